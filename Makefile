@@ -1,0 +1,38 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALLED := .venv/.installed
+DEV_INSTALLED := .venv/.dev-installed
+
+.PHONY: install serve test lint bench
+
+install: $(INSTALLED)
+
+serve: $(INSTALLED)
+	$(BIN)/deconflict serve $(ARGS)
+
+test: $(DEV_INSTALLED)
+	$(BIN)/python -m solvers.native
+	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
+
+lint: $(DEV_INSTALLED)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+# make bench BENCH=traffic runs benchmarks/traffic.py
+BENCH ?= side_by_side
+bench: $(DEV_INSTALLED)
+	$(BIN)/python -m benchmarks.$(BENCH) $(ARGS)
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else "deconflict needs Python 3.11 or later: set PYTHON")'
+	$(PYTHON) -m venv .venv
+
+$(INSTALLED): pyproject.toml constraints.txt | $(BIN)/python
+	$(BIN)/pip install --quiet -c constraints.txt -e .
+	touch $@
+
+$(DEV_INSTALLED): pyproject.toml constraints.txt | $(BIN)/python
+	$(BIN)/pip install --quiet -c constraints.txt -e '.[dev]'
+	touch $@ $(INSTALLED)

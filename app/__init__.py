@@ -1,0 +1,1 @@
+"""How it is reached: routes, commands, file formats, workers, the web page and examples."""

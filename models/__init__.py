@@ -1,0 +1,1 @@
+"""What the problem is: types, geometry, detection, paths, the verifier and formulations."""

@@ -1,0 +1,1 @@
+"""Timed paths, and how close two of them come."""

@@ -1,0 +1,1 @@
+"""The optimisation problem that every back end receives."""

@@ -1,0 +1,133 @@
+"""One aircraft, and the limits on its manoeuvres."""
+
+from typing import Any, Self
+
+from pydantic import Field, StrictBool, model_validator
+
+from models.schema.base import FieldError, Located, Name, Number, Position, Wire
+from models.traffic.frames import frame_for
+
+MAX_SPEED_KT = 5000
+
+
+class Limits(Wire):
+    """How far an aircraft may depart from its present velocity."""
+
+    max_left_deg: Number | None = Field(
+        None, ge=0, le=90, description="Largest left turn, degrees. Default 30."
+    )
+    max_right_deg: Number | None = Field(
+        None, ge=0, le=90, description="Largest right turn, degrees. Default 30."
+    )
+    min_speed_ratio: Number | None = Field(
+        None, ge=0.01, le=10, description="Least speed as a ratio of the present. Default 0.94."
+    )
+    max_speed_ratio: Number | None = Field(
+        None, ge=0.01, le=10, description="Top speed as a ratio of the present. Default 1.03."
+    )
+    min_speed_kt: Number | None = Field(
+        None, gt=0, le=MAX_SPEED_KT, description="Least speed, knots, in place of the ratio."
+    )
+    max_speed_kt: Number | None = Field(
+        None, gt=0, le=MAX_SPEED_KT, description="Top speed, knots, in place of the ratio."
+    )
+
+    @model_validator(mode="after")
+    def _not_crossed(self) -> Self:
+        for unit in ("ratio", "kt"):
+            low, high = getattr(self, f"min_speed_{unit}"), getattr(self, f"max_speed_{unit}")
+            if low is not None and high is not None and low > high:
+                raise FieldError(f"{low:g} is above max_speed_{unit} {high:g}", f"min_speed_{unit}")
+        return self
+
+    def overridden_by(self, other: "Limits | None") -> "Limits":
+        if other is None:
+            return self
+        return self.model_copy(update=other.model_dump(exclude_none=True))
+
+    def speed_range_kt(self, speed_kt: float) -> tuple[float, float]:
+        """Least and top speed. Call it on limits laid over `DEFAULT_LIMITS`."""
+        assert self.min_speed_ratio is not None and self.max_speed_ratio is not None
+        return (
+            self.min_speed_kt or speed_kt * self.min_speed_ratio,
+            self.max_speed_kt or speed_kt * self.max_speed_ratio,
+        )
+
+
+DEFAULT_LIMITS = Limits.model_construct(
+    max_left_deg=30.0, max_right_deg=30.0, min_speed_ratio=0.94, max_speed_ratio=1.03
+)
+
+
+class Aircraft(Located):
+    """One aircraft's state at time 0."""
+
+    id: Name = Field(description="Callsign or other unique name.")
+    track_deg: Number | None = Field(
+        None,
+        ge=-360,
+        le=360,
+        description="Track over the ground, compass degrees. `heading_deg` is accepted for it. "
+        "With a `destination` it defaults to direct.",
+    )
+    speed_kt: Number = Field(ge=0.001, le=MAX_SPEED_KT, description="Ground speed, knots.")
+    altitude_ft: Number | None = Field(
+        None, ge=-5000, le=200_000, description="Altitude, feet. Give every aircraft one, or none."
+    )
+    vertical_rate_fpm: Number | None = Field(
+        None, ge=-60_000, le=60_000, description="Rate of climb, feet a minute."
+    )
+    cleared_altitude_ft: Number | None = Field(
+        None, ge=-5000, le=200_000, description="Where a climb or descent stops, feet."
+    )
+    destination: Position | None = Field(
+        None, description="The position to return to after a manoeuvre."
+    )
+    fixed: StrictBool = Field(False, description="True if the aircraft may not manoeuvre.")
+    weight: Number = Field(
+        1, ge=1e-6, le=1e6, description="Multiplier on this aircraft's cost, no unit."
+    )
+    limits: Limits | None = Field(
+        None, description="Overrides of the scenario's limits, field by field."
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _accept_heading(cls, given: Any) -> Any:
+        return with_heading_as_track(given)
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        self.require_position()
+        if self.altitude_ft is None:
+            if self.vertical_rate_fpm:
+                raise FieldError("needs altitude_ft", "vertical_rate_fpm")
+            if self.cleared_altitude_ft is not None:
+                raise FieldError("needs altitude_ft", "cleared_altitude_ft")
+        if self.destination is not None:
+            direct_deg = self._direct_track(self.destination)
+            if self.track_deg is None:
+                self.track_deg = direct_deg
+        if self.track_deg is None:
+            raise FieldError("missing: give a track or a destination", "track_deg")
+        return self
+
+    def _direct_track(self, destination: Position) -> float:
+        if destination.geographic != self.geographic:
+            raise FieldError("must be in the same frame as the aircraft", "destination")
+        course = frame_for(self.geographic).course(self.point, destination.point)
+        if course.distance_nm < 1e-6:
+            raise FieldError("is where the aircraft already is", "destination")
+        return float(course.departure_deg)
+
+
+def with_heading_as_track(given: Any) -> Any:
+    if not isinstance(given, dict) or "heading_deg" not in given:
+        return given
+    renamed = dict(given)
+    heading = renamed.pop("heading_deg")
+    if renamed.get("track_deg") is None:
+        renamed["track_deg"] = heading
+    elif heading is not None and heading != renamed["track_deg"]:
+        raise FieldError("differs from track_deg: give only one of them", "heading_deg")
+    return renamed

@@ -1,0 +1,88 @@
+"""Separation minima, forbidden zones and the control circle."""
+
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from models.schema.base import (
+    PLANE_EXTENT_NM,
+    FieldError,
+    Located,
+    Name,
+    Number,
+    Position,
+    Wire,
+)
+
+MAX_ZONE_RADIUS_NM = 1000
+
+
+class Separation(Wire):
+    """A conflict is less than both minima at once. Exactly the minimum is no conflict."""
+
+    horizontal_nm: Number = Field(5, ge=0.001, le=100, description="Horizontal minimum, NM.")
+    vertical_ft: Number = Field(1000, gt=0, le=100_000, description="Vertical minimum, feet.")
+    vertical_tolerance_ft: Number = Field(
+        0, ge=0, description="Taken off the vertical minimum for altimetry jitter, feet."
+    )
+
+    @model_validator(mode="after")
+    def _leaves_a_minimum(self) -> Self:
+        if self.vertical_tolerance_ft >= self.vertical_ft:
+            raise FieldError("must be less than vertical_ft", "vertical_tolerance_ft")
+        return self
+
+
+class ControlCircle(Wire):
+    """Aircraft hold their manoeuvre to this circle's edge, then return to their line."""
+
+    x_nm: Number = Field(
+        0, ge=-PLANE_EXTENT_NM, le=PLANE_EXTENT_NM, description="Centre, NM east of the origin."
+    )
+    y_nm: Number = Field(
+        0, ge=-PLANE_EXTENT_NM, le=PLANE_EXTENT_NM, description="Centre, NM north of the origin."
+    )
+    radius_nm: Number = Field(ge=0.1, le=10_000, description="Radius, NM.")
+    recovery_speed: Literal["free", "max"] = Field(
+        "free", description="Speed on the return leg: any within the limits, or the top speed."
+    )
+
+
+class Zone(Located):
+    """Forbidden at every altitude: a circle (a centre and `radius_nm`) or a polygon (`points`)."""
+
+    id: Name | None = Field(None, description="A name for answers. Default: `zone 1`, `zone 2`...")
+    radius_nm: Number | None = Field(
+        None, ge=0.001, le=MAX_ZONE_RADIUS_NM, description="A circle's radius, NM."
+    )
+    points: list[Position] | None = Field(
+        None, min_length=3, max_length=200, description="A polygon's corners, in order."
+    )
+
+    @property
+    def geographic(self) -> bool:
+        return self.points[0].geographic if self.points else self.lat_deg is not None
+
+    @model_validator(mode="after")
+    def _is_one_shape(self) -> Self:
+        if self.points is None:
+            if self.radius_nm is None:
+                raise FieldError("missing: give a centre and radius_nm, or points", "radius_nm")
+            self.require_position()
+            return self
+        circle_fields = (self.radius_nm, self.x_nm, self.y_nm, self.lat_deg, self.lon_deg)
+        if any(value is not None for value in circle_fields):
+            raise FieldError("give a centre and radius_nm, or points, not both", "points")
+        if len({corner.geographic for corner in self.points}) > 1:
+            raise FieldError("mixes planar and geographic corners", "points")
+        self._check_outline(self.points)
+        return self
+
+    def _check_outline(self, points: list[Position]) -> None:
+        from models.traffic.polygons import Outline
+
+        outline = Outline([corner.point for corner in points], self.geographic)
+        if self.geographic and outline.reach_nm > MAX_ZONE_RADIUS_NM:
+            raise FieldError(f"must lie within {MAX_ZONE_RADIUS_NM} NM of their middle", "points")
+        if not outline.shape.is_valid:
+            raise FieldError("must outline an area without crossing themselves", "points")

@@ -1,0 +1,101 @@
+"""Validate decoded JSON, and word each failure so that it names the aircraft and the field."""
+
+import difflib
+import typing
+from collections.abc import Mapping, Sequence
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, ValidationError
+
+from models.errors import Fault, InputError
+from models.schema.base import FieldError
+
+Model = TypeVar("Model", bound=BaseModel)
+Location = Sequence[str | int]
+
+FAULTS_LISTED = 20
+LISTS_OF_AIRCRAFT = ("aircraft", "maneuvers", "arrivals")
+
+
+def parse(model: type[Model], document: object) -> Model:
+    try:
+        return model.model_validate(document)
+    except ValidationError as error:
+        found = error.errors(include_url=False)
+    # A misspelt field also shows as a missing one, and the misspelling is the cause.
+    found.sort(key=lambda item: item["type"] != "extra_forbidden")
+    faults = [_fault(model, document, item) for item in found[:FAULTS_LISTED]]
+    lines = [fault.detail for fault in faults]
+    if len(found) > len(faults):
+        lines.append(f"and {len(found) - len(faults)} more")
+    raise InputError("\n".join(lines), faults)
+
+
+def _fault(model: type[BaseModel], document: object, error: Mapping[str, Any]) -> Fault:
+    location = tuple(error["loc"])
+    cause = error.get("ctx", {}).get("error")
+    if isinstance(cause, FieldError):
+        location += cause.path
+    message = str(cause) if isinstance(cause, ValueError) else _message(model, error)
+    aircraft, below = _aircraft_at(document, location)
+    field = _dotted(below)
+    place = [f"aircraft {aircraft!r}"] if aircraft is not None else []
+    place += [field] if field else []
+    pointer = "".join("/" + str(key).replace("~", "~0").replace("/", "~1") for key in location)
+    return Fault(f"{', '.join(place) or 'request'}: {message}", pointer, aircraft, field or None)
+
+
+def _message(model: type[BaseModel], error: Mapping[str, Any]) -> str:
+    if error["type"] == "extra_forbidden":
+        *parent, name = error["loc"]
+        known = list(_model_at(model, parent).model_fields)
+        return f"unknown field; did you mean {nearest_name(str(name), known)!r}?"
+    if error["type"] == "missing":
+        return "missing"
+    expected = "should be a JSON object" if error["type"] == "model_type" else error["msg"]
+    given = repr(error["input"])
+    given = given if len(given) <= 40 else given[:37] + "..."
+    return f"{expected.removeprefix('Input ')}, not {given}".replace(" after validation", "")
+
+
+def nearest_name(name: str, known: Sequence[str]) -> str:
+    """The likeliest meaning of a misspelt name. A missing unit is the commonest slip."""
+    name = name.strip().lower()[:100]
+    with_unit = [candidate for candidate in known if candidate.startswith(name + "_")]
+    return difflib.get_close_matches(name, with_unit or known, n=1, cutoff=0)[0]
+
+
+def _model_at(model: type[BaseModel], location: Location) -> type[BaseModel]:
+    for key in location:
+        if isinstance(key, str) and key in model.model_fields:
+            model = _model_in(model.model_fields[key].annotation) or model
+    return model
+
+
+def _model_in(annotation: Any) -> type[BaseModel] | None:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        return annotation
+    return next(filter(None, map(_model_in, typing.get_args(annotation))), None)
+
+
+def _aircraft_at(document: Any, location: Location) -> tuple[str | None, Location]:
+    """The id of the aircraft that holds a location, and the rest of the location."""
+    node = document
+    for depth, key in enumerate(location):
+        try:
+            node = node[key]
+        except (KeyError, IndexError, TypeError):
+            break
+        listed = depth > 0 and location[depth - 1] in LISTS_OF_AIRCRAFT
+        if listed and isinstance(node, dict) and isinstance(node.get("id"), str | int):
+            return _printable(str(node["id"])), location[depth + 1 :]
+    return None, location
+
+
+def _dotted(location: Location) -> str:
+    parts = [f"[{key}]" if isinstance(key, int) else f".{_printable(key)}" for key in location]
+    return "".join(parts).removeprefix(".")
+
+
+def _printable(text: str) -> str:
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text[:100])

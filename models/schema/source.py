@@ -1,0 +1,19 @@
+"""Where a converted scenario came from, and what the reader did to it."""
+
+from pydantic import Field
+
+from models.schema.base import Wire
+
+
+class Source(Wire):
+    """A file reader's report. It has no effect on the answer but to add `notes` to `warnings`."""
+
+    format: str = Field(description="The format that was recognised.")
+    time: str | None = Field(None, description="The instant of the snapshot, ISO 8601 in UTC.")
+    choices: dict[str, float | str | bool | None] = Field(
+        default_factory=dict, description="The reader's options in force, units in their names."
+    )
+    left_out: dict[str, int] = Field(
+        default_factory=dict, description="The number of aircraft left out, by reason."
+    )
+    notes: list[str] = Field(default_factory=list, description="The same report in sentences.")

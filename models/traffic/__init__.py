@@ -1,0 +1,1 @@
+"""Traffic as arrays: frames, levels, the spatial index and conflict detection."""

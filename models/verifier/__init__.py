@@ -1,0 +1,1 @@
+"""Flies a plan as returned and judges it."""

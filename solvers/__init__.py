@@ -1,0 +1,1 @@
+"""How it is solved: back ends, the native engine, clustering, dispatch and searches."""
