@@ -1,0 +1,1 @@
+"""The general solvers, one module each, behind the common protocol."""

@@ -1,0 +1,27 @@
+"""The back ends by name. Each is imported only when it is asked for."""
+
+from functools import cache
+from importlib import import_module
+
+from solvers.protocol import Backend
+
+_CLASSES = {
+    "native": ("solvers.native.backend", "NativeBackend"),
+}
+
+
+@cache
+def backend(name: str) -> Backend:
+    module, class_name = _CLASSES[name]
+    made: Backend = getattr(import_module(module), class_name)()
+    return made
+
+
+def all_backends() -> list[Backend]:
+    return [backend(name) for name in _CLASSES]
+
+
+def warm_up() -> None:
+    """Import Pyomo and the solver libraries now, so that no request waits for them."""
+    for module in ("pyomo.environ", "highspy", "pyscipopt", "casadi", "cyipopt"):
+        import_module(module)
