@@ -38,9 +38,9 @@ def change_costs(objective: ObjectiveName, plan: Plan, speed_kt: Floats) -> Floa
         case "total_turn" | "max_turn":
             return np.asarray(np.abs(np.degrees(np.angle(plan))))
         case "total_speed_change":
-            return np.abs(np.abs(plan) - 1) * speed_kt
+            return np.asarray(np.abs(np.abs(plan) - 1) * speed_kt)
         case "fastest":
-            return (1 - np.abs(plan)) * speed_kt
+            return np.asarray((1 - np.abs(plan)) * speed_kt)
     raise ValueError(f"{objective} depends on the route")
 
 

@@ -9,6 +9,7 @@ from pydantic import BaseModel, ValidationError
 
 from models.errors import Fault, InputError
 from models.schema.base import FieldError
+from models.text import printable
 
 Model = TypeVar("Model", bound=BaseModel)
 Location = Sequence[str | int]
@@ -88,14 +89,10 @@ def _aircraft_at(document: Any, location: Location) -> tuple[str | None, Locatio
             break
         listed = depth > 0 and location[depth - 1] in LISTS_OF_AIRCRAFT
         if listed and isinstance(node, dict) and isinstance(node.get("id"), str | int):
-            return _printable(str(node["id"])), location[depth + 1 :]
+            return printable(str(node["id"])[:100]), location[depth + 1 :]
     return None, location
 
 
 def _dotted(location: Location) -> str:
-    parts = [f"[{key}]" if isinstance(key, int) else f".{_printable(key)}" for key in location]
+    parts = [f"[{key}]" if isinstance(key, int) else f".{printable(key[:100])}" for key in location]
     return "".join(parts).removeprefix(".")
-
-
-def _printable(text: str) -> str:
-    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text[:100])

@@ -1,0 +1,59 @@
+"""Turn a command's FILE into a request, and write its output files."""
+
+import json
+import sys
+from pathlib import Path
+from typing import Any
+
+from app.examples.catalogue import examples
+from app.formats.json_text import read_json
+from app.formats.options import ReadOptions
+from app.formats.reading import read_scenario_document
+from models.errors import InputError
+from models.schema.parsing import Model, nearest_name, parse
+from models.schema.scenario import Scenario
+
+
+def read_bytes(file: str) -> bytes:
+    """A file of the given name wins over an example."""
+    if file == "-":
+        return sys.stdin.buffer.read()
+    try:
+        return Path(file).read_bytes()
+    except OSError as error:
+        if file in examples():
+            return json.dumps(examples()[file].request).encode()
+        message = f"cannot read {file!r}: {error.strerror}"
+        if isinstance(error, FileNotFoundError) and Path(file).stem == file:
+            message += f", and no such example; did you mean {nearest_name(file, [*examples()])!r}?"
+        raise InputError(message) from None
+
+
+def load_request(model: type[Model], file: str, **overrides: Any) -> Model:
+    """A JSON request. Overrides that are None are left as the file has them."""
+    return parse(model, overridden(read_json(read_bytes(file)), overrides))
+
+
+def load_scenario(file: str, read: ReadOptions, **overrides: Any) -> Scenario:
+    """Traffic in any supported format."""
+    return parse(Scenario, overridden(read_scenario_document(read_bytes(file), read), overrides))
+
+
+def overridden(document: Any, overrides: dict[str, Any]) -> Any:
+    if not isinstance(document, dict):
+        return document
+    return document | {name: value for name, value in overrides.items() if value is not None}
+
+
+def write_text(text: str, output: Path | None) -> None:
+    """To a file, or to standard output, as UTF-8 and with line ends as they are."""
+    data = text.encode() if text.endswith("\n") else f"{text}\n".encode()
+    if output is None:
+        sys.stdout.flush()
+        sys.stdout.buffer.write(data)
+        sys.stdout.buffer.flush()
+        return
+    try:
+        output.write_bytes(data)
+    except OSError as error:
+        raise InputError(f"cannot write {str(output)!r}: {error.strerror}") from None

@@ -1,0 +1,53 @@
+"""The entry point. Exit 0: done and separated. 1: conflicts found or left. 2: bad input."""
+
+import sys
+from collections.abc import Sequence
+from typing import Annotated
+
+import typer
+
+from app import discovery
+from app.cli import commands
+from models.errors import InputError, SolverError
+
+BAD_INPUT = 2
+SOLVER_FAILED = 3
+
+
+def build_cli(names: Sequence[str]) -> typer.Typer:
+    cli = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+    cli.callback()(_options)
+    for name in names:
+        cli.command(name)(discovery.load(commands, name).command)
+    return cli
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(version("atm-deconflict"))
+        raise typer.Exit
+
+
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Keep aircraft apart with the smallest speed and heading changes.
+
+    A research tool, not certified for operations. Try: deconflict resolve crossing-pair
+    """
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    arguments = list(sys.argv[1:] if arguments is None else arguments)
+    names = discovery.module_names(commands)
+    # Importing only the command that was asked for keeps the start quick.
+    wanted = [name for name in names if [name] == arguments[:1]] or names
+    try:
+        build_cli(wanted)(arguments, prog_name="deconflict")
+    except (InputError, SolverError) as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(BAD_INPUT if isinstance(error, InputError) else SOLVER_FAILED)

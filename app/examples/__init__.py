@@ -1,0 +1,1 @@
+"""The built-in requests: one JSON file each, in `data`."""

@@ -1,0 +1,1 @@
+"""Pictures of answers, as PNG or SVG."""

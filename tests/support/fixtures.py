@@ -1,0 +1,48 @@
+import io
+import json
+import sys
+from dataclasses import dataclass
+
+import httpx
+import pytest
+
+from app.cli.main import main
+from benchmarks.server import running_server
+
+
+@pytest.fixture(scope="session")
+def server():
+    """A real service on loopback, with default settings."""
+    with running_server() as started:
+        yield started
+
+
+@pytest.fixture
+def client(server):
+    with httpx.Client(base_url=server.url, timeout=120, trust_env=False) as http:
+        yield http
+
+
+@dataclass
+class Run:
+    code: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        return json.loads(self.out)
+
+
+@pytest.fixture
+def cli(capfd, monkeypatch):
+    """Run a command in this process: cli("resolve", "-", "--json", stdin=document)."""
+
+    def run(*arguments, stdin=b""):
+        data = stdin if isinstance(stdin, bytes) else json.dumps(stdin).encode()
+        monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(data)))
+        with pytest.raises(SystemExit) as stopped:
+            main([str(argument) for argument in arguments])
+        return Run(stopped.value.code, *capfd.readouterr())
+
+    return run
