@@ -1,0 +1,1 @@
+"""The compiled exact search for the least `deviation`. See docs/engine.md."""

@@ -1,0 +1,75 @@
+"""How kernels are compiled and cached.
+
+Kernels allocate nothing and count no references: Python hands them all their arrays.
+"""
+
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import caching
+
+from solvers.native.compile import COMPLETE, cache_folder, fingerprint
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+# One element of a structured array, whose fields a kernel reads as attributes.
+Record = Any
+Records = Any
+
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+def kernel(function: Function) -> Function:
+    """A function that only other kernels call."""
+    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+
+
+def inlined(function: Function) -> Function:
+    """A kernel so small that passing its arguments would cost more than running it."""
+    compiler = numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)
+    return cast(Function, compiler(function))
+
+
+def entry(function: Function, *examples: object) -> Function:
+    """A kernel that Python calls with arguments like these, loaded from disk or compiled now."""
+    dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
+    if cache_folder() is not None:
+        dispatcher._cache = _Cache(function)
+    # Calling the compiled function itself saves working out the types at every call.
+    return cast(Function, dispatcher.compile(tuple(map(numba.typeof, examples))))
+
+
+def mark_complete() -> None:
+    folder = cache_folder()
+    if folder is not None and not (folder / COMPLETE).exists():
+        with suppress(OSError):  # The only loss is another compilation.
+            (folder / COMPLETE).touch()
+
+
+class _Locator(caching._CacheLocator):  # type: ignore[misc]
+    """Unlike numba's own, it reads from a folder that it cannot write to."""
+
+    def __init__(self, source: str) -> None:
+        self._py_file = source
+
+    def get_cache_path(self) -> str:
+        return str(cache_folder())
+
+    def get_source_stamp(self) -> str:
+        return fingerprint()
+
+    def get_disambiguator(self) -> str:
+        return "0"
+
+    @classmethod
+    def from_function(cls, function: object, source: str) -> "_Locator":
+        return cls(source)
+
+
+class _Storage(caching.CompileResultCacheImpl):  # type: ignore[misc]
+    _locator_classes = (_Locator,)
+
+
+class _Cache(caching.FunctionCache):  # type: ignore[misc]
+    _impl_class = _Storage

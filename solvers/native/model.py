@@ -1,0 +1,185 @@
+"""A problem as the kernels read it: aircraft, and convex obstacles to stay out of.
+
+Each obstacle lives in a plane of its own, in which one or two aircraft's plans place a point.
+For an encounter that point is the relative velocity, in units of the faster party's speed.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from models.arrays import Complexes, Floats, Ints
+from models.problem.problem import NOBODY, ROUNDING, Plan
+from solvers.native.jit import Record, Records, inlined, kernel
+from solvers.native.plane import cross, dot, leftward, length, times, unit
+
+# A cone, cut short by a disc at either end if its window is; a lone disc, for a pair that is
+# within its distance now; the disc of speeds that are too slow; a polygon.
+CONE, DISC, TOO_SLOW, BARRIER = range(4)
+NARROW = 1e-9
+
+AIRCRAFT = np.dtype(
+    [(name, "c16") for name in ("leftmost", "rightmost")]
+    + [(name, "f8") for name in ("weight", "min_ratio", "max_ratio", "left_rad", "right_rad")]
+    # The plan is 1 + scale × variable, so that the cost is the variables' squared length.
+    + [("along_scale", "f8"), ("across_scale", "f8"), ("movable", "?")],
+    align=True,
+)
+OBSTACLE = np.dtype(
+    [("first", "u4"), ("second", "u4")]  # a lone aircraft is both, with nothing as the first
+    + [(name, "c16") for name in ("first_along", "first_across", "second_along", "second_across")]
+    + [("left", "c16"), ("right", "c16"), ("offset", "c16")]  # left, right: the flanks' normals
+    + [("distance", "f8"), ("start", "f8"), ("end", "f8")]
+    + [("barrier", "i4"), ("shape", "i1"), ("side", "i1"), ("optional", "?")],
+    align=True,
+)
+
+
+class Model(NamedTuple):
+    aircraft: Records
+    obstacles: Records  # each aircraft's least speed, then the encounters, then the barriers
+    wall_normal: Complexes  # four for each barrier
+    wall_least: Floats
+    # Aircraft k is party to the obstacles involved[involved_from[k] : involved_from[k + 1]].
+    involved_from: Ints
+    involved: Ints
+
+
+@inlined
+def placed(obstacle: Record, first: complex, second: complex) -> complex:
+    """Where these two plans put the obstacle's point."""
+    own = times(first.real, obstacle.first_along) + times(first.imag, obstacle.first_across)
+    other = times(second.real, obstacle.second_along) + times(second.imag, obstacle.second_across)
+    return other - own
+
+
+@inlined
+def point_of(obstacle: Record, plan: Plan) -> complex:
+    return placed(obstacle, plan[obstacle.first], plan[obstacle.second])
+
+
+@inlined
+def closest(obstacle: Record, point: complex) -> float:
+    time = -dot(obstacle.offset, point) / max(dot(point, point), 1e-30)
+    return length(obstacle.offset + times(min(max(time, obstacle.start), obstacle.end), point))
+
+
+@kernel
+def is_kept(model: Model, obstacle: Record, point: complex) -> bool:
+    """The problem's own test, with less allowance for rounding."""
+    if obstacle.shape == TOO_SLOW:
+        return True  # Plans are clamped to the limits.
+    if obstacle.shape == BARRIER:
+        for wall in range(4 * obstacle.barrier, 4 * obstacle.barrier + 4):
+            if dot(model.wall_normal[wall], point) - model.wall_least[wall] >= -1e-13:
+                return True
+        return False
+    on_side = obstacle.side * cross(obstacle.offset, point) >= -ROUNDING
+    return bool(on_side and closest(obstacle, point) >= obstacle.distance - 1e-12)
+
+
+@kernel
+def clamped(aircraft: Record, plan: complex) -> complex:
+    """The nearest turn and speed within the limits. What is left of no change is rounding."""
+    if dot(plan - 1, plan - 1) < 1e-26:
+        return 1 + 0j
+    ratio, heading = length(plan), unit(plan)
+    if heading.imag >= 0 and (cross(heading, aircraft.leftmost) < 0 or heading.real < 0):
+        heading = aircraft.leftmost
+    elif heading.imag < 0 and cross(aircraft.rightmost, heading) < 0:
+        heading = aircraft.rightmost
+    return times(min(max(ratio, aircraft.min_ratio), aircraft.max_ratio), heading)
+
+
+def fill(
+    model: Model,
+    limits: Floats,
+    parties: Ints,
+    offset: Complexes,
+    along: Complexes,
+    across: Complexes,
+    windows: Floats,
+    barrier_aircraft: Ints,
+    reference: Plan,
+) -> float:
+    """Fill in a model from a problem's arrays. Returns a cost that no plan reaches."""
+    count, greatest = len(model.aircraft), 0.0
+    for k in range(count):
+        aircraft, obstacle = model.aircraft[k], model.obstacles[k]
+        aircraft.weight, aircraft.min_ratio = limits[0, k], limits[1, k]
+        aircraft.max_ratio, aircraft.left_rad = limits[2, k], limits[3, k]
+        aircraft.right_rad = limits[4, k]
+        greatest += _fill_aircraft(aircraft)
+        _fill_lone(obstacle, k, TOO_SLOW)
+        obstacle.distance, obstacle.start, obstacle.end = aircraft.min_ratio, 1.0, 1.0
+        obstacle.left, obstacle.right = aircraft.leftmost, aircraft.rightmost
+    for k in range(len(offset)):
+        obstacle = model.obstacles[count + k]
+        obstacle.first, obstacle.side = parties[0, k], parties[2, k]
+        obstacle.second = parties[0, k] if parties[1, k] == NOBODY else parties[1, k]
+        speed = max(length(along[k, 0]), length(along[k, 1]))
+        obstacle.first_along = times(1 / speed, along[k, 0])
+        obstacle.first_across = times(1 / speed, across[k, 0])
+        obstacle.second_along = times(1 / speed, along[k, 1])
+        obstacle.second_across = times(1 / speed, across[k, 1])
+        obstacle.start, obstacle.end = windows[0, k] * speed, max(windows[1, k] * speed, 1e-12)
+        obstacle.offset, obstacle.distance = offset[k], windows[2, k]
+        _fill_cone(obstacle, reference)
+    for k in range(len(barrier_aircraft)):
+        obstacle = model.obstacles[count + len(offset) + k]
+        _fill_lone(obstacle, barrier_aircraft[k], BARRIER)
+        obstacle.barrier = k
+    _list_involved(model)
+    return 1.01 * greatest + 1e-9
+
+
+@inlined
+def _fill_aircraft(aircraft: Record) -> float:
+    """Returns the most that the aircraft can cost."""
+    left, right = aircraft.left_rad, aircraft.right_rad
+    aircraft.leftmost = complex(math.cos(left), math.sin(left))
+    aircraft.rightmost = complex(math.cos(right), -math.sin(right))
+    aircraft.movable = left + right > 0 or aircraft.max_ratio > aircraft.min_ratio
+    aircraft.along_scale = 1 / math.sqrt(aircraft.weight)
+    aircraft.across_scale = aircraft.along_scale if left + right > 0 else 0.0
+    widest = aircraft.leftmost if left > right else aircraft.rightmost
+    slow, fast = times(aircraft.min_ratio, widest) - 1, times(aircraft.max_ratio, widest) - 1
+    return float(aircraft.weight * max(dot(slow, slow), dot(fast, fast)))
+
+
+@inlined
+def _fill_lone(obstacle: Record, aircraft: int, shape: int) -> None:
+    obstacle.first, obstacle.second, obstacle.shape = aircraft, aircraft, shape
+    obstacle.second_along, obstacle.second_across = 1 + 0j, 1j
+
+
+@inlined
+def _fill_cone(obstacle: Record, reference: Plan) -> None:
+    # Nobody is moved for a breach that the problem counts as rounding.
+    passing = closest(obstacle, point_of(obstacle, reference))
+    if obstacle.distance - ROUNDING <= passing < obstacle.distance:
+        obstacle.distance = passing
+    apart, sight = length(obstacle.offset), unit(obstacle.offset)
+    obstacle.shape = DISC if apart <= obstacle.distance and obstacle.start > 0 else CONE
+    sine = obstacle.distance / apart if apart > obstacle.distance else 1.0
+    sideways = times(math.sqrt((1 - sine) * (1 + sine)), leftward(sight))
+    obstacle.left, obstacle.right = times(sine, sight) + sideways, times(sine, sight) - sideways
+
+
+@inlined
+def _list_involved(model: Model) -> None:
+    """A counting sort of the obstacles by aircraft."""
+    ends = model.involved_from
+    for obstacle in model.obstacles:
+        ends[obstacle.first] += 1
+        ends[obstacle.second] += obstacle.second != obstacle.first
+    for k in range(1, len(ends)):
+        ends[k] += ends[k - 1]
+    for index in range(len(model.obstacles) - 1, -1, -1):
+        obstacle = model.obstacles[index]
+        ends[obstacle.first] -= 1
+        model.involved[ends[obstacle.first]] = index
+        if obstacle.second != obstacle.first:
+            ends[obstacle.second] -= 1
+            model.involved[ends[obstacle.second]] = index
