@@ -1,0 +1,177 @@
+"""The plan as a BlueSky scenario file of timed HDG and SPD commands.
+
+Traffic that did not come from a BlueSky file is created first, so that the file runs alone.
+"""
+
+import math
+import re
+from collections.abc import Iterator
+from itertools import count, pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from app.formats.plans.plan import FASTEST_KT, Plan
+from models.arrays import Complexes, Floats
+from models.errors import InputError
+from models.paths.polyline import Polyline
+from models.schema.aircraft import Aircraft
+from models.traffic.airspeed import cas_from_tas
+from models.traffic.levels import Levels
+from models.units import EARTH_RADIUS_NM, SECONDS_PER_HOUR, turn_between
+
+# Separators, quotes, comments, continuations, arguments and the wildcard, and all but ASCII.
+SYNTAX = re.compile(r"""[^!-~]|[,;'"#\\%*]""")
+AIRCRAFT_TYPE = "B744"
+ASSUMED_ALTITUDE_FT = 35_000.0
+PLANE_REACH_NM = 1000
+# BlueSky reads a lower speed as a Mach number.
+LEAST_CAS_KT = 3.9
+# BlueSky holds a heading and a CAS. A geodesic at one ground speed needs both renewed.
+HEADING_STEP_DEG = 0.25
+ALTITUDE_STEP_FT = 250.0
+MOST_STEPS = 60
+
+
+class Command(NamedTuple):
+    time_s: float
+    text: str
+
+
+def write_bluesky(plan: Plan) -> str:
+    source = plan.scenario.source
+    known = source is not None and source.format == "bluesky"
+    names = _existing_names(plan) if known else _new_names(plan)
+    levels = Levels.of(plan.scenario.aircraft, plan.scenario.separation)
+    commands = [] if known else list(_creations(plan, names, levels))
+    for index, plane in enumerate(plan.scenario.aircraft):
+        if plane.id in names:
+            commands += _steering(plan, index, names[plane.id], levels)
+    commands.sort(key=lambda command: command.time_s)
+    start_s = _start_s(plan) if known else 0
+    lines = [f"# {remark}" for remark in _remarks(plan, names, known)]
+    lines += [f"{_clock(start_s + time_s)}>{text}" for time_s, text in commands]
+    return "\n".join(lines) + "\n"
+
+
+def _remarks(plan: Plan, names: dict[str, str], known: bool) -> Iterator[str]:
+    yield f"A plan by deconflict, status {plan.resolution.status}. Speeds are CAS in still air."
+    for left in plan.resolution.unresolved:
+        who = [*left.aircraft, *([left.zone] if left.zone else [])]
+        yield f"NOT SEPARATED: {' and '.join(map(ascii, who))} ({left.reason})."
+    if known:
+        yield "Load the scenario that was resolved, then PCALL this file with ABS."
+        return
+    yield f"Aircraft types are not known: all are created as {AIRCRAFT_TYPE}."
+    if not plan.scenario.geographic:
+        yield "The scenario is planar: its middle is placed at latitude 0, longitude 0."
+    if any(plane.altitude_ft is None for plane in plan.scenario.aircraft):
+        yield f"The scenario has no altitudes: all fly at {ASSUMED_ALTITUDE_FT:.0f} ft."
+    yield from (f"{own!a} is {name} here." for own, name in names.items() if name != own.upper())
+
+
+def _existing_names(plan: Plan) -> dict[str, str]:
+    """Those who manoeuvre and those they avoid. Others keep whatever BlueSky has them do."""
+    ids = [*plan.maneuvers, *(other for m in plan.maneuvers.values() for other in m.avoids)]
+    for own in set(ids) & {plane.id for plane in plan.scenario.aircraft}:
+        if SYNTAX.search(own):
+            raise InputError(f"aircraft {own!r}: a BlueSky command cannot hold this id")
+    return {own: own.upper() for own in ids}
+
+
+def _new_names(plan: Plan) -> dict[str, str]:
+    """Unique in upper case, and free of syntax. Ids that are good as they stand come first."""
+    names: dict[str, str] = {}
+    taken = set()
+    suffixes = count(2)
+    ids = [plane.id for plane in plan.scenario.aircraft]
+    for own in sorted(ids, key=lambda own: SYNTAX.sub("_", own).upper() != own):
+        name = stem = SYNTAX.sub("_", own).upper()
+        while name in taken:
+            name = f"{stem}_{next(suffixes)}"
+        taken.add(name)
+        names[own] = name
+    return names
+
+
+def _start_s(plan: Plan) -> float:
+    at_s = plan.scenario.source.choices.get("at_s", 0) if plan.scenario.source else 0
+    if not isinstance(at_s, int | float) or not 0 <= at_s <= 1e9:
+        raise InputError("source.choices.at_s: must be a simulation time in seconds")
+    return at_s
+
+
+def _creations(plan: Plan, names: dict[str, str], levels: Levels) -> Iterator[Command]:
+    final_ft = levels.at(plan.duration_s)
+    for plane, place, last_ft in zip(plan.scenario.aircraft, _places(plan), final_ft, strict=True):
+        name, altitude = names[plane.id], _altitude(plane, plane.altitude_ft or 0)
+        state = f"{_heading(plane.track_deg or 0)},{altitude:.1f},{_cas(plane.speed_kt, altitude)}"
+        yield Command(0, f"CRE {name},{AIRCRAFT_TYPE},{place.imag:.7f},{place.real:.7f},{state}")
+        if plane.vertical_rate_fpm and last_ft != altitude:
+            rate = plane.vertical_rate_fpm
+            yield Command(0, f"ALT {name},{_altitude(plane, last_ft):.1f},{rate:.1f}")
+
+
+def _places(plan: Plan) -> Complexes:
+    points = np.array([plane.point for plane in plan.scenario.aircraft], complex)
+    if plan.scenario.geographic or not len(points):
+        return points
+    offsets = points - points.mean()
+    if np.abs(offsets).max() > PLANE_REACH_NM:
+        raise InputError(f"BlueSky needs planar traffic within {PLANE_REACH_NM} NM of its middle")
+    return np.asarray(offsets * math.degrees(1 / EARTH_RADIUS_NM))
+
+
+def _steering(plan: Plan, index: int, name: str, levels: Levels) -> Iterator[Command]:
+    """A command whenever the heading or the CAS to hold changes."""
+    plane = plan.scenario.aircraft[index]
+    flight = plan.flight(plane)
+    times = _step_times(flight, levels.at(flight.knots_s, np.array([index])))
+    points = flight.at(times)
+    legs = plan.frame.course(points[:-1], points[1:])
+    tracks = legs.departure_deg + turn_between(legs.departure_deg, legs.arrival_deg) / 2
+    heights = levels.at((times[:-1] + times[1:]) / 2, np.array([index]))
+    held = {
+        "HDG": _heading(plane.track_deg or 0),
+        "SPD": _cas(plane.speed_kt, _altitude(plane, plane.altitude_ft or 0)),
+    }
+    for k, (start_s, end_s) in enumerate(pairwise(times.tolist())):
+        hours = (end_s - start_s) / SECONDS_PER_HOUR
+        if hours <= 0 or legs.distance_nm[k] > 1.001 * FASTEST_KT * hours:
+            raise InputError(f"manoeuvre of {plane.id!r}, path: faster than {FASTEST_KT} kt")
+        speed = _cas(legs.distance_nm[k] / hours, _altitude(plane, heights[k]))
+        for verb, value in (("HDG", _heading(tracks[k])), ("SPD", speed)):
+            if value != held[verb]:
+                held[verb] = value
+                yield Command(start_s, f"{verb} {name},{value}")
+
+
+def _step_times(flight: Polyline, altitude_ft: Floats) -> Floats:
+    bend_deg = turn_between(flight.courses.departure_deg, flight.courses.arrival_deg)
+    needed = np.maximum(
+        abs(bend_deg) / HEADING_STEP_DEG, abs(np.diff(altitude_ft)) / ALTITUDE_STEP_FT
+    )
+    steps = np.ceil(needed).clip(1, MOST_STEPS).astype(int)
+    spans = zip(pairwise(flight.knots_s), steps, strict=True)
+    starts = [np.linspace(start, end, n, endpoint=False) for (start, end), n in spans]
+    return np.concatenate([*starts, flight.knots_s[-1:]])
+
+
+def _altitude(plane: Aircraft, altitude_ft: float) -> float:
+    if plane.altitude_ft is None:
+        return ASSUMED_ALTITUDE_FT
+    return min(max(altitude_ft, min(plane.altitude_ft, 0)), 200_000)
+
+
+def _heading(track_deg: float) -> str:
+    return f"{round(track_deg, 5) % 360:.5f}"
+
+
+def _cas(speed_kt: float, altitude_ft: float) -> str:
+    cas_kt = cas_from_tas(speed_kt, altitude_ft)
+    return f"{cas_kt:.4f}" if cas_kt >= LEAST_CAS_KT else "0"
+
+
+def _clock(time_s: float) -> str:
+    minutes, hundredths = divmod(round(time_s * 100), 6000)
+    return f"{minutes // 60:02}:{minutes % 60:02}:{hundredths / 100:05.2f}"

@@ -1,0 +1,94 @@
+"""A resolution beside its scenario, checked to belong together."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from models.errors import InputError
+from models.paths.polyline import Polyline
+from models.schema.aircraft import MAX_SPEED_KT, Aircraft
+from models.schema.answers import Maneuver, Resolution
+from models.schema.scenario import Scenario
+from models.traffic.frames import Frame, frame_for
+from models.units import SECONDS_PER_HOUR
+
+# How much to write of a planar flight that has no look-ahead, or a very long one.
+LONGEST_FLIGHT_S = 3600.0
+FASTEST_KT = 10 * MAX_SPEED_KT
+
+
+@dataclass(frozen=True)
+class Plan:
+    scenario: Scenario
+    resolution: Resolution
+    maneuvers: dict[str, Maneuver]
+    unresolved: dict[str, list[str]]  # the aircraft and zones that each stays in conflict with
+
+    @classmethod
+    def of(cls, scenario: Scenario, resolution: Resolution) -> "Plan":
+        _check_ids(scenario, resolution)
+        for maneuver in resolution.maneuvers:
+            _check_maneuver(maneuver, scenario.geographic)
+        unresolved: dict[str, list[str]] = defaultdict(list)
+        for left in resolution.unresolved:
+            for own in left.aircraft:
+                unresolved[own] += [other for other in left.aircraft if other != own]
+                unresolved[own] += [left.zone] if left.zone else []
+        maneuvers = {maneuver.id: maneuver for maneuver in resolution.maneuvers}
+        return cls(scenario, resolution, maneuvers, dict(unresolved))
+
+    @property
+    def frame(self) -> Frame:
+        return frame_for(self.scenario.geographic)
+
+    @property
+    def duration_s(self) -> float:
+        return min(self.scenario.horizon_s, LONGEST_FLIGHT_S)
+
+    def flight(self, plane: Aircraft) -> Polyline:
+        """What the aircraft flies under the plan."""
+        maneuver = self.maneuvers.get(plane.id)
+        if maneuver is None:
+            return self.original(plane)
+        if maneuver.path:
+            return Polyline.from_wire(maneuver.path, self.frame)
+        return self._straight(plane.point, maneuver.track_deg, maneuver.speed_kt)
+
+    def original(self, plane: Aircraft) -> Polyline:
+        assert plane.track_deg is not None
+        return self._straight(plane.point, plane.track_deg, plane.speed_kt)
+
+    def _straight(self, start: complex, track_deg: float, speed_kt: float) -> Polyline:
+        # A leg must be shorter than half the earth, or it would be drawn the other way round.
+        times = np.linspace(0, self.duration_s, 2 if speed_kt <= MAX_SPEED_KT else 4)
+        points, _ = self.frame.advance(start, track_deg, speed_kt * times / SECONDS_PER_HOUR)
+        return Polyline(times, points, self.frame)
+
+
+def _check_ids(scenario: Scenario, resolution: Resolution) -> None:
+    known = {plane.id for plane in scenario.aircraft}
+    moved = [maneuver.id for maneuver in resolution.maneuvers]
+    paired = [name for pair in resolution.conflicts for name in pair.aircraft]
+    paired += [name for left in resolution.unresolved for name in left.aircraft]
+    for name in moved + paired:
+        if name not in known:
+            raise InputError(f"the resolution names {name!r:.100}, which is not in the scenario")
+    if len(set(moved)) < len(moved):
+        raise InputError("the resolution gives one aircraft two manoeuvres")
+
+
+def _check_maneuver(maneuver: Maneuver, geographic: bool) -> None:
+    owner = f"manoeuvre of {maneuver.id!r}"
+    if not 0 < maneuver.speed_kt <= FASTEST_KT:
+        raise InputError(f"{owner}, speed_kt: must be above 0 and at most {FASTEST_KT}")
+    if abs(maneuver.track_deg) > 360:
+        raise InputError(f"{owner}, track_deg: must be from -360 to 360")
+    path = maneuver.path
+    if path is None:
+        return
+    if any(point.geographic != geographic for point in path):
+        raise InputError(f"{owner}, path: must be in the same frame as the aircraft")
+    if len(path) < 2 or path[0].t_s < 0 or any(b.t_s <= a.t_s for a, b in pairwise(path)):
+        raise InputError(f"{owner}, path: needs two points or more, at times that rise from 0")
