@@ -4,26 +4,66 @@ import json
 from collections import Counter
 from typing import Any
 
-from app.formats.text import decode_text
-from models.errors import InputError
+from app.formats.text import MAX_BYTES, decode_text, unpack
+from models.errors import InputError, TooLargeError
+
+MAX_DEPTH = 32
+TOO_DEEP = f"the JSON is nested deeper than the limit of {MAX_DEPTH} levels"
+AS_SQUARE = bytes.maketrans(b"{}", b"[]")
+NOT_STRUCTURE = bytes(set(range(256)) - set(b'[]{}"'))
 
 
-def read_json(data: bytes) -> Any:
-    return parse_json(decode_text(data))
+def read_json(data: bytes, *, max_bytes: int = MAX_BYTES) -> Any:
+    return parse_json(decode_text(unpack(data, max_bytes)))
 
 
-def parse_json(text: str) -> Any:
+def parse_json(text: str, *, lines: bool = False) -> Any:
+    """With `lines`, several documents, one a line, are read as a list."""
     if not text.strip():
         raise InputError("the input is empty")
+    _check_depth(text)
+    try:
+        return _load(text)
+    except json.JSONDecodeError as error:
+        if not (lines and error.msg == "Extra data" and error.colno == 1):
+            raise _broken(error, error.lineno) from None
+    documents = []
+    for number, line in enumerate(text.split("\n"), 1):
+        try:
+            documents += [_load(line)] if line.strip() else []
+        except json.JSONDecodeError as error:
+            raise _broken(error, number) from None
+    return documents
+
+
+def _load(text: str) -> Any:
     try:
         return json.loads(text, object_pairs_hook=_without_repeats)
-    except json.JSONDecodeError as error:
-        place = f"line {error.lineno}, column {error.colno}"
-        raise InputError(f"broken JSON at {place}: {error.msg}") from None
+    except json.JSONDecodeError:
+        raise
     except RecursionError:
-        raise InputError("the JSON is nested too deeply") from None
+        raise TooLargeError(TOO_DEEP) from None
     except ValueError:
         raise InputError("the JSON holds a number with too many digits") from None
+
+
+def _broken(error: json.JSONDecodeError, line: int) -> InputError:
+    found = error.doc[error.pos : error.pos + 20].partition("\n")[0]
+    near = f", near {found!r}" if found else ""
+    return InputError(f"broken JSON at line {line}, column {error.colno}: {error.msg}{near}")
+
+
+def _check_depth(text: str) -> None:
+    """Keep only the brackets outside strings, then peel off the innermost, level by level."""
+    plain = text.encode(errors="replace").replace(b"\\\\", b"").replace(b'\\"', b"")
+    marks = plain.translate(AS_SQUARE, NOT_STRUCTURE).replace(b'""', b"")
+    brackets = b"".join(marks.split(b'"')[::2])
+    if b"[" * (MAX_DEPTH + 1) in brackets:
+        raise TooLargeError(TOO_DEEP)
+    for _ in range(MAX_DEPTH):
+        brackets = brackets.replace(b"[]", b"")
+    if b"[]" in brackets:
+        raise TooLargeError(TOO_DEEP)
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

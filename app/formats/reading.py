@@ -1,14 +1,93 @@
 """Recognise a file by its content, and read it as a scenario document."""
 
+import re
 from typing import Any
 
+from app.formats.account import Account
 from app.formats.acrp import is_acrp, read_acrp
+from app.formats.bluesky import is_bluesky, read_bluesky
 from app.formats.json_text import parse_json
-from app.formats.options import ReadOptions
-from app.formats.text import decode_text
+from app.formats.options import ReadOptions, option
+from app.formats.tables.cells import Cells
+from app.formats.tables.csv_text import csv_table
+from app.formats.tables.feeds import json_table
+from app.formats.tables.recording import Recording
+from app.formats.tables.table import Table
+from app.formats.tables.typed import is_typed, read_typed
+from app.formats.text import MAX_BYTES, decode_text, marked_encoding, unpack
+from models.errors import InputError
+from models.schema.parsing import parse
+from models.schema.scenario import Scenario
+
+# A title such as "[Sector 7]" above a table is not JSON.
+JSON_START = re.compile(r"\s*(?:\{|\[\s*(?:[\[\]{\"]|$)|$)")
+WINDOWS_WESTERN = "cp1252"
 
 
-def read_scenario_document(data: bytes, options: ReadOptions) -> Any:
+def read_scenario_document(data: bytes, options: ReadOptions, *, max_bytes: int = MAX_BYTES) -> Any:
     """Scenario JSON, decoded but not yet validated."""
-    text = decode_text(data)
-    return read_acrp(text) if is_acrp(text) else parse_json(text)
+    account = Account(options)
+    content = _recognise(_text(unpack(data, max_bytes), account), account)
+    if not isinstance(content, Table):
+        # Anything without aircraft fails validation, with a message nearer the cause.
+        if isinstance(content, dict) and "aircraft" in content:
+            account.refuse_unused_options()
+        return content
+    cells = Cells(content, account)
+    return read_typed(cells) if is_typed(cells) else Recording(cells).snapshot(options.at)
+
+
+def read_recording(data: bytes, options: ReadOptions, *, max_bytes: int = MAX_BYTES) -> Recording:
+    """Surveillance data, read once to give many snapshots."""
+    account = Account(options)
+    content = _recognise(_text(unpack(data, max_bytes), account), account)
+    if not isinstance(content, Table) or is_typed(cells := Cells(content, account)):
+        raise InputError(f"this {account.format} file is not a surveillance recording")
+    return Recording(cells)
+
+
+def convert(data: bytes, options: ReadOptions, max_bytes: int = MAX_BYTES) -> bytes:
+    """Valid scenario JSON. What the file leaves to the defaults stays out of it."""
+    scenario = parse(Scenario, read_scenario_document(data, options, max_bytes=max_bytes))
+    return scenario.model_dump_json(exclude_unset=True).encode()
+
+
+def _text(data: bytes, account: Account) -> str:
+    encoding = account.choose("encoding")
+    if encoding or marked_encoding(data):
+        return decode_text(data, encoding)
+    try:
+        return decode_text(data)
+    except InputError as error:
+        try:
+            text = decode_text(data, account.choose("encoding", WINDOWS_WESTERN))
+        except InputError:
+            raise InputError(f"{error}, or name its encoding with {option('encoding')}") from None
+    account.notes.append(
+        f"The file is not UTF-8, and was read as {WINDOWS_WESTERN}. If names look wrong, "
+        f"set {option('encoding')}."
+    )
+    return text
+
+
+def _recognise(text: str, account: Account) -> Any:
+    """A table that is still to be read, or a scenario document."""
+    if JSON_START.match(text):
+        document = parse_json(text, lines=True)
+        return json_table(document) or _with_notes(document, account)
+    if is_acrp(text):
+        account.format = "acrp"
+        return read_acrp(text)
+    if is_bluesky(text):
+        return read_bluesky(text, account)
+    return csv_table(text, account)
+
+
+def _with_notes(document: Any, account: Account) -> Any:
+    """Scenario JSON stays as it is, unless there is something to say about its encoding."""
+    if not account.notes or not isinstance(document, dict):
+        return document
+    source = document.get("source") or {"format": account.format}
+    if isinstance(source, dict) and isinstance(notes := source.get("notes", []), list):
+        source = source | {"notes": notes + account.notes}
+    return document | {"source": source}

@@ -1,0 +1,87 @@
+"""The last step of every reader of traffic: settle the vertical, filter, and report."""
+
+from collections.abc import Callable
+from typing import Any
+
+from app.formats.account import Account
+from app.formats.options import option
+from models.errors import InputError
+
+State = dict[str, Any]  # one aircraft, by the scenario's field names
+
+LEVEL_BELOW_FPM = 300.0
+VERTICAL_TOLERANCE_FT = 200.0
+
+
+def settle_levels(states: list[State], account: Account, default_fpm: float) -> None:
+    threshold = account.choose("level_below_fpm", default_fpm)
+    slow = [state for state in states if 0 < abs(state.get("vertical_rate_fpm", 0)) < threshold]
+    for state in slow:
+        state["vertical_rate_fpm"] = 0.0
+    if threshold:
+        account.notes.append(f"Rates under {threshold:g} ft/min count as level: {len(slow)} did.")
+
+
+def scenario_document(
+    states: list[State],
+    account: Account,
+    *,
+    geographic: bool,
+    altitudes: bool,
+    default_tolerance_ft: float = 0.0,
+) -> dict[str, Any]:
+    _refuse_if_none_is_sound(states, account)
+    document: dict[str, Any] = {}
+    if altitudes:
+        states = _within_altitudes(states, account)
+        if tolerance := account.choose("vertical_tolerance_ft", default_tolerance_ft):
+            document["separation"] = {"vertical_tolerance_ft": tolerance}
+            account.notes.append(f"The vertical tolerance was set to {tolerance:g} ft.")
+    else:
+        account.notes.append("The file gives no altitudes, so all aircraft share one level.")
+    if geographic and (area := account.choose("area")) is not None:
+        states = _keep(states, _area_test(area), "outside_area", account)
+    account.refuse_unused_options()
+    return {"aircraft": states, **document, "source": account.source(len(states))}
+
+
+def _refuse_if_none_is_sound(states: list[State], account: Account) -> None:
+    """That is a wrong unit or a wrong file, and an empty sky would pass as safe."""
+    faults = [why for why in ("unreadable", "out_of_range") if why in account.left_out]
+    if faults and not states:
+        raise InputError(f"no aircraft can be used: {'; '.join(map(account.describe, faults))}")
+
+
+def _within_altitudes(states: list[State], account: Account) -> list[State]:
+    low, high = account.choose("min_altitude_ft"), account.choose("max_altitude_ft")
+    if low is not None:
+        states = _keep(states, lambda s: s["altitude_ft"] >= low, "below_min_altitude", account)
+    if high is not None:
+        states = _keep(states, lambda s: s["altitude_ft"] <= high, "above_max_altitude", account)
+    return states
+
+
+def _keep(
+    states: list[State], wanted: Callable[[State], bool], reason: str, account: Account
+) -> list[State]:
+    kept = []
+    for state in states:
+        if wanted(state):
+            kept.append(state)
+        else:
+            account.leave_out(state["id"], reason)
+    return kept
+
+
+def _area_test(area: str) -> Callable[[State], bool]:
+    try:
+        south, west, north, east = map(float, area.split(","))
+        if not (-90 <= south <= north <= 90 and abs(west) <= 180 and abs(east) <= 180):
+            raise ValueError
+    except ValueError:
+        raise InputError(
+            f"{option('area')}: give SOUTH,WEST,NORTH,EAST in degrees, such as "
+            f"45.8,5.9,47.8,10.5, not {area!r}"
+        ) from None
+    width = east - west if west <= east else east - west + 360
+    return lambda s: south <= s["lat_deg"] <= north and (s["lon_deg"] - west) % 360 <= width

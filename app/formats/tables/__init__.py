@@ -1,0 +1,1 @@
+"""Traffic as rows and columns: CSV, JSON records and surveillance feeds."""

@@ -1,0 +1,142 @@
+"""Surveillance JSON as a table: OpenSky, readsb and dump1090, and the records of pandas."""
+
+from collections.abc import Callable
+from typing import Any
+
+from app.formats.tables.columns import MOST_COLUMNS, fields_in
+from app.formats.tables.table import Table
+from app.formats.tables.times import unix_seconds
+from models.errors import InputError, TooLargeError
+
+Json = dict[str, Any]
+
+# The position of each value in one of OpenSky's state vectors.
+OPENSKY_INDEX = {
+    "icao24": 0,
+    "callsign": 1,
+    "time_position": 3,
+    "longitude": 5,
+    "latitude": 6,
+    "baro_altitude_m": 7,
+    "on_ground": 8,
+    "velocity_ms": 9,
+    "true_track": 10,
+    "vertical_rate_ms": 11,
+}
+# The keys of readsb and dump1090-fa, then those of older dump1090.
+READSB_KEYS = {
+    "hex": ("hex",),
+    "flight": ("flight",),
+    "lat": ("lat",),
+    "lon": ("lon",),
+    "track": ("track",),
+    "groundspeed_kt": ("gs", "speed"),
+    "altitude_ft": ("alt_baro", "altitude"),
+    "vertical_rate_fpm": ("baro_rate", "vert_rate", "geom_rate"),
+    "selected_altitude_ft": ("nav_altitude_mcp", "nav_altitude_fms"),
+    "position_age": ("seen_pos", "age"),
+}
+LEAST_KNOWN_COLUMNS = 3
+
+
+def json_table(document: Any) -> Table | None:
+    """None for anything else, such as a scenario. A list of snapshots is a recording."""
+    items = document if isinstance(document, list) else [document]
+    if not items or not isinstance(items[0], dict):
+        return None
+    first = _lower(items[0])
+    if "states" in first and "aircraft" not in first:
+        return _feed("opensky", items, "time", [*OPENSKY_INDEX], _opensky_rows)
+    readsb_header = [*READSB_KEYS, "time_altitude"]
+    if _is_readsb(first):
+        return _feed("readsb", items, "now", readsb_header, _readsb_rows)
+    if isinstance(document, dict):
+        return _pandas_table(document)
+    if "validposition" in first:  # the first dump1090 served a bare list
+        return _feed("readsb", [{"aircraft": items}], "now", readsb_header, _readsb_rows)
+    return _records_table(items)
+
+
+def _lower(item: Any) -> Json:
+    if not isinstance(item, dict):
+        raise InputError(f"expected a JSON object in the list, not {item!r:.40}")
+    return {key.strip().lower(): value for key, value in item.items()}
+
+
+def _feed(
+    format: str,
+    items: list[Any],
+    time_key: str,
+    header: list[str],
+    rows_of: Callable[[Json], list[list[Any]]],
+) -> Table:
+    snapshots = [_lower(item) for item in items]
+    rows = [[snapshot.get(time_key), *row] for snapshot in snapshots for row in rows_of(snapshot)]
+    return Table(format, ["time", *header], rows)
+
+
+def _opensky_rows(snapshot: Json) -> list[list[Any]]:
+    states = snapshot.get("states") or []  # null when the sky is empty
+    if not isinstance(states, list) or not all(isinstance(state, list) for state in states):
+        raise InputError("OpenSky file: states must be a list of state vectors, each a list")
+    return [[s[k] if k < len(s) else None for k in OPENSKY_INDEX.values()] for s in states]
+
+
+def _is_readsb(snapshot: Json) -> bool:
+    listed = snapshot.get("aircraft", snapshot.get("ac"))
+    if not isinstance(listed, list):
+        return False
+    if not listed:
+        return "now" in snapshot
+    return any(isinstance(item, dict) and "hex" in _lower(item) for item in listed[:10])
+
+
+def _readsb_rows(snapshot: Json) -> list[list[Any]]:
+    listed, now = snapshot.get("aircraft", snapshot.get("ac")), snapshot.get("now")
+    if not isinstance(listed, list):
+        raise InputError("readsb file: aircraft must be a list")
+    return [_readsb_row(_lower(item), now) for item in listed]
+
+
+def _readsb_row(plane: Json, now: Any) -> list[Any]:
+    if plane.get("lat") is None and isinstance(plane.get("lastposition"), dict):
+        plane |= _lower(plane["lastposition"])
+    if plane.get("validposition") == 0:
+        plane["lat"] = None
+    if plane.get("validtrack") == 0:
+        plane["track"] = None
+    row = [
+        next((plane[key] for key in keys if plane.get(key) is not None), None)
+        for keys in READSB_KEYS.values()
+    ]
+    # Altitudes come in more messages than positions do, so they are as new as the last one.
+    try:
+        return [*row, unix_seconds(float(now)) - float(plane["seen"])]
+    except (KeyError, TypeError, ValueError, OverflowError):
+        return [*row, None]
+
+
+def _records_table(records: list[Any]) -> Table | None:
+    if not all(isinstance(record, dict) for record in records):
+        return None
+    header = list({key: None for record in records for key in record})
+    if not _is_traffic(header):
+        return None
+    return Table("records", header, [[record.get(key) for key in header] for record in records])
+
+
+def _pandas_table(document: Json) -> Table | None:
+    """What `to_json` writes by default: for each column, its cells by row label."""
+    columns = list(document.values())
+    if not all(isinstance(column, dict) for column in columns) or not _is_traffic([*document]):
+        return None
+    labels = {label: None for column in columns for label in column}
+    return Table("records", [*document], [[c.get(label) for c in columns] for label in labels])
+
+
+def _is_traffic(header: list[str]) -> bool:
+    if len(fields_in(header)) < LEAST_KNOWN_COLUMNS:
+        return False
+    if len(header) > MOST_COLUMNS:
+        raise TooLargeError(f"the records have more than the limit of {MOST_COLUMNS} keys")
+    return True

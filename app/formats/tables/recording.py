@@ -1,0 +1,220 @@
+"""Surveillance reports over time, from which snapshots are taken. One snapshot is a short one."""
+
+import copy
+import math
+from bisect import bisect_left, bisect_right
+from collections import defaultdict
+from typing import Any, NamedTuple
+
+from app.formats.account import Account, LeftOut
+from app.formats.options import option
+from app.formats.snapshot import (
+    LEVEL_BELOW_FPM,
+    VERTICAL_TOLERANCE_FT,
+    scenario_document,
+    settle_levels,
+)
+from app.formats.tables import times
+from app.formats.tables.cells import Cells
+from app.formats.tables.reports import (
+    PLAUSIBLE,
+    Report,
+    ReportReader,
+    bring_to_instant,
+    give_ids,
+    identity,
+    stop_at_selected_altitude,
+)
+from app.formats.tables.typed import SURVEILLANCE_FIELDS
+from models.errors import InputError
+
+MAX_AGE_S = 60.0
+# In one snapshot, a time this far past the median is a broken clock, not the present.
+CLOCK_ERROR_S = 600.0
+# An earlier report may stand in for one that is incomplete, but not for one from the ground.
+FINAL_REASONS = ("on_ground",)
+READ_FIELDS = {*PLAUSIBLE, *SURVEILLANCE_FIELDS, "callsign", "date", "fixed"}
+
+
+class Track(NamedTuple):
+    """The rows of one address, or of one callsign where there is no address, in order of time."""
+
+    label: str
+    addressed: bool
+    times_s: list[float]
+    rows: list[int]
+
+
+class Recording:
+    def __init__(self, cells: Cells) -> None:
+        self.cells = cells
+        position = ("lat_deg", "lon_deg") if cells.geographic else ("x_nm", "y_nm")
+        other_frame = {"x_nm", "y_nm"} if cells.geographic else set()
+        naming = set() if "callsign" in cells.columns else {"id"}
+        cells.account_for_others((READ_FIELDS - other_frame) | naming)
+        cells.require(*position, "track_deg", "speed_kt")
+        self.altitudes = cells.table.is_feed or cells.gives("altitude_ft")
+        self._clock = next((f for f in ("time", "position_time") if cells.gives(f)), None)
+        self.tracks = self._tracks()
+        self.times_s = sorted(time_s for track in self.tracks for time_s in track.times_s)
+        self.is_snapshot = all(track.times_s[0] == track.times_s[-1] for track in self.tracks)
+
+    def snapshot(self, at: str | None = None) -> dict[str, Any]:
+        """The scenario document for one instant."""
+        instant_s = self._instant(at) if self._clock else None
+        account = copy.deepcopy(self.cells.account)
+        max_age_s = MAX_AGE_S
+        if self._clock or "position_age_s" in self.cells.columns:
+            max_age_s = account.choose("max_age_s", MAX_AGE_S)
+        if instant_s is not None:
+            self._check_covered(instant_s, max_age_s)
+            account.choices |= {"at": at, "at_s": instant_s}
+            account.time = times.shown(instant_s) if instant_s >= times.FIRST_DATED_S else None
+        reader = ReportReader(self.cells, instant_s, max_age_s, self.altitudes)
+        reports = [found for track in self.tracks for found in self._latest(track, reader, account)]
+        reports.sort(key=lambda report: report.row)
+        give_ids(reports, account)
+        if self.altitudes:
+            self._settle_vertical(reports, account)
+        bring_to_instant(reports, self.cells.geographic)
+        if "max_age_s" in account.choices:
+            account.notes.append(
+                f"Positions up to {max_age_s:g} s old were flown on to one instant: "
+                f"{sum(report.age_s != 0 for report in reports)} moved."
+            )
+        return scenario_document(
+            [report.state for report in reports],
+            account,
+            geographic=self.cells.geographic,
+            altitudes=self.altitudes,
+            default_tolerance_ft=VERTICAL_TOLERANCE_FT,
+        )
+
+    def _tracks(self) -> list[Track]:
+        grouped: dict[tuple[bool, str | int], list[tuple[float, int]]] = defaultdict(list)
+        untimed = {}
+        for row in range(len(self.cells.table.rows)):
+            address = self.cells.name(row, "address").lower()
+            key = (bool(address), address or identity(self.cells, row)[0] or row)
+            try:
+                grouped[key].append((self._time_s(row), row))
+            except LeftOut as fault:
+                untimed[key] = (row, fault)
+        for key, (row, why) in untimed.items():
+            if not grouped[key]:
+                del grouped[key]
+                self.cells.account.leave_out(self._label(row), why.reason, why.detail)
+        if skipped := sum(key in grouped for key in untimed):
+            self.cells.account.notes.append(f"Skipped the reports of {skipped} that had no time.")
+        tracks = []
+        for (addressed, _), timed in grouped.items():
+            times_s, rows = map(list, zip(*sorted(timed), strict=True))
+            tracks.append(Track(self._label(rows[0]), addressed, times_s, rows))
+        return tracks
+
+    def _time_s(self, row: int) -> float:
+        if self._clock is None:
+            return 0.0
+        time_s: float | None = self.cells.value(row, self._clock)
+        if time_s is None:
+            raise LeftOut("no_time")
+        return time_s
+
+    def _label(self, row: int) -> str:
+        callsign, address = identity(self.cells, row)
+        return callsign or address or self.cells.table.place(row)
+
+    def _instant(self, at: str | None) -> float | None:
+        if not self.times_s:
+            return None
+        if at is None and not self.is_snapshot:
+            raise InputError(
+                f"this is a recording {self._span()}: choose an instant with {option('at')}"
+            )
+        if at is None:
+            median_s = self.times_s[(len(self.times_s) - 1) // 2]
+            return self.times_s[bisect_right(self.times_s, median_s + CLOCK_ERROR_S) - 1]
+        text = at.strip()
+        if text.lower() in ("first", "last"):
+            return self.times_s[0 if text.lower() == "first" else -1]
+        if (clock_s := times.time_of_day_s(text)) is not None:
+            return self._on_its_day(clock_s)
+        try:
+            return times.instant_seconds(text, self.cells.day_first)
+        except ValueError:
+            raise InputError(
+                f"{option('at')}: cannot read {at!r}; the file runs {self._span()}"
+            ) from None
+
+    def _on_its_day(self, clock_s: float) -> float:
+        first, last = ((self.times_s[k] - clock_s) / times.DAY_S for k in (0, -1))
+        if math.floor(last) > math.ceil(first):
+            raise InputError(f"{option('at')}: add the date, for the file runs {self._span()}")
+        day = math.ceil(first) if math.ceil(first) <= last else round(last)
+        return day * times.DAY_S + clock_s
+
+    def _check_covered(self, instant_s: float, max_age_s: float) -> None:
+        if not self.times_s[0] <= instant_s <= self.times_s[-1] + max_age_s:
+            raise InputError(
+                f"{option('at')}: {times.shown(instant_s)} is not in the file, "
+                f"which runs {self._span()}"
+            )
+
+    def _span(self) -> str:
+        return f"from {times.shown(self.times_s[0])} to {times.shown(self.times_s[-1])}"
+
+    def _latest(self, track: Track, reader: ReportReader, account: Account) -> list[Report]:
+        """The newest usable reports of one time. If there are none, the newest says why."""
+        start, end = 0, len(track.rows)
+        if not self.is_snapshot and reader.instant_s is not None:
+            start = bisect_left(track.times_s, reader.instant_s - reader.max_age_s)
+            end = bisect_right(track.times_s, reader.instant_s)
+        if start == end:
+            account.leave_out(track.label, "not_reporting")
+            return []
+        if not self.is_snapshot and not any(identity(self.cells, track.rows[0])):
+            account.leave_out(track.label, "no_identity")
+            return []
+        newest_faults = None
+        while start < end:
+            first = bisect_left(track.times_s, track.times_s[end - 1])
+            reports, faults = _read_all(reader, track.rows[first:end], track.times_s[first])
+            newest_faults = faults if reports or newest_faults is None else newest_faults
+            if reports or any(fault.reason in FINAL_REASONS for _, fault in faults):
+                break
+            end = first
+        for row, fault in newest_faults or ():
+            account.leave_out(self._label(row), fault.reason, fault.detail)
+        return _distinct(reports, track, account)
+
+    def _settle_vertical(self, reports: list[Report], account: Account) -> None:
+        states = [report.state for report in reports]
+        settle_levels(states, account, LEVEL_BELOW_FPM)
+        if unknown := sum("vertical_rate_fpm" not in state for state in states):
+            account.notes.append(f"{unknown} without a vertical rate were taken as level.")
+        selectable = "selected_altitude_ft" in self.cells.columns
+        if selectable and account.choose("level_off", "never") == "selected":
+            stopped = stop_at_selected_altitude(reports, self.cells)
+            account.notes.append(f"{stopped} level off at their selected altitude.")
+
+
+def _read_all(
+    reader: ReportReader, rows: list[int], time_s: float
+) -> tuple[list[Report], list[tuple[int, LeftOut]]]:
+    reports, faults = [], []
+    for row in rows:
+        try:
+            reports.append(reader.read(row, time_s))
+        except LeftOut as fault:
+            faults.append((row, fault))
+    return reports, faults
+
+
+def _distinct(reports: list[Report], track: Track, account: Account) -> list[Report]:
+    """One address is one aircraft. One callsign in two places is two."""
+    kept: dict[object, Report] = {}
+    for report in sorted(reports, key=lambda report: report.age_s):
+        key = None if track.addressed else tuple(report.state.values())
+        if kept.setdefault(key, report) is not report:
+            account.leave_out(report.callsign or track.label, "duplicate")
+    return list(kept.values())

@@ -1,0 +1,164 @@
+"""One surveillance report: whether it can be used, and where it puts its aircraft now."""
+
+from collections import Counter
+from dataclasses import dataclass
+from itertools import count
+
+import numpy as np
+
+from app.formats.account import Account, LeftOut
+from app.formats.snapshot import State
+from app.formats.tables.cells import Cells
+from models.schema.base import PLANE_EXTENT_NM, coordinates
+from models.text import printable
+from models.traffic.frames import frame_for
+from models.units import SECONDS_PER_HOUR
+
+# Beyond these a value is a decoding error, not a flight.
+PLAUSIBLE = {
+    "lat_deg": (-90, 90),
+    "lon_deg": (-180, 360),
+    "x_nm": (-PLANE_EXTENT_NM / 2, PLANE_EXTENT_NM / 2),
+    "y_nm": (-PLANE_EXTENT_NM / 2, PLANE_EXTENT_NM / 2),
+    "track_deg": (-180, 360),
+    "speed_kt": (0.001, 1500),
+    "altitude_ft": (-2000, 80_000),
+    "vertical_rate_fpm": (-20_000, 20_000),
+    "cleared_altitude_ft": (-2000, 80_000),
+}
+LONGEST_NAME = 40
+
+
+@dataclass
+class Report:
+    row: int
+    callsign: str
+    address: str
+    state: State
+    age_s: float
+    altitude_age_s: float
+
+
+@dataclass(frozen=True)
+class ReportReader:
+    cells: Cells
+    instant_s: float | None
+    max_age_s: float
+    altitudes: bool
+
+    def read(self, row: int, time_s: float | None) -> Report:
+        """Raises LeftOut with the first reason that holds."""
+        cells = self.cells
+        if cells.says_ground(row) or cells.value(row, "on_ground"):
+            raise LeftOut("on_ground")
+        position = ("lat_deg", "lon_deg") if cells.geographic else ("x_nm", "y_nm")
+        state = self._required(row, position, "no_position")
+        age_s = self._position_age_s(row, time_s)
+        state |= self._required(row, ("track_deg", "speed_kt"), "no_velocity")
+        if self.altitudes:
+            state |= self._required(row, ("altitude_ft",), "no_altitude")
+            state |= self._given(row, ("vertical_rate_fpm", "cleared_altitude_ft"))
+        if fixed := cells.value(row, "fixed"):
+            state["fixed"] = fixed
+        altitude_s = cells.value(row, "altitude_time")
+        altitude_age_s = age_s
+        if altitude_s is not None and self.instant_s is not None:
+            altitude_age_s = min(max(self.instant_s - altitude_s, 0), age_s)
+        return Report(row, *identity(cells, row), state, age_s, altitude_age_s)
+
+    def _position_age_s(self, row: int, time_s: float | None) -> float:
+        seen_s = self.cells.value(row, "position_time")
+        age_s: float = self.cells.value(row, "position_age_s") or 0.0
+        if seen_s is not None:
+            time_s, age_s = seen_s, 0.0
+        if time_s is not None and self.instant_s is not None:
+            age_s += self.instant_s - time_s
+        if age_s > self.max_age_s:
+            raise LeftOut("stale_position", f"{age_s:.0f} s")
+        if age_s < -max(self.max_age_s, 60):
+            raise LeftOut("out_of_range", f"position {-age_s:.0f} s in the future")
+        return age_s
+
+    def _required(self, row: int, fields: tuple[str, ...], reason: str) -> State:
+        state = self._given(row, fields)
+        if len(state) < len(fields):
+            raise LeftOut(reason)
+        return state
+
+    def _given(self, row: int, fields: tuple[str, ...]) -> State:
+        state = {}
+        for field in fields:
+            if (value := self.cells.value(row, field)) is not None:
+                least, most = PLAUSIBLE[field]
+                if not least <= value <= most:
+                    raise LeftOut("out_of_range", f"{field} {value:g}")
+                state[field] = value
+        return state
+
+
+def identity(cells: Cells, row: int) -> tuple[str, str]:
+    """Callsign and address. Either may be blank."""
+    callsign = cells.name(row, "callsign") or cells.name(row, "id")
+    address = cells.name(row, "address").lower()
+    return printable(callsign)[:LONGEST_NAME], printable(address)[:LONGEST_NAME]
+
+
+def give_ids(reports: list[Report], account: Account) -> None:
+    """The callsign; the address where it is blank; both where it is repeated."""
+    uses = Counter(report.callsign for report in reports)
+    taken = {callsign for callsign, times in uses.items() if times == 1}
+    suffixes = count(2)
+    for report in reports:
+        name = report.callsign
+        if not name or uses[name] > 1:
+            name = stem = "-".join(filter(None, (name, report.address or f"row{report.row + 1}")))
+            while name in taken:
+                name = f"{stem}-{next(suffixes)}"
+            taken.add(name)
+        report.state = {"id": name} | report.state
+    if renamed := sum(report.state["id"] != report.callsign for report in reports):
+        account.notes.append(
+            f"{renamed} with a blank or repeated callsign got the address or row in their id."
+        )
+
+
+def stop_at_selected_altitude(reports: list[Report], cells: Cells) -> int:
+    """Only where the aircraft is heading for it. Returns how many were."""
+    stopped = 0
+    for report in reports:
+        try:
+            selected_ft = cells.value(report.row, "selected_altitude_ft")
+        except LeftOut:
+            continue
+        state, (least, most) = report.state, PLAUSIBLE["altitude_ft"]
+        if selected_ft is None or not least <= selected_ft <= most:
+            continue
+        if (selected_ft - state["altitude_ft"]) * state.get("vertical_rate_fpm", 0) > 0:
+            state["cleared_altitude_ft"] = selected_ft
+            stopped += 1
+    return stopped
+
+
+def bring_to_instant(reports: list[Report], geographic: bool) -> None:
+    """Fly each on for as long as its position is old."""
+    late = [report for report in reports if report.age_s]
+    if not late:
+        return
+    east, north = ("lon_deg", "lat_deg") if geographic else ("x_nm", "y_nm")
+    start = np.array([complex(report.state[east], report.state[north]) for report in late])
+    track = np.array([report.state["track_deg"] for report in late])
+    flown_nm = np.array([r.state["speed_kt"] * r.age_s / SECONDS_PER_HOUR for r in late])
+    points, tracks = frame_for(geographic).advance(start, track, flown_nm)
+    for report, point, track_deg in zip(late, points.tolist(), tracks.tolist(), strict=True):
+        report.state |= coordinates(point, geographic) | {"track_deg": track_deg}
+        if report.state.get("vertical_rate_fpm"):
+            _climb(report.state, report.altitude_age_s)
+
+
+def _climb(state: State, duration_s: float) -> None:
+    start_ft, (least, most) = state["altitude_ft"], PLAUSIBLE["altitude_ft"]
+    end_ft = min(max(start_ft + state["vertical_rate_fpm"] * duration_s / 60, least), most)
+    cleared_ft = state.get("cleared_altitude_ft")
+    if cleared_ft is not None and min(start_ft, end_ft) <= cleared_ft <= max(start_ft, end_ft):
+        end_ft, state["vertical_rate_fpm"] = cleared_ft, 0.0
+    state["altitude_ft"] = end_ft
