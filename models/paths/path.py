@@ -3,7 +3,6 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import pairwise
 from typing import Protocol, Self
 
 import numpy as np
@@ -43,8 +42,10 @@ class Leg:
     def length_nm(self) -> float:
         return (self.speed + self.end_speed) / 2 * self.duration_s
 
-    @property
+    @cached_property
     def end(self) -> complex:
+        if self.turn_rate == 0:
+            return self.start + self.heading * self.length_nm
         return complex(self.at(np.array(self.duration_s)))
 
     @property
@@ -61,16 +62,23 @@ class Leg:
         return math.hypot(max(self.speed, self.end_speed) * self.turn_rate, self.acceleration)
 
     def at(self, elapsed_s: Floats) -> Complexes:
-        gained = self.acceleration * elapsed_s
-        if self.turn_rate == 0:
-            return self.start + self.heading * (self.speed + gained / 2) * elapsed_s
-        # The integral of (speed + acceleration t) exp(i rate t), stable at small angles.
-        half = self.turn_rate * elapsed_s / 2
-        sinc = np.sinc(half / np.pi)
-        safe = np.where(np.abs(half) > 1e-3, half, 1)
-        skew = np.where(np.abs(half) > 1e-3, (sinc - np.cos(half)) / safe, half / 3)
-        chord = elapsed_s * ((self.speed + gained / 2) * sinc + 0.5j * gained * skew)
-        return np.asarray(self.start + self.heading * np.exp(1j * half) * chord)
+        moved = _moved(self.speed, self.turn_rate, self.acceleration, elapsed_s)
+        return self.start + self.heading * moved
+
+
+def _moved(
+    speed: Floats | float, turn_rate: Floats | float, acceleration: Floats | float, time_s: Floats
+) -> Complexes:
+    """The integral of (speed + acceleration t) exp(i rate t), stable at small angles."""
+    half = np.asarray(turn_rate * time_s / 2)
+    sin, cos = np.sin(half), np.cos(half)
+    sinc = np.divide(sin, half, out=np.ones(half.shape), where=half != 0)
+    gained = np.asarray(acceleration * time_s)
+    chord = (speed + gained / 2) * sinc
+    if gained.any():
+        skew = np.divide(sinc - cos, half, out=np.array(half / 3), where=np.abs(half) > 1e-3)
+        chord = chord + 0.5j * gained * skew
+    return np.asarray((cos + 1j * sin) * (time_s * chord))
 
 
 @dataclass(frozen=True)
@@ -153,19 +161,26 @@ class Path:
 
     def at(self, time_s: Floats) -> Complexes:
         number = np.searchsorted(self.knots_s[1:-1], time_s, side="right")
-        position = np.empty(np.shape(time_s), complex)
-        for k, leg in enumerate(self.legs):
-            on_leg = number == k
-            if on_leg.any():
-                position[on_leg] = leg.at(time_s[on_leg] - self.knots_s[k])
-        return position
+        start, heading = self._places[:, number]
+        speed, turn_rate, acceleration = self._rates[:, number]
+        moved = _moved(speed, turn_rate, acceleration, time_s - self.knots_s[number])
+        return np.asarray(start + heading * moved)
+
+    @cached_property
+    def _places(self) -> Complexes:
+        return np.array([(leg.start, leg.heading) for leg in self.legs], complex).T
+
+    @cached_property
+    def _rates(self) -> Floats:
+        return np.array([(leg.speed, leg.turn_rate, leg.acceleration) for leg in self.legs]).T
 
 
 def chord_times(flight: Flight, tolerance_nm: float = CHORD_TOLERANCE_NM) -> Floats:
     """Times between which straight flight stays within the tolerance, at every instant."""
-    times = [flight.knots_s[:1]]
-    for (start, end), bend in zip(pairwise(flight.knots_s), flight.bends, strict=True):
-        if end > start:
-            chords = max(math.ceil((end - start) * math.sqrt(bend / (8 * tolerance_nm))), 1)
-            times.append(np.linspace(start, end, chords + 1)[1:])
-    return np.concatenate(times)
+    knots_s, span_s = flight.knots_s, np.diff(flight.knots_s)
+    needed = np.ceil(span_s * np.sqrt(flight.bends / (8 * tolerance_nm)))
+    chords = np.where(span_s > 0, np.maximum(needed, 1), 0).astype(int)
+    span = np.repeat(np.arange(len(chords)), chords)
+    chords_left = np.cumsum(chords)[span] - np.arange(1, len(span) + 1)
+    ends_s = knots_s[span + 1] - span_s[span] * chords_left / chords[span]
+    return np.concatenate([knots_s[:1], ends_s])

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from models.arrays import Complexes, Floats
-from models.paths.path import Flight, chord_times
+from models.paths.path import CHORD_TOLERANCE_NM, Flight, chord_times
 from models.schema.base import PathPoint, coordinates
 from models.traffic.frames import PLANE, Course, Frame
 
@@ -19,9 +19,11 @@ class Polyline:
     frame: Frame = PLANE
 
     @classmethod
-    def along(cls, flight: Flight, frame: Frame = PLANE) -> "Polyline":
+    def along(
+        cls, flight: Flight, frame: Frame = PLANE, tolerance_nm: float = CHORD_TOLERANCE_NM
+    ) -> "Polyline":
         """The flight's arcs as chords, within the wire's tolerance."""
-        times = chord_times(flight)
+        times = chord_times(flight, tolerance_nm)
         return cls(times, flight.at(times), frame)
 
     @classmethod

@@ -16,7 +16,8 @@ from models.traffic.frames import PLANE, Frame
 from models.traffic.straight import ROUNDING_NM
 
 ACCURACY_NM = 1e-7
-SPLIT_INTO = 8
+SPLIT_INTO = 32
+SPLITS = np.linspace(0, 1, SPLIT_INTO + 1)
 # Covers the ellipsoid's greatest curvature, and speeds that change within a span.
 CURVATURE_ALLOWANCE = 1.5
 
@@ -47,17 +48,22 @@ def closest_approach(
     bend = _bends(first, times, frame) + _bends(second, times, frame)
     spans = np.stack([times[:-1], times[1:]], axis=1)
     best, ceiling_nm = Approach(float(start_s), math.inf), math.inf
-    while len(spans):
+    while True:
         time_s, chord_nm = _closest_on_chords(first, second, spans, frame)
         error_nm = bend * (spans[:, 1] - spans[:, 0]) ** 2 / 8
         least_nm = chord_nm - error_nm
+        if np.isnan(least_nm).any():
+            raise ValueError("a flight has no position at some time, so it cannot be judged")
         ceiling_nm = min(ceiling_nm, float((chord_nm + error_nm).min()))
         settled = error_nm <= ACCURACY_NM / 2
         k = int(np.argmin(np.where(settled, least_nm, np.inf)))
         if settled[k] and least_nm[k] < best.distance_nm:
             best = Approach(float(time_s[k]), max(float(least_nm[k]), 0.0))
-        open_spans = ~settled & (least_nm <= ceiling_nm)
-        cuts = np.linspace(spans[open_spans, 0], spans[open_spans, 1], SPLIT_INTO + 1, axis=1)
+        # The slack keeps rounding error from closing the span that holds the closest approach.
+        open_spans = ~settled & (least_nm <= ceiling_nm + ACCURACY_NM)
+        if not open_spans.any():
+            break
+        cuts = spans[open_spans, :1] * (1 - SPLITS) + spans[open_spans, 1:] * SPLITS
         spans = np.stack([cuts[:, :-1].ravel(), cuts[:, 1:].ravel()], axis=1)
         bend = np.repeat(bend[open_spans], SPLIT_INTO)
     return best._replace(distance_nm=_over_the_surface(best.distance_nm, frame))

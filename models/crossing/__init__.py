@@ -1,0 +1,1 @@
+"""The lanes and slots on which two streams cross (Yoo and Devasia)."""

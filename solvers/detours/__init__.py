@@ -1,0 +1,1 @@
+"""Search for the shortest separated detour."""
