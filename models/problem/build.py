@@ -54,6 +54,27 @@ def group_problem(
             barriers = barriers.joined(polygon_barriers(fleet, index, zone, margin))
     if extra is not None:
         encounters = encounters.joined(extra)
+    return _problem(fleet, members, encounters, barriers, resume_s)
+
+
+def problem_without_rows(fleet: Fleet) -> Problem:
+    """The controls and the objective of a few aircraft: enough to tell which solvers are unfit."""
+    movable = fleet.movable
+    both = (fleet.max_left_deg + fleet.max_right_deg > 0) & (
+        fleet.max_speed_kt > fleet.min_speed_kt
+    )
+    members = np.sort(np.argsort(-(both * 1 + movable), kind="stable")[:2])
+    nobody, never = np.zeros(0, np.int64), np.zeros(0)
+    velocities = np.zeros((0, 2), complex)
+    rows = Encounters(
+        nobody, nobody, velocities[:, 0], velocities, velocities, never, never, never, nobody
+    )
+    return _problem(fleet, members, rows, Barriers(), None)
+
+
+def _problem(
+    fleet: Fleet, members: Ints, encounters: Encounters, barriers: Barriers, resume_s: Floats | None
+) -> Problem:
     speed_kt = fleet.speed_kt[members]
     wants_delay = fleet.scenario.objective == "delay"
     return Problem(
@@ -109,7 +130,10 @@ def _with_sides(fleet: Fleet, encounters: Encounters) -> Encounters:
     sides = {frozenset(item.aircraft): SIDES[item.side] for item in fleet.scenario.passing}
     pairs = zip(encounters.first.tolist(), encounters.second.tolist(), strict=True)
     side = [sides.get(frozenset((fleet.ids[a], fleet.ids[b])), 0) for a, b in pairs]
-    return replace(encounters, side=np.array(side, np.int64))
+    sided = replace(encounters, side=np.array(side, np.int64))
+    # A pair that is now separated on the other side is not sent across to this one.
+    holding = np.ones(len(fleet), complex)
+    return replace(sided, side=sided.side * (sided.kept(holding) | ~encounters.kept(holding)))
 
 
 def _near_zone(fleet: Fleet, who: Ints, number: int) -> Ints:

@@ -100,6 +100,13 @@ class Position(Located):
 class PathPoint(Position):
     """A timed point. Flight between two points is straight, at constant speed."""
 
+    # A path may run on beyond the area in which scenarios start.
+    x_nm: Number | None = Field(
+        None, ge=-1e9, le=1e9, description="NM east of the origin.", exclude_if=is_absent
+    )
+    y_nm: Number | None = Field(
+        None, ge=-1e9, le=1e9, description="NM north of the origin.", exclude_if=is_absent
+    )
     t_s: Number = Field(ge=-1e10, le=1e10, description="Time at this point, seconds.")
 
 

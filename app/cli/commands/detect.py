@@ -1,0 +1,34 @@
+from app.cli.files import load_scenario
+from app.cli.options import AsJson, File, Lookahead, Plot, with_read_options
+from app.cli.printing import finish, print_json, print_line, print_warnings
+from app.cli.reports import print_conflicts, trouble
+from app.formats.options import ReadOptions
+from app.plots.figure import check_plot_file
+
+
+@with_read_options
+def command(
+    file: File,
+    read: ReadOptions,
+    lookahead: Lookahead = None,
+    as_json: AsJson = False,
+    plot: Plot = None,
+) -> None:
+    """List the pairs that lose separation if nobody manoeuvres."""
+    from models.verifier.verdict import detect
+
+    check_plot_file(plot)
+    scenario = load_scenario(file, read, lookahead_s=lookahead)
+    answer = detect(scenario)
+    if as_json:
+        print_json(answer)
+    else:
+        print_conflicts(answer.conflicts, answer.zone_entries)
+        print_warnings(answer.warnings)
+        found = trouble(answer.conflicts, answer.zone_entries)
+        print_line(f"{len(scenario.aircraft)} aircraft, {found}", "bold")
+    if plot:
+        from app.plots.traffic import plot_conflicts
+
+        plot_conflicts(scenario, plot)
+    finish(not answer.conflicts and not answer.zone_entries)

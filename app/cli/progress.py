@@ -1,0 +1,52 @@
+"""Show on standard error that a long solve is alive, and how far it has come."""
+
+import os
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+QUIET_S = 1.0
+TERMINAL_INTERVAL_S = 0.2
+LOG_INTERVAL_S = 5.0
+CLEAR_LINE = "\r\x1b[K"
+
+
+def load_engine() -> None:
+    """Outside the time limit, since the first compile takes longer than most limits."""
+    from solvers.native.compile import is_compiled, warm_up
+
+    if not is_compiled():
+        print("compiling the engine; this happens once...", file=sys.stderr, flush=True)
+    warm_up()
+
+
+@contextmanager
+def solve_progress(limit_s: float) -> Iterator[Callable[[float | None, float], None]]:
+    """Yields the function to tell of the best cost and the bound."""
+    started, done, figures = time.monotonic(), threading.Event(), [""]
+    # A descriptor of its own, because back ends silence the process's standard error.
+    stream = os.dup(2)
+    terminal = os.isatty(stream)
+
+    def note(best: float | None, bound: float) -> None:
+        figures[0] = ("" if best is None else f", best {best:.6g}") + f", bound {bound:.6g}"
+
+    def show() -> None:
+        wait_s = QUIET_S
+        while not done.wait(wait_s):
+            line = f"solving: {time.monotonic() - started:.0f} of {limit_s:g} s{figures[0]}"
+            os.write(stream, (CLEAR_LINE + line if terminal else line + "\n").encode())
+            wait_s = TERMINAL_INTERVAL_S if terminal else LOG_INTERVAL_S
+        if terminal:
+            os.write(stream, CLEAR_LINE.encode())
+
+    shower = threading.Thread(target=show, daemon=True)
+    shower.start()
+    try:
+        yield note
+    finally:
+        done.set()
+        shower.join()
+        os.close(stream)

@@ -1,0 +1,87 @@
+"""Tables of conflicts and plans."""
+
+from collections.abc import Sequence
+
+from app.cli.printing import counted, print_line, print_table, print_warnings
+from models.schema.answers import Conflict, Resolution, ZoneEntry
+
+STATUS_WORDS = {
+    "optimal": ("all separated, proven best", "bold green"),
+    "feasible": ("all separated, not proven best", "bold green"),
+    "infeasible": ("no plan within the limits separates everyone", "bold red"),
+    "unknown": ("no full plan found, and none ruled out", "bold red"),
+}
+UNITS = {
+    "deviation": "",
+    "delay": " s",
+    "total_turn": " degrees",
+    "max_turn": " degrees",
+    "total_speed_change": " kt",
+    "fastest": " kt",
+}
+
+
+def print_conflicts(conflicts: Sequence[Conflict], entries: Sequence[ZoneEntry]) -> None:
+    rows = [
+        (
+            *conflict.aircraft,
+            f"{conflict.start_s:.1f}",
+            "never" if conflict.end_s is None else f"{conflict.end_s:.1f}",
+            f"{conflict.closest_s:.1f}",
+            _short_of_minimum(conflict.distance_nm),
+        )
+        for conflict in conflicts
+    ]
+    columns = ("Aircraft", "With", ">From s", ">To s", ">Closest at s", ">Distance NM")
+    print_table("Conflicts", columns, rows)
+    entering = [(entry.aircraft, entry.zone, f"{entry.start_s:.1f}") for entry in entries]
+    print_table("Zone entries", ("Aircraft", "Zone", ">From s"), entering)
+
+
+def _short_of_minimum(distance_nm: float) -> str:
+    """Rounded down, so that a conflict never reads as exactly the minimum."""
+    return f"{int(distance_nm * 1000 + 1e-6) / 1000:.3f}"
+
+
+def trouble(conflicts: Sequence[Conflict], entries: Sequence[ZoneEntry]) -> str:
+    words = counted(len(conflicts), "conflict")
+    return f"{words}, {len(entries)} into a zone" if entries else words
+
+
+def least_separation(distance_nm: float | None) -> str:
+    return "" if distance_nm is None else f", least separation {_short_of_minimum(distance_nm)} NM"
+
+
+def print_resolution(answer: Resolution) -> None:
+    returns = any(maneuver.resume_s is not None for maneuver in answer.maneuvers)
+    columns = ["Aircraft", ">Turn deg", ">Track deg", ">Change kt", ">Speed kt"]
+    rows = []
+    for m in answer.maneuvers:
+        turn = f"{abs(m.turn_deg):.3f}" + (" R" if m.turn_deg > 0 else " L" if m.turn_deg else "  ")
+        row = [m.id, turn, f"{m.track_deg:07.3f}", f"{m.speed_change_kt:+.2f}", f"{m.speed_kt:.2f}"]
+        if returns:
+            row += ["-" if s is None else f"{s:z.1f}" for s in (m.resume_s, m.delay_s)]
+        rows.append([*row, ", ".join(m.avoids)])
+    print_table("Manoeuvres", [*columns, *[">Resume s", ">Delay s"] * returns, "Avoids"], rows)
+    left = [
+        (" and ".join(filter(None, [*item.aircraft, item.zone])), item.reason, item.detail)
+        for item in answer.unresolved
+    ]
+    print_table("Unresolved", ("Aircraft", "Reason", "Detail"), left)
+    print_warnings(answer.warnings)
+    words, style = STATUS_WORDS[answer.status]
+    print_line(f"{answer.status}: {words}", style)
+    summary = f"{trouble(answer.conflicts, answer.zone_entries)}, {counted(len(rows), 'manoeuvre')}"
+    print_line(f"verified: {summary}{least_separation(answer.min_separation_nm)}")
+    objective, unit = answer.objective, UNITS[answer.objective.name]
+    bound = "" if objective.bound is None else f" (bound {_cost(objective.bound, unit)})"
+    timing = f"{answer.solver} in {_duration(answer.solve_time_s)}"
+    print_line(f"{objective.name} {_cost(objective.value, unit)}{bound}, {timing}")
+
+
+def _cost(value: float, unit: str) -> str:
+    return f"{value:z.3f}{unit}" if unit else f"{value:.7g}"
+
+
+def _duration(seconds: float) -> str:
+    return f"{seconds * 1000:.1f} ms" if seconds < 1 else f"{seconds:.2f} s"

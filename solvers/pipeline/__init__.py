@@ -1,0 +1,1 @@
+"""The steps from detected conflicts to a verified plan."""

@@ -1,0 +1,158 @@
+"""Choose when, and how fast, each manoeuvring aircraft goes back to its route."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from models.arrays import Ints
+from models.paths.maneuver import Trajectory, circle_exit_s, returning
+from models.paths.path import CHORD_TOLERANCE_NM
+from models.paths.polyline import Polyline
+from models.traffic.straight import ROUNDING_NM
+from models.verifier.flown import Flown
+from models.verifier.intrusions import intrusions
+from models.verifier.passes import passes_in
+from models.verifier.survey import Survey
+from solvers.pipeline.situation import Situation
+
+# How long after the last close pass to try turning back.
+WAITS_S = (0, 5, 10, 20, 30, 45, 60, 90, 120, 180, 240, 330, 450, 600, 900)
+# Other speeds to try on the last leg, as shares of the range from least to top speed.
+OTHER_SPEEDS = (0.0, 1.0, 0.25, 0.5, 0.75)
+# A pass later than this share of the planned flight time is as good as beyond the destination.
+LATEST_PASS = 0.95
+
+
+class WayBack(NamedTuple):
+    resume_s: float
+    path: Polyline
+
+    @property
+    def arrival_s(self) -> float:
+        return float(self.path.knots_s[-1])
+
+    @property
+    def trajectory(self) -> Trajectory:
+        return Trajectory.of_polyline(self.path, self.arrival_s)
+
+
+@dataclass
+class ReturnPlanner:
+    situation: Situation
+    holding: Flown  # every manoeuvre held
+    held: Survey
+
+    def by_circle_rule(self, who: list[int]) -> dict[int, WayBack]:
+        """Turn back at the control circle, at the speed that the recovery rule gives."""
+        ways = {index: next(self._from_circle(index, [None]), None) for index in who}
+        return {index: way for index, way in ways.items() if way is not None}
+
+    def with_other_speeds(self, ways: dict[int, WayBack], trouble: list[int]) -> dict[int, WayBack]:
+        """Clear conflicts on return legs, where another speed on the last leg does that."""
+        ways = dict(ways)
+        flown = self.holding.following({index: way.trajectory for index, way in ways.items()})
+        for index in trouble:
+            if self._is_clear(flown, index, ways[index], beyond_lookahead=False):
+                continue
+            planned_s = self.situation.fleet.planned_arrival_s(index)
+            options = list(self._from_circle(index, self._other_speeds(index)))
+            for way in sorted(options, key=lambda way: abs(way.arrival_s - planned_s)):
+                if self._is_clear(flown, index, way, beyond_lookahead=False):
+                    ways[index], flown = way, flown.following({index: way.trajectory})
+                    break
+        return ways
+
+    def to_destinations(self, who: list[int]) -> dict[int, WayBack]:
+        """One at a time, each clear of those before it and of the rest holding their manoeuvres."""
+        earliest_s = self._earliest_s(who)
+        ways, flown = {}, self.holding
+        for index in sorted(who, key=earliest_s.__getitem__):
+            for way in self._to_destination(index, earliest_s[index]):
+                if self._is_clear(flown, index, way, beyond_lookahead=True):
+                    ways[index], flown = way, flown.following({index: way.trajectory})
+                    break
+        return ways
+
+    def _from_circle(self, index: int, speeds_kt: list[float | None]) -> Iterator[WayBack]:
+        fleet, flight = self.situation.fleet, self.holding.trajectory(index)
+        resume_s = circle_exit_s(fleet, flight)
+        for speed_kt in speeds_kt:
+            if (path := returning(fleet, index, flight, resume_s, speed_kt)) is not None:
+                yield WayBack(resume_s, path)
+
+    def _to_destination(self, index: int, earliest_s: float) -> Iterator[WayBack]:
+        fleet, flight = self.situation.fleet, self.holding.trajectory(index)
+        for speed_kt in [None, *self._other_speeds(index)[:2]]:
+            for wait_s in WAITS_S:
+                resume_s = max(earliest_s, flight.head_end_s) + wait_s
+                if (path := returning(fleet, index, flight, resume_s, speed_kt)) is not None:
+                    yield WayBack(resume_s, path)
+
+    def _other_speeds(self, index: int) -> list[float | None]:
+        fleet = self.situation.fleet
+        slowest, fastest = fleet.min_speed_kt[index], fleet.max_speed_kt[index]
+        if fleet.returns_at_top_speed or slowest == fastest:
+            return []
+        return [float(slowest + share * (fastest - slowest)) for share in OTHER_SPEEDS]
+
+    def _earliest_s(self, who: list[int]) -> dict[int, float]:
+        """Each aircraft's last close pass on the way to its destination."""
+        before, fleet = self.situation.before, self.situation.fleet
+        times: dict[int, list[float]] = {index: [] for index in who}
+        events = [(pair, loss.closest_s) for pair, loss in before.losses.items()]
+        events += [(pair, loss.end_s) for pair, loss in self.held.losses.items()]
+        events += self.held.tight.items()
+        for pair, time_s in events:
+            for index in times.keys() & pair:
+                times[index].append(time_s)
+        for (index, _), intrusion in before.intrusions.items():
+            times.get(index, []).append(intrusion.start_s)
+        earliest_s = {}
+        for index, passes_s in times.items():
+            planned_s = fleet.planned_arrival_s(index)
+            on_the_way = [time_s for time_s in passes_s if time_s < LATEST_PASS * planned_s]
+            earliest_s[index] = max(on_the_way, default=min(planned_s / 2, fleet.horizon_s))
+        return earliest_s
+
+    def _is_clear(self, flown: Flown, index: int, way: WayBack, beyond_lookahead: bool) -> bool:
+        """Whether the way back brings no conflict that was not there without it."""
+        fleet = self.situation.fleet
+        flown = flown.following({index: way.trajectory})
+        # The way back is followed for one look-ahead from where it begins.
+        until_s = min(way.arrival_s, fleet.horizon_s + (way.resume_s if beyond_lookahead else 0))
+        others = self._within_reach(flown, index, until_s)
+        hit = self._too_close(flown, index, others, way.resume_s, min(until_s, fleet.horizon_s))
+        for other in hit.tolist():
+            loss = self.held.losses.get((min(index, other), max(index, other)))
+            if loss is None or loss.end_s <= way.resume_s:
+                return False
+        if until_s > fleet.horizon_s:
+            hit = self._too_close(flown, index, others, fleet.horizon_s, until_s)
+            unchanged = Flown(fleet, fleet.holding_course())
+            if len(hit) and len(self._too_close(unchanged, index, hit, 0, until_s)) < len(hit):
+                return False
+        entered = intrusions(flown, np.array([index]), min(until_s, fleet.horizon_s))
+        return entered.keys() <= self.held.intrusions.keys()
+
+    def _within_reach(self, flown: Flown, index: int, until_s: float) -> Ints:
+        fleet = self.situation.fleet
+        points = fleet.frame.cartesian(fleet.position)
+        apart_nm = np.linalg.norm(points - points[index], axis=1)
+        closing_nm = (flown.top_speed_nm_s + flown.top_speed_nm_s[index]) * until_s
+        near = apart_nm < closing_nm + 2 * fleet.separation_nm
+        near[index] = False
+        return np.flatnonzero(near)
+
+    def _too_close(
+        self, flown: Flown, index: int, others: Ints, from_s: float, to_s: float
+    ) -> Ints:
+        fleet = self.situation.fleet
+        # Arcs are checked as chords here, and must hold as arcs too.
+        needed_nm = fleet.separation_nm + (2 * CHORD_TOLERANCE_NM if fleet.scenario.dynamics else 0)
+        windows = fleet.levels.windows(np.full(len(others), index), others, to_s)
+        windows = windows._replace(start_s=np.maximum(windows.start_s, from_s))
+        windows = windows.take(windows.start_s < windows.end_s)
+        passes = passes_in(flown, windows, needed_nm, find_least=False)
+        return np.unique(passes.second[passes.distance_nm < needed_nm - ROUNDING_NM])
