@@ -42,6 +42,6 @@ def save(figure: "Figure", file: Path) -> None:
     try:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph .* missing from font")
-            figure.savefig(file, dpi=130)
+            figure.savefig(file, dpi=130, bbox_inches="tight")
     except OSError as error:
         raise InputError(f"cannot write {str(file)!r}: {error.strerror}") from None

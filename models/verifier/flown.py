@@ -8,8 +8,8 @@ from functools import cached_property
 import numpy as np
 
 from models.arrays import Bools, Complexes, Floats, Ints
-from models.paths.maneuver import Trajectory, held
-from models.paths.polyline import Polyline
+from models.paths.maneuver import Placed, Trajectory, held
+from models.paths.path import Path
 from models.traffic.fleet import Fleet
 from models.traffic.straight import Straight
 from models.units import direction
@@ -82,6 +82,6 @@ class Flown:
         if index in self.trajectories:
             return self.trajectories[index]
         line = self.straight
-        start = Polyline(np.zeros(1), line.position[index : index + 1], line.frame)
-        speed = float(line.speed_nm_s[index])
-        return Trajectory(line.frame, start, float(line.track_deg[index]), speed, speed, math.inf)
+        track, speed = float(line.track_deg[index]), float(line.speed_nm_s[index])
+        start = Placed(line.frame, complex(line.position[index]), Path.starting(0, 1, speed))
+        return Trajectory(line.frame, start, track, speed, speed, math.inf)
