@@ -9,16 +9,20 @@ from solvers.registry import all_backends, backend
 
 def choose(problem: Problem, requested: SolverName) -> Backend:
     """Raises InputError if the requested solver is not installed or cannot solve the problem."""
+    if requested == "auto" and problem.objective != "deviation":
+        from solvers.auto import AutoBackend
+
+        return AutoBackend()
     chosen = backend("native" if requested == "auto" else requested)
     if reason := chosen.missing():
-        raise _refusal(f"{chosen.name} is not installed: {reason}")
+        raise _refusal(f"{chosen.name} is not installed: {reason}.")
     if reason := chosen.unfit(problem):
         fitting = [
             other.name for other in all_backends() if not (other.missing() or other.unfit(problem))
         ]
         raise _refusal(
             f"{chosen.name} cannot solve this scenario: {reason}. "
-            f"These can: {', '.join(fitting) or 'none'}."
+            f"These can: {', '.join(['auto', *fitting])}."
         )
     return chosen
 

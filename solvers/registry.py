@@ -7,6 +7,11 @@ from solvers.protocol import Backend
 
 _CLASSES = {
     "native": ("solvers.native.backend", "NativeBackend"),
+    "highs": ("solvers.backends.highs", "HighsBackend"),
+    "scip": ("solvers.backends.scip", "ScipBackend"),
+    "couenne": ("solvers.backends.couenne", "CouenneBackend"),
+    "bonmin": ("solvers.backends.bonmin", "BonminBackend"),
+    "ipopt": ("solvers.backends.ipopt", "IpoptBackend"),
 }
 
 
@@ -23,5 +28,5 @@ def all_backends() -> list[Backend]:
 
 def warm_up() -> None:
     """Import Pyomo and the solver libraries now, so that no request waits for them."""
-    for module in ("pyomo.environ", "highspy", "pyscipopt", "casadi", "cyipopt"):
+    for module in ("solvers.backends.search", "models.formulations.milp", "highspy", "pyscipopt"):
         import_module(module)

@@ -1,0 +1,51 @@
+"""A Pyomo model as NL, LP or GAMS text. Back ends read the same text that is exported."""
+
+import io
+from dataclasses import dataclass
+from typing import Any
+
+import pyomo.core as pyo
+from pyomo.core.base.label import LPFileLabeler
+from pyomo.repn.plugins.gams_writer import ProblemWriter_gams
+from pyomo.repn.plugins.lp_writer import LPWriter
+from pyomo.repn.plugins.nl_writer import NLWriter
+
+
+@dataclass(frozen=True)
+class Written:
+    text: str
+    # Pyomo's variables: in the file's order for NL, and by the names in the file for LP.
+    variables: dict[Any, Any]
+
+    def load(self, values: dict[Any, float]) -> None:
+        for key, variable in self.variables.items():
+            if key in values:
+                variable.set_value(values[key], skip_validation=True)
+
+
+def write_nl(model: pyo.Model, with_names: bool = False) -> Written:
+    stream = io.StringIO()
+    info = NLWriter().write(
+        model,
+        stream,
+        io.StringIO(),
+        io.StringIO(),
+        symbolic_solver_labels=with_names,
+        linear_presolve=False,
+        scale_model=False,
+        skip_trivial_constraints=True,
+    )
+    return Written(stream.getvalue(), dict(enumerate(info.variables)))
+
+
+def write_lp(model: pyo.Model) -> Written:
+    stream = io.StringIO()
+    info = LPWriter().write(model, stream, labeler=LPFileLabeler())
+    named = info.symbol_map.bySymbol.items()
+    return Written(stream.getvalue(), {name: v for name, v in named if v.is_variable_type()})
+
+
+def write_gams(model: pyo.Model) -> str:
+    stream = io.StringIO()
+    ProblemWriter_gams()(model, stream, lambda _: True, {"symbolic_solver_labels": True})
+    return stream.getvalue()

@@ -1,0 +1,70 @@
+"""Run a solver as a child process: its own limit counts CPU time, and ours is the wall clock."""
+
+import selectors
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from models.errors import SolverError
+
+# How long an interrupted solver may take to write out its best plan.
+WIND_UP_S = 0.3
+
+
+@dataclass(frozen=True)
+class Remains:
+    """What a solver wrote. The answer is None if it had to be killed first."""
+
+    answer: str | None
+    log: str
+    interrupted: bool
+
+
+def run_child(
+    name: str, command: list[str], files: Mapping[str, str], answer_file: str, deadline: float
+) -> Remains:
+    with tempfile.TemporaryDirectory(prefix="deconflict-") as place:
+        folder = Path(place)
+        for file_name, text in files.items():
+            (folder / file_name).write_text(text, encoding="ascii")
+        script = Path(__file__).with_name("guardian.py")
+        # In a session of its own, it outlives a kill of our process group for long enough to tidy.
+        with subprocess.Popen(
+            [sys.executable, "-I", "-S", str(script), place, *command],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            bufsize=0,
+            start_new_session=True,
+        ) as guardian:
+            code, interrupted = _wait(guardian, deadline)
+            log = _read(folder / "log.txt") or ""
+            answer = _read(folder / answer_file) if code == "0" else None
+    if answer is None and not interrupted:
+        ending = f"exit code {code}" if code else "it could not be started"
+        last_words = " ".join(log.strip().splitlines()[-2:])[-300:]
+        raise SolverError(f"{name} gave no answer ({ending}). {last_words}".strip())
+    return Remains(answer, log, interrupted)
+
+
+def _wait(guardian: subprocess.Popen[bytes], deadline: float) -> tuple[str, bool]:
+    """The solver's exit code, if any, and whether it had to be interrupted."""
+    assert guardian.stdin is not None and guardian.stdout is not None
+    with selectors.DefaultSelector() as selector:
+        selector.register(guardian.stdout, selectors.EVENT_READ)
+        interrupted = not selector.select(min(max(deadline - time.monotonic(), 0), 1e6))
+        if interrupted:
+            with suppress(BrokenPipeError):
+                guardian.stdin.write(b"!")
+            if not selector.select(WIND_UP_S):
+                return "", True
+    return guardian.stdout.readline().decode().strip(), interrupted
+
+
+def _read(path: Path) -> str | None:
+    return path.read_text(errors="replace") if path.exists() else None

@@ -1,0 +1,86 @@
+"""Couenne: the combined model, solved to a global optimum by a separately installed program."""
+
+import io
+import math
+import os
+import re
+import shutil
+import time
+from pathlib import Path
+
+from models.errors import SolverError
+from models.formulations.recipe import Formulation
+from solvers.backends.child import run_child
+from solvers.backends.general import GeneralBackend, Job, Run
+
+SETTING = "DECONFLICT_COUENNE"
+HOW_TO_GET = (
+    "run `pip install idaes-pse` and `idaes get-extensions`, or install AMPL's `coin` module or "
+    f"Fedora's `coin-or-Couenne`; then put `couenne` on PATH, or its path in {SETTING}"
+)
+# AMPL's result codes come in ranges of a hundred.
+SOLVED, INFEASIBLE, LIMIT = 0, 2, 4
+LIMIT_WITHOUT_SOLUTION = 410
+# The log gives the bound to six figures.
+PRINTED_ERROR = 5e-6
+
+
+def find_couenne() -> str | None:
+    if setting := os.environ.get(SETTING):
+        found = shutil.which(setting)
+    else:
+        idaes = Path(os.environ.get("IDAES_DATA") or os.path.expanduser("~/.idaes"))  # noqa: PTH111
+        found = shutil.which("couenne") or shutil.which("couenne", path=idaes / "bin")
+    return found and str(Path(found).absolute())
+
+
+class CouenneBackend(GeneralBackend):
+    name = "couenne"
+    description = "Couenne on the combined Pyomo MINLP: every objective, with proof."
+    proves_optimality = True
+
+    def missing(self) -> str | None:
+        if find_couenne():
+            return None
+        return f"{SETTING} does not name an executable" if os.environ.get(SETTING) else HOW_TO_GET
+
+    def run(self, formulation: Formulation, job: Job) -> Run:
+        from pyomo.contrib.solver.solvers.asl_sol_reader import parse_asl_sol_file
+
+        from models.formulations.text import write_nl
+
+        program = find_couenne()
+        if program is None:
+            raise SolverError(f"couenne is not installed: {self.missing()}")
+        written = write_nl(formulation.model)
+        files = {"model.nl": written.text, "couenne.opt": _options(job)}
+        command = [program, "model.nl", "-AMPL"]
+        remains = run_child(self.name, command, files, "model.sol", job.deadline)
+        if remains.answer is None:
+            return Run(solved=False, finished=False)
+        answer = parse_asl_sol_file(io.StringIO(remains.answer))
+        verdict = answer.solve_code // 100
+        finished = verdict != LIMIT and not remains.interrupted
+        if verdict == INFEASIBLE:
+            return Run(solved=False, finished=finished, bound=math.inf if finished else -math.inf)
+        if finished and verdict != SOLVED:
+            raise SolverError(f"couenne stopped with result code {answer.solve_code}")
+        solved = bool(answer.primals) and answer.solve_code != LIMIT_WITHOUT_SOLUTION
+        if solved:
+            written.load(dict(enumerate(answer.primals)))
+        return Run(solved, finished, _bound(remains.log))
+
+
+def _options(job: Job) -> str:
+    """Couenne takes its limits from this file only, and aborts on a name it does not know."""
+    options = {
+        "time_limit": min(max(job.deadline - time.monotonic(), 0) + 1, 1e9),
+        "allowable_fraction_gap": job.gap,
+        "allowable_gap": job.absolute_gap,
+    }
+    return "".join(f"{name} {value}\n" for name, value in options.items())
+
+
+def _bound(log: str) -> float:
+    match = re.search(r"^Lower bound:\s+(-?[\d.]+(?:e[-+]?\d+)?)", log, re.MULTILINE)
+    return float(match[1]) - PRINTED_ERROR * abs(float(match[1])) if match else -math.inf

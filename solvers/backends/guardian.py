@@ -1,0 +1,35 @@
+"""Run a solver program in a folder of its own, and clear both away when the parent is done or dead.
+
+A script: `python guardian.py FOLDER PROGRAM ARGUMENT...`. It prints the program's exit code. A byte
+on its input interrupts the program. The end of its input, as when the parent is killed, ends it.
+"""
+
+import os
+import shutil
+import signal
+import subprocess
+import sys
+import threading
+from pathlib import Path
+
+
+def guard(folder: Path, command: list[str]) -> None:
+    with (folder / "log.txt").open("wb") as log:
+        program = subprocess.Popen(
+            command, cwd=folder, stdin=subprocess.DEVNULL, stdout=log, stderr=log
+        )
+    threading.Thread(target=lambda: os.write(1, b"%d\n" % program.wait()), daemon=True).start()
+    try:
+        while os.read(0, 1):
+            program.send_signal(signal.SIGINT)
+    finally:
+        program.kill()
+        program.wait()
+
+
+if __name__ == "__main__":
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))
+    try:
+        guard(Path(sys.argv[1]), sys.argv[2:])
+    finally:
+        shutil.rmtree(sys.argv[1], ignore_errors=True)
