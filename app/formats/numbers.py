@@ -1,6 +1,7 @@
 """Numbers and angles as people type them, and as spreadsheets save them."""
 
 import re
+import unicodedata
 from typing import Literal
 
 Mark = Literal["point", "comma"]
@@ -12,13 +13,13 @@ NUMBER = {
     "comma": re.compile(r"[+-]?(?:(?:\d+|\d{1,3}(?:[. ']\d{3})+)(?:,\d*)?|,\d+)(?:e[+-]?\d+)?"),
 }
 TO_PYTHON = {"point": str.maketrans("", "", ", '"), "comma": str.maketrans(",", ".", ". '")}
-TYPOGRAPHY = str.maketrans("\u2212\u2013\u00a0\u202f\u2009\u2019\u2032\u2033\u00ba", "--   ''\"°")
+TYPOGRAPHY = str.maketrans("\u2212\u2013\u2019\u2032\u2033\u201d\u00ba", "--''\"\"°")
 SEXAGESIMAL = re.compile(r"[\d.,]+(?:[°'\": ]+[\d.,]+){0,2}[°'\" ]*")
 LONGEST_NUMBER = 100
 
 
 def tidy(text: str) -> str:
-    return text.translate(TYPOGRAPHY).strip().lower()
+    return unicodedata.normalize("NFKC", text.translate(TYPOGRAPHY)).strip().lower()
 
 
 def mark_shown(text: str) -> Mark | None:

@@ -14,20 +14,26 @@ from app.formats.tables.feeds import json_table
 from app.formats.tables.recording import Recording
 from app.formats.tables.table import Table
 from app.formats.tables.typed import is_typed, read_typed
-from app.formats.text import MAX_BYTES, decode_text, marked_encoding, unpack
+from app.formats.text import (
+    MAX_BYTES,
+    decode_text,
+    decode_western,
+    is_utf_8,
+    marked_encoding,
+    unpack,
+)
 from models.errors import InputError
 from models.schema.parsing import parse
 from models.schema.scenario import Scenario
 
 # A title such as "[Sector 7]" above a table is not JSON.
 JSON_START = re.compile(r"\s*(?:\{|\[\s*(?:[\[\]{\"]|$)|$)")
-WINDOWS_WESTERN = "cp1252"
 
 
 def read_scenario_document(data: bytes, options: ReadOptions, *, max_bytes: int = MAX_BYTES) -> Any:
     """Scenario JSON, decoded but not yet validated."""
     account = Account(options)
-    content = _recognise(_text(unpack(data, max_bytes), account), account)
+    content = _content(unpack(data, max_bytes), account)
     if not isinstance(content, Table):
         # Anything without aircraft fails validation, with a message nearer the cause.
         if isinstance(content, dict) and "aircraft" in content:
@@ -40,7 +46,7 @@ def read_scenario_document(data: bytes, options: ReadOptions, *, max_bytes: int 
 def read_recording(data: bytes, options: ReadOptions, *, max_bytes: int = MAX_BYTES) -> Recording:
     """Surveillance data, read once to give many snapshots."""
     account = Account(options)
-    content = _recognise(_text(unpack(data, max_bytes), account), account)
+    content = _content(unpack(data, max_bytes), account)
     if not isinstance(content, Table) or is_typed(cells := Cells(content, account)):
         raise InputError(f"this {account.format} file is not a surveillance recording")
     return Recording(cells)
@@ -52,22 +58,18 @@ def convert(data: bytes, options: ReadOptions, max_bytes: int = MAX_BYTES) -> by
     return scenario.model_dump_json(exclude_unset=True).encode()
 
 
-def _text(data: bytes, account: Account) -> str:
+def _content(data: bytes, account: Account) -> Any:
     encoding = account.choose("encoding")
-    if encoding or marked_encoding(data):
-        return decode_text(data, encoding)
+    if encoding or marked_encoding(data) or is_utf_8(data):
+        return _recognise(decode_text(data, encoding), account)
+    text = decode_western(data)
+    account.choose("encoding", "cp1252")
+    guess = f"The file is not UTF-8, and was read as cp1252: {option('encoding')} sets another."
+    account.notes.append(guess)
     try:
-        return decode_text(data)
+        return _recognise(text, account)
     except InputError as error:
-        try:
-            text = decode_text(data, account.choose("encoding", WINDOWS_WESTERN))
-        except InputError:
-            raise InputError(f"{error}, or name its encoding with {option('encoding')}") from None
-    account.notes.append(
-        f"The file is not UTF-8, and was read as {WINDOWS_WESTERN}. If names look wrong, "
-        f"set {option('encoding')}."
-    )
-    return text
+        raise type(error)(f"{error}\n{guess}") from None
 
 
 def _recognise(text: str, account: Account) -> Any:

@@ -3,6 +3,7 @@
 import codecs
 import gzip
 import io
+import re
 import zlib
 
 from app.formats.options import option
@@ -19,12 +20,8 @@ BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 # Which of the first four bytes are zero, in text that starts in ASCII and has no mark.
-ZERO_PATTERNS = {
-    (False, True, True, True): "utf-32-le",
-    (True, True, True, False): "utf-32-be",
-    (False, True, False, True): "utf-16-le",
-    (True, False, True, False): "utf-16-be",
-}
+ZERO_PATTERNS = {"x000": "utf-32-le", "000x": "utf-32-be", "x0x0": "utf-16-le", "0x0x": "utf-16-be"}
+STRAY_BYTES = re.compile("[\udc80-\udcff]+")
 NOT_TEXT = {
     b"PK\x03\x04": "a zip archive or a workbook",
     b"\xd0\xcf\x11\xe0": "an Excel workbook",
@@ -64,11 +61,18 @@ def _gunzip(data: bytes, max_bytes: int) -> bytes:
 def marked_encoding(data: bytes) -> str | None:
     """The Unicode encoding that the first bytes show, if they show one."""
     marked = next((name for mark, name in BYTE_ORDER_MARKS if data.startswith(mark)), None)
-    return marked or ZERO_PATTERNS.get(tuple(byte == 0 for byte in data[:4]))  # type: ignore[arg-type]
+    return marked or ZERO_PATTERNS.get("".join("x" if byte else "0" for byte in data[:4]))
+
+
+def is_utf_8(data: bytes) -> bool:
+    try:
+        data.decode()
+    except UnicodeDecodeError:
+        return False
+    return True
 
 
 def decode_text(data: bytes, encoding: str | None = None) -> str:
-    """Line ends become \\n."""
     name = encoding or marked_encoding(data) or "utf-8"
     try:
         if codecs.lookup(name).name in NOT_FILE_ENCODINGS:
@@ -78,7 +82,30 @@ def decode_text(data: bytes, encoding: str | None = None) -> str:
         raise InputError(f"byte {error.start} is not {name} text: save it as UTF-8") from None
     except (LookupError, ValueError):
         raise InputError(f"{option('encoding')}: {name!r} is not a text encoding") from None
+    return _plain(text)
+
+
+def decode_western(data: bytes) -> str:
+    """cp1252, but for any parts in UTF-8, as in a file that two editors have saved."""
+    text = data.decode(errors="surrogateescape")
+    try:
+        return _plain(STRAY_BYTES.sub(_as_cp1252, text))
+    except UnicodeDecodeError:
+        raise InputError(
+            f"the input is neither UTF-8 nor cp1252 text: name its encoding with "
+            f"{option('encoding')}"
+        ) from None
+
+
+def _as_cp1252(stray: re.Match[str]) -> str:
+    return stray[0].encode(errors="surrogateescape").decode("cp1252")
+
+
+def _plain(text: str) -> str:
+    """Without marks at either end, zero bytes as padding, or line ends other than \\n."""
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
-    if "\x00" in text:
-        raise InputError(f"the input holds zero bytes, so it is not {name} text")
-    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+    if text.count("\x00") > len(text) / 4:
+        raise InputError(
+            f"the input is full of zero bytes: if it is text, set {option('encoding')}"
+        )
+    return text.replace("\x00", " ").replace("\r\n", "\n").replace("\r", "\n")

@@ -8,7 +8,10 @@ from models.schema.base import Wire
 class Source(Wire):
     """A file reader's report. It has no effect on the answer but to add `notes` to `warnings`."""
 
-    format: str = Field(description="The format that was recognised.")
+    format: str = Field(
+        description="The format that was recognised: `opensky`, `readsb`, `bluesky`, `csv`, "
+        "`records`, `scenario`, or a program's table, such as `opensky-csv` or `traffic-json`."
+    )
     time: str | None = Field(None, description="The instant of the snapshot, ISO 8601 in UTC.")
     choices: dict[str, float | str | bool | None] = Field(
         default_factory=dict, description="The reader's options in force, units in their names."

@@ -23,6 +23,7 @@ Line = list[tuple[float, float]]
 STEP_NM = 10.0
 STEP_LONGITUDE_DEG = 0.25
 MOST_HALVINGS = 12
+ENOUGH_POINTS = 10_000
 DIGITS = 7
 
 
@@ -87,7 +88,7 @@ def _along_geodesics(frame: Frame, points: Complexes) -> Complexes:
         course = frame.course(points[:-1], points[1:])
         eastward = _wrapped(np.diff(points.real))
         (long,) = np.nonzero((course.distance_nm > STEP_NM) | (abs(eastward) > STEP_LONGITUDE_DEG))
-        if not len(long):
+        if not len(long) or len(points) > ENOUGH_POINTS:
             break
         half_nm = course.distance_nm[long] / 2
         middles, _ = frame.advance(points[long], course.departure_deg[long], half_nm)

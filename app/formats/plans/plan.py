@@ -17,6 +17,8 @@ from models.units import SECONDS_PER_HOUR
 # How much to write of a planar flight that has no look-ahead, or a very long one.
 LONGEST_FLIGHT_S = 3600.0
 FASTEST_KT = 10 * MAX_SPEED_KT
+SHORTEST_LEG_S = 1e-4
+MOST_PATH_POINTS = 10_000
 
 
 @dataclass(frozen=True)
@@ -53,7 +55,10 @@ class Plan:
         if maneuver is None:
             return self.original(plane)
         if maneuver.path:
-            return Polyline.from_wire(maneuver.path, self.frame)
+            path = Polyline.from_wire(maneuver.path, self.frame)
+            # A leg of next to no time has no speed or track to speak of.
+            _, apart = np.unique(path.knots_s // SHORTEST_LEG_S, return_index=True)
+            return Polyline(path.knots_s[apart], path.points[apart], self.frame)
         return self._straight(plane.point, maneuver.track_deg, maneuver.speed_kt)
 
     def original(self, plane: Aircraft) -> Polyline:
@@ -90,5 +95,8 @@ def _check_maneuver(maneuver: Maneuver, geographic: bool) -> None:
         return
     if any(point.geographic != geographic for point in path):
         raise InputError(f"{owner}, path: must be in the same frame as the aircraft")
-    if len(path) < 2 or path[0].t_s < 0 or any(b.t_s <= a.t_s for a, b in pairwise(path)):
-        raise InputError(f"{owner}, path: needs two points or more, at times that rise from 0")
+    if not 2 <= len(path) <= MOST_PATH_POINTS:
+        raise InputError(f"{owner}, path: needs from 2 to {MOST_PATH_POINTS} points")
+    rising = all(0 <= a.t_s <= b.t_s for a, b in pairwise(path))
+    if not rising or path[-1].t_s - path[0].t_s < 2 * SHORTEST_LEG_S:
+        raise InputError(f"{owner}, path: needs times that rise from 0")

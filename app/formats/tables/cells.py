@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterator
 from functools import cached_property
+from itertools import islice
 from typing import Any, NamedTuple, get_args
 
 from app.formats.account import Account, LeftOut, some
@@ -37,7 +38,7 @@ ROUNDED_TIME = re.compile(r"\d[.,]?\d{0,8}e\+?\d+")
 
 
 class Column(NamedTuple):
-    index: int  # type: ignore[assignment]
+    number: int
     name: str
     quantity: str
     unit: str | None
@@ -86,7 +87,7 @@ class Cells:
 
     def account_for_others(self, read: set[str]) -> None:
         """Columns beyond these fields are welcome, and reported, unless they look like a slip."""
-        used = {column.index for field, column in self.columns.items() if field in read}
+        used = {column.number for field, column in self.columns.items() if field in read}
         others = [name for k, name in enumerate(self.table.header) if name and k not in used]
         for name in others:
             if meaning_of(name) is None and not self.program:
@@ -129,8 +130,8 @@ class Cells:
             raise InputError(f"{place}: {error}") from None
 
     def _cell(self, row: int, field: str) -> Any:
-        column = self.columns.get(field)
-        return None if column is None else self.table.rows[row][column.index]
+        column, cells = self.columns.get(field), self.table.rows[row]
+        return cells[column.number] if column and column.number < len(cells) else None
 
     def _cells(self, field: str) -> Iterator[Any]:
         return (self._cell(row, field) for row in range(len(self.table.rows)))
@@ -173,11 +174,11 @@ class Cells:
     @cached_property
     def _marks_shown(self) -> set[Mark]:
         marks: set[Mark | None] = set()
-        for column in (c for c in self.columns.values() if c.quantity in NUMERIC):
-            for row in self.table.rows[:ROWS_SEARCHED_FOR_MARK]:
-                if isinstance(cell := row[column.index], str):
-                    # No angle runs to thousands, so 46.123 there shows the mark too.
-                    padding = "0" if column.quantity == "angle" else ""
+        for field, column in self.columns.items():
+            # No angle runs to thousands, so 46.123 there shows the mark too.
+            padding = "0" if column.quantity == "angle" else ""
+            for cell in islice(self._cells(field), ROWS_SEARCHED_FOR_MARK):
+                if isinstance(cell, str) and column.quantity in NUMERIC:
                     marks.add(mark_shown(tidy(cell[:200]) + padding))
         return {mark for mark in marks if mark}
 

@@ -35,10 +35,12 @@ def csv_table(text: str, account: Account) -> Table:
         elif filled == 1 or (row[0].startswith("#") and len(row) != len(header)):
             remarks.append(str(number))
         else:
-            rows.append(_fitted(row, len(header), number, delimiter))
+            rows.append(_within_header(row, len(header), number, delimiter))
             numbers.append(number)
     if remarks:
         account.notes.append(f"Skipped as remarks, {len(remarks)} in all: line {some(remarks)}.")
+    if not rows:
+        raise InputError(f"the table has a header, on line {start + 1}, and no aircraft below it")
     return Table("csv", header, rows, numbers, delimiter)
 
 
@@ -48,11 +50,12 @@ def _find_header(lines: list[str]) -> tuple[int, str, list[str]]:
         (index, delimiter, _split(line[:LONGEST_HEADER], delimiter))
         for delimiter in DELIMITERS
         for index, line in enumerate(lines)
+        if '":' not in line  # the keys of broken JSON are no header
     ]
     # Prose has spaces too, so they delimit only where nothing else does.
     for candidates in ([split for split in splits if split[1] != " "], splits):
-        best = max(candidates, key=lambda split: len(fields_in(split[2])))
-        if len(fields_in(best[2])) >= LEAST_KNOWN_COLUMNS:
+        best = max(candidates, key=lambda split: len(fields_in(split[2])), default=None)
+        if best and len(fields_in(best[2])) >= LEAST_KNOWN_COLUMNS:
             return best
     first = next(filter(str.strip, lines), "")
     raise InputError(
@@ -91,10 +94,10 @@ def _with_units(header: list[str], units: list[str]) -> list[str]:
     return [name if bare(name).endswith(bare(unit)) else f"{name} {unit}" for name, unit in padded]
 
 
-def _fitted(row: list[str], width: int, number: int, delimiter: str) -> list[str]:
+def _within_header(row: list[str], width: int, number: int, delimiter: str) -> list[str]:
     if any(row[width:]):
         raise InputError(
             f"line {number} has {len(row)} cells under a header of {width}: "
             f"put quotes round any cell that holds a {delimiter!r}"
         )
-    return row[:width] + [""] * (width - len(row))
+    return row

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from app.formats.tables.columns import MOST_COLUMNS, fields_in
+from app.formats.tables.columns import MOST_COLUMNS, best_columns, fields_in
 from app.formats.tables.table import Table
 from app.formats.tables.times import unix_seconds
 from models.errors import InputError, TooLargeError
@@ -120,23 +120,31 @@ def _records_table(records: list[Any]) -> Table | None:
     if not all(isinstance(record, dict) for record in records):
         return None
     header = list({key: None for record in records for key in record})
-    if not _is_traffic(header):
+    if not (read := _keys_to_read(header)):
         return None
-    return Table("records", header, [[record.get(key) for key in header] for record in records])
+    return _keyed_table(header, read, [[record.get(key) for key in read] for record in records])
 
 
 def _pandas_table(document: Json) -> Table | None:
     """What `to_json` writes by default: for each column, its cells by row label."""
-    columns = list(document.values())
-    if not all(isinstance(column, dict) for column in columns) or not _is_traffic([*document]):
+    if not all(isinstance(column, dict) for column in document.values()):
         return None
-    labels = {label: None for column in columns for label in column}
-    return Table("records", [*document], [[c.get(label) for c in columns] for label in labels])
+    if not (read := _keys_to_read([*document])):
+        return None
+    labels = {label: None for key in read for label in document[key]}
+    rows = [[document[key].get(label) for key in read] for label in labels]
+    return _keyed_table([*document], read, rows)
 
 
-def _is_traffic(header: list[str]) -> bool:
-    if len(fields_in(header)) < LEAST_KNOWN_COLUMNS:
-        return False
-    if len(header) > MOST_COLUMNS:
+def _keys_to_read(keys: list[str]) -> list[str]:
+    """Empty if they do not describe traffic."""
+    if len(fields_in(keys)) < LEAST_KNOWN_COLUMNS:
+        return []
+    if len(keys) > MOST_COLUMNS:
         raise TooLargeError(f"the records have more than the limit of {MOST_COLUMNS} keys")
-    return True
+    return [keys[index] for index, _ in best_columns(keys).values()]
+
+
+def _keyed_table(keys: list[str], read: list[str], rows: list[list[Any]]) -> Table:
+    """The other keys stay in the header, to be reported, and take no room in the rows."""
+    return Table("records", read + [key for key in keys if key not in read], rows)

@@ -9,7 +9,7 @@ from typing import Any
 class Table:
     format: str
     header: Sequence[str]
-    rows: Sequence[Sequence[Any]]  # each as long as the header; cells are text or JSON values
+    rows: Sequence[Sequence[Any]]  # text or JSON values; a short row ends in blanks
     lines: Sequence[int] | None = None  # where each row stands in a text file
     delimiter: str = ","
 

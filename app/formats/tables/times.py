@@ -32,7 +32,7 @@ def time_of_day_s(text: str) -> float | None:
 
 def shown(time_s: float) -> str:
     if time_s < FIRST_DATED_S:
-        return f"{time_s:g} s"
+        return f"{time_s:.10g} s"
     instant = datetime.fromtimestamp(round(time_s, 3), UTC)
     digits = "milliseconds" if instant.microsecond else "seconds"
     return instant.isoformat(timespec=digits).replace("+00:00", "Z")

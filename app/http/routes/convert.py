@@ -6,6 +6,7 @@ from app.formats.options import ReadOptions
 from app.formats.reading import convert
 from app.http.calls import call, read_body
 from app.http.job_routes import WORK_PROBLEMS
+from app.http.strict_query import strict_query
 from models.schema.scenario import Scenario
 
 TABLE = """\
@@ -34,6 +35,7 @@ router = APIRouter()
     "files, gzipped or not. `source` in the answer reports each choice, and who was left out.",
     response_model=Scenario,
     responses=WORK_PROBLEMS,
+    dependencies=[strict_query(ReadOptions)],
     openapi_extra={"requestBody": FILE_BODY},
 )
 async def convert_file(request: Request, options: Annotated[ReadOptions, Query()]) -> Response:

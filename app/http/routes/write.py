@@ -7,6 +7,7 @@ from app.formats.json_text import read_json
 from app.formats.writing import SUFFIXES, PlanFormat, WriteRequest, write_plan
 from app.http.calls import call, read_body
 from app.http.job_routes import WORK_PROBLEMS, json_body
+from app.http.strict_query import strict_query
 from models.schema.base import Wire
 from models.schema.parsing import parse
 
@@ -64,6 +65,7 @@ def written(body: bytes, format: PlanFormat) -> bytes:
     "The plan is written as given: `/v1/verify` judges one.",
     response_class=Response,
     responses={200: {"content": {media: {} for media in MEDIA_TYPES.values()}}, **WORK_PROBLEMS},
+    dependencies=[strict_query(WriteOptions)],
     openapi_extra=json_body(WriteRequest, {"head-on": {"value": EXAMPLE}}),
 )
 async def write(request: Request, options: Annotated[WriteOptions, Query()]) -> Response:
