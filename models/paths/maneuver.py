@@ -129,7 +129,8 @@ def as_printed(flight: Trajectory) -> Polyline:
 
 def _tidied(line: Polyline) -> Polyline:
     kept = np.diff(line.knots_s, append=np.inf) >= SHORTEST_S
-    kept[0] = True
+    kept &= line.knots_s >= SHORTEST_S
+    kept[[0, -1]] = True
     return Polyline(line.knots_s[kept], line.points[kept], line.frame)
 
 

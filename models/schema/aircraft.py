@@ -116,7 +116,7 @@ class Aircraft(Located):
         if destination.geographic != self.geographic:
             raise FieldError("must be in the same frame as the aircraft", "destination")
         course = frame_for(self.geographic).course(self.point, destination.point)
-        if course.distance_nm < 1e-6:
+        if course.distance_nm < 0.001:
             raise FieldError("is where the aircraft already is", "destination")
         return float(course.departure_deg)
 

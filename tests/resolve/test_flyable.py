@@ -1,0 +1,134 @@
+import math
+
+import numpy as np
+import pytest
+
+from tests.support import flying
+from tests.support.traffic import (
+    converging,
+    crossing_pair,
+    head_on,
+    on_earth,
+    plane,
+    resolved,
+    verified,
+    with_destinations,
+)
+
+DYNAMICS = {"delay_s": 15, "bank_deg": 20, "acceleration_kt_s": 0.5}
+
+
+def separated(scenario):
+    answer = resolved(scenario)
+    assert answer["status"] in ("optimal", "feasible")
+    flying.assert_sound(scenario, answer)
+    verdict = verified(scenario, answer["maneuvers"])
+    assert (verdict["separated"], verdict["within_limits"]) == (True, True)
+    return answer
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_plan_holds_when_integrated_with_its_dynamics(seed):
+    scenario = converging(seed, 5, radius_nm=35) | {"dynamics": DYNAMICS, "lookahead_s": 500}
+    answer, times = separated(scenario), flying.clock(scenario, 0.1)
+    positions = flying.tracks(scenario, [], times)
+    for maneuver in answer["maneuvers"]:
+        aircraft = next(one for one in scenario["aircraft"] if one["id"] == maneuver["id"])
+        positions[maneuver["id"]] = flying.with_dynamics(aircraft, maneuver, DYNAMICS, times)
+        printed = flying.along_path(maneuver["path"], times)
+        assert np.abs(printed - positions[maneuver["id"]]).max() <= 0.005
+    assert not flying.too_close(scenario, positions, times)
+
+
+def test_dynamics_cost_little_more_than_they_must_and_claim_no_proof():
+    answer = separated(head_on(30, dynamics=DYNAMICS))
+    assert (answer["status"], answer["objective"]["bound"]) == ("feasible", None)
+    assert answer["objective"]["value"] > resolved(head_on(30))["objective"]["value"]
+    assert answer["min_separation_nm"] < 5.1
+
+
+def test_a_conflict_within_the_reaction_delay_is_infeasible():
+    answer = resolved(head_on(10, dynamics={"delay_s": 30}))
+    assert (answer["status"], answer["unresolved"][0]["reason"]) == ("infeasible", "limits")
+
+
+def test_a_plan_that_only_instant_turns_allow_is_never_called_safe():
+    assert resolved(head_on(11))["status"] == "optimal"
+    assert resolved(head_on(11, dynamics={"delay_s": 10}))["status"] == "unknown"
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_every_manoeuvre_returns_to_its_destination(seed):
+    scenario = with_destinations(converging(seed, 5, levels=seed % 3 == 0)) | {"lookahead_s": 1000}
+    scenario |= {"dynamics": DYNAMICS} if seed % 2 else {}
+    geographic = seed % 4 > 1
+    scenario = on_earth(scenario, 70, 180) if geographic else scenario
+    by_id = {one["id"]: one for one in scenario["aircraft"]}
+    for maneuver in separated(scenario)["maneuvers"]:
+        aircraft, end = by_id[maneuver["id"]], maneuver["path"][-1]
+        goal = flying.spot(aircraft["destination"])
+        direct_s = (
+            flying.apart_nm(flying.spot(aircraft), goal, geographic) / aircraft["speed_kt"] * 3600
+        )
+        assert flying.spot(end) == goal
+        assert maneuver["delay_s"] == pytest.approx(end["t_s"] - direct_s)
+        assert 0 < maneuver["resume_s"] < end["t_s"]
+
+
+def test_the_turn_back_keeps_the_bank_limit():
+    answer = separated(with_destinations(head_on(30, dynamics=DYNAMICS), 30))
+    for maneuver in answer["maneuvers"]:
+        legs = np.diff([flying.spot(point) for point in maneuver["path"]])
+        seconds = np.diff([point["t_s"] for point in maneuver["path"]])
+        rates = np.abs(np.angle(legs[1:] / legs[:-1])) / ((seconds[1:] + seconds[:-1]) / 2)
+        speeds_m_s = (np.abs(legs) / seconds)[1:] * 1852
+        assert np.degrees(np.arctan(rates * speeds_m_s / 9.80665)).max() < 20.1
+
+
+def test_the_turn_back_comes_soon_after_the_pass():
+    for maneuver in separated(with_destinations(head_on(), 160))["maneuvers"]:
+        assert 320 <= maneuver["resume_s"] <= 345
+
+
+def test_two_aircraft_bound_for_one_point_are_spaced_or_told_to_hold():
+    scenario = with_destinations(crossing_pair(), 60)
+    answer = separated(scenario)
+    assert answer["warnings"] or all("resume_s" in maneuver for maneuver in answer["maneuvers"])
+
+
+def test_delay_with_destinations_reaches_zero():
+    answer = separated(with_destinations(converging(1, 4), 150) | {"objective": "delay"})
+    assert answer["status"] == "optimal"
+    assert answer["objective"]["value"] == pytest.approx(0, abs=1e-3)
+
+
+def test_delay_that_cannot_be_made_up_is_not_called_optimal():
+    scenario = with_destinations(head_on(30, objective="delay", limits={"max_speed_ratio": 1}), 40)
+    answer = separated(scenario)
+    assert answer["status"] == "feasible"
+    assert answer["objective"]["value"] == pytest.approx(
+        sum(m["delay_s"] for m in answer["maneuvers"])
+    )
+
+
+def test_a_control_circle_turns_aircraft_back_at_its_edge():
+    answer = separated(crossing_pair(control_circle={"radius_nm": 60}))
+    for maneuver, goal in zip(answer["maneuvers"], (120, 120j), strict=True):
+        _, leaving, end = maneuver["path"]
+        assert (abs(flying.spot(leaving)), leaving["t_s"]) == pytest.approx(
+            (60, maneuver["resume_s"])
+        )
+        assert flying.spot(end) == pytest.approx(goal)
+
+
+def test_a_conflict_on_the_return_legs_is_mended():
+    """The tracks cross beyond the circle, so the rule's way back leads into the conflict again."""
+    aircraft = [plane("A", -38, 12, 90 + math.degrees(math.atan(12 / 88)))]
+    aircraft += [plane("B", -38, -12, 90 - math.degrees(math.atan(12 / 88)))]
+    separated({"aircraft": aircraft, "control_circle": {"radius_nm": 40}})
+
+
+def test_aircraft_outside_the_control_circle_hold_their_course():
+    answer = separated(head_on(control_circle={"radius_nm": 60}))
+    assert [maneuver["id"] for maneuver in answer["maneuvers"]] == ["A"]
+    assert answer["warnings"] == ["outside the control circle, so held on course: B"]
