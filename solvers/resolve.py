@@ -28,7 +28,17 @@ def resolve(
     if scenario.solver in ("auto", "native"):
         warm_up()  # a first compile would use up the time limit
     started = time.monotonic()
-    fleet = Fleet.of(scenario)
+    return resolve_fleet(Fleet.of(scenario), started, on_progress, on_plan)
+
+
+def resolve_fleet(
+    fleet: Fleet,
+    started: float,
+    on_progress: Callable[[float | None, float], None] | None = None,
+    on_plan: Callable[[Resolution], None] | None = None,
+) -> Resolution:
+    """The time limit runs from `started`, on the clock of `time.monotonic`."""
+    scenario = fleet.scenario
     backend = choose(problem_without_rows(fleet), scenario.solver)
     situation = Situation(fleet, survey_unchanged(fleet))
     budget = Budget(started + scenario.time_limit_s, scenario.gap, on_progress=on_progress)

@@ -34,6 +34,8 @@ class Levels:
     rate_ft_s: Floats
     level_off_s: Floats  # 0 when level, infinite when the climb never stops
     minimum_ft: float
+    # Rows: from when and until when each aircraft counts. None if all count throughout.
+    present_s: Floats | None = None
 
     @classmethod
     def of(cls, aircraft: Sequence[Aircraft], separation: Separation) -> "Levels":
@@ -51,6 +53,15 @@ class Levels:
         return np.asarray(self.altitude_ft[who] + self.rate_ft_s[who] * climbing_s)
 
     def windows(self, first: Ints, second: Ints, horizon_s: float) -> Windows:
+        windows = self._level_windows(first, second, horizon_s)
+        if self.present_s is None:
+            return windows
+        own, other = self.present_s[:, windows.first], self.present_s[:, windows.second]
+        start_s = np.maximum(windows.start_s, np.maximum(own[0], other[0]))
+        end_s = np.minimum(windows.end_s, np.minimum(own[1], other[1]))
+        return windows._replace(start_s=start_s, end_s=end_s).take(start_s < end_s)
+
+    def _level_windows(self, first: Ints, second: Ints, horizon_s: float) -> Windows:
         if not self.level_off_s.any():
             near = np.abs(self.altitude_ft[first] - self.altitude_ft[second]) < self.minimum_ft
             count = int(near.sum())

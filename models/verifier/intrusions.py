@@ -56,9 +56,9 @@ def _into_circle(flight: Trajectory, zone: Zone) -> Intrusion | None:
     closest = closest_approach(flight, centre, frame=flight.frame)
     if closest.distance_nm >= zone.radius_nm - ROUNDING_NM:
         return None
-    outside_s, inside_s = 0.0, closest.time_s
-    if distance_outside_nm(zone, flight.at(np.zeros(1)))[0] < 0:
-        inside_s = 0.0
+    outside_s, inside_s = float(flight.knots_s[0]), closest.time_s
+    if distance_outside_nm(zone, flight.at(flight.knots_s[:1]))[0] < 0:
+        inside_s = outside_s
     while inside_s - outside_s > 1e-3 * max(1, inside_s * 1e-6):
         time_s = np.linspace(outside_s, inside_s, 64)
         inside = np.append(distance_outside_nm(zone, flight.at(time_s[1:-1])) < 0, True)
@@ -72,7 +72,7 @@ def _into_polygon(flight: Trajectory, zone: Zone) -> Intrusion | None:
     outline = outline_of(zone)
     time_s = chord_times(flight, ARC_TOLERANCE_NM)
     if flight.frame.geographic:
-        time_s = np.union1d(time_s, np.linspace(0, flight.end_s, GEODESIC_PIECES + 1))
+        time_s = np.union1d(time_s, np.linspace(time_s[0], flight.end_s, GEODESIC_PIECES + 1))
     points = outline.chart(flight.at(time_s))
     chords = shapely.linestrings(np.stack([points[:-1], points[1:]], axis=1))
     core = outline.shape.buffer(-EDGE_NM, join_style="mitre")

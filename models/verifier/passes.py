@@ -60,6 +60,16 @@ def passes_in(flown: Flown, windows: Windows, within_nm: float, find_least: bool
     return Passes.joined(parts)
 
 
+def too_close_to(
+    flown: Flown, index: int, others: Ints, from_s: float, to_s: float, needed_nm: float
+) -> Ints:
+    """Those of the others that come nearer to one aircraft than is needed, within a time."""
+    windows = flown.fleet.levels.windows(np.full(len(others), index), others, to_s)
+    windows = windows._replace(start_s=np.maximum(windows.start_s, from_s))
+    passes = passes_in(flown, windows.take(windows.start_s < windows.end_s), needed_nm, False)
+    return np.unique(passes.second[passes.distance_nm < needed_nm - straight.ROUNDING_NM])
+
+
 def _straight_passes(lines: straight.Straight, windows: Windows) -> Passes:
     first, second = lines.take(windows.first), lines.take(windows.second)
     closest = straight.closest_approach(first, second, windows.start_s, windows.end_s)

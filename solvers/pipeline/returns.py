@@ -10,10 +10,9 @@ from models.arrays import Ints
 from models.paths.maneuver import Trajectory, circle_exit_s, returning
 from models.paths.path import CHORD_TOLERANCE_NM
 from models.paths.polyline import Polyline
-from models.traffic.straight import ROUNDING_NM
 from models.verifier.flown import Flown
 from models.verifier.intrusions import intrusions
-from models.verifier.passes import passes_in
+from models.verifier.passes import too_close_to
 from models.verifier.survey import Survey
 from solvers.pipeline.situation import Situation
 
@@ -151,8 +150,4 @@ class ReturnPlanner:
         fleet = self.situation.fleet
         # Arcs are checked as chords here, and must hold as arcs too.
         needed_nm = fleet.separation_nm + (2 * CHORD_TOLERANCE_NM if fleet.scenario.dynamics else 0)
-        windows = fleet.levels.windows(np.full(len(others), index), others, to_s)
-        windows = windows._replace(start_s=np.maximum(windows.start_s, from_s))
-        windows = windows.take(windows.start_s < windows.end_s)
-        passes = passes_in(flown, windows, needed_nm, find_least=False)
-        return np.unique(passes.second[passes.distance_nm < needed_nm - ROUNDING_NM])
+        return too_close_to(flown, index, others, from_s, to_s, needed_nm)

@@ -1,0 +1,1 @@
+"""The closed loop: fly, look ahead, resolve, and send aircraft back to their routes."""

@@ -1,0 +1,32 @@
+"""The least distance at each instant of a run, for drawing."""
+
+import numpy as np
+
+from models.arrays import Floats
+from models.paths.polyline import Polyline
+from models.schema.simulation import Simulation, SimulationRequest
+from models.traffic.frames import frame_for
+from models.traffic.levels import Levels
+
+
+def least_distances_nm(request: SimulationRequest, run: Simulation, time_s: Floats) -> Floats:
+    """Among aircraft that are present and not vertically separated. NaN where there are none."""
+    frame, given = frame_for(request.geographic), {plane.id: plane for plane in request.aircraft}
+    points = np.full((len(run.flights), len(time_s), 3), np.nan)
+    heights = np.zeros(points.shape[:2])
+    for row, flight in enumerate(run.flights):
+        present = (time_s >= flight.entry_s) & (time_s <= flight.path[-1].t_s)
+        path = Polyline.from_wire(flight.path, frame)
+        points[row, present] = frame.cartesian(path.at(time_s[present]))
+        if flight.id in given:
+            levels = Levels.of([given[flight.id]], request.separation)
+            heights[row] = levels.at(time_s - flight.entry_s)
+    minimum_ft = Levels.of([], request.separation).minimum_ft
+    least_nm = np.full(len(time_s), np.nan)
+    for column in range(len(time_s)):
+        present = ~np.isnan(points[:, column, 0])
+        here, height = points[present, column], heights[present, column]
+        level = np.triu(np.abs(height[:, None] - height) < minimum_ft, 1)
+        if level.any():
+            least_nm[column] = np.linalg.norm(here[:, None] - here, axis=2)[level].min()
+    return least_nm

@@ -1,0 +1,113 @@
+"""The flights of a run, in order of entry, and how long the run lasts."""
+
+import cmath
+import math
+import random
+from dataclasses import replace
+
+import numpy as np
+
+from models.errors import InputError, TooLargeError
+from models.schema.aircraft import Limits
+from models.schema.parsing import parse
+from models.schema.simulation import (
+    MAX_DURATION_S,
+    MAX_FLIGHTS,
+    MAX_STEPS,
+    EnteringAircraft,
+    RandomEntries,
+    SimulationRequest,
+)
+from models.traffic.fleet import Fleet
+from models.traffic.levels import Levels
+from models.units import SECONDS_PER_HOUR
+from solvers.simulation.airborne import FlightPlan
+
+DEFAULT_DURATION_S = 3600.0
+# A run that lasts until all have arrived gives the last of them this long beyond its plan.
+LATE_S = 1800.0
+SPEEDS_KT = (420, 480)
+# Random flights aim up to this far either side of the sector's centre.
+SPREAD_RAD = math.radians(45)
+
+
+def schedule(request: SimulationRequest) -> tuple[list[FlightPlan], float]:
+    duration_s = _duration_s(request)
+    if duration_s / request.interval_s > MAX_STEPS:
+        raise TooLargeError(
+            f"{duration_s:g} s at an interval_s of {request.interval_s:g} is more than "
+            f"{MAX_STEPS:,} steps: lengthen interval_s or shorten duration_s"
+        )
+    plans = _flight_plans(request, duration_s)
+    if request.random_entries:
+        drawn = _random_aircraft(request.random_entries, duration_s)
+        if taken := {plane.id for plane in drawn} & {plane.id for plane in request.aircraft}:
+            raise InputError(f"aircraft {min(taken)!r}, id: random entries use this id")
+        # Validated again, since the scenario's limits must suit these aircraft too.
+        more = parse(SimulationRequest, dict(request) | {"aircraft": drawn, "passing": []})
+        plans += [replace(plan, waits_for_room=True) for plan in _flight_plans(more, duration_s)]
+    return sorted(plans, key=lambda plan: plan.aircraft.entry_s), duration_s
+
+
+def _duration_s(request: SimulationRequest) -> float:
+    if request.duration_s is not None:
+        return request.duration_s
+    fleet = Fleet.of(request)
+    endless = request.random_entries is not None
+    ends_s = [DEFAULT_DURATION_S] if endless else []
+    for index, plane in enumerate(request.aircraft):
+        if np.isnan(fleet.goal[index]):
+            ends_s.append(plane.entry_s + DEFAULT_DURATION_S)
+        else:
+            ends_s.append(plane.entry_s + fleet.planned_arrival_s(index) + LATE_S)
+    duration_s = max(ends_s, default=0.0)
+    if duration_s > MAX_DURATION_S:
+        raise TooLargeError(f"the flights last more than {MAX_DURATION_S} s: give a duration_s")
+    return duration_s
+
+
+def _flight_plans(request: SimulationRequest, duration_s: float) -> list[FlightPlan]:
+    """An aircraft with no goal is bound for where it would be when the run ends."""
+    fleet = Fleet.of(request)
+    flying_s = np.array([duration_s - plane.entry_s for plane in request.aircraft])
+    if fleet.frame.geographic:  # a geodesic is the shortest way for only half the globe
+        flying_s = np.minimum(flying_s, 10_000 / fleet.speed_kt * SECONDS_PER_HOUR)
+    goal = np.where(np.isnan(fleet.goal), fleet.holding_course().at(flying_s)[0], fleet.goal)
+    return [
+        FlightPlan(
+            aircraft=plane,
+            goal=complex(goal[index]),
+            limits=Limits.model_construct(
+                max_left_deg=float(fleet.max_left_deg[index]),
+                max_right_deg=float(fleet.max_right_deg[index]),
+                min_speed_kt=float(fleet.min_speed_kt[index]),
+                max_speed_kt=float(fleet.max_speed_kt[index]),
+            ),
+            levels=Levels.of([plane], request.separation),
+        )
+        for index, plane in enumerate(request.aircraft)
+    ]
+
+
+def _random_aircraft(entries: RandomEntries, duration_s: float) -> list[EnteringAircraft]:
+    """Poisson entries. They begin before time 0, so that the sector starts out full."""
+    chance, radius_nm = random.Random(entries.seed), entries.radius_nm
+    mean_chord_nm = 2 * radius_nm * math.sin(SPREAD_RAD) / SPREAD_RAD
+    rate_per_s = entries.mean_aircraft * (sum(SPEEDS_KT) / 2 / SECONDS_PER_HOUR) / mean_chord_nm
+    time_s = -2 * radius_nm / min(SPEEDS_KT) * SECONDS_PER_HOUR
+    aircraft: list[EnteringAircraft] = []
+    while (time_s := time_s + chance.expovariate(rate_per_s)) < duration_s:
+        start = cmath.rect(radius_nm, chance.uniform(0, math.tau))
+        goal = -start * cmath.rect(1, 2 * chance.uniform(-SPREAD_RAD, SPREAD_RAD))
+        speed_kt = chance.uniform(*SPEEDS_KT)
+        done = max(-time_s, 0) * speed_kt / SECONDS_PER_HOUR / abs(goal - start)
+        if done > 0.98:
+            continue
+        if len(aircraft) == MAX_FLIGHTS:
+            raise TooLargeError(f"random_entries: the run would have over {MAX_FLIGHTS} flights")
+        start += done * (goal - start)
+        place = {"x_nm": start.real, "y_nm": start.imag}
+        place_goal = {"x_nm": goal.real, "y_nm": goal.imag}
+        state = {"id": f"R{len(aircraft) + 1}", "speed_kt": speed_kt, "entry_s": max(time_s, 0)}
+        aircraft.append(parse(EnteringAircraft, state | place | {"destination": place_goal}))
+    return aircraft
