@@ -10,11 +10,10 @@ from dataclasses import replace
 import numpy as np
 
 from models.formulations.ranges import least_cost
-from models.formulations.recipe import Recipe
 from models.problem.costs import cost
 from models.problem.problem import Plan, Problem
-from solvers.backends.general import guarded, too_large
-from solvers.backends.plans import at_least_cost, is_safe
+from solvers.backends.general import GeneralBackend, guarded, too_large
+from solvers.backends.plans import at_least_cost, is_best_unchanged
 from solvers.protocol import Backend, Budget, Outcome
 from solvers.registry import backend
 
@@ -37,7 +36,7 @@ class AutoBackend:
         return None
 
     def solve(self, problem: Problem, budget: Budget, start: Plan | None = None) -> Outcome:
-        first = _first_plan(problem, budget, start)
+        first = _engine_plan(problem, budget, start)
         if first.infeasible or first.finished or budget.quick:
             return first
         if reason := too_large(problem):
@@ -47,19 +46,18 @@ class AutoBackend:
             return first
         exact = backend("scip" if backend("highs").unfit(problem) else "highs")
         if (plan := first.plan) is not None:
-            local = guarded("ipopt", budget, lambda: _on_same_sides(problem, budget, plan, exact))
+            local = guarded("ipopt", budget, lambda: _local_plan(problem, budget, plan, exact))
             if local.finished:
                 return local
             first = first if local.plan is None else local
         return _better(problem, exact.solve(problem, budget, first.plan), first)
 
 
-def _first_plan(problem: Problem, budget: Budget, start: Plan | None) -> Outcome:
+def _engine_plan(problem: Problem, budget: Budget, start: Plan | None) -> Outcome:
     """The engine's plan. It is `finished` only if nothing could cost less."""
     floor = least_cost(problem, problem.objective)
-    holding = problem.holding_course()
-    if is_safe(problem, holding) and at_least_cost(problem, holding):
-        return Outcome("native", holding, floor)
+    if is_best_unchanged(problem):
+        return Outcome("native", problem.holding_course(), floor)
     if (free := _free_control_only(problem)) is not None:
         plan = _least_deviation(free, budget.share(0.25), None).plan
         if plan is not None:
@@ -96,14 +94,13 @@ def _least_deviation(problem: Problem, budget: Budget, start: Plan | None) -> Ou
     return found if longer.plan is None else longer
 
 
-def _on_same_sides(problem: Problem, budget: Budget, start: Plan, exact: Backend) -> Outcome:
-    """Ipopt's plan on the engine's sides. It is `finished` only if nothing could cost less."""
-    from solvers.backends.general import GeneralBackend
-    from solvers.backends.polish import polished
+def _local_plan(problem: Problem, budget: Budget, start: Plan, exact: Backend) -> Outcome:
+    """Ipopt's plan, on the engine's sides first. It is `finished` only if nothing could cost less."""
+    from solvers.backends.guesses import first_plan
     from solvers.backends.search import ties_broken
 
     floor = least_cost(problem, problem.objective)
-    plan = polished(replace(Recipe.of(problem), deadline=budget.deadline), start)
+    plan = first_plan(problem, start, budget.deadline)
     if plan is None or not at_least_cost(problem, plan):
         return Outcome("ipopt", plan, floor, finished=False)
     assert isinstance(exact, GeneralBackend)

@@ -11,6 +11,13 @@ from solvers.backends.general import GeneralBackend, Job, Run
 
 # Bonmin's cost when it has no solution is at least this.
 NO_SOLUTION = 1e49
+SETTINGS = {
+    "algorithm": "B-BB",
+    "bb_log_level": 0,
+    "nlp_log_level": 0,
+    "print_level": 0,
+    "nlp_failure_behavior": "fathom",
+}
 
 
 class BonminBackend(GeneralBackend):
@@ -29,13 +36,10 @@ class BonminBackend(GeneralBackend):
             "calc_lam_p": False,
             "calc_multipliers": False,
             "bonmin": {
-                "algorithm": "B-BB",
+                **SETTINGS,
                 "allowable_fraction_gap": job.gap,
                 "allowable_gap": job.absolute_gap,
-                "bb_log_level": 0,
-                "nlp_log_level": 0,
-                "print_level": 0,
-                "nlp_failure_behavior": "fathom",
+                "cutoff": min(job.cutoff, NO_SOLUTION),
             },
         }
         script = Path(__file__).with_name("bonmin_program.py")

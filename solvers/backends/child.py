@@ -12,8 +12,9 @@ from pathlib import Path
 
 from models.errors import SolverError
 
-# How long an interrupted solver may take to write out its best plan.
-WIND_UP_S = 0.3
+# A solver is interrupted this long before the deadline, to give it time to write its best plan.
+WIND_UP_S, WIND_UP_SHARE = 1.0, 0.15
+LATENESS_S = 0.1
 
 
 @dataclass(frozen=True)
@@ -57,11 +58,13 @@ def _wait(guardian: subprocess.Popen[bytes], deadline: float) -> tuple[str, bool
     assert guardian.stdin is not None and guardian.stdout is not None
     with selectors.DefaultSelector() as selector:
         selector.register(guardian.stdout, selectors.EVENT_READ)
-        interrupted = not selector.select(min(max(deadline - time.monotonic(), 0), 1e6))
+        left_s = min(max(deadline - time.monotonic(), 0), 1e6)
+        wind_up_s = min(WIND_UP_S, WIND_UP_SHARE * left_s)
+        interrupted = not selector.select(left_s - wind_up_s)
         if interrupted:
             with suppress(BrokenPipeError):
                 guardian.stdin.write(b"!")
-            if not selector.select(WIND_UP_S):
+            if not selector.select(wind_up_s + LATENESS_S):
                 return "", True
     return guardian.stdout.readline().decode().strip(), interrupted
 

@@ -25,6 +25,11 @@ def at_least_cost(problem: Problem, plan: Plan) -> bool:
     return within_gap(problem.objective, cost(problem, plan), floor, 0)
 
 
+def is_best_unchanged(problem: Problem) -> bool:
+    holding = problem.holding_course()
+    return is_safe(problem, holding) and at_least_cost(problem, holding)
+
+
 def no_dearer(problem: Problem, plan: Plan, than: Plan) -> bool:
     """Dearer by a small part of the least gap counts as equal."""
     before = cost(problem, than)

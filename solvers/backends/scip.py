@@ -12,8 +12,20 @@ from models.formulations.recipe import Formulation
 from solvers.backends.general import GeneralBackend, Job, Run
 from solvers.backends.quiet import as_file
 
-SETTINGS: dict[str, float | bool] = {}
-FINISHED = ("optimal", "gaplimit", "infeasible", "sollimit", "stallnodelimit")
+# Big-M rows leave little for cuts, restarts and conflict analysis to find, and nodes are cheap.
+# Without them SCIP is about five times as fast on these models.
+SETTINGS = {
+    "separating/aggregation/freq": -1,
+    "separating/gomory/freq": -1,
+    "separating/zerohalf/freq": -1,
+    "separating/maxroundsroot": 5,
+    "heuristics/mpec/freq": -1,
+    "heuristics/multistart/freq": -1,
+    "propagating/obbt/freq": -1,
+    "presolving/maxrestarts": 0,
+    "conflict/enable": False,
+}
+FINISHED = ("optimal", "gaplimit", "infeasible", "sollimit")
 
 
 class ScipBackend(GeneralBackend):
@@ -35,6 +47,8 @@ class ScipBackend(GeneralBackend):
             with as_file(written.text, ".nl") as path:
                 scip.readProblem(path)
             _configure(scip, job)
+            if len(formulation.model.polar):
+                scip.setParam("heuristics/subnlp/freq", 1)  # little else satisfies such equations
             scip.optimizeNogil()
             if scip.getNSols():
                 written.load(_solution(scip))
@@ -44,8 +58,11 @@ class ScipBackend(GeneralBackend):
 
 
 def _configure(scip: Any, job: Job) -> None:
-    from pyscipopt import SCIP_EVENTTYPE
+    from pyscipopt import SCIP_EVENTTYPE, SCIP_PARAMSETTING
 
+    scip.setSeparating(SCIP_PARAMSETTING.FAST)
+    if not job.scouting:
+        scip.setHeuristics(SCIP_PARAMSETTING.FAST)
     scip.setParams(SETTINGS)
     scip.setParam("limits/time", min(max(job.deadline - time.monotonic(), 0), 1e9))
     scip.setParam("limits/gap", job.gap)

@@ -1,7 +1,7 @@
 """Drive a general solver to a safe plan and a bound that meet, then break ties.
 
-Each round solves the exact model, which gives the bound, and polishes its plan. The next round's
-ranges shrink to what that plan's cost allows, so its Ms are smaller and its scaling better.
+Each round solves the exact model, which gives the bound, and polishes its plan. The ranges shrink
+to what the best plan's cost allows, so the Ms are smaller and the scaling better.
 """
 
 import math
@@ -14,11 +14,13 @@ from models.formulations.recipe import Formulation, OutOfTimeError, Recipe
 from models.problem.costs import ABSOLUTE_GAP, LEAST_GAP, within_gap
 from models.problem.problem import Plan, Problem
 from solvers.backends.general import GeneralBackend, Job, Run
-from solvers.backends.plans import is_safe, settled
+from solvers.backends.guesses import first_plan, plain_guesses
+from solvers.backends.plans import at_least_cost, is_safe, settled
 from solvers.backends.polish import polished
 from solvers.protocol import Budget, Outcome
 
 MOST_ROUNDS = 30
+FIRST_PLAN_SHARE = 0.5
 TIE_BREAK_S = 0.5
 TIE_BREAK_GAP = 1e-3
 # A plan found at the last moment is worth this much lateness.
@@ -32,8 +34,10 @@ def search(
     holding = problem.holding_course()
     if is_safe(problem, holding):
         main.offer(holding)
-    if start is not None and not main.closed:
-        main.polish(start)
+    if not main.closed:
+        first = first_plan(problem, start, budget.share(FIRST_PLAN_SHARE).deadline)
+        if first is not None:
+            main.offer(first)
     main.run()
     plan = main.best
     if plan is not None and problem.objective != "deviation":
@@ -65,6 +69,10 @@ def ties_broken(
     brief = Budget(min(budget.deadline, time.monotonic() + TIE_BREAK_S), TIE_BREAK_GAP)
     second = _Search(backend, ties, brief)
     second.offer(plan)
+    if at_least_cost(problem, plan):  # then other sides often cost as little
+        for guess in plain_guesses(problem, None):
+            if brief.remaining_s > TIE_BREAK_S / 2:
+                second.polish(guess)
     second.run()
     return plan if second.best is None else second.best
 
