@@ -133,7 +133,11 @@ class Encounter:
     def centres_nm(self) -> list[float]:
         """Places on the route to go round: the first conflict, the last, and halfway."""
         first, last = self._centre_nm(0), self._centre_nm(-1)
-        return [first] if abs(last - first) < 0.1 else [first, (first + last) / 2, last]
+        return (
+            [first]
+            if abs(last - first) < self.separation_nm / 5
+            else [first, (first + last) / 2, last]
+        )
 
     def other_conflicts(self, end_s: float) -> list[tuple[int, int]]:
         first, second = np.triu_indices(len(self.position), 1)

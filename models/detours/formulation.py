@@ -1,19 +1,30 @@
 """The shortest detour of one shape, as a Pyomo model. docs/detours.md states it."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 import pyomo.environ as pyo
 
 from models.detours.flight import Choice
-from models.detours.pieces import Line, Piece, Quartic, Value
+from models.detours.pieces import Line, Piece, Place, Quartic, Value
 from models.detours.screen import Threats
-from models.detours.watches import LegWatch, Watches
+from models.detours.watches import LegWatch, TurnWatch
+
+Range = tuple[float, float]
 
 
 class Bounds(NamedTuple):
-    radius_nm: tuple[float, float]
-    first_nm: tuple[float, float]
+    radius_nm: Range
+    first_nm: Range
+
+
+class Clearance(NamedTuple):
+    """What to keep clear of, where, and by how much."""
+
+    threats: Threats
+    legs: Sequence[LegWatch]
+    turns: Sequence[TurnWatch]
+    keep_nm: float
 
 
 class Symbols:
@@ -33,37 +44,8 @@ class Symbols:
         return point
 
 
-class Route:
-    """The pieces as expressions, and where each threat is as seen from them."""
-
-    def __init__(self, pieces: tuple[Piece, ...], threats: Threats, maths: Symbols) -> None:
-        self.pieces, self._threats, self._maths = pieces, threats, maths
-        self.before: list[Value] = [0]
-        for piece in pieces:
-            self.before.append(self.before[-1] + piece.at(1, maths).flown)
-
-    def offset(self, threat: int, piece: int, share: Value) -> tuple[Value, Value]:
-        place = self.pieces[piece].at(share, self._maths)
-        flown = self.before[piece] + place.flown
-        position = complex(self._threats.position[threat])
-        velocity = complex(self._threats.velocity[threat])
-        return (
-            position.real + velocity.real * flown - place.x,
-            position.imag + velocity.imag * flown - place.y,
-        )
-
-    def end_of(self, watch: LegWatch, end: int) -> Value:
-        """The share of a leg at which its watch starts (0) or ends (1)."""
-        if not (watch.opens, watch.closes)[end]:
-            return end
-        edge_nm = float((self._threats.start_nm, self._threats.end_nm)[end][watch.threat])
-        leg = self.pieces[watch.piece]
-        assert isinstance(leg, Line)
-        return (edge_nm - self.before[watch.piece]) / leg.length
-
-
 def detour_model(
-    start: Choice, bounds: Bounds, onward: Line, threats: Threats, watches: Watches, keep_nm: float
+    start: Choice, bounds: Bounds, onward: Line, clearance: Clearance
 ) -> pyo.ConcreteModel:
     """`onward` is the flight past the destination. The variables start at `start`."""
     model = pyo.ConcreteModel("detour")
@@ -72,41 +54,75 @@ def detour_model(
     curves = [piece for piece in start.outline.pieces if isinstance(piece, Quartic)]
     maths = Symbols(model, [float(u) for curve in curves for u in (curve.first_u, curve.last_u)])
     pieces = start.shape.outline(model.radius, model.first, maths).pieces
-    route = Route((*pieces, onward), threats, maths)
-    model.length = pyo.Objective(expr=route.before[len(pieces)])
+    _measure_pieces(model, pieces, maths)
     _leave_room_for_turns(model, pieces)
-    _keep_clear_on_legs(model, route, watches, keep_nm)
-    _keep_clear_in_turns(model, route, watches, keep_nm)
+    _keep_clear_on_legs(model, (*pieces, onward), clearance, maths)
+    _keep_clear_in_turns(model, pieces, clearance, maths)
+    model.length = pyo.Objective(expr=model.before[len(pieces)])
     return model
 
 
-def _leave_room_for_turns(model: pyo.ConcreteModel, pieces: tuple[Piece, ...]) -> None:
-    lengths = [piece.length for piece in pieces if isinstance(piece, Line)]
-    model.room = pyo.Constraint(range(len(lengths)), rule=lambda _, k: lengths[k] >= 0)
+def _measure_pieces(model: pyo.ConcreteModel, pieces: Sequence[Piece], maths: Symbols) -> None:
+    """`before[k]` is the distance flown when piece k starts."""
+    model.before = pyo.Var(range(len(pieces) + 1))
+    model.before[0].fix(0)
+    model.chained = pyo.ConstraintList()
+    for k, piece in enumerate(pieces):
+        after = model.before[k] + piece.at(1, maths).flown
+        model.before[k + 1].value = pyo.value(after)
+        model.chained.add(model.before[k + 1] == after)
+
+
+def _leave_room_for_turns(model: pyo.ConcreteModel, pieces: Sequence[Piece]) -> None:
+    legs = [k for k, piece in enumerate(pieces) if isinstance(piece, Line)]
+    model.room = pyo.Constraint(legs, rule=lambda m, k: m.before[k + 1] >= m.before[k])
 
 
 def _keep_clear_on_legs(
-    model: pyo.ConcreteModel, route: Route, watches: Watches, keep_nm: float
+    model: pyo.ConcreteModel, pieces: Sequence[Piece], clearance: Clearance, maths: Symbols
 ) -> None:
     """A straight relative motion misses the disc if both its ends are beyond one tangent to it."""
-    model.legs = pyo.Set(initialize=range(len(watches.legs)))
-    model.bearing = pyo.Var(model.legs, initialize=lambda _, k: watches.legs[k].bearing)
+    threats, watches = clearance.threats, clearance.legs
+    model.legs = pyo.Set(initialize=range(len(watches)))
+    model.bearing = pyo.Var(model.legs, initialize=lambda _, k: watches[k].bearing)
 
     def beyond_tangent(model: pyo.ConcreteModel, k: int, end: int) -> Value:
-        watch = watches.legs[k]
-        x, y = route.offset(watch.threat, watch.piece, route.end_of(watch, end))
-        return x * pyo.cos(model.bearing[k]) + y * pyo.sin(model.bearing[k]) >= keep_nm
+        watch = watches[k]
+        leg, before = pieces[watch.piece], model.before[watch.piece]
+        assert isinstance(leg, Line)
+        if (watch.opens, watch.closes)[end]:
+            flown = float((threats.start_nm, threats.end_nm)[end][watch.threat])
+        else:
+            flown = before + end * leg.length
+        x, y = _offset(threats, watch.threat, flown, leg.after(flown - before, maths))
+        return x * pyo.cos(model.bearing[k]) + y * pyo.sin(model.bearing[k]) >= clearance.keep_nm
 
     model.clear_on_leg = pyo.Constraint(model.legs, (0, 1), rule=beyond_tangent)
 
 
 def _keep_clear_in_turns(
-    model: pyo.ConcreteModel, route: Route, watches: Watches, keep_nm: float
+    model: pyo.ConcreteModel, pieces: Sequence[Piece], clearance: Clearance, maths: Symbols
 ) -> None:
-    model.points = pyo.Set(initialize=range(len(watches.points)))
+    """`share` is how far through its turn the aircraft is at each watched moment."""
+    watches = clearance.turns
+    model.moments = pyo.Set(initialize=range(len(watches)))
+    model.share = pyo.Var(model.moments, initialize=lambda _, k: watches[k].share)
+    places = [pieces[watch.piece].at(model.share[k], maths) for k, watch in enumerate(watches)]
+
+    def on_time(model: pyo.ConcreteModel, k: int) -> Value:
+        return model.before[watches[k].piece] + places[k].flown == watches[k].moment.flown_nm
 
     def outside_disc(model: pyo.ConcreteModel, k: int) -> Value:
-        x, y = route.offset(*watches.points[k])
-        return x**2 + y**2 >= keep_nm**2
+        x, y = _offset(clearance.threats, *watches[k].moment, places[k])
+        return x**2 + y**2 >= clearance.keep_nm**2
 
-    model.clear_in_turn = pyo.Constraint(model.points, rule=outside_disc)
+    model.on_time = pyo.Constraint(model.moments, rule=on_time)
+    model.clear_in_turn = pyo.Constraint(model.moments, rule=outside_disc)
+
+
+def _offset(threats: Threats, threat: int, flown: Value, own: Place) -> tuple[Value, Value]:
+    position, velocity = complex(threats.position[threat]), complex(threats.velocity[threat])
+    return (
+        position.real + velocity.real * flown - own.x,
+        position.imag + velocity.imag * flown - own.y,
+    )

@@ -49,7 +49,9 @@ class Line:
     length: Value
 
     def at(self, share: Value, maths: Maths) -> Place:
-        flown = share * self.length
+        return self.after(share * self.length, maths)
+
+    def after(self, flown: Value, maths: Maths) -> Place:
         x, y = flown * maths.cos(self.heading), flown * maths.sin(self.heading)
         return Place(self.x + x, self.y + y, flown)
 

@@ -9,12 +9,12 @@ import numpy as np
 
 from models.arrays import Bools, Complexes, Floats, Ints, dot
 from models.detours.encounter import AFTERWARDS_S, Encounter
-from models.detours.pieces import NUMBERS, Arc, Line, Piece
+from models.detours.pieces import NUMBERS, Arc, Line, Piece, Quartic
 from models.detours.shapes import Shape
+from models.traffic.straight import ROUNDING_NM
 
-CHORDS_IN_TURN = 12
-# Covers rounding, and the difference between the quartic and the arcs on which it is flown.
-DOUBT = 1e-5
+# How far the arcs on which the quartic is flown may be from it, as a share of its length.
+QUARTIC_DOUBT = 1e-5
 
 
 class Threats(NamedTuple):
@@ -60,21 +60,24 @@ def afterwards(encounter: Encounter) -> Line:
 
 
 def chords_of(
-    encounter: Encounter, shape: Shape, radius_nm: Floats, first_nm: Floats
+    encounter: Encounter, shape: Shape, radius_nm: Floats, first_nm: Floats, chords_in_turn: int
 ) -> tuple[Ints, Chords]:
     """Which of the detours fit the route, and their chords."""
     radius = radius_nm[:, None]
     outline = shape.outline(radius, first_nm[:, None])
     zero = np.zeros(radius.shape)
     points, flown, errors = [zero + 0j], [zero], []
+    doubt_nm = zero + ROUNDING_NM
     with np.errstate(invalid="ignore"):
         for piece in (*outline.pieces, afterwards(encounter)):
-            count = 1 if isinstance(piece, Line) else CHORDS_IN_TURN
+            count = 1 if isinstance(piece, Line) else chords_in_turn
             place = piece.at(np.arange(1, count + 1) / count, NUMBERS)
             points.append(zero + place.x + 1j * place.y)
             flown.append(flown[-1][:, -1:] + place.flown)
             steps = flown[-1] - np.hstack([flown[-2][:, -1:], flown[-1][:, :-1]])
-            errors.append(steps**2 / (8 * _tightest_turn_nm(piece, shape)) + DOUBT * radius)
+            if isinstance(piece, Quartic):
+                doubt_nm = QUARTIC_DOUBT * place.flown[:, -1:]
+            errors.append(steps**2 / (8 * _tightest_turn_nm(piece, shape)) + doubt_nm)
         fitting = np.flatnonzero(shape.fits(radius, outline))
     return fitting, Chords(np.hstack(points), np.hstack(flown), np.hstack(errors)).take(fitting)
 

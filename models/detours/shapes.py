@@ -56,16 +56,16 @@ class Shape:
         return self.method == "3hc" and self.least_turn_radius_nm == 0
 
     @property
-    def has_fillets(self) -> bool:
-        return self.method == "3hc" and not self.has_corners
+    def length_per_radius(self) -> float:
+        """Half the extent along the route of the circle or the curve."""
+        return self.ellipse_ratio if self.method == "curve" else 1.0
 
     @property
     def widest_nm(self) -> float:
         """No tangent reaches a destination that is inside the circle or the curve."""
         if self.method == "3hc":
             return self.max_radius_nm
-        ratio = self.ellipse_ratio if self.method == "curve" else 1
-        return min((self.onward_nm - NO_LENGTH_NM) / ratio, self.max_radius_nm)
+        return min((self.onward_nm - NO_LENGTH_NM) / self.length_per_radius, self.max_radius_nm)
 
     @property
     def turn_per_radius(self) -> float:
@@ -84,6 +84,13 @@ class Shape:
         if self.start_distance_nm is not None:
             return np.full(np.shape(radius), self.start_distance_nm)
         return np.sqrt(radius * (radius + 2 * self.turn_radius_nm))
+
+    def least_length_nm(self, radius: Value) -> Value:
+        """A quick lower bound on the length, with the paper's first turn."""
+        if self.method != "3hc":
+            return np.hypot(self.centre_nm, radius) + np.hypot(self.onward_nm, radius)
+        pieces = self.outline(radius, self.papers_first(radius)).pieces
+        return sum(piece.at(1, NUMBERS).flown for piece in pieces)
 
     def outline(self, radius: Value, first: Value, maths: Maths = NUMBERS) -> Outline:
         build = {"dubins": self._dubins, "3hc": self._three_changes, "curve": self._curve}

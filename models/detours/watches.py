@@ -1,5 +1,11 @@
-"""Where along a detour the optimiser must keep its distance: the places that are close now."""
+"""Where along a detour the optimiser must keep its distance: the places that are close now.
 
+A straight leg is watched whole. A turn is watched at a few moments round the closest approach.
+A moment is the distance flown since the start.
+"""
+
+from collections.abc import Iterable, Iterator
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
@@ -9,82 +15,110 @@ from models.detours.pieces import NUMBERS, Line, Piece
 from models.detours.screen import Threats
 
 # A threat further than this many separation minima from a piece is not watched there.
-NEAR = 2.0
+NEAR = 1.5
 MOST_WATCHED = 16
-SAMPLES_IN_TURN = 257
-SPREAD_SHARES = (0.1, 0.3, 0.5, 0.7, 0.9)
-POINTS_EACH_SIDE = 5
+TURN_SHARES = np.linspace(0, 1, 1025)
+CLUSTER = np.array([-3, -1, 0, 1, 3])
+
+
+class Moment(NamedTuple):
+    threat: int
+    flown_nm: float
 
 
 class LegWatch(NamedTuple):
-    """A threat, over all of a straight leg that is within its window."""
-
     threat: int
     piece: int
-    opens: bool  # the window opens on this leg
+    opens: bool  # the threat's window opens on this leg
     closes: bool
     bearing: float  # of the threat at its closest, radians
 
 
-class PointWatch(NamedTuple):
-    """A threat, at one share of the way through a turn."""
-
-    threat: int
+class TurnWatch(NamedTuple):
+    moment: Moment
     piece: int
-    share: float
+    share: float  # of the way through the turn, on the present path
 
 
-class Watches(NamedTuple):
-    legs: list[LegWatch]
-    points: list[PointWatch]
+class Pass(NamedTuple):
+    """The closest that one threat comes on one piece."""
+
+    distance_nm: float
+    bearing: float
+    piece: int
+    moment: Moment
 
 
-def watches_for(
-    pieces: tuple[Piece, ...], threats: Threats, separation_nm: float, spacing_nm: float
-) -> Watches:
-    """The last piece is the flight past the destination. Points in turns are `spacing_nm` apart."""
-    near: list[tuple[float, Watches]] = []
-    before_nm = 0.0
-    for number, piece in enumerate(pieces):
-        length_nm = float(piece.at(1.0, NUMBERS).flown)
-        shares = _shares_to_try(piece, before_nm, threats)
+class Watcher:
+    """The last of the pieces is the flight past the destination."""
+
+    def __init__(self, pieces: tuple[Piece, ...], threats: Threats, separation_nm: float) -> None:
+        self._pieces, self._threats = pieces, threats
+        lengths_nm = (float(piece.at(1.0, NUMBERS).flown) for piece in pieces)
+        self._before_nm = list(accumulate(lengths_nm, initial=0.0))
+        near_nm = NEAR * separation_nm
+        passes = [found for piece in range(len(pieces)) for found in self._passes(piece, near_nm)]
+        self._near = sorted(passes)[:MOST_WATCHED]
+
+    def legs(self) -> list[LegWatch]:
+        watches = []
+        for _, bearing, piece, (threat, _) in self._near:
+            if isinstance(self._pieces[piece], Line):
+                begin_nm, end_nm = self._before_nm[piece : piece + 2]
+                opens = bool(begin_nm < self._threats.start_nm[threat] < end_nm)
+                closes = bool(begin_nm < self._threats.end_nm[threat] < end_nm)
+                watches.append(LegWatch(threat, piece, opens, closes, bearing))
+        return watches
+
+    def moments(self, spacing_nm: float) -> set[Moment]:
+        """A cluster round each threat's closest pass in a turn, within the threat's window."""
+        in_turns = [
+            found for found in self._near if not isinstance(self._pieces[found.piece], Line)
+        ]
+        closest = dict(found.moment for found in reversed(in_turns))
+        start_nm, end_nm = self._threats.start_nm, self._threats.end_nm
+        return {
+            Moment(threat, float(np.clip(flown_nm + step, start_nm[threat], end_nm[threat])))
+            for threat, flown_nm in closest.items()
+            for step in CLUSTER * spacing_nm
+        }
+
+    def turns(self, moments: Iterable[Moment]) -> list[TurnWatch]:
+        """Those of the moments that fall in a turn."""
+        watches = []
+        for number, piece in enumerate(self._pieces):
+            if not isinstance(piece, Line):
+                flown_nm = self._before_nm[number] + piece.at(TURN_SHARES, NUMBERS).flown
+                watches += [
+                    TurnWatch(
+                        moment, number, float(np.interp(moment.flown_nm, flown_nm, TURN_SHARES))
+                    )
+                    for moment in sorted(moments)
+                    if flown_nm[0] <= moment.flown_nm <= flown_nm[-1]
+                ]
+        return watches
+
+    def _passes(self, number: int, within_nm: float) -> Iterator[Pass]:
+        piece, threats = self._pieces[number], self._threats
+        shares = self._closest_shares(number, piece) if isinstance(piece, Line) else TURN_SHARES
         place = piece.at(shares, NUMBERS)
-        flown_nm = before_nm + place.flown
+        flown_nm = self._before_nm[number] + place.flown
         offset = threats.position[:, None] + threats.velocity[:, None] * flown_nm
         offset -= place.x + 1j * place.y
         start_nm, end_nm = threats.start_nm[:, None] - 1e-9, threats.end_nm[:, None] + 1e-9
         required = (start_nm <= flown_nm) & (flown_nm <= end_nm)
-        required &= threats.avoided[:, None] | (number < len(pieces) - 1)
+        required &= threats.avoided[:, None] | (number < len(self._pieces) - 1)
         distance_nm = np.where(required, np.abs(offset), np.inf)
-        for threat in np.flatnonzero(distance_nm.min(axis=1) < NEAR * separation_nm).tolist():
-            k = int(distance_nm[threat].argmin())
-            if isinstance(piece, Line):
-                opens = bool(threats.start_nm[threat] > before_nm and length_nm > 0)
-                closes = bool(threats.end_nm[threat] < before_nm + length_nm and length_nm > 0)
-                bearing = float(np.angle(offset[threat, k]))
-                found = Watches([LegWatch(threat, number, opens, closes, bearing)], [])
-            else:
-                watched = _shares_near(shares[k], spacing_nm / length_nm, shares[required[threat]])
-                found = Watches([], [PointWatch(threat, number, share) for share in watched])
-            near.append((float(distance_nm[threat, k]), found))
-        before_nm += length_nm
-    kept = [found for _, found in sorted(near, key=lambda item: item[0])[:MOST_WATCHED]]
-    return Watches([w for k in kept for w in k.legs], [w for k in kept for w in k.points])
+        for threat in np.flatnonzero(distance_nm.min(axis=1) < within_nm).tolist():
+            closest = threat, int(distance_nm[threat].argmin())
+            moment = Moment(threat, float(np.broadcast_to(flown_nm, offset.shape)[closest]))
+            yield Pass(distance_nm[closest], float(np.angle(offset[closest])), number, moment)
 
-
-def _shares_to_try(piece: Piece, before_nm: float, threats: Threats) -> Floats:
-    """Evenly through a turn. On a leg, a column: where each threat is closest in its window."""
-    if not isinstance(piece, Line):
-        return np.linspace(0, 1, SAMPLES_IN_TURN)
-    offset = threats.position + threats.velocity * before_nm - complex(piece.x, piece.y)
-    velocity = threats.velocity - np.exp(1j * piece.heading)
-    closest_nm = -dot(offset, velocity) / np.maximum(dot(velocity, velocity), 1e-30)
-    closest_nm = np.clip(closest_nm, threats.start_nm - before_nm, threats.end_nm - before_nm)
-    return np.asarray(np.clip(closest_nm / max(piece.length, 1e-9), 0, 1)[:, None])
-
-
-def _shares_near(closest: float, step: float, in_window: Floats) -> list[float]:
-    """A cluster round the closest approach, and a few all through the turn."""
-    cluster = closest + step * np.arange(-POINTS_EACH_SIDE, POINTS_EACH_SIDE + 1)
-    shares = np.clip([*cluster, *SPREAD_SHARES], in_window[0], in_window[-1])
-    return [float(share) for share in np.unique(shares)]
+    def _closest_shares(self, number: int, leg: Line) -> Floats:
+        """A column: where on the leg each threat is closest within its window."""
+        threats, before_nm = self._threats, self._before_nm[number]
+        offset = threats.position + threats.velocity * before_nm - complex(leg.x, leg.y)
+        velocity = threats.velocity - np.exp(1j * leg.heading)
+        closest_nm = -dot(offset, velocity) / np.maximum(dot(velocity, velocity), 1e-30)
+        closest_nm = np.clip(closest_nm, threats.start_nm - before_nm, threats.end_nm - before_nm)
+        return np.asarray(np.clip(closest_nm / max(leg.length, 1e-9), 0, 1)[:, None])

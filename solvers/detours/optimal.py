@@ -3,6 +3,7 @@
 Ipopt is a local solver, so nothing is proven. Its answer counts only once the verifier passes it.
 """
 
+import math
 import time
 from collections.abc import Sequence
 
@@ -10,11 +11,11 @@ import numpy as np
 
 from models.arrays import Floats
 from models.detours.flight import Choice
-from models.detours.formulation import Bounds, detour_model
+from models.detours.formulation import Bounds, Clearance, Range, detour_model
 from models.detours.screen import Threats, afterwards
 from models.detours.shapes import Shape
 from models.detours.verdict import FINE_TOLERANCE_NM, Judge
-from models.detours.watches import PointWatch, watches_for
+from models.detours.watches import Moment, Watcher
 from models.schema.detour import MAX_TURN_RADIUS_NM
 from solvers.backends.nlp import solve_nlp
 from solvers.backends.quiet import PYOMO_LOCK
@@ -23,10 +24,12 @@ from solvers.detours.trials import Trial, first_separated, shortest
 GRID_RADII = 96
 GRID_FIRST_SHARES = np.array([0, 0.1, 0.25, 0.5, 0.75, 0.9, 0.97, 1])
 # A start that adds this many times the distance that the best adds will not catch up.
-HOPELESS = 2.0
+HOPELESS = 1.4
 MOST_DESCENTS = 3
-# For each solve, the gap between watched points in a turn, as a share of the separation.
-WATCH_SPACINGS = (0.06, 0.008, 0.008, 0.002)
+# For each solve, the gap between watched moments in a turn, as a share of the separation.
+WATCH_SPACINGS = (0.02, 0.01, 0.005, 0.005, 0.002)
+# The watches hold only near the present path, so one solve changes it by at most these factors.
+RADIUS_REACH, FIRST_REACH = 1.25, 2.0
 # Room for the printed chords, and as much again for the solver's tolerance.
 MARGIN_NM = 2 * FINE_TOLERANCE_NM
 RETREATS = np.geomspace(1e-4, 0.9, 24)
@@ -72,34 +75,40 @@ class OptimalSearch:
     def _descend(self, start: Trial) -> Trial | None:
         """Solve, and watch more closely wherever the verifier still finds the path too near."""
         assert start.choice is not None
-        choice: Choice = start.choice
-        points: list[PointWatch] = []
+        choice = safe = start.choice
+        best, bounds = start, self._bounds(choice.shape)
+        moments: set[Moment] = set()
         for spacing in WATCH_SPACINGS:
             if time.monotonic() >= self.deadline:
                 break
-            choice = self._solve(choice, points, spacing)
+            reach = _reach(choice, bounds)
+            choice = self._solve(choice, reach, moments, spacing)
             if choice.fits and (trial := Trial.of(self.judge, choice)).verdict.separated:
-                return trial
+                if trial.length_nm < best.length_nm:
+                    best, safe = trial, choice
+                if not _held_back(choice, reach, bounds):
+                    return best
         what = "ran out of time" if time.monotonic() >= self.deadline else "did not settle"
         self.warnings.append(
             f"{choice.shape.method}: Ipopt {what} on the {choice.shape.side}, "
             "so a shorter detour may well exist"
         )
-        return self._retreat(choice, start.choice)
+        return shortest([best, self._retreat(choice, safe)])
 
-    def _solve(self, start: Choice, points: list[PointWatch], spacing: float) -> Choice:
-        """Adds the points that it watches to `points`."""
+    def _solve(self, start: Choice, bounds: Bounds, moments: set[Moment], spacing: float) -> Choice:
+        """Adds the moments that it watches to `moments`."""
         encounter, shape = self.judge.encounter, start.shape
         separation_nm = encounter.separation_nm
         threats, onward = Threats.of(encounter, shape), afterwards(encounter)
-        pieces = (*start.outline.pieces, onward)
-        watches = watches_for(pieces, threats, separation_nm, spacing * separation_nm)
-        points += [point for point in watches.points if point not in points]
-        watches, bounds = watches._replace(points=points), self._bounds(shape)
+        watcher = Watcher((*start.outline.pieces, onward), threats, separation_nm)
+        moments |= watcher.moments(spacing * separation_nm)
+        keep_nm = separation_nm + MARGIN_NM
+        clearance = Clearance(threats, watcher.legs(), watcher.turns(moments), keep_nm)
         with PYOMO_LOCK:
-            model = detour_model(start, bounds, onward, threats, watches, separation_nm + MARGIN_NM)
+            model = detour_model(start, bounds, onward, clearance)
             solve_nlp(model, self.deadline)
-        return _within(Choice(shape, model.radius.value, model.first.value), bounds)
+        radius_nm = float(np.clip(model.radius.value, *bounds.radius_nm))
+        return Choice(shape, radius_nm, float(np.clip(model.first.value, *bounds.first_nm)))
 
     def _retreat(self, unsafe: Choice, safe: Choice) -> Trial | None:
         radius_nm = unsafe.radius_nm + RETREATS * (safe.radius_nm - unsafe.radius_nm)
@@ -107,9 +116,27 @@ class OptimalSearch:
         return first_separated(self.judge, safe.shape, radius_nm, first_nm)
 
 
-def _within(choice: Choice, bounds: Bounds) -> Choice:
-    radius_nm = float(np.clip(choice.radius_nm, *bounds.radius_nm))
-    return Choice(choice.shape, radius_nm, float(np.clip(choice.first_nm, *bounds.first_nm)))
+def _reach(choice: Choice, bounds: Bounds) -> Bounds:
+    def near(value: float, factor: float, allowed: Range) -> Range:
+        return min(max(value / factor, allowed[0]), value), max(
+            min(value * factor, allowed[1]), value
+        )
+
+    return Bounds(
+        near(choice.radius_nm, RADIUS_REACH, bounds.radius_nm),
+        near(choice.first_nm, FIRST_REACH, bounds.first_nm),
+    )
+
+
+def _held_back(choice: Choice, reach: Bounds, bounds: Bounds) -> bool:
+    """Whether a solve ended at the edge of its reach, with more room beyond."""
+    return any(
+        math.isclose(value, edge, rel_tol=1e-4) and not math.isclose(edge, bound)
+        for value, edges, ends in zip(
+            (choice.radius_nm, choice.first_nm), reach, bounds, strict=True
+        )
+        for edge, bound in zip(edges, ends, strict=True)
+    )
 
 
 def _grid(shape: Shape, bounds: Bounds) -> tuple[Floats, Floats]:
@@ -118,7 +145,8 @@ def _grid(shape: Shape, bounds: Bounds) -> tuple[Floats, Floats]:
     least, most = bounds.first_nm
     at_once = np.full(radius.shape, most)
     if shape.method != "3hc":
-        at_once = np.clip((shape.centre_nm**2 - radius**2) / (2 * radius), least, most)
+        along = radius * min(shape.length_per_radius, 1)
+        at_once = np.clip((shape.centre_nm**2 - along**2) / (2 * radius), least, most)
     first = least + GRID_FIRST_SHARES * (at_once - least)
     pairs = np.unique((radius + 1j * first).ravel())
     return pairs.real, pairs.imag

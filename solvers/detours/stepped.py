@@ -7,7 +7,7 @@ import numpy as np
 from models.arrays import Floats
 from models.detours.shapes import Shape
 from models.detours.verdict import Judge
-from solvers.detours.trials import Trial, first_separated, shortest
+from solvers.detours.trials import Candidates, Trial, shortest
 
 STEP_NM = 0.1
 # The paper's range comes first, and seldom leaves a need for the rest.
@@ -15,17 +15,19 @@ FIRST_STEPS = 101
 
 
 def stepped_search(judge: Judge, shapes: Sequence[Shape]) -> Trial | None:
+    """`shapes` are of one method, and differ in their side and centre."""
+    sides = list(dict.fromkeys(shape.side for shape in shapes))
     best: Trial | None = None
     for steps in (slice(FIRST_STEPS), slice(FIRST_STEPS, None)):
-        for shape in shapes:
+        for shape in (shape for shape in shapes if shape.side == sides[0]):
             radii = stepped_radii(shape, judge.encounter.separation_nm)[steps]
-            within_nm = best.length_nm if best else np.inf
-            # No path is shorter than the two straight lines through the point abeam.
-            least_nm = np.hypot(shape.centre_nm, radii) + np.hypot(shape.onward_nm, radii)
-            radii = radii if shape.has_fillets else radii[least_nm <= within_nm]
+            if best:
+                radii = radii[shape.least_length_nm(radii) <= best.length_nm]
             if len(radii):
-                found = first_separated(judge, shape, radii, shape.papers_first(radii), within_nm)
-                best = shortest([best, found])
+                candidates = Candidates(judge, shape, radii, shape.papers_first(radii))
+                for side in sides:
+                    within_nm = best.length_nm if best else np.inf
+                    best = shortest([best, candidates.shortest(side, within_nm)])
     return best
 
 

@@ -1,15 +1,23 @@
 """Try detours: screen many, and verify the few that may be separated."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from models.arrays import Floats
+from models.arrays import Floats, Ints
 from models.detours.flight import Choice, Flown, fly_direct
 from models.detours.screen import Threats, chords_of, maybe_clear
 from models.detours.shapes import Shape
 from models.detours.verdict import Judge, Verdict
+from models.schema.detour import Side
+
+# Chords in each turn, for the first look and for the second.
+COARSE, FINE = 12, 128
+# The answer is usually among the shortest, so those are screened first.
+BATCH_ENDS = (96, 384, 768, 1536)
+UNSCREENED, FINE_BATCH = 2, 16
 
 
 class Trial(NamedTuple):
@@ -35,19 +43,46 @@ def shortest(trials: Iterable[Trial | None]) -> Trial | None:
     return min(separated, key=lambda trial: round(trial.length_nm, 9), default=None)
 
 
+class Candidates:
+    """Many detours of one shape. They are drawn once, and serve for either side."""
+
+    def __init__(self, judge: Judge, shape: Shape, radius_nm: Floats, first_nm: Floats) -> None:
+        self._judge, self._shape = judge, shape
+        self._radius_nm, self._first_nm = radius_nm, first_nm
+        self._fitting, self._chords = chords_of(judge.encounter, shape, radius_nm, first_nm, COARSE)
+
+    def shortest(self, side: Side, within_nm: float = np.inf) -> Trial | None:
+        """The shortest that is separated, if it is no longer than `within_nm`."""
+        shape = replace(self._shape, side=side)
+        for k in self._worth_verifying(Threats.of(self._judge.encounter, shape), within_nm):
+            choice = Choice(shape, float(self._radius_nm[k]), float(self._first_nm[k]))
+            if (trial := Trial.of(self._judge, choice)).verdict.separated:
+                return trial
+        return None
+
+    def _worth_verifying(self, threats: Threats, within_nm: float) -> Iterator[int]:
+        """Those that fit and that the screen cannot rule out, shortest first."""
+        separation_nm, length_nm = self._judge.encounter.separation_nm, self._chords.length_nm
+        order = np.argsort(length_nm, kind="stable")
+        order = order[length_nm[order] <= within_nm]
+        for batch in np.split(order, [end for end in BATCH_ENDS if end < len(order)]):
+            left = self._fitting[
+                batch[maybe_clear(self._chords.take(batch), threats, separation_nm)]
+            ]
+            # One of the first is nearly always separated, so they are not worth a second look.
+            yield from left[:UNSCREENED].tolist()
+            for begin in range(UNSCREENED, len(left), FINE_BATCH):
+                yield from self._second_look(left[begin : begin + FINE_BATCH], threats).tolist()
+
+    def _second_look(self, chosen: Ints, threats: Threats) -> Ints:
+        encounter, radius_nm, first_nm = self._judge.encounter, self._radius_nm, self._first_nm
+        fitting, chords = chords_of(
+            encounter, self._shape, radius_nm[chosen], first_nm[chosen], FINE
+        )
+        return chosen[fitting[maybe_clear(chords, threats, encounter.separation_nm)]]
+
+
 def first_separated(
     judge: Judge, shape: Shape, radius_nm: Floats, first_nm: Floats, within_nm: float = np.inf
 ) -> Trial | None:
-    """The shortest separated detour among those given, if it is no longer than `within_nm`."""
-    encounter = judge.encounter
-    fitting, chords = chords_of(encounter, shape, radius_nm, first_nm)
-    order = np.argsort(chords.length_nm, kind="stable")
-    order = order[chords.length_nm[order] <= within_nm]
-    threats = Threats.of(encounter, shape)
-    # In growing batches, since the answer is usually among the first.
-    for batch in np.split(order, [k for k in (96, 384, 768, 1536) if k < len(order)]):
-        for k in fitting[batch[maybe_clear(chords.take(batch), threats, encounter.separation_nm)]]:
-            trial = Trial.of(judge, Choice(shape, float(radius_nm[k]), float(first_nm[k])))
-            if trial.verdict.separated:
-                return trial
-    return None
+    return Candidates(judge, shape, radius_nm, first_nm).shortest(shape.side, within_nm)

@@ -23,6 +23,9 @@ COLUMNS = (
 
 def command(
     file: File,
+    method: Annotated[
+        list[str] | None, typer.Option(help="Only this method: dubins, 3hc or curve. Repeatable.")
+    ] = None,
     side: Annotated[SideChoice | None, typer.Option(help="Override the file's side.")] = None,
     search: Annotated[Search | None, typer.Option(help="Override the file's search.")] = None,
     radius_nm: Annotated[float | None, typer.Option(help="Evaluate this radius, NM.")] = None,
@@ -37,6 +40,7 @@ def command(
     request = load_request(
         DetourRequest,
         file,
+        methods=method or None,
         side=side,
         search=search,
         radius_nm=radius_nm,
