@@ -27,7 +27,7 @@ GRID_FIRST_SHARES = np.array([0, 0.1, 0.25, 0.5, 0.75, 0.9, 0.97, 1])
 HOPELESS = 1.4
 MOST_DESCENTS = 3
 # For each solve, the gap between watched moments in a turn, as a share of the separation.
-WATCH_SPACINGS = (0.02, 0.01, 0.005, 0.005, 0.002)
+WATCH_SPACINGS = (0.02, 0.01, 0.005, 0.005, 0.005, 0.005, 0.005, 0.002)
 # The watches hold only near the present path, so one solve changes it by at most these factors.
 RADIUS_REACH, FIRST_REACH = 1.25, 2.0
 # Room for the printed chords, and as much again for the solver's tolerance.
