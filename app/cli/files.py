@@ -9,6 +9,7 @@ from app.examples.catalogue import examples
 from app.formats.json_text import read_json
 from app.formats.options import ReadOptions
 from app.formats.reading import read_scenario_document
+from app.overrides import overridden
 from models.errors import InputError
 from models.schema.parsing import Model, nearest_name, parse
 from models.schema.scenario import Scenario
@@ -37,12 +38,6 @@ def load_request(model: type[Model], file: str, **overrides: Any) -> Model:
 def load_scenario(file: str, read: ReadOptions, **overrides: Any) -> Scenario:
     """Traffic in any supported format."""
     return parse(Scenario, overridden(read_scenario_document(read_bytes(file), read), overrides))
-
-
-def overridden(document: Any, overrides: dict[str, Any]) -> Any:
-    if not isinstance(document, dict):
-        return document
-    return document | {name: value for name, value in overrides.items() if value is not None}
 
 
 def write_text(text: str, output: Path | None) -> None:

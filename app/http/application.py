@@ -1,15 +1,29 @@
 """Assemble the service."""
 
+import asyncio
+import math
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager, suppress
 from importlib.metadata import version
 
 from fastapi import FastAPI
+from fastapi.middleware.cors import CORSMiddleware
 from fastapi_offline import FastAPIOffline
 
 from app import discovery
 from app.http import routes
+from app.http.logs import log
+from app.http.metrics import Metrics
+from app.http.middleware import Observe, RequireKey
 from app.http.openapi import complete_document
 from app.http.problems import install_handlers
+from app.settings import ServiceSettings
+from app.workers.lanes import Lane, service_lanes
+from app.workers.pool import Pool
+from models.errors import SolverError
+from solvers.native.compile import is_compiled
 
+BATCHES_AT_ONCE = 4
 DESCRIPTION = """\
 Post traffic, and get the smallest speed and heading changes that keep everyone apart.
 Angles are compass degrees, a right turn is positive, `x` is east and `y` north.
@@ -18,7 +32,24 @@ A research tool, not certified for operations.
 """
 
 
-def create_app() -> FastAPI:
+@asynccontextmanager
+async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
+    # In the background, so that /healthz answers while the workers warm up.
+    warming = asyncio.create_task(_warm_up(app.state.pool))
+    yield
+    warming.cancel()
+    await app.state.pool.close()
+
+
+async def _warm_up(pool: Pool) -> None:
+    if not is_compiled():
+        log.info("compiling the engine; this happens once")
+    with suppress(SolverError):  # logged, and /readyz keeps saying no
+        await pool.start()
+        log.info("ready")
+
+
+def create_app(settings: ServiceSettings) -> FastAPI:
     app: FastAPI = FastAPIOffline(
         title="deconflict",
         version=version("atm-deconflict"),
@@ -26,9 +57,36 @@ def create_app() -> FastAPI:
         redoc_url=None,
         separate_input_output_schemas=False,
         swagger_ui_parameters={"validatorUrl": None},
+        lifespan=_lifespan,
     )
+    app.state.settings = settings
+    app.state.pool = pool = Pool(
+        service_lanes(settings.workers),
+        settings.limits,
+        settings.grace_s,
+        settings.max_queue,
+        settings.max_wait_s,
+    )
+    app.state.batches = Lane("batch", BATCHES_AT_ONCE, math.inf, niceness=0)
+    app.state.metrics = Metrics(pool)
+    _add_middleware(app, settings)
     install_handlers(app)
     for name in discovery.module_names(routes):
         app.include_router(discovery.load(routes, name).router)
-    complete_document(app)
+    complete_document(app, needs_key=settings.api_key is not None)
     return app
+
+
+def _add_middleware(app: FastAPI, settings: ServiceSettings) -> None:
+    """The last one added is the outermost."""
+    if settings.api_key is not None:
+        app.add_middleware(RequireKey, key=settings.api_key.get_secret_value())
+    if settings.cors_origins:
+        app.add_middleware(
+            CORSMiddleware,
+            allow_origins=settings.cors_origins,
+            allow_methods=["GET", "POST"],
+            allow_headers=["*"],
+            expose_headers=["X-Request-ID", "Retry-After"],
+        )
+    app.add_middleware(Observe, metrics=app.state.metrics)

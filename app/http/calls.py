@@ -1,18 +1,52 @@
-"""How a route gets its body, and has its work done away from the event loop."""
+"""How a route gets its body, and has its work done in a worker process."""
 
+import asyncio
 from collections.abc import Callable
 from typing import Any, TypeVar
 
 from fastapi import Request
-from starlette.concurrency import run_in_threadpool
+from starlette.requests import ClientDisconnect
+
+from app.workers.lanes import QUICK_S
+from models.errors import TooLargeError
 
 Result = TypeVar("Result")
 
 
 async def read_body(request: Request) -> bytes:
-    return await request.body()
+    settings = request.app.state.settings
+    refusal = f"the body is larger than the limit of {settings.max_body_mb:g} MB"
+    if int(request.headers.get("content-length", 0)) > settings.max_body_bytes:
+        raise TooLargeError(refusal)
+    body = bytearray()
+    async for chunk in request.stream():
+        body += chunk
+        if len(body) > settings.max_body_bytes:
+            raise TooLargeError(refusal)
+    return bytes(body)
 
 
 async def call(request: Request, function: Callable[..., Result], *arguments: Any) -> Result:
-    """The function, its arguments and its result must all pickle."""
-    return await run_in_threadpool(function, *arguments)
+    """The function, its arguments and its result must pickle. Read the body first."""
+    work: asyncio.Task[Result] = asyncio.create_task(
+        request.app.state.pool.run(function, *arguments)
+    )
+    try:
+        # A quick job is cheaper to finish than to stop, so the client is not watched at first.
+        await asyncio.wait([work], timeout=QUICK_S)
+        if not work.done():
+            await _until_done_or_disconnected(work, request)
+        return work.result()
+    finally:
+        work.cancel()
+
+
+async def _until_done_or_disconnected(work: asyncio.Task[Any], request: Request) -> None:
+    # With the body read, the only message left to receive is the disconnection.
+    gone = asyncio.ensure_future(request.receive())
+    try:
+        await asyncio.wait([work, gone], return_when=asyncio.FIRST_COMPLETED)
+    finally:
+        gone.cancel()
+    if not work.done():
+        raise ClientDisconnect

@@ -8,12 +8,13 @@ from pydantic import BaseModel
 
 from app.examples.catalogue import examples
 from app.http.calls import call, read_body
-from app.http.problems import Problem, documented
+from app.http.problems import documented
 from app.jobs import Job, answer_json
+from app.problems import Problem
 
 # The OpenAPI document needs the schemas of these, which FastAPI does not see.
 REFERENCED_MODELS: set[type[BaseModel]] = {Problem}
-WORK_PROBLEMS = documented(401, 413, 422, 503, 504)
+WORK_PROBLEMS = documented(401, 413, 422, 500, 503, 504)
 
 
 def examples_for(route: str) -> dict[str, Any]:
@@ -36,8 +37,9 @@ def job_router(
     path: str, job: Job, summary: str, description: str, shown: Mapping[str, Any] | None = None
 ) -> APIRouter:
     async def endpoint(request: Request) -> Response:
-        answer = await call(request, answer_json, job, await read_body(request))
-        return Response(answer, media_type="application/json")
+        reply = await call(request, answer_json, job, await read_body(request))
+        request.app.state.metrics.count(reply)
+        return Response(reply.body, media_type="application/json")
 
     router = APIRouter()
     router.add_api_route(

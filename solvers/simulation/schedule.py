@@ -32,7 +32,7 @@ SPREAD_RAD = math.radians(45)
 
 
 def schedule(request: SimulationRequest) -> tuple[list[FlightPlan], float]:
-    duration_s = _duration_s(request)
+    duration_s = run_length_s(request)
     if duration_s / request.interval_s > MAX_STEPS:
         raise TooLargeError(
             f"{duration_s:g} s at an interval_s of {request.interval_s:g} is more than "
@@ -49,7 +49,7 @@ def schedule(request: SimulationRequest) -> tuple[list[FlightPlan], float]:
     return sorted(plans, key=lambda plan: plan.aircraft.entry_s), duration_s
 
 
-def _duration_s(request: SimulationRequest) -> float:
+def run_length_s(request: SimulationRequest) -> float:
     if request.duration_s is not None:
         return request.duration_s
     fleet = Fleet.of(request)

@@ -4,12 +4,15 @@ import typer
 
 
 def command(
-    host: Annotated[str, typer.Option(help="The address to listen on.")] = "127.0.0.1",
-    port: Annotated[int, typer.Option(min=0, max=65535, help="The port to listen on.")] = 8000,
+    host: Annotated[
+        str | None, typer.Option(help="The address to listen on. Default 127.0.0.1.")
+    ] = None,
+    port: Annotated[
+        int | None, typer.Option(min=0, max=65535, help="The port to listen on. Default 8000.")
+    ] = None,
 ) -> None:
-    """Start the HTTP service."""
-    import uvicorn
+    """Start the HTTP service. Its other settings are DECONFLICT_* environment variables."""
+    from app.http.server import serve
+    from app.settings import read_settings
 
-    from app.http.application import create_app
-
-    uvicorn.run(create_app(), host=host, port=port)
+    serve(read_settings(host=host, port=port))

@@ -1,0 +1,91 @@
+"""The scenarios of a batch, each kept as its own bytes so that a bad one fails alone."""
+
+import json
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+from app.formats.json_text import TOO_DEEP, parse_json
+from app.formats.options import ReadOptions
+from app.formats.reading import read_scenario_document
+from app.formats.text import decode_text, unpack
+from app.jobs import RESOLVE, Reply, answer_json, supervised_resolve, validated
+from app.overrides import overridden
+from app.workers.context import context
+from models.errors import InputError, TooLargeError
+from models.schema.scenario import Scenario
+
+LIST_START = re.compile(r'\s*(\{\s*"scenarios"\s*:\s*)?\[\s*')
+BETWEEN_ITEMS = re.compile(r"\s*(,?)\s*")
+SHAPES = 'a batch is {"scenarios": [...]}, a list of scenarios, or one scenario a line'
+
+
+@dataclass(frozen=True)
+class Item:
+    data: bytes
+    name: str | None = None
+    # With options the data is a file in any format. Without, it is scenario JSON.
+    options: ReadOptions | None = None
+    overrides: dict[str, Any] = field(default_factory=dict)
+
+
+def resolve_item(item: Item) -> Reply:
+    if item.options is None:
+        return answer_json(RESOLVE, item.data)
+    document = overridden(read_scenario_document(item.data, item.options), item.overrides)
+    return Reply.of(supervised_resolve(validated(Scenario, document)))
+
+
+def split_batch(body: bytes) -> list[bytes]:
+    text = decode_text(unpack(body, context.limits.unzipped_bytes))
+    parts = []
+    for part in _listed(text) if LIST_START.match(text) else _lines(text):
+        parts.append(part.encode())
+        if len(parts) > context.limits.batch:
+            raise TooLargeError(f"the batch is longer than the limit of {context.limits.batch:,}")
+    return parts
+
+
+def _lines(text: str) -> Iterator[str]:
+    lines = filter(str.strip, text.split("\n"))
+    first = next(lines, "")
+    if not ('"aircraft"' in first and first.strip().endswith("}")):
+        try:
+            whole = parse_json(text)
+        except InputError:
+            # The first line may be the one bad scenario of several.
+            if not any(line.startswith("{") for line in text.split("\n")[1:]):
+                raise
+        else:
+            if not (isinstance(whole, dict) and "aircraft" in whole):
+                raise InputError(SHAPES)
+            yield text
+            return
+    yield first
+    yield from lines
+
+
+def _listed(text: str) -> Iterator[str]:
+    opening = LIST_START.match(text)
+    assert opening is not None
+    decoder, start, more = (
+        json.JSONDecoder(),
+        opening.end(),
+        not text.startswith("]", opening.end()),
+    )
+    while more:
+        try:
+            end = decoder.raw_decode(text, start)[1]
+        except RecursionError:
+            raise TooLargeError(TOO_DEEP) from None
+        except ValueError:
+            parse_json(text)  # says where it is broken
+            raise InputError(SHAPES) from None
+        yield text[start:end]
+        between = BETWEEN_ITEMS.match(text, end)
+        assert between is not None
+        start, more = between.end(), bool(between[1])
+    if "".join(text[start:].split()) != ("]}" if opening[1] else "]"):
+        parse_json(text)
+        raise InputError(f"{SHAPES}, with no other field")

@@ -1,0 +1,132 @@
+import asyncio
+import json
+import sys
+import time
+from collections import Counter
+from collections.abc import AsyncIterator, Callable
+from contextlib import aclosing, asynccontextmanager
+from typing import Annotated
+
+import typer
+from rich.console import Console
+from rich.progress import MofNCompleteColumn, Progress
+
+from app.batch.files import batch_items
+from app.batch.items import Item
+from app.batch.lines import Answered, Unreadable, answers
+from app.batch.runners import LocalRunner, Runner, dask_runner
+from app.cli.files import read_bytes, write_text
+from app.cli.options import Lookahead, Objective, Solver, TimeLimit, with_read_options
+from app.cli.printing import counted, print_line, print_table
+from app.cli.progress import load_engine
+from app.formats.options import ReadOptions
+from app.jobs import Reply
+from app.limits import RequestLimits
+from app.settings import usable_cores
+from app.workers.lanes import BusyError, single_lane
+from app.workers.pool import Pool
+from models.errors import InputError
+
+Files = Annotated[
+    list[str],
+    typer.Argument(help="Files, folders, examples or -. A file may hold one scenario a line."),
+]
+Workers = Annotated[
+    int | None, typer.Option(min=1, max=256, help="Local processes. Default: one for each core.")
+]
+Scheduler = Annotated[
+    str | None,
+    typer.Option(
+        envvar="DECONFLICT_DASK_SCHEDULER", help="Run on the Dask scheduler at this address."
+    ),
+]
+AsLines = Annotated[bool, typer.Option("--json", help="Print the route's JSON lines instead.")]
+
+
+@with_read_options
+def command(
+    files: Files,
+    read: ReadOptions,
+    solver: Solver = None,
+    objective: Objective = None,
+    time_limit: TimeLimit = None,
+    lookahead: Lookahead = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    as_json: AsLines = False,
+) -> None:
+    """Resolve many scenarios in parallel. One bad scenario fails alone."""
+    started = time.monotonic()
+    overrides = {"time_limit_s": time_limit, "lookahead_s": lookahead}
+    items = batch_items(
+        files, read_bytes, read, {**overrides, "solver": solver, "objective": objective}
+    )
+    rows: dict[int, tuple[str, ...]] = {}
+    # Lines that go to the same terminal are progress enough.
+    quiet = not sys.stderr.isatty() or (as_json and sys.stdout.isatty())
+    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
+    bar = Progress(
+        *columns, console=Console(stderr=True), transient=True, disable=quiet, redirect_stdout=False
+    )
+    task = bar.add_task("resolving", total=len(items))
+
+    def note(answered: Answered) -> None:
+        rows[answered.number] = _row(answered)
+        bar.advance(task)
+        if as_json:
+            write_text(answered.line.decode(), None)
+
+    if not scheduler:
+        load_engine()
+    with bar:
+        asyncio.run(
+            _run(items, scheduler, min(workers or usable_cores(), max(len(items), 1)), note)
+        )
+    statuses = Counter(row[1] for row in rows.values())
+    tally = "".join(f", {count} {status}" for status, count in sorted(statuses.items()))
+    summary = f"{counted(len(rows), 'scenario')} in {time.monotonic() - started:.1f} s{tally}"
+    if as_json:
+        print(summary, file=sys.stderr)
+    else:
+        headings = ("Scenario", "Status", ">Conflicts", ">Unresolved", ">Cost", ">Time s", "Note")
+        print_table("Batch", headings, (rows[number] for number in sorted(rows)))
+        print_line(summary, "bold")
+    raise typer.Exit(
+        2 if statuses["failed"] else 1 if statuses["infeasible"] + statuses["unknown"] else 0
+    )
+
+
+async def _run(
+    items: list[Item | Unreadable],
+    scheduler: str | None,
+    workers: int,
+    note: Callable[[Answered], None],
+) -> None:
+    place = dask_runner(scheduler, RequestLimits()) if scheduler else _local_runner(workers)
+    try:
+        async with place as runner, aclosing(answers(runner, items)) as results:
+            async for answered in results:
+                note(answered)
+    except BusyError as error:
+        raise InputError(str(error)) from None
+
+
+@asynccontextmanager
+async def _local_runner(workers: int) -> AsyncIterator[Runner]:
+    pool = Pool(single_lane(workers), RequestLimits())
+    try:
+        await pool.start()
+        yield LocalRunner(pool, workers)
+    finally:
+        await pool.close()
+
+
+def _row(answered: Answered) -> tuple[str, ...]:
+    name = answered.name or ""
+    if not isinstance(answered.outcome, Reply):
+        return name, "failed", "", "", "", "", answered.outcome.detail.replace("\n", "; ")
+    answer = json.loads(answered.outcome.body)
+    counts = (str(len(answer[key])) for key in ("conflicts", "unresolved"))
+    figures = f"{answer['objective']['value']:.6g}", f"{answer['solve_time_s']:.3f}"
+    warned = counted(len(answer["warnings"]), "warning") if answer["warnings"] else ""
+    return name, answer["status"], *counts, *figures, warned

@@ -1,0 +1,66 @@
+from collections.abc import AsyncIterator
+from contextlib import AsyncExitStack, aclosing
+
+from fastapi import APIRouter, Request
+from fastapi.responses import StreamingResponse
+from starlette.types import Receive, Scope, Send
+
+from app.batch.items import Item, split_batch
+from app.batch.lines import BatchLine, BatchRequest, answers
+from app.batch.runners import LocalRunner, Runner, dask_runner
+from app.examples.catalogue import examples
+from app.http.calls import call, read_body
+from app.http.job_routes import REFERENCED_MODELS, WORK_PROBLEMS, json_body
+from app.jobs import Reply
+
+MEDIA_TYPE = "application/x-ndjson"
+EXAMPLE = {"scenarios": [examples()[name].request for name in ("crossing-pair", "head-on")]}
+REFERENCED_MODELS.add(BatchLine)
+
+router = APIRouter()
+
+
+class JsonLines(StreamingResponse):
+    """Holds what the batch uses until the last line is sent or the client has gone."""
+
+    media_type = MEDIA_TYPE
+
+    def __init__(
+        self, lines: AsyncIterator[bytes], held: AsyncExitStack, status_code: int = 200
+    ) -> None:
+        super().__init__(lines, status_code)
+        self.held = held
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        async with self.held:
+            await super().__call__(scope, receive, send)
+
+
+@router.post(
+    "/v1/batch",
+    operation_id="batch",
+    summary="Resolve many scenarios",
+    description="Answers stream back as JSON lines, in the order in which they finish. Each line "
+    "is a `BatchLine`: `index`, and `resolution` or `error`. One bad scenario fails alone.",
+    response_class=JsonLines,
+    responses=WORK_PROBLEMS,
+    openapi_extra=json_body(BatchRequest, {"two": {"value": EXAMPLE}}),
+)
+async def batch(request: Request) -> JsonLines:
+    state = request.app.state
+    async with AsyncExitStack() as held:
+        await state.batches.enter(max_queue=0)
+        held.callback(state.batches.leave)
+        scenarios = await call(request, split_batch, await read_body(request))
+        runner: Runner = LocalRunner(state.pool, state.settings.workers)
+        if address := state.settings.dask_scheduler:
+            runner = await held.enter_async_context(dask_runner(address, state.pool.limits))
+        results = await held.enter_async_context(aclosing(answers(runner, map(Item, scenarios))))
+
+        async def lines() -> AsyncIterator[bytes]:
+            async for answered in results:
+                if isinstance(answered.outcome, Reply):
+                    state.metrics.count(answered.outcome)
+                yield answered.line
+
+        return JsonLines(lines(), held.pop_all())

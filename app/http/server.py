@@ -1,0 +1,63 @@
+"""Run the service under uvicorn, and drain it before it stops."""
+
+import asyncio
+import signal
+import socket
+
+import uvicorn
+
+from app.http.application import create_app
+from app.http.logs import configure_logs, log
+from app.settings import ServiceSettings, unknown_variables
+from app.workers.pool import Pool
+from models.errors import InputError
+
+# After the drain, the time left for sending the interrupted requests their answers.
+ANSWER_S = 5
+LOOPBACK = ("127.0.0.1", "::1", "localhost")
+
+
+class DrainingServer(uvicorn.Server):
+    def __init__(self, config: uvicorn.Config, pool: Pool, drain_s: float) -> None:
+        super().__init__(config)
+        self.pool, self.drain_s = pool, drain_s
+
+    async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
+        asyncio.get_running_loop().call_later(self.drain_s, self.pool.interrupt)
+        await super().shutdown(sockets)
+        # A second Ctrl-C skips the application's own shutdown.
+        await self.pool.close()
+
+
+def serve(settings: ServiceSettings) -> None:
+    configure_logs(settings.log_level)
+    listener = _listen(settings.host, settings.port)
+    for warning in unknown_variables():
+        log.warning("%s", warning)
+    if settings.host not in LOOPBACK and settings.api_key is None:
+        log.warning("listening beyond loopback with no DECONFLICT_API_KEY")
+    host = f"[{settings.host}]" if ":" in settings.host else settings.host
+    address = f"http://{host}:{listener.getsockname()[1]}"
+    log.info("radar at %s/ and Swagger UI at %s/docs", address, address)
+    app = create_app(settings)
+    config = uvicorn.Config(
+        app,
+        log_config=None,
+        access_log=False,
+        server_header=False,
+        timeout_graceful_shutdown=round(settings.drain_s) + ANSWER_S,
+    )
+    # Uvicorn raises the signal again once it has stopped, which would skip the clean-up at exit.
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: None)
+    DrainingServer(config, app.state.pool, settings.drain_s).run([listener])
+
+
+def _listen(host: str, port: int) -> socket.socket:
+    try:
+        family = socket.AF_INET6 if ":" in host else socket.AF_INET
+        listener = socket.create_server((host, port), family=family)
+    except OSError as error:
+        raise InputError(f"cannot listen on {host} port {port}: {error.strerror}") from None
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener

@@ -1,0 +1,89 @@
+"""The service's settings, read from environment variables that start with DECONFLICT_."""
+
+import os
+from typing import Annotated, Any, Literal
+
+from pydantic import Field, SecretStr, ValidationError, field_validator
+from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
+
+from app.limits import RequestLimits
+from models.errors import InputError
+from models.schema.parsing import nearest_name
+from models.schema.simulation import MAX_DURATION_S
+
+PREFIX = "DECONFLICT_"
+# Read elsewhere: by the Couenne back end, and by the BlueSky plugin.
+OTHER_VARIABLES = ("DECONFLICT_COUENNE", "DECONFLICT_URL")
+MEGABYTE = 2**20
+
+
+def usable_cores() -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return cores or 1
+
+
+class ServiceSettings(BaseSettings):
+    model_config = SettingsConfigDict(env_prefix=PREFIX, env_ignore_empty=True, allow_inf_nan=False)
+
+    host: str = "127.0.0.1"
+    port: int = Field(8000, ge=0, le=65535)
+    api_key: SecretStr | None = None
+    cors_origins: Annotated[list[str], NoDecode] = []
+    log_level: Literal["debug", "info", "warning", "error"] = "info"
+
+    workers: int = Field(default_factory=lambda: min(max(usable_cores(), 2), 8), ge=1, le=256)
+    max_queue: int = Field(64, ge=0)
+    max_wait_s: float = Field(30, gt=0)
+    grace_s: float = Field(2, ge=0)
+    drain_s: float = Field(20, ge=0)
+    dask_scheduler: str | None = None
+
+    max_body_mb: float = Field(32, gt=0)
+    max_unzipped_mb: float = Field(128, gt=0)
+    max_aircraft: int = Field(50_000, ge=1)
+    max_time_limit_s: float = Field(3600, gt=0)
+    max_batch: int = Field(10_000, ge=1)
+    max_simulation_s: float = Field(MAX_DURATION_S, gt=0)
+
+    @field_validator("cors_origins", mode="before")
+    @classmethod
+    def _split_at_commas(cls, given: Any) -> Any:
+        return given.replace(",", " ").split() if isinstance(given, str) else given
+
+    @field_validator("log_level", mode="before")
+    @classmethod
+    def _any_case(cls, given: Any) -> Any:
+        return given.lower() if isinstance(given, str) else given
+
+    @property
+    def max_body_bytes(self) -> int:
+        return int(self.max_body_mb * MEGABYTE)
+
+    @property
+    def limits(self) -> RequestLimits:
+        return RequestLimits(
+            unzipped_bytes=int(self.max_unzipped_mb * MEGABYTE),
+            aircraft=self.max_aircraft,
+            time_limit_s=self.max_time_limit_s,
+            batch=self.max_batch,
+            simulation_s=self.max_simulation_s,
+        )
+
+
+def read_settings(**overrides: Any) -> ServiceSettings:
+    try:
+        return ServiceSettings(**{k: v for k, v in overrides.items() if v is not None})
+    except ValidationError as error:
+        lines = [f"{PREFIX}{str(item['loc'][0]).upper()}: {item['msg']}" for item in error.errors()]
+        raise InputError("\n".join(lines)) from None
+
+
+def unknown_variables() -> list[str]:
+    """Warnings, not errors: Kubernetes sets such names for a service called deconflict."""
+    known = [*(PREFIX + name.upper() for name in ServiceSettings.model_fields), *OTHER_VARIABLES]
+    lowered = [name.lower() for name in known]
+    return [
+        f"{name} is not a setting; did you mean {nearest_name(name, lowered).upper()}?"
+        for name in sorted(os.environ)
+        if name.upper().startswith(PREFIX) and name.upper() not in known
+    ]

@@ -1,0 +1,1 @@
+"""Worker processes, which keep crashes, overruns and long solves away from the service."""

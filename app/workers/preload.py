@@ -1,0 +1,24 @@
+"""Importing this warms a process up. Workers are forked from one that has, so they start warm."""
+
+import gc
+import importlib
+import json
+
+from app import discovery
+from app.examples.catalogue import examples
+from app.http import routes
+from app.jobs import RESOLVE, answer_json
+from solvers import registry
+
+# Between them these reach the engine, the ellipsoid, polygons and curved flight.
+REHEARSED = ("crossing-pair", "geographic", "zones", "flyable")
+
+for route in discovery.module_names(routes):
+    discovery.load(routes, route)
+for module in ("scipy.spatial", "app.workers.child", "app.batch.items"):
+    importlib.import_module(module)
+registry.warm_up()
+for name in REHEARSED:
+    answer_json(RESOLVE, json.dumps(examples()[name].request).encode())
+# The collector would otherwise touch, and so copy, every page that the workers share.
+gc.freeze()
