@@ -1,0 +1,92 @@
+// The settings that are changed most. They show the request and edit it; it alone is posted.
+
+import { byId, element, field, fill, option } from "../dom.js";
+import { setValue, valueOf } from "../request/edits.js";
+import { faultsOf } from "../request/faults.js";
+import { state, watch } from "../store.js";
+
+const ALLOW = {
+  label: "Controls",
+  path: ["allow"],
+  choices: [[["speed", "heading"], "Speed, heading"], [["heading"], "Heading only"], [["speed"], "Speed only"]],
+};
+const OBJECTIVE = {
+  label: "Objective",
+  path: ["objective"],
+  choices: [
+    ["deviation", "Deviation"],
+    ["delay", "Delay"],
+    ["total_turn", "Total turn"],
+    ["max_turn", "Largest turn"],
+    ["total_speed_change", "Speed change"],
+    ["fastest", "Fastest"],
+  ],
+};
+const SOLVER = { label: "Solver", path: ["solver"], choices: [["auto", "auto"]] };
+const MINIMUM = { label: "Minimum, NM", path: ["separation", "horizontal_nm"], usual: "5" };
+
+const CONTROLS = {
+  "/v1/resolve": [ALLOW, OBJECTIVE, SOLVER],
+  "/v1/simulate": [ALLOW, OBJECTIVE, SOLVER],
+  "/v1/verify": [],
+  "/v1/detour": [
+    { label: "Side", path: ["side"], choices: [["best", "The shorter"], ["left", "Left"], ["right", "Right"], ["paper", "As in the paper"]] },
+    { label: "Search", path: ["search"], choices: [["optimal", "Optimised"], ["step", "0.1 NM steps"]] },
+    MINIMUM,
+  ],
+  "/v1/crossing": [
+    { label: "Spacing, NM", path: ["spacing_nm"] },
+    { label: "Angle, degrees", path: ["angle_deg"], usual: "90" },
+    { label: "Speed, kt", path: ["speed_kt"] },
+  ],
+};
+
+let shown = [];
+
+export function connectControls() {
+  byId("controls").onsubmit = (event) => event.preventDefault();
+  watch(["route"], build);
+  watch(["request"], showValues);
+  watch(["outcome"], showFaults);
+  build();
+}
+
+/** Takes the answer of /v1/solvers. */
+export function offerSolvers(solvers) {
+  const choice = ({ name, available, description, missing }) =>
+    [name, available ? name : `${name} (not installed)`, { disabled: !available, title: missing ?? description }];
+  SOLVER.choices = [SOLVER.choices[0], ...solvers.map(choice)];
+  build();
+}
+
+function build() {
+  shown = CONTROLS[state.route].map((control) => ({ ...control, input: control.choices ? menu(control) : box(control) }));
+  fill(byId("controls"), shown.map(({ label, input }) => field(label, input)));
+  showValues();
+}
+
+// The order of a list, such as `allow`, means nothing.
+const keyOf = (value) => [value].flat().toSorted().join(" ");
+
+function menu({ path, choices }) {
+  const onchange = ({ target }) => setValue(path, choices[target.selectedIndex][0]);
+  return element("select", { onchange }, choices.map(([value, label, more]) => option(keyOf(value), label, more)));
+}
+
+function box({ path, usual = "" }) {
+  const onchange = ({ target }) => setValue(path, target.value === "" ? undefined : target.valueAsNumber);
+  return element("input", { type: "number", step: "any", placeholder: usual, onchange });
+}
+
+function showValues() {
+  for (const { path, choices, input } of shown) {
+    input.disabled = !state.request;
+    if (state.request) input.value = keyOf(valueOf(path) ?? choices?.[0][0] ?? "");
+  }
+}
+
+function showFaults() {
+  const faults = faultsOf(state.outcome);
+  const blames = ({ path }) => (fault) => fault.pointer === `/${path.join("/")}`;
+  for (const control of shown) control.input.ariaInvalid = String(faults.some(blames(control)));
+}

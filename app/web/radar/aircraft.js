@@ -1,0 +1,119 @@
+// Aircraft: symbols, speed vectors, separation rings, and the text beside them.
+
+import { circle, segment } from "../canvas.js";
+import { blipOf, isAtStart } from "./blips.js";
+
+const LEAST_RING_PX = 4;
+const MOST_GHOSTS = 12;
+const MOST_FULL_LABELS = 8;
+// The corners of the symbol: pixels ahead, and to the side.
+const ARROW = [[7, 0], [-5, 5], [-2.5, 0], [-5, -5]];
+
+export function drawAircraft(view) {
+  const { blips, isCrowded, selected } = view;
+  const isPlain = (blip) => isCrowded && blip.colour === "traffic" && blip.flight.id !== selected;
+  const detailed = isCrowded ? blips.filter((blip) => !isPlain(blip)) : blips;
+  if (isCrowded) drawCrowd(view, blips.filter(isPlain), "original");
+  drawGhosts(view);
+  drawLosses(view);
+  for (const blip of detailed) drawOne(view, blip);
+  if (detailed.length < view.labels.mostObstacles) detailed.forEach(({ x, y }) => view.labels.keepClear(x, y, 6));
+  for (const blip of detailed) addLabel(view, blip);
+}
+
+/** Dots and hairlines: the cheapest things to paint. */
+function drawCrowd({ surface }, blips, colour) {
+  const { pen } = surface;
+  const vectors = () => {
+    for (const { x, y, dx, dy } of blips) if (Math.abs(dx) + Math.abs(dy) > 3) segment(pen, x, y, x + dx / 2, y + dy / 2);
+  };
+  surface.stroke(vectors, { colour, alpha: 0.6, width: 1 / surface.density });
+  pen.fillStyle = surface.colours[colour];
+  for (const { x, y } of blips) pen.fillRect(Math.round(x) - 1, Math.round(y) - 1, 2, 2);
+}
+
+function symbol(pen, { flight, x, y, dx, dy }, size = 1) {
+  if (flight?.plane?.fixed === true) {
+    pen.rect(x - 4.5 * size, y - 4.5 * size, 9 * size, 9 * size);
+    return;
+  }
+  const angle = Math.atan2(dy, dx);
+  const [cos, sin] = [Math.cos(angle) * size, Math.sin(angle) * size];
+  for (const [ahead, aside] of ARROW) pen.lineTo(x + ahead * cos - aside * sin, y + ahead * sin + aside * cos);
+  pen.closePath();
+}
+
+/** Half the minimum, so that two rings touch at exactly the minimum. */
+const ringPx = ({ scene, camera }) => (scene.minimumNm / 2) * camera.scale;
+
+/** Close up, an aircraft must not melt into its own resolved path. */
+const inkOf = ({ isCrowded }, { colour }) => (colour === "resolved" && !isCrowded ? "text" : colour);
+
+function drawOne(view, blip) {
+  const { surface, timeS, isCrowded, selected, hovered } = view;
+  const { flight, x, y, dx, dy } = blip;
+  const colour = inkOf(view, blip);
+  if (ringPx(view) >= LEAST_RING_PX) {
+    surface.stroke((pen) => circle(pen, x, y, ringPx(view)), { colour: blip.colour, alpha: 0.7 });
+  }
+  const reach = isCrowded ? 0.5 : 1;
+  surface.stroke((pen) => segment(pen, x, y, x + dx * reach, y + dy * reach), { colour, width: isCrowded ? 1 : 1.5 });
+  surface.fill((pen) => symbol(pen, blip, isCrowded ? 0.7 : Math.min(Math.max(ringPx(view) / 7, 0.8), 1.1)), { colour });
+  if (!isCrowded && isAtStart(flight, timeS)) {
+    const knob = (pen) => circle(pen, x + dx, y + dy, flight.id === hovered ? 5 : 3.5);
+    surface.fill(knob, { colour: "scope" });
+    surface.stroke(knob, { colour, width: 1.5 });
+  }
+  if (flight.id === selected) {
+    surface.stroke((pen) => brackets(pen, x, y, Math.min(Math.max(ringPx(view) + 3, 12), 20)), { colour: "focus", width: 2 });
+  }
+}
+
+function brackets(pen, x, y, half) {
+  for (const [right, down] of [[1, 1], [1, -1], [-1, 1], [-1, -1]]) {
+    segment(pen, x + right * (half - 5), y + down * half, x + right * half, y + down * half);
+    pen.lineTo(x + right * half, y + down * (half - 5));
+  }
+}
+
+/** Outlines: where a manoeuvring aircraft would have been, and on the other detours. */
+function drawGhosts(view) {
+  const { surface, scene, side, blips, isCrowded } = view;
+  if (side !== "after" || isCrowded || scene.isStream) return;
+  const changed = blips.filter(({ flight }) => flight.changed).map(({ flight }) => flight.before);
+  const others = scene.detours.filter(({ isFlown }) => !isFlown).map(({ path }) => path);
+  for (const path of changed.length > MOST_GHOSTS ? [] : [...changed, ...others]) {
+    const ghost = view.timeS > path.startS && blipOf(view, path, null);
+    if (ghost) surface.stroke((pen) => symbol(pen, ghost, 0.9), { colour: "original" });
+  }
+}
+
+/** Pairs that the service says have lost separation at this time: filled rings, tied together. */
+function drawLosses(view) {
+  const { surface, scene, side, timeS } = view;
+  for (const { flights, startS, endS } of scene.troubles[side]) {
+    if (timeS < startS || timeS > endS) continue;
+    const ends = flights.map((flight) => blipOf(view, flight[side], flight)).filter(Boolean);
+    surface.fill((pen) => ends.forEach(({ x, y }) => circle(pen, x, y, ringPx(view))), { colour: "conflict", alpha: 0.22 });
+    surface.stroke((pen) => ends.forEach(({ x, y }) => pen.lineTo(x, y)), { colour: "conflict", width: 2 });
+  }
+}
+
+function addLabel(view, blip) {
+  const { labels, blips, side, timeS, selected, hovered, faulty } = view;
+  const { flight, colour } = blip;
+  const isWanted = flight.id === selected || flight.id === hovered || faulty.has(flight.id);
+  const lines = [[(colour === "conflict" ? "▲ " : "") + flight.id, inkOf(view, blip)]];
+  if (faulty.has(flight.id)) lines.push([faulty.get(flight.id), colour]);
+  else if (isWanted || blips.length <= MOST_FULL_LABELS) {
+    lines.push([`${flight.hasLevel ? `${level(flight, timeS)} ` : ""}${Math.round(blip.speedKt)} kt`, "muted"]);
+    if (side === "after" && flight.note) lines.push([flight.note, "resolved"]);
+  }
+  const rank = isWanted ? 0 : { conflict: 1, resolved: 2, traffic: 3 }[colour];
+  labels.tag(blip, lines, { rank, gapPx: Math.min(Math.max(ringPx(view) * 0.75, 7), 22) + 2 });
+}
+
+function level(flight, timeS) {
+  const hundreds = String(Math.round(flight.altitudeFt(timeS) / 100)).padStart(3, "0");
+  return `FL${hundreds}${["↓", "", "↑"][flight.trend(timeS) + 1]}`;
+}

@@ -1,0 +1,63 @@
+// Where each aircraft is on the screen at one time.
+
+import { dot, length } from "../scene/vectors.js";
+
+const MARGIN_PX = 40;
+const VECTOR_TIMES_S = [5, 15, 30, 60, 120, 300, 600];
+const USUAL_SPEED_NM_S = 450 / 3600;
+const LEAST_VECTOR_PX = 26;
+
+const point = [0, 0, 0];
+const velocity = [0, 0, 0];
+
+/** How far ahead a speed vector reaches: long enough to take hold of. */
+export function vectorTimeS(camera, scene) {
+  const leastPx = scene.isStream ? LEAST_VECTOR_PX / 2.5 : LEAST_VECTOR_PX;
+  return VECTOR_TIMES_S.find((s) => s * USUAL_SPEED_NM_S * camera.scale >= leastPx) ?? VECTOR_TIMES_S.at(-1);
+}
+
+/** Null if the path is not in view at that time. `dx` and `dy` are the speed vector. */
+export function blipOf({ camera, timeS, vectorS }, path, flight) {
+  if (!path.covers(timeS)) return null;
+  path.at(timeS, point, velocity);
+  const x = camera.x(point);
+  const y = camera.y(point);
+  if (!camera.faces(point) || !camera.sees(x, y, MARGIN_PX)) return null;
+  const reach = vectorS * camera.scale;
+  const dx = dot(velocity, camera.east) * reach;
+  const dy = -dot(velocity, camera.north) * reach;
+  return { flight, x, y, dx, dy, speedKt: length(velocity) * 3600, colour: "traffic" };
+}
+
+/** True while an aircraft is as the request gives it, so that its vector can be dragged. */
+export const isAtStart = (flight, timeS) => flight.plane !== null && timeS === flight.before.startS;
+
+export function blipsOf(view) {
+  const { scene, side, timeS, troubled, held } = view;
+  const blips = [];
+  for (const flight of scene.flights) {
+    const isHeld = flight.id === held?.id;
+    const path = isHeld ? held.path : flight[isAtStart(flight, timeS) ? "before" : side];
+    const blip = blipOf(view, path, flight);
+    if (!blip) continue;
+    if (troubled.has(flight)) blip.colour = "conflict";
+    else if (side === "after" && flight.changed) blip.colour = "resolved";
+    blips.push(blip);
+  }
+  return blips;
+}
+
+/** What lies under a pixel: `{blip, part}`, the part being "body" or "vector"; or null. */
+export function pick({ blips, timeS, isCrowded }, x, y, reachPx) {
+  let found = null;
+  const consider = (blip, part, px) => {
+    if (px < (found?.px ?? reachPx)) found = { blip, part, px };
+  };
+  for (const blip of blips) {
+    consider(blip, "body", Math.hypot(blip.x - x, blip.y - y));
+    if (!isCrowded && isAtStart(blip.flight, timeS)) {
+      consider(blip, "vector", Math.hypot(blip.x + blip.dx - x, blip.y + blip.dy - y));
+    }
+  }
+  return found;
+}

@@ -1,0 +1,38 @@
+// The key to what is on the radar now, and one line on what can be done with it.
+
+import { byId, element, fill } from "../dom.js";
+import { figure, minimum } from "../words.js";
+import { isAtStart } from "./blips.js";
+
+let shown = "";
+
+export function showLegend(view) {
+  const [entries, hint] = [entriesOf(view).filter(Boolean), hintOf(view)];
+  const latest = JSON.stringify([entries, hint]);
+  if (latest === shown) return;
+  shown = latest;
+  fill(byId("legend"), entries.map(([key, words]) => element("li", element(`i.key.${key}`), words)));
+  byId("hint").textContent = hint;
+}
+
+function entriesOf({ scene, side, vectorS, isCrowded }) {
+  const isAfter = side === "after";
+  const aheadS = isCrowded ? vectorS / 2 : vectorS;
+  return [
+    scene.lanes.length ? ["lane", "lane"] : ["original", "original"],
+    isAfter && !scene.lanes.length && ["resolved", scene.isStream ? "flown" : "resolved"],
+    isAfter && scene.detours.length > 1 && ["other", "other detours"],
+    scene.troubles[side].length > 0 && ["conflict", "conflict"],
+    isAfter && scene.troubles.before.length > 0 && ["cleared", "conflict cleared"],
+    scene.zones.length > 0 && ["zone", "zone"],
+    scene.flights.some(({ plane }) => plane?.fixed === true) && ["fixed", "may not manoeuvre"],
+    ["vector", aheadS < 60 ? `${aheadS} s ahead` : `${aheadS / 60} min ahead`],
+    ["ring", `rings touch at ${minimum(scene.minimumNm)}`],
+  ];
+}
+
+function hintOf({ scene, blips, timeS, isCrowded }) {
+  if (isCrowded) return `${figure(blips.length)} of ${figure(scene.flights.length)} aircraft in view. Zoom in for detail.`;
+  if (blips.some(({ flight }) => isAtStart(flight, timeS))) return "Drag an aircraft, or the knob on its vector";
+  return "";
+}

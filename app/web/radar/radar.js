@@ -1,0 +1,121 @@
+// The radar: what it shows of the state, and where it looks.
+
+import { Surface } from "../canvas.js";
+import { byId } from "../dom.js";
+import { faultsOf } from "../request/faults.js";
+import { shownSide } from "../scene/scene.js";
+import { mean } from "../scene/vectors.js";
+import { state, watch } from "../store.js";
+import { drawAircraft } from "./aircraft.js";
+import { drawAirspace } from "./airspace.js";
+import { blipsOf, vectorTimeS } from "./blips.js";
+import { Camera } from "./camera.js";
+import { pointsOfInterest } from "./framing.js";
+import { drawGrid, drawScale } from "./grid.js";
+import { Labels } from "./labels.js";
+import { showLegend } from "./legend.js";
+import { drawMarks } from "./marks.js";
+import { drawPaths } from "./paths.js";
+
+// With more aircraft than this in view, those with nothing to report are dots.
+const CROWD = 150;
+const CLOSE_UP_MINIMA = 24;
+
+export class Radar {
+  view = null; // what the last frame showed
+  held = null; // {id, path}: an aircraft drawn where a drag has it, ahead of the answer
+  hovered = null;
+  #isFitted = true;
+  #covered = [];
+
+  constructor() {
+    this.surface = new Surface(byId("radar"), () => this.#paint(), () => this.#resized());
+    this.camera = new Camera(this.surface);
+    this.labels = new Labels(this.surface, this.camera);
+    watch(["scene"], () => this.#needsFitting(state.scene) && this.fit());
+    watch(["spotlight"], () => this.#bringIntoView(state.spotlight));
+    watch(["scene", "timeS", "showsPlan", "selected"], () => this.surface.repaint());
+  }
+
+  fit() {
+    const { scene } = state;
+    if (!scene) return;
+    this.camera.fit(scene.frame, pointsOfInterest(scene), 4 * scene.minimumNm);
+    this.labels.forget();
+    this.#isFitted = true;
+    this.surface.repaint();
+  }
+
+  pan(rightPx, downPx) {
+    this.camera.pan(rightPx, downPx);
+    this.holdView();
+  }
+
+  zoom(factor, x, y) {
+    this.camera.zoom(factor, x, y);
+    this.holdView();
+  }
+
+  /** From now on the view is the user's, and a change of size does not fit it again. */
+  holdView() {
+    this.#isFitted = false;
+    this.surface.repaint();
+  }
+
+  /** An edit leaves the view alone, unless it has put the traffic out of sight. */
+  #needsFitting({ isNew, isFirstAnswer, flights }) {
+    const isLost = ({ before }) => !this.camera.shows(before.points[0]);
+    return isNew || (this.#isFitted && (isFirstAnswer || flights.some(isLost)));
+  }
+
+  #resized() {
+    this.#covered = ["showing", "tools"].map(byId).map((node) => ({
+      left: node.offsetLeft,
+      top: node.offsetTop,
+      width: node.offsetWidth,
+      height: node.offsetHeight,
+    }));
+    if (this.#isFitted) this.fit();
+  }
+
+  #bringIntoView(points) {
+    const { camera, surface } = this;
+    const spanNm = CLOSE_UP_MINIMA * state.scene.minimumNm;
+    const isTooFar = Math.min(surface.width, surface.height) / camera.scale > 3 * spanNm;
+    if (isTooFar) camera.fit(camera.frame, points, spanNm);
+    else if (!points.every((point) => camera.shows(point, -20))) camera.centreOn(mean(points));
+    else return;
+    this.holdView();
+  }
+
+  #paint() {
+    const { surface, camera, labels } = this;
+    if (!state.scene) {
+      surface.clear("scope");
+      return;
+    }
+    const view = this.#currentView();
+    this.#covered.forEach((box) => labels.reserve(box));
+    for (const draw of [drawGrid, drawAirspace, drawPaths, drawMarks, drawAircraft]) draw(view);
+    labels.draw(view.isCrowded);
+    drawScale({ surface, camera });
+    showLegend(view);
+    this.view = view;
+  }
+
+  #currentView() {
+    const { surface, camera, labels, held, hovered } = this;
+    const { scene, timeS, selected } = state;
+    const side = shownSide();
+    const blamed = faultsOf(state.outcome).filter((fault) => fault.aircraft);
+    const faulty = new Map(blamed.map((fault) => [fault.aircraft, `check ${fault.field ?? "this aircraft"}`]));
+    const ahead = scene.troubles[side].filter(({ endS, flights }) => timeS <= endS || flights.length === 1);
+    const troubled = new Set(ahead.flatMap(({ flights }) => flights));
+    if (faulty.size) scene.flights.filter(({ id }) => faulty.has(id)).forEach((flight) => troubled.add(flight));
+    const view = { surface, camera, labels, scene, side, timeS, selected, hovered, held, faulty, troubled };
+    view.vectorS = vectorTimeS(camera, scene);
+    view.blips = blipsOf(view);
+    view.isCrowded = view.blips.length > CROWD;
+    return view;
+  }
+}

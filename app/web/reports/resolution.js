@@ -1,0 +1,93 @@
+// What /v1/resolve and /v1/verify said, in plain words.
+
+import { element } from "../dom.js";
+import { brief, clock, counted, duration, figure, sentence, signed } from "../words.js";
+import { aside, callsign, conflictSection, instruction, leastSeparation, pair, section } from "./parts.js";
+
+const STATUSES = {
+  optimal: ["safe", "All separated, proven best"],
+  feasible: ["safe", "All separated, not proven best"],
+  infeasible: ["unsafe", "No plan within the limits separates everyone"],
+  unknown: ["unsafe", "No full plan found, and none ruled out"],
+};
+const REASONS = {
+  already_lost: "Too close already",
+  both_fixed: "May not manoeuvre",
+  limits: "Beyond the limits",
+  time_limit: "Out of time",
+};
+const UNITS = { delay: " s", total_turn: "°", max_turn: "°", total_speed_change: " kt", fastest: " kt" };
+
+function troubles({ conflicts, zone_entries }) {
+  const entries = zone_entries.length && counted(zone_entries.length, "zone entry", "zone entries");
+  return [(conflicts.length || !entries) && counted(conflicts.length, "conflict"), entries].filter(Boolean).join(" and ");
+}
+
+export function resolutionReport({ answer }) {
+  const { status, maneuvers, unresolved, conflicts, zone_entries, settings } = answer;
+  const [tone, headline] = STATUSES[status];
+  const isQuiet = tone === "safe" && !maneuvers.length;
+  const lookahead = settings.lookahead_s ? ` Checked up to ${clock(settings.lookahead_s)}.` : "";
+  const done = counted(maneuvers.length, "manoeuvre");
+  const outcome =
+    tone === "safe"
+      ? `${troubles(answer)} cleared by ${done}.`
+      : `${troubles(answer)}: ${figure(unresolved.length)} left after a partial plan of ${done}.`;
+  return {
+    tone,
+    headline: isQuiet ? "No conflicts" : headline,
+    detail: (isQuiet ? "Everyone can hold course." : outcome) + leastSeparation(answer.min_separation_nm) + lookahead,
+    footnote: footnote(answer),
+    sections: [
+      section("Unresolved", unresolved, unresolvedRow, { isTrouble: true }),
+      section("Instructions", maneuvers, maneuverRow),
+      conflictSection("Conflicts before the plan", conflicts, zone_entries),
+    ],
+  };
+}
+
+function footnote({ status, objective, solver, solve_time_s }) {
+  const unit = UNITS[objective.name] ?? "";
+  const cost = (value) => (unit ? figure(value, 2) + unit : brief(value));
+  const bound = status === "feasible" && objective.bound !== null ? ` (bound ${cost(objective.bound)})` : "";
+  return `${status} · ${objective.name.replaceAll("_", " ")} ${cost(objective.value)}${bound} · ${solver}, ${duration(solve_time_s)}`;
+}
+
+function unresolvedRow({ aircraft, zone, reason, detail }) {
+  return [element("p", pair(aircraft), zone && ` in ${zone}`, `: ${(REASONS[reason] ?? reason).toLowerCase()}`), aside(sentence(detail))];
+}
+
+function maneuverRow({ id, instruction: words, avoids, turn_deg, speed_change_kt, delay_s }) {
+  const turn = turn_deg && `${figure(Math.abs(turn_deg), 2)}° ${turn_deg > 0 ? "right" : "left"}`;
+  const parts = [
+    avoids.length && `Avoids ${avoids.join(", ")}`,
+    turn,
+    speed_change_kt && `${signed(speed_change_kt, 1)}\u00a0kt`,
+    delay_s !== undefined && `delay ${signed(delay_s, 1)}\u00a0s`,
+  ];
+  return [element("p", instruction(id, words)), aside(parts.filter(Boolean).join(" · "))];
+}
+
+export function verificationReport({ request, answer, located }) {
+  const { separated, within_limits, violations } = answer;
+  const { scenario, maneuvers } = request;
+  const isSketch = maneuvers.some(({ path, resume_s }) => !path && (scenario.dynamics || scenario.control_circle || resume_s));
+  const limits = within_limits ? "" : ", but breaks a limit";
+  return {
+    tone: separated && within_limits ? "safe" : "unsafe",
+    headline: separated ? `This plan separates everyone${limits}` : "This plan is not safe",
+    detail: `${counted(maneuvers.length, "manoeuvre")}, leaving ${troubles(answer)}.${leastSeparation(answer.min_separation_nm)}`,
+    notes: isSketch ? ["A manoeuvre with no path is drawn as an instant change that is held. The verdict is on the full flight."] : [],
+    sections: [
+      conflictSection("Conflicts under the plan", answer.conflicts, answer.zone_entries, { isTrouble: true }),
+      section("Limits broken", violations, (words) => element("p", words), { isTrouble: true }),
+      section("Manoeuvres judged", maneuvers, judgedRow),
+      located && conflictSection("Conflicts before the plan", located.conflicts, located.zone_entries),
+    ],
+  };
+}
+
+function judgedRow({ id, ...given }) {
+  const figures = Object.entries(given).filter(([, value]) => typeof value === "number");
+  return [callsign(String(id)), " ", figures.map(([name, value]) => `${name} ${brief(value, 6)}`).join(", ") || "follows a path"];
+}

@@ -1,0 +1,75 @@
+// Every way in which the request changes. Each one has it solved again.
+
+import { frameOf } from "../scene/frames.js";
+import { trackOf } from "../scene/traffic.js";
+import { solve } from "../service/solving.js";
+import { state, update } from "../store.js";
+import { layOut, parseObject } from "./json.js";
+import { listOf, scenarioOf, scenarioPath, valueAt } from "./routes.js";
+
+const TYPING_PAUSE_MS = 450;
+const SPEEDS_KT = [10, 5000];
+
+export function load(source, route, request, text = layOut(request)) {
+  update({ source, route, request, text, method: null, selected: null, playing: false, showsPlan: true });
+  solve();
+}
+
+export function setText(text) {
+  update({ text, request: parseObject(text) });
+  solve(TYPING_PAUSE_MS);
+}
+
+export function setRoute(route) {
+  update({ route, method: null });
+  solve();
+}
+
+/** Set the value at a path of keys below the scenario; `undefined` removes it. */
+export function setValue(path, value) {
+  const request = withValue(state.request, [...scenarioPath(state.route), ...path], value);
+  update({ request, text: layOut(request) });
+  solve();
+}
+
+export const valueOf = (path) => valueAt(scenarioOf(state), path);
+
+function withValue(holder, [key, ...rest], value) {
+  const copy = Array.isArray(holder) ? [...holder] : { ...holder };
+  copy[key] = rest.length ? withValue(copy[key], rest, value) : value;
+  if (copy[key] === undefined) delete copy[key];
+  return copy;
+}
+
+const indexOf = (id) => listOf(valueOf(["aircraft"])).findIndex((plane) => String(plane?.id) === id);
+
+/** The aircraft as the request has it now. Undefined for one that the service made up. */
+export const aircraftNamed = (id) => valueOf(["aircraft", indexOf(id)]);
+
+export function replaceAircraft(plane) {
+  const index = indexOf(String(plane.id));
+  const given = Object.entries(plane).filter(([, value]) => value !== undefined);
+  if (index >= 0) setValue(["aircraft", index], Object.fromEntries(given));
+}
+
+/** An aircraft somewhere else. Without a track of its own it still heads for its destination. */
+export function moved(plane, position) {
+  const shifted = { ...plane, ...frameOf(plane).rounded(position) };
+  if (!plane.destination || (plane.track_deg ?? plane.heading_deg ?? null) === null) return shifted;
+  return { ...shifted, destination: destinationAhead(plane, shifted, trackOf(plane)) };
+}
+
+/** An aircraft on another track. Its destination swings round with it. */
+export function steered(plane, trackDeg, speedKt = plane.speed_kt) {
+  const track_deg = ((Math.round(trackDeg * 10) % 3600) + 3600) % 3600 / 10;
+  const bounded = Math.min(Math.max(Math.round(speedKt), SPEEDS_KT[0]), SPEEDS_KT[1]);
+  const speed_kt = speedKt === plane.speed_kt ? speedKt : bounded;
+  const destination = plane.destination ? destinationAhead(plane, plane, track_deg) : undefined;
+  return { ...plane, heading_deg: undefined, track_deg, speed_kt, destination };
+}
+
+function destinationAhead(plane, start, trackDeg) {
+  const frame = frameOf(plane);
+  const course = frame.course(plane, plane.destination);
+  return frame.rounded(frame.advance(start, course.trackDeg + trackDeg - trackOf(plane), course.nm));
+}

@@ -1,0 +1,57 @@
+// Keep the outcome in step with the request, with one call under way at a time.
+
+import { ROUTES } from "../request/routes.js";
+import { state, update } from "../store.js";
+import { asProblem, post } from "./api.js";
+
+// A superseded call may finish within this time, so that a drag gets answers as it goes.
+const GRACE_MS = 500;
+// New traffic is shown unsolved if its answer takes longer than this.
+const PREVIEW_MS = 200;
+
+let running = null;
+let timer = null;
+
+/** Solve the request as it stands after `delayMs`, in place of any earlier one. */
+export function solve(delayMs = 0) {
+  clearTimeout(timer);
+  update({ busy: true });
+  if (running && (delayMs || running.source !== state.source)) cancel();
+  const waitMs = running ? running.startMs + GRACE_MS - performance.now() : delayMs;
+  timer = setTimeout(start, Math.max(waitMs, 0));
+}
+
+export function cancel() {
+  clearTimeout(timer);
+  running?.controller.abort();
+  running = null;
+}
+
+async function start() {
+  cancel();
+  const { route, text, request, source } = state;
+  const asked = { route, text, request, source };
+  const call = { source, controller: new AbortController(), startMs: performance.now() };
+  running = call;
+  setTimeout(() => {
+    if (running === call && state.outcome?.source !== source) update({ outcome: asked });
+  }, PREVIEW_MS);
+  const result = await answerTo(asked, call.controller.signal).catch((error) => ({ problem: asProblem(error) }));
+  if (running !== call) return;
+  running = null;
+  const superseded = state.text !== text || state.route !== route;
+  clearTimeout(timer);
+  update({ outcome: { ...asked, ...result }, busy: superseded });
+  if (superseded) start();
+}
+
+async function answerTo({ route, text, request }, signal) {
+  const answer = await post(route, text, signal);
+  const [nextRoute, body] = (request && ROUTES[route].followUp?.(request, answer)) || [];
+  if (!nextRoute) return { answer };
+  try {
+    return { answer, located: await post(nextRoute, JSON.stringify(body), signal) };
+  } catch (error) {
+    return { answer, note: `The conflicts are not marked on the radar: ${asProblem(error).detail}` };
+  }
+}
