@@ -52,9 +52,12 @@ def read_recording(data: bytes, options: ReadOptions, *, max_bytes: int = MAX_BY
     return Recording(cells)
 
 
-def convert(data: bytes, options: ReadOptions, max_bytes: int = MAX_BYTES) -> bytes:
-    """Valid scenario JSON. What the file leaves to the defaults stays out of it."""
-    scenario = parse(Scenario, read_scenario_document(data, options, max_bytes=max_bytes))
+def convert(data: bytes, options: ReadOptions) -> bytes:
+    return scenario_json(parse(Scenario, read_scenario_document(data, options)))
+
+
+def scenario_json(scenario: Scenario) -> bytes:
+    """What the file leaves to the defaults stays out of it."""
     return scenario.model_dump_json(exclude_unset=True).encode()
 
 

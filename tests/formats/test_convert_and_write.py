@@ -68,6 +68,14 @@ def test_write_answers_with_a_file(client, format, media_type, saved_as):
     assert "AFR12" in answer.text
 
 
+def test_a_resolved_bluesky_file_and_its_plan_read_back_as_separated(cli, tmp_path):
+    traffic = b"0:0:0>CRE A,B744,0,-0.5,90,FL350,M.8\n0:0:0>CRE B,B744,-0.5,0,0,FL350,M.8\n"
+    assert cli("detect", "-", stdin=traffic).code == 1
+    assert cli("resolve", "-", "--output", tmp_path / "plan.scn", stdin=traffic).code == 0
+    flown = read(traffic + (tmp_path / "plan.scn").read_bytes())
+    assert cli("detect", "-", stdin=flown | {"separation": {"horizontal_nm": 4.99}}).code == 0
+
+
 def test_plain_files_need_no_heavy_package():
     script = (
         "import sys, pathlib; from app.formats.reading import ReadOptions, convert\n"

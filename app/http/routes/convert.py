@@ -3,10 +3,12 @@ from typing import Annotated
 from fastapi import APIRouter, Query, Request, Response
 
 from app.formats.options import ReadOptions
-from app.formats.reading import convert
+from app.formats.reading import read_scenario_document, scenario_json
 from app.http.calls import call, read_body
 from app.http.job_routes import WORK_PROBLEMS
 from app.http.strict_query import strict_query
+from app.jobs import validated
+from app.workers.context import context
 from models.schema.scenario import Scenario
 
 TABLE = """\
@@ -27,6 +29,11 @@ FILE_BODY = {
 router = APIRouter()
 
 
+def converted(body: bytes, options: ReadOptions) -> bytes:
+    document = read_scenario_document(body, options, max_bytes=context.limits.unzipped_bytes)
+    return scenario_json(validated(Scenario, document))
+
+
 @router.post(
     "/v1/convert",
     operation_id="convert",
@@ -39,5 +46,5 @@ router = APIRouter()
     openapi_extra={"requestBody": FILE_BODY},
 )
 async def convert_file(request: Request, options: Annotated[ReadOptions, Query()]) -> Response:
-    scenario = await call(request, convert, await read_body(request), options)
+    scenario = await call(request, converted, await read_body(request), options)
     return Response(scenario, media_type="application/json")

@@ -3,13 +3,12 @@ from typing import Annotated
 from fastapi import APIRouter, Query, Request, Response
 from pydantic import Field
 
-from app.formats.json_text import read_json
 from app.formats.writing import SUFFIXES, PlanFormat, WriteRequest, write_plan
 from app.http.calls import call, read_body
 from app.http.job_routes import WORK_PROBLEMS, json_body
 from app.http.strict_query import strict_query
+from app.jobs import read_request
 from models.schema.base import Wire
-from models.schema.parsing import parse
 
 MEDIA_TYPES = {"csv": "text/csv", "geojson": "application/geo+json", "bluesky": "text/plain"}
 EXAMPLE = {
@@ -53,7 +52,7 @@ class WriteOptions(Wire):
 
 
 def written(body: bytes, format: PlanFormat) -> bytes:
-    request = parse(WriteRequest, read_json(body))
+    request = read_request(WriteRequest, body)
     return write_plan(request.scenario, request.resolution, format).encode()
 
 
