@@ -95,7 +95,7 @@ def _least_deviation(problem: Problem, budget: Budget, start: Plan | None) -> Ou
 
 
 def _local_plan(problem: Problem, budget: Budget, start: Plan, exact: Backend) -> Outcome:
-    """Ipopt's plan, on the engine's sides first. It is `finished` only if nothing could cost less."""
+    """Ipopt's plan, from the engine's first. It is `finished` only if nothing could cost less."""
     from solvers.backends.guesses import first_plan
     from solvers.backends.search import ties_broken
 

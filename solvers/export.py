@@ -1,6 +1,7 @@
 """A scenario's Pyomo model as text for any other solver."""
 
 import json
+from typing import TYPE_CHECKING
 
 from models.errors import Fault, InputError, TooLargeError
 from models.formulations.linear import NotLinearError, why_not_linear
@@ -10,6 +11,9 @@ from models.schema.export import ModelFormat
 from models.schema.scenario import Scenario
 from solvers.backends.general import MAX_AIRCRAFT, check_size
 from solvers.backends.quiet import PYOMO_LOCK
+
+if TYPE_CHECKING:
+    from models.formulations.text import Written
 
 
 def export_model(scenario: Scenario, format: ModelFormat) -> str:
@@ -31,13 +35,12 @@ def export_model(scenario: Scenario, format: ModelFormat) -> str:
         model.cost.set_value(model.cost.expr / recipe.cost_scale)
         if model.cost.polynomial_degree() == 0 and not len(model.separation) + len(model.one_way):
             raise InputError("There is no model to export: no conflict can arise, and no cost.")
-        notes = _notes(scenario, recipe, model.name)
+        notes = _notes(scenario, model.name)
         if format == "lp":
             return _commented("\\ ", notes) + write_lp(model).text
         if format == "gams":
             return _commented("* ", notes) + write_gams(model)
-        # NL has no comment lines, and readers differ on longer ones. A bare listing suits all.
-        return write_nl(model, with_names=True).text
+        return _with_legend(write_nl(model), notes)
 
 
 def _formulate(recipe: Recipe, format: ModelFormat) -> Formulation:
@@ -57,11 +60,11 @@ def _formulate(recipe: Recipe, format: ModelFormat) -> Formulation:
     return combined_model(recipe)
 
 
-def _notes(scenario: Scenario, recipe: Recipe, model_name: str) -> list[str]:
+def _notes(scenario: Scenario, model_name: str) -> list[str]:
     notes = [
         f"deconflict: the {model_name} model, minimising {scenario.objective}.",
-        f"Variables count in steps of {recipe.unit:.17g}: turn in radians, left positive;",
-        "speed, along and across as fractions of the aircraft's present speed.",
+        "turn is in hundredths of a radian, left positive.",
+        "speed, along and across are changes, in hundredths of the aircraft's present speed.",
     ]
     if scenario.geographic:
         notes.append("Each pair is in a flat projection, centred on its present courses.")
@@ -73,6 +76,13 @@ def _notes(scenario: Scenario, recipe: Recipe, model_name: str) -> list[str]:
     # As JSON, an id is one line of ASCII and cannot leave its comment.
     ids = (json.dumps(plane.id) for plane in scenario.aircraft)
     return notes + [f"Aircraft {index}: {name}" for index, name in enumerate(ids)]
+
+
+def _with_legend(nl: "Written", notes: list[str]) -> str:
+    """The end of the first line is the one place where every NL reader takes a comment."""
+    names = " ".join(variable.name for variable in nl.variables.values())
+    first_line, _, rest = nl.text.partition("\n")
+    return f"{first_line.partition('#')[0]}# Variables: {names}. {' '.join(notes)}\n{rest}"
 
 
 def _commented(mark: str, notes: list[str]) -> str:

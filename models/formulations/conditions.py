@@ -102,12 +102,12 @@ class OutsideDisc:
             return 0.0, float("inf")
         return -self.scale, float("inf")
 
-    def expression(self, motions: Sequence[Motion], unit: float) -> Term:
+    def coordinates(self, motions: Sequence[Motion], unit: float) -> tuple[Term, Term]:
         east, north = self._unchanged.real, self._unchanged.imag
         for k, (along, across) in self.axes.items():
             east += unit * along.real * motions[k].along + unit * across.real * motions[k].across
             north += unit * along.imag * motions[k].along + unit * across.imag * motions[k].across
-        return (east**2 + north**2 - 1) * (self.scale / unit)
+        return east, north
 
     @property
     def _unchanged(self) -> complex:

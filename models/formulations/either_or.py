@@ -3,9 +3,10 @@
 from collections.abc import Iterable, Sequence
 
 import pyomo.core as pyo
+from pyomo.contrib.fbbt.fbbt import compute_bounds_on_expr
 
 from models.formulations.choices import Choice, nearest_way
-from models.formulations.conditions import Condition, Motion, Term
+from models.formulations.conditions import Condition, Motion, OutsideDisc, Term
 from models.formulations.recipe import Recipe
 
 
@@ -16,6 +17,8 @@ def add_choices(
     model.way = pyo.VarList(domain=pyo.Binary)
     model.one_way = pyo.ConstraintList()
     model.separation = pyo.ConstraintList()
+    model.position = pyo.VarList()
+    model.position_is = pyo.ConstraintList()
     possible = True
     for choice in choices:
         recipe.check_time()
@@ -25,7 +28,7 @@ def add_choices(
             continue
         for way, taken in zip(choice, _switches(model, recipe, choice), strict=True):
             for condition in way:
-                model.separation.add(_big_m_row(recipe, motions, condition, taken))
+                model.separation.add(_big_m_row(model, recipe, motions, condition, taken))
     return possible
 
 
@@ -45,11 +48,26 @@ def _switches(model: pyo.Model, recipe: Recipe, choice: Choice) -> list[Term]:
 
 
 def _big_m_row(
-    recipe: Recipe, motions: Sequence[Motion], condition: Condition, taken: Term
+    model: pyo.Model, recipe: Recipe, motions: Sequence[Motion], condition: Condition, taken: Term
 ) -> Term:
     least, most = condition.span(recipe.ranges)
     margin = min(recipe.margin, most / 2)
     big_m = margin - least
-    slack = condition.expression(motions, recipe.unit)
+    if isinstance(condition, OutsideDisc):
+        east, north = (
+            _position(model, term) for term in condition.coordinates(motions, recipe.unit)
+        )
+        slack = (east**2 + north**2 - 1) * (condition.scale / recipe.unit)
+    else:
+        slack = condition.expression(motions, recipe.unit)
     row = slack + big_m / recipe.unit * (1 - taken) >= margin / recipe.unit
     return pyo.Constraint.Feasible if row is True else row
+
+
+def _position(model: pyo.Model, coordinate: Term) -> Term:
+    """A variable of its own, so that a global solver can branch on it."""
+    variable = model.position.add()
+    variable.bounds = compute_bounds_on_expr(coordinate)
+    variable.set_value(pyo.value(coordinate), skip_validation=True)
+    model.position_is.add(variable == coordinate)
+    return variable

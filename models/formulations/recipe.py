@@ -33,6 +33,8 @@ class Recipe:
     seen: tuple[Plan, ...] | None = None
     # Slack that every separation row must keep.
     margin: float = 0.0
+    # The variables count changes in multiples of this.
+    unit: float = LARGEST_UNIT
     deadline: float = math.inf
 
     @classmethod
@@ -63,9 +65,13 @@ class Recipe:
         rounding = max(1e-7 * abs(self.ceiling), ABSOLUTE_GAP[self.problem.objective] / 100)
         return plan_cost <= self.ceiling + rounding
 
-    @cached_property
-    def unit(self) -> float:
-        return min(LARGEST_UNIT, max(self.ranges.reach, 1e-6))
+    def narrowed_by(self, plan: Plan) -> "Recipe":
+        """With only the changes that a plan as good as this one could make, in a unit to suit."""
+        value, floor = self.value(plan), least_cost(self.problem, self.minimised)
+        roomy = value + 0.01 * (value - floor)
+        ranges = self.ranges.costing_at_most(self.problem, self.minimised, roomy)
+        unit = min(LARGEST_UNIT, max(ranges.reach, 1e-6))
+        return replace(self, ranges=ranges, start=plan, unit=unit)
 
     @cached_property
     def cost_scale(self) -> float:

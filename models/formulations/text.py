@@ -23,17 +23,10 @@ class Written:
                 variable.set_value(values[key], skip_validation=True)
 
 
-def write_nl(model: pyo.Model, with_names: bool = False) -> Written:
+def write_nl(model: pyo.Model) -> Written:
     stream = io.StringIO()
     info = NLWriter().write(
-        model,
-        stream,
-        io.StringIO(),
-        io.StringIO(),
-        symbolic_solver_labels=with_names,
-        linear_presolve=False,
-        scale_model=False,
-        skip_trivial_constraints=True,
+        model, stream, linear_presolve=False, scale_model=False, skip_trivial_constraints=True
     )
     return Written(stream.getvalue(), dict(enumerate(info.variables)))
 
@@ -42,7 +35,8 @@ def write_lp(model: pyo.Model) -> Written:
     stream = io.StringIO()
     info = LPWriter().write(model, stream, labeler=LPFileLabeler())
     named = info.symbol_map.bySymbol.items()
-    return Written(stream.getvalue(), {name: v for name, v in named if v.is_variable_type()})
+    text = stream.getvalue().replace(" ^ 2", "^2")  # SCIP reads only this spelling
+    return Written(text, {name: v for name, v in named if v.is_variable_type()})
 
 
 def write_gams(model: pyo.Model) -> str:

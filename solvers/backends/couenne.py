@@ -20,7 +20,6 @@ HOW_TO_GET = (
 )
 # AMPL's result codes come in ranges of a hundred.
 SOLVED, INFEASIBLE, LIMIT = 0, 2, 4
-LIMIT_WITHOUT_SOLUTION = 410
 # The log gives the bound to six figures.
 PRINTED_ERROR = 5e-6
 
@@ -61,14 +60,18 @@ class CouenneBackend(GeneralBackend):
         answer = parse_asl_sol_file(io.StringIO(remains.answer))
         verdict = answer.solve_code // 100
         finished = verdict != LIMIT and not remains.interrupted
-        if verdict == INFEASIBLE:
-            return Run(solved=False, finished=finished, bound=math.inf if finished else -math.inf)
-        if finished and verdict != SOLVED:
+        if finished and verdict not in (SOLVED, INFEASIBLE):
             raise SolverError(f"couenne stopped with result code {answer.solve_code}")
-        solved = bool(answer.primals) and answer.solve_code != LIMIT_WITHOUT_SOLUTION
+        # It also says "infeasible" when nothing beats a solution that it found before branching.
+        solved = verdict == SOLVED or _logged("Upper bound", remains.log) is not None
+        if verdict == INFEASIBLE and finished and not solved:
+            return Run(solved=False, finished=True, bound=math.inf)
         if solved:
-            written.load(dict(enumerate(answer.primals)))
-        return Run(solved, finished, _bound(remains.log))
+            written.load(dict(enumerate(answer.primals or ())))
+        bound = _logged("Lower bound", remains.log)
+        return Run(
+            solved, finished, -math.inf if bound is None else bound - PRINTED_ERROR * abs(bound)
+        )
 
 
 def _options(job: Job) -> str:
@@ -77,10 +80,12 @@ def _options(job: Job) -> str:
         "time_limit": min(max(job.deadline - time.monotonic(), 0) + 1, 1e9),
         "allowable_fraction_gap": job.gap,
         "allowable_gap": job.absolute_gap,
+        "use_semiaux": "no",  # with them it crashes on a look-ahead's rows
     }
     return "".join(f"{name} {value}\n" for name, value in options.items())
 
 
-def _bound(log: str) -> float:
-    match = re.search(r"^Lower bound:\s+(-?[\d.]+(?:e[-+]?\d+)?)", log, re.MULTILINE)
-    return float(match[1]) - PRINTED_ERROR * abs(float(match[1])) if match else -math.inf
+def _logged(label: str, log: str) -> float | None:
+    """A figure from the closing summary, or None if it is infinite."""
+    match = re.search(rf"^{label}:\s+(-?[\d.]+(?:e[-+]?\d+)?)", log, re.MULTILINE)
+    return float(match[1]) if match else None

@@ -15,12 +15,13 @@ RANDOM_GUESSES = 20
 
 
 def plain_guesses(problem: Problem, start: Plan | None) -> Iterator[Plan]:
-    """Each stands for the sides it is nearest to: the hint, no change, all right, all left."""
+    """Each stands for the sides it is nearest to: the hint, all right, no change, all left."""
     if start is not None:
         yield start
+    if problem.can_turn.any():
+        yield np.exp(-0.5j * problem.max_right_rad)  # a roundabout seldom fails
     yield problem.holding_course()
     if problem.can_turn.any():
-        yield np.exp(-0.5j * problem.max_right_rad)
         yield np.exp(0.5j * problem.max_left_rad)
 
 

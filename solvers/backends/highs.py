@@ -44,6 +44,7 @@ class HighsBackend(GeneralBackend):
         from models.formulations.text import write_lp
 
         written = write_lp(formulation.model)
+        highspy.Highs.resetGlobalScheduler(True)  # or it refuses another number of threads
         highs = highspy.Highs()
         for option, value in OPTIONS.items():
             highs.setOptionValue(option, value)

@@ -1,5 +1,6 @@
 """Turn a solver's nearly safe plan into a safe one: fix its sides and solve again with Ipopt."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -16,25 +17,26 @@ from solvers.backends.plans import is_safe, no_dearer, settled
 MARGIN = 3e-10
 # Ipopt stays inside its bounds, so changes below this part of the largest are taken for none.
 NEGLIGIBLE = 1e-4
-SIDE_CHANGES = 4
+SIDE_CHANGES = 3
 
 
 def polished(recipe: Recipe, plan: Plan) -> Plan | None:
     """The best safe plan found on this one's sides, or None. It need not be safe itself."""
     plan = recipe.ranges.nearest(plan)
     found = [plan] if _admits(recipe, plan) else []
-    try:
-        plan = _descend(recipe, plan, found)
-        tidy = _tidied(recipe, min(found, key=recipe.value, default=plan))
-    except OutOfTimeError:
-        tidy = None
+    tidy = None
+    with suppress(OutOfTimeError):
+        _descend(recipe, plan, found)
+        # Where there is no room for the margin, only holding some aircraft exactly will do.
+        if found or _nearly_safe(recipe, plan):
+            tidy = _tidied(recipe, min(found, key=recipe.value, default=plan))
     best = min(found, key=recipe.value, default=None)
     if tidy is not None and (best is None or _as_good(recipe, tidy, best)):
         best = tidy
     return None if best is None else settled(recipe.problem, best)
 
 
-def _descend(recipe: Recipe, plan: Plan, found: list[Plan]) -> Plan:
+def _descend(recipe: Recipe, plan: Plan, found: list[Plan]) -> None:
     """Solve, and again if that leads to other sides. Safe plans are added to `found`."""
     choices = _choices(recipe)
     sides = None
@@ -45,7 +47,6 @@ def _descend(recipe: Recipe, plan: Plan, found: list[Plan]) -> Plan:
         plan = _solve(recipe, sides, plan)
         if _admits(recipe, plan):
             found.append(plan)
-    return plan
 
 
 def _tidied(recipe: Recipe, plan: Plan) -> Plan | None:
@@ -81,6 +82,11 @@ def _solve(recipe: Recipe, sides: list[Choice], start: Plan) -> Plan:
 def _admits(recipe: Recipe, plan: Plan) -> bool:
     problem = recipe.problem
     return is_safe(problem, plan) and recipe.under_ceiling(cost(problem, plan))
+
+
+def _nearly_safe(recipe: Recipe, plan: Plan) -> bool:
+    rows = recipe.problem.encounters
+    return bool((rows.closest(plan)[1] >= 0.999 * rows.distance_nm).all())
 
 
 def _as_good(recipe: Recipe, plan: Plan, other: Plan) -> bool:

@@ -148,11 +148,7 @@ class _Search:
 
     def _narrowed(self) -> Recipe:
         recipe = replace(self.recipe, seen=tuple(self.seen), deadline=self.budget.deadline)
-        if self.best is None:
-            return recipe
-        roomy = self.value + 0.01 * (self.value - self.floor)
-        ranges = recipe.ranges.costing_at_most(recipe.problem, recipe.minimised, roomy)
-        return replace(recipe, ranges=ranges, start=self.best)
+        return recipe if self.best is None else recipe.narrowed_by(self.best)
 
     def _job(self, recipe: Recipe, build_s: float, scouting: bool) -> Job:
         """Half the gap goes to the solver, and the rest covers its tolerances."""

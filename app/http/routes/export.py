@@ -3,11 +3,10 @@ from typing import Annotated
 from fastapi import APIRouter, Query, Request, Response
 from fastapi.responses import PlainTextResponse
 
-from app.formats.json_text import read_json
 from app.http.calls import call, read_body
 from app.http.job_routes import WORK_PROBLEMS, examples_for, json_body
+from app.jobs import read_request
 from models.schema.export import ExportOptions, ModelFormat
-from models.schema.parsing import parse
 from models.schema.scenario import Scenario
 
 SHOWN = ("crossing-pair", "thesis-3")
@@ -18,7 +17,7 @@ router = APIRouter()
 def exported(body: bytes, format: ModelFormat) -> str:
     from solvers.export import export_model
 
-    return export_model(parse(Scenario, read_json(body)), format)
+    return export_model(read_request(Scenario, body), format)
 
 
 @router.post(

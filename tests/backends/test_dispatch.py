@@ -1,0 +1,150 @@
+"""Choosing a back end, and what happens when one is absent, unfit or breaks down."""
+
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import psutil
+import pytest
+
+from models.errors import InputError, SolverError, TooLargeError
+from models.problem.costs import cost
+from solvers.backends.couenne import SETTING, find_couenne
+from solvers.dispatch import choose
+from tests.backends.cases import problem_of, scenario, solved
+from tests.support.traffic import crossing_pair, head_on, plane, resolved
+
+ROOT = Path(__file__).parents[2]
+
+
+def python(code, **options):
+    return subprocess.Popen([sys.executable, "-c", code], cwd=ROOT, text=True, **options)
+
+
+def stand_in(path, script):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(f"#!/bin/sh\n{script}\n")
+    path.chmod(0o755)
+    return str(path)
+
+
+@pytest.fixture
+def no_couenne(monkeypatch, tmp_path):
+    monkeypatch.delenv(SETTING, raising=False)
+    monkeypatch.delenv("IDAES_DATA", raising=False)
+    monkeypatch.setenv("HOME", str(tmp_path))
+    monkeypatch.setenv("PATH", str(tmp_path / "bin"))
+
+
+@pytest.mark.parametrize(
+    ("document", "solver", "reason", "fits"),
+    [
+        (crossing_pair(), "highs", "together", "native, scip"),
+        (scenario("plain", 0) | {"allow": ["heading"]}, "highs", "equal speeds", "native, scip"),
+        (scenario("lookahead", 0, 3, "heading"), "highs", "look-ahead", "native, scip"),
+        (scenario("plain", 0, 2, "speed", "delay"), "highs", "delay", "auto, scip"),
+        (crossing_pair(objective="fastest", allow=["speed"]), "native", "only", "highs, scip"),
+        ({"aircraft": [plane("A", 0, 0, 0)]}, "highs", "together", "native, scip"),
+    ],
+)
+def test_an_unfit_solver_is_refused_with_the_ones_that_fit(document, solver, reason, fits):
+    with pytest.raises(InputError, match=f"{reason}.*These can: .*{fits}"):
+        resolved(document | {"solver": solver})
+
+
+def test_auto_takes_the_fastest_that_is_exact():
+    assert resolved(head_on())["solver"] == "native"
+    assert resolved(head_on(objective="total_turn", allow=["heading"]))["solver"] == "highs"
+    assert resolved(head_on(objective="max_turn"))["solver"] == "scip"
+
+
+def test_choosing_imports_no_solver():
+    code = """
+import sys
+from models.problem.build import whole_problem
+from models.schema.scenario import Scenario
+from solvers.dispatch import choose
+from solvers.registry import all_backends
+problem = whole_problem(Scenario(aircraft=[], objective="fastest"))
+choose(problem, "auto"), [(one.missing(), one.unfit(problem)) for one in all_backends()]
+print(*{"pyomo", "casadi", "cyipopt", "highspy", "pyscipopt", "numba"} & set(sys.modules), end="|")
+"""
+    assert python(code, stdout=subprocess.PIPE).communicate()[0] == "|"
+
+
+def test_silence_stops_c_but_not_a_progress_bar():
+    code = """
+import ctypes, os, sys
+from solvers.backends.quiet import silenced
+with silenced():
+    ctypes.CDLL(None).puts(b"chatter"), os.write(2, b"chatter")
+    print("progress", file=sys.stderr)
+print("answer")
+"""
+    running = python(code, stdout=subprocess.PIPE, stderr=subprocess.PIPE)
+    assert running.communicate() == ("answer\n", "progress\n")
+
+
+def test_a_model_too_large_is_refused_unbuilt():
+    problem = problem_of({"aircraft": [plane(str(k), 10 * k, 0, 0) for k in range(110)]})
+    with pytest.raises(TooLargeError, match="5000"):
+        solved("scip", problem)
+
+
+def test_threads_take_turns():
+    problems = [problem_of(scenario("plain", seed)) for seed in range(3)]
+    with ThreadPoolExecutor(3) as threads:
+        outcomes = list(threads.map(lambda problem: solved("scip", problem), problems))
+    for problem, outcome in zip(problems, outcomes, strict=True):
+        expected = cost(problem, solved("native", problem).plan)
+        assert cost(problem, outcome.plan) == pytest.approx(expected, rel=2e-4)
+
+
+@pytest.mark.usefixtures("no_couenne")
+def test_couenne_is_looked_for_by_setting_on_the_path_and_in_the_idaes_folder(
+    tmp_path, monkeypatch
+):
+    with pytest.raises(InputError, match="idaes get-extensions"):
+        choose(problem_of(head_on()), "couenne")
+    assert stand_in(tmp_path / ".idaes/bin/couenne", "") == find_couenne()
+    assert stand_in(tmp_path / "bin/couenne", "") == find_couenne()
+    monkeypatch.setenv(SETTING, str(tmp_path / "own"))
+    with pytest.raises(InputError, match=SETTING):
+        choose(problem_of(head_on()), "couenne")
+    assert stand_in(tmp_path / "own", "") == find_couenne()
+
+
+def test_a_crash_is_a_solver_error(tmp_path, monkeypatch):
+    monkeypatch.setenv(SETTING, stand_in(tmp_path / "couenne", "echo out of memory; exit 7"))
+    with pytest.raises(SolverError, match=r"exit code 7.*out of memory"):
+        solved("couenne", problem_of(head_on()))
+
+
+def test_a_solver_that_overruns_is_stopped_and_the_plan_kept(tmp_path, monkeypatch):
+    monkeypatch.setenv(SETTING, stand_in(tmp_path / "couenne", "trap '' INT; exec sleep 60"))
+    problem = problem_of(head_on())
+    solved("ipopt", problem)  # loads the libraries
+    outcome = solved("couenne", problem, 0.7)
+    assert not outcome.finished and problem.kept(outcome.plan)
+
+
+def test_a_child_and_its_folder_go_when_the_parent_is_killed(tmp_path):
+    note = tmp_path / "note"
+    parent = python(f"""
+from solvers.backends.child import run_child
+run_child("stand-in", ["sh", "-c", "echo $$ $PWD > {note}; exec sleep 60"], {{}}, "", 1e12)
+""")
+    wait_until(lambda: note.exists() and note.read_text().endswith("\n"))
+    pid, folder = note.read_text().split()
+    parent.kill()
+    parent.wait()
+    wait_until(lambda: not (psutil.pid_exists(int(pid)) or Path(folder).exists()))
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 20
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
