@@ -96,6 +96,7 @@ class SimulatedFlight(Wire):
     fuel_kg: float = Field(description="Fuel used, kg.")
     instructions: list[Advice] = Field(description="What it was told, in order.")
     path: list[PathPoint] = Field(description="The timed points that it flew.")
+    route: list[PathPoint] = Field(description="Its entry and its goal, at the planned times.")
 
 
 class Simulation(Wire):

@@ -12,6 +12,7 @@ from models.schema.airspace import Separation
 
 # Levels converted from metres miss the minimum by rounding error.
 ROUNDING_FT = 1e-6
+FOLLOWED_S = 7200.0
 
 
 class Windows(NamedTuple):
@@ -36,6 +37,8 @@ class Levels:
     minimum_ft: float
     # Rows: from when and until when each aircraft counts. None if all count throughout.
     present_s: Floats | None = None
+    # Pairs (first < second) that count beyond the horizon, so that their conflict is not put off.
+    followed: tuple[tuple[int, int], ...] = ()
 
     @classmethod
     def of(cls, aircraft: Sequence[Aircraft], separation: Separation) -> "Levels":
@@ -53,12 +56,15 @@ class Levels:
         return np.asarray(self.altitude_ft[who] + self.rate_ft_s[who] * climbing_s)
 
     def windows(self, first: Ints, second: Ints, horizon_s: float) -> Windows:
-        windows = self._level_windows(first, second, horizon_s)
         if self.present_s is None:
-            return windows
+            return self._level_windows(first, second, horizon_s)
+        windows = self._level_windows(first, second, FOLLOWED_S if self.followed else horizon_s)
         own, other = self.present_s[:, windows.first], self.present_s[:, windows.second]
+        until_s = np.minimum(np.minimum(own[1], other[1]), horizon_s)
+        for pair in self.followed:
+            until_s[(windows.first == pair[0]) & (windows.second == pair[1])] = FOLLOWED_S
         start_s = np.maximum(windows.start_s, np.maximum(own[0], other[0]))
-        end_s = np.minimum(windows.end_s, np.minimum(own[1], other[1]))
+        end_s = np.minimum(windows.end_s, until_s)
         return windows._replace(start_s=start_s, end_s=end_s).take(start_s < end_s)
 
     def _level_windows(self, first: Ints, second: Ints, horizon_s: float) -> Windows:

@@ -1,14 +1,18 @@
 """Teach a group's model what the verifier saw: one more row, exact at the plan that failed."""
 
+import math
+
 import numpy as np
 
-from models.arrays import Complexes, Floats, Ints
+from models.arrays import Complexes, Floats, Ints, dot
 from models.paths.maneuver import circle_exit_s, held
 from models.paths.path import CHORD_TOLERANCE_NM
-from models.problem.encounters import flying_plan
+from models.problem.build import widened
+from models.problem.encounters import flying_plan, pair_encounters
 from models.problem.problem import Encounters, Plan
 from models.traffic.fleet import Fleet
 from models.traffic.frames import to_local
+from models.traffic.levels import FOLLOWED_S
 from models.traffic.straight import relative_at
 from models.verifier.flown import Flown
 from models.verifier.intrusions import Intrusion
@@ -18,11 +22,17 @@ from solvers.pipeline.groups import Group
 MOST_CORRECTIONS = 10
 # Both paths of a pair may be printed as chords.
 CURVED_MARGIN_NM = 2.5 * CHORD_TOLERANCE_NM
+UNCORRECTED_MARGIN_NM = 0.4
 ROUNDING_MARGIN_NM = 2e-7
 # However late a change takes effect, it is credited with this share of the time to act.
 LEAST_EFFECT = 0.15
 # A circle this much larger than the minimum asks for little but to move further the same way.
 RETURN_CUT_SCALE = 3.0
+SHALLOW_RAD = math.radians(40)
+# A share of the planned flight time.
+STAGGERED_BY = 0.6
+STAGGER_GROWTH = 1.15
+STAGGER_SCALE = 40.0
 
 
 def correct_pair(group: Group, pair: Pair, loss: Loss, flown: Flown, plan: Plan) -> bool:
@@ -30,11 +40,49 @@ def correct_pair(group: Group, pair: Pair, loss: Loss, flown: Flown, plan: Plan)
     attempt = group.corrections[pair]
     if attempt >= MOST_CORRECTIONS or loss.closest_s <= 0:
         return False
-    cut = _cut(pair, loss, flown, plan, _margin_nm(flown.fleet, attempt))
+    _add(group, pair, _cut(pair, loss, flown, plan, _margin_nm(flown.fleet, attempt)))
+    return True
+
+
+def see_through(group: Group, pair: Pair, fleet: Fleet, plan: Plan) -> bool:
+    """Resolve a conflict that was only put off beyond the look-ahead: no way back avoids that."""
+    windows = fleet.levels.windows(
+        np.array(pair[:1]), np.array(pair[1:]), fleet.horizon_s + FOLLOWED_S
+    )
+    # Nothing corrects these rows later, so they allow for the time that a turn takes.
+    margin_nm = UNCORRECTED_MARGIN_NM if fleet.scenario.dynamics else CURVED_MARGIN_NM
+    _add(group, pair, widened(pair_encounters(fleet, windows, plan), margin_nm))
+    return True
+
+
+def stagger(group: Group, pair: Pair, fleet: Fleet, plan: Plan) -> bool:
+    """Put one of a pair ahead of the other, so that their routes can cross on the way back.
+
+    The least change often leaves a shallow pair side by side, each in the other's way home.
+    """
+    who, attempt = np.array(pair), group.corrections[pair]
+    flying_s = [fleet.planned_arrival_s(k) for k in pair if not np.isnan(fleet.goal[k])]
+    time_s = STAGGERED_BY * min(flying_s)
+    lines = [flying_plan(fleet, who[k : k + 1], plan) for k in (0, 1)]
+    state = relative_at(lines[0], lines[1], np.array([time_s]))
+    shallow = abs(np.angle(state.second_velocity / state.first_velocity)[0]) < SHALLOW_RAD
+    if attempt >= MOST_CORRECTIONS or not shallow:
+        return False
+    ahead = np.exp(1j * np.angle(state.first_velocity + state.second_velocity))
+    lead_nm = float(dot(state.offset, ahead)[0])
+    needed_nm = max(abs(lead_nm), fleet.separation_nm) * STAGGER_GROWTH
+    # The near side of a huge circle is all but a straight line across the tracks.
+    radius_nm = STAGGER_SCALE * fleet.separation_nm
+    offset = ahead * math.copysign(radius_nm - needed_nm + abs(lead_nm), lead_nm)
+    velocity = np.stack([state.first_velocity, state.second_velocity], axis=1)
+    _add(group, pair, _row(who, offset, velocity, plan, time_s, time_s, time_s + 0.01, radius_nm))
+    return True
+
+
+def _add(group: Group, pair: Pair, cut: Encounters) -> None:
     group.cuts = cut if group.cuts is None else group.cuts.joined(cut)
     group.corrections[pair] += 1
     group.stale = True
-    return True
 
 
 def correct_zone(group: Group, entry: Pair, intrusion: Intrusion, fleet: Fleet) -> bool:

@@ -10,6 +10,7 @@ from models.arrays import Ints
 from models.paths.maneuver import Trajectory, circle_exit_s, returning
 from models.paths.path import CHORD_TOLERANCE_NM
 from models.paths.polyline import Polyline
+from models.traffic.levels import FOLLOWED_S
 from models.verifier.flown import Flown
 from models.verifier.intrusions import intrusions
 from models.verifier.passes import too_close_to
@@ -17,7 +18,7 @@ from models.verifier.survey import Survey
 from solvers.pipeline.situation import Situation
 
 # How long after the last close pass to try turning back.
-WAITS_S = (0, 5, 10, 20, 30, 45, 60, 90, 120, 180, 240, 330, 450, 600, 900)
+WAITS_S = (0, 5, 10, 20, 30, 45, 60, 90, 120, 180, 240, 330, 450, 600, 900, 1200, 1600)
 # Other speeds to try on the last leg, as shares of the range from least to top speed.
 OTHER_SPEEDS = (0.0, 1.0, 0.25, 0.5, 0.75)
 # A pass later than this share of the planned flight time is as good as beyond the destination.
@@ -127,13 +128,26 @@ class ReturnPlanner:
             loss = self.held.losses.get((min(index, other), max(index, other)))
             if loss is None or loss.end_s <= way.resume_s:
                 return False
-        if until_s > fleet.horizon_s:
-            hit = self._too_close(flown, index, others, fleet.horizon_s, until_s)
-            unchanged = Flown(fleet, fleet.holding_course())
-            if len(hit) and len(self._too_close(unchanged, index, hit, 0, until_s)) < len(hit):
-                return False
+        if beyond_lookahead and not self._is_clear_later(flown, index, way, others, until_s):
+            return False
         entered = intrusions(flown, np.array([index]), min(until_s, fleet.horizon_s))
         return entered.keys() <= self.held.intrusions.keys()
+
+    def _is_clear_later(
+        self, flown: Flown, index: int, way: WayBack, others: Ints, until_s: float
+    ) -> bool:
+        """Past the look-ahead it must not undo the plan, or meet anyone it would have missed."""
+        fleet = self.situation.fleet
+        if way.arrival_s <= fleet.horizon_s:
+            return True
+        resolved = self.situation.before.losses.keys() - self.held.losses.keys()
+        partners = np.array([sum(pair) - index for pair in resolved if index in pair], np.int64)
+        end_s = min(way.arrival_s, fleet.horizon_s + FOLLOWED_S)
+        if len(self._too_close(flown, index, partners, fleet.horizon_s, end_s)):
+            return False
+        hit = self._too_close(flown, index, others, fleet.horizon_s, until_s)
+        unchanged = Flown(fleet, fleet.holding_course())
+        return not len(hit) or len(self._too_close(unchanged, index, hit, 0, until_s)) == len(hit)
 
     def _within_reach(self, flown: Flown, index: int, until_s: float) -> Ints:
         fleet = self.situation.fleet

@@ -10,8 +10,9 @@ from models.arrays import Floats
 from models.errors import TooLargeError
 from models.problem.costs import ABSOLUTE_GAP
 from models.verifier.flown import Flown
+from models.verifier.losses import Pair
 from models.verifier.survey import Survey
-from solvers.pipeline.corrections import correct_pair, correct_zone
+from solvers.pipeline.corrections import correct_pair, correct_zone, see_through, stagger
 from solvers.pipeline.draft import Draft, Trial, first_draft, made_harmless
 from solvers.pipeline.group_solver import GroupSolver
 from solvers.pipeline.groups import MAX_GROUP, Group, Grouping, components
@@ -26,6 +27,7 @@ KNOT = 4
 LOOK_SHARE = 0.4
 PROOF_SHARE = 0.9
 RETIMINGS = 2
+STAGGERINGS = 3
 RESUME_AFTER_S = 20.0
 
 
@@ -46,7 +48,8 @@ class Search:
             raise TooLargeError(f"more than {MAX_GROUP} aircraft would have to be solved together")
         self.grouping = Grouping(fleet.scenario.objective, groups)
         self.out_of_time = False
-        self._retimings = 0
+        self._retimings = self._staggerings = 0
+        self._seen_through: set[Pair] = set()
         self._checking_s = 0.0
 
     def drafts(self) -> Iterator[Draft]:
@@ -97,12 +100,32 @@ class Search:
             draft = made_harmless(first)
             self._checking_s = time.monotonic() - checking_from
             yield draft
-            spoilt = draft.rank > (
-                len(trial.held.losses) + len(trial.held.intrusions),
-                *first.rank[1:],
-            )
-            if not (spoilt and self._mend(first.flown, first.verdict)) and not self._retime(draft):
+            if not (
+                self._mend_returns(first, draft) or self._make_way(draft) or self._retime(draft)
+            ):
                 return
+
+    def _mend_returns(self, first: Draft, harmless: Draft) -> bool:
+        """Correct for the conflicts on the first draft's return legs, unless they cost nothing."""
+        held = first.trial.held
+        at_best = (len(held.losses) + len(held.intrusions), *first.rank[1:])
+        return harmless.rank > at_best and self._mend(first.flown, first.verdict)
+
+    def _make_way(self, draft: Draft) -> bool:
+        """Correct the pairs that keep each other from going back to their destinations."""
+        if not draft.stranded or self._staggerings >= STAGGERINGS or not self.budget.remaining_s:
+            return False
+        self._staggerings += 1
+        tight, plan = draft.trial.held.tight, self.solver.plan
+        near = self.situation.before.losses.keys() | tight.keys()
+        put_off = {pair for pair, time_s in tight.items() if time_s > self.fleet.horizon_s - 1e-3}
+        put_off, self._seen_through = put_off - self._seen_through, put_off | self._seen_through
+        done = [
+            (see_through if pair in put_off else stagger)(group, pair, self.fleet, plan)
+            for pair in sorted(near - draft.left.losses.keys())
+            if (group := self.grouping.shared(pair)) and set(pair) & set(draft.stranded)
+        ]
+        return any(done)
 
     def _solve_stale(self, proving: bool) -> None:
         stale = [group for group in self.grouping.groups if group.stale]

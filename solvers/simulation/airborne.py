@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from models.paths.maneuver import SHORTEST_S, Trajectory
+from models.paths.maneuver import SHORTEST_S, Trajectory, as_printed
 from models.paths.polyline import Polyline
 from models.schema.aircraft import Aircraft, Limits
 from models.schema.base import Position, coordinates
@@ -13,6 +13,7 @@ from models.schema.simulation import Advice, EnteringAircraft
 from models.traffic.frames import Frame
 from models.traffic.levels import Levels
 from models.units import SECONDS_PER_HOUR, turn_between
+from solvers.pipeline.instructions import instruction
 
 # A track that misses the goal by less than this is taken as direct.
 ON_ROUTE_NM = 0.01
@@ -40,6 +41,7 @@ class Airborne:
     track_deg: float
     speed_kt: float
     arrival_s: float = math.inf  # infinite while it is off its route
+    patient_until_s: float = 0.0  # until then it waits for its way back to clear
     advice: list[Advice] = field(default_factory=list)
 
     @classmethod
@@ -114,7 +116,24 @@ class Airborne:
         fastest = max(speed, float(head.speeds.max()))
         return Trajectory(self.frame, head, self.track_deg, speed, fastest, math.inf)
 
-    def follow(self, now_s: float, turn: Polyline, track_deg: float, speed_kt: float) -> None:
+    def avoid(self, advice: Advice, flight: Trajectory) -> None:
+        turn = as_printed(flight.until(flight.head_end_s))
+        self._follow(advice.t_s, turn, flight.track_deg, advice.speed_kt)
+        self.arrival_s = math.inf
+        self.advice.append(advice)
+
+    def resume(self, now_s: float, path: Polyline, present_track_deg: float) -> None:
+        track_deg = float(path.courses.departure_deg[-1])
+        slowest, fastest = self.plan.limits.min_speed_kt, self.plan.limits.max_speed_kt
+        speed_kt = float(np.clip(path.speeds[-1] * SECONDS_PER_HOUR, slowest, fastest))
+        self._follow(now_s, Polyline(path.knots_s[:-1], path.points[:-1]), track_deg, speed_kt)
+        self.arrival_s = now_s + float(path.knots_s[-1])
+        turn_deg = float(turn_between(present_track_deg, track_deg))
+        words = instruction(self.id, track_deg, speed_kt, turn_deg, None) + ", direct"
+        figures = {"t_s": now_s, "track_deg": track_deg, "speed_kt": speed_kt}
+        self.advice.append(Advice(kind="resume", avoids=[], instruction=words, **figures))
+
+    def _follow(self, now_s: float, turn: Polyline, track_deg: float, speed_kt: float) -> None:
         """Fly a turn whose clock starts now, and then a new line."""
         for time_s, point in zip(
             (now_s + turn.knots_s).tolist(), turn.points.tolist(), strict=True

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from models.paths.maneuver import Trajectory
+from models.paths.polyline import Polyline
 from models.schema.simulation import SimulatedFlight, SimulationRequest
 from models.traffic.fleet import Fleet
 from models.units import SECONDS_PER_HOUR
@@ -48,4 +49,9 @@ def flight_report(plane: Airborne, end_s: float, fuel_kg_h: float) -> SimulatedF
         fuel_kg=flown_nm / speed_kt * fuel_kg_h,
         instructions=plane.advice,
         path=path.to_wire(),
+        route=Polyline(
+            np.array([plane.entry_s, plane.planned_s]),
+            np.array([plane.points[0], plane.plan.goal]),
+            plane.frame,
+        ).to_wire(),
     )

@@ -132,3 +132,23 @@ def test_aircraft_outside_the_control_circle_hold_their_course():
     answer = separated(head_on(control_circle={"radius_nm": 60}))
     assert [maneuver["id"] for maneuver in answer["maneuvers"]] == ["A"]
     assert answer["warnings"] == ["outside the control circle, so held on course: B"]
+
+
+@pytest.mark.parametrize("lookahead_s", [None, 900])
+@pytest.mark.parametrize("angle_deg", [2, 3, 5])
+def test_a_shallow_pair_is_staggered_so_that_both_get_home(angle_deg, lookahead_s):
+    back = 150 * np.exp(1j * np.radians(angle_deg))
+    pair = [plane("A", -150, 0, 90), plane("B", -back.real, -back.imag, 90 - angle_deg)]
+    scenario = with_destinations({"aircraft": pair, "lookahead_s": lookahead_s}, 330)
+    maneuvers = separated(scenario)["maneuvers"]
+    assert [maneuver["resume_s"] > 0 for maneuver in maneuvers] == [True, True]
+    times = np.arange(3000.0)
+    assert not flying.too_close(scenario, flying.tracks(scenario, maneuvers, times), times)
+
+
+@pytest.mark.parametrize("dynamics", [None, DYNAMICS])
+def test_no_one_is_sent_back_into_a_conflict_that_was_only_put_off(dynamics):
+    scenario = with_destinations(head_on(lookahead_s=305, dynamics=dynamics), 160)
+    maneuvers, times = separated(scenario)["maneuvers"], np.arange(0, 1400, 0.25)
+    assert all("resume_s" in maneuver for maneuver in maneuvers)
+    assert not flying.too_close(scenario, flying.tracks(scenario, maneuvers, times), times)

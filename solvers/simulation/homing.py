@@ -1,0 +1,96 @@
+"""Whether an aircraft that is off its route can go back now, and what to do if it is stuck."""
+
+from dataclasses import dataclass, field
+from itertools import product
+
+import numpy as np
+
+from models.arrays import Ints, dot
+from models.paths.maneuver import Trajectory, held, returning
+from models.paths.polyline import Polyline
+from models.traffic.straight import relative_at
+from models.units import SECONDS_PER_HOUR, compass
+from models.verifier.intrusions import intrusions
+from models.verifier.passes import too_close_to
+from solvers.simulation.picture import Picture
+
+# The way back is checked against partners this far ahead, or to the goal if that is sooner.
+PARTNERS_AHEAD_S = 3600.0
+# A partner that closes more slowly than this is as good as alongside, in NM/s.
+ALONGSIDE = 10 / SECONDS_PER_HOUR
+WAITS_S = (120.0, 240.0, 420.0, 660.0, 900.0)
+# Waiting this long is better than another instruction.
+PATIENCE_S = 420.0
+
+
+@dataclass
+class Homing:
+    picture: Picture
+    index: int
+    partners: set[int]  # those it has been steered round: meeting them again would be a bounce
+    strangers_ahead_s: float
+    blockers: list[int] = field(default_factory=list)
+
+    def direct_now(self) -> Polyline | None:
+        """At the speed that arrives on time or, if a partner is then in the way, at its present."""
+        fleet, plane = self.picture.fleet, self.picture.planes[self.index]
+        course = fleet.frame.course(fleet.position[self.index], fleet.goal[self.index])
+        left_s = max(plane.planned_s - self.picture.now_s, 1e-3)
+        delay_s = fleet.scenario.dynamics.delay_s if fleet.scenario.dynamics else 0
+        flight = self.picture.flown.trajectory(self.index)
+        for speed_kt in (float(course.distance_nm) / left_s * SECONDS_PER_HOUR, plane.speed_kt):
+            path = returning(fleet, self.index, flight, delay_s, speed_kt)
+            if path is None:
+                return None
+            self.blockers = self._partners_hit(path)
+            if not self.blockers:
+                return path if self._is_clear(_arriving(path), self.strangers_ahead_s) else None
+            if not plane.patient_until_s:  # only one that has been stuck gives up making up time
+                break
+        return None
+
+    def is_stuck(self) -> bool:
+        """Whether the partners in its way are alongside, rather than still to be passed."""
+        if not self.blockers:
+            return False
+        lines, others = self.picture.flown.straight, np.array(self.blockers)
+        now = relative_at(lines.take(0 * others + self.index), lines.take(others), 0.0 * others)
+        return bool((-dot(now.offset, now.velocity) < ALONGSIDE * now.distance_nm).all())
+
+    def way_out(self) -> tuple[float, float, float]:
+        """How long to hold which turn and speed for the way back to clear. Perhaps no change."""
+        fleet, index = self.picture.fleet, self.index
+        present_kt = float(fleet.speed_kt[index])
+        turns = dict.fromkeys(
+            [0.0, float(fleet.max_right_deg[index]), -float(fleet.max_left_deg[index])]
+        )
+        speeds = dict.fromkeys([float(fleet.min_speed_kt[index]), float(fleet.max_speed_kt[index])])
+        for turn_deg, speed_kt in [(0.0, present_kt), *product(turns, speeds)]:
+            unchanged = (turn_deg, speed_kt) == (0, present_kt)
+            flight = held(fleet, index, float(compass(fleet.track_deg[index] + turn_deg)), speed_kt)
+            if not unchanged and not self._is_clear(flight, fleet.horizon_s):
+                continue
+            for wait_s in (wait_s for wait_s in WAITS_S if wait_s <= PATIENCE_S or not unchanged):
+                path = returning(fleet, index, flight, max(wait_s, flight.head_end_s), speed_kt)
+                if path is not None and not self._partners_hit(path):
+                    return wait_s, turn_deg, speed_kt
+        return WAITS_S[0], 0.0, present_kt
+
+    def _partners_hit(self, path: Polyline) -> list[int]:
+        others = np.array(sorted(self.partners), np.int64)
+        return list(self._hit(_arriving(path), others, PARTNERS_AHEAD_S).tolist())
+
+    def _is_clear(self, flight: Trajectory, ahead_s: float) -> bool:
+        fleet = self.picture.fleet
+        if len(self._hit(flight, np.delete(np.arange(len(fleet)), self.index), ahead_s)):
+            return False
+        flown = self.picture.flown.following({self.index: flight})
+        return not intrusions(flown, np.array([self.index]), fleet.horizon_s)
+
+    def _hit(self, flight: Trajectory, others: Ints, ahead_s: float) -> Ints:
+        flown = self.picture.flown.following({self.index: flight})
+        return too_close_to(flown, self.index, others, 0, ahead_s, flown.fleet.separation_nm)
+
+
+def _arriving(path: Polyline) -> Trajectory:
+    return Trajectory.of_polyline(path, float(path.knots_s[-1]))
