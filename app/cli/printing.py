@@ -15,7 +15,7 @@ from app.cli.files import write_text
 from models.text import printable
 
 # Piped output has no width of its own, and a row should stay on one line there.
-PIPED_WIDTH = 200
+PIPED_WIDTH = 1000
 
 
 def console() -> Console:

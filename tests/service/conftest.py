@@ -1,0 +1,82 @@
+import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, suppress
+
+import httpx
+import psutil
+import pytest
+from prometheus_client.parser import text_string_to_metric_families
+
+from benchmarks.server import running_server
+
+
+def wait_for(condition, timeout_s=30):
+    deadline = time.monotonic() + timeout_s
+    while not (found := condition()):
+        assert time.monotonic() < deadline, "it did not happen"
+        time.sleep(0.02)
+    return found
+
+
+class Service:
+    """A real server, with what tests need to watch it and to harm its workers."""
+
+    wait_for = staticmethod(wait_for)
+
+    def __init__(self, server, folder, stack):
+        self.server, self.folder = server, folder
+        self.http = stack.enter_context(
+            httpx.Client(base_url=server.url, timeout=90, trust_env=False)
+        )
+        self._threads = stack.enter_context(ThreadPoolExecutor(16))
+
+    def resolve(self, scenario, **options):
+        return self.http.post("/v1/resolve", json=scenario, **options)
+
+    def in_background(self, scenario):
+        return self._threads.submit(self.resolve, scenario)
+
+    def metric(self, name, **labels):
+        families = text_string_to_metric_families(self.http.get("/metrics").text)
+        samples = [sample for family in families for sample in family.samples]
+        return sum(
+            s.value for s in samples if s.name == name and labels.items() <= s.labels.items()
+        )
+
+    def processes(self):
+        return psutil.Process(self.server.process.pid).children(recursive=True)
+
+    def long_workers(self):
+        """Those whose priority was lowered, which happens once a job is no longer quick."""
+        found, usual = [], psutil.Process(self.server.process.pid).nice()
+        for process in self.processes():
+            with suppress(psutil.Error):
+                if process.nice() > usual and process.status() != psutil.STATUS_ZOMBIE:
+                    found.append(process)
+        return found
+
+
+def started(stack, folder, **settings):
+    environment = {f"DECONFLICT_{name.upper()}": str(value) for name, value in settings.items()}
+    server = stack.enter_context(running_server(TMPDIR=str(folder), **environment))
+    return Service(server, folder, stack)
+
+
+@pytest.fixture
+def start_service(tmp_path):
+    with ExitStack() as stack:
+        yield lambda **settings: started(stack, tmp_path, **settings)
+
+
+@pytest.fixture(scope="module")
+def module_service(request, tmp_path_factory):
+    """One service for a whole file, with the file's SETTINGS."""
+    with ExitStack() as stack:
+        yield started(stack, tmp_path_factory.mktemp("service"), **request.module.SETTINGS)
+
+
+@pytest.fixture
+def service(module_service):
+    wait_for(lambda: not module_service.metric("deconflict_jobs_running"))
+    wait_for(lambda: not module_service.long_workers())
+    return module_service

@@ -1,0 +1,46 @@
+import psutil
+
+from models.traffic.generate import generate
+
+HARD = generate("circle", 20)
+
+
+def gone(processes):
+    def running(process):
+        try:
+            return process.status() != psutil.STATUS_ZOMBIE
+        except psutil.NoSuchProcess:
+            return False
+
+    return not any(map(running, processes))
+
+
+def test_sigterm_drains_then_leaves_nothing_behind(start_service):
+    service = start_service(workers=2, drain_s=4)
+    endless = service.in_background(HARD | {"time_limit_s": 600})
+    planless = service.in_background(HARD | {"time_limit_s": 600, "solver": "bonmin"})
+    service.wait_for(lambda: len(service.long_workers()) == 2)
+    brief = service.in_background(HARD | {"time_limit_s": 1.5})
+    service.wait_for(lambda: service.metric("deconflict_jobs_running") == 3)
+    processes = service.processes()
+    assert list(service.folder.iterdir())
+
+    service.server.process.terminate()
+
+    assert brief.result().json()["warnings"] == []
+    assert endless.result().json()["status"] == "feasible"
+    assert (planless.result().status_code, planless.result().headers["retry-after"]) == (503, "2")
+    assert service.server.process.wait(30) == 0
+    service.wait_for(lambda: gone(processes))
+    assert list(service.folder.iterdir()) == []
+    assert "Traceback" not in service.server.log.read_text()
+
+
+def test_busy_workers_do_not_outlive_a_killed_service(start_service):
+    service = start_service(workers=1)
+    pending = service.in_background(HARD | {"time_limit_s": 600, "solver": "bonmin"})
+    service.wait_for(service.long_workers)
+    processes = service.processes()
+    service.server.process.kill()
+    assert pending.exception() is not None
+    service.wait_for(lambda: gone(processes))
