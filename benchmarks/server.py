@@ -5,13 +5,15 @@ import socket
 import subprocess
 import sys
 import tempfile
+import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 import httpx
+import psutil
 
 START_TIMEOUT_S = 240
 
@@ -51,6 +53,35 @@ def running_server(**environment: str) -> Iterator[Server]:
             except subprocess.TimeoutExpired:
                 process.kill()
                 raise
+
+
+def process_sizes_mb(server: Server) -> list[float]:
+    """Resident memory of the service and of each process below it."""
+    root, sizes = psutil.Process(server.process.pid), []
+    for process in (root, *root.children(recursive=True)):
+        with suppress(psutil.NoSuchProcess):
+            sizes.append(process.memory_info().rss / 1e6)
+    return sizes
+
+
+@contextmanager
+def largest_process_mb(server: Server) -> Iterator[list[float]]:
+    """Yields a list that gains a sample twice a second, and one at the end."""
+    samples: list[float] = []
+    done = threading.Event()
+
+    def sample() -> None:
+        while not done.wait(0.5):
+            samples.append(max(process_sizes_mb(server)))
+
+    sampler = threading.Thread(target=sample)
+    sampler.start()
+    try:
+        yield samples
+    finally:
+        done.set()
+        sampler.join()
+        samples.append(max(process_sizes_mb(server)))
 
 
 def _wait_until_ready(server: Server) -> None:
