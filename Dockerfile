@@ -1,0 +1,36 @@
+FROM python:3.11.14-slim-bookworm@sha256:65a93d69fa75478d554f4ad27c85c1e69fa184956261b4301ebaf6dbb0a3543d AS base
+
+# The engine is compiled for any processor of this architecture, so that every host can load it.
+ENV PATH=/opt/venv/bin:$PATH \
+    NUMBA_CACHE_DIR=/opt/engine \
+    NUMBA_CPU_NAME=generic
+
+
+FROM base AS build
+
+# "[dask]" adds Dask distributed.
+ARG EXTRAS=""
+WORKDIR /src
+COPY pyproject.toml constraints.txt README.md ./
+COPY app app
+COPY models models
+COPY solvers solvers
+RUN python -m venv /opt/venv \
+    && /opt/venv/bin/pip install --no-cache-dir --constraint constraints.txt ".${EXTRAS}"
+WORKDIR /
+RUN /opt/venv/bin/python -m solvers.native \
+    && chmod -R a+rX /opt/engine
+
+
+FROM base
+
+COPY --from=build /opt/venv /opt/venv
+COPY --from=build /opt/engine /opt/engine
+RUN useradd --uid 10001 --no-create-home --home-dir /tmp --shell /usr/sbin/nologin deconflict
+USER 10001
+ENV DECONFLICT_HOST=0.0.0.0 \
+    DECONFLICT_PORT=8000
+EXPOSE 8000
+HEALTHCHECK --interval=15s --timeout=5s --start-period=60s \
+    CMD ["python", "-m", "app.http.probe"]
+CMD ["deconflict", "serve"]
