@@ -1,6 +1,20 @@
 // A canvas that follows its size, the screen's density and the theme, and paints once a frame.
 
-const COLOURS = ["panel", "line", "text", "muted", "scope", "space", "grid", "traffic", "original", "resolved", "conflict", "zone", "focus"];
+const COLOURS = [
+  "panel",
+  "line",
+  "text",
+  "muted",
+  "scope",
+  "space",
+  "grid",
+  "traffic",
+  "original",
+  "resolved",
+  "conflict",
+  "zone",
+  "focus",
+];
 
 export class Surface {
   #pending = false;
@@ -84,7 +98,9 @@ export class Surface {
   #readTheme() {
     const style = getComputedStyle(this.canvas);
     this.family = style.fontFamily;
-    this.colours = Object.fromEntries(COLOURS.map((name) => [name, style.getPropertyValue(`--${name}`)]));
+    this.colours = Object.fromEntries(
+      COLOURS.map((name) => [name, style.getPropertyValue(`--${name}`)]),
+    );
   }
 }
 

@@ -18,7 +18,8 @@ export function fill(node, ...children) {
   node.replaceChildren(...shown(children));
 }
 
-export const option = (value, label = value, more = {}) => element("option", { value, ...more }, label);
+export const option = (value, label = value, more = {}) =>
+  element("option", { value, ...more }, label);
 
 export const field = (label, input) => element("label.field", element("span", label), input);
 

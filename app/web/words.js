@@ -17,7 +17,8 @@ export function signed(value, decimals = 0) {
   return (Number(value.toFixed(decimals)) > 0 ? "+" : "") + figure(value, decimals);
 }
 
-export const brief = (value, digits = 3) => String(Number(value.toPrecision(digits))).replace("-", "−");
+export const brief = (value, digits = 3) =>
+  String(Number(value.toPrecision(digits))).replace("-", "−");
 
 /** Rounded down, so that a conflict never reads as exactly the minimum. */
 export const distance = (nm) => `${(Math.floor(nm * 100 + 1e-7) / 100).toFixed(2)}\u00a0NM`;
@@ -27,15 +28,23 @@ export const minimum = (nm) => `${nm < 0.1 ? brief(nm) : parseFloat(distance(nm)
 
 export const duration = (s) => (s < 1 ? `${brief(s * 1000, 2)}\u00a0ms` : `${figure(s, 1)}\u00a0s`);
 
-export const counted = (count, one, many = `${one}s`) => `${figure(count)} ${count === 1 ? one : many}`;
+export const counted = (count, one, many = `${one}s`) =>
+  `${figure(count)} ${count === 1 ? one : many}`;
 
 export const sentence = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 
 /** A manoeuvre in a few characters, such as "R2.0° +10 kt". */
 export function change(turnDeg, speedChangeKt) {
   const turn = `${turnDeg > 0 ? "R" : "L"}${Math.abs(turnDeg).toFixed(1)}°`;
-  const parts = [Math.abs(turnDeg) >= 0.05 && turn, Math.abs(speedChangeKt) >= 0.5 && `${signed(speedChangeKt)} kt`];
+  const parts = [
+    Math.abs(turnDeg) >= 0.05 && turn,
+    Math.abs(speedChangeKt) >= 0.5 && `${signed(speedChangeKt)} kt`,
+  ];
   return parts.filter(Boolean).join(" ");
 }
+
+/** The file reader names an option for the command line too: "--max-age-s (query max_age_s)". */
+export const withOptionNames = (text) =>
+  text.replaceAll(/--[\w-]+ \(query (\w+)\)/g, "the option “$1”");
 
 export const METHODS = { dubins: "Dubins", "3hc": "3HC", curve: "Curve" };

@@ -8,7 +8,11 @@ import { state, watch } from "../store.js";
 const ALLOW = {
   label: "Controls",
   path: ["allow"],
-  choices: [[["speed", "heading"], "Speed, heading"], [["heading"], "Heading only"], [["speed"], "Speed only"]],
+  choices: [
+    [["speed", "heading"], "Speed, heading"],
+    [["heading"], "Heading only"],
+    [["speed"], "Speed only"],
+  ],
 };
 const OBJECTIVE = {
   label: "Objective",
@@ -30,8 +34,24 @@ const CONTROLS = {
   "/v1/simulate": [ALLOW, OBJECTIVE, SOLVER],
   "/v1/verify": [],
   "/v1/detour": [
-    { label: "Side", path: ["side"], choices: [["best", "The shorter"], ["left", "Left"], ["right", "Right"], ["paper", "As in the paper"]] },
-    { label: "Search", path: ["search"], choices: [["optimal", "Optimised"], ["step", "0.1 NM steps"]] },
+    {
+      label: "Side",
+      path: ["side"],
+      choices: [
+        ["best", "The shorter"],
+        ["left", "Left"],
+        ["right", "Right"],
+        ["paper", "As in the paper"],
+      ],
+    },
+    {
+      label: "Search",
+      path: ["search"],
+      choices: [
+        ["optimal", "Optimised"],
+        ["step", "0.1 NM steps"],
+      ],
+    },
     MINIMUM,
   ],
   "/v1/crossing": [
@@ -53,15 +73,24 @@ export function connectControls() {
 
 /** Takes the answer of /v1/solvers. */
 export function offerSolvers(solvers) {
-  const choice = ({ name, available, description, missing }) =>
-    [name, available ? name : `${name} (not installed)`, { disabled: !available, title: missing ?? description }];
+  const choice = ({ name, available, description, missing }) => [
+    name,
+    available ? name : `${name} (not installed)`,
+    { disabled: !available, title: missing ?? description },
+  ];
   SOLVER.choices = [SOLVER.choices[0], ...solvers.map(choice)];
   build();
 }
 
 function build() {
-  shown = CONTROLS[state.route].map((control) => ({ ...control, input: control.choices ? menu(control) : box(control) }));
-  fill(byId("controls"), shown.map(({ label, input }) => field(label, input)));
+  shown = CONTROLS[state.route].map((control) => ({
+    ...control,
+    input: control.choices ? menu(control) : box(control),
+  }));
+  fill(
+    byId("controls"),
+    shown.map(({ label, input }) => field(label, input)),
+  );
   showValues();
 }
 
@@ -70,11 +99,16 @@ const keyOf = (value) => [value].flat().toSorted().join(" ");
 
 function menu({ path, choices }) {
   const onchange = ({ target }) => setValue(path, choices[target.selectedIndex][0]);
-  return element("select", { onchange }, choices.map(([value, label, more]) => option(keyOf(value), label, more)));
+  return element(
+    "select",
+    { onchange },
+    choices.map(([value, label, more]) => option(keyOf(value), label, more)),
+  );
 }
 
 function box({ path, usual = "" }) {
-  const onchange = ({ target }) => setValue(path, target.value === "" ? undefined : target.valueAsNumber);
+  const onchange = ({ target }) =>
+    setValue(path, target.value === "" ? undefined : target.valueAsNumber);
   return element("input", { type: "number", step: "any", placeholder: usual, onchange });
 }
 
@@ -87,6 +121,9 @@ function showValues() {
 
 function showFaults() {
   const faults = faultsOf(state.outcome);
-  const blames = ({ path }) => (fault) => fault.pointer === `/${path.join("/")}`;
+  const blames =
+    ({ path }) =>
+    (fault) =>
+      fault.pointer === `/${path.join("/")}`;
   for (const control of shown) control.input.ariaInvalid = String(faults.some(blames(control)));
 }

@@ -9,7 +9,10 @@ import { state, watch } from "../store.js";
 
 export function connectEditor() {
   const [input, route] = [byId("json"), byId("route")];
-  fill(route, Object.keys(ROUTES).map((name) => option(name)));
+  fill(
+    route,
+    Object.keys(ROUTES).map((name) => option(name)),
+  );
   route.onchange = () => setRoute(route.value);
   input.oninput = () => setText(input.value);
   watch(["route"], () => (route.value = state.route));
@@ -25,7 +28,8 @@ export function connectEditor() {
 function showText(input) {
   if (input.value !== state.text) input.value = state.text;
   const rows = mirror(state.text.split("\n"));
-  const faults = state.outcome?.text === state.text ? faultsOf(state.outcome).filter(({ span }) => span) : [];
+  const faults =
+    state.outcome?.text === state.text ? faultsOf(state.outcome).filter(({ span }) => span) : [];
   input.ariaInvalid = String(faults.length > 0);
   // Backwards, so that the first fault of a line is the one that stays marked.
   for (const fault of faults.toReversed()) mark(rows[fault.line - 1], fault, fault === faults[0]);
@@ -42,7 +46,8 @@ function mirror(lines) {
       rows.push(holder.appendChild(element("div")));
       rows[index].dataset.line = index + 1;
     }
-    if (rows[index].className || rows[index].textContent !== line) Object.assign(rows[index], { className: "", textContent: line });
+    if (rows[index].className || rows[index].textContent !== line)
+      Object.assign(rows[index], { className: "", textContent: line });
   });
   return rows;
 }
@@ -53,7 +58,13 @@ function mark(row, { span, detail }, isExplained) {
   const [line] = text.slice(start).split("\n", 1);
   const [from, to] = [span.start - start, span.end - start];
   row.className = "faulty";
-  fill(row, line.slice(0, from), element("mark", line.slice(from, to)), line.slice(to), isExplained && element("p.callout", detail));
+  fill(
+    row,
+    line.slice(0, from),
+    element("mark", line.slice(from, to)),
+    line.slice(to),
+    isExplained && element("p.callout", detail),
+  );
 }
 
 function scrollToLine(row) {

@@ -30,15 +30,26 @@ async function listExamples(wanted) {
   examples = lists[0].filter(({ route }) => route in ROUTES);
   offerSolvers(lists[1]);
   const group = ([path, { title }]) =>
-    element("optgroup", { label: title }, examples.filter(({ route }) => route === path).map(({ name, summary }) => option(name, name, { title: summary })));
-  fill(byId("examples"), option("", "Examples…", { disabled: true }), Object.entries(ROUTES).map(group));
+    element(
+      "optgroup",
+      { label: title },
+      examples
+        .filter(({ route }) => route === path)
+        .map(({ name, summary }) => option(name, name, { title: summary })),
+    );
+  fill(
+    byId("examples"),
+    option("", "Examples…", { disabled: true }),
+    Object.entries(ROUTES).map(group),
+  );
   byId("examples").value = "";
   // A file may have been dropped meanwhile.
   if (state.source === source) await openExample(wanted || examples[0].name);
 }
 
 async function openExample(name) {
-  const { route = "/v1/resolve", summary } = examples.find((example) => example.name === name) ?? {};
+  const { route = "/v1/resolve", summary } =
+    examples.find((example) => example.name === name) ?? {};
   const result = name && (await opening(() => get(`/v1/examples/${encodeURIComponent(name)}`)));
   if (!result) return;
   if (result.problem) showFailure({}, result.problem, () => openExample(name));

@@ -8,7 +8,11 @@ import { state, watch } from "../store.js";
 const FORMATS = {
   json: { label: "JSON", suffix: "json", fits: () => true },
   csv: { label: "CSV", suffix: "csv", fits: isResolution },
-  geojson: { label: "GeoJSON", suffix: "geojson", fits: () => isResolution() && state.scene.frame.geographic },
+  geojson: {
+    label: "GeoJSON",
+    suffix: "geojson",
+    fits: () => isResolution() && state.scene.frame.geographic,
+  },
   bluesky: { label: "BlueSky", suffix: "scn", fits: isResolution },
 };
 
@@ -18,8 +22,12 @@ function isResolution() {
 
 export function connectExports() {
   const menu = byId("format");
-  fill(menu, Object.entries(FORMATS).map(([name, { label }]) => option(name, label)));
-  byId("download").onclick = () => download(menu.value).catch((error) => tell(asProblem(error).detail, "fault"));
+  fill(
+    menu,
+    Object.entries(FORMATS).map(([name, { label }]) => option(name, label)),
+  );
+  byId("download").onclick = () =>
+    download(menu.value).catch((error) => tell(asProblem(error).detail, "fault"));
   byId("curl").onclick = copyCurl;
   watch(["scene", "busy"], () => {
     byId("download").disabled = state.busy || !state.outcome?.answer;
@@ -40,9 +48,15 @@ async function download(format) {
   const file =
     format === "json"
       ? new Blob([JSON.stringify(answer, null, 2), "\n"], { type: "application/json" })
-      : await postForFile(`/v1/write?format=${format}`, JSON.stringify({ scenario: request, resolution: answer }));
+      : await postForFile(
+          `/v1/write?format=${format}`,
+          JSON.stringify({ scenario: request, resolution: answer }),
+        );
   const href = URL.createObjectURL(file);
-  element("a", { href, download: `${source.name ?? "deconflict"}-plan.${FORMATS[format].suffix}` }).click();
+  element("a", {
+    href,
+    download: `${source.name ?? "deconflict"}-plan.${FORMATS[format].suffix}`,
+  }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 

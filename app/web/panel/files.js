@@ -30,31 +30,61 @@ export function connectFiles() {
     overlay.hidden = true;
     openFiles([...event.dataTransfer.files]);
   });
-  watch(["source"], () => showReader(state.source, (options) => openFile(state.source.file, options)));
+  watch(["source"], () =>
+    showReader(state.source, (options) => openFile(state.source.file, options)),
+  );
 }
 
 function openFiles([file, ...others]) {
-  const skipped = others.length ? ` (${counted(others.length, "other file")} not opened: one at a time)` : "";
+  const skipped = others.length
+    ? ` (${counted(others.length, "other file")} not opened: one at a time)`
+    : "";
   if (file) openFile(file, {}, file.name + skipped);
 }
 
 async function openFile(file, options, summary = file.name) {
-  const result = await opening((signal) => post(`/v1/convert?${new URLSearchParams(options)}`, file, signal));
+  const result = await opening((signal) =>
+    post(`/v1/convert?${new URLSearchParams(options)}`, file, signal),
+  );
   if (!result) return;
   const source = { name: file.name.replace(/(.)\..*$/, "$1"), summary, file, options };
   const { value: scenario, problem } = result;
   if (scenario) {
     update({ tab: "plan" });
-    load({ ...source, format: scenario.source?.format, notes: scenario.source?.notes, count: scenario.aircraft.length }, "/v1/resolve", scenario);
+    load(
+      {
+        ...source,
+        format: scenario.source?.format,
+        notes: scenario.source?.notes,
+        count: scenario.aircraft.length,
+      },
+      "/v1/resolve",
+      scenario,
+    );
     return;
   }
   // JSON that is no valid scenario goes to the editor: it is another route's, or has a slip to mend.
-  const isFaultyJson = problem.errors.some(({ pointer }) => pointer) || problem.detail.startsWith("broken JSON");
+  const isFaultyJson =
+    problem.errors.some(({ pointer }) => pointer) || problem.detail.startsWith("broken JSON");
   const text = isFaultyJson ? (await file.text()).replaceAll(/\r\n?/g, "\n") : "";
-  if (text.trimStart().startsWith("{") && /"(aircraft|arrivals|spacing_nm|random_entries)"/.test(text) && !/"hex"/.test(text)) {
+  if (
+    text.trimStart().startsWith("{") &&
+    /"(aircraft|arrivals|spacing_nm|random_entries)"/.test(text) &&
+    !/"hex"/.test(text)
+  ) {
     const request = parseObject(text);
-    load({ name: source.name, summary }, request ? routeFor(request) : "/v1/resolve", request, text);
+    load(
+      { name: source.name, summary },
+      request ? routeFor(request) : "/v1/resolve",
+      request,
+      text,
+    );
   } else {
-    showFailure({ ...source, problem }, problem, () => openFile(file, options, summary), "The file was not read");
+    showFailure(
+      { ...source, problem },
+      problem,
+      () => openFile(file, options, summary),
+      "The file was not read",
+    );
   }
 }

@@ -14,18 +14,29 @@ export function connectInspector() {
   const form = byId("inspector");
   let builtFor = null;
   form.onsubmit = (event) => event.preventDefault();
-  form.onkeydown = ({ key }) => key === "Escape" && close();
+  form.addEventListener("keydown", ({ key }) => key === "Escape" && close());
   watch(["selected", "scene", "request"], () => {
     const flight = state.scene?.flights.find(({ id }) => id === state.selected);
     form.hidden = !flight;
     if (!flight) return;
     const plane = aircraftNamed(flight.id);
-    const fields = plane ? { ...(state.scene.frame.geographic ? GEOGRAPHIC : PLANAR), ...MOTION, ...(flight.hasLevel && LEVELS) } : {};
+    const fields = plane
+      ? {
+          ...(state.scene.frame.geographic ? GEOGRAPHIC : PLANAR),
+          ...MOTION,
+          ...(flight.hasLevel && LEVELS),
+        }
+      : {};
     // Building it again would take the focus from a field that is being edited.
     const shape = JSON.stringify([flight.id, fields]);
     if (shape !== builtFor) build(form, flight.id, fields);
     builtFor = shape;
     showValues(form, flight, plane);
+  });
+  watch(["selected"], () => {
+    byId("radar").ariaLabel =
+      state.selected === null ? "Radar view" : `Radar view, ${state.selected} selected`;
+    form.scrollIntoView({ block: "nearest" });
   });
 }
 
@@ -40,15 +51,28 @@ function build(form, id, fields) {
     replaceAircraft({ ...aircraftNamed(id), ...alias, [name]: value });
   };
   const number = (name) =>
-    element("input", { name, type: "number", step: "any", onchange: ({ target }) => set(name, target.value === "" ? undefined : target.valueAsNumber) });
-  const fixed = element("input", { name: "fixed", type: "checkbox", onchange: ({ target }) => set("fixed", target.checked || undefined) });
+    element("input", {
+      name,
+      type: "number",
+      step: "any",
+      onchange: ({ target }) => set(name, target.value === "" ? undefined : target.valueAsNumber),
+    });
+  const fixed = element("input", {
+    name: "fixed",
+    type: "checkbox",
+    onchange: ({ target }) => set("fixed", target.checked || undefined),
+  });
   const inputs = Object.entries(fields).map(([name, label]) => field(label, number(name)));
   fill(
     form,
-    element("h2", element("span", { ariaLive: "polite" }, id), element("button", { type: "button", ariaLabel: "Close", onclick: close }, "✕")),
+    element(
+      "div.title",
+      element("h2", id),
+      inputs.length > 0 && element("label.check", fixed, "May not manoeuvre"),
+      element("button", { type: "button", ariaLabel: "Close", onclick: close }, "✕"),
+    ),
     element("p.muted"),
     inputs,
-    inputs.length > 0 && element("label.check", fixed, "May not manoeuvre"),
     element("p.fault"),
   );
 }

@@ -12,7 +12,10 @@ export async function opening(fetchIt) {
   const { signal } = (latest = new AbortController());
   cancel();
   update({ busy: true, playing: false });
-  const result = await fetchIt(signal).then((value) => ({ value }), (error) => ({ problem: asProblem(error) }));
+  const result = await fetchIt(signal).then(
+    (value) => ({ value }),
+    (error) => ({ problem: asProblem(error) }),
+  );
   return signal.aborted ? null : result;
 }
 
@@ -20,5 +23,14 @@ export async function opening(fetchIt) {
 export function showFailure(source, problem, retry, headline) {
   cancel();
   const outcome = { source, route: "/v1/resolve", request: null, problem, retry, headline };
-  update({ source, route: outcome.route, request: null, text: "", selected: null, outcome, busy: false, tab: "plan" });
+  update({
+    source,
+    route: outcome.route,
+    request: null,
+    text: "",
+    selected: null,
+    outcome,
+    busy: false,
+    tab: "plan",
+  });
 }

@@ -15,21 +15,36 @@ const REPORTS = {
   "/v1/crossing": crossingReport,
   "/v1/simulate": simulationReport,
 };
-const WAITING = { tone: "waiting", headline: "Solving…", detail: "The radar shows the traffic as it stands.", sections: [] };
+const WAITING = {
+  tone: "waiting",
+  headline: "Solving…",
+  detail: "The radar shows the traffic as it stands.",
+  sections: [],
+};
 
 export function connectVerdict() {
   const [verdict, plan] = [byId("verdict"), byId("report")];
   watch(["outcome"], () => {
     const { outcome } = state;
-    const report = outcome.problem ? problemReport(outcome) : outcome.answer ? REPORTS[outcome.route](outcome) : WAITING;
+    const report = outcome.problem
+      ? problemReport(outcome)
+      : outcome.answer
+        ? REPORTS[outcome.route](outcome)
+        : WAITING;
     verdict.dataset.tone = report.tone;
-    fill(verdict, element("h2", report.headline), report.body ?? element("p", report.detail), report.footnote && aside(report.footnote));
+    fill(
+      verdict,
+      element("h2", report.headline),
+      report.body ?? element("p", report.detail),
+      report.footnote && aside(report.footnote),
+    );
     // A file's own notes stand with its options.
     const told = new Set(outcome.source?.notes);
     const warnings = (outcome.answer?.warnings ?? []).filter((line) => !told.has(line));
     const remarks = notes([...warnings, ...(report.notes ?? []), outcome.note].filter(Boolean));
     fill(plan, remarks, report.sections);
   });
+  watch(["source"], () => byId("plan").scrollTo(0, 0));
   watch(["busy", "outcome"], () => {
     verdict.ariaBusy = plan.ariaBusy = String(state.busy);
     byId("progress").hidden = !state.busy || verdict.dataset.tone === "waiting";

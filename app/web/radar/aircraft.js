@@ -6,26 +6,39 @@ import { blipOf, isAtStart } from "./blips.js";
 const LEAST_RING_PX = 4;
 const MOST_GHOSTS = 12;
 const MOST_FULL_LABELS = 8;
+const MOST_NAMED_IN_A_CROWD = 30;
 // The corners of the symbol: pixels ahead, and to the side.
-const ARROW = [[7, 0], [-5, 5], [-2.5, 0], [-5, -5]];
+const ARROW = [
+  [7, 0],
+  [-5, 5],
+  [-2.5, 0],
+  [-5, -5],
+];
 
 export function drawAircraft(view) {
-  const { blips, isCrowded, selected } = view;
-  const isPlain = (blip) => isCrowded && blip.colour === "traffic" && blip.flight.id !== selected;
+  const { blips, isCrowded } = view;
+  const isPlain = (blip) => isCrowded && blip.colour === "traffic" && !isWanted(view, blip);
   const detailed = isCrowded ? blips.filter((blip) => !isPlain(blip)) : blips;
   if (isCrowded) drawCrowd(view, blips.filter(isPlain), "original");
   drawGhosts(view);
   drawLosses(view);
   for (const blip of detailed) drawOne(view, blip);
-  if (detailed.length < view.labels.mostObstacles) detailed.forEach(({ x, y }) => view.labels.keepClear(x, y, 6));
-  for (const blip of detailed) addLabel(view, blip);
+  if (!isCrowded) detailed.forEach(({ x, y }) => view.labels.keepClear(x, y, 6));
+  const namesAll = !isCrowded || detailed.length <= MOST_NAMED_IN_A_CROWD;
+  for (const blip of detailed) {
+    if (namesAll || isWanted(view, blip)) addLabel(view, blip);
+  }
 }
+
+const isWanted = ({ selected, hovered, faulty }, { flight: { id } }) =>
+  id === selected || id === hovered || faulty.has(id);
 
 /** Dots and hairlines: the cheapest things to paint. */
 function drawCrowd({ surface }, blips, colour) {
   const { pen } = surface;
   const vectors = () => {
-    for (const { x, y, dx, dy } of blips) if (Math.abs(dx) + Math.abs(dy) > 3) segment(pen, x, y, x + dx / 2, y + dy / 2);
+    for (const { x, y, dx, dy } of blips)
+      if (Math.abs(dx) + Math.abs(dy) > 3) segment(pen, x, y, x + dx / 2, y + dy / 2);
   };
   surface.stroke(vectors, { colour, alpha: 0.6, width: 1 / surface.density });
   pen.fillStyle = surface.colours[colour];
@@ -39,38 +52,61 @@ function symbol(pen, { flight, x, y, dx, dy }, size = 1) {
   }
   const angle = Math.atan2(dy, dx);
   const [cos, sin] = [Math.cos(angle) * size, Math.sin(angle) * size];
-  for (const [ahead, aside] of ARROW) pen.lineTo(x + ahead * cos - aside * sin, y + ahead * sin + aside * cos);
+  for (const [ahead, aside] of ARROW)
+    pen.lineTo(x + ahead * cos - aside * sin, y + ahead * sin + aside * cos);
   pen.closePath();
 }
 
 /** Half the minimum, so that two rings touch at exactly the minimum. */
 const ringPx = ({ scene, camera }) => (scene.minimumNm / 2) * camera.scale;
 
-/** Close up, an aircraft must not melt into its own resolved path. */
-const inkOf = ({ isCrowded }, { colour }) => (colour === "resolved" && !isCrowded ? "text" : colour);
+function inkOf(view, blip) {
+  // Close up, an aircraft must not melt into its own resolved path.
+  if (blip.colour === "resolved") return view.isBusy ? "resolved" : "text";
+  return blip.colour === "traffic" && view.isBusy && !isWanted(view, blip)
+    ? "original"
+    : blip.colour;
+}
 
 function drawOne(view, blip) {
   const { surface, timeS, isCrowded, selected, hovered } = view;
   const { flight, x, y, dx, dy } = blip;
   const colour = inkOf(view, blip);
   if (ringPx(view) >= LEAST_RING_PX) {
-    surface.stroke((pen) => circle(pen, x, y, ringPx(view)), { colour: blip.colour, alpha: 0.7 });
+    surface.stroke((pen) => circle(pen, x, y, ringPx(view)), {
+      colour: view.isBusy ? colour : blip.colour,
+      alpha: 0.7,
+    });
   }
   const reach = isCrowded ? 0.5 : 1;
-  surface.stroke((pen) => segment(pen, x, y, x + dx * reach, y + dy * reach), { colour, width: isCrowded ? 1 : 1.5 });
-  surface.fill((pen) => symbol(pen, blip, isCrowded ? 0.7 : Math.min(Math.max(ringPx(view) / 7, 0.8), 1.1)), { colour });
-  if (!isCrowded && isAtStart(flight, timeS)) {
+  surface.stroke((pen) => segment(pen, x, y, x + dx * reach, y + dy * reach), {
+    colour,
+    width: isCrowded ? 1 : 1.5,
+  });
+  surface.fill(
+    (pen) => symbol(pen, blip, isCrowded ? 0.7 : Math.min(Math.max(ringPx(view) / 7, 0.8), 1.1)),
+    { colour },
+  );
+  if (!isCrowded && isAtStart(flight, timeS) && (!view.isBusy || isWanted(view, blip))) {
     const knob = (pen) => circle(pen, x + dx, y + dy, flight.id === hovered ? 5 : 3.5);
     surface.fill(knob, { colour: "scope" });
     surface.stroke(knob, { colour, width: 1.5 });
   }
   if (flight.id === selected) {
-    surface.stroke((pen) => brackets(pen, x, y, Math.min(Math.max(ringPx(view) + 3, 12), 20)), { colour: "focus", width: 2 });
+    surface.stroke((pen) => brackets(pen, x, y, Math.min(Math.max(ringPx(view) + 3, 12), 20)), {
+      colour: "focus",
+      width: 2,
+    });
   }
 }
 
 function brackets(pen, x, y, half) {
-  for (const [right, down] of [[1, 1], [1, -1], [-1, 1], [-1, -1]]) {
+  for (const [right, down] of [
+    [1, 1],
+    [1, -1],
+    [-1, 1],
+    [-1, -1],
+  ]) {
     segment(pen, x + right * (half - 5), y + down * half, x + right * half, y + down * half);
     pen.lineTo(x + right * half, y + down * (half - 5));
   }
@@ -94,23 +130,34 @@ function drawLosses(view) {
   for (const { flights, startS, endS } of scene.troubles[side]) {
     if (timeS < startS || timeS > endS) continue;
     const ends = flights.map((flight) => blipOf(view, flight[side], flight)).filter(Boolean);
-    surface.fill((pen) => ends.forEach(({ x, y }) => circle(pen, x, y, ringPx(view))), { colour: "conflict", alpha: 0.22 });
-    surface.stroke((pen) => ends.forEach(({ x, y }) => pen.lineTo(x, y)), { colour: "conflict", width: 2 });
+    surface.fill((pen) => ends.forEach(({ x, y }) => circle(pen, x, y, ringPx(view))), {
+      colour: "conflict",
+      alpha: 0.22,
+    });
+    surface.stroke((pen) => ends.forEach(({ x, y }) => pen.lineTo(x, y)), {
+      colour: "conflict",
+      width: 2,
+    });
   }
 }
 
 function addLabel(view, blip) {
-  const { labels, blips, side, timeS, selected, hovered, faulty } = view;
+  const { labels, blips, side, timeS, faulty, isCrowded } = view;
   const { flight, colour } = blip;
-  const isWanted = flight.id === selected || flight.id === hovered || faulty.has(flight.id);
-  const lines = [[(colour === "conflict" ? "▲ " : "") + flight.id, inkOf(view, blip)]];
+  const lines = [
+    [(colour === "conflict" && !isCrowded ? "▲ " : "") + flight.id, inkOf(view, blip)],
+  ];
   if (faulty.has(flight.id)) lines.push([faulty.get(flight.id), colour]);
-  else if (isWanted || blips.length <= MOST_FULL_LABELS) {
-    lines.push([`${flight.hasLevel ? `${level(flight, timeS)} ` : ""}${Math.round(blip.speedKt)} kt`, "muted"]);
+  else if (isWanted(view, blip) || blips.length <= MOST_FULL_LABELS) {
+    lines.push([
+      `${flight.hasLevel ? `${level(flight, timeS)} ` : ""}${Math.round(blip.speedKt)} kt`,
+      "muted",
+    ]);
     if (side === "after" && flight.note) lines.push([flight.note, "resolved"]);
-  }
-  const rank = isWanted ? 0 : { conflict: 1, resolved: 2, traffic: 3 }[colour];
-  labels.tag(blip, lines, { rank, gapPx: Math.min(Math.max(ringPx(view) * 0.75, 7), 22) + 2 });
+  } else if (flight.hasLevel && !isCrowded)
+    lines.push([level(flight, timeS), view.isBusy ? "original" : "muted"]);
+  const rank = isWanted(view, blip) ? 0 : { conflict: 1, resolved: 2, traffic: 3 }[colour];
+  labels.tag(blip, lines, { rank, gapPx: Math.min(Math.max(ringPx(view) * 0.75, 9), 22) + 2 });
 }
 
 function level(flight, timeS) {

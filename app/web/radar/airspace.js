@@ -4,7 +4,11 @@ import { mean } from "../scene/vectors.js";
 
 export function drawAirspace({ surface, camera, scene, side, labels }) {
   for (const { name, outline } of scene.boundaries) {
-    surface.stroke((pen) => camera.trace(pen, outline), { colour: "focus", alpha: 0.55, dash: [12, 4, 2, 4] });
+    surface.stroke((pen) => camera.trace(pen, outline), {
+      colour: "focus",
+      alpha: 0.55,
+      dash: [12, 4, 2, 4],
+    });
     labels.caption(outline[Math.floor(outline.length * 0.89)], name, "focus");
   }
   for (const { name, outline } of scene.zones) {
@@ -13,9 +17,9 @@ export function drawAirspace({ surface, camera, scene, side, labels }) {
     surface.stroke(trace, { colour: "zone", alpha: 0.8 });
     labels.caption(mean(outline.slice(1)), name, "zone", { centred: true });
   }
-  for (const { route, path } of scene.lanes) {
+  for (const { route, lane, path } of scene.lanes) {
     const style = { colour: "original", alpha: side === "after" ? 0.7 : 0.25 };
     surface.stroke((pen) => camera.trace(pen, path.points), style);
-    labels.caption(path.points[0], `route ${route}`, "muted");
+    if (lane === 1) labels.caption(path.points[0], `route ${route}`, "muted");
   }
 }

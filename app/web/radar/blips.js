@@ -13,7 +13,10 @@ const velocity = [0, 0, 0];
 /** How far ahead a speed vector reaches: long enough to take hold of. */
 export function vectorTimeS(camera, scene) {
   const leastPx = scene.isStream ? LEAST_VECTOR_PX / 2.5 : LEAST_VECTOR_PX;
-  return VECTOR_TIMES_S.find((s) => s * USUAL_SPEED_NM_S * camera.scale >= leastPx) ?? VECTOR_TIMES_S.at(-1);
+  return (
+    VECTOR_TIMES_S.find((s) => s * USUAL_SPEED_NM_S * camera.scale >= leastPx) ??
+    VECTOR_TIMES_S.at(-1)
+  );
 }
 
 /** Null if the path is not in view at that time. `dx` and `dy` are the speed vector. */

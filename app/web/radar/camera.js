@@ -6,7 +6,7 @@ import { EQUATOR_NM } from "../scene/geodesic.js";
 import { dot, mean, minus, plus } from "../scene/vectors.js";
 
 const MOST_PX_PER_NM = 2000;
-const MARGIN_PX = { x: 70, y: 44 };
+const MARGIN_PX = { x: 70, y: 56 };
 
 export class Camera {
   frame = PLANE;
@@ -60,17 +60,23 @@ export class Camera {
   zoom(factor, x = this.surface.width / 2, y = this.surface.height / 2) {
     const held = this.pointAt(x, y);
     this.#setScale(this.scale * factor);
-    for (let attempt = 0; held && attempt < 3; attempt++) this.pan(x - this.x(held), y - this.y(held));
+    for (let attempt = 0; held && attempt < 3; attempt++)
+      this.pan(x - this.x(held), y - this.y(held));
   }
 
   fit(frame, points, leastSpanNm) {
     this.frame = frame;
     this.centreOn(mean(points));
-    const [across, along] = [this.east, this.north].map((axis) => extent(points, this.centre, axis));
+    const [across, along] = [this.east, this.north].map((axis) =>
+      extent(points, this.centre, axis),
+    );
     const { width, height } = this.surface;
     const fitted = (px, { low, high }) => Math.max(px, 50) / Math.max(high - low, leastSpanNm);
-    this.#setScale(Math.min(fitted(width - 2 * MARGIN_PX.x, across), fitted(height - 2 * MARGIN_PX.y, along)));
-    const isWorldwide = frame.geographic && Math.max(across.high - across.low, along.high - along.low) > EQUATOR_NM;
+    this.#setScale(
+      Math.min(fitted(width - 2 * MARGIN_PX.x, across), fitted(height - 2 * MARGIN_PX.y, along)),
+    );
+    const isWorldwide =
+      frame.geographic && Math.max(across.high - across.low, along.high - along.low) > EQUATOR_NM;
     if (isWorldwide) this.#setScale((Math.min(width, height) - 24) / (2 * EQUATOR_NM));
     else this.centreOn(plus(plus(this.centre, this.east, across.middle), this.north, along.middle));
   }
@@ -87,7 +93,11 @@ export class Camera {
   }
 
   #offset(rightPx, downPx) {
-    return plus(plus(this.centre, this.east, rightPx / this.scale), this.north, -downPx / this.scale);
+    return plus(
+      plus(this.centre, this.east, rightPx / this.scale),
+      this.north,
+      -downPx / this.scale,
+    );
   }
 
   #setScale(scale) {

@@ -23,7 +23,10 @@ export class Dragging {
     update({ playing: false });
     this.radar.holdView();
     return (rightPx, downPx) => {
-      const edited = part === "body" ? this.#moved(plane, blip, rightPx, downPx) : this.#steered(plane, blip, vectorS, rightPx, downPx);
+      const edited =
+        part === "body"
+          ? this.#moved(plane, blip, rightPx, downPx)
+          : this.#steered(plane, blip, vectorS, rightPx, downPx);
       if (edited) this.#apply(edited, blip.flight);
     };
   }
@@ -37,7 +40,11 @@ export class Dragging {
   #moved(plane, { x, y }, rightPx, downPx) {
     const { camera } = this.radar;
     const [from, to] = [camera.pointAt(x, y), camera.pointAt(x + rightPx, y + downPx)];
-    return from && to && moved(plane, camera.frame.position(plus(camera.frame.point(plane), minus(to, from))));
+    return (
+      from &&
+      to &&
+      moved(plane, camera.frame.position(plus(camera.frame.point(plane), minus(to, from))))
+    );
   }
 
   #steered(plane, { x, y, dx, dy }, vectorS, rightPx, downPx) {
@@ -50,7 +57,14 @@ export class Dragging {
 
   #apply(plane, { id, before }) {
     const { frame, endS } = state.scene;
-    const path = Path.straight(frame, plane, trackOf(plane), positive(plane.speed_kt, 0), before.startS, endS);
+    const path = Path.straight(
+      frame,
+      plane,
+      trackOf(plane),
+      positive(plane.speed_kt, 0),
+      before.startS,
+      endS,
+    );
     this.radar.held = { id, path };
     this.radar.surface.repaint();
     replaceAircraft(plane);

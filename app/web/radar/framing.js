@@ -2,16 +2,23 @@
 
 import { placeOf } from "../scene/troubles.js";
 
+const LEAST_S = 240;
 const PAST_THE_CONFLICTS = 1.5;
 
 export function pointsOfInterest(scene) {
   const { frame, flights, troubles, startS } = scene;
   const untilS = interestEndsS(scene);
+  // With no look-ahead, two nearly parallel tracks may meet hours away.
+  const isSoon = ({ closestS }) => closestS <= 3 * untilS;
   const paths = new Set(flights.flatMap(({ before, after }) => [before, after]));
-  const goals = frame.geographic ? [] : flights.map(({ plane }) => plane?.destination).filter(frame.holds);
+  const goals = frame.geographic
+    ? []
+    : flights.map(({ plane }) => plane?.destination).filter(frame.holds);
   return [
     ...[...paths].flatMap((path) => [path.points[0], ...path.between(startS, untilS)]),
-    ...["before", "after"].flatMap((side) => troubles[side].map((trouble) => placeOf(trouble, side))),
+    ...["before", "after"].flatMap((side) =>
+      troubles[side].filter(isSoon).map((trouble) => placeOf(trouble, side)),
+    ),
     ...[...scene.detours, ...scene.lanes].flatMap(({ path }) => path.points),
     ...[...scene.zones, ...scene.boundaries].flatMap(({ outline }) => outline),
     ...goals.map(frame.point),
@@ -19,7 +26,7 @@ export function pointsOfInterest(scene) {
 }
 
 function interestEndsS({ troubles, endS, isStream }) {
-  const times = troubles.before.map(({ closestS }) => closestS).sort((a, b) => a - b);
+  const times = troubles.before.map(({ startS }) => startS).sort((a, b) => a - b);
   if (isStream || !times.length) return endS;
-  return Math.min(Math.max(PAST_THE_CONFLICTS * times[times.length >> 1], endS / 4), endS);
+  return Math.min(Math.max(PAST_THE_CONFLICTS * times[times.length >> 1], LEAST_S), endS);
 }

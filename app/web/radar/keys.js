@@ -42,9 +42,13 @@ export function listenToKeys(radar) {
     event.preventDefault();
     if (action) action();
     else if (!event.shiftKey) radar.pan(...arrow.pan);
-    else editSelected((plane) => moved(plane, state.scene.frame.advance(plane, arrow.trackDeg, MOVE_NM)));
+    else
+      editSelected((plane) =>
+        moved(plane, state.scene.frame.advance(plane, arrow.trackDeg, MOVE_NM)),
+      );
   });
-  for (const [id, key] of Object.entries({ "zoom-in": "+", "zoom-out": "-", fit: 0, help: "?" })) byId(id).onclick = actions[key];
+  for (const [id, key] of Object.entries({ "zoom-in": "+", "zoom-out": "-", fit: 0, help: "?" }))
+    byId(id).onclick = actions[key];
   connectSides();
 }
 

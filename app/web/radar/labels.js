@@ -3,16 +3,21 @@
 import { segment } from "../canvas.js";
 
 const LINE_PX = 14;
-const MOST_LABELS = 70;
+const MOST_LABELS = 60;
 const MOST_IN_A_CROWD = 16;
 const LONGEST_LINE = 44;
-const CORNERS = [[1, -1], [-1, -1], [1, 1], [-1, 1]];
+const CORNERS = [
+  [1, -1],
+  [-1, -1],
+  [1, 1],
+  [-1, 1],
+];
 const CAPTION_RANK = 2.5;
 
-const shortened = (text) => (text.length > LONGEST_LINE ? `${text.slice(0, LONGEST_LINE - 1)}…` : text);
+const shortened = (text) =>
+  text.length > LONGEST_LINE ? `${text.slice(0, LONGEST_LINE - 1)}…` : text;
 
 export class Labels {
-  mostObstacles = 300;
   #widths = new Map();
   // A label keeps its corner while it can, so that it does not jump about in flight.
   #corners = new Map();
@@ -44,9 +49,15 @@ export class Labels {
   caption(point, text, colour, { centred = false, pointed = false } = {}) {
     const { camera } = this;
     const [x, y] = [camera.x(point), camera.y(point)];
-    if (!camera.shows(point) || this.#wanted.some((other) => other.x === x && other.lines[0][0] === text)) return;
+    if (!camera.shows(point)) return;
     const place = { x, y, dx: 0, dy: 0, gapPx: pointed ? 14 : 8, centred, pointed };
-    this.#wanted.push({ key: `\n${text}`, ...place, lines: [[text, colour]], rank: CAPTION_RANK, weight: 400 });
+    this.#wanted.push({
+      key: `\n${text}`,
+      ...place,
+      lines: [[text, colour]],
+      rank: CAPTION_RANK,
+      weight: 400,
+    });
   }
 
   draw(isCrowded) {
@@ -64,7 +75,10 @@ export class Labels {
 
   #place(label) {
     const { key, x, y, dx, dy, lines, gapPx, centred, rank } = label;
-    const [width, height] = [Math.max(...lines.map(([text]) => this.#width(text))), lines.length * LINE_PX];
+    const [width, height] = [
+      Math.max(...lines.map(([text]) => this.#width(text))),
+      lines.length * LINE_PX,
+    ];
     const boxAt = (corner) => ({
       corner,
       left: corner[0] > 0 ? x + gapPx : x - gapPx - width,
@@ -72,7 +86,8 @@ export class Labels {
       width,
       height,
     });
-    const inTheWay = ([right, down]) => Math.abs((right * dx + down * dy) / (Math.hypot(dx, dy) || 1) + 0.3);
+    const inTheWay = ([right, down]) =>
+      Math.abs((right * dx + down * dy) / (Math.hypot(dx, dy) || 1) + 0.3);
     const corners = CORNERS.toSorted((a, b) => inTheWay(a) - inTheWay(b));
     const boxes = [this.#corners.get(key), ...corners].filter(Boolean).map(boxAt);
     if (centred) boxes.unshift({ left: x - width / 2, top: y - height / 2, width, height });
@@ -84,8 +99,15 @@ export class Labels {
   #isFree({ left, top, width, height }) {
     const { camera } = this;
     const overlaps = (other) =>
-      left < other.left + other.width + 2 && other.left < left + width + 2 && top < other.top + other.height && other.top < top + height;
-    return camera.sees(left, top) && camera.sees(left + width, top + height) && !this.#taken.some(overlaps);
+      left < other.left + other.width + 2 &&
+      other.left < left + width + 2 &&
+      top < other.top + other.height &&
+      other.top < top + height;
+    return (
+      camera.sees(left, top) &&
+      camera.sees(left + width, top + height) &&
+      !this.#taken.some(overlaps)
+    );
   }
 
   #width(line) {
@@ -98,12 +120,24 @@ export class Labels {
 
   #write({ x, y, lines, weight, pointed }, { left, top, width, height, corner }) {
     const { surface } = this;
-    if (corner) surface.fill((pen) => pen.rect(left - 1, top, width + 2, height), { colour: "scope", alpha: 0.65 });
+    if (corner)
+      surface.fill((pen) => pen.rect(left - 1, top, width + 2, height), {
+        colour: "scope",
+        alpha: 0.65,
+      });
     const align = corner ? (corner[0] > 0 ? "left" : "right") : "center";
     const edge = left + width * { left: 0, center: 0.5, right: 1 }[align];
-    if (pointed) surface.stroke((pen) => segment(pen, x, y, edge - corner[0] * 2, top + height / 2), { colour: lines[0][1], alpha: 0.7 });
+    if (pointed)
+      surface.stroke((pen) => segment(pen, x, y, edge - corner[0] * 2, top + height / 2), {
+        colour: lines[0][1],
+        alpha: 0.7,
+      });
     lines.forEach(([text, colour], index) => {
-      surface.write(text, edge, top + LINE_PX * (index + 0.5), { colour, align, ...(index === 0 && { weight, size: 11.5 }) });
+      surface.write(text, edge, top + LINE_PX * (index + 0.5), {
+        colour,
+        align,
+        ...(index === 0 && { weight, size: 11.5 }),
+      });
     });
   }
 }

@@ -11,7 +11,10 @@ export function showLegend(view) {
   const latest = JSON.stringify([entries, hint]);
   if (latest === shown) return;
   shown = latest;
-  fill(byId("legend"), entries.map(([key, words]) => element("li", element(`i.key.${key}`), words)));
+  fill(
+    byId("legend"),
+    entries.map(([key, words]) => element("li", element(`i.key.${key}`), words)),
+  );
   byId("hint").textContent = hint;
 }
 
@@ -26,13 +29,23 @@ function entriesOf({ scene, side, vectorS, isCrowded }) {
     isAfter && scene.troubles.before.length > 0 && ["cleared", "conflict cleared"],
     scene.zones.length > 0 && ["zone", "zone"],
     scene.flights.some(({ plane }) => plane?.fixed === true) && ["fixed", "may not manoeuvre"],
+    !isCrowded &&
+      !scene.isStream &&
+      scene.flights.some(({ plane }) => plane?.destination) && ["goal", "destination"],
     ["vector", aheadS < 60 ? `${aheadS} s ahead` : `${aheadS / 60} min ahead`],
     ["ring", `rings touch at ${minimum(scene.minimumNm)}`],
   ];
 }
 
 function hintOf({ scene, blips, timeS, isCrowded }) {
-  if (isCrowded) return `${figure(blips.length)} of ${figure(scene.flights.length)} aircraft in view. Zoom in for detail.`;
-  if (blips.some(({ flight }) => isAtStart(flight, timeS))) return "Drag an aircraft, or the knob on its vector";
+  if (!scene.flights.length && !scene.lanes.length && !scene.boundaries.length)
+    return "No traffic to show";
+  const advice = scene.frame.geographic
+    ? "Drag to turn the globe; zoom in for detail"
+    : "Zoom in for detail";
+  if (isCrowded)
+    return `${figure(blips.length)} of ${figure(scene.flights.length)} in view. ${advice}`;
+  if (blips.some(({ flight }) => isAtStart(flight, timeS)))
+    return "Drag an aircraft, or the knob on its vector";
   return "";
 }

@@ -11,8 +11,15 @@ export function drawMarks(view) {
   const { surface, scene, side, labels } = view;
   if (side === "after") {
     const standing = new Set(scene.troubles.after.map(names));
-    const cleared = spread(view, scene.troubles.before.filter((trouble) => !standing.has(names(trouble))), "before");
-    surface.stroke((pen) => cleared.forEach((mark) => cross(pen, mark)), { colour: "muted", width: 1.5 });
+    const cleared = spread(
+      view,
+      scene.troubles.before.filter((trouble) => !standing.has(names(trouble))),
+      "before",
+    );
+    surface.stroke((pen) => cleared.forEach((mark) => cross(pen, mark)), {
+      colour: "muted",
+      width: 1.5,
+    });
   }
   const marks = spread(view, scene.troubles[side], side);
   if (scene.troubles[side].length <= MOST_STRETCHES) drawStretches(view);
@@ -33,7 +40,9 @@ function spread({ camera }, troubles, side) {
     const point = placeOf(trouble, side);
     if (!camera.shows(point, SAME_PLACE_PX)) continue;
     const [x, y] = [camera.x(point), camera.y(point)];
-    const near = marks.find((mark) => Math.abs(mark.x - x) < SAME_PLACE_PX && Math.abs(mark.y - y) < SAME_PLACE_PX);
+    const near = marks.find(
+      (mark) => Math.abs(mark.x - x) < SAME_PLACE_PX && Math.abs(mark.y - y) < SAME_PLACE_PX,
+    );
     if (near) near.count++;
     else marks.push({ trouble, point, x, y, count: 1 });
   }
@@ -44,7 +53,8 @@ function spread({ camera }, troubles, side) {
 function drawStretches({ surface, camera, scene, side }) {
   const trace = (pen) => {
     for (const { flights, startS, endS } of scene.troubles[side]) {
-      for (const flight of flights) camera.trace(pen, flight[side].between(startS, Math.min(endS, scene.endS)));
+      for (const flight of flights)
+        camera.trace(pen, flight[side].between(startS, Math.min(endS, scene.endS)));
     }
   };
   surface.stroke(trace, { colour: "conflict", width: 4, alpha: 0.45 });

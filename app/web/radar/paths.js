@@ -4,7 +4,10 @@ import { circle } from "../canvas.js";
 
 const ORIGINAL = { colour: "original", dash: [5, 5] };
 const RESOLVED = { colour: "resolved", width: 1.5 };
-const OTHER_DETOURS = [[1.5, 3.5], [9, 3, 1.5, 3]];
+const OTHER_DETOURS = [
+  [1.5, 3.5],
+  [9, 3, 1.5, 3],
+];
 // With more aircraft than this in view, only paths that matter are drawn.
 const MOST_PATHS = 40;
 
@@ -15,15 +18,23 @@ export function drawPaths(view) {
   const isFew = scene.flights.length <= MOST_PATHS || blips.length <= MOST_PATHS;
   const near = new Set(isFew ? blips.map(({ flight }) => flight) : []);
   // The more paths there are, the further they stand back behind the aircraft.
-  const alpha = Math.min(Math.max(1.1 - 0.035 * blips.length, view.isCrowded ? 0.7 : 0.33), selected ? 0.6 : 0.9);
-  const draw = (path, style) => surface.stroke((pen) => camera.trace(pen, path.between(scene.startS, scene.endS)), style);
+  const alpha = Math.min(
+    Math.max(1.1 - 0.035 * blips.length, view.isCrowded ? 0.7 : 0.33),
+    selected ? 0.6 : 0.9,
+  );
+  const draw = (path, style) =>
+    surface.stroke((pen) => camera.trace(pen, path.between(scene.startS, scene.endS)), style);
   for (const flight of flights) {
     const isSelected = flight.id === selected;
     if (scene.lanes.length && !isSelected) continue;
     if (!matters(flight) && !near.has(flight) && flights.length > MOST_PATHS) continue;
     if (view.isCrowded && !isSelected && !camera.shows(flight.before.points[0], 200)) continue;
-    draw(flight.before, { ...ORIGINAL, alpha: isSelected ? 1 : alpha * (matters(flight) ? 1 : 0.7) });
-    if (flight.changed && side === "after") draw(flight.after, isSelected ? { ...RESOLVED, width: 2.5 } : { ...RESOLVED, alpha });
+    draw(flight.before, {
+      ...ORIGINAL,
+      alpha: isSelected ? 1 : alpha * (matters(flight) ? 1 : 0.7),
+    });
+    if (flight.changed && side === "after")
+      draw(flight.after, isSelected ? { ...RESOLVED, width: 2.5 } : { ...RESOLVED, alpha });
     if (!view.isCrowded && !scene.isStream) drawEnds(view, flight);
   }
   if (side === "after") drawDetours(view, draw);
@@ -32,12 +43,19 @@ export function drawPaths(view) {
 /** A dot where it starts, and a diamond at its destination. */
 function drawEnds({ surface, camera }, { before, plane }) {
   const [start] = before.points;
-  if (camera.shows(start)) surface.fill((pen) => circle(pen, camera.x(start), camera.y(start), 2), { colour: "original" });
+  if (camera.shows(start))
+    surface.fill((pen) => circle(pen, camera.x(start), camera.y(start), 2), { colour: "original" });
   const goal = camera.frame.holds(plane?.destination) && camera.frame.point(plane.destination);
   if (!goal || !camera.shows(goal)) return;
   const [x, y] = [camera.x(goal), camera.y(goal)];
   const diamond = (pen) => {
-    for (const [right, down] of [[5, 0], [0, 5], [-5, 0], [0, -5]]) pen.lineTo(x + right, y + down);
+    for (const [right, down] of [
+      [5, 0],
+      [0, 5],
+      [-5, 0],
+      [0, -5],
+    ])
+      pen.lineTo(x + right, y + down);
     pen.closePath();
   };
   surface.stroke(diamond, { colour: "muted", width: 1.25 });

@@ -15,13 +15,15 @@ export function listenToPointer(radar) {
   let press = null;
 
   const placeOf = (event) => ({ x: event.offsetX, y: event.offsetY });
-  const picked = (event) => radar.view && pick(radar.view, event.offsetX, event.offsetY, REACH_PX[event.pointerType] ?? 12);
+  const picked = (event) =>
+    radar.view && pick(radar.view, event.offsetX, event.offsetY, REACH_PX[event.pointerType] ?? 12);
 
   canvas.addEventListener("pointerdown", (event) => {
     if (event.button !== 0) return;
     canvas.setPointerCapture(event.pointerId);
     pointers.set(event.pointerId, placeOf(event));
-    press = pointers.size === 1 ? { ...placeOf(event), target: picked(event), hasMoved: false } : null;
+    press =
+      pointers.size === 1 ? { ...placeOf(event), target: picked(event), hasMoved: false } : null;
   });
 
   canvas.addEventListener("pointermove", (event) => {
@@ -40,7 +42,8 @@ export function listenToPointer(radar) {
 
   for (const type of ["pointerup", "pointercancel"]) {
     canvas.addEventListener(type, (event) => {
-      if (type === "pointerup" && press && !press.hasMoved) update({ selected: press.target?.blip.flight.id ?? null });
+      if (type === "pointerup" && press && !press.hasMoved)
+        update({ selected: press.target?.blip.flight.id ?? null });
       pointers.delete(event.pointerId);
       press = null;
       dragging.end();
@@ -60,7 +63,11 @@ export function listenToPointer(radar) {
 
 function hover(radar, target) {
   const { flight } = target?.blip ?? {};
-  radar.surface.canvas.style.cursor = flight ? (flight.plane ? { body: "move", vector: "crosshair" }[target.part] : "pointer") : "";
+  radar.surface.canvas.style.cursor = flight
+    ? flight.plane
+      ? { body: "move", vector: "crosshair" }[target.part]
+      : "pointer"
+    : "";
   if (radar.hovered === (flight?.id ?? null)) return;
   radar.hovered = flight?.id ?? null;
   radar.surface.repaint();

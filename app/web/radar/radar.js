@@ -19,7 +19,10 @@ import { drawPaths } from "./paths.js";
 
 // With more aircraft than this in view, those with nothing to report are dots.
 const CROWD = 150;
-const CLOSE_UP_MINIMA = 24;
+// With more than this, they are dimmed.
+const BUSY = 40;
+const FOOT_PX = 42; // the scale, the hint and the grid's figures
+const CLOSE_UP_MINIMA = 14;
 
 export class Radar {
   view = null; // what the last frame showed
@@ -29,7 +32,11 @@ export class Radar {
   #covered = [];
 
   constructor() {
-    this.surface = new Surface(byId("radar"), () => this.#paint(), () => this.#resized());
+    this.surface = new Surface(
+      byId("radar"),
+      () => this.#paint(),
+      () => this.#resized(),
+    );
     this.camera = new Camera(this.surface);
     this.labels = new Labels(this.surface, this.camera);
     watch(["scene"], () => this.#needsFitting(state.scene) && this.fit());
@@ -75,13 +82,19 @@ export class Radar {
       width: node.offsetWidth,
       height: node.offsetHeight,
     }));
+    this.#covered.push({
+      left: 0,
+      top: this.surface.height - FOOT_PX,
+      width: this.surface.width,
+      height: FOOT_PX,
+    });
     if (this.#isFitted) this.fit();
   }
 
   #bringIntoView(points) {
     const { camera, surface } = this;
     const spanNm = CLOSE_UP_MINIMA * state.scene.minimumNm;
-    const isTooFar = Math.min(surface.width, surface.height) / camera.scale > 3 * spanNm;
+    const isTooFar = Math.min(surface.width, surface.height) / camera.scale > 5 * spanNm;
     if (isTooFar) camera.fit(camera.frame, points, spanNm);
     else if (!points.every((point) => camera.shows(point, -20))) camera.centreOn(mean(points));
     else return;
@@ -96,7 +109,9 @@ export class Radar {
     }
     const view = this.#currentView();
     this.#covered.forEach((box) => labels.reserve(box));
-    for (const draw of [drawGrid, drawAirspace, drawPaths, drawMarks, drawAircraft]) draw(view);
+    // From afar a conflict matters more than the two aircraft beneath its mark.
+    const onTop = view.isCrowded ? [drawAircraft, drawMarks] : [drawMarks, drawAircraft];
+    for (const draw of [drawGrid, drawAirspace, drawPaths, ...onTop]) draw(view);
     labels.draw(view.isCrowded);
     drawScale({ surface, camera });
     showLegend(view);
@@ -108,14 +123,32 @@ export class Radar {
     const { scene, timeS, selected } = state;
     const side = shownSide();
     const blamed = faultsOf(state.outcome).filter((fault) => fault.aircraft);
-    const faulty = new Map(blamed.map((fault) => [fault.aircraft, `check ${fault.field ?? "this aircraft"}`]));
-    const ahead = scene.troubles[side].filter(({ endS, flights }) => timeS <= endS || flights.length === 1);
+    const faulty = new Map(
+      blamed.map((fault) => [fault.aircraft, `check ${fault.field ?? "this aircraft"}`]),
+    );
+    const ahead = scene.troubles[side].filter(
+      ({ endS, flights }) => timeS <= endS || flights.length === 1,
+    );
     const troubled = new Set(ahead.flatMap(({ flights }) => flights));
-    if (faulty.size) scene.flights.filter(({ id }) => faulty.has(id)).forEach((flight) => troubled.add(flight));
-    const view = { surface, camera, labels, scene, side, timeS, selected, hovered, held, faulty, troubled };
+    if (faulty.size)
+      scene.flights.filter(({ id }) => faulty.has(id)).forEach((flight) => troubled.add(flight));
+    const view = {
+      surface,
+      camera,
+      labels,
+      scene,
+      side,
+      timeS,
+      selected,
+      hovered,
+      held,
+      faulty,
+      troubled,
+    };
     view.vectorS = vectorTimeS(camera, scene);
     view.blips = blipsOf(view);
     view.isCrowded = view.blips.length > CROWD;
+    view.isBusy = view.blips.length > BUSY;
     return view;
   }
 }

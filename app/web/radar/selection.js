@@ -16,7 +16,11 @@ export function goToAircraft(id) {
 
 export function goToEvent(ids, atS) {
   const timeS = Math.min(Math.max(atS, state.scene.startS), state.scene.endS);
-  update({ timeS, playing: false, spotlight: flightsNamed(ids).map((flight) => flight[shownSide()].at(timeS)) });
+  update({
+    timeS,
+    playing: false,
+    spotlight: flightsNamed(ids).map((flight) => flight[shownSide()].at(timeS)),
+  });
 }
 
 export function selectNext(step) {

@@ -27,20 +27,38 @@ export function detourReport({ answer }) {
   return {
     ...verdict(answer),
     sections: [
-      section("Conflicts that no detour helps", other_conflicts, (ids) => element("p", pair(ids)), { isTrouble: true }),
-      table("Detours: choose one to fly", rows, detours.map((detour) => choice(detour, flownDetour(answer, state.method)))),
-      section("Not separated", detours.filter(({ separated }) => !separated), failure, { isTrouble: true }),
+      section("Conflicts that no detour helps", other_conflicts, (ids) => element("p", pair(ids)), {
+        isTrouble: true,
+      }),
+      table(
+        "Detours: choose one to fly",
+        rows,
+        detours.map((detour) => choice(detour, flownDetour(answer, state.method))),
+      ),
+      section(
+        "Not separated",
+        detours.filter(({ separated }) => !separated),
+        failure,
+        { isTrouble: true },
+      ),
     ],
   };
 }
 
 function verdict({ turning, avoids, best, detours, other_conflicts }) {
   const shortest = detours.find(({ method }) => method === best);
-  if (!shortest) return { tone: "unsafe", headline: `No separated detour found for ${turning}`, detail: sentence(detours[0].reason ?? "") };
+  if (!shortest)
+    return {
+      tone: "unsafe",
+      headline: `No separated detour found for ${turning}`,
+      detail: sentence(detours[0].reason ?? ""),
+    };
   const way = shortest.side
     ? `${turning} goes ${shortest.side}${avoids.length ? ` round ${avoids.join(", ")}` : ""}, adding ${figure(shortest.extra_nm, 2)}\u00a0NM.`
     : `${turning} can fly direct.`;
-  const headline = shortest.side ? `Separated; ${METHODS[best]} is the shortest found` : "No detour needed";
+  const headline = shortest.side
+    ? `Separated; ${METHODS[best]} is the shortest found`
+    : "No detour needed";
   return {
     tone: other_conflicts.length ? "unsafe" : "safe",
     headline: other_conflicts.length ? `${turning} is separated, but others conflict` : headline,
@@ -49,6 +67,11 @@ function verdict({ turning, avoids, best, detours, other_conflicts }) {
 }
 
 function choice({ method }, flown) {
-  const properties = { type: "radio", name: "method", checked: method === flown.method, onchange: () => update({ method, showsPlan: true }) };
+  const properties = {
+    type: "radio",
+    name: "method",
+    checked: method === flown.method,
+    onchange: () => update({ method, showsPlan: true }),
+  };
   return element("label", element("input", properties), METHODS[method]);
 }

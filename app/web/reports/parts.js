@@ -13,15 +13,18 @@ export function callsign(id) {
   return button;
 }
 
-export const joined = (parts, between) => parts.flatMap((part, index) => (index ? [between, part] : [part]));
+export const joined = (parts, between) =>
+  parts.flatMap((part, index) => (index ? [between, part] : [part]));
 
 export const pair = (ids) => joined(ids.map(callsign), " and ");
 
 export const aside = (...words) => element("p.muted", ...words);
 
-export const spread = (left, right) => element("p.spread", element("span", left), element("span", right));
+export const spread = (left, right) =>
+  element("p.spread", element("span", left), element("span", right));
 
-export const moment = (ids, timeS, words = clock(timeS)) => link(words, () => goToEvent(ids, timeS));
+export const moment = (ids, timeS, words = clock(timeS)) =>
+  link(words, () => goToEvent(ids, timeS));
 
 /** A titled list, or nothing if it is empty. A long one unfolds on request. */
 export function section(title, items, row, { isTrouble = false } = {}) {
@@ -36,26 +39,59 @@ export function section(title, items, row, { isTrouble = false } = {}) {
   };
   extend(FIRST_ROWS);
   const heading = element("h3", items.length > 1 ? `${title} · ${figure(items.length)}` : title);
-  return element(isTrouble ? "section.trouble" : "section", { ariaLabel: title }, heading, list, more);
+  return element(
+    isTrouble ? "section.trouble" : "section",
+    { ariaLabel: title },
+    heading,
+    list,
+    more,
+  );
 }
 
 export function table(title, rows, head = null) {
-  const line = ([name, ...cells]) => element("tr", element("th", { scope: "row" }, name), cells.map((cell) => element("td", cell)));
-  const top = head && element("thead", element("tr", element("td"), head.map((cell) => element("th", { scope: "col" }, cell))));
-  return element("section", { ariaLabel: title }, element("h3", title), element("table", top, element("tbody", rows.map(line))));
+  const line = ([name, ...cells]) =>
+    element(
+      "tr",
+      element("th", { scope: "row" }, name),
+      cells.map((cell) => element("td", cell)),
+    );
+  const top =
+    head &&
+    element(
+      "thead",
+      element(
+        "tr",
+        element("td"),
+        head.map((cell) => element("th", { scope: "col" }, cell)),
+      ),
+    );
+  return element(
+    "section",
+    { ariaLabel: title },
+    element("h3", title),
+    element("table", top, element("tbody", rows.map(line))),
+  );
 }
 
 export function conflictSection(title, conflicts, zoneEntries, options) {
   const row = ({ aircraft, zone, start_s, closest_s, distance_nm }) =>
     zone === undefined
-      ? spread(pair(aircraft), moment(aircraft, closest_s, `${distance(distance_nm)} at ${clock(closest_s)}`))
-      : spread([callsign(aircraft), ` enters ${zone}`], moment([aircraft], start_s, `at ${clock(start_s)}`));
+      ? spread(
+          pair(aircraft),
+          moment(aircraft, closest_s, `${distance(distance_nm)} at ${clock(closest_s)}`),
+        )
+      : spread(
+          [callsign(aircraft), ` enters ${zone}`],
+          moment([aircraft], start_s, `at ${clock(start_s)}`),
+        );
   return section(title, [...conflicts, ...zoneEntries], row, options);
 }
 
 /** The service's wording, with the callsign that it starts with made a link. */
 export function instruction(id, words) {
-  return words.startsWith(id) ? [callsign(id), words.slice(id.length)] : [callsign(id), ` ${words}`];
+  return words.startsWith(id)
+    ? [callsign(id), words.slice(id.length)]
+    : [callsign(id), ` ${words}`];
 }
 
 export const leastSeparation = (nm) => (nm === null ? "" : `\nLeast separation ${distance(nm)}.`);

@@ -4,7 +4,7 @@ import { element, link } from "../dom.js";
 import { faultsOf } from "../request/faults.js";
 import { solve } from "../service/solving.js";
 import { update } from "../store.js";
-import { sentence } from "../words.js";
+import { sentence, withOptionNames } from "../words.js";
 import { aside } from "./parts.js";
 
 const HEADLINES = {
@@ -21,14 +21,20 @@ const SAME_AGAIN = [404, 413, 422];
 export function problemReport(outcome) {
   const { problem, headline, retry = () => solve() } = outcome;
   const fault = ({ detail, span, line }) =>
-    element("p", span && [link(`Line ${line}`, () => update({ tab: "request", caret: { ...span } })), ": "], span ? detail : sentence(detail));
+    element(
+      "p",
+      span && [link(`Line ${line}`, () => update({ tab: "request", caret: { ...span } })), ": "],
+      span ? detail : sentence(withOptionNames(detail)),
+    );
   return {
     tone: "error",
-    headline: (problem.status === 422 && headline) || HEADLINES[problem.status] || "The service failed",
+    headline:
+      (problem.status === 422 && headline) || HEADLINES[problem.status] || "The service failed",
     body: [
       faultsOf(outcome).map(fault),
       problem.retryAfterS && aside(`It asks for a wait of ${problem.retryAfterS} s.`),
-      !SAME_AGAIN.includes(problem.status) && element("button", { type: "button", onclick: retry }, "Try again"),
+      !SAME_AGAIN.includes(problem.status) &&
+        element("button", { type: "button", onclick: retry }, "Try again"),
     ],
     sections: [],
   };

@@ -2,7 +2,15 @@
 
 import { element } from "../dom.js";
 import { brief, clock, counted, duration, figure, sentence, signed } from "../words.js";
-import { aside, callsign, conflictSection, instruction, leastSeparation, pair, section } from "./parts.js";
+import {
+  aside,
+  callsign,
+  conflictSection,
+  instruction,
+  leastSeparation,
+  pair,
+  section,
+} from "./parts.js";
 
 const STATUSES = {
   optimal: ["safe", "All separated, proven best"],
@@ -16,11 +24,19 @@ const REASONS = {
   limits: "Beyond the limits",
   time_limit: "Out of time",
 };
-const UNITS = { delay: " s", total_turn: "°", max_turn: "°", total_speed_change: " kt", fastest: " kt" };
+const UNITS = {
+  delay: " s",
+  total_turn: "°",
+  max_turn: "°",
+  total_speed_change: " kt",
+  fastest: " kt",
+};
 
 function troubles({ conflicts, zone_entries }) {
   const entries = zone_entries.length && counted(zone_entries.length, "zone entry", "zone entries");
-  return [(conflicts.length || !entries) && counted(conflicts.length, "conflict"), entries].filter(Boolean).join(" and ");
+  return [(conflicts.length || !entries) && counted(conflicts.length, "conflict"), entries]
+    .filter(Boolean)
+    .join(" and ");
 }
 
 export function resolutionReport({ answer }) {
@@ -32,11 +48,14 @@ export function resolutionReport({ answer }) {
   const outcome =
     tone === "safe"
       ? `${troubles(answer)} cleared by ${done}.`
-      : `${troubles(answer)}: ${figure(unresolved.length)} left after a partial plan of ${done}.`;
+      : `${troubles(answer)}; the partial plan leaves ${figure(unresolved.length)}.`;
   return {
     tone,
     headline: isQuiet ? "No conflicts" : headline,
-    detail: (isQuiet ? "Everyone can hold course." : outcome) + leastSeparation(answer.min_separation_nm) + lookahead,
+    detail:
+      (isQuiet ? "Everyone can hold course." : outcome) +
+      leastSeparation(answer.min_separation_nm) +
+      lookahead,
     footnote: footnote(answer),
     sections: [
       section("Unresolved", unresolved, unresolvedRow, { isTrouble: true }),
@@ -49,12 +68,21 @@ export function resolutionReport({ answer }) {
 function footnote({ status, objective, solver, solve_time_s }) {
   const unit = UNITS[objective.name] ?? "";
   const cost = (value) => (unit ? figure(value, 2) + unit : brief(value));
-  const bound = status === "feasible" && objective.bound !== null ? ` (bound ${cost(objective.bound)})` : "";
+  const bound =
+    status === "feasible" && objective.bound !== null ? ` (bound ${cost(objective.bound)})` : "";
   return `${status} · ${objective.name.replaceAll("_", " ")} ${cost(objective.value)}${bound} · ${solver}, ${duration(solve_time_s)}`;
 }
 
 function unresolvedRow({ aircraft, zone, reason, detail }) {
-  return [element("p", pair(aircraft), zone && ` in ${zone}`, `: ${(REASONS[reason] ?? reason).toLowerCase()}`), aside(sentence(detail))];
+  return [
+    element(
+      "p",
+      pair(aircraft),
+      zone && ` in ${zone}`,
+      `: ${(REASONS[reason] ?? reason).toLowerCase()}`,
+    ),
+    aside(sentence(detail)),
+  ];
 }
 
 function maneuverRow({ id, instruction: words, avoids, turn_deg, speed_change_kt, delay_s }) {
@@ -71,23 +99,36 @@ function maneuverRow({ id, instruction: words, avoids, turn_deg, speed_change_kt
 export function verificationReport({ request, answer, located }) {
   const { separated, within_limits, violations } = answer;
   const { scenario, maneuvers } = request;
-  const isSketch = maneuvers.some(({ path, resume_s }) => !path && (scenario.dynamics || scenario.control_circle || resume_s));
+  const isSketch = maneuvers.some(
+    ({ path, resume_s }) => !path && (scenario.dynamics || scenario.control_circle || resume_s),
+  );
   const limits = within_limits ? "" : ", but breaks a limit";
   return {
     tone: separated && within_limits ? "safe" : "unsafe",
     headline: separated ? `This plan separates everyone${limits}` : "This plan is not safe",
-    detail: `${counted(maneuvers.length, "manoeuvre")}, leaving ${troubles(answer)}.${leastSeparation(answer.min_separation_nm)}`,
-    notes: isSketch ? ["A manoeuvre with no path is drawn as an instant change that is held. The verdict is on the full flight."] : [],
+    detail: `${counted(maneuvers.length, "manoeuvre")}, leaving ${separated ? "no conflict" : troubles(answer)}.${leastSeparation(answer.min_separation_nm)}`,
+    notes: isSketch
+      ? [
+          "A manoeuvre with no path is drawn as an instant change that is held. The verdict is on the full flight.",
+        ]
+      : [],
     sections: [
-      conflictSection("Conflicts under the plan", answer.conflicts, answer.zone_entries, { isTrouble: true }),
+      conflictSection("Conflicts under the plan", answer.conflicts, answer.zone_entries, {
+        isTrouble: true,
+      }),
       section("Limits broken", violations, (words) => element("p", words), { isTrouble: true }),
       section("Manoeuvres judged", maneuvers, judgedRow),
-      located && conflictSection("Conflicts before the plan", located.conflicts, located.zone_entries),
+      located &&
+        conflictSection("Conflicts before the plan", located.conflicts, located.zone_entries),
     ],
   };
 }
 
 function judgedRow({ id, ...given }) {
   const figures = Object.entries(given).filter(([, value]) => typeof value === "number");
-  return [callsign(String(id)), " ", figures.map(([name, value]) => `${name} ${brief(value, 6)}`).join(", ") || "follows a path"];
+  return [
+    callsign(String(id)),
+    " ",
+    figures.map(([name, value]) => `${name} ${brief(value, 6)}`).join(", ") || "follows a path",
+  ];
 }

@@ -11,7 +11,16 @@ const TYPING_PAUSE_MS = 450;
 const SPEEDS_KT = [10, 5000];
 
 export function load(source, route, request, text = layOut(request)) {
-  update({ source, route, request, text, method: null, selected: null, playing: false, showsPlan: true });
+  update({
+    source,
+    route,
+    request,
+    text,
+    method: null,
+    selected: null,
+    playing: false,
+    showsPlan: true,
+  });
   solve();
 }
 
@@ -41,7 +50,8 @@ function withValue(holder, [key, ...rest], value) {
   return copy;
 }
 
-const indexOf = (id) => listOf(valueOf(["aircraft"])).findIndex((plane) => String(plane?.id) === id);
+const indexOf = (id) =>
+  listOf(valueOf(["aircraft"])).findIndex((plane) => String(plane?.id) === id);
 
 /** The aircraft as the request has it now. Undefined for one that the service made up. */
 export const aircraftNamed = (id) => valueOf(["aircraft", indexOf(id)]);
@@ -61,7 +71,7 @@ export function moved(plane, position) {
 
 /** An aircraft on another track. Its destination swings round with it. */
 export function steered(plane, trackDeg, speedKt = plane.speed_kt) {
-  const track_deg = ((Math.round(trackDeg * 10) % 3600) + 3600) % 3600 / 10;
+  const track_deg = (((Math.round(trackDeg * 10) % 3600) + 3600) % 3600) / 10;
   const bounded = Math.min(Math.max(Math.round(speedKt), SPEEDS_KT[0]), SPEEDS_KT[1]);
   const speed_kt = speedKt === plane.speed_kt ? speedKt : bounded;
   const destination = plane.destination ? destinationAhead(plane, plane, track_deg) : undefined;
@@ -71,5 +81,7 @@ export function steered(plane, trackDeg, speedKt = plane.speed_kt) {
 function destinationAhead(plane, start, trackDeg) {
   const frame = frameOf(plane);
   const course = frame.course(plane, plane.destination);
-  return frame.rounded(frame.advance(start, course.trackDeg + trackDeg - trackOf(plane), course.nm));
+  return frame.rounded(
+    frame.advance(start, course.trackDeg + trackDeg - trackOf(plane), course.nm),
+  );
 }

@@ -7,7 +7,7 @@ const isObject = (value) => value !== null && typeof value === "object" && !Arra
 /** The object in a text, or null. The service words what is wrong with any other text. */
 export function parseObject(text) {
   try {
-    const value = JSON.parse(text);
+    const value = JSON.parse(text.replace(/^\uFEFF/, ""));
     return isObject(value) ? value : null;
   } catch {
     return null;
@@ -16,10 +16,13 @@ export function parseObject(text) {
 
 export function layOut(value, indent = "") {
   const inner = `${indent}  `;
-  const block = (open, lines, close) => `${open}\n${inner}${lines.join(`,\n${inner}`)}\n${indent}${close}`;
+  const block = (open, lines, close) =>
+    `${open}\n${inner}${lines.join(`,\n${inner}`)}\n${indent}${close}`;
   if (isList(value)) return block("[", value.map(inline), "]");
   if (!isObject(value) || (indent && !Object.values(value).some(isList))) return inline(value);
-  const members = Object.entries(value).map(([key, item]) => `${JSON.stringify(key)}: ${layOut(item, inner)}`);
+  const members = Object.entries(value).map(
+    ([key, item]) => `${JSON.stringify(key)}: ${layOut(item, inner)}`,
+  );
   return block("{", members, "}");
 }
 
@@ -28,12 +31,17 @@ const isList = (value) => Array.isArray(value) && value.some(isObject);
 function inline(value) {
   if (Array.isArray(value)) return `[${value.map(inline).join(", ")}]`;
   if (!isObject(value)) return JSON.stringify(value);
-  return `{${Object.entries(value).map(([key, item]) => `${JSON.stringify(key)}: ${inline(item)}`).join(", ")}}`;
+  return `{${Object.entries(value)
+    .map(([key, item]) => `${JSON.stringify(key)}: ${inline(item)}`)
+    .join(", ")}}`;
 }
 
 /** The span of the key or item that a JSON pointer names, or of the nearest one that holds it. */
 export function spanOfPointer(text, pointer) {
-  const wanted = pointer.split("/").slice(1).map((key) => key.replaceAll("~1", "/").replaceAll("~0", "~"));
+  const wanted = pointer
+    .split("/")
+    .slice(1)
+    .map((key) => key.replaceAll("~1", "/").replaceAll("~0", "~"));
   const path = [];
   let [span, depth, previous] = [null, 0, ""];
   for (const { 0: token, index } of text.matchAll(TOKENS)) {
@@ -55,7 +63,9 @@ export function spanOfPointer(text, pointer) {
 
 /** The character at a line and column, both counted from 1. */
 export function spanOfPlace(text, line, column) {
-  const start = text.split("\n", line - 1).reduce((sum, earlier) => sum + earlier.length + 1, column - 1);
+  const start = text
+    .split("\n", line - 1)
+    .reduce((sum, earlier) => sum + earlier.length + 1, column - 1);
   return { start, end: start + 1 };
 }
 

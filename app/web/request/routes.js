@@ -4,7 +4,8 @@
 export const ROUTES = {
   "/v1/resolve": {
     title: "Resolve",
-    followUp: (scenario, { unresolved, maneuvers }) => unresolved.length && ["/v1/verify", { scenario, maneuvers }],
+    followUp: (scenario, { unresolved, maneuvers }) =>
+      unresolved.length && ["/v1/verify", { scenario, maneuvers }],
   },
   "/v1/detour": {
     title: "Detours",
@@ -22,14 +23,24 @@ const TELLING_FIELDS = {
   "/v1/verify": ["scenario"],
   "/v1/crossing": ["spacing_nm", "arrivals"],
   "/v1/simulate": ["random_entries", "duration_s", "interval_s", "step_limit_s", "entry_s"],
-  "/v1/detour": ["turning", "methods", "side", "search", "radius_nm", "turn_radius_nm", "max_bank_deg"],
+  "/v1/detour": [
+    "turning",
+    "methods",
+    "side",
+    "search",
+    "radius_nm",
+    "turn_radius_nm",
+    "max_bank_deg",
+  ],
 };
 
 /** The route that a saved request was written for. */
 export function routeFor(request) {
   const holders = [request, ...listOf(request.aircraft)];
   const has = (name) => holders.some((holder) => holder?.[name] !== undefined);
-  return Object.keys(TELLING_FIELDS).find((route) => TELLING_FIELDS[route].some(has)) ?? "/v1/resolve";
+  return (
+    Object.keys(TELLING_FIELDS).find((route) => TELLING_FIELDS[route].some(has)) ?? "/v1/resolve"
+  );
 }
 
 /** The keys that lead to the traffic and its settings within a request. */

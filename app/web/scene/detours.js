@@ -29,15 +29,23 @@ export function detourScene({ request, answer, located }, method) {
     turning.note = METHODS[flown.method];
   }
   const among = (pairs) =>
-    (located?.conflicts ?? []).filter(({ aircraft }) => pairs.some((pair) => pair.every((id) => aircraft.includes(id))));
+    (located?.conflicts ?? []).filter(({ aircraft }) =>
+      pairs.some((pair) => pair.every((id) => aircraft.includes(id))),
+    );
   const others = among(answer.other_conflicts);
   const avoided = among(answer.avoids.map((id) => [answer.turning, id]));
   const left = flown.side ? closestIfLost(answer.turning, flown, scene.minimumNm) : avoided;
-  const [before, after] = [avoided, left].map((own) => troublesOf(scene.flights, [...own, ...others]));
+  const [before, after] = [avoided, left].map((own) =>
+    troublesOf(scene.flights, [...own, ...others]),
+  );
   return { ...scene, hasPlan: true, troubles: { before, after } };
 }
 
-function closestIfLost(turning, { separated, closest_to, closest_s, min_separation_nm }, minimumNm) {
+function closestIfLost(
+  turning,
+  { separated, closest_to, closest_s, min_separation_nm },
+  minimumNm,
+) {
   // A detour may also be refused for its shape, with nobody near.
   if (separated || closest_to === null || min_separation_nm >= minimumNm) return [];
   const times = { start_s: closest_s, end_s: closest_s, closest_s };

@@ -11,7 +11,8 @@ const round = (value, decimals) => Number(value.toFixed(decimals));
 export const PLANE = {
   geographic: false,
   longestLegNm: Infinity,
-  holds: (position) => Math.abs(position?.x_nm ?? NaN) <= 1e9 && Math.abs(position?.y_nm ?? NaN) <= 1e9,
+  holds: (position) =>
+    Math.abs(position?.x_nm ?? NaN) <= 1e9 && Math.abs(position?.y_nm ?? NaN) <= 1e9,
   point: ({ x_nm, y_nm }) => [Number(x_nm), Number(y_nm), 0],
   position: ([x_nm, y_nm]) => ({ x_nm, y_nm }),
   rounded: ({ x_nm, y_nm }) => ({ x_nm: round(x_nm, 2), y_nm: round(y_nm, 2) }),
@@ -31,9 +32,11 @@ export const GLOBE = {
   geographic: true,
   // A chord this long runs 0.004 NM below the surface.
   longestLegNm: 10,
-  holds: (position) => Math.abs(position?.lat_deg ?? NaN) <= 90 && Number.isFinite(position.lon_deg),
+  holds: (position) =>
+    Math.abs(position?.lat_deg ?? NaN) <= 90 && Number.isFinite(position.lon_deg),
   rounded: ({ lat_deg, lon_deg }) => ({ lat_deg: round(lat_deg, 4), lon_deg: round(lon_deg, 4) }),
-  advance: (from, trackDeg, nm) => advance({ lat_deg: Number(from.lat_deg), lon_deg: from.lon_deg }, trackDeg, nm),
+  advance: (from, trackDeg, nm) =>
+    advance({ lat_deg: Number(from.lat_deg), lon_deg: from.lon_deg }, trackDeg, nm),
 
   point({ lat_deg, lon_deg }) {
     const [lat, lon] = [lat_deg * RADIANS, lon_deg * RADIANS];
@@ -41,7 +44,10 @@ export const GLOBE = {
     return [normal * cos(lat) * cos(lon), normal * cos(lat) * sin(lon), normal * SQUASH * sin(lat)];
   },
 
-  position: ([x, y, z]) => ({ lat_deg: atan2(z, SQUASH * hypot(x, y)) / RADIANS, lon_deg: atan2(y, x) / RADIANS }),
+  position: ([x, y, z]) => ({
+    lat_deg: atan2(z, SQUASH * hypot(x, y)) / RADIANS,
+    lon_deg: atan2(y, x) / RADIANS,
+  }),
 
   axes({ lat_deg, lon_deg }) {
     const [lat, lon] = [lat_deg * RADIANS, lon_deg * RADIANS];
@@ -85,6 +91,8 @@ export const frameOf = (position) => ((position?.lat_deg ?? null) === null ? PLA
 export function pointsTowards(frame, from, to) {
   const { trackDeg, nm } = frame.course(from, to);
   const legs = Math.max(Math.ceil(nm / frame.longestLegNm), 1);
-  const between = Array.from({ length: legs - 1 }, (_, leg) => frame.advance(from, trackDeg, (nm * (leg + 1)) / legs));
+  const between = Array.from({ length: legs - 1 }, (_, leg) =>
+    frame.advance(from, trackDeg, (nm * (leg + 1)) / legs),
+  );
   return [...between, to].map(frame.point);
 }

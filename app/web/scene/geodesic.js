@@ -20,7 +20,11 @@ export function advance({ lat_deg, lon_deg }, trackDeg, nm) {
   const across = hypot(sinAlpha, sinU * sinArc - cosU * cosArc * cosTrack);
   const lat = atan2(sinU * cosArc + cosU * sinArc * cosTrack, (1 - FLATTENING) * across);
   const c = (FLATTENING / 16) * cosSquared * (4 + FLATTENING * (4 - 3 * cosSquared));
-  const lag = (1 - c) * FLATTENING * sinAlpha * (arc + c * sinArc * (middle + c * cosArc * (2 * middle ** 2 - 1)));
+  const lag =
+    (1 - c) *
+    FLATTENING *
+    sinAlpha *
+    (arc + c * sinArc * (middle + c * cosArc * (2 * middle ** 2 - 1)));
   const east = atan2(sinArc * sinTrack, cosU * cosArc - sinU * sinArc * cosTrack) - lag;
   return { lat_deg: lat / RADIANS, lon_deg: turnBetween(0, lon_deg + east / RADIANS) };
 }

@@ -35,14 +35,20 @@ function unresolvedOf({ conflicts, zone_entries, unresolved }) {
 }
 
 function plannedScene(scenario, maneuvers, before, after) {
-  const events = [before, after].flatMap((found) => (found ? [...found.conflicts, ...found.zone_entries] : []));
+  const events = [before, after].flatMap((found) =>
+    found ? [...found.conflicts, ...found.zone_entries] : [],
+  );
   const scene = trafficScene(scenario, spanS(scenario, events, maneuvers));
   const planned = new Map(maneuvers.map((maneuver) => [String(maneuver.id), maneuver]));
   for (const flight of scene.flights) {
     if (planned.has(flight.id)) apply(scene, scenario, flight, planned.get(flight.id));
   }
   const troubles = (found) => troublesOf(scene.flights, found?.conflicts, found?.zone_entries);
-  return { ...scene, hasPlan: true, troubles: { before: troubles(before), after: troubles(after) } };
+  return {
+    ...scene,
+    hasPlan: true,
+    troubles: { before: troubles(before), after: troubles(after) },
+  };
 }
 
 /** The look-ahead; without one, long enough to see every conflict pass and every path end. */
@@ -60,7 +66,8 @@ function spanS(scenario, events, maneuvers) {
 
 function apply({ frame, endS }, scenario, flight, maneuver) {
   const { plane } = flight;
-  const trackDeg = maneuver.track_deg ?? maneuver.heading_deg ?? trackOf(plane) + (maneuver.turn_deg ?? 0);
+  const trackDeg =
+    maneuver.track_deg ?? maneuver.heading_deg ?? trackOf(plane) + (maneuver.turn_deg ?? 0);
   const speedKt = maneuver.speed_kt ?? plane.speed_kt + (maneuver.speed_change_kt ?? 0);
   flight.note = change(turnBetween(trackOf(plane), trackDeg), speedKt - plane.speed_kt);
   flight.instruction = maneuver.instruction ?? "";

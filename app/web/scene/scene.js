@@ -15,7 +15,8 @@ const BUILDERS = {
 };
 
 /** Which of each flight's paths is on show: "before" or "after". */
-export const shownSide = () => (state.scene.hasPlan && (state.showsPlan || !state.scene.hasBefore) ? "after" : "before");
+export const shownSide = () =>
+  state.scene.hasPlan && (state.showsPlan || !state.scene.hasBefore) ? "after" : "before";
 
 export function followOutcome() {
   let lastReadable = null;
@@ -25,7 +26,9 @@ export function followOutcome() {
     // While the JSON is half typed, its traffic stays in view, but without a plan.
     if (outcome.request || outcome.source !== lastReadable?.source) lastReadable = outcome;
     const solved = outcome.answer && outcome.request;
-    const scene = solved ? BUILDERS[outcome.route](outcome, state.method) : unsolvedScene(scenarioOf(lastReadable));
+    const scene = solved
+      ? BUILDERS[outcome.route](outcome, state.method)
+      : unsolvedScene(scenarioOf(lastReadable));
     const isSame = previous?.source === outcome.source && previous.frame === scene.frame;
     const answered = isSame ? previous.answered : null;
     Object.assign(scene, {

@@ -7,7 +7,14 @@ export class Gauge {
   constructor(scene, side) {
     this.minimumFt = scene.minimumFt - ROUNDING_FT;
     this.side = side;
-    this.probes = scene.flights.map((flight) => ({ flight, path: flight[side], point: [0, 0, 0], velocity: [0, 0, 0], feet: 0, key: 0 }));
+    this.probes = scene.flights.map((flight) => ({
+      flight,
+      path: flight[side],
+      point: [0, 0, 0],
+      velocity: [0, 0, 0],
+      feet: 0,
+      key: 0,
+    }));
     this.axis = widestAxis(this.probes.map(({ path }) => path.points[0]));
   }
 
@@ -29,7 +36,8 @@ export class Gauge {
         const b = present[second];
         const reachNm = best.nm + slackNm;
         if (b.key - a.key > reachNm) break;
-        if (squaredNm(a.point, b.point) < reachNm * reachNm) this.#improve(best, a, b, timeS, reachS);
+        if (squaredNm(a.point, b.point) < reachNm * reachNm)
+          this.#improve(best, a, b, timeS, reachS);
       }
     }
     return best;
@@ -46,7 +54,10 @@ export class Gauge {
     }
     // Left in order from the last call, so this sort has little to do.
     this.probes.sort((a, b) => a.key - b.key);
-    return { present: this.probes.filter(({ path }) => path.covers(timeS)), slackNm: 2 * Math.sqrt(fastest) * reachS };
+    return {
+      present: this.probes.filter(({ path }) => path.covers(timeS)),
+      slackNm: 2 * Math.sqrt(fastest) * reachS,
+    };
   }
 
   #improve(best, a, b, timeS, reachS) {
@@ -78,6 +89,7 @@ function timeToClosestS(a, b) {
 }
 
 function widestAxis(points) {
-  const spread = (axis) => points.reduce((sum, point) => sum + Math.abs(point[axis] - points[0][axis]), 0);
+  const spread = (axis) =>
+    points.reduce((sum, point) => sum + Math.abs(point[axis] - points[0][axis]), 0);
   return [0, 1, 2].sort((a, b) => spread(b) - spread(a))[0];
 }

@@ -6,14 +6,24 @@ import { troublesOf } from "./troubles.js";
 
 export function crossingScene({ request, answer }) {
   const scene = trafficScene(request, answer.transit_s);
-  const lanes = answer.lanes.map(({ route, path }) => ({ route, path: Path.through(scene.frame, path) }));
+  const lanes = answer.lanes.map(({ route, lane, path }) => ({
+    route,
+    lane,
+    path: Path.through(scene.frame, path),
+  }));
   const flights = answer.flights.map(({ id, lane, path }, index) => {
     // Before: straight through, from the time of arrival.
     const { time_s } = request.arrivals[index];
     const directS = answer.transit_s * (1 - answer.extra_nm / answer.lanes[0].length_nm);
-    const direct = [{ ...path[0], t_s: time_s }, { ...path.at(-1), t_s: time_s + directS }];
+    const direct = [
+      { ...path[0], t_s: time_s },
+      { ...path.at(-1), t_s: time_s + directS },
+    ];
     const flight = new Flight(id, Path.through(scene.frame, direct));
-    return Object.assign(flight, { after: Path.through(scene.frame, path), instruction: `Lane ${lane}` });
+    return Object.assign(flight, {
+      after: Path.through(scene.frame, path),
+      instruction: `Lane ${lane}`,
+    });
   });
   const span = flights.length && {
     startS: Math.min(...flights.map((flight) => flight.before.startS)),
@@ -37,7 +47,12 @@ export function simulatedScene({ request, answer }) {
 
 /** The middle of the first stretch with the most aircraft: at its start a stream is empty. */
 export function busiestS({ flights, startS }) {
-  const changes = flights.flatMap(({ after }) => [[after.startS, 1], [after.endS, -1]]).sort(([a], [b]) => a - b);
+  const changes = flights
+    .flatMap(({ after }) => [
+      [after.startS, 1],
+      [after.endS, -1],
+    ])
+    .sort(([a], [b]) => a - b);
   let [present, most, timeS] = [0, 0, startS];
   changes.forEach(([atS, step], index) => {
     present += step;

@@ -6,7 +6,8 @@ import { Path } from "./path.js";
 
 const CIRCLE_CORNERS = 120;
 
-export const positive = (value, otherwise) => (Number.isFinite(value) && value > 0 ? value : otherwise);
+export const positive = (value, otherwise) =>
+  Number.isFinite(value) && value > 0 ? value : otherwise;
 
 export function trackOf(plane) {
   const given = plane.track_deg ?? plane.heading_deg;
@@ -54,7 +55,9 @@ export function trafficScene(scenario, endS) {
     endS,
     minimumNm: positive(horizontal_nm, 5),
     minimumFt: positive(vertical_ft, 1000) - positive(vertical_tolerance_ft, 0),
-    flights: planes.map((plane) => new Flight(String(plane.id), holding(frame, plane, endS), plane)),
+    flights: planes.map(
+      (plane) => new Flight(String(plane.id), holding(frame, plane, endS), plane),
+    ),
     zones: listOf(scenario.zones).flatMap((zone, index) => zoneOf(frame, zone, index)),
     boundaries: frame === PLANE ? boundariesOf(scenario) : [],
     lanes: [],
@@ -69,17 +72,26 @@ export function trafficScene(scenario, endS) {
 
 function holding(frame, plane, endS) {
   const startS = positive(plane.entry_s, 0);
-  return Path.straight(frame, plane, trackOf(plane), positive(plane.speed_kt, 0), startS, Math.max(endS, startS));
+  return Path.straight(
+    frame,
+    plane,
+    trackOf(plane),
+    positive(plane.speed_kt, 0),
+    startS,
+    Math.max(endS, startS),
+  );
 }
 
 function ring(frame, centre, radiusNm) {
-  const corner = (_, index) => frame.point(frame.advance(centre, (360 * index) / CIRCLE_CORNERS, radiusNm));
+  const corner = (_, index) =>
+    frame.point(frame.advance(centre, (360 * index) / CIRCLE_CORNERS, radiusNm));
   return Array.from({ length: CIRCLE_CORNERS + 1 }, corner);
 }
 
 function zoneOf(frame, zone, index) {
   const name = String(zone?.id ?? `zone ${index + 1}`);
-  if (frame.holds(zone) && positive(zone.radius_nm)) return [{ name, outline: ring(frame, zone, zone.radius_nm) }];
+  if (frame.holds(zone) && positive(zone.radius_nm))
+    return [{ name, outline: ring(frame, zone, zone.radius_nm) }];
   const corners = listOf(zone?.points);
   if (corners.length < 3 || !corners.every(frame.holds)) return [];
   const edges = corners.flatMap((corner, at) => pointsTowards(frame, corners.at(at - 1), corner));
@@ -89,7 +101,12 @@ function zoneOf(frame, zone, index) {
 function boundariesOf({ control_circle, random_entries }) {
   const circles = [
     { name: "control circle", x_nm: 0, y_nm: 0, ...control_circle },
-    { name: "sector", x_nm: 0, y_nm: 0, radius_nm: random_entries && (random_entries.radius_nm ?? 100) },
+    {
+      name: "sector",
+      x_nm: 0,
+      y_nm: 0,
+      radius_nm: random_entries && (random_entries.radius_nm ?? 100),
+    },
   ];
   return circles
     .filter((circle) => positive(circle.radius_nm) && PLANE.holds(circle))

@@ -23,4 +23,5 @@ export function troublesOf(flights, conflicts = [], zoneEntries = []) {
 }
 
 /** Where it is worst, `side` being "before" or "after". */
-export const placeOf = ({ flights, closestS }, side) => mean(flights.map((flight) => flight[side].at(closestS)));
+export const placeOf = ({ flights, closestS }, side) =>
+  mean(flights.map((flight) => flight[side].at(closestS)));

@@ -14,9 +14,11 @@ export const address = (route) => new URL(`.${route}`, document.baseURI).href;
 
 export const get = (route) => call(route, {}, (response) => response.json());
 
-export const post = (route, body, signal) => call(route, posting(body, signal), (response) => response.json());
+export const post = (route, body, signal) =>
+  call(route, posting(body, signal), (response) => response.json());
 
-export const postForFile = (route, body) => call(route, posting(body), (response) => response.blob());
+export const postForFile = (route, body) =>
+  call(route, posting(body), (response) => response.blob());
 
 /** For `catch`: a problem is a result to be shown, and anything else is a bug. */
 export function asProblem(error) {
@@ -47,6 +49,14 @@ function unreached(error) {
 async function problemOf(response) {
   // A proxy in between may answer in HTML.
   const body = await response.json().catch(() => null);
-  const detail = typeof body?.detail === "string" ? body.detail : `HTTP ${response.status} ${response.statusText}`;
-  return new Problem(response.status, detail, body?.errors, Number(response.headers.get("Retry-After")) || null);
+  const detail =
+    typeof body?.detail === "string"
+      ? body.detail
+      : `HTTP ${response.status} ${response.statusText}`;
+  return new Problem(
+    response.status,
+    detail,
+    body?.errors,
+    Number(response.headers.get("Retry-After")) || null,
+  );
 }

@@ -11,7 +11,9 @@ export const storedKey = () => key;
 export function askForKey() {
   asking ??= new Promise((resolve) => {
     const [dialog, input] = [byId("key-dialog"), byId("key")];
-    byId("key-reason").textContent = key ? "That key was refused." : "It is kept until you leave this page.";
+    byId("key-reason").textContent = key
+      ? "That key was refused."
+      : "It is kept until you leave this page.";
     dialog.returnValue = "";
     dialog.onclose = () => {
       const given = dialog.returnValue === "use";

@@ -36,7 +36,9 @@ async function start() {
   setTimeout(() => {
     if (running === call && state.outcome?.source !== source) update({ outcome: asked });
   }, PREVIEW_MS);
-  const result = await answerTo(asked, call.controller.signal).catch((error) => ({ problem: asProblem(error) }));
+  const result = await answerTo(asked, call.controller.signal).catch((error) => ({
+    problem: asProblem(error),
+  }));
   if (running !== call) return;
   running = null;
   const superseded = state.text !== text || state.route !== route;
@@ -52,6 +54,9 @@ async function answerTo({ route, text, request }, signal) {
   try {
     return { answer, located: await post(nextRoute, JSON.stringify(body), signal) };
   } catch (error) {
-    return { answer, note: `The conflicts are not marked on the radar: ${asProblem(error).detail}` };
+    return {
+      answer,
+      note: `The conflicts are not marked on the radar: ${asProblem(error).detail}`,
+    };
   }
 }

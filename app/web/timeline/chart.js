@@ -10,7 +10,10 @@ import { Series } from "./series.js";
 const MARGIN = { left: 60, right: 24, top: 8, bottom: 20 };
 const TOP_MINIMA = 10;
 const TIME_STEPS_S = [1, 5, 10, 30, 60, 120, 300, 600, 900, 1800, 3600];
-const STYLES = { before: { colour: "original", width: 1.5, dash: [5, 4] }, after: { colour: "resolved", width: 2 } };
+const STYLES = {
+  before: { colour: "original", width: 1.5, dash: [5, 4] },
+  after: { colour: "resolved", width: 2 },
+};
 
 export class Chart {
   series = null;
@@ -32,7 +35,7 @@ export class Chart {
     const axes = axesOf(surface, state.scene);
     drawAxes(surface, axes, state.scene);
     for (const { side, samples } of series.lines) drawLine(surface, axes, samples, STYLES[side]);
-    if (series.isComplete) explainIfEmpty(surface, axes, series);
+    if (series.isComplete && state.scene.flights.length) explainIfEmpty(surface, axes, series);
     const readings = new Map(series.lines.map(({ side, gauge }) => [side, gauge.at(state.timeS)]));
     drawCursor(surface, axes, readings);
     showReadings(readings);
@@ -42,7 +45,12 @@ export class Chart {
 
 /** The distance axis is a square root, which leaves room near the minimum. */
 function axesOf({ width, height }, { startS, endS, minimumNm }) {
-  const [left, right, top, bottom] = [MARGIN.left, width - MARGIN.right, MARGIN.top, height - MARGIN.bottom];
+  const [left, right, top, bottom] = [
+    MARGIN.left,
+    width - MARGIN.right,
+    MARGIN.top,
+    height - MARGIN.bottom,
+  ];
   const topNm = roundStep(TOP_MINIMA * minimumNm);
   const x = (timeS) => left + ((right - left) * (timeS - startS)) / (endS - startS);
   const y = (nm) => bottom - (bottom - top) * Math.sqrt(Math.min(nm / topNm, 1));
@@ -50,19 +58,31 @@ function axesOf({ width, height }, { startS, endS, minimumNm }) {
 }
 
 function drawAxes(surface, { left, right, bottom, topNm, x, y }, { startS, endS, minimumNm }) {
-  surface.fill((pen) => pen.rect(left, y(minimumNm), right - left, bottom - y(minimumNm)), { colour: "conflict", alpha: 0.08 });
+  surface.fill((pen) => pen.rect(left, y(minimumNm), right - left, bottom - y(minimumNm)), {
+    colour: "conflict",
+    alpha: 0.08,
+  });
   for (const nm of [0, minimumNm, roundStep(3 * minimumNm), topNm]) {
     const isMinimum = nm === minimumNm;
     const level = Math.round(y(nm)) + 0.5;
-    surface.stroke((pen) => segment(pen, left, level, right, level), { colour: isMinimum ? "conflict" : "line", alpha: 0.7 });
-    const words = nm ? `${nm === topNm ? "≥" : ""}${minimum(nm)}` : "0";
-    surface.write(words, left - 9, level, { colour: isMinimum ? "conflict" : "muted", size: 10, align: "right" });
+    surface.stroke((pen) => segment(pen, left, level, right, level), {
+      colour: isMinimum ? "conflict" : "line",
+      alpha: 0.7,
+    });
+    const words =
+      nm === topNm ? `≥${minimum(nm)}` : `${isMinimum ? "min " : ""}${parseFloat(minimum(nm))}`;
+    surface.write(words, left - 9, level, {
+      colour: isMinimum ? "conflict" : "muted",
+      size: 10,
+      align: "right",
+    });
   }
-  surface.write("below the minimum", right - 6, (y(minimumNm) + bottom) / 2, { colour: "conflict", size: 10, align: "right" });
   const leastS = ((endS - startS) * (30 + 8 * clock(endS).length)) / Math.max(right - left, 1);
   const stepS = TIME_STEPS_S.find((s) => s >= leastS) ?? 3600 * roundStep(leastS / 3600);
   for (let timeS = Math.ceil(startS / stepS) * stepS; timeS <= endS; timeS += stepS) {
-    surface.stroke((pen) => segment(pen, x(timeS), bottom, x(timeS), bottom + 4), { colour: "line" });
+    surface.stroke((pen) => segment(pen, x(timeS), bottom, x(timeS), bottom + 4), {
+      colour: "line",
+    });
     surface.write(clock(timeS), x(timeS), bottom + 12, { size: 10, align: "center" });
   }
 }
@@ -70,7 +90,8 @@ function drawAxes(surface, { left, right, bottom, topNm, x, y }, { startS, endS,
 function drawLine(surface, { x, y }, samples, style) {
   const trace = (pen) =>
     samples.forEach(({ timeS, nm }, index) => {
-      if (nm < Infinity) pen[samples[index - 1]?.nm < Infinity ? "lineTo" : "moveTo"](x(timeS), y(nm));
+      if (nm < Infinity)
+        pen[samples[index - 1]?.nm < Infinity ? "lineTo" : "moveTo"](x(timeS), y(nm));
     });
   surface.pen.lineJoin = "round";
   surface.stroke(trace, style);
@@ -78,7 +99,10 @@ function drawLine(surface, { x, y }, samples, style) {
 
 function explainIfEmpty(surface, { left, right, top }, { lines }) {
   if (lines.some(({ samples }) => samples.some(({ nm }) => nm < Infinity))) return;
-  surface.write("No two aircraft share a level", (left + right) / 2, top + 15, { size: 12, align: "center" });
+  surface.write("No two aircraft share a level", (left + right) / 2, top + 15, {
+    size: 12,
+    align: "center",
+  });
 }
 
 function drawCursor(surface, { top, bottom, x, y }, readings) {

@@ -9,7 +9,8 @@ const LONGEST_FRAME_MS = 250;
 
 export function togglePlay() {
   const { scene, playing, timeS } = state;
-  if (scene) update({ playing: !playing, timeS: !playing && timeS >= scene.endS ? scene.startS : timeS });
+  if (scene)
+    update({ playing: !playing, timeS: !playing && timeS >= scene.endS ? scene.startS : timeS });
 }
 
 export function connectPlayer() {
@@ -17,7 +18,8 @@ export function connectPlayer() {
   let frame = null;
 
   const advance = (lastMs) => (nowMs) => {
-    const stepS = (Math.min(nowMs - (lastMs ?? nowMs), LONGEST_FRAME_MS) / 1000) * Number(byId("rate").value);
+    const stepS =
+      (Math.min(nowMs - (lastMs ?? nowMs), LONGEST_FRAME_MS) / 1000) * Number(byId("rate").value);
     const timeS = Math.min(state.timeS + stepS, state.scene.endS);
     frame = requestAnimationFrame(advance(nowMs));
     update({ timeS, playing: timeS < state.scene.endS });
@@ -26,7 +28,11 @@ export function connectPlayer() {
   byId("play").onclick = togglePlay;
   slider.oninput = () => {
     const { scene } = state;
-    if (scene) update({ playing: false, timeS: Math.min(Math.max(slider.valueAsNumber, scene.startS), scene.endS) });
+    if (scene)
+      update({
+        playing: false,
+        timeS: Math.min(Math.max(slider.valueAsNumber, scene.startS), scene.endS),
+      });
   };
   watch(["playing"], () => {
     byId("play").textContent = state.playing ? "Pause" : "Play";
@@ -35,7 +41,12 @@ export function connectPlayer() {
   });
   watch(["scene", "timeS"], () => {
     const { scene, timeS } = state;
-    Object.assign(slider, { min: Math.floor(scene.startS), max: Math.ceil(scene.endS), value: timeS, ariaValueText: clock(timeS) });
+    Object.assign(slider, {
+      min: Math.floor(scene.startS),
+      max: Math.ceil(scene.endS),
+      value: timeS,
+      ariaValueText: clock(timeS),
+    });
     byId("clock").textContent = `${clock(timeS)} / ${clock(scene.endS)}`;
   });
 }

@@ -20,7 +20,8 @@ export class Series {
       for (; index <= SAMPLES && performance.now() < untilMs; index++) {
         // The two ends are taken exactly, so that no sample falls outside the scene's time.
         const reachS = index % SAMPLES ? stepS / 2 : 0;
-        for (const { gauge, samples } of this.lines) samples.push(gauge.around(scene.startS + index * stepS, reachS));
+        for (const { gauge, samples } of this.lines)
+          samples.push(gauge.around(scene.startS + index * stepS, reachS));
       }
       this.isComplete = index > SAMPLES;
       if (!this.isComplete) this.#timer = setTimeout(slice);
