@@ -60,7 +60,7 @@ class ProposedManeuver(Wire):
         None, min_length=2, max_length=10_000, description="The timed points that are flown."
     )
     resume_s: Number | None = Field(
-        None, ge=0, le=1e10, description="When the aircraft turns back, seconds."
+        None, ge=0, le=1e15, description="When the aircraft turns back, seconds."
     )
     delay_s: Number | None = Field(None, description="Seconds. Accepted, and not judged.")
 

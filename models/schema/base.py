@@ -107,7 +107,7 @@ class PathPoint(Position):
     y_nm: Number | None = Field(
         None, ge=-1e9, le=1e9, description="NM north of the origin.", exclude_if=is_absent
     )
-    t_s: Number = Field(ge=-1e10, le=1e10, description="Time at this point, seconds.")
+    t_s: Number = Field(ge=-1e15, le=1e15, description="Time at this point, seconds.")
 
 
 def coordinates(point: complex, geographic: bool) -> dict[str, Any]:

@@ -86,7 +86,7 @@ def _figures(fleet: Fleet, index: int, maneuver: AnyManeuver) -> tuple[float, fl
     speed = fleet.speed_kt[index] + (maneuver.speed_change_kt or 0)
     track = track if maneuver.track_deg is None else maneuver.track_deg
     speed = speed if maneuver.speed_kt is None else maneuver.speed_kt
-    if speed < 0.001:
+    if speed < 1e-9:
         raise _refusal(maneuver, "speed_change_kt", "leaves no forward speed")
     return float(track), float(speed)
 

@@ -64,6 +64,7 @@ class GroupSolver:
             if outcome is None:
                 rows = replace(problem.encounters, side=0 * problem.encounters.side)
                 problem, notes = replace(problem, encounters=rows), (SIDES_DROPPED,)
+                group.bound = None  # it was proven with the sides
             else:
                 _note_proof(group, outcome)
         if outcome is None and group.infeasible:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from models.problem.costs import total, within_gap
 from models.schema.answers import Status
 from solvers.pipeline.draft import Draft
+from solvers.pipeline.group_solver import SIDES_DROPPED
 from solvers.pipeline.groups import Group
 from solvers.pipeline.situation import Situation
 
@@ -26,6 +27,8 @@ class Proof:
         # With destinations the times of turning back are searched for, not optimised.
         if scenario.objective == "delay" and not scenario.control_circle:
             return
+        if any(SIDES_DROPPED in group.warnings for group in groups):
+            self.bound = None
         bounds = [group.bound for group in groups if group.bound is not None]
         if bounds:
             bound = total(scenario.objective, bounds)
