@@ -44,7 +44,7 @@ def running_server(**environment: str) -> Iterator[Server]:
             )
         server = Server(f"http://127.0.0.1:{port}", process, log)
         try:
-            _wait_until_ready(server)
+            wait_until_ready(server)
             yield server
         finally:
             process.terminate()
@@ -84,7 +84,7 @@ def largest_process_mb(server: Server) -> Iterator[list[float]]:
         samples.append(max(process_sizes_mb(server)))
 
 
-def _wait_until_ready(server: Server) -> None:
+def wait_until_ready(server: Server) -> None:
     deadline = time.monotonic() + START_TIMEOUT_S
     with httpx.Client(trust_env=False) as client:
         while time.monotonic() < deadline and server.process.poll() is None:
