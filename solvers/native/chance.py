@@ -5,6 +5,10 @@ import numpy as np
 from solvers.native.jit import Record, inlined
 
 
+def new_dice() -> Record:
+    return np.ones(1, [("seed", "u8")])[0]
+
+
 @inlined
 def uniform(dice: Record) -> float:
     """From 0 to 1, by Knuth's 64-bit linear congruential generator."""

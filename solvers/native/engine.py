@@ -1,126 +1,138 @@
-"""The order of work: a first search, then heuristics and proofs in turn."""
+"""Share the time between heuristics and proof.
+
+The order of work depends on counts alone. The clock only ever ends it.
+"""
 
 import math
 import time
+from contextlib import closing
+from itertools import repeat
 
 import numpy as np
 
-from models.problem.costs import LEAST_GAP
 from models.problem.problem import Plan, Problem
 from solvers.native import kernels
-from solvers.native.neighbourhoods import new_neighbourhoods
-from solvers.native.search import Search, new_search
+from solvers.native.heuristics import Heuristics
+from solvers.native.job import MILLISECOND, Activity, Job
+from solvers.native.proof import prove
+from solvers.native.search import is_exhausted
+from solvers.native.subgroups import bound_by_subgroups
 from solvers.protocol import Budget, Outcome
 
-MOST_MEMBERS = 150
-NEIGHBOURS = 40
-SLICE = 4_000_000
-
-
-def work(search: Search) -> int:
-    return int(search.node.qp.tally["work"] + search.spare.qp.tally["work"])
-
-
-class Engine:
-    def __init__(self, problem: Problem, budget: Budget, start: Plan, reference: Plan) -> None:
-        self.budget = budget
-        self.model, self.ceiling = kernels.pack(problem, reference)
-        self.best = kernels.new_incumbent(self.model, start, self.ceiling)
-        self.members = np.flatnonzero(self.model.aircraft["movable"])
-        self.bound = 0.0
-        self.size = min(len(self.members), NEIGHBOURS)
-        self.near = new_neighbourhoods(self.model, self.size)
-        self.local = None
-        self.told = time.monotonic()
-
-    def late(self) -> bool:
-        now = time.monotonic()
-        if self.budget.on_progress and now > self.told + 0.25:
-            self.told = now
-            cost = None if self.best.score["broken"] else float(self.best.score["cost"])
-            self.budget.on_progress(cost, self.bound)
-        return now >= self.budget.deadline
-
-    def improve(self, amount: int) -> None:
-        if self.local is None:
-            self.local = new_search(self.model, self.size)
-            self.local.progress["partial"], self.local.progress["gap"] = True, 1e-5
-        until = work(self.local) + amount
-        while work(self.local) < until and not self.late():
-            kernels.run(
-                self.model,
-                self.local,
-                self.best,
-                self.near,
-                min(until, work(self.local) + SLICE),
-                False,
-            )
-
-    def aim(self, target: float, partial: bool = False) -> Search:
-        search = new_search(self.model, len(self.members))
-        search.progress["gap"], search.progress["partial"] = (
-            0.9 * max(self.budget.gap, LEAST_GAP),
-            partial,
-        )
-        kernels.aim_search(
-            self.model, search, self.best, self.members, np.ones(len(self.best.plan), bool), target
-        )
-        return search
-
-    def search(self, search: Search, amount: int) -> bool:
-        until = work(search) + amount
-        while not kernels.run(
-            self.model, search, self.best, self.near, min(until, work(search) + SLICE), True
-        ):
-            if work(search) >= until or self.late():
-                return False
-        self.bound = max(self.bound, float(search.progress["floor"]))
-        return True
-
-    def outcome(self, finished: bool) -> Outcome:
-        if self.best.score["broken"] == 0:
-            return Outcome(
-                "native",
-                self.best.plan,
-                min(self.bound, float(self.best.score["cost"])),
-                finished=finished,
-            )
-        if self.bound > self.ceiling / 1.005:
-            return Outcome("native", infeasible=True)
-        return Outcome("native", None, self.bound, finished=finished)
+# The most aircraft that are searched together. The work of one node grows with their square.
+MOST_SEARCHED = 150
+# From this many on, bounds from sub-groups come sooner than one from the whole.
+MANY = 60
+# Most problems are proven in less time than a heuristic would take.
+HEAD_START = 20 * MILLISECOND
+# Work limits for up to 40 aircraft: of a quick look, and of a partial plan.
+QUICK, PARTIAL = 40 * MILLISECOND, 60 * MILLISECOND
+# A partial plan gets this much even if the time is up.
+LEAST_PARTIAL = 10 * MILLISECOND
+MOST_EXACT_PARTIAL = 16
+PROGRESS_EVERY_S = 0.25
 
 
 def solve(problem: Problem, budget: Budget, start: Plan | None) -> Outcome:
-    hold = problem.holding_course()
-    engine = Engine(problem, budget, hold if start is None else start, hold)
-    if not len(engine.members):
-        engine.bound = math.inf
-        return engine.outcome(True)
-    engine.model.obstacles["optional"][len(problem) :] = True
-    exact = len(engine.members) <= MOST_MEMBERS
-    if exact and engine.search(engine.aim(engine.ceiling), 10_000_000):
-        return engine.outcome(True)
-    engine.improve(20_000_000 if budget.quick else 100_000_000)
-    search = engine.aim(engine.ceiling) if exact else None
-    while not engine.late():
-        if search and engine.search(search, 20_000_000 if budget.quick else 200_000_000):
-            return engine.outcome(True)
-        if budget.quick:
-            break
-        engine.improve(50_000_000)
-    return engine.outcome(False)
+    job = Job(problem, budget.gap, _start_or_holding(problem, start))
+    most_work = _scaled(QUICK, job) if budget.quick else math.inf
+    finished = job.is_settled or _drive(job, _interleaved(job), budget, 0, most_work)
+    if job.is_infeasible:
+        return Outcome("native", infeasible=True)
+    plan = None if job.best.full_cost is None else job.best.plan
+    return Outcome("native", plan, min(job.bound, job.best.upper_bound), finished=finished)
 
 
-def partial(problem: Problem, budget: Budget, start: Plan) -> Plan:
-    engine = Engine(problem, budget, start, start)
-    if not len(engine.members):
-        return engine.best.plan
-    kept = np.concatenate([problem.encounters.kept(start), problem.barriers.kept(start)])
-    engine.model.obstacles["optional"][len(problem) :] = ~kept
-    if len(engine.members) <= 20 and engine.search(engine.aim(engine.ceiling, True), 5_000_000):
-        return engine.best.plan
-    for _ in range(30):
-        engine.improve(10_000_000)
-        if engine.near.habits["fruitless"] > 5 * len(problem):
-            break
-    return engine.best.plan
+def solve_partly(problem: Problem, budget: Budget, start: Plan | None) -> Plan:
+    job = Job(problem, budget.gap, _start_or_holding(problem, start), partial=True)
+    if len(job.movable) and job.best.rank != (0, 0.0):
+        unwatched = Budget(budget.deadline)
+        _drive(job, _partial_search(job), unwatched, LEAST_PARTIAL, _scaled(PARTIAL, job))
+    return job.best.plan
+
+
+def _start_or_holding(problem: Problem, start: Plan | None) -> Plan:
+    if start is None:
+        return problem.holding_course()
+    if len(start) != len(problem):
+        raise ValueError(f"a start for {len(start)} aircraft does not fit {len(problem)}")
+    return np.where(np.isfinite(start), start, 1)
+
+
+def _scaled(work: int, job: Job) -> float:
+    """A work limit grows with the number of pairs, up to a point."""
+    return work * min(max((len(job.movable) / 40) ** 2, 1), 6)
+
+
+def _drive(job: Job, activity: Activity, budget: Budget, least_work: int, most_work: float) -> bool:
+    """Returns whether the activity came to its end."""
+    work, told = 0, time.monotonic()
+    with closing(activity):
+        for spent in activity:
+            work, now = work + spent, time.monotonic()
+            if work >= most_work or (now >= budget.deadline and work >= least_work):
+                return False
+            if budget.on_progress and now > told + PROGRESS_EVERY_S:
+                told = now
+                budget.on_progress(job.best.full_cost, job.bound)
+    return True
+
+
+def _interleaved(job: Job) -> Activity:
+    """Each step of the proof earns the heuristics some work, until the job is settled."""
+    improving, proving, credit = _improving(job), 0, 0.0
+    head_start = HEAD_START if len(job.movable) < MANY else 0
+    searched, last_gain, (broken, cost) = 0, 0, job.best.rank
+    with closing(_bounding(job)) as bounding:
+        for spent in bounding:
+            proving += spent
+            if proving > head_start:
+                credit += spent * _heuristic_share(job, searched - 2 * last_gain)
+            while not job.is_settled:
+                yield spent
+                if credit <= 0:
+                    break
+                spent = next(improving)
+                credit, searched = credit - spent, searched + spent
+                if job.best.rank < (broken, 0.999 * cost):
+                    last_gain, (broken, cost) = searched, job.best.rank
+            else:
+                return
+
+
+def _heuristic_share(job: Job, fruitless: int) -> float:
+    """Work per unit of proof: more where a proof is far off, a tenth once gains have dried up."""
+    size, cost = len(job.movable), job.best.full_cost
+    distance = size / 18 if cost is None else cost / max(job.bound, 1e-3 * cost)
+    share = min(max(distance**2 / 2, 1), 10)
+    return share if fruitless < (size * share) ** 2 * MILLISECOND / 20 else share / 10
+
+
+def _improving(job: Job) -> Activity:
+    """Allocates nothing until it is first asked for work."""
+    yield from Heuristics(job, job.problem.holding_course()).run()
+
+
+def _bounding(job: Job) -> Activity:
+    if len(job.movable) >= MANY:
+        yield from bound_by_subgroups(job)
+    # Where there can be no proof, all time goes to the heuristics.
+    yield from prove(job) if len(job.movable) <= MOST_SEARCHED else repeat(MILLISECOND)
+
+
+def _partial_search(job: Job) -> Activity:
+    """Heuristics, and on a small problem, in turn with them, an exact search."""
+    improving = Heuristics(job, job.best.plan.copy()).run()
+    if len(job.movable) > MOST_EXACT_PARTIAL:
+        yield from improving
+    search = job.whole_search(partial=True)
+    job.aim_at_whole(search, job.best.ceiling)
+    while True:
+        credit = kernels.advance(job.model, search, job.best, MILLISECOND)
+        if is_exhausted(search):
+            return
+        yield credit
+        while credit > 0:
+            spent = next(improving)
+            credit -= spent
+            yield spent

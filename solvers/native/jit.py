@@ -73,3 +73,7 @@ class _Storage(caching.CompileResultCacheImpl):  # type: ignore[misc]
 
 class _Cache(caching.FunctionCache):  # type: ignore[misc]
     _impl_class = _Storage
+
+    def load_overload(self, signature: object, context: object) -> object:
+        """Numba would first import all that it needs to compile, which takes half a second."""
+        return self._load_overload(signature, context)

@@ -2,25 +2,19 @@
 
 import numpy as np
 
-from models.arrays import Bools, Ints
 from models.problem.problem import Plan, Problem
-from solvers.native import model as models
+from solvers.native import jostling, neighbourhoods, polish, scope, search
 from solvers.native.jit import entry, mark_complete
-from solvers.native.model import AIRCRAFT, OBSTACLE, Model, clamped, is_kept, point_of
-from solvers.native.neighbourhoods import Neighbourhoods, improve, new_neighbourhoods
-from solvers.native.polish import SCORE, Incumbent, plan_cost
-from solvers.native.scope import aim
-from solvers.native.search import Search, advance, new_search
+from solvers.native.model import Model, empty_model, fill
 
 
 def pack(problem: Problem, reference: Plan) -> tuple[Model, float]:
     """The model, and a cost that no plan reaches. What `reference` keeps needs no nudge."""
     rows, barriers = problem.encounters, problem.barriers
-    model = _empty_model(len(problem), len(rows) + len(barriers))._replace(
-        wall_normal=np.array(barriers.normal, complex).ravel(),
-        wall_least=np.array(barriers.least, float).ravel(),
-    )
+    model = empty_model(len(problem), len(rows), len(barriers))
+    model.wall_normal[:], model.wall_least[:] = barriers.normal.ravel(), barriers.least.ravel()
     limits = (problem.min_ratio, problem.max_ratio, problem.max_left_rad, problem.max_right_rad)
+    # Compiled code takes the arrays' types and layout on trust.
     ceiling = _fill(
         model,
         np.array((problem.weight, *limits), float),
@@ -35,68 +29,14 @@ def pack(problem: Problem, reference: Plan) -> tuple[Model, float]:
     return model, ceiling
 
 
-def new_incumbent(model: Model, plan: Plan, ceiling: float) -> Incumbent:
-    best = Incumbent(np.array([(0, 0.0, ceiling)], SCORE)[0], np.array(plan, complex))
-    _assess(model, best)
-    return best
+_model, _ints, _plan = empty_model(1, 0, 0), np.zeros(1, np.int64), np.ones(1, complex)
+_floats, _int_table, _pairs = (np.zeros((2, 2), kind) for kind in (float, np.int64, complex))
+_search, _best = search.new_search(_model, 1, 0.0, False), polish.new_incumbent(_plan, 0.0)
 
-
-def _empty_model(aircraft: int, rows: int) -> Model:
-    return Model(
-        np.zeros(aircraft, AIRCRAFT),
-        np.zeros(aircraft + rows, OBSTACLE),
-        np.zeros(0, complex),
-        np.zeros(0),
-        np.zeros(aircraft + 1, np.int64),
-        np.empty(aircraft + 2 * rows, np.int64),
-    )
-
-
-def _assess_plan(model: Model, best: Incumbent) -> None:
-    for who in range(len(best.plan)):
-        best.plan[who] = clamped(model.aircraft[who], best.plan[who])
-    best.score.cost, best.score.broken = plan_cost(model, best.plan), 0
-    for obstacle in model.obstacles:
-        best.score.broken += not is_kept(model, obstacle, point_of(obstacle, best.plan))
-
-
-def _aim_search(
-    model: Model, search: Search, best: Incumbent, members: Ints, free: Bools, target: float
-) -> None:
-    aim(model, search, best, members, free, target)
-
-
-def _run(
-    model: Model,
-    search: Search,
-    best: Incumbent,
-    near: Neighbourhoods,
-    until_work: int,
-    whole: bool,
-) -> bool:
-    if whole:
-        return advance(model, search, best, until_work)
-    improve(model, search, best, near, until_work)
-    return False
-
-
-_model = _empty_model(1, 0)
-_ints, _plan, _table = np.zeros(1, np.int64), np.ones(1, complex), np.zeros((2, 2))
-_search, _best = new_search(_model, 1), Incumbent(np.zeros(1, SCORE)[0], _plan)
-_pairs = _table.astype(complex)
-_fill = entry(
-    models.fill,
-    _model,
-    _table,
-    _table.astype(np.int64),
-    _plan,
-    _pairs,
-    _pairs,
-    _table,
-    _ints,
-    _plan,
-)
-_assess = entry(_assess_plan, _model, _best)
-aim_search = entry(_aim_search, _model, _search, _best, _ints, np.ones(1, bool), 0.0)
-run = entry(_run, _model, _search, _best, new_neighbourhoods(_model, 1), 0, True)
+_fill = entry(fill, _model, _floats, _int_table, _plan, _pairs, _pairs, _floats, _ints, _plan)
+assess = entry(polish.assess, _model, _best, False)
+aim = entry(scope.aim, _model, _search, _best, _ints, np.ones(1, bool), 0.0)
+advance = entry(search.advance, _model, _search, _best, 0)
+pick = entry(neighbourhoods.pick, _model, _best, neighbourhoods.new_neighbourhood(_model, 1), 0.0)
+jostle = entry(jostling.jostle, _model, jostling.new_crowd(_model), _best, 0)
 mark_complete()

@@ -31,7 +31,9 @@ OBSTACLE = np.dtype(
     + [(name, "c16") for name in ("first_along", "first_across", "second_along", "second_across")]
     + [("left", "c16"), ("right", "c16"), ("offset", "c16")]  # left, right: the flanks' normals
     + [("distance", "f8"), ("start", "f8"), ("end", "f8")]
-    + [("barrier", "i4"), ("shape", "i1"), ("side", "i1"), ("optional", "?")],
+    # The farthest that the point moves when a party's variables move by 1.
+    + [("first_reach", "f8"), ("second_reach", "f8")]
+    + [("barrier", "i4"), ("shape", "i1"), ("side", "i1"), ("optional", "?"), ("in_conflict", "?")],
     align=True,
 )
 
@@ -44,6 +46,17 @@ class Model(NamedTuple):
     # Aircraft k is party to the obstacles involved[involved_from[k] : involved_from[k + 1]].
     involved_from: Ints
     involved: Ints
+
+
+def empty_model(aircraft: int, encounters: int, barriers: int) -> Model:
+    return Model(
+        np.zeros(aircraft, AIRCRAFT),
+        np.zeros(aircraft + encounters + barriers, OBSTACLE),
+        np.empty(4 * barriers, complex),
+        np.empty(4 * barriers),
+        np.zeros(aircraft + 1, np.int64),
+        np.empty(aircraft + 2 * encounters + barriers, np.int64),
+    )
 
 
 @inlined
@@ -124,12 +137,16 @@ def fill(
         obstacle.second_along = times(1 / speed, along[k, 1])
         obstacle.second_across = times(1 / speed, across[k, 1])
         obstacle.start, obstacle.end = windows[0, k] * speed, max(windows[1, k] * speed, 1e-12)
-        obstacle.offset, obstacle.distance = offset[k], windows[2, k]
+        obstacle.offset, obstacle.distance, obstacle.optional = offset[k], windows[2, k], True
         _fill_cone(obstacle, reference)
     for k in range(len(barrier_aircraft)):
         obstacle = model.obstacles[count + len(offset) + k]
         _fill_lone(obstacle, barrier_aircraft[k], BARRIER)
-        obstacle.barrier = k
+        obstacle.barrier, obstacle.optional = k, True
+    for obstacle in model.obstacles:
+        first, second = model.aircraft[obstacle.first], model.aircraft[obstacle.second]
+        obstacle.first_reach = _reach(first, obstacle.first_along, obstacle.first_across)
+        obstacle.second_reach = _reach(second, obstacle.second_along, obstacle.second_across)
     _list_involved(model)
     return 1.01 * greatest + 1e-9
 
@@ -160,11 +177,22 @@ def _fill_cone(obstacle: Record, reference: Plan) -> None:
     passing = closest(obstacle, point_of(obstacle, reference))
     if obstacle.distance - ROUNDING <= passing < obstacle.distance:
         obstacle.distance = passing
+    obstacle.in_conflict = passing < obstacle.distance
     apart, sight = length(obstacle.offset), unit(obstacle.offset)
     obstacle.shape = DISC if apart <= obstacle.distance and obstacle.start > 0 else CONE
     sine = obstacle.distance / apart if apart > obstacle.distance else 1.0
     sideways = times(math.sqrt((1 - sine) * (1 + sine)), leftward(sight))
     obstacle.left, obstacle.right = times(sine, sight) + sideways, times(sine, sight) - sideways
+
+
+@inlined
+def _reach(aircraft: Record, along: complex, across: complex) -> float:
+    """The larger singular value of the map from the aircraft's variables."""
+    along, turned = (
+        times(aircraft.along_scale, along),
+        leftward(times(aircraft.across_scale, across)),
+    )
+    return (length(along + turned) + length(along - turned)) / 2
 
 
 @inlined

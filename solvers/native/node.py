@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from models.arrays import Ints
+from models.arrays import Floats, Ints
 from models.problem.problem import Plan
 from solvers.native.jit import Record, Records, inlined, kernel
 from solvers.native.lanes import LANES
@@ -38,6 +38,10 @@ TOLERANCE = 1e-12
 FROZEN = -1
 
 UNDO = np.dtype([*((name, PIECE[name]) for name in ("first", "last", "kind")), ("obstacle", "i8")])
+BREACH = np.dtype(
+    [("obstacle", "i8"), ("first", "u4"), ("second", "u4")]
+    + [(name, "f8") for name in ("depth", "first_reach", "second_reach", "price", "covered")]
+)
 NODE_TALLY = np.dtype(
     [(name, "i8") for name in ("members", "watched", "choices", "breached")]
     + [(name, "f8") for name in ("margin", "speed_tolerance", "deepest")]
@@ -56,7 +60,8 @@ class Node(NamedTuple):
     guide: Plan
     chosen: Records  # by obstacle: its piece
     undo: Records  # for each choice, the piece that it replaced
-    breached: Ints  # the watched obstacles that the plan is in
+    breached: Records  # the watched obstacles that the plan is in
+    load: Floats  # by aircraft, for `moves.py`
 
 
 def new_node(model: Model, most_members: int) -> Node:
@@ -72,7 +77,8 @@ def new_node(model: Model, most_members: int) -> Node:
         np.empty(aircraft, complex),
         np.empty(obstacles, PIECE),
         np.empty(most_choices, UNDO),
-        np.empty(obstacles, np.int64),
+        np.empty(obstacles, BREACH),
+        np.empty(aircraft),
     )
 
 
@@ -186,7 +192,7 @@ def _read_plan(model: Model, node: Node) -> None:
                 continue
             # With no range of speed, a guided aircraft moves along the guide's tangent.
             narrow = aircraft.max_ratio - aircraft.min_ratio < NARROW
-            guided = node.chosen[who].kind == GUIDED or node.chosen[who].kind == HALF_PLANE
+            guided = node.chosen[who].kind == HALF_PLANE
             normal = -unit(node.guide[who] if narrow and guided else plan)
             least, tolerance = -aircraft.max_ratio, node.tally.speed_tolerance
         if least - dot(normal, plan) > tolerance and has_room(node):
@@ -222,7 +228,7 @@ def _note_breach(model: Model, node: Node, index: int, point: complex, wanted: f
     if depth < 1e-6 and _is_still(node, obstacle) and is_kept(model, obstacle, point):
         return
     if node.chosen[index].kind != GUIDED:
-        node.breached[tally.breached] = index
+        node.breached[tally.breached].obstacle, node.breached[tally.breached].depth = index, depth
         tally.breached += 1
         tally.deepest = max(tally.deepest, depth)
     elif has_room(node):

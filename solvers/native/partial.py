@@ -8,4 +8,4 @@ def best_partial(problem: Problem, budget: Budget, start: Plan | None = None) ->
     """Keeps every row that `start` keeps and as many others as it can, at least deviation."""
     from solvers.native import engine
 
-    return engine.partial(problem, budget, problem.holding_course() if start is None else start)
+    return engine.solve_partly(problem, budget, start)

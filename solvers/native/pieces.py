@@ -51,8 +51,7 @@ def nearest_tangent(model: Model, obstacle: Record, point: complex) -> tuple[com
                 normal, least = model.wall_normal[wall], model.wall_least[wall]
         return normal, least
     if obstacle.shape == CONE:
-        swing = obstacle.side if obstacle.side else cross(obstacle.offset, point)
-        normal, least = obstacle.left if swing >= 0 else obstacle.right, 0.0
+        normal, least = obstacle.left if cross(obstacle.offset, point) >= 0 else obstacle.right, 0.0
         if obstacle.end < math.inf:
             centre, radius = _disc(obstacle, END_ARC)
             outward = unit(point - centre)
@@ -68,7 +67,7 @@ def nearest_tangent(model: Model, obstacle: Record, point: complex) -> tuple[com
 
 @inlined
 def depth_inside(model: Model, obstacle: Record, point: complex) -> float:
-    """How far the point is from being allowed. Negative if it has room to spare."""
+    """The point is at least this far from being allowed. Negative if it has room to spare."""
     normal, least = nearest_tangent(model, obstacle, point)
     depth = least - dot(normal, point)
     if obstacle.side:
@@ -124,14 +123,19 @@ def _add(out: Records, count: int, kind: int, first: complex, last: complex) -> 
 def _split_arc(
     obstacle: Record, kind: int, first: complex, last: complex, point: complex, out: Records
 ) -> int:
-    """Cut at the point, so that both new chords exclude it."""
+    """Cut at the point, so that every new chord excludes it, and leave no part nearly whole."""
     if length(last - first) < 1e-7:
         return _add(out, 0, kind, first, last)
     cut = unit(point - _disc(obstacle, kind)[0])
+    middle, count = midway(first, last), 0
+    before, after = length(cut - first), length(last - cut)
     if min(cross(first, cut), cross(cut, last)) < 1e-9:
-        cut = midway(first, last)
-    _add(out, 0, kind, first, cut)
-    return _add(out, 1, kind, cut, last)
+        cut = middle
+    elif before > 3 * after:
+        count, first = _add(out, count, kind, first, middle), middle
+    elif after > 3 * before:
+        count, last = _add(out, count, kind, middle, last), middle
+    return _add(out, _add(out, count, kind, first, cut), kind, cut, last)
 
 
 @inlined
@@ -162,3 +166,15 @@ def edge(obstacle: Record, piece: Record, number: int) -> tuple[complex, float]:
         return _side_normal(obstacle, side), 0.0
     normal = times(side, leftward(piece.first))
     return normal, dot(normal, _disc(obstacle, END_ARC)[0])
+
+
+@inlined
+def farthest_edge(obstacle: Record, piece: Record, point: complex) -> tuple[complex, float]:
+    """The edge that the point falls most short of."""
+    normal, least = edge(obstacle, piece, 0)
+    if piece.kind <= START_ARC or dot(normal, point) >= least:
+        for number in range(1, edge_count(obstacle, piece)):
+            other, its_least = edge(obstacle, piece, number)
+            if dot(normal - other, point) > least - its_least:
+                normal, least = other, its_least
+    return normal, least

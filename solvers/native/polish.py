@@ -27,6 +27,54 @@ class Incumbent(NamedTuple):
     score: Record  # also a ceiling, which no plan's cost reaches
     plan: Plan
 
+    @property
+    def rank(self) -> tuple[int, float]:
+        return int(self.score["broken"]), float(self.score["cost"])
+
+    @property
+    def ceiling(self) -> float:
+        return float(self.score["ceiling"])
+
+    @property
+    def full_cost(self) -> float | None:
+        """The cost, if the plan breaks nothing."""
+        return None if self.score["broken"] else float(self.score["cost"])
+
+    @property
+    def upper_bound(self) -> float:
+        return self.ceiling if self.score["broken"] else float(self.score["cost"])
+
+    def copy(self) -> "Incumbent":
+        return Incumbent(np.array([self.score], SCORE)[0], self.plan.copy())
+
+    def consider(self, other: "Incumbent") -> None:
+        if other.rank < self.rank:
+            self.score["broken"], self.score["cost"] = other.rank
+            self.plan[:] = other.plan
+
+
+def new_incumbent(plan: Plan, ceiling: float) -> Incumbent:
+    """Not yet assessed."""
+    return Incumbent(np.array([(0, 0.0, ceiling)], SCORE)[0], np.array(plan, complex))
+
+
+def assess(model: Model, best: Incumbent, keep_kept: bool) -> bool:
+    """Clamp and score the incumbent's plan. Returns whether it breaks what nobody can mend.
+
+    With `keep_kept`, the obstacles that it keeps stop being optional.
+    """
+    for who in range(len(best.plan)):
+        best.plan[who] = clamped(model.aircraft[who], best.plan[who])
+    best.score.cost, best.score.broken, stuck = plan_cost(model, best.plan), 0, False
+    for obstacle in model.obstacles:
+        if not is_kept(model, obstacle, point_of(obstacle, best.plan)):
+            best.score.broken += 1
+            first, second = model.aircraft[obstacle.first], model.aircraft[obstacle.second]
+            stuck |= not (first.movable or second.movable)
+        elif keep_kept:
+            obstacle.optional = False
+    return stuck
+
 
 @inlined
 def plan_cost(model: Model, plan: Plan) -> float:

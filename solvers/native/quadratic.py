@@ -31,6 +31,7 @@ DEPENDENT = 1e-26
 class Quadratic(NamedTuple):
     tally: Record
     rows: Records
+    no_row: Record
     state: Floats  # one buffer behind the next six arrays, so that it is saved in one copy
     cost: Floats  # one element
     point: Floats
@@ -50,6 +51,7 @@ def new_quadratic(variables: int, most_rows: int) -> Quadratic:
     return Quadratic(
         np.zeros(1, TALLY)[0],
         np.empty(most_rows, ROW),
+        np.zeros(1, ROW)[0],
         state[: -3 * width],
         state[:1],
         lines[0],
@@ -110,7 +112,7 @@ def _meet(qp: Quadratic, index: int, missing: float, cutoff: float) -> tuple[int
     row, own = qp.rows[index], 0.0
     while True:
         freedom, pressure = express(qp, row)
-        full = missing / freedom if freedom > DEPENDENT else math.inf
+        full = missing / freedom if freedom else math.inf
         step = min(full, 1 / pressure)
         gain = step * (2 * missing - step * freedom) if step < math.inf else math.inf
         if not qp.cost[0] + gain < cutoff:
@@ -155,7 +157,8 @@ def express(qp: Quadratic, row: Record) -> tuple[float, float]:
         freedom = freedom + free * free
         pressure = larger(held / (load(qp.multiplier, k) + spread(1e-200)), pressure)
     qp.tally.work += 20 + width // 2
-    return total(freedom), largest(pressure)
+    square = total(freedom)
+    return square if square > DEPENDENT else 0.0, largest(pressure)
 
 
 @inlined
@@ -241,7 +244,7 @@ def certified(qp: Quadratic, row: Record, own: float, step: float) -> float:
     promised = _pull(row, own, pull)
     magnitude = abs(promised)
     for k in range(qp.tally.size):
-        multiplier = qp.multiplier[k] - step * qp.held_part[k]
+        multiplier = qp.multiplier[k] - (step * qp.held_part[k] if step else 0.0)
         if multiplier > 0 and qp.is_held[k]:
             term = _pull(qp.rows[qp.held_row[k]], multiplier, pull)
             promised, magnitude = promised + term, magnitude + abs(term)
@@ -255,9 +258,17 @@ def certified(qp: Quadratic, row: Record, own: float, step: float) -> float:
 
 @inlined
 def proven_cost(qp: Quadratic) -> float:
-    if qp.tally.rows == 0 or qp.cost[0] == 0:
-        return 0.0
-    return certified(qp, qp.rows[0], 0.0, 0.0)
+    return certified(qp, qp.no_row, 0.0, 0.0)
+
+
+@inlined
+def drift(qp: Quadratic) -> float:
+    """How far the point is from Aᵀy, straight after `proven_cost`."""
+    square = spread(0.0)
+    for k in range(0, qp.tally.width, LANES):
+        apart = load(qp.point, k) - load(qp.scratch, k)
+        square = square + apart * apart
+    return math.sqrt(total(square))
 
 
 @inlined

@@ -1,7 +1,7 @@
 """Aim a search at part of the problem: who may move, and whose sides are open to choice."""
 
 from models.arrays import Bools, Ints
-from solvers.native.jit import inlined, kernel
+from solvers.native.jit import inlined
 from solvers.native.model import Model, is_kept, point_of
 from solvers.native.node import FROZEN
 from solvers.native.pieces import GIVEN_UP, GUIDED, OPEN
@@ -9,7 +9,6 @@ from solvers.native.polish import Incumbent
 from solvers.native.search import Search, begin
 
 
-@kernel
 def aim(
     model: Model, search: Search, best: Incumbent, members: Ints, free: Bools, target: float
 ) -> None:
@@ -28,7 +27,6 @@ def aim(
             first = model.obstacles[index].first
             if who == first or node.variable[first] == FROZEN:
                 _watch(model, search, best, index, free)
-    node.qp.tally.work += 10 * node.tally.watched + 2 * len(model.aircraft)
     begin(search, target)
 
 

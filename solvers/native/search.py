@@ -7,7 +7,7 @@ import numpy as np
 
 from models.arrays import Floats, Ints
 from solvers.native.branching import BRANCH, DEAD_END, examine
-from solvers.native.jit import Record, Records, inlined, kernel
+from solvers.native.jit import Record, Records, inlined
 from solvers.native.lanes import LANES, load, store
 from solvers.native.model import Model
 from solvers.native.node import Node, choose, clear, new_node, relax, undo_to
@@ -44,12 +44,13 @@ class Search(NamedTuple):
     snapshot_depth: Ints
 
 
-def new_search(model: Model, most_members: int) -> Search:
+def new_search(model: Model, most_members: int, gap: float, partial: bool) -> Search:
+    """A `partial` search may give up optional obstacles, but no more than the incumbent does."""
     node, spare = new_node(model, most_members), new_node(model, most_members)
     spare = spare._replace(members=node.members, variable=node.variable, watched=node.watched)
     ring = min(4 * most_members + 8, SNAPSHOT_BYTES // node.qp.state.nbytes)
     return Search(
-        np.zeros(1, PROGRESS)[0],
+        np.array([(0, 0, 0, 0.0, gap, 0.0, partial, False)], PROGRESS)[0],
         node,
         spare,
         np.empty(len(node.undo), LEVEL),
@@ -73,13 +74,10 @@ def begin(search: Search, target: float) -> None:
     clear(search.node)
 
 
-@kernel
-def advance(model: Model, search: Search, best: Incumbent, until_work: int) -> bool:
-    """Search on. Returns whether the tree is exhausted."""
-    progress = search.progress
-    while progress.at_root or progress.depth > 0:
-        if work_done(search) >= until_work:
-            return False
+def advance(model: Model, search: Search, best: Incumbent, allowance: int) -> int:
+    """Search on until the tree is exhausted or the allowance is spent. Returns the work done."""
+    progress, before = search.progress, work_done(search)
+    while (progress.at_root or progress.depth > 0) and work_done(search) - before < allowance:
         bound = 0.0
         if not progress.at_root:
             level = search.levels[progress.depth - 1]
@@ -93,7 +91,41 @@ def advance(model: Model, search: Search, best: Incumbent, until_work: int) -> b
         progress.at_root = False
         progress.nodes += 1
         _visit(model, search, best, bound)
-    return True
+    return work_done(search) - before
+
+
+def is_exhausted(search: Search) -> bool:
+    return not (search.progress["at_root"] or search.progress["depth"])
+
+
+def proven_bound(search: Search) -> float:
+    """The least bound of the closed nodes and of those still to be visited."""
+    floor, depth = float(search.progress["floor"]), search.progress["depth"]
+    if not depth:
+        return 0.0 if search.progress["at_root"] else floor
+    levels = search.levels[:depth]
+    return float(levels["bound"].min(where=levels["next"] < levels["count"], initial=floor))
+
+
+def hand_over(busy: Search, idle: Search) -> None:
+    """Move the untried children nearest the root to a search that is aimed at the same problem."""
+    levels = busy.levels[: busy.progress["depth"]]
+    untried = np.flatnonzero((levels["next"] > 0) & (levels["next"] < levels["count"]))
+    if not len(untried):
+        return
+    depth, choices = untried[0] + 1, busy.node.tally["choices"]
+    _copy(levels[:depth], idle.levels)
+    _copy(busy.node.qp.rows[: levels["rows"][depth - 1]], idle.node.qp.rows)
+    _copy(busy.node.undo[:choices], idle.node.undo)
+    _copy(busy.node.chosen, idle.node.chosen)
+    idle.node.tally["choices"], idle.snapshot_depth[:] = choices, -1
+    idle.progress["depth"], idle.progress["at_root"] = depth, False
+    levels["count"][depth - 1] = levels["next"][depth - 1]
+
+
+def _copy(source: Records, target: Records) -> None:
+    """As bytes: numpy copies records field by field."""
+    target[: len(source)].view(np.uint8)[:] = source.view(np.uint8)
 
 
 @inlined
@@ -147,7 +179,7 @@ def _visit(model: Model, search: Search, best: Incumbent, inherited: float) -> N
         progress.floor = min(progress.floor, max(bound, inherited))
         if verdict == BRANCH:
             level.next, level.rows, level.choices = 0, node.qp.tally.rows, node.tally.choices
-            level.given_up, level.bound = progress.given_up, max(proven_cost(node.qp), inherited)
+            level.given_up, level.bound = progress.given_up, max(level.bound, inherited)
             _save(search, progress.depth)
             progress.depth += 1
             return
