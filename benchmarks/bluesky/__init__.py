@@ -1,0 +1,1 @@
+"""The plugin in real BlueSky, beside its MVP resolver: `python -m benchmarks.bluesky`."""

@@ -1,0 +1,147 @@
+"""The plugin in awkward runs. Each check gives whether it held, and what was seen."""
+
+import cmath
+import math
+import socket
+import time
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+
+from benchmarks.bluesky.recording import Recording
+from benchmarks.bluesky.relay import Fault, running_relay
+from benchmarks.bluesky.simulator import LONGEST_RUN_S, PLUGIN_NAME, Simulator
+from benchmarks.bluesky.traffic import Flight, circle, created
+
+Outcome = tuple[bool, str]
+Check = Callable[[Simulator], Outcome]
+
+EAST, NORTH = Flight("EAST", -50j, 50j), Flight("NORTH", -50, 50)
+PAIR = [EAST, NORTH]
+WARNING, RECOVERY = "NOT being resolved", "answers again"
+
+
+def judged(run: Recording, flights: Sequence[Flight], also: bool = True) -> Outcome:
+    home = sum(is_home(run, flight) for flight in flights)
+    held = also and bool(run.steered) and not run.losses and home == len(flights)
+    return held, f"{run.least_nm:.2f} NM, {len(run.steered)} steered, {home} of {len(flights)} home"
+
+
+def is_home(run: Recording, flight: Flight) -> bool:
+    """At its exit or, with no route, back on its first heading."""
+    track = run.tracks[flight.id]
+    if flight.routed:
+        return track.delay_s(flight.exit_deg) is not None
+    turned_deg = track.track_deg(len(track.time_s) - 2) - track.track_deg(0)
+    return abs(math.remainder(turned_deg, 360)) < 0.1
+
+
+def fly(bluesky: Simulator, flights: list[Flight], *commands: str) -> Recording:
+    return bluesky.start(PLUGIN_NAME, [*created(flights), *commands], LONGEST_RUN_S)
+
+
+def reset_in_mid_manoeuvre(bluesky: Simulator) -> Outcome:
+    flights = circle(4)
+    before = bluesky.start(PLUGIN_NAME, created(flights), 300)
+    after = fly(bluesky, flights)
+    stale = any(track.steered[:60].any() for track in after.tracks.values())
+    return judged(after, flights, bool(before.steered) and not stale)
+
+
+def off_and_on_again(bluesky: Simulator) -> Outcome:
+    run = bluesky.start(PLUGIN_NAME, created(PAIR), 150) + bluesky.go_on(["RESO OFF"], 60)
+    return judged(run + bluesky.go_on([f"RESO {PLUGIN_NAME}"], LONGEST_RUN_S), PAIR)
+
+
+def connection_refused(bluesky: Simulator) -> Outcome:
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        elsewhere = f"DECONFLICT http://127.0.0.1:{deaf.getsockname()[1]}"
+        run = bluesky.start(PLUGIN_NAME, [elsewhere, *created(PAIR)], 200)
+    run += bluesky.go_on([f"DECONFLICT {bluesky.service_url}"], LONGEST_RUN_S)
+    return judged(run, PAIR, run.said(WARNING) == run.said(RECOVERY) == 1)
+
+
+def outage(fault: Fault, pause_s: float, bluesky: Simulator) -> Outcome:
+    with running_relay(bluesky.service_url) as relay:
+        relay.fault = fault
+        run = bluesky.start(PLUGIN_NAME, [f"DECONFLICT {relay.url}", *created(PAIR)], 200)
+        idle, relay.fault = not run.steered, None
+        time.sleep(pause_s)
+        run += bluesky.go_on([], LONGEST_RUN_S)
+    bluesky.go_on([f"DECONFLICT {bluesky.service_url}"], 0)
+    return judged(run, PAIR, idle and run.said(WARNING) == run.said(RECOVERY) == 1)
+
+
+def down_for_good(bluesky: Simulator) -> Outcome:
+    with running_relay(bluesky.service_url) as relay:
+        run = bluesky.start(PLUGIN_NAME, [f"DECONFLICT {relay.url}", *created(PAIR)], 150)
+        relay.fault = "down"
+        run += bluesky.go_on([], LONGEST_RUN_S)
+    bluesky.go_on([f"DECONFLICT {bluesky.service_url}"], 0)
+    return judged(run, PAIR, run.said(WARNING) == 1)
+
+
+def third_party(bluesky: Simulator) -> Outcome:
+    """EAST meets an aircraft head-on that will not move, between two that are in no conflict."""
+    beside = [Flight(f"SIDE{k}", north - 50j, north + 50j) for k, north in enumerate((6, -6))]
+    flights = [EAST, Flight("WEST", 50j, -50j), *beside]
+    run = fly(bluesky, flights, "RESOOFF WEST")
+    return judged(run, flights, "WEST" not in run.steered and len(run.steered) > 1)
+
+
+def created_and_deleted(bluesky: Simulator) -> Outcome:
+    first, late = circle(4), Flight("LATE", 25 + 25j, -40 - 40j)
+    run = bluesky.start(PLUGIN_NAME, created(first), 200)
+    run += bluesky.go_on([f"DEL {first[0].id}", *late.commands()], LONGEST_RUN_S)
+    return judged(run, [*first[1:], late], late.id in run.steered)
+
+
+def wind(bluesky: Simulator) -> Outcome:
+    """The circle starts upwind, so that the wind brings everyone together."""
+    flights = [replace(flight, start=flight.start - 10.7j) for flight in circle(8)]
+    run = bluesky.start(PLUGIN_NAME, ["WIND 52 4 270 80", *created(flights)], LONGEST_RUN_S)
+    return judged(run, flights)
+
+
+def no_route(bluesky: Simulator) -> Outcome:
+    flights = [replace(flight, routed=False) for flight in circle(4)]
+    return judged(bluesky.start(PLUGIN_NAME, created(flights), 900), flights)
+
+
+def climbing(bluesky: Simulator) -> Outcome:
+    """EAST climbs through NORTH's level. ABOVE, 1000 ft over EAST's new one, is left alone."""
+    flights = [replace(EAST, level=270), replace(NORTH, level=330), Flight("ABOVE", 50, -50, 360)]
+    run = fly(bluesky, flights, "ALT EAST FL350 900")
+    levelled = abs(run.tracks["EAST"].altitude_ft[-1] - 35_000) < 1
+    return judged(run, flights, levelled and "ABOVE" not in run.steered)
+
+
+def exempt(command: str, bluesky: Simulator) -> Outcome:
+    """Both commands leave one aircraft to do all the avoiding."""
+    run = fly(bluesky, PAIR, f"{command} EAST")
+    return judged(run, PAIR, run.steered == {"EAST" if command == "NORESO" else "NORTH"})
+
+
+def shallow(bluesky: Simulator) -> Outcome:
+    starts = (cmath.rect(-100, math.radians(track_deg)) for track_deg in (85, 95))
+    flights = [Flight(f"AC{k}", start, -start) for k, start in enumerate(starts)]
+    return judged(fly(bluesky, flights), flights)
+
+
+def plugin_checks() -> Iterator[tuple[str, Check]]:
+    yield "`RESET` in mid-manoeuvre, then the same callsigns", reset_in_mid_manoeuvre
+    yield "`RESO OFF` in mid-manoeuvre, then on again", off_and_on_again
+    yield "Service refuses connections, then is back", connection_refused
+    yield "Service answers 503, then is back", partial(outage, "error", 0.5)
+    # The plugin waits 5 s for an answer, and then leaves the service alone for 20 s.
+    yield "Service hangs, then is back", partial(outage, "slow", 21)
+    yield "Service dies in mid-manoeuvre", down_for_good
+    yield "A third party must make room", third_party
+    yield "Aircraft deleted and created in mid-manoeuvre", created_and_deleted
+    yield "Circle of 8 in an 80 kt wind", wind
+    yield "Aircraft with no route", no_route
+    yield "A climb through traffic", climbing
+    yield "`RESOOFF`", partial(exempt, "RESOOFF")
+    yield "`NORESO`", partial(exempt, "NORESO")
+    yield "Routes that cross at 10°", shallow
