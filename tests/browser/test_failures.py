@@ -22,6 +22,7 @@ def test_a_fault_is_shown_on_its_line_and_on_its_aircraft(radar):
     expect(page.locator("#lines .callout")).to_contain_text("not 999")
     assert radar.read("[...radar.view.faulty]") == [["DLH4", "check track_deg"]]
     # Nothing of the earlier plan is left.
+    expect(page.locator("#hint")).to_contain_text("Not checked")
     expect(page.get_by_role("button", name="After")).to_be_disabled()
     expect(page.get_by_role("button", name="Download")).to_be_disabled()
 

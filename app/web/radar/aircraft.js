@@ -4,7 +4,6 @@ import { circle, segment } from "../canvas.js";
 import { blipOf, isAtStart } from "./blips.js";
 
 const LEAST_RING_PX = 4;
-const MOST_GHOSTS = 12;
 const MOST_FULL_LABELS = 8;
 const MOST_NAMED_IN_A_CROWD = 30;
 // The corners of the symbol: pixels ahead, and to the side.
@@ -20,7 +19,8 @@ export function drawAircraft(view) {
   const isPlain = (blip) => isCrowded && blip.colour === "traffic" && !isWanted(view, blip);
   const detailed = isCrowded ? blips.filter((blip) => !isPlain(blip)) : blips;
   if (isCrowded) drawCrowd(view, blips.filter(isPlain), "original");
-  drawGhosts(view);
+  for (const ghost of view.ghosts)
+    view.surface.stroke((pen) => symbol(pen, ghost, 0.9), { colour: "original" });
   drawLosses(view);
   for (const blip of detailed) drawOne(view, blip);
   if (!isCrowded) detailed.forEach(({ x, y }) => view.labels.keepClear(x, y, 6));
@@ -109,18 +109,6 @@ function brackets(pen, x, y, half) {
   ]) {
     segment(pen, x + right * (half - 5), y + down * half, x + right * half, y + down * half);
     pen.lineTo(x + right * half, y + down * (half - 5));
-  }
-}
-
-/** Outlines: where a manoeuvring aircraft would have been, and on the other detours. */
-function drawGhosts(view) {
-  const { surface, scene, side, blips, isCrowded } = view;
-  if (side !== "after" || isCrowded || scene.isStream) return;
-  const changed = blips.filter(({ flight }) => flight.changed).map(({ flight }) => flight.before);
-  const others = scene.detours.filter(({ isFlown }) => !isFlown).map(({ path }) => path);
-  for (const path of changed.length > MOST_GHOSTS ? [] : [...changed, ...others]) {
-    const ghost = view.timeS > path.startS && blipOf(view, path, null);
-    if (ghost) surface.stroke((pen) => symbol(pen, ghost, 0.9), { colour: "original" });
   }
 }
 

@@ -5,6 +5,7 @@ import { dot, length } from "../scene/vectors.js";
 const MARGIN_PX = 40;
 const VECTOR_TIMES_S = [5, 15, 30, 60, 120, 300, 600];
 const USUAL_SPEED_NM_S = 450 / 3600;
+const MOST_GHOSTS = 12;
 const LEAST_VECTOR_PX = 26;
 
 const point = [0, 0, 0];
@@ -48,6 +49,16 @@ export function blipsOf(view) {
     blips.push(blip);
   }
   return blips;
+}
+
+/** Where manoeuvring aircraft would be without the plan, or on the other detours. */
+export function ghostsOf(view) {
+  const { scene, side, timeS, blips } = view;
+  const changed = blips.filter(({ flight }) => flight.changed).map(({ flight }) => flight.before);
+  if (side !== "after" || scene.isStream || changed.length > MOST_GHOSTS) return [];
+  const others = scene.detours.filter(({ isFlown }) => !isFlown).map(({ path }) => path);
+  const underWay = [...changed, ...others].filter((path) => timeS > path.startS);
+  return underWay.map((path) => blipOf(view, path, null)).filter(Boolean);
 }
 
 /** What lies under a pixel: `{blip, part}`, the part being "body" or "vector"; or null. */

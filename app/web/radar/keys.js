@@ -63,7 +63,7 @@ function connectSides() {
     button.onclick = () => update({ showsPlan: side === "after" });
     watch(["scene", "showsPlan"], () => {
       if (!state.scene) return;
-      button.disabled = !state.scene[side === "after" ? "hasPlan" : "hasBefore"];
+      button.disabled = side === "after" && !state.scene.hasPlan;
       button.ariaPressed = String(shownSide() === side);
     });
   }

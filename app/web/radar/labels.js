@@ -41,16 +41,19 @@ export class Labels {
     this.#taken.push(box);
   }
 
-  /** Beside an aircraft, and by choice not in its way. Lines are [text, colour]; low ranks go first. */
+  /** Beside an aircraft, by choice not in its way. Lines are [text, colour]; low ranks go first. */
   tag({ flight, x, y, dx, dy }, lines, { rank, gapPx }) {
     this.#wanted.push({ key: flight.id, x, y, dx, dy, lines, rank, gapPx, weight: 600 });
   }
 
-  caption(point, text, colour, { centred = false, pointed = false } = {}) {
+  /** With `towards`, the next point of a line, it stands off that line and points at it. */
+  caption(point, text, colour, { centred = false, towards = point } = {}) {
     const { camera } = this;
     const [x, y] = [camera.x(point), camera.y(point)];
     if (!camera.shows(point)) return;
-    const place = { x, y, dx: 0, dy: 0, gapPx: pointed ? 14 : 8, centred, pointed };
+    const pointed = towards !== point;
+    const [dx, dy] = [camera.x(towards) - x, camera.y(towards) - y];
+    const place = { x, y, dx, dy, gapPx: pointed ? 14 : 8, centred, pointed };
     this.#wanted.push({
       key: `\n${text}`,
       ...place,
@@ -120,18 +123,15 @@ export class Labels {
 
   #write({ x, y, lines, weight, pointed }, { left, top, width, height, corner }) {
     const { surface } = this;
-    if (corner)
-      surface.fill((pen) => pen.rect(left - 1, top, width + 2, height), {
-        colour: "scope",
-        alpha: 0.65,
-      });
     const align = corner ? (corner[0] > 0 ? "left" : "right") : "center";
     const edge = left + width * { left: 0, center: 0.5, right: 1 }[align];
-    if (pointed)
-      surface.stroke((pen) => segment(pen, x, y, edge - corner[0] * 2, top + height / 2), {
-        colour: lines[0][1],
-        alpha: 0.7,
+    const backing = (pen) =>
+      lines.forEach(([text], index) => {
+        pen.rect(edge, top + LINE_PX * index + 1, corner[0] * this.#width(text), LINE_PX - 2);
       });
+    const leader = (pen) => segment(pen, x, y, edge - corner[0] * 2, top + height / 2);
+    if (corner) surface.fill(backing, { colour: "scope", alpha: 0.75 });
+    if (pointed) surface.stroke(leader, { colour: lines[0][1], alpha: 0.7 });
     lines.forEach(([text, colour], index) => {
       surface.write(text, edge, top + LINE_PX * (index + 0.5), {
         colour,

@@ -37,9 +37,10 @@ function entriesOf({ scene, side, vectorS, isCrowded }) {
   ];
 }
 
-function hintOf({ scene, blips, timeS, isCrowded }) {
+function hintOf({ scene, blips, ghosts, timeS, isCrowded }) {
   if (!scene.flights.length && !scene.lanes.length && !scene.boundaries.length)
     return "No traffic to show";
+  if (!scene.hasPlan) return "Not checked: no conflicts are marked";
   const advice = scene.frame.geographic
     ? "Drag to turn the globe; zoom in for detail"
     : "Zoom in for detail";
@@ -47,5 +48,5 @@ function hintOf({ scene, blips, timeS, isCrowded }) {
     return `${figure(blips.length)} of ${figure(scene.flights.length)} in view. ${advice}`;
   if (blips.some(({ flight }) => isAtStart(flight, timeS)))
     return "Drag an aircraft, or the knob on its vector";
-  return "";
+  return ghosts.length ? "Outlines: where the aircraft would otherwise be" : "";
 }

@@ -66,7 +66,9 @@ function drawDetours({ scene, labels }, draw) {
   scene.detours.forEach(({ name, path, isFlown }, index) => {
     if (!isFlown) draw(path, { colour: "traffic", width: 1.4, dash: dashes.shift() });
     // At different stages, since two detours may lie nearly on top of each other.
-    const point = path.at(path.endS * (0.42 + 0.15 * index));
-    labels.caption(point, name, isFlown ? "resolved" : "traffic", { pointed: true });
+    const timeS = path.endS * (0.55 + 0.12 * index);
+    labels.caption(path.at(timeS), name, isFlown ? "resolved" : "traffic", {
+      towards: path.at(timeS + 1),
+    });
   });
 }

@@ -8,7 +8,7 @@ import { mean } from "../scene/vectors.js";
 import { state, watch } from "../store.js";
 import { drawAircraft } from "./aircraft.js";
 import { drawAirspace } from "./airspace.js";
-import { blipsOf, vectorTimeS } from "./blips.js";
+import { blipsOf, ghostsOf, vectorTimeS } from "./blips.js";
 import { Camera } from "./camera.js";
 import { pointsOfInterest } from "./framing.js";
 import { drawGrid, drawScale } from "./grid.js";
@@ -149,6 +149,7 @@ export class Radar {
     view.blips = blipsOf(view);
     view.isCrowded = view.blips.length > CROWD;
     view.isBusy = view.blips.length > BUSY;
+    view.ghosts = view.isBusy ? [] : ghostsOf(view);
     return view;
   }
 }

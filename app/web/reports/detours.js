@@ -54,7 +54,7 @@ function verdict({ turning, avoids, best, detours, other_conflicts }) {
       detail: sentence(detours[0].reason ?? ""),
     };
   const way = shortest.side
-    ? `${turning} goes ${shortest.side}${avoids.length ? ` round ${avoids.join(", ")}` : ""}, adding ${figure(shortest.extra_nm, 2)}\u00a0NM.`
+    ? `${turning} turns ${shortest.side}${avoids.length ? ` to avoid ${avoids.join(", ")}` : ""}, adding ${figure(shortest.extra_nm, 2)}\u00a0NM.`
     : `${turning} can fly direct.`;
   const headline = shortest.side
     ? `Separated; ${METHODS[best]} is the shortest found`

@@ -15,8 +15,7 @@ const BUILDERS = {
 };
 
 /** Which of each flight's paths is on show: "before" or "after". */
-export const shownSide = () =>
-  state.scene.hasPlan && (state.showsPlan || !state.scene.hasBefore) ? "after" : "before";
+export const shownSide = () => (state.scene.hasPlan && state.showsPlan ? "after" : "before");
 
 export function followOutcome() {
   let lastReadable = null;

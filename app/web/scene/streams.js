@@ -37,12 +37,11 @@ export function simulatedScene({ request, answer }) {
   const given = new Map(scene.flights.map((flight) => [flight.id, flight.plane]));
   const flights = answer.flights.map(({ id, path, route, instructions }) => {
     const flown = Path.through(scene.frame, path);
-    const planned = instructions.length ? Path.through(scene.frame, route ?? path) : flown;
+    const planned = instructions.length ? Path.through(scene.frame, route) : flown;
     return Object.assign(new Flight(id, planned, given.get(id)), { after: flown });
   });
   const troubles = { before: [], after: troublesOf(flights, answer.losses, answer.zone_entries) };
-  const hasBefore = answer.flights.every(({ route }) => route);
-  return { ...scene, flights, troubles, hasBefore, hasPlan: true, isStream: true };
+  return { ...scene, flights, troubles, hasPlan: true, isStream: true };
 }
 
 /** The middle of the first stretch with the most aircraft: at its start a stream is empty. */

@@ -64,7 +64,6 @@ export function trafficScene(scenario, endS) {
     detours: [],
     // As the service found them. Each has `flights`, `startS`, `endS`, `closestS` and `caption`.
     troubles: { before: [], after: [] },
-    hasBefore: true,
     hasPlan: false,
     isStream: false, // aircraft come and go
   };

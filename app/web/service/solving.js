@@ -6,6 +6,8 @@ import { asProblem, post } from "./api.js";
 
 // A superseded call may finish within this time, so that a drag gets answers as it goes.
 const GRACE_MS = 500;
+// Nor is it aborted until the edits pause: each abort may cost the service a worker.
+const REST_MS = 150;
 // New traffic is shown unsolved if its answer takes longer than this.
 const PREVIEW_MS = 200;
 
@@ -17,8 +19,8 @@ export function solve(delayMs = 0) {
   clearTimeout(timer);
   update({ busy: true });
   if (running && (delayMs || running.source !== state.source)) cancel();
-  const waitMs = running ? running.startMs + GRACE_MS - performance.now() : delayMs;
-  timer = setTimeout(start, Math.max(waitMs, 0));
+  const graceLeftMs = running && running.startMs + GRACE_MS - performance.now();
+  timer = setTimeout(start, running ? Math.max(graceLeftMs, REST_MS) : delayMs);
 }
 
 export function cancel() {

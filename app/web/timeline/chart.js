@@ -8,7 +8,7 @@ import { Series } from "./series.js";
 
 // The slider in radar.css has the same left and right edges.
 const MARGIN = { left: 60, right: 24, top: 8, bottom: 20 };
-const TOP_MINIMA = 10;
+const TOPS_IN_MINIMA = [3, 10];
 const TIME_STEPS_S = [1, 5, 10, 30, 60, 120, 300, 600, 900, 1800, 3600];
 const STYLES = {
   before: { colour: "original", width: 1.5, dash: [5, 4] },
@@ -32,7 +32,7 @@ export class Chart {
     const { surface, series } = this;
     surface.clear("panel");
     if (!series) return;
-    const axes = axesOf(surface, state.scene);
+    const axes = axesOf(surface, state.scene, series);
     drawAxes(surface, axes, state.scene);
     for (const { side, samples } of series.lines) drawLine(surface, axes, samples, STYLES[side]);
     if (series.isComplete && state.scene.flights.length) explainIfEmpty(surface, axes, series);
@@ -44,25 +44,31 @@ export class Chart {
 }
 
 /** The distance axis is a square root, which leaves room near the minimum. */
-function axesOf({ width, height }, { startS, endS, minimumNm }) {
+function axesOf({ width, height }, { startS, endS, minimumNm }, { lines }) {
   const [left, right, top, bottom] = [
     MARGIN.left,
     width - MARGIN.right,
     MARGIN.top,
     height - MARGIN.bottom,
   ];
-  const topNm = roundStep(TOP_MINIMA * minimumNm);
+  const [nearNm, farNm] = TOPS_IN_MINIMA.map((minima) => roundStep(minima * minimumNm));
+  const isFar = ({ nm }) => nm > nearNm && nm < Infinity;
+  const topNm = lines.some(({ samples }) => samples.some(isFar)) ? farNm : nearNm;
   const x = (timeS) => left + ((right - left) * (timeS - startS)) / (endS - startS);
   const y = (nm) => bottom - (bottom - top) * Math.sqrt(Math.min(nm / topNm, 1));
-  return { left, right, top, bottom, topNm, x, y };
+  return { left, right, top, bottom, nearNm, topNm, x, y };
 }
 
-function drawAxes(surface, { left, right, bottom, topNm, x, y }, { startS, endS, minimumNm }) {
+function drawAxes(
+  surface,
+  { left, right, bottom, nearNm, topNm, x, y },
+  { startS, endS, minimumNm },
+) {
   surface.fill((pen) => pen.rect(left, y(minimumNm), right - left, bottom - y(minimumNm)), {
     colour: "conflict",
     alpha: 0.08,
   });
-  for (const nm of [0, minimumNm, roundStep(3 * minimumNm), topNm]) {
+  for (const nm of new Set([0, minimumNm, nearNm, topNm])) {
     const isMinimum = nm === minimumNm;
     const level = Math.round(y(nm)) + 0.5;
     surface.stroke((pen) => segment(pen, left, level, right, level), {

@@ -10,7 +10,7 @@ export class Series {
 
   /** `grew` is called after each slice. */
   constructor(scene, grew) {
-    const sides = [scene.hasBefore && "before", scene.hasPlan && "after"].filter(Boolean);
+    const sides = scene.hasPlan ? ["before", "after"] : ["before"];
     this.lines = sides.map((side) => ({ side, gauge: new Gauge(scene, side), samples: [] }));
     this.isComplete = false;
     const stepS = (scene.endS - scene.startS) / SAMPLES;
