@@ -4,7 +4,6 @@ These costs are often at their least possible value, such as no delay at all. Th
 from a solver, and the native engine's least-deviation plan then breaks the tie.
 """
 
-import time
 from dataclasses import replace
 
 import numpy as np
@@ -13,12 +12,11 @@ from models.formulations.ranges import least_cost
 from models.problem.costs import cost
 from models.problem.problem import Plan, Problem
 from solvers.backends.general import GeneralBackend, guarded, too_large
-from solvers.backends.plans import at_least_cost, is_best_unchanged
+from solvers.backends.plans import at_least_cost
+from solvers.engine_steps import engine_outcome
 from solvers.protocol import Backend, Budget, Outcome
 from solvers.registry import backend
 
-# Once the engine has a plan, how long it may go on to prove that none deviates less.
-TIE_BREAK_S = 0.3
 # Up to this many aircraft, a general solver can finish a tie-break in the short time it gets.
 FEW_AIRCRAFT = 3
 
@@ -36,7 +34,7 @@ class AutoBackend:
         return None
 
     def solve(self, problem: Problem, budget: Budget, start: Plan | None = None) -> Outcome:
-        first = _engine_plan(problem, budget, start)
+        first = engine_outcome(problem, budget, start)
         if first.infeasible or first.finished or budget.quick:
             return first
         if reason := too_large(problem):
@@ -49,49 +47,8 @@ class AutoBackend:
             local = guarded("ipopt", budget, lambda: _local_plan(problem, budget, plan, exact))
             if local.finished:
                 return local
-            first = first if local.plan is None else local
+            first = _better(problem, local, first)
         return _better(problem, exact.solve(problem, budget, first.plan), first)
-
-
-def _engine_plan(problem: Problem, budget: Budget, start: Plan | None) -> Outcome:
-    """The engine's plan. It is `finished` only if nothing could cost less."""
-    floor = least_cost(problem, problem.objective)
-    if is_best_unchanged(problem):
-        return Outcome("native", problem.holding_course(), floor)
-    if (free := _free_control_only(problem)) is not None:
-        plan = _least_deviation(free, budget.share(0.25), None).plan
-        if plan is not None:
-            return Outcome("native", plan, floor)
-    found = _least_deviation(problem, budget.share(0.5), start)
-    if found.infeasible:
-        return found
-    finished = found.plan is not None and at_least_cost(problem, found.plan)
-    return Outcome("native", found.plan, floor, finished=finished)
-
-
-def _free_control_only(problem: Problem) -> Problem | None:
-    """The problem without the control that costs, where the other one is left."""
-    zeros = np.zeros(len(problem))
-    if not (problem.can_turn.any() and problem.can_change_speed.any()):
-        return None
-    if problem.objective in ("total_turn", "max_turn"):
-        return replace(problem, max_left_rad=zeros, max_right_rad=zeros)
-    if problem.objective == "total_speed_change":
-        return replace(problem, min_ratio=zeros + 1, max_ratio=zeros + 1)
-    return None
-
-
-def _least_deviation(problem: Problem, budget: Budget, start: Plan | None) -> Outcome:
-    problem = replace(problem, objective="deviation", recovery=None)
-    native, unwatched = backend("native"), replace(budget, on_progress=None)
-    found = native.solve(problem, replace(unwatched, quick=True), start)
-    if found.finished or budget.quick:
-        return found
-    if found.plan is None:
-        return native.solve(problem, replace(unwatched, gap=0.5), start)
-    deadline = min(budget.deadline, time.monotonic() + TIE_BREAK_S)
-    longer = native.solve(problem, replace(unwatched, deadline=deadline), found.plan)
-    return found if longer.plan is None else longer
 
 
 def _local_plan(problem: Problem, budget: Budget, start: Plan, exact: Backend) -> Outcome:
@@ -109,11 +66,13 @@ def _local_plan(problem: Problem, budget: Budget, start: Plan, exact: Backend) -
 
 
 def _better(problem: Problem, last: Outcome, first: Outcome) -> Outcome:
-    """The last outcome, unless time ran out before it could take up the first one's plan."""
+    """The cheaper plan, or the later one if that is proven, with the higher bound."""
     if first.plan is None:
         return last
-    if last.plan is not None and (
-        last.finished or cost(problem, last.plan) <= cost(problem, first.plan)
-    ):
-        return last
-    return replace(first, finished=False)
+    bound = max((one.bound for one in (first, last) if one.bound is not None), default=None)
+    if last.plan is None:
+        return replace(first, bound=bound)
+    proven = last.finished and not last.warnings
+    if proven or cost(problem, last.plan) <= cost(problem, first.plan):
+        return replace(last, bound=bound)
+    return replace(first, bound=bound)

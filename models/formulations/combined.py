@@ -80,7 +80,9 @@ def _add_component(model: pyo.Model, name: str, recipe: Recipe, axis: complex) -
     least = np.array([-recipe.ranges.support(k, -axis) for k in everyone]) - axis.real
     most = np.array([recipe.ranges.support(k, axis) for k in everyone]) - axis.real
     start = ((recipe.ranges.nearest(recipe.start) - 1) / axis).real
-    return add_variables(model, name, recipe, turning(recipe), least, most, start)
+    # The rows set the limits. A bound that touched one of them would wall off a local solver.
+    room = 0.05 * (most - least)
+    return add_variables(model, name, recipe, turning(recipe), least - room, most + room, start)
 
 
 def _components(recipe: Recipe, motion: Motion) -> tuple[Term, Term]:

@@ -13,6 +13,8 @@ from models.units import SECONDS_PER_HOUR
 
 # An aircraft this near the circle, relative to its radius squared, is on it.
 ON_CIRCLE = 1e-10
+# An interior-point method cannot get past a turn at which a length touches its upper bound.
+ROOM = 1.1
 
 
 def add_delays(
@@ -70,11 +72,11 @@ class _Route:
         ahead = self.goal.real - flown - flown * unit * self.motion.along
         aside = self.goal.imag - flown * unit * self.motion.across
         longest = abs(self.goal) + flown * float(self.recipe.ranges.most_ratio[self.k])
-        return hold_s, self._root(ahead**2 + aside**2, longest)
+        return hold_s, self._root(ahead**2 + aside**2, ROOM * longest)
 
     def _to_circle(self, radius_nm: float) -> tuple[Term, Term]:
         centre = complex(self.recovery.centre[self.k])
-        farthest = abs(centre) + radius_nm
+        farthest = ROOM * (abs(centre) + radius_nm)
         hold_nm = self._variable(self._distance_to_circle(centre, radius_nm), farthest)
         ratio = 1 + self.recipe.unit * self.motion.speed
         hold_s = self.model.route.add()
@@ -93,9 +95,9 @@ class _Route:
         if abs(inside) <= ON_CIRCLE * radius_nm**2:
             return 2 * ahead if least_ahead >= 0 else ahead + abs(ahead)
         if inside > 0 or (least_ahead > 0 and inside + least_ahead**2 > 0):
-            return ahead + self._root(inside + ahead**2, radius_nm)
+            return ahead + self._root(inside + ahead**2, ROOM * radius_nm)
         # From just outside, a sharp turn misses the circle altogether.
-        return _positive(ahead + self._root(_positive(inside + ahead**2), radius_nm))
+        return _positive(ahead + self._root(_positive(inside + ahead**2), ROOM * radius_nm))
 
     def _ahead(self, point: complex) -> Term:
         """How far along the new track a point lies."""

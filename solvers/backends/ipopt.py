@@ -10,7 +10,8 @@ from solvers.backends.general import PyomoBackend
 from solvers.backends.plans import is_best_unchanged, no_dearer
 from solvers.protocol import Budget, Outcome
 
-PLANS_COMPARED = 4
+# Past these it goes on only until it has a plan.
+GUESSES_COMPARED = 5
 
 
 class IpoptBackend(PyomoBackend):
@@ -26,7 +27,9 @@ class IpoptBackend(PyomoBackend):
         if is_best_unchanged(problem):
             return Outcome(self.name, problem.holding_course())
         guesses = chain(plain_guesses(problem, start), random_guesses(problem))
-        plans = list(islice(local_plans(problem, guesses, budget.deadline), PLANS_COMPARED))
+        plans = list(local_plans(problem, islice(guesses, GUESSES_COMPARED), budget.deadline))
+        if not plans:
+            plans = list(islice(local_plans(problem, guesses, budget.deadline), 1))
         finished = budget.remaining_s > 0
         best = min(plans, key=lambda plan: cost(problem, plan), default=None)
         if best is not None and problem.objective != "deviation":

@@ -11,6 +11,8 @@ from models.arrays import Floats
 from models.formulations.text import write_nl
 from solvers.backends.quiet import as_file
 
+# Neighbouring rows share one aircraft, so a block of them is differentiated in a few sweeps.
+BLOCK_ROWS = 60
 OPTIONS = {
     "print_level": 0,
     "sb": "yes",
@@ -80,7 +82,8 @@ class _Callbacks:
         rows = casadi.densify(casadi.vec(rows))
         multipliers, factor = casadi.SX.sym("multipliers", len(nl.g)), casadi.SX.sym("factor")
         lagrangian = factor * cost + casadi.dot(multipliers, rows)
-        jacobian = casadi.jacobian(rows, x)
+        blocks = casadi.vertsplit(rows, BLOCK_ROWS) if nl.g else []
+        jacobian = casadi.vertcat(casadi.SX(0, len(nl.x)), *(casadi.jacobian(b, x) for b in blocks))
         hessian = casadi.tril(casadi.hessian(lagrangian, x)[0]) + 0 * casadi.SX.eye(len(nl.x))
         self._cost = _Compiled([x], cost)
         self.gradient = _Compiled([x], casadi.densify(casadi.gradient(cost, x)))

@@ -64,8 +64,11 @@ def _tidied(recipe: Recipe, plan: Plan) -> Plan | None:
 
 
 def _choices(recipe: Recipe) -> list[Choice]:
-    recipe.check_time()
-    return list(open_choices(recipe.problem, recipe.ranges))
+    choices = []
+    for choice in open_choices(recipe.problem, recipe.ranges):
+        recipe.check_time()
+        choices.append(choice)
+    return choices
 
 
 def _sides(choices: list[Choice], plan: Plan) -> list[Choice]:

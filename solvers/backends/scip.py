@@ -13,7 +13,7 @@ from solvers.backends.general import GeneralBackend, Job, Run
 from solvers.backends.quiet import as_file
 
 # Big-M rows leave little for cuts, restarts and conflict analysis to find, and nodes are cheap.
-# Without them SCIP is about five times as fast on these models.
+# Without them SCIP is several times as fast on these models.
 SETTINGS = {
     "separating/aggregation/freq": -1,
     "separating/gomory/freq": -1,

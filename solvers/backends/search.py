@@ -108,6 +108,7 @@ class _Search:
         for number in range(MOST_ROUNDS):
             if self.closed:
                 break
+            self._report(self.value, self.bound)
             before = self._knowledge()
             scouting = self.backend.scouts and self.best is None and number == 0
             try:
@@ -136,7 +137,6 @@ class _Search:
             self.polish(self.seen[-1])
         if self.backend.proves_optimality:
             self._accept_bound(run.bound / recipe.cost_scale)
-            self._report(self.value, self.bound)
         return run.finished
 
     def _run(self, formulation: Formulation, job: Job) -> Run:

@@ -115,6 +115,14 @@ def test_ties_go_to_the_least_deviation(name, objective):
     assert plan[2] == (1 if objective == "total_turn" else pytest.approx(1.03, abs=1e-15))
 
 
+@pytest.mark.parametrize("kind", ["plain", "mixed", "zones", "climbing"])
+def test_bisecting_on_the_turn_limit_equals_scip(kind):
+    problem = problem_of(scenario(kind, 3, 3, None, "max_turn"))
+    outcome = AutoBackend().solve(problem, Budget(time.monotonic() + 60))
+    assert outcome.solver == "native"
+    assert_same_answer(problem, outcome, solved("scip", problem))
+
+
 def test_auto_needs_no_general_solver_where_the_free_control_is_enough():
     problem = problem_of(crossing_pair(objective="total_speed_change"))
     outcome = AutoBackend().solve(problem, Budget(time.monotonic() + 60))

@@ -57,7 +57,8 @@ def test_an_unfit_solver_is_refused_with_the_ones_that_fit(document, solver, rea
 def test_auto_takes_the_fastest_that_is_exact():
     assert resolved(head_on())["solver"] == "native"
     assert resolved(head_on(objective="total_turn", allow=["heading"]))["solver"] == "highs"
-    assert resolved(head_on(objective="max_turn"))["solver"] == "scip"
+    assert resolved(head_on(objective="max_turn"))["solver"] == "native"
+    assert resolved(head_on(objective="total_turn"))["solver"] == "scip"
 
 
 def test_choosing_imports_no_solver():

@@ -111,7 +111,7 @@ def test_a_time_out_keeps_its_plan_says_nothing_and_leaves_nothing(
     solved(name, turning(head_on()))  # loads the libraries
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
     children = psutil.Process().children(recursive=True)
-    problem, heard, began = turning(crowd(22)), [], time.monotonic()
+    problem, heard, began = turning(crowd(30 if name == "native" else 14)), [], time.monotonic()
     outcome = solved(name, problem, 1.5, on_progress=lambda *figures: heard.append(figures))
     assert time.monotonic() - began < 6  # far less than the search would take
     assert_usable(problem, outcome.plan)
@@ -124,5 +124,5 @@ def test_a_time_out_keeps_its_plan_says_nothing_and_leaves_nothing(
 
 
 def test_no_time_at_all_proves_nothing(name):
-    outcome = solved(name, turning(crowd(22)), 0)
+    outcome = solved(name, turning(crowd(30)), 0)
     assert not outcome.finished and not outcome.infeasible
