@@ -18,12 +18,14 @@ from solvers.native.plane import cross, dot, leftward, length, times, unit
 # within its distance now; the disc of speeds that are too slow; a polygon.
 CONE, DISC, TOO_SLOW, BARRIER = range(4)
 NARROW = 1e-9
+STIFFNESS = 0.3
 
 AIRCRAFT = np.dtype(
     [(name, "c16") for name in ("leftmost", "rightmost")]
     + [(name, "f8") for name in ("weight", "min_ratio", "max_ratio", "left_rad", "right_rad")]
-    # The plan is 1 + scale × variable, so that the cost is the variables' squared length.
-    + [("along_scale", "f8"), ("across_scale", "f8"), ("movable", "?")],
+    # The plan is centre + scale × variables, and costs their squared length less the surplus.
+    + [(name, "f8") for name in ("centre", "along_scale", "across_scale", "surplus")]
+    + [("movable", "?")],
     align=True,
 )
 OBSTACLE = np.dtype(
@@ -57,6 +59,26 @@ def empty_model(aircraft: int, encounters: int, barriers: int) -> Model:
         np.zeros(aircraft + 1, np.int64),
         np.empty(aircraft + 2 * encounters + barriers, np.int64),
     )
+
+
+def stiffen(model: Model, typical_cost: float) -> None:
+    """Charge aircraft of one fixed speed for the slowing down that chords let them do.
+
+    Adding a multiple of 1 − |plan|² changes nothing on their circle, and keeps the cost convex.
+    It costs digits, so it is not for an aircraft whose weight dwarfs the cost.
+    """
+    aircraft, obstacles = model.aircraft, model.obstacles
+    chosen = aircraft["movable"] & (aircraft["min_ratio"] == aircraft["max_ratio"])
+    chosen &= 1e-5 * aircraft["weight"] < typical_cost
+    if not chosen.any():
+        return
+    kept = np.where(chosen, 1 - STIFFNESS, 1.0)
+    aircraft["centre"], aircraft["surplus"] = 1 / kept, aircraft["weight"] * (1 - kept) ** 2 / kept
+    stretch = 1 / np.sqrt(kept)
+    aircraft["along_scale"] *= stretch
+    aircraft["across_scale"] *= stretch
+    obstacles["first_reach"] *= stretch[obstacles["first"]]
+    obstacles["second_reach"] *= stretch[obstacles["second"]]
 
 
 @inlined
@@ -158,7 +180,7 @@ def _fill_aircraft(aircraft: Record) -> float:
     aircraft.leftmost = complex(math.cos(left), math.sin(left))
     aircraft.rightmost = complex(math.cos(right), -math.sin(right))
     aircraft.movable = left + right > 0 or aircraft.max_ratio > aircraft.min_ratio
-    aircraft.along_scale = 1 / math.sqrt(aircraft.weight)
+    aircraft.centre, aircraft.along_scale = 1.0, 1 / math.sqrt(aircraft.weight)
     aircraft.across_scale = aircraft.along_scale if left + right > 0 else 0.0
     widest = aircraft.leftmost if left > right else aircraft.rightmost
     slow, fast = times(aircraft.min_ratio, widest) - 1, times(aircraft.max_ratio, widest) - 1

@@ -83,11 +83,14 @@ def new_node(model: Model, most_members: int) -> Node:
 
 
 @inlined
-def clear(node: Node) -> None:
+def clear(model: Model, node: Node) -> None:
     """Forget all rows and choices. The caller sets each watched obstacle's piece."""
     tally = node.qp.tally
     tally.rows, tally.size, node.tally.choices = 0, 2 * node.tally.members, 0
     tally.width = (tally.size + LANES - 1) // LANES * LANES
+    tally.surplus = 0.0
+    for k in range(node.tally.members):
+        tally.surplus += model.aircraft[node.members[k]].surplus
     restart(node.qp)
 
 
@@ -102,14 +105,14 @@ def write_row(
     if node.variable[obstacle.first] == FROZEN:
         least -= dot(pull, node.plan[obstacle.first])
     else:
-        least -= pull.real
+        least -= pull.real * first.centre
         row.i = node.variable[obstacle.first]
         row.a, row.b = pull.real * first.along_scale, pull.imag * first.across_scale
     pull = complex(dot(normal, obstacle.second_along), dot(normal, obstacle.second_across))
     if node.variable[obstacle.second] == FROZEN:
         least -= dot(pull, node.plan[obstacle.second])
     else:
-        least -= pull.real
+        least -= pull.real * second.centre
         row.j = node.variable[obstacle.second]
         row.c, row.d = pull.real * second.along_scale, pull.imag * second.across_scale
     square = row.a * row.a + row.b * row.b + row.c * row.c + row.d * row.d
@@ -180,7 +183,9 @@ def _read_plan(model: Model, node: Node) -> None:
         who = node.members[k]
         aircraft = model.aircraft[who]
         along, across = node.qp.point[2 * k], node.qp.point[2 * k + 1]
-        plan = complex(1 + along * aircraft.along_scale, across * aircraft.across_scale)
+        plan = complex(
+            aircraft.centre + along * aircraft.along_scale, across * aircraft.across_scale
+        )
         node.plan[who] = plan
         normal, least, tolerance = leftward(aircraft.rightmost), 0.0, 2 * TOLERANCE
         if plan.imag > 0:

@@ -106,7 +106,7 @@ def _follow_tangents(model: Model, source: Node, node: Node, best: Incumbent) ->
         for k in range(node.tally.watched):
             index = node.watched[k]
             node.chosen[index].kind = GIVEN_UP if source.chosen[index].kind == GIVEN_UP else GUIDED
-        clear(node)
+        clear(model, node)
         node.tally.curved = False
         if relax(model, node, best.score.ceiling)[0] == CUT_OFF:
             break

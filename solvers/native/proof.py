@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from solvers.native import kernels
 from solvers.native.job import MILLISECOND, Activity, Job
+from solvers.native.model import stiffen
 from solvers.native.search import Search, hand_over, is_exhausted, proven_bound
 
 # Many problems are done after one plain search of this length.
@@ -39,6 +40,7 @@ def prove(job: Job) -> Activity:
     root = float(near_root[0])
     target = max((root + near_root[-1]) / 2, 1.02 * root, 1e-12 * best.ceiling)
     last = Pass(root, 1)
+    stiffen(job.model, best.full_cost or float(near_root[-1]))
     yield spent
     while True:
         work = 1

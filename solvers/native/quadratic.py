@@ -22,7 +22,8 @@ ROW = np.dtype(
     [("i", "u4"), ("j", "u4")] + [(name, "f8") for name in ("a", "b", "c", "d", "least", "slack")],
     align=True,
 )
-TALLY = np.dtype([("rows", "i8"), ("size", "i8"), ("width", "i8"), ("work", "i8")], align=True)
+# The cost is the point's squared length less the surplus.
+TALLY = np.dtype([*((name, "i8") for name in ("rows", "size", "width", "work")), ("surplus", "f8")])
 SOLVED, CUT_OFF = 0, 1
 # A row whose free part has a smaller square depends on the held rows.
 DEPENDENT = 1e-26
@@ -77,6 +78,7 @@ def restart(qp: Quadratic) -> None:
     """Back to the origin, holding no row. The stack of rows stays."""
     for k in range(0, len(qp.state), LANES):
         store(qp.state, k, spread(0.0))
+    qp.cost[0] = -qp.tally.surplus
     for variable in range(qp.tally.size):
         qp.basis[variable * qp.tally.width + variable] = 1.0
 
@@ -134,7 +136,7 @@ def _meet(qp: Quadratic, index: int, missing: float, cutoff: float) -> tuple[int
 @inlined
 def step_past(qp: Quadratic, missing: float, cutoff: float) -> float:
     """A multiplier that takes the cost past the cut-off, if the step is not blocked before."""
-    return float(max(cutoff - qp.cost[0], 1e-9 * cutoff) / missing)
+    return float(max(cutoff - qp.cost[0], 1e-9 * abs(cutoff)) / missing)
 
 
 @inlined
@@ -252,8 +254,8 @@ def certified(qp: Quadratic, row: Record, own: float, step: float) -> float:
     for k in range(0, qp.tally.width, LANES):
         square = square + load(pull, k) * load(pull, k)
     qp.tally.work += 20 + 2 * qp.tally.size
-    bound = 2 * promised - total(square) - 1e-14 * magnitude
-    return float(bound) if bound > 0 else 0.0
+    bound = 2 * promised - total(square) - 1e-14 * magnitude - qp.tally.surplus
+    return float(bound) if bound > -math.inf else -math.inf  # NaN proves nothing
 
 
 @inlined

@@ -27,7 +27,7 @@ def aim(
             first = model.obstacles[index].first
             if who == first or node.variable[first] == FROZEN:
                 _watch(model, search, best, index, free)
-    begin(search, target)
+    begin(model, search, target)
 
 
 @inlined

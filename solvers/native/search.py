@@ -67,11 +67,11 @@ def work_done(search: Search) -> int:
 
 
 @inlined
-def begin(search: Search, target: float) -> None:
+def begin(model: Model, search: Search, target: float) -> None:
     """Start on the node's members and watched obstacles."""
     progress = search.progress
     progress.depth, progress.at_root, progress.target, progress.floor = 0, True, target, math.inf
-    clear(search.node)
+    clear(model, search.node)
 
 
 def advance(model: Model, search: Search, best: Incumbent, allowance: int) -> int:
