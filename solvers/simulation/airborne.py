@@ -42,6 +42,7 @@ class Airborne:
     speed_kt: float
     arrival_s: float = math.inf  # infinite while it is off its route
     patient_until_s: float = 0.0  # until then it waits for its way back to clear
+    gave_way: bool = False  # it has dropped back or drawn ahead, and need not be on time
     advice: list[Advice] = field(default_factory=list)
 
     @classmethod

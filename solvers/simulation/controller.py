@@ -115,5 +115,6 @@ class Controller:
             avoids=[picture.fleet.ids[other] for other in homing.blockers],
             instruction=instruction(name, track_deg, speed_kt, turn_deg, None),
         )
+        plane.gave_way = True
         plane.avoid(advice, held(picture.fleet, index, track_deg, speed_kt))
         return True

@@ -1,6 +1,7 @@
 """Whether an aircraft that is off its route can go back now, and what to do if it is stuck."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import product
 
 import numpy as np
@@ -18,9 +19,13 @@ from solvers.simulation.picture import Picture
 PARTNERS_AHEAD_S = 3600.0
 # A partner that closes more slowly than this is as good as alongside, in NM/s.
 ALONGSIDE = 10 / SECONDS_PER_HOUR
-WAITS_S = (120.0, 240.0, 420.0, 660.0, 900.0)
+WAITS_S = (60.0, 120.0, 180.0, 240.0, 330.0, 420.0, 660.0, 900.0)
 # Waiting this long is better than another instruction.
 PATIENCE_S = 420.0
+# This near its goal, an aircraft that goes on waiting will fly past it.
+LAST_CHANCE_S = 600.0
+TURN_BACK_S = 30.0
+TURN_SHARES = (0, 0.1, 0.25, 0.5, 1)
 
 
 @dataclass
@@ -31,28 +36,32 @@ class Homing:
     strangers_ahead_s: float
     blockers: list[int] = field(default_factory=list)
 
+    @cached_property
+    def _to_go_s(self) -> float:
+        fleet, index = self.picture.fleet, self.index
+        to_go_nm = fleet.frame.course(fleet.position[index], fleet.goal[index]).distance_nm
+        return float(to_go_nm / fleet.speed_kt[index] * SECONDS_PER_HOUR)
+
     def direct_now(self) -> Polyline | None:
-        """At the speed that arrives on time or, if a partner is then in the way, at its present."""
-        fleet, plane = self.picture.fleet, self.picture.planes[self.index]
-        course = fleet.frame.course(fleet.position[self.index], fleet.goal[self.index])
+        """At the speed that arrives on time or, if it has given way, at its present one."""
+        fleet, index, plane = self.picture.fleet, self.index, self.picture.planes[self.index]
         left_s = max(plane.planned_s - self.picture.now_s, 1e-3)
+        speeds_kt = [plane.speed_kt * self._to_go_s / left_s]
+        speeds_kt += [plane.speed_kt] if plane.gave_way else []
         delay_s = fleet.scenario.dynamics.delay_s if fleet.scenario.dynamics else 0
-        flight = self.picture.flown.trajectory(self.index)
-        for speed_kt in (float(course.distance_nm) / left_s * SECONDS_PER_HOUR, plane.speed_kt):
-            path = returning(fleet, self.index, flight, delay_s, speed_kt)
+        for speed_kt in speeds_kt:
+            path = returning(fleet, index, self.picture.flown.trajectory(index), delay_s, speed_kt)
             if path is None:
                 return None
             self.blockers = self._partners_hit(path)
-            if not self.blockers:
-                return path if self._is_clear(_arriving(path), self.strangers_ahead_s) else None
-            if not plane.patient_until_s:  # only one that has been stuck gives up making up time
-                break
+            if not self.blockers and self._is_clear(_arriving(path), self.strangers_ahead_s):
+                return path
         return None
 
     def is_stuck(self) -> bool:
-        """Whether the partners in its way are alongside, rather than still to be passed."""
-        if not self.blockers:
-            return False
+        """Whether partners are in its way, and are alongside or its goal is near."""
+        if not self.blockers or self._to_go_s < LAST_CHANCE_S:
+            return bool(self.blockers)
         lines, others = self.picture.flown.straight, np.array(self.blockers)
         now = relative_at(lines.take(0 * others + self.index), lines.take(others), 0.0 * others)
         return bool((-dot(now.offset, now.velocity) < ALONGSIDE * now.distance_nm).all())
@@ -61,16 +70,17 @@ class Homing:
         """How long to hold which turn and speed for the way back to clear. Perhaps no change."""
         fleet, index = self.picture.fleet, self.index
         present_kt = float(fleet.speed_kt[index])
-        turns = dict.fromkeys(
-            [0.0, float(fleet.max_right_deg[index]), -float(fleet.max_left_deg[index])]
-        )
+        limits = (float(fleet.max_right_deg[index]), -float(fleet.max_left_deg[index]))
+        turns = dict.fromkeys(share * limit + 0.0 for share in TURN_SHARES for limit in limits)
         speeds = dict.fromkeys([float(fleet.min_speed_kt[index]), float(fleet.max_speed_kt[index])])
+        waits_s = sorted({min(wait_s, max(self._to_go_s - TURN_BACK_S, 0)) for wait_s in WAITS_S})
+        patience_s = LAST_CHANCE_S if self._to_go_s < LAST_CHANCE_S else PATIENCE_S
         for turn_deg, speed_kt in [(0.0, present_kt), *product(turns, speeds)]:
             unchanged = (turn_deg, speed_kt) == (0, present_kt)
             flight = held(fleet, index, float(compass(fleet.track_deg[index] + turn_deg)), speed_kt)
             if not unchanged and not self._is_clear(flight, fleet.horizon_s):
                 continue
-            for wait_s in (wait_s for wait_s in WAITS_S if wait_s <= PATIENCE_S or not unchanged):
+            for wait_s in (wait_s for wait_s in waits_s if wait_s <= patience_s or not unchanged):
                 path = returning(fleet, index, flight, max(wait_s, flight.head_end_s), speed_kt)
                 if path is not None and not self._partners_hit(path):
                     return wait_s, turn_deg, speed_kt

@@ -11,7 +11,7 @@ from models.traffic.frames import frame_for
 from models.verifier.survey import survey
 from models.verifier.verdict import input_warnings
 from solvers.dispatch import choose
-from solvers.native.compile import warm_up
+from solvers.resolve import load_solvers
 from solvers.simulation.airborne import Airborne, FlightPlan
 from solvers.simulation.controller import Controller
 from solvers.simulation.report import as_flown, flight_report
@@ -69,7 +69,7 @@ class Run:
 
 
 def simulate(request: SimulationRequest) -> Simulation:
-    warm_up()
+    load_solvers(request)
     started = time.monotonic()
     run = Run(request)
     end_s, completed = run.until_done(started + request.time_limit_s)
