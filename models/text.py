@@ -1,4 +1,6 @@
-"""Users' text, made safe to show on one line."""
+"""Users' text and distances, as they are shown."""
+
+import math
 
 
 def printable(text: str) -> str:
@@ -6,3 +8,8 @@ def printable(text: str) -> str:
     if text.isprintable():
         return text
     return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+
+
+def rounded_down(distance_nm: float, decimals: int) -> str:
+    """So that a conflict never reads as exactly the minimum. Rounding error is forgiven."""
+    return f"{math.floor((distance_nm + 1e-9) * 10**decimals) / 10**decimals:.{decimals}f}"

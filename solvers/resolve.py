@@ -9,6 +9,7 @@ from models.schema.answers import Objective, Resolution
 from models.schema.scenario import Scenario
 from models.traffic.fleet import Fleet
 from models.verifier.verdict import input_warnings, survey_unchanged
+from solvers import registry
 from solvers.dispatch import choose
 from solvers.native.compile import warm_up
 from solvers.pipeline.draft import Draft
@@ -25,10 +26,18 @@ def resolve(
     on_plan: Callable[[Resolution], None] | None = None,
 ) -> Resolution:
     """`on_plan` is given each verified answer that may yet be bettered."""
-    if scenario.solver in ("auto", "native"):
-        warm_up()  # a first compile would use up the time limit
+    load_solvers(scenario)
     started = time.monotonic()
     return resolve_fleet(Fleet.of(scenario), started, on_progress, on_plan)
+
+
+def load_solvers(scenario: Scenario) -> None:
+    """Before the clock starts, since a first compile or import would use up a short time limit."""
+    native = scenario.solver in ("auto", "native")
+    if native:
+        warm_up()
+    if not native or scenario.objective != "deviation":
+        registry.warm_up()
 
 
 def resolve_fleet(
@@ -40,9 +49,9 @@ def resolve_fleet(
     """The time limit runs from `started`, on the clock of `time.monotonic`."""
     scenario = fleet.scenario
     backend = choose(problem_without_rows(fleet), scenario.solver)
-    situation = Situation(fleet, survey_unchanged(fleet))
     budget = Budget(started + scenario.time_limit_s, scenario.gap, on_progress=on_progress)
-    search, proof = Search(situation, backend, budget), Proof(situation)
+    situation = Situation(fleet, survey_unchanged(fleet), budget)
+    search, proof = Search(situation, backend), Proof(situation)
     best: Draft | None = None
     for draft in search.drafts():
         proof.learn(search.grouping.groups)

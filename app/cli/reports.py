@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from app.cli.printing import counted, print_line, print_table, print_warnings
 from models.schema.answers import Conflict, Resolution, ZoneEntry
+from models.text import rounded_down
 
 STATUS_WORDS = {
     "optimal": ("all separated, proven best", "bold green"),
@@ -28,7 +29,7 @@ def print_conflicts(conflicts: Sequence[Conflict], entries: Sequence[ZoneEntry])
             f"{conflict.start_s:.1f}",
             "never" if conflict.end_s is None else f"{conflict.end_s:.1f}",
             f"{conflict.closest_s:.1f}",
-            _short_of_minimum(conflict.distance_nm),
+            rounded_down(conflict.distance_nm, 3),
         )
         for conflict in conflicts
     ]
@@ -38,18 +39,13 @@ def print_conflicts(conflicts: Sequence[Conflict], entries: Sequence[ZoneEntry])
     print_table("Zone entries", ("Aircraft", "Zone", ">From s"), entering)
 
 
-def _short_of_minimum(distance_nm: float) -> str:
-    """Rounded down, so that a conflict never reads as exactly the minimum."""
-    return f"{int(distance_nm * 1000 + 1e-6) / 1000:.3f}"
-
-
 def trouble(conflicts: Sequence[Conflict], entries: Sequence[ZoneEntry]) -> str:
     words = counted(len(conflicts), "conflict")
     return f"{words}, {len(entries)} into a zone" if entries else words
 
 
 def least_separation(distance_nm: float | None) -> str:
-    return "" if distance_nm is None else f", least separation {_short_of_minimum(distance_nm)} NM"
+    return "" if distance_nm is None else f", least separation {rounded_down(distance_nm, 3)} NM"
 
 
 def print_resolution(answer: Resolution) -> None:

@@ -5,6 +5,7 @@ import numpy as np
 from models.arrays import cross
 from models.schema.answers import Reason, Unresolved
 from models.schema.scenario import Passing
+from models.text import rounded_down
 from models.traffic.straight import relative_at
 from models.traffic.zones import zone_name
 from models.verifier.verdict import listed
@@ -16,11 +17,14 @@ def unresolved(draft: Draft, search: Search) -> list[Unresolved]:
     situation, fleet = search.situation, search.fleet
     found = []
     for pair, loss in draft.left.losses.items():
-        outcome = f"closest {loss.distance_nm:.2f} NM at {loss.closest_s:.0f} s"
+        outcome = f"closest {rounded_down(loss.distance_nm, 2)} NM at {loss.closest_s:.0f} s"
         reason: Reason
         if pair in situation.already_lost:
             regained = loss.end_s < fleet.horizon_s
-            reason, why = "already_lost", f"only {situation.already_lost[pair]:.2f} NM apart now"
+            reason, why = (
+                "already_lost",
+                f"only {rounded_down(situation.already_lost[pair], 2)} NM apart now",
+            )
             outcome += f", separated again at {loss.end_s:.0f} s" if regained else ""
         elif not situation.steerable(pair):
             reason, why = "both_fixed", "neither may manoeuvre"

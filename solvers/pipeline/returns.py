@@ -19,6 +19,7 @@ from solvers.pipeline.situation import Situation
 
 # How long after the last close pass to try turning back.
 WAITS_S = (0, 5, 10, 20, 30, 45, 60, 90, 120, 180, 240, 330, 450, 600, 900, 1200, 1600)
+HURRIED_WAITS_S = (0, 20, 90)
 # Other speeds to try on the last leg, as shares of the range from least to top speed.
 OTHER_SPEEDS = (0.0, 1.0, 0.25, 0.5, 0.75)
 # A pass later than this share of the planned flight time is as good as beyond the destination.
@@ -86,6 +87,9 @@ class ReturnPlanner:
         fleet, flight = self.situation.fleet, self.holding.trajectory(index)
         for speed_kt in [None, *self._other_speeds(index)[:2]]:
             for wait_s in WAITS_S:
+                hurried = not self.situation.budget.remaining_s
+                if hurried and (speed_kt is not None or wait_s not in HURRIED_WAITS_S):
+                    continue
                 resume_s = max(earliest_s, flight.head_end_s) + wait_s
                 if (path := returning(fleet, index, flight, resume_s, speed_kt)) is not None:
                     yield WayBack(resume_s, path)

@@ -17,7 +17,7 @@ from solvers.pipeline.draft import Draft, Trial, first_draft, made_harmless
 from solvers.pipeline.group_solver import GroupSolver
 from solvers.pipeline.groups import MAX_GROUP, Group, Grouping, components
 from solvers.pipeline.situation import Situation
-from solvers.protocol import Backend, Budget
+from solvers.protocol import Backend
 
 # Up to this many aircraft, one solve of everything costs less than growing groups round by round.
 SOLVED_WHOLE = 40
@@ -32,8 +32,8 @@ RESUME_AFTER_S = 20.0
 
 
 class Search:
-    def __init__(self, situation: Situation, backend: Backend, budget: Budget) -> None:
-        self.situation, self.backend, self.budget = situation, backend, budget
+    def __init__(self, situation: Situation, backend: Backend) -> None:
+        self.situation, self.backend, self.budget = situation, backend, situation.budget
         self.fleet = fleet = situation.fleet
         self.solver = GroupSolver(situation, np.ones(len(fleet), complex), self._expected_resumes())
         self.knots = components(

@@ -10,12 +10,14 @@ from models.traffic.straight import ROUNDING_NM
 from models.traffic.zones import distance_outside_nm
 from models.verifier.losses import Pair
 from models.verifier.survey import Survey
+from solvers.protocol import Budget
 
 
 @dataclass(frozen=True)
 class Situation:
     fleet: Fleet
     before: Survey
+    budget: Budget
 
     @cached_property
     def movable(self) -> list[bool]:
