@@ -3,6 +3,7 @@
 import cmath
 import math
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from itertools import product
 
 from models.formulations.conditions import Condition, HalfPlane, OutsideDisc, dot
@@ -106,8 +107,9 @@ class _Encounter:
 
         The chord between the cone's two points of contact tells the two apart.
         """
-        clear = self._clear_at(time_s)
         chord = dot(outward, self.bearing) / abs(self.offset)
+        middle, half = cmath.phase(outward), math.acos(min(max(chord, -1), 1))
+        clear = replace(self._clear_at(time_s), arc=(middle - half, middle + half))
         return clear.beyond(outward, chord), clear
 
     def _moving(self, direction: complex) -> HalfPlane:

@@ -72,6 +72,8 @@ class OutsideDisc:
 
     offset: complex
     axes: dict[int, tuple[complex, complex]]
+    # The directions from the centre, in radians, that the choice's other ways do not cover.
+    arc: tuple[float, float] = (-cmath.pi, cmath.pi)
 
     @property
     def aircraft(self) -> list[int]:

@@ -14,7 +14,7 @@ from models.formulations.ranges import Ranges
 from models.problem.problem import Plan, Problem
 
 SAME = 1e-12
-FIRST_CHORDS = 12
+WIDEST_CHORD = 0.6  # radians
 # Chords on either side of a plan already seen, as angles from it in radians.
 FINER_CHORDS = (-0.03, -0.002, 0.0, 0.002, 0.03)
 
@@ -75,15 +75,23 @@ def _in_speeds(condition: Condition, ranges: Ranges, seen: Sequence[Plan] | None
 
 
 def _outside_polygon(disc: OutsideDisc, seen: Sequence[Plan]) -> Choice:
-    corners = {math.tau * k / FIRST_CHORDS for k in range(FIRST_CHORDS)}
+    first, last = disc.arc
+    corners = set(np.linspace(first, last, 2 + int((last - first) / WIDEST_CHORD)).tolist())
     for position in map(disc.position, seen):
         if abs(position) < 1.001:
-            angle = cmath.phase(position)
-            corners |= {round((angle + step) % math.tau, 6) % math.tau for step in FINER_CHORDS}
-    return [
-        (disc.beyond(cmath.rect(1, (start + end) / 2), math.cos((end - start) / 2)),)
-        for start, end in pairwise([*sorted(corners), math.tau])
-    ]
+            angle = first + (cmath.phase(position) - first) % math.tau
+            finer = (round(angle + step, 4) for step in FINER_CHORDS)
+            corners |= {corner for corner in finer if first < corner < last}
+    return [_outside_chord(disc, start, end) for start, end in pairwise(sorted(corners))]
+
+
+def _outside_chord(disc: OutsideDisc, start: float, end: float) -> Way:
+    """Between its two radii too, so that the ways do not overlap and more can be ruled out."""
+    return (
+        disc.beyond(cmath.rect(1, (start + end) / 2), math.cos((end - start) / 2)),
+        disc.beyond(1j * cmath.rect(1, start), 0),
+        disc.beyond(-1j * cmath.rect(1, end), 0),
+    )
 
 
 def _in_turns(condition: Condition, ranges: Ranges) -> Choice:

@@ -83,8 +83,14 @@ def test_the_speed_rows_are_exact():
 
 def test_chords_never_cut_off_a_safe_plan():
     found = []
-    for seed in range(6):
-        problem = problem_of(scenario("lookahead", seed, 2, "speed"))
+    problems = [
+        problem_of(scenario(kind, seed, 2, "speed"))
+        for kind in ("lookahead", "climbing")
+        for seed in range(6)
+    ]
+    for problem in problems + [
+        any_pair(seed, allow=["speed"], lookahead_s=50) for seed in range(20)
+    ]:
         seen = list(random_plans(problem, 5))
         found += verdicts(problem, speed_choices(problem, Ranges.of(problem), seen))
     assert all(admitted for admitted, safe in found if safe)
