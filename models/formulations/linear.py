@@ -16,7 +16,7 @@ from models.problem.problem import Plan, Problem
 SAME = 1e-12
 WIDEST_CHORD = 0.6  # radians
 # Chords on either side of a plan already seen, as angles from it in radians.
-FINER_CHORDS = (-0.03, -0.002, 0.0, 0.002, 0.03)
+FINER_CHORDS = (-0.15, -0.04, -0.01, -0.002, 0.002, 0.01, 0.04, 0.15)
 
 
 class NotLinearError(Exception):
