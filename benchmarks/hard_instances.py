@@ -8,16 +8,20 @@ import subprocess
 import sys
 import tempfile
 import time
+import timeit
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from app.formats.acrp import read_acrp
 from benchmarks.report import table, targets
+from models.problem.build import whole_problem
 from models.schema.scenario import Scenario
 from models.traffic.generate import generate
+from solvers.native.backend import NativeBackend
+from solvers.protocol import Budget
 from solvers.resolve import resolve
 
 Target = tuple[str, str, bool]
@@ -125,11 +129,19 @@ class Bench:
             if not any(runs[name].proven for name in names if name in runs):
                 hopeless.add(series)
         if names := self.named(COMPARED):
-            lead = statistics.geometric_mean(
-                min(self.run(name, "scip", LIMIT_S).seconds, LIMIT_S) / self.long_run(name).seconds
-                for name in names
+            scip_s = statistics.geometric_mean(
+                min(self.run(name, "scip", LIMIT_S).seconds, LIMIT_S) for name in names
             )
-            yield "1,000 times SCIP on RCP_20, CP_6 to CP_8", f"{lead:.0f} times", lead >= 1000
+            alone_s = statistics.geometric_mean(_engine_s(self.instances[name]) for name in names)
+            whole_s = statistics.geometric_mean(self.long_run(name).seconds for name in names)
+            for words, seconds in (("engine alone", alone_s), ("whole pipeline", whole_s)):
+                lead = scip_s / seconds
+                measured = f"{lead:.0f} times: {_duration(seconds)} against {_duration(scip_s)}"
+                yield (
+                    f"1,000 times SCIP on RCP_20 and CP_6 to CP_8, {words}",
+                    measured,
+                    lead >= 1000,
+                )
 
     def dense(self) -> Iterator[Target]:
         for words, document in (
@@ -146,14 +158,18 @@ class Bench:
             file = Path(folder, "small.json")
             file.write_text(json.dumps(generate("circle", 5)))
             command = [str(Path(sys.executable).with_name("deconflict")), "resolve", str(file)]
-            seconds = statistics.median(_timed(command) for _ in range(3))
+            seconds = _median_s(lambda: subprocess.run(command, check=True, capture_output=True))
         yield "`deconflict resolve` from the shell in 1.5 s", _duration(seconds), seconds < 1.5
 
 
-def _timed(command: list[str]) -> float:
-    started = time.perf_counter()
-    subprocess.run(command, check=True, capture_output=True)
-    return time.perf_counter() - started
+def _engine_s(document: dict[str, Any]) -> float:
+    """Without detection, the verifier and the answer, which any solver needs too."""
+    problem = whole_problem(Scenario.model_validate(document))
+    return _median_s(lambda: NativeBackend().solve(problem, Budget(time.monotonic() + LIMIT_S)))
+
+
+def _median_s(job: Callable[[], object]) -> float:
+    return statistics.median(timeit.repeat(job, number=1, repeat=3))
 
 
 def _duration(seconds: float) -> str:

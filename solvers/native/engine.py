@@ -6,6 +6,7 @@ The order of work depends on counts alone. The clock only ever ends it.
 import math
 import time
 from contextlib import closing
+from dataclasses import replace
 from itertools import repeat
 
 import numpy as np
@@ -23,6 +24,8 @@ from solvers.protocol import Budget, Outcome
 MOST_SEARCHED = 150
 # From this many on, bounds from sub-groups come sooner than one from the whole.
 MANY = 60
+# Weights this far apart hide a light aircraft's dead ends from the branching.
+LOPSIDED = 1e4
 # Most problems are proven in less time than a heuristic would take.
 HEAD_START = 20 * MILLISECOND
 # Work limits for up to 40 aircraft: of a quick look, and of a partial plan.
@@ -35,8 +38,8 @@ PROGRESS_EVERY_S = 0.25
 
 def solve(problem: Problem, budget: Budget, start: Plan | None) -> Outcome:
     job = Job(problem, budget.gap, _start_or_holding(problem, start))
-    most_work = _scaled(QUICK, job) if budget.quick else math.inf
-    finished = job.is_settled or _drive(job, _interleaved(job), budget, 0, most_work)
+    most_work = _scaled(QUICK, job, budget) if budget.quick else math.inf
+    finished = job.is_settled or _drive(job, _until_settled(job), budget, 0, most_work)
     if job.is_infeasible:
         return Outcome("native", infeasible=True)
     plan = None if job.best.full_cost is None else job.best.plan
@@ -47,7 +50,7 @@ def solve_partly(problem: Problem, budget: Budget, start: Plan | None) -> Plan:
     job = Job(problem, budget.gap, _start_or_holding(problem, start), partial=True)
     if len(job.movable) and job.best.rank != (0, 0.0):
         unwatched = Budget(budget.deadline)
-        _drive(job, _partial_search(job), unwatched, LEAST_PARTIAL, _scaled(PARTIAL, job))
+        _drive(job, _partial_search(job), unwatched, LEAST_PARTIAL, _scaled(PARTIAL, job, budget))
     return job.best.plan
 
 
@@ -59,9 +62,9 @@ def _start_or_holding(problem: Problem, start: Plan | None) -> Plan:
     return np.where(np.isfinite(start), start, 1)
 
 
-def _scaled(work: int, job: Job) -> float:
+def _scaled(work: int, job: Job, budget: Budget) -> float:
     """A work limit grows with the number of pairs, up to a point."""
-    return work * min(max((len(job.movable) / 40) ** 2, 1), 6)
+    return work * min(max((len(job.movable) / 40) ** 2, 1), 6 if budget.quick else 50)
 
 
 def _drive(job: Job, activity: Activity, budget: Budget, least_work: int, most_work: float) -> bool:
@@ -79,25 +82,30 @@ def _drive(job: Job, activity: Activity, budget: Budget, least_work: int, most_w
 
 
 def _interleaved(job: Job) -> Activity:
-    """Each step of the proof earns the heuristics some work, until the job is settled."""
+    """Each step of the proof earns the heuristics some work."""
     improving, proving, credit = _improving(job), 0, 0.0
     head_start = HEAD_START if len(job.movable) < MANY else 0
     searched, last_gain, (broken, cost) = 0, 0, job.best.rank
     with closing(_bounding(job)) as bounding:
         for spent in bounding:
+            yield spent
             proving += spent
             if proving > head_start:
                 credit += spent * _heuristic_share(job, searched - 2 * last_gain)
-            while not job.is_settled:
-                yield spent
-                if credit <= 0:
-                    break
-                spent = next(improving)
-                credit, searched = credit - spent, searched + spent
+            while credit > 0:
+                used = next(improving)
+                yield used
+                credit, searched = credit - used, searched + used
                 if job.best.rank < (broken, 0.999 * cost):
                     last_gain, (broken, cost) = searched, job.best.rank
-            else:
+
+
+def _until_settled(job: Job) -> Activity:
+    with closing(_interleaved(job)) as activity:
+        for spent in activity:
+            if job.is_settled:
                 return
+            yield spent
 
 
 def _heuristic_share(job: Job, fruitless: int) -> float:
@@ -113,7 +121,25 @@ def _improving(job: Job) -> Activity:
     yield from Heuristics(job, job.problem.holding_course()).run()
 
 
+def _feasibility(job: Job) -> Activity:
+    """Whether there is any plan does not depend on the weights, so ask without them."""
+    even = replace(job.problem, weight=np.ones(len(job.problem)))
+    plain = Job(even, job.gap, even.holding_course())
+    with closing(prove(plain)) as proof:
+        for spent in proof:
+            if plain.best.full_cost is not None or job.best.full_cost is not None:
+                break
+            yield spent
+    job.best.consider(job.scored(plain.best.plan))
+    if plain.is_infeasible:
+        job.bound = job.best.ceiling
+    yield 1
+
+
 def _bounding(job: Job) -> Activity:
+    weight = job.problem.weight
+    if len(job.movable) < MANY and weight.max() > LOPSIDED * weight.min():
+        yield from _feasibility(job)
     if len(job.movable) >= MANY:
         yield from bound_by_subgroups(job)
     # Where there can be no proof, all time goes to the heuristics.
