@@ -5,6 +5,8 @@ import math
 from dataclasses import dataclass
 
 QUICK_S = 0.25
+# Enough for a client that calls once a second.
+SHORT_S = 2.0
 # Above the default time limit, so that ordinary requests never wait behind hour-long ones.
 MEDIUM_S = 15.0
 
@@ -52,7 +54,8 @@ class Lane:
 def service_lanes(workers: int) -> list[Lane]:
     return [
         Lane("quick", 2 * workers, QUICK_S, niceness=0),
-        Lane("medium", workers, MEDIUM_S, niceness=8),
+        Lane("short", 2 * workers, SHORT_S, niceness=5),
+        Lane("medium", workers, MEDIUM_S, niceness=10),
         Lane("long", workers, math.inf, niceness=16),
     ]
 

@@ -39,6 +39,7 @@ class _Job:
     message: bytes
     level: int = 0  # the lane it is in, or waits for
     limit_s: float = DEFAULT_LIMIT_S
+    has_own_limit: bool = False
     interim: Any = None
 
 
@@ -152,7 +153,7 @@ class Pool:
                 await self._promote(job)
                 continue
             if kind is Kind.TIME_LIMIT:
-                job.limit_s, extra_s = content
+                (job.limit_s, extra_s), job.has_own_limit = content, True
                 grace_s = self.grace_s + min(GRACE_SHARE * job.limit_s, LONGEST_GRACE_S) + extra_s
                 deadline = clock() + job.limit_s + grace_s
             elif kind is Kind.INTERIM:
@@ -162,7 +163,7 @@ class Pool:
 
     async def _promote(self, job: _Job) -> None:
         level = job.level + 1
-        if job.limit_s > self.lanes[level].until_s and self.lanes[-1].has_room:
+        if job.has_own_limit and job.limit_s > self.lanes[-2].until_s and self.lanes[-1].has_room:
             level = len(self.lanes) - 1
         if not self.lanes[level].has_room:
             raise _NoSeatError

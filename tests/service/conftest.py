@@ -18,6 +18,10 @@ def wait_for(condition, timeout_s=30):
     return found
 
 
+def is_forked(process):
+    return "forkserver" in " ".join(process.cmdline())
+
+
 class Service:
     """A real server, with what tests need to watch it and to harm its workers."""
 
@@ -51,7 +55,9 @@ class Service:
         found, usual = [], psutil.Process(self.server.process.pid).nice()
         for process in self.processes():
             with suppress(psutil.Error):
-                if process.nice() > usual and process.status() != psutil.STATUS_ZOMBIE:
+                # A solver that a worker starts inherits its priority.
+                lowered = process.nice() > usual and psutil.Process(process.ppid()).nice() == usual
+                if lowered and process.status() != psutil.STATUS_ZOMBIE and is_forked(process):
                     found.append(process)
         return found
 

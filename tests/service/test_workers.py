@@ -80,7 +80,7 @@ def test_a_client_that_leaves_a_batch_frees_its_workers(service):
 
 
 def test_a_full_queue_refuses_long_solves_and_still_serves_quick_ones(service):
-    slow = HARD | {"solver": "bonmin", "time_limit_s": 14}
+    slow = HARD | {"solver": "bonmin", "time_limit_s": 15}
     held = []
     for gauge in ("deconflict_jobs_running", "deconflict_jobs_waiting"):
         held.append(service.in_background(slow))
@@ -89,6 +89,7 @@ def test_a_full_queue_refuses_long_solves_and_still_serves_quick_ones(service):
     assert (refused.status_code, refused.headers["retry-after"]) == (503, "2")
     assert refused.headers["content-type"] == "application/problem+json"
     assert_still_serves(service)
+    assert service.resolve(HARD | {"time_limit_s": 0.5}).json()["warnings"] == []
     assert not any(pending.done() for pending in held)
     for pending in held:
         service.wait_for(service.long_workers)[0].kill()
@@ -96,6 +97,6 @@ def test_a_full_queue_refuses_long_solves_and_still_serves_quick_ones(service):
 
 
 def test_a_job_that_lost_its_seat_runs_again_in_full(service):
-    pending = [service.in_background(HARD | {"time_limit_s": 1}) for _ in range(2)]
+    pending = [service.in_background(HARD | {"time_limit_s": 1}) for _ in range(3)]
     for answer in (one.result().json() for one in pending):
         assert (answer["status"], answer["warnings"]) == ("feasible", [])
