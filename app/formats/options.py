@@ -4,10 +4,10 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from models.schema.base import FieldError, Wire
+from models.schema.base import FieldError, Options
 
 
-class ReadOptions(Wire):
+class ReadOptions(Options):
     """A choice left as None follows the file. One that is given must apply to it."""
 
     at: str | None = Field(

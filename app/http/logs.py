@@ -41,5 +41,6 @@ def configure_logs(level: str) -> None:
     handler = logging.StreamHandler()
     handler.setFormatter(ForPeople() if sys.stderr.isatty() else JsonLines())
     logging.basicConfig(level="WARNING", handlers=[handler], force=True)
+    logging.captureWarnings(True)
     for name in ("deconflict", "uvicorn.error"):
         logging.getLogger(name).setLevel(level.upper())

@@ -25,7 +25,7 @@ def polygon_barriers(fleet: Fleet, index: int, zone: Zone, margin_nm: float = 0)
         shape = shape.buffer(margin_nm, join_style="mitre", mitre_limit=1.5)
     ring = shapely.get_coordinates(shapely.orient_polygons(shape).exterior) @ np.array([1, 1j])
     ring = ring[:-1][np.abs(np.diff(ring)) > 0]
-    flown_nm = fleet.speed_kt[index] / SECONDS_PER_HOUR * fleet.horizon_s
+    flown_nm = fleet.speed_kt[index] / SECONDS_PER_HOUR * fleet.zone_horizons_s[index]
     normal, least = _shadow(ring, flown_nm)
     return Barriers(np.full(len(normal), index), normal, least)
 

@@ -139,7 +139,7 @@ def _with_sides(fleet: Fleet, encounters: Encounters) -> Encounters:
 def _near_zone(fleet: Fleet, who: Ints, number: int) -> Ints:
     """Those that start outside the zone and can reach it."""
     outside_nm = distance_outside_nm(fleet.scenario.zones[number], fleet.position[who])
-    reach_nm = fleet.max_speed_kt[who] / SECONDS_PER_HOUR * fleet.horizon_s
+    reach_nm = fleet.max_speed_kt[who] / SECONDS_PER_HOUR * fleet.zone_horizons_s[who]
     # The chart of a geographic polygon stretches distances a little.
     near: Bools = (outside_nm >= -ROUNDING_NM) & (outside_nm < 1.2 * reach_nm)
     return who[near]

@@ -41,7 +41,7 @@ def circle_encounters(fleet: Fleet, who: Ints, zone: Zone, plan: Plan) -> Encoun
     """A circular zone is an aircraft that stands still, with the radius as its separation."""
     assert zone.radius_nm is not None
     zeros, distance_nm = np.zeros(len(who)), np.full(len(who), zone.radius_nm)
-    windows = Windows(who, np.full(len(who), NOBODY), zeros, zeros + fleet.horizon_s)
+    windows = Windows(who, np.full(len(who), NOBODY), zeros, fleet.zone_horizons_s[who])
     centre = np.full(len(who), zone.point)
     if fleet.frame.geographic:
         standing = Straight(fleet.frame, centre, zeros, zeros)

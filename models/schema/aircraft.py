@@ -1,13 +1,15 @@
 """One aircraft, and the limits on its manoeuvres."""
 
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
 from pydantic import Field, StrictBool, model_validator
 
+from models.arrays import Floats
 from models.schema.base import FieldError, Located, Name, Number, Position, Wire
 from models.traffic.frames import frame_for
 
 MAX_SPEED_KT = 5000
+Speeds = TypeVar("Speeds", float, Floats)
 
 
 class Limits(Wire):
@@ -41,11 +43,11 @@ class Limits(Wire):
         return self
 
     def overridden_by(self, other: "Limits | None") -> "Limits":
-        if other is None:
+        if other is None or not other.model_fields_set:
             return self
         return self.model_copy(update=other.model_dump(exclude_none=True))
 
-    def speed_range_kt(self, speed_kt: float) -> tuple[float, float]:
+    def speed_range_kt(self, speed_kt: Speeds) -> tuple[Speeds | float, Speeds | float]:
         """Least and top speed. Call it on limits laid over `DEFAULT_LIMITS`."""
         assert self.min_speed_ratio is not None and self.max_speed_ratio is not None
         return (

@@ -17,6 +17,12 @@ class Wire(BaseModel):
     model_config = ConfigDict(extra="forbid", allow_inf_nan=False, defer_build=True)
 
 
+class Options(Wire):
+    """Query parameters. FastAPI warns of its own annotations if their schema is built late."""
+
+    model_config = ConfigDict(defer_build=False)
+
+
 class FieldError(ValueError):
     """Raised by a validator to blame one field, given as a path below the model."""
 

@@ -4,12 +4,12 @@ from typing import Literal
 
 from pydantic import Field
 
-from models.schema.base import Wire
+from models.schema.base import Options
 
 ModelFormat = Literal["nl", "lp", "gams"]
 
 
-class ExportOptions(Wire):
+class ExportOptions(Options):
     """The query of `/v1/export`."""
 
     format: ModelFormat = Field(

@@ -1,6 +1,7 @@
 """A scenario's aircraft as arrays, with every default and override applied."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -11,11 +12,12 @@ from models.schema.scenario import Scenario
 from models.traffic.frames import Frame, frame_for
 from models.traffic.levels import Levels
 from models.traffic.straight import Straight
-from models.units import SECONDS_PER_HOUR, direction
+from models.units import SECONDS_PER_HOUR, direction, turn_between
 
 # Rounded coordinates put an aircraft on the control circle slightly outside it.
 CIRCLE_TOLERANCE = 1.01
 GOAL_CHORDS = 1.5
+ON_ROUTE_NM = 0.01
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,7 @@ class Fleet:
     max_speed_kt: Floats
     goal: Complexes  # where a manoeuvre returns to; NaN for none
     outside_circle: Bools  # not within the control circle, so held on course
+    zones_until_s: Floats | None = None  # for each aircraft, where not the look-ahead
 
     @classmethod
     def of(cls, scenario: Scenario) -> "Fleet":
@@ -83,11 +86,25 @@ class Fleet:
     def horizon_s(self) -> float:
         return self.scenario.horizon_s
 
-    @property
+    @cached_property
     def movable(self) -> Bools:
         return (self.max_left_deg + self.max_right_deg > 0) | (
             self.max_speed_kt > self.min_speed_kt
         )
+
+    @property
+    def off_route(self) -> Bools:
+        """Those whose track does not lead to their goal."""
+        goal = np.where(np.isnan(self.goal), self.position, self.goal)
+        course = self.frame.course(self.position, goal)
+        off_rad = np.radians(turn_between(course.departure_deg, self.track_deg))
+        return np.asarray(np.abs(off_rad) * course.distance_nm > ON_ROUTE_NM)
+
+    @property
+    def zone_horizons_s(self) -> Floats:
+        if self.zones_until_s is not None:
+            return self.zones_until_s
+        return np.full(len(self), self.horizon_s)
 
     @property
     def returns_at_top_speed(self) -> bool:
@@ -108,11 +125,18 @@ class Fleet:
 def _limits(scenario: Scenario, speed_kt: Floats) -> Floats:
     """Rows: left, right, least speed, top speed."""
     shared = DEFAULT_LIMITS.overridden_by(scenario.limits)
-    rows = []
-    for plane, speed in zip(scenario.aircraft, speed_kt.tolist(), strict=True):
-        limits = shared.overridden_by(plane.limits)
-        rows.append((limits.max_left_deg, limits.max_right_deg, *limits.speed_range_kt(speed)))
-    return np.array(rows, float).reshape(-1, 4).T
+    limits = np.empty((4, len(speed_kt)))
+    limits[0], limits[1] = shared.max_left_deg, shared.max_right_deg
+    limits[2], limits[3] = shared.speed_range_kt(speed_kt)
+    for index, plane in enumerate(scenario.aircraft):
+        if plane.limits is not None:
+            own = shared.overridden_by(plane.limits)
+            limits[:, index] = (
+                own.max_left_deg,
+                own.max_right_deg,
+                *own.speed_range_kt(plane.speed_kt),
+            )
+    return limits
 
 
 def circle_crossings(

@@ -4,7 +4,7 @@ A position is one complex number: x + i y in NM, or longitude + i latitude in de
 """
 
 from functools import cache
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -38,6 +38,11 @@ class Frame(Protocol):
         """Three coordinates in NM, between which distances are never longer than flown ones."""
 
 
+def _spread(values: Any, shape: tuple[int, ...]) -> Any:
+    """Broadcasting that costs far less than NumPy's own on the small arrays met here."""
+    return values if getattr(values, "shape", None) == shape else np.full(shape, values)
+
+
 class Plane:
     geographic = False
     curvature_per_nm = 0.0
@@ -46,7 +51,7 @@ class Plane:
         self, start: Points, track_deg: Numbers, distance_nm: Numbers
     ) -> tuple[Complexes, Floats]:
         end = np.asarray(start + direction(track_deg) * distance_nm)
-        return end, np.broadcast_to(track_deg, end.shape)
+        return end, _spread(track_deg, end.shape)
 
     def course(self, start: Points, end: Points) -> Course:
         track = track_of(end - start)
@@ -68,7 +73,9 @@ class Ellipsoid:
     def advance(
         self, start: Points, track_deg: Numbers, distance_nm: Numbers
     ) -> tuple[Complexes, Floats]:
-        origin, track, metres = np.broadcast_arrays(start, track_deg, distance_nm * METRES_PER_NM)
+        shape = np.broadcast(start, track_deg, distance_nm).shape
+        origin, track = _spread(start, shape), _spread(track_deg, shape)
+        metres = _spread(distance_nm * METRES_PER_NM, shape)
         lon, lat, back = self._geod.fwd(origin.real, origin.imag, track, metres)
         return np.asarray(lon + 1j * lat), compass(back + 180)
 

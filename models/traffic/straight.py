@@ -28,6 +28,10 @@ class Straight(NamedTuple):
             self.frame, self.position[chosen], self.track_deg[chosen], self.speed_nm_s[chosen]
         )
 
+    @property
+    def velocity(self) -> Complexes:
+        return direction(self.track_deg) * self.speed_nm_s
+
     def at(self, time_s: Floats | float) -> tuple[Complexes, Floats]:
         """Positions and tracks."""
         return self.frame.advance(self.position, self.track_deg, self.speed_nm_s * time_s)
@@ -54,6 +58,10 @@ class Relative(NamedTuple):
 
 
 def relative_at(first: Straight, second: Straight, time_s: Floats) -> Relative:
+    if not first.frame.geographic:
+        own, other = first.velocity, second.velocity
+        offset = second.position - first.position + (other - own) * time_s
+        return Relative(time_s, offset, own, other)
     (here, own_track), (there, other_track) = first.at(time_s), second.at(time_s)
     course = first.frame.course(here, there)
     # North turns along the line between the two; this carries the second track across it.
@@ -69,8 +77,7 @@ def relative_at(first: Straight, second: Straight, time_s: Floats) -> Relative:
 def closest_approach(first: Straight, second: Straight, start_s: Floats, end_s: Floats) -> Relative:
     if first.frame.geographic:
         return _closest_on_geodesics(first, second, start_s, end_s)
-    own = direction(first.track_deg) * first.speed_nm_s
-    other = direction(second.track_deg) * second.speed_nm_s
+    own, other = first.velocity, second.velocity
     offset, velocity = second.position - first.position, other - own
     squared = dot(velocity, velocity)
     time_s = -dot(offset, velocity) / np.where(squared > STANDSTILL**2, squared, np.inf)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from models.arrays import Ints
+from models.arrays import Floats, Ints
 from models.paths.maneuver import Trajectory
 from models.paths.path import chord_times
 from models.paths.polyline import Polyline
@@ -26,14 +26,17 @@ class Intrusion(NamedTuple):
     depth_nm: float
 
 
-def intrusions(flown: Flown, who: Ints, horizon_s: float) -> dict[tuple[int, int], Intrusion]:
+def intrusions(
+    flown: Flown, who: Ints, until_s: Floats | float
+) -> dict[tuple[int, int], Intrusion]:
     """By (aircraft, zone), in input order."""
-    found = {}
+    found, horizons_s = {}, np.broadcast_to(until_s, who.shape)
     for number, zone in enumerate(flown.fleet.scenario.zones):
         outside_nm = distance_outside_nm(zone, flown.fleet.position[who])
         # The chart of a geographic polygon stretches distances a little.
-        reach_nm = 1.2 * flown.top_speed_nm_s[who] * horizon_s
-        for index in who[outside_nm < reach_nm].tolist():
+        reach_nm = 1.2 * flown.top_speed_nm_s[who] * horizons_s
+        near = outside_nm < reach_nm
+        for index, horizon_s in zip(who[near].tolist(), horizons_s[near].tolist(), strict=True):
             flight = flown.trajectory(index)
             flight = flight.until(min(horizon_s, _past_s(flight, zone)))
             entry = _into_polygon(flight, zone) if zone.points else _into_circle(flight, zone)

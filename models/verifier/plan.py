@@ -6,13 +6,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from models.arrays import Floats
 from models.errors import Fault, InputError
 from models.paths.maneuver import Trajectory, circle_exit_s, returning
 from models.paths.polyline import Polyline
 from models.schema.answers import Maneuver, ProposedManeuver
 from models.schema.parsing import nearest_name
 from models.traffic.fleet import Fleet
-from models.units import SECONDS_PER_HOUR, turn_between
+from models.traffic.frames import to_local
+from models.units import SECONDS_PER_HOUR, track_of, turn_between
 from models.verifier.flown import Flown
 
 AnyManeuver = Maneuver | ProposedManeuver
@@ -23,6 +25,8 @@ AGREEMENT = 0.51  # degrees or knots
 SAME_PLACE_NM = 0.01
 # A chord is shorter than its arc.
 PATH_SPEED_TOLERANCE = 0.005
+PATH_TURN_TOLERANCE_DEG = 0.1
+SHORTEST_JUDGED_LEG_NM = 0.05
 
 
 @dataclass(frozen=True)
@@ -36,10 +40,9 @@ class ReadPlan:
 def read_plan(fleet: Fleet, maneuvers: Sequence[AnyManeuver]) -> ReadPlan:
     by_aircraft = _by_aircraft(fleet, maneuvers)
     track, speed = fleet.track_deg.copy(), fleet.speed_kt.copy()
-    violations = []
     for index, maneuver in by_aircraft.items():
         track[index], speed[index] = _figures(fleet, index, maneuver)
-        violations += _broken_limits(fleet, index, track[index], speed[index])
+    violations = broken_limits(fleet, track, speed)
     holding = Flown.holding(fleet, track, speed)
     by_figures, by_paths = {}, {}
     for index, maneuver in by_aircraft.items():
@@ -47,6 +50,7 @@ def read_plan(fleet: Fleet, maneuvers: Sequence[AnyManeuver]) -> ReadPlan:
         if maneuver.path is not None:
             by_paths[index] = _given_path(fleet, index, maneuver)
             violations += _broken_speeds(fleet, index, by_paths[index])
+            violations += _broken_turns(fleet, index, by_paths[index], maneuver.resume_s)
             if not _has_figures(maneuver):
                 by_figures[index] = by_paths[index]
             elif maneuver.resume_s is not None:
@@ -106,16 +110,20 @@ def disagreements(fleet: Fleet, maneuvers: Sequence[AnyManeuver]) -> list[str]:
     return found
 
 
-def _broken_limits(fleet: Fleet, index: int, track_deg: float, speed_kt: float) -> list[str]:
-    name, found = fleet.ids[index], []
-    turn = float(turn_between(fleet.track_deg[index], track_deg))
-    side, most = ("right", fleet.max_right_deg) if turn > 0 else ("left", fleet.max_left_deg)
-    if abs(turn) > most[index] + LIMIT_ROUNDING:
-        found.append(f"{name} turns {side} {abs(turn):g} degrees; the limit is {most[index]:g}")
-    slowest, fastest = fleet.min_speed_kt[index], fleet.max_speed_kt[index]
-    if not slowest - LIMIT_ROUNDING <= speed_kt <= fastest + LIMIT_ROUNDING:
-        found.append(f"{name} flies {speed_kt:g} kt; the limits are {slowest:g} to {fastest:g}")
-    return found
+def broken_limits(fleet: Fleet, track_deg: Floats, speed_kt: Floats) -> list[str]:
+    """Of the whole fleet's new tracks and speeds."""
+    turn = turn_between(fleet.track_deg, track_deg)
+    most = np.where(turn > 0, fleet.max_right_deg, fleet.max_left_deg)
+    slowest, fastest = fleet.min_speed_kt, fleet.max_speed_kt
+    off_speed = np.maximum(slowest - speed_kt, speed_kt - fastest) > LIMIT_ROUNDING
+    return [
+        f"{fleet.ids[k]} turns {'right' if turn[k] > 0 else 'left'} {abs(turn[k]):g} degrees; "
+        f"the limit is {most[k]:g}"
+        for k in (np.abs(turn) > most + LIMIT_ROUNDING).nonzero()[0]
+    ] + [
+        f"{fleet.ids[k]} flies {speed_kt[k]:g} kt; the limits are {slowest[k]:g} to {fastest[k]:g}"
+        for k in off_speed.nonzero()[0]
+    ]
 
 
 def _broken_speeds(fleet: Fleet, index: int, flight: Trajectory) -> list[str]:
@@ -126,6 +134,25 @@ def _broken_speeds(fleet: Fleet, index: int, flight: Trajectory) -> list[str]:
     worst = speeds[np.abs(speeds / allowed - 1) > PATH_SPEED_TOLERANCE][:1]
     limits = f"the limits are {slowest:g} to {fastest:g}"
     return [f"{fleet.ids[index]} flies {speed:g} kt on its path; {limits}" for speed in worst]
+
+
+def _broken_turns(
+    fleet: Fleet, index: int, flight: Trajectory, resume_s: float | None
+) -> list[str]:
+    """The turn limits bind until the aircraft turns back, which one that is fixed cannot."""
+    assert isinstance(flight.head, Polyline)
+    legs = np.diff(to_local(fleet.frame, fleet.position[index], flight.head.points))
+    binding = np.abs(legs) > SHORTEST_JUDGED_LEG_NM
+    if fleet.movable[index] and resume_s is not None:
+        binding &= flight.head.knots_s[1:] <= resume_s + 1e-6
+    elif fleet.movable[index] and math.isfinite(flight.end_s):
+        binding[-1] = False
+    turns = turn_between(fleet.track_deg[index], track_of(legs[binding]))
+    allowed = np.clip(turns, -fleet.max_left_deg[index], fleet.max_right_deg[index])
+    beyond = turns[np.abs(turns - allowed) > PATH_TURN_TOLERANCE_DEG][:1]
+    return [
+        f"{fleet.ids[index]} turns {turn:g} degrees on its path, past its limit" for turn in beyond
+    ]
 
 
 def _given_path(fleet: Fleet, index: int, maneuver: AnyManeuver) -> Trajectory:

@@ -79,7 +79,7 @@ def survey(flown: Flown, find_least: bool = True) -> Survey:
     pairs = zip(nearest_last.first.tolist(), nearest_last.second.tolist(), strict=True)
     return Survey(
         losses_in(flown, passes),
-        intrusions(flown, np.arange(len(fleet)), fleet.horizon_s),
+        intrusions(flown, np.arange(len(fleet)), fleet.zone_horizons_s),
         dict(zip(pairs, nearest_last.time_s.tolist(), strict=True)),
         least_nm,
     )

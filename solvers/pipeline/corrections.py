@@ -14,6 +14,7 @@ from models.traffic.fleet import Fleet
 from models.traffic.frames import to_local
 from models.traffic.levels import FOLLOWED_S
 from models.traffic.straight import relative_at
+from models.units import SECONDS_PER_HOUR, turn_radius_nm
 from models.verifier.flown import Flown
 from models.verifier.intrusions import Intrusion
 from models.verifier.losses import Loss, Pair
@@ -22,7 +23,8 @@ from solvers.pipeline.groups import Group
 MOST_CORRECTIONS = 10
 # Both paths of a pair may be printed as chords.
 CURVED_MARGIN_NM = 2.5 * CHORD_TOLERANCE_NM
-UNCORRECTED_MARGIN_NM = 0.4
+# The turn whose lag is allowed for where no correction will follow.
+UNCORRECTED_TURN_RAD = math.radians(20)
 ROUNDING_MARGIN_NM = 2e-7
 # However late a change takes effect, it is credited with this share of the time to act.
 LEAST_EFFECT = 0.15
@@ -49,10 +51,33 @@ def see_through(group: Group, pair: Pair, fleet: Fleet, plan: Plan) -> bool:
     windows = fleet.levels.windows(
         np.array(pair[:1]), np.array(pair[1:]), fleet.horizon_s + FOLLOWED_S
     )
-    # Nothing corrects these rows later, so they allow for the time that a turn takes.
-    margin_nm = UNCORRECTED_MARGIN_NM if fleet.scenario.dynamics else CURVED_MARGIN_NM
-    _add(group, pair, widened(pair_encounters(fleet, windows, plan), margin_nm))
+    _add(
+        group,
+        pair,
+        widened(pair_encounters(fleet, windows, plan), _uncorrected_margin_nm(fleet, [*pair])),
+    )
     return True
+
+
+def see_past_zones(group: Group, index: int, fleet: Fleet) -> bool:
+    """The same for zones: keep an aircraft's manoeuvre out of them as far as its goal."""
+    until_s = min(fleet.planned_arrival_s(index), fleet.horizon_s + FOLLOWED_S)
+    if not fleet.scenario.zones or until_s <= fleet.horizon_s or index in group.zones_until_s:
+        return False
+    group.zones_until_s[index], group.stale = until_s, True
+    for zone in range(len(fleet.scenario.zones)):
+        margin_nm = group.zone_margins_nm.get((index, zone), 0)
+        group.zone_margins_nm[index, zone] = max(margin_nm, _uncorrected_margin_nm(fleet, [index]))
+    return True
+
+
+def _uncorrected_margin_nm(fleet: Fleet, who: list[int]) -> float:
+    """Nothing corrects a row beyond the look-ahead, so it allows for the time that a turn takes."""
+    dynamics, speed_kt = fleet.scenario.dynamics, float(fleet.speed_kt[who].max())
+    if dynamics is None:
+        return CURVED_MARGIN_NM
+    turning_nm = turn_radius_nm(speed_kt, dynamics.bank_deg) * UNCORRECTED_TURN_RAD / 2
+    return (speed_kt / SECONDS_PER_HOUR * dynamics.delay_s + turning_nm) * UNCORRECTED_TURN_RAD
 
 
 def stagger(group: Group, pair: Pair, fleet: Fleet, plan: Plan) -> bool:

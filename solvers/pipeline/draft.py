@@ -16,7 +16,7 @@ from models.traffic.zones import zone_name
 from models.units import compass, turn_between
 from models.verifier.flown import Flown
 from models.verifier.losses import Pair
-from models.verifier.plan import read_plan
+from models.verifier.plan import broken_limits
 from models.verifier.survey import Survey, survey
 from models.verifier.verdict import judge
 from solvers.pipeline.instructions import instruction
@@ -45,8 +45,14 @@ class Trial:
 
     @cached_property
     def moving(self) -> list[int]:
-        chosen = self.situation.fleet.movable if self.situation.everyone_returns else self.plan != 1
+        chosen = self.situation.always_returning | (self.plan != 1)
         return [index for index in np.flatnonzero(chosen).tolist() if index not in self.withdrawn]
+
+    @cached_property
+    def homing(self) -> list[int]:
+        """Those of the moving that have a goal to return to."""
+        aimless = np.isnan(self.situation.fleet.goal[self.moving]).tolist()
+        return [index for index, none in zip(self.moving, aimless, strict=True) if not none]
 
     @cached_property
     def holding(self) -> Flown:
@@ -64,6 +70,20 @@ class Trial:
     def held(self) -> Survey:
         first, last = self.flights[0][1], self.flights[-1][1]
         return first if first is last else first.merged(last)
+
+    def harmless(self) -> "Trial":
+        """Less the manoeuvres that, held, bring separated aircraft into conflict."""
+        trial = self
+        while culprits := trial.involved(trial.held, self.situation.before):
+            trial = trial.without(culprits)
+        return trial
+
+    def involved(self, found: Survey, known: Survey) -> set[int]:
+        """The manoeuvring aircraft in the conflicts that are found and were not known."""
+        pairs = found.losses.keys() - known.losses.keys()
+        entries = found.intrusions.keys() - known.intrusions.keys()
+        aircraft = {index for pair in pairs for index in pair} | {index for index, _ in entries}
+        return aircraft.intersection(self.moving)
 
     def without(self, aircraft: set[int]) -> "Trial":
         plan = self.plan.copy()
@@ -89,8 +109,7 @@ class Draft:
     @cached_property
     def stranded(self) -> list[int]:
         """Those that have a goal but no safe way back to it."""
-        goal = self.trial.situation.fleet.goal
-        return [k for k in self.trial.moving if k not in self.ways and not np.isnan(goal[k])]
+        return [index for index in self.trial.homing if index not in self.ways]
 
     @cached_property
     def value(self) -> float:
@@ -111,19 +130,10 @@ class Draft:
     def flown(self) -> Flown:
         return self.trial.holding.following({k: way.trajectory for k, way in self.ways.items()})
 
-    def culprits(self, of_new_conflicts: bool) -> set[int]:
-        """The manoeuvring aircraft in conflicts that are new, or that only the paths bring."""
-        known = self.trial.situation.before if of_new_conflicts else self.trial.held
-        pairs = self.left.losses.keys() - known.losses.keys()
-        entries = self.left.intrusions.keys() - known.intrusions.keys()
-        involved = {index for pair in pairs for index in pair} | {index for index, _ in entries}
-        return involved.intersection(self.trial.moving)
-
 
 def first_draft(trial: Trial) -> Draft:
     """With the ways back that the recovery rule gives, whether they are safe or not."""
-    fleet = trial.situation.fleet
-    homing = [index for index in trial.moving if not np.isnan(fleet.goal[index])]
+    fleet, homing = trial.situation.fleet, trial.homing
     planner = ReturnPlanner(trial.situation, trial.holding, trial.held)
     if fleet.scenario.control_circle:
         return _judged(trial, planner.by_circle_rule(homing))
@@ -134,14 +144,14 @@ def made_harmless(draft: Draft) -> Draft:
     """Mend the return legs, then withdraw manoeuvres until no separated pair is in conflict."""
     while True:
         trial = draft.trial
-        trouble = sorted(draft.culprits(of_new_conflicts=False) & draft.ways.keys())
+        trouble = sorted(trial.involved(draft.left, trial.held) & draft.ways.keys())
         if trouble and trial.situation.fleet.scenario.control_circle:
             planner = ReturnPlanner(trial.situation, trial.holding, trial.held)
             draft = _judged(trial, planner.with_other_speeds(draft.ways, trouble))
-        culprits = draft.culprits(of_new_conflicts=True)
+        culprits = trial.involved(draft.left, trial.situation.before)
         if not culprits:
             return draft
-        draft = first_draft(trial.without(culprits))
+        draft = first_draft(trial.without(culprits).harmless())
 
 
 def _judged(trial: Trial, ways: dict[int, WayBack]) -> Draft:
@@ -151,7 +161,7 @@ def _judged(trial: Trial, ways: dict[int, WayBack]) -> Draft:
         verdict, violations = judge(fleet, maneuvers)
     else:
         # The trial has flown these very figures.
-        verdict, violations = trial.held, read_plan(fleet, maneuvers).violations
+        verdict, violations = trial.held, broken_limits(fleet, *trial.figures)
     if violations:
         raise SolverError(f"the verifier refused the plan: {violations[0]}")
     return Draft(trial, ways, maneuvers, verdict)
@@ -163,7 +173,7 @@ def _maneuvers(trial: Trial, ways: dict[int, WayBack]) -> list[Maneuver]:
         fleet.max_left_deg + fleet.max_right_deg > 0, turn_between(fleet.track_deg, track), 0
     )
     columns = np.stack([track, speed, turn, speed - fleet.speed_kt], axis=1)[trial.moving]
-    avoids = _avoided(trial)
+    avoids, homing = _avoided(trial), set(trial.homing)
     maneuvers = []
     for index, figures in zip(trial.moving, columns.tolist(), strict=True):
         track_deg, speed_kt, turn_deg, change_kt = figures
@@ -180,7 +190,7 @@ def _maneuvers(trial: Trial, ways: dict[int, WayBack]) -> list[Maneuver]:
         if way is not None:
             maneuver.path, maneuver.resume_s = way.path.to_wire(), way.resume_s
             maneuver.delay_s = way.arrival_s - fleet.planned_arrival_s(index)
-        elif fleet.scenario.dynamics or not np.isnan(fleet.goal[index]):
+        elif fleet.scenario.dynamics or index in homing:
             flight = trial.holding.trajectory(index)
             maneuver.path = as_printed(flight.until(_path_end_s(trial, index))).to_wire()
         maneuvers.append(maneuver)

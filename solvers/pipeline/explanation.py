@@ -30,6 +30,8 @@ def unresolved(draft: Draft, search: Search) -> list[Unresolved]:
             reason, why = "both_fixed", "neither may manoeuvre"
         else:
             reason, why = _why_left(search, pair[0], loss.start_s)
+        if pair not in draft.verdict.losses:
+            outcome += " if the manoeuvres are made at once and held, though not on their paths"
         names = [fleet.ids[index] for index in pair]
         found.append(Unresolved(aircraft=names, reason=reason, detail=f"{why}; {outcome}"))
     for entry, intrusion in draft.left.intrusions.items():
@@ -79,7 +81,8 @@ def plan_warnings(draft: Draft, search: Search) -> list[str]:
     warnings = [warning for group in search.grouping.groups for warning in group.warnings]
     if draft.stranded:
         names = listed([fleet.ids[index] for index in draft.stranded])
-        warnings.append(f"no safe way back was found, so these hold their manoeuvre: {names}")
+        late = "" if search.budget.remaining_s else " in time"
+        warnings.append(f"no safe way back was found{late}, so these hold their manoeuvre: {names}")
     beyond = [
         " and ".join(fleet.ids[index] for index in pair)
         for pair, loss in search.situation.before.losses.items()

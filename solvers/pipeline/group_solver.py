@@ -48,6 +48,10 @@ class GroupSolver:
 
     def _problem(self, group: Group) -> Problem:
         fleet, margins = self.situation.fleet, group.zone_margins_nm
+        if group.zones_until_s:
+            until_s = fleet.zone_horizons_s.copy()
+            until_s[list(group.zones_until_s)] = list(group.zones_until_s.values())
+            fleet = replace(fleet, zones_until_s=until_s)
         return group_problem(fleet, group.members, self.plan, group.cuts, margins, self.resume_s)
 
     def _solve_as_posed(self, group: Group, problem: Problem, budget: Budget) -> None:

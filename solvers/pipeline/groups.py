@@ -28,6 +28,7 @@ class Group:
     # Corrections for what the model leaves out: dynamics, return legs and rounding.
     cuts: Encounters | None = None
     zone_margins_nm: dict[Pair, float] = field(default_factory=dict)
+    zones_until_s: dict[int, float] = field(default_factory=dict)
     corrections: Counter[Pair] = field(default_factory=Counter)
 
     # What was proven of the uncorrected model.
@@ -83,6 +84,7 @@ class Grouping:
                 members,
                 cuts=reduce(Encounters.joined, cuts) if cuts else None,
                 zone_margins_nm={k: v for part in parts for k, v in part.zone_margins_nm.items()},
+                zones_until_s={k: v for part in parts for k, v in part.zones_until_s.items()},
                 corrections=sum((part.corrections for part in parts), Counter()),
                 bound=total(self.objective, bounds) if bounds else None,
                 infeasible=any(part.infeasible for part in parts),

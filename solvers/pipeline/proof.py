@@ -37,7 +37,8 @@ class Proof:
     def claim(self, draft: Draft) -> tuple[Status, float | None, list[str]]:
         """The status, the bound, and any warning."""
         if not draft.left.clear:
-            if self.infeasible or self.situation.hopeless:
+            # Paths that are separated as printed disprove it, though they are not safe to hold.
+            if (self.infeasible or self.situation.hopeless) and not draft.verdict.clear:
                 return "infeasible", None, []
             return "unknown", None if self.bound is None else min(self.bound, draft.value), []
         scenario, value = self.situation.fleet.scenario, draft.value

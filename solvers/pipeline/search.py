@@ -12,7 +12,13 @@ from models.problem.costs import ABSOLUTE_GAP
 from models.verifier.flown import Flown
 from models.verifier.losses import Pair
 from models.verifier.survey import Survey
-from solvers.pipeline.corrections import correct_pair, correct_zone, see_through, stagger
+from solvers.pipeline.corrections import (
+    correct_pair,
+    correct_zone,
+    see_past_zones,
+    see_through,
+    stagger,
+)
 from solvers.pipeline.draft import Draft, Trial, first_draft, made_harmless
 from solvers.pipeline.group_solver import GroupSolver
 from solvers.pipeline.groups import MAX_GROUP, Group, Grouping, components
@@ -38,7 +44,8 @@ class Search:
         self.solver = GroupSolver(situation, np.ones(len(fleet), complex), self._expected_resumes())
         self.knots = components(
             filter(situation.steerable, situation.before.losses),
-            [entry[0] for entry in situation.before.intrusions if situation.avoidable(entry)],
+            [entry[0] for entry in situation.before.intrusions if situation.avoidable(entry)]
+            + np.flatnonzero(situation.always_returning).tolist(),
         )
         named = fleet.scenario.solver != "auto"
         small = len(fleet) <= SOLVED_WHOLE and (named or backend.has_quick_look)
@@ -96,7 +103,7 @@ class Search:
             trial = Trial(self.situation, self.solver.plan.copy())
             if any(self._mend(flown, found) for flown, found in trial.flights):
                 continue
-            first = first_draft(trial)
+            first = first_draft(trial.harmless())
             draft = made_harmless(first)
             self._checking_s = time.monotonic() - checking_from
             yield draft
@@ -124,6 +131,11 @@ class Search:
             (see_through if pair in put_off else stagger)(group, pair, self.fleet, plan)
             for pair in sorted(near - draft.left.losses.keys())
             if (group := self.grouping.shared(pair)) and set(pair) & set(draft.stranded)
+        ]
+        done += [
+            see_past_zones(group, index, self.fleet)
+            for index in draft.stranded
+            if (group := self.grouping.of(index))
         ]
         return any(done)
 

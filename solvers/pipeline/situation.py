@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from models.arrays import Bools
 from models.traffic.fleet import Fleet
 from models.traffic.straight import ROUNDING_NM
 from models.traffic.zones import distance_outside_nm
@@ -70,11 +71,15 @@ class Situation:
             for entry, intrusion in self.before.intrusions.items()
         )
 
-    @property
-    def everyone_returns(self) -> bool:
-        """With every last leg at top speed, even unhindered aircraft have a delay."""
-        return self.fleet.scenario.objective == "delay" and self.fleet.returns_at_top_speed
+    @cached_property
+    def always_returning(self) -> Bools:
+        """Those that `delay` charges even if they hold course, so that they have a path anyway."""
+        fleet = self.fleet
+        if fleet.scenario.objective != "delay":
+            return np.zeros(len(fleet), bool)
+        return fleet.movable & (fleet.returns_at_top_speed | fleet.off_route)
 
     @property
     def everyone_changes(self) -> bool:
-        return self.everyone_returns or self.fleet.scenario.objective == "fastest"
+        objective = self.fleet.scenario.objective
+        return objective == "fastest" or (objective == "delay" and self.fleet.returns_at_top_speed)

@@ -16,7 +16,8 @@ from models.verifier.losses import Pair
 REGAIN_S = 60.0
 REGAIN_ALLOWANCE = 1.5
 # Shares of the possible gain in distance to try for, since other traffic may be in the way.
-EFFORTS = (0.95, 0.6, 0.3)
+EFFORTS = (0.999, 0.9, 0.6, 0.3)
+PARTING_EFFORT = 0.95
 WORTHWHILE_NM = 0.05
 MOST_PAIRS = 500
 
@@ -29,7 +30,9 @@ def parting(fleet: Fleet, members: Ints, problem: Problem, lost: list[Pair]) -> 
     closest_nm = _closest_nm(rows, velocity)
     best_nm = closest_nm.max(axis=1)
     holding_nm = rows.closest(problem.holding_course())[1]
-    keep_nm = np.where(best_nm >= now_nm, now_nm, holding_nm + EFFORTS[0] * (best_nm - holding_nm))
+    keep_nm = np.where(
+        best_nm >= now_nm, now_nm, holding_nm + PARTING_EFFORT * (best_nm - holding_nm)
+    )
     clear_s = np.where(closest_nm >= keep_nm[:, None], _clear_s(rows, velocity), np.inf).min(axis=1)
     regain_s = np.maximum(REGAIN_S, REGAIN_ALLOWANCE * clear_s)
     # A window that closes sooner leaves only the wish to part, at the pace that would regain it.

@@ -15,8 +15,6 @@ from models.traffic.levels import Levels
 from models.units import SECONDS_PER_HOUR, turn_between
 from solvers.pipeline.instructions import instruction
 
-# A track that misses the goal by less than this is taken as direct.
-ON_ROUTE_NM = 0.01
 # An aircraft that is off its route is expected to be there this long after passing its goal.
 OVERSHOOT_S = 120.0
 
@@ -27,6 +25,7 @@ class FlightPlan:
     goal: complex
     limits: Limits  # in knots, so that they do not drift as the speed changes
     levels: Levels  # of this aircraft alone, from its entry
+    on_route: bool  # as it enters
     waits_for_room: bool = False
 
 
@@ -50,9 +49,7 @@ class Airborne:
         given = plan.aircraft
         assert given.track_deg is not None
         plane = cls(frame, plan, entry_s, [entry_s], [given.point], given.track_deg, given.speed_kt)
-        course = frame.course(given.point, plan.goal)
-        off_rad = math.radians(turn_between(course.departure_deg, given.track_deg))
-        if abs(off_rad) * course.distance_nm < ON_ROUTE_NM:
+        if plan.on_route:
             plane.arrival_s = plane.planned_s
         return plane
 

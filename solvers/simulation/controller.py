@@ -40,6 +40,7 @@ class Controller:
             settings["objective"] = "deviation"
         self.settings = Scenario.model_construct(aircraft=[], **settings)
         self.sides = {frozenset(passing.aircraft): passing for passing in request.passing}
+        self.partners = set(self.sides)  # pairs that have been steered round each other
         self.side_changes = self.solves = 0
         self.warnings: dict[str, None] = {}
 
@@ -57,11 +58,7 @@ class Controller:
                 picture = Picture(self.settings, planes, now_s)
         ahead = survey(picture.flown, find_least=False)
         starts_s = [loss.start_s for loss in ahead.losses.values()]
-        starts_s += [
-            entry.start_s
-            for (index, _), entry in ahead.intrusions.items()
-            if entry.start_s < planes[index].staying_for_s(now_s)
-        ]
+        starts_s += [entry.start_s for entry in ahead.intrusions.values()]
         if min(starts_s, default=math.inf) < self.lookahead_s:
             self._resolve(picture, limit_s, set(ahead.losses))
 
@@ -85,16 +82,20 @@ class Controller:
                 include={"track_deg", "speed_kt", "avoids", "instruction"}
             )
             picture.planes[index].avoid(Advice(t_s=picture.now_s, kind="avoid", **figures), flight)
+        self.partners |= {frozenset(pair.aircraft) for pair in answer.unresolved}
         for given in answer.passing:
             earlier = self.sides.get(frozenset(given.aircraft), given)
             self.side_changes += earlier.side != given.side
             self.sides[frozenset(given.aircraft)] = given
+            self.partners.add(frozenset(given.aircraft))
 
     def _send_back(self, picture: Picture, index: int) -> bool:
         """Whether it was told anything."""
         plane, name = picture.planes[index], picture.fleet.ids[index]
         partners = {
-            k for k, other in enumerate(picture.fleet.ids) if frozenset((name, other)) in self.sides
+            k
+            for k, other in enumerate(picture.fleet.ids)
+            if frozenset((name, other)) in self.partners
         }
         homing = Homing(picture, index, partners, RESUME_AHEAD * self.lookahead_s)
         if (path := homing.direct_now()) is not None:

@@ -28,7 +28,8 @@ class Picture:
         fleet = Fleet.of(self.settings.model_copy(update={"aircraft": aircraft}))
         staying_s = np.array([plane.staying_for_s(self.now_s) for plane in self.planes])
         present_s = np.stack([0 * staying_s, staying_s])
-        return replace(fleet, levels=replace(fleet.levels, present_s=present_s))
+        levels = replace(fleet.levels, present_s=present_s)
+        return replace(fleet, levels=levels, zones_until_s=np.minimum(staying_s, fleet.horizon_s))
 
     @cached_property
     def flown(self) -> Flown:

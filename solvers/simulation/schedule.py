@@ -73,6 +73,13 @@ def _flight_plans(request: SimulationRequest, duration_s: float) -> list[FlightP
     if fleet.frame.geographic:  # a geodesic is the shortest way for only half the globe
         flying_s = np.minimum(flying_s, 10_000 / fleet.speed_kt * SECONDS_PER_HOUR)
     goal = np.where(np.isnan(fleet.goal), fleet.holding_course().at(flying_s)[0], fleet.goal)
+    fleet = replace(fleet, goal=goal)
+    # One that may not turn leaves abeam its goal.
+    course = fleet.frame.course(fleet.position, goal)
+    ahead_nm = course.distance_nm * np.cos(np.radians(course.departure_deg - fleet.track_deg))
+    abeam = fleet.frame.advance(fleet.position, fleet.track_deg, np.maximum(ahead_nm, 0.001))[0]
+    held_on_track = fleet.off_route & (fleet.max_left_deg + fleet.max_right_deg == 0)
+    goal, on_route = np.where(held_on_track, abeam, goal), held_on_track | ~fleet.off_route
     return [
         FlightPlan(
             aircraft=plane,
@@ -84,6 +91,7 @@ def _flight_plans(request: SimulationRequest, duration_s: float) -> list[FlightP
                 max_speed_kt=float(fleet.max_speed_kt[index]),
             ),
             levels=Levels.of([plane], request.separation),
+            on_route=bool(on_route[index]),
         )
         for index, plane in enumerate(request.aircraft)
     ]

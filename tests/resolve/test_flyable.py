@@ -152,3 +152,25 @@ def test_no_one_is_sent_back_into_a_conflict_that_was_only_put_off(dynamics):
     maneuvers, times = separated(scenario)["maneuvers"], np.arange(0, 1400, 0.25)
     assert all("resume_s" in maneuver for maneuver in maneuvers)
     assert not flying.too_close(scenario, flying.tracks(scenario, maneuvers, times), times)
+
+
+@pytest.mark.parametrize("solver", ["auto", "scip"])
+def test_delay_counts_an_aircraft_that_is_off_its_route(solver):
+    """The model charges it even if it holds course, so the answer must too."""
+    astray = plane("C", 0, 0, 90, destination={"x_nm": 60, "y_nm": 50})
+    scenario = {"aircraft": [astray], "control_circle": {"radius_nm": 40}, "objective": "delay"}
+    answer = separated(scenario | {"solver": solver, "limits": {"max_left_deg": 5}})
+    (maneuver,) = answer["maneuvers"]
+    assert answer["status"] == "optimal"
+    assert answer["objective"]["value"] == pytest.approx(maneuver["delay_s"])
+    assert (maneuver["turn_deg"], maneuver["delay_s"] > 1) == (pytest.approx(-5, abs=1e-3), True)
+
+
+def test_paths_that_are_separated_as_printed_are_not_called_infeasible():
+    """Both arrive before they would meet, which by speed alone they cannot avoid if they fly on."""
+    pair = [plane("A", 0, 0, 90), plane("B", 120, 1, 271)]
+    answer = resolved(with_destinations({"aircraft": pair, "allow": ["speed"]}, 40))
+    scenario = with_destinations({"aircraft": pair}, 40)
+    assert (answer["status"] == "infeasible") != verified(scenario, answer["maneuvers"])[
+        "separated"
+    ]

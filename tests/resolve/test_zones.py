@@ -91,3 +91,13 @@ def test_no_returned_path_enters_a_zone(seed):
     core = shapely.Polygon(corners).buffer(-1e-6)
     for track in flying.tracks(scenario, answer["maneuvers"], flying.clock(scenario)).values():
         assert not shapely.contains_xy(core, track.real, track.imag).any()
+
+
+@pytest.mark.parametrize("dynamics", [None, {"delay_s": 10}])
+def test_no_one_is_sent_back_through_a_zone_beyond_the_lookahead(dynamics):
+    zone = {"x_nm": 90, "y_nm": 0, "radius_nm": 20}
+    scenario = with_destinations(alone(zone, lookahead_s=600, dynamics=dynamics), 200)
+    (maneuver,) = resolved(scenario)["maneuvers"]
+    flown = flying.along_path(maneuver["path"], np.arange(maneuver["path"][-1]["t_s"]))
+    assert maneuver["resume_s"] > 0
+    assert np.abs(flown - 90).min() >= 20

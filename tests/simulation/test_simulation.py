@@ -135,3 +135,23 @@ def test_the_time_limit_stops_a_run_and_says_so():
 def test_too_many_steps_are_refused():
     with pytest.raises(TooLargeError, match="interval_s"):
         simulated(crossing_pair(duration_s=80_000, interval_s=1))
+
+
+def test_an_aircraft_that_may_not_turn_leaves_abeam_its_destination():
+    rounded = plane("A", 0, 0, 34, fixed=True, destination={"x_nm": 40, "y_nm": 60})
+    (flight,) = simulated({"aircraft": [rounded]})["flights"]
+    assert flight["exit_s"] == pytest.approx(abs(40 + 60j) * 8, abs=0.1)
+
+
+def test_a_pair_that_cannot_be_separated_is_not_bounced():
+    pair = [plane("A", -70, 0, 90), plane("B", 0, -70, 0)]
+    request = {"aircraft": pair, "allow": ["speed"], "dynamics": DYNAMICS}
+    run = simulated(with_destinations(request, 200))
+    assert (run["separated"], run["instructions"] <= 6) == (False, True)
+    assert run["min_separation_nm"] > 4
+
+
+def test_a_zone_beyond_the_destination_troubles_no_one():
+    request = with_destinations(crossing_pair(zones=[{"x_nm": 60, "y_nm": 200, "radius_nm": 9}]))
+    request["aircraft"].append(plane("C", 0, 200, 90, destination={"x_nm": 40, "y_nm": 200}))
+    assert kept_apart(request)["flights"][2]["instructions"] == []

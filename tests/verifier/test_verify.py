@@ -127,3 +127,13 @@ def test_a_zone_may_be_touched_but_not_entered():
     for turn_deg, zone in ((-0.001, "zone 1"), (0.001, "zone 2")):
         verdict = verified(scenario, [{"id": "A", "turn_deg": turn_deg}])
         assert (verdict["separated"], verdict["zone_entries"][0]["zone"]) == (False, zone)
+
+
+@pytest.mark.parametrize("fixed", [False, True])
+def test_a_path_is_held_to_the_turn_limits(fixed):
+    scenario = head_on()
+    scenario["aircraft"][0]["fixed"] = fixed
+    sidestep = path((0, 0, 0), (80, 0, 10), (160, 10, 10))
+    verdict = verified(scenario, [{"id": "A", "path": sidestep}])
+    assert (verdict["separated"], verdict["within_limits"]) == (True, False)
+    assert "turns -90 degrees on its path" in verdict["violations"][0]

@@ -5,6 +5,7 @@ from fastapi.responses import PlainTextResponse
 
 from app.http.calls import call, read_body
 from app.http.job_routes import WORK_PROBLEMS, examples_for, json_body
+from app.http.strict_query import strict_query
 from app.jobs import read_request
 from models.schema.export import ExportOptions, ModelFormat
 from models.schema.scenario import Scenario
@@ -28,6 +29,7 @@ def exported(body: bytes, format: ModelFormat) -> str:
     "MILP where speed alone or heading alone makes one, and otherwise the combined MINLP.",
     response_class=PlainTextResponse,
     responses=WORK_PROBLEMS,
+    dependencies=[strict_query(ExportOptions)],
     openapi_extra=json_body(
         Scenario, {name: e for name, e in examples_for("/v1/resolve").items() if name in SHOWN}
     ),

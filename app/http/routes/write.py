@@ -8,7 +8,7 @@ from app.http.calls import call, read_body
 from app.http.job_routes import WORK_PROBLEMS, json_body
 from app.http.strict_query import strict_query
 from app.jobs import read_request
-from models.schema.base import Wire
+from models.schema.base import Options
 
 MEDIA_TYPES = {"csv": "text/csv", "geojson": "application/geo+json", "bluesky": "text/plain"}
 EXAMPLE = {
@@ -22,7 +22,7 @@ EXAMPLE = {
         "status": "feasible",
         "solver": "native",
         "solve_time_s": 0.001,
-        "objective": {"name": "deviation", "value": 0.0304, "bound": None},
+        "objective": {"name": "deviation", "value": 0.0304, "bound": 0},
         "conflicts": [],
         "zone_entries": [],
         "maneuvers": [
@@ -47,7 +47,7 @@ EXAMPLE = {
 router = APIRouter()
 
 
-class WriteOptions(Wire):
+class WriteOptions(Options):
     format: PlanFormat = Field("csv", description="The kind of file. `geojson` is geographic only.")
 
 
