@@ -16,6 +16,8 @@ from models.units import SECONDS_PER_HOUR, direction, track_of, turn_between, tu
 
 # Shorter legs than this lose their direction in rounding error, so none is made.
 SHORTEST_S = 1e-3
+# A turn whose radius spans more of the earth than this cannot be drawn on a local plane.
+WIDEST_TURN_RAD = 0.05
 
 
 @dataclass(frozen=True)
@@ -148,7 +150,7 @@ def returning(
     """Hold a manoeuvre until `resume_s`, which is after its turn, then fly to the goal.
 
     Without `speed_kt` the last leg follows the recovery rule: top speed, or the speed that comes
-    nearest to the planned arrival. None if the goal lies inside the turn.
+    nearest to the planned arrival. None if no turn leads to the goal.
     """
     frame, goal, dynamics = fleet.frame, fleet.goal[index], fleet.scenario.dynamics
     flown_nm = flight.speed_nm_s * (resume_s - flight.head_end_s)
@@ -158,7 +160,7 @@ def returning(
     if dynamics:
         radius_nm = turn_radius_nm(flight.speed_nm_s * SECONDS_PER_HOUR, dynamics.bank_deg)
         left_rad = _turn_towards(target / path.end_heading, radius_nm)
-        if left_rad is None:
+        if left_rad is None or radius_nm * frame.curvature_per_nm > WIDEST_TURN_RAD:
             return None
         path = path.arc(radius_nm, left_rad)
     acceleration = dynamics.acceleration_kt_s / SECONDS_PER_HOUR if dynamics else math.inf

@@ -24,6 +24,7 @@ LIMIT_ROUNDING = 1e-6  # degrees or knots
 AGREEMENT = 0.51  # degrees or knots
 SAME_PLACE_NM = 0.01
 # A chord is shorter than its arc.
+CHORD_SHORTFALL_NM = 0.01
 PATH_SPEED_TOLERANCE = 0.005
 PATH_TURN_TOLERANCE_DEG = 0.1
 SHORTEST_JUDGED_LEG_NM = 0.05
@@ -131,7 +132,9 @@ def _broken_speeds(fleet: Fleet, index: int, flight: Trajectory) -> list[str]:
     speeds = flight.head.speeds * SECONDS_PER_HOUR
     slowest, fastest = fleet.min_speed_kt[index], fleet.max_speed_kt[index]
     allowed = np.clip(speeds, slowest, fastest)
-    worst = speeds[np.abs(speeds / allowed - 1) > PATH_SPEED_TOLERANCE][:1]
+    off_nm = np.abs(speeds - allowed) * np.diff(flight.head.knots_s) / SECONDS_PER_HOUR
+    tolerated_nm = CHORD_SHORTFALL_NM + PATH_SPEED_TOLERANCE * flight.head.courses.distance_nm
+    worst = speeds[off_nm > tolerated_nm][:1]
     limits = f"the limits are {slowest:g} to {fastest:g}"
     return [f"{fleet.ids[index]} flies {speed:g} kt on its path; {limits}" for speed in worst]
 

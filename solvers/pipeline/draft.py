@@ -198,13 +198,13 @@ def _maneuvers(trial: Trial, ways: dict[int, WayBack]) -> list[Maneuver]:
 
 
 def _path_end_s(trial: Trial, index: int) -> float:
-    end_s = trial.situation.fleet.horizon_s
-    if math.isinf(end_s):
-        passes_s = [time_s for pair, time_s in trial.held.tight.items() if index in pair]
-        before = trial.situation.before.losses
-        passes_s += [loss.closest_s for pair, loss in before.items() if index in pair]
-        end_s = max(passes_s, default=0) + RUN_ON_S
-    return max(min(end_s, LONGEST_PATH_S), trial.holding.trajectory(index).head_end_s + RUN_ON_S)
+    horizon_s, before = trial.situation.fleet.horizon_s, trial.situation.before.losses
+    if math.isfinite(horizon_s):
+        return max(horizon_s, RUN_ON_S)
+    passes_s = [time_s for pair, time_s in trial.held.tight.items() if index in pair]
+    passes_s += [loss.closest_s for pair, loss in before.items() if index in pair]
+    last_pass_s = min(max(passes_s, default=0), LONGEST_PATH_S)
+    return max(last_pass_s, trial.holding.trajectory(index).head_end_s) + RUN_ON_S
 
 
 def _avoided(trial: Trial) -> dict[int, list[str]]:

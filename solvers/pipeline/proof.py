@@ -40,7 +40,9 @@ class Proof:
             # Paths that are separated as printed disprove it, though they are not safe to hold.
             if (self.infeasible or self.situation.hopeless) and not draft.verdict.clear:
                 return "infeasible", None, []
-            return "unknown", None if self.bound is None else min(self.bound, draft.value), []
+            # A bound on full plans says nothing of a partial one that costs less.
+            useful = self.bound is not None and self.bound <= draft.value
+            return "unknown", self.bound if useful else None, []
         scenario, value = self.situation.fleet.scenario, draft.value
         if scenario.objective == "delay" and draft.stranded:
             return "feasible", None, []

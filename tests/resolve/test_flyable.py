@@ -174,3 +174,8 @@ def test_paths_that_are_separated_as_printed_are_not_called_infeasible():
     assert (answer["status"] == "infeasible") != verified(scenario, answer["maneuvers"])[
         "separated"
     ]
+
+
+def test_slow_aircraft_with_tight_turns_get_plans_too():
+    pair = [plane("A", 0, 0, 90, 40), plane("B", 11, 0, 270, 40)]
+    separated(with_destinations({"aircraft": pair, "dynamics": {"bank_deg": 45}}, 11))
