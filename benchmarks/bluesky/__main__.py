@@ -1,6 +1,7 @@
 """Fly the circles under each resolver, run the checks, and print the tables of docs/bluesky.md."""
 
 import argparse
+import re
 import sys
 import time
 from dataclasses import dataclass
@@ -20,6 +21,7 @@ class Run(NamedTuple):
     least_nm: float
     flights: int
     delays_s: list[float]  # of those that reach their exit
+    instructions: int  # by the plugin's own count
 
 
 @dataclass(frozen=True)
@@ -46,21 +48,26 @@ class Score:
     def cells(self) -> str:
         least_nm = min(run.least_nm for run in self.runs)
         exits = f"{len(self.delays_s)} of {self.flights}"
-        return f"{self.losses} | {least_nm:.2f} | {exits} | {self.delay_s:.0f}"
+        instructions = sum(run.instructions for run in self.runs) / self.flights
+        spoken = f"{instructions:.1f}" if instructions else "continuous"
+        return f"{self.losses} | {least_nm:.2f} | {exits} | {self.delay_s:.0f} | {spoken}"
 
 
 def fly(bluesky: Simulator, resolver: str, flights: list[Flight]) -> Run:
     run = bluesky.start(resolver, created(flights), LONGEST_RUN_S)
     delays_s = [run.tracks[flight.id].delay_s(flight.exit_deg) for flight in flights]
-    return Run(run.losses, run.least_nm, len(flights), [d for d in delays_s if d is not None])
+    arrived_s = [delay_s for delay_s in delays_s if delay_s is not None]
+    (status,) = bluesky.go_on([PLUGIN_NAME], 0).echoes
+    (instructions,) = re.findall(r"(\d+) instructions", status)
+    return Run(run.losses, run.least_nm, len(flights), arrived_s, int(instructions))
 
 
 def compare(bluesky: Simulator, seeds: int) -> dict[str, bool]:
     cases = {f"Circle of {count}": [circle(count)] for count in (8, 16)}
     for count in (8, 16) if seeds else ():
         cases[f"{count} jittered, {seeds} seeds"] = [circle(count, seed) for seed in range(seeds)]
-    print("| Traffic | Resolver | Pairs under 5 NM | Least, NM | Exits reached | Delay a run, s |")
-    print("|---|---|--:|--:|--:|--:|")
+    print("| Traffic | Resolver | Losses | Least, NM | Exits | Delay, s | Instructions a flight |")
+    print("|---|---|--:|--:|--:|--:|--:|")
     rows = []
     for case, runs in cases.items():
         rows.append({name: Score([fly(bluesky, name, run) for run in runs]) for name in RESOLVERS})

@@ -2,6 +2,7 @@
 
 import cmath
 import math
+import random
 import socket
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -19,6 +20,7 @@ Check = Callable[[Simulator], Outcome]
 EAST, NORTH = Flight("EAST", -50j, 50j), Flight("NORTH", -50, 50)
 PAIR = [EAST, NORTH]
 WARNING, RECOVERY = "NOT being resolved", "answers again"
+GOLDEN_ANGLE_RAD = 2.4
 
 
 def judged(run: Recording, flights: Sequence[Flight], also: bool = True) -> Outcome:
@@ -43,9 +45,12 @@ def fly(bluesky: Simulator, flights: list[Flight], *commands: str) -> Recording:
 def reset_in_mid_manoeuvre(bluesky: Simulator) -> Outcome:
     flights = circle(4)
     before = bluesky.start(PLUGIN_NAME, created(flights), 300)
-    after = fly(bluesky, flights)
+    again = ["RESET", "DT 1", f"PLUGIN {PLUGIN_NAME}", f"RESO {PLUGIN_NAME}", *created(flights)]
+    after = bluesky.go_on(again, LONGEST_RUN_S)
+    # The status must come from the resolver that flew, although the plugin was loaded twice.
+    counted = not bluesky.go_on([PLUGIN_NAME], 0).said(" 0 solves")
     stale = any(track.steered[:60].any() for track in after.tracks.values())
-    return judged(after, flights, bool(before.steered) and not stale)
+    return judged(after, flights, bool(before.steered) and counted and not stale)
 
 
 def off_and_on_again(bluesky: Simulator) -> Outcome:
@@ -129,6 +134,20 @@ def shallow(bluesky: Simulator) -> Outcome:
     return judged(fly(bluesky, flights), flights)
 
 
+def random_entries(bluesky: Simulator) -> Outcome:
+    """One flight every 45 s, each entering well round the rim from the one before. Some climb."""
+    chance, flights = random.Random(1), []
+    run = bluesky.start(PLUGIN_NAME, ["WIND 52 4 250 50"], 0)
+    for number in range(40):
+        start = cmath.rect(80, GOLDEN_ANGLE_RAD * number)
+        goal = start * cmath.rect(1, chance.uniform(2.2, 4.1))
+        speed = chance.choice(["M0.72", "M0.76", "M0.78"])
+        flights.append(Flight(f"AC{number}", start, goal, chance.choice([330, 340]), speed))
+        climb = [f"ALT AC{number} FL350 500"] if number % 5 == 0 else []
+        run += bluesky.go_on(flights[-1].commands() + climb, 45)
+    return judged(run + bluesky.go_on([], LONGEST_RUN_S), flights)
+
+
 def plugin_checks() -> Iterator[tuple[str, Check]]:
     yield "`RESET` in mid-manoeuvre, then the same callsigns", reset_in_mid_manoeuvre
     yield "`RESO OFF` in mid-manoeuvre, then on again", off_and_on_again
@@ -145,3 +164,4 @@ def plugin_checks() -> Iterator[tuple[str, Check]]:
     yield "`RESOOFF`", partial(exempt, "RESOOFF")
     yield "`NORESO`", partial(exempt, "NORESO")
     yield "Routes that cross at 10°", shallow
+    yield "40 random flights on two levels, in wind", random_entries

@@ -36,6 +36,7 @@ LONGEST_LOOKAHEAD_S = 1800.0
 # Of the autopilot's airspeed, so that one change after another does not add up.
 SLOWEST_RATIO, FASTEST_RATIO = 0.94, 1.03
 SAME_VELOCITY_KT = 0.5
+ROUNDING_NM = 1e-4
 RETRY_UNRESOLVED_S = 20.0
 # How often one whose conflict is over, but whose way back is barred, is offered a shortcut.
 SHORTCUT_EVERY_S = 30.0
@@ -412,9 +413,9 @@ class Controller:
         ):
             self._resolve(picture)
         elif picture.now_s >= self._shortcut_s:
-            self._offer_shortcuts(picture, {alarm.pair for alarm in picture.alarms(conflicts)})
+            self._offer_shortcuts(picture, {c.pair: c.distance_nm for c in conflicts})
 
-    def _offer_shortcuts(self, picture: Picture, known: set[Pair]) -> None:
+    def _offer_shortcuts(self, picture: Picture, before_nm: dict[Pair, float]) -> None:
         """Neighbours on near-parallel tracks can bar each other's way back for ever.
 
         So solve as if they had turned back already, and take that plan if it can be flown.
@@ -436,7 +437,8 @@ class Controller:
                 if abs(order.velocity - picture.intent(name, self.orders.get(name))) < SMALL_KT
             }
             orders, conflicts = picture.review(others | given, as_before, self.sides | sides)
-            if all(alarm.pair in known for alarm in picture.alarms(conflicts)):
+            alarms = picture.alarms(conflicts)
+            if all(a.distance_nm >= before_nm.get(a.pair, math.inf) - ROUNDING_NM for a in alarms):
                 self._issue(picture.free, orders)
                 self.sides |= sides
                 return
@@ -457,7 +459,7 @@ class Controller:
             if distance_nm < minimum_nm and pair not in self.reported:
                 self.reported.add(pair)
                 names = " and ".join(sorted(pair))
-                self.say(f"{names} are NOT separated: no plan keeps them {minimum_nm:g} NM apart.")
+                self.say(f"{names} are NOT separated: no plan was found for {minimum_nm:g} NM.")
             self.given_up_s[pair] = picture.now_s
 
     def _plan(self, picture: Picture, attempt: Attempt) -> Plan:
@@ -506,6 +508,9 @@ def init_plugin() -> Json:
 
 def _register(bs: Any, configured: Service) -> None:
     from bluesky.traffic.asas import ConflictResolution
+
+    if "DECONFLICT" in ConflictResolution.derived():
+        return  # BlueSky starts a plugin again at every PLUGIN command
 
     def say(text: str) -> None:
         print(f"DECONFLICT: {text}", flush=True)  # a detached BlueSky has no console
