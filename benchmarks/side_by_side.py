@@ -6,10 +6,10 @@ import statistics
 import sys
 import time
 from collections import defaultdict
+from contextlib import closing
+from http.client import HTTPConnection
 from pathlib import Path
 from typing import Any, NamedTuple
-
-import httpx
 
 from app.formats.options import ReadOptions
 from app.formats.reading import read_scenario_document
@@ -55,18 +55,20 @@ def instances(folder: Path | None, families: list[str] | None) -> Instances:
     return {name: found[name] for name in sorted(found) if not families or name in families}
 
 
-def timed(client: httpx.Client, scenario: dict[str, Any], solver: str, limit_s: float) -> Timing:
-    body = json.dumps(scenario | {"solver": solver, "time_limit_s": limit_s})
+def timed(client: HTTPConnection, scenario: dict[str, Any], solver: str, limit_s: float) -> Timing:
+    body = json.dumps(scenario | {"solver": solver, "time_limit_s": limit_s}).encode()
     seconds: list[float] = []
     while len(seconds) < NATIVE_REPEATS and (
         not seconds or (solver == "native" and seconds[0] < 1)
     ):
         started = time.perf_counter()
-        response = client.post("/v1/resolve", content=body)
+        client.request("POST", "/v1/resolve", body)
+        response = client.getresponse()
+        text = response.read()
         seconds.append(time.perf_counter() - started)
-    if response.is_error:
-        return Timing(seconds[0], f"HTTP {response.status_code}", float("nan"))
-    answer = response.json()
+    if response.status != 200:
+        return Timing(seconds[0], f"HTTP {response.status}", float("nan"))
+    answer = json.loads(text)
     return Timing(statistics.median(seconds), answer["status"], answer["objective"]["value"])
 
 
@@ -94,7 +96,7 @@ def main() -> int:
     memory_mb = 0.0
     with (
         running_server() as server,
-        httpx.Client(base_url=server.url, trust_env=False, timeout=None) as client,
+        closing(HTTPConnection(server.url.removeprefix("http://"))) as client,
     ):
         for family, scenarios in instances(given.folder, given.families).items():
             for solver in ("native", *given.solvers):
