@@ -108,6 +108,7 @@ def _probe(node: Node, row: Record, cutoff: float) -> tuple[float, float]:
     if qp.cost[0] + gain + rest * rest >= cutoff:
         step = min(step, step_past(qp, missing, cutoff))
         bound = certified(qp, row, step + missing - step * freedom, step)
+    # The guess takes the row to become a little freer as held rows are released.
     return bound, gain + rest * rest / (freedom + 0.1)
 
 

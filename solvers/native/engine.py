@@ -111,6 +111,7 @@ def _until_settled(job: Job) -> Activity:
 def _heuristic_share(job: Job, fruitless: int) -> float:
     """Work per unit of proof: more where a proof is far off, a tenth once gains have dried up."""
     size, cost = len(job.movable), job.best.full_cost
+    # Without a plan, the size has to stand for the ratio of cost to bound.
     distance = size / 18 if cost is None else cost / max(job.bound, 1e-3 * cost)
     share = min(max(distance**2 / 2, 1), 10)
     return share if fruitless < (size * share) ** 2 * MILLISECOND / 20 else share / 10

@@ -29,7 +29,7 @@ class Heuristics:
         self.search = new_search(job.model, members, 1e-5, partial=True)
         self.crowd = new_crowd(job.model)
         self.chance = random.Random(0)
-        self.free = 1.0
+        self.free = 1.0  # how many aircraft to free, on average
 
     def run(self) -> Activity:
         """Never ends."""
@@ -59,6 +59,7 @@ class Heuristics:
         cycle, place = divmod(episode, len(PACES))
         mood = self.crowd.mood
         self.crowd.plan[:], mood["pace"], mood["moves"] = best.plan, PACES[place], 0
+        # Give up after enough sweeps for the fines to have risen, and later each time round.
         most_moves = len(best.plan) * 150 / PACES[place] * math.sqrt(1 + cycle)
         while True:
             yield 1000 + kernels.jostle(self.model, self.crowd, best, MILLISECOND)

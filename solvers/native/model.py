@@ -16,7 +16,9 @@ from solvers.native.plane import cross, dot, length, times, unit
 # A cone, cut short by a disc at either end if its window is; a lone disc, for a pair that is
 # within its distance now; the disc of speeds that are too slow; a polygon.
 CONE, DISC, TOO_SLOW, BARRIER = range(4)
+# A range of speed ratios that counts as having no width.
 NARROW = 1e-9
+# The multiple that `stiffen` adds. Below 1, the cost stays strictly convex.
 STIFFNESS = 0.3
 
 AIRCRAFT = np.dtype(
@@ -34,7 +36,9 @@ OBSTACLE = np.dtype(
     + [("distance", "f8"), ("start", "f8"), ("end", "f8")]
     # The farthest that the point moves when a party's variables move by 1.
     + [("first_reach", "f8"), ("second_reach", "f8")]
-    + [("barrier", "i4"), ("shape", "i1"), ("side", "i1"), ("optional", "?"), ("in_conflict", "?")],
+    + [("barrier", "i4"), ("shape", "i1"), ("side", "i1")]
+    # Whether a partial plan may break it, and whether the reference plan does.
+    + [("optional", "?"), ("in_conflict", "?")],
     align=True,
 )
 

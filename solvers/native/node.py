@@ -44,8 +44,9 @@ BREACH = np.dtype(
 )
 NODE_TALLY = np.dtype(
     [(name, "i8") for name in ("members", "watched", "choices", "breached")]
+    # The room to spare that rows ask for; the excess speed let pass; the worst breach.
     + [(name, "f8") for name in ("margin", "speed_tolerance", "deepest")]
-    + [("curved", "?")],
+    + [("curved", "?")],  # whether a tangent stood in for a curved edge
     align=True,
 )
 
@@ -99,28 +100,27 @@ def write_row(
     model: Model, node: Node, obstacle: Record, normal: complex, least: float, row: Record
 ) -> None:
     """The row for dot(normal, the obstacle's point) ≥ least, in the node's variables."""
-    row.i, row.j, row.a, row.b, row.c, row.d = 0, 0, 0.0, 0.0, 0.0, 0.0
-    first, second = model.aircraft[obstacle.first], model.aircraft[obstacle.second]
     pull = -complex(dot(normal, obstacle.first_along), dot(normal, obstacle.first_across))
-    if node.variable[obstacle.first] == FROZEN:
-        least -= dot(pull, node.plan[obstacle.first])
-    else:
-        least -= pull.real * first.centre
-        row.i = node.variable[obstacle.first]
-        row.a, row.b = pull.real * first.along_scale, pull.imag * first.across_scale
+    row.i, row.a, row.b, first_part = _terms(model, node, obstacle.first, pull)
     pull = complex(dot(normal, obstacle.second_along), dot(normal, obstacle.second_across))
-    if node.variable[obstacle.second] == FROZEN:
-        least -= dot(pull, node.plan[obstacle.second])
-    else:
-        least -= pull.real * second.centre
-        row.j = node.variable[obstacle.second]
-        row.c, row.d = pull.real * second.along_scale, pull.imag * second.across_scale
+    row.j, row.c, row.d, second_part = _terms(model, node, obstacle.second, pull)
+    least = least - first_part - second_part
     square = row.a * row.a + row.b * row.b + row.c * row.c + row.d * row.d
     scale = 1 / math.sqrt(square) if square > 1e-36 else 1.0
     if square > 1e-36 and obstacle.shape != TOO_SLOW:
         least += node.tally.margin
     row.a, row.b, row.c, row.d = row.a * scale, row.b * scale, row.c * scale, row.d * scale
     row.least, row.slack = least * scale, TOLERANCE * scale
+
+
+@inlined
+def _terms(model: Model, node: Node, who: int, pull: complex) -> tuple[int, float, float, float]:
+    """dot(pull, an aircraft's plan) as its first variable, two coefficients and a constant."""
+    if node.variable[who] == FROZEN:
+        return 0, 0.0, 0.0, dot(pull, node.plan[who])
+    aircraft = model.aircraft[who]
+    along, across = pull.real * aircraft.along_scale, pull.imag * aircraft.across_scale
+    return node.variable[who], along, across, pull.real * aircraft.centre
 
 
 @kernel
@@ -137,11 +137,8 @@ def has_room(node: Node) -> bool:
 
 @kernel
 def choose(model: Model, node: Node, index: int, piece: Record) -> None:
-    obstacle, chosen, undo = (
-        model.obstacles[index],
-        node.chosen[index],
-        node.undo[node.tally.choices],
-    )
+    obstacle, chosen = model.obstacles[index], node.chosen[index]
+    undo = node.undo[node.tally.choices]
     undo.obstacle, undo.kind, undo.first, undo.last = index, chosen.kind, chosen.first, chosen.last
     node.tally.choices += 1
     set_piece(chosen, piece.kind, piece.first, piece.last)
@@ -248,11 +245,8 @@ def _is_still(node: Node, obstacle: Record) -> bool:
 
 @kernel
 def _follow_guide(model: Model, node: Node, index: int) -> None:
-    obstacle, chosen, undo = (
-        model.obstacles[index],
-        node.chosen[index],
-        node.undo[node.tally.choices],
-    )
+    obstacle, chosen = model.obstacles[index], node.chosen[index]
+    undo = node.undo[node.tally.choices]
     normal, least = nearest_tangent(model, obstacle, point_of(obstacle, node.guide))
     node.tally.curved |= least != 0
     set_piece(chosen, HALF_PLANE, normal, complex(least))

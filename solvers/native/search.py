@@ -17,6 +17,7 @@ from solvers.native.quadratic import CUT_OFF, aligned, proven_cost, restart
 
 # A plan that is this close to keeping everything is polished.
 NEARLY = 1e-5
+# Excess over the top speed that is let pass, before and after a polish.
 LOOSE_SPEED, TIGHT_SPEED = 1e-6, 1e-11
 SNAPSHOT_BYTES = 32_000_000
 
