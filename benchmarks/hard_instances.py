@@ -26,7 +26,7 @@ from solvers.resolve import resolve
 
 Target = tuple[str, str, bool]
 
-PARTS = ("proofs", "plans", "scip", "dense", "start")
+PARTS = ("proofs", "plans", "dense", "start", "scip")
 LIMIT_S = 10.0
 PROOF_TARGETS = (
     ("Every RCP_30", r"RCP_30_\d+", 0.2, 1.0),
@@ -120,6 +120,7 @@ class Bench:
 
     def scip(self) -> Iterator[Target]:
         """Each series is tried by rising size, up to the first size at which nothing is proven."""
+        solved(generate("circle", 3), "scip", LIMIT_S)
         runs, hopeless = self.curves.setdefault("SCIP", {}), set()
         for (series, _), names in _by_size(list(self.instances)).items():
             for name in names:
@@ -225,7 +226,7 @@ def plot_curves(bench: Bench, file: Path) -> None:
     axes.set(xscale="log", xlim=(5e-4, LIMIT_S), ylim=(0, 1.05 * total))
     axes.set(xlabel="Solve time, s", ylabel="Instances proven")
     axes.grid(alpha=0.3)
-    axes.legend(loc="center", bbox_to_anchor=(0.45, 0.35))
+    axes.legend(loc="upper left", bbox_to_anchor=(0, 0.93))
     figure.savefig(file, dpi=120)
 
 
@@ -247,8 +248,7 @@ def main() -> int:
     if not found:
         parser.error("there are no such instances")
     bench = Bench(found, given.reference)
-    for solver in ("native", "scip") if "scip" in given.parts else ("native",):
-        solved(generate("circle", 3), solver, LIMIT_S)  # imports are not solve time
+    solved(generate("circle", 3), "native", LIMIT_S)  # imports are not solve time
     results = [target for part in PARTS if part in given.parts for target in getattr(bench, part)()]
     if bench.curves:
         print_curves(bench)
