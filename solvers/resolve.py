@@ -17,7 +17,7 @@ from solvers.pipeline.explanation import passing, plan_warnings, unresolved
 from solvers.pipeline.proof import Proof
 from solvers.pipeline.search import Search
 from solvers.pipeline.situation import Situation
-from solvers.protocol import Budget
+from solvers.protocol import Backend, Budget
 
 
 def resolve(
@@ -33,10 +33,9 @@ def resolve(
 
 def load_solvers(scenario: Scenario) -> None:
     """Before the clock starts, since a first compile or import would use up a short time limit."""
-    native = scenario.solver in ("auto", "native")
-    if native:
+    if scenario.solver in ("auto", "native"):
         warm_up()
-    if not native or scenario.objective != "deviation":
+    if not _is_native(scenario):
         registry.warm_up()
 
 
@@ -48,7 +47,7 @@ def resolve_fleet(
 ) -> Resolution:
     """The time limit runs from `started`, on the clock of `time.monotonic`."""
     scenario = fleet.scenario
-    backend = choose(problem_without_rows(fleet), scenario.solver)
+    backend = _first_choice(fleet)
     budget = Budget(started + scenario.time_limit_s, scenario.gap, on_progress=on_progress)
     situation = Situation(fleet, survey_unchanged(fleet), budget)
     search, proof = Search(situation, backend), Proof(situation)
@@ -61,6 +60,17 @@ def resolve_fleet(
             on_plan(_answer(best, search, proof, started))
     assert best is not None
     return _answer(best, search, proof, started)
+
+
+def _first_choice(fleet: Fleet) -> Backend:
+    """So that an unfit solver is refused even where there is no conflict."""
+    if _is_native(fleet.scenario):
+        return registry.backend("native")
+    return choose(problem_without_rows(fleet), fleet.scenario.solver)
+
+
+def _is_native(scenario: Scenario) -> bool:
+    return scenario.solver in ("auto", "native") and scenario.objective == "deviation"
 
 
 def _answer(draft: Draft, search: Search, proof: Proof, started: float) -> Resolution:

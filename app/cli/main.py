@@ -1,5 +1,7 @@
 """The entry point. Exit 0: done and separated. 1: conflicts found or left. 2: bad input."""
 
+import atexit
+import gc
 import sys
 from collections.abc import Sequence
 from typing import Annotated
@@ -12,6 +14,7 @@ from models.errors import InputError, SolverError
 
 BAD_INPUT = 2
 SOLVER_FAILED = 3
+COLLECT_EVERY = 50_000
 
 
 def build_cli(names: Sequence[str]) -> typer.Typer:
@@ -42,7 +45,12 @@ def _options(
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
-    arguments = list(sys.argv[1:] if arguments is None else arguments)
+    if arguments is None:
+        arguments = sys.argv[1:]
+        # Collecting among the libraries' objects, as they load and at exit, takes a third of a run.
+        gc.set_threshold(COLLECT_EVERY)
+        atexit.register(gc.freeze)
+    arguments = list(arguments)
     names = discovery.module_names(commands)
     # Importing only the command that was asked for keeps the start quick.
     wanted = [name for name in names if [name] == arguments[:1]] or names

@@ -12,6 +12,7 @@ from models.problem.problem import NOBODY, Barriers, Encounters, Plan, Problem, 
 from models.schema.scenario import Scenario
 from models.traffic.fleet import Fleet
 from models.traffic.frames import to_local
+from models.traffic.index import every_pair
 from models.traffic.levels import Windows
 from models.traffic.straight import ROUNDING_NM
 from models.traffic.zones import distance_outside_nm
@@ -93,6 +94,8 @@ def _problem(
 
 def renumbered(encounters: Encounters, members: Ints) -> Encounters:
     """From the fleet's numbering to the group's."""
+    if not len(members) or members[-1] == len(members) - 1:
+        return encounters  # the two are the same
     second = np.searchsorted(members, encounters.second)
     return replace(
         encounters,
@@ -109,10 +112,10 @@ def widened(encounters: Encounters, margin_nm: Floats | float) -> Encounters:
 
 def _windows(fleet: Fleet, members: Ints) -> Windows:
     """The windows of the pairs that can meet, that can be steered, and that are separated now."""
-    first, second = (members[half] for half in np.nonzero(~np.tri(len(members), dtype=bool)))
+    first, second = (members[half] for half in every_pair(len(members)))
     windows = fleet.levels.windows(first, second, fleet.horizon_s)
     first, second = windows.first, windows.second
-    apart_nm = fleet.frame.course(fleet.position[first], fleet.position[second]).distance_nm
+    apart_nm = np.abs(to_local(fleet.frame, fleet.position[first], fleet.position[second]))
     closing = (fleet.max_speed_kt[first] + fleet.max_speed_kt[second]) / SECONDS_PER_HOUR
     wanted = apart_nm - closing * windows.end_s < fleet.separation_nm
     movable = fleet.movable

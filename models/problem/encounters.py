@@ -32,7 +32,7 @@ def pair_encounters(fleet: Fleet, windows: Windows, plan: Plan) -> Encounters:
         other = flying_plan(fleet, second, plan)
         return _projected(fleet, windows, plan, other, plan[second], distance_nm)
     velocity = direction(fleet.track_deg) * fleet.speed_kt / SECONDS_PER_HOUR
-    along = np.stack([velocity[first], velocity[second]], axis=1)
+    along = velocity[np.array([first, second]).T]
     offset = fleet.position[second] - fleet.position[first]
     return _rows(windows, offset, along, 1j * along, distance_nm)
 

@@ -65,6 +65,10 @@ def all_pairs(count: int) -> Iterator[Pairs]:
         yield first + start, second
 
 
+def every_pair(count: int) -> Pairs:
+    return _few_pairs(count) if count <= FEW_AIRCRAFT else _few_pairs.__wrapped__(count)
+
+
 @lru_cache(FEW_AIRCRAFT)
 def _few_pairs(count: int) -> Pairs:
     first, second = np.triu_indices(count, 1)

@@ -77,11 +77,17 @@ def relative_at(first: Straight, second: Straight, time_s: Floats) -> Relative:
 def closest_approach(first: Straight, second: Straight, start_s: Floats, end_s: Floats) -> Relative:
     if first.frame.geographic:
         return _closest_on_geodesics(first, second, start_s, end_s)
-    own, other = first.velocity, second.velocity
-    offset, velocity = second.position - first.position, other - own
+    offset = second.position - first.position
+    return closest_on_plane(offset, first.velocity, second.velocity, start_s, end_s)
+
+
+def closest_on_plane(
+    offset: Complexes, own: Complexes, other: Complexes, start_s: Floats, end_s: Floats
+) -> Relative:
+    velocity = other - own
     squared = dot(velocity, velocity)
     time_s = -dot(offset, velocity) / np.where(squared > STANDSTILL**2, squared, np.inf)
-    time_s = np.clip(time_s, start_s, end_s) + 0.0  # the sum turns -0.0 into 0.0
+    time_s = np.minimum(np.maximum(time_s, start_s), end_s) + 0.0  # the sum turns -0.0 into 0.0
     return Relative(time_s, offset + velocity * time_s, own, other)
 
 

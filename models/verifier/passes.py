@@ -71,8 +71,14 @@ def too_close_to(
 
 
 def _straight_passes(lines: straight.Straight, windows: Windows) -> Passes:
-    first, second = lines.take(windows.first), lines.take(windows.second)
-    closest = straight.closest_approach(first, second, windows.start_s, windows.end_s)
+    first, second, start_s, end_s = windows
+    if lines.frame.geographic:
+        closest = straight.closest_approach(lines.take(first), lines.take(second), start_s, end_s)
+    else:
+        offset, velocity = lines.position[second] - lines.position[first], lines.velocity
+        closest = straight.closest_on_plane(
+            offset, velocity[first], velocity[second], start_s, end_s
+        )
     return Passes(*windows, closest.time_s, closest.distance_nm)
 
 

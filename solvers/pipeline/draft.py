@@ -172,7 +172,7 @@ def _maneuvers(trial: Trial, ways: dict[int, WayBack]) -> list[Maneuver]:
     turn = np.where(
         fleet.max_left_deg + fleet.max_right_deg > 0, turn_between(fleet.track_deg, track), 0
     )
-    columns = np.stack([track, speed, turn, speed - fleet.speed_kt], axis=1)[trial.moving]
+    columns = np.array([track, speed, turn, speed - fleet.speed_kt]).T[trial.moving]
     avoids, homing = _avoided(trial), set(trial.homing)
     maneuvers = []
     for index, figures in zip(trial.moving, columns.tolist(), strict=True):
