@@ -8,6 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from models.formulations.linear import has_curved_turns, why_not_linear
 from models.formulations.ranges import least_cost
 from models.problem.costs import cost
 from models.problem.problem import Plan, Problem
@@ -42,7 +43,7 @@ class AutoBackend:
             return replace(first, finished=budget.remaining_s > 0, warnings=(warning,))
         if budget.remaining_s == 0:
             return first
-        exact = backend("scip" if backend("highs").unfit(problem) else "highs")
+        exact = backend("scip" if why_not_linear(problem) or has_curved_turns(problem) else "highs")
         if (plan := first.plan) is not None:
             local = guarded("ipopt", budget, lambda: _local_plan(problem, budget, plan, exact))
             if local.finished:

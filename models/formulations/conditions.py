@@ -4,7 +4,7 @@ Slack is scaled so that changing a plan by x changes it by about x.
 """
 
 import cmath
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -118,27 +118,27 @@ class OutsideDisc:
 
 @dataclass(frozen=True)
 class TurnRow:
-    """The sum of sign × turn over the aircraft is at least `least`, in radians."""
+    """The sum of slope × turn over the aircraft is at least `least`, in radians."""
 
-    signs: dict[int, int]
+    slopes: Mapping[int, float]
     least: float
 
     @property
     def aircraft(self) -> list[int]:
-        return list(self.signs)
+        return list(self.slopes)
 
     def slack(self, plan: Plan) -> float:
-        return sum(sign * cmath.phase(plan[k]) for k, sign in self.signs.items()) - self.least
+        return sum(slope * cmath.phase(plan[k]) for k, slope in self.slopes.items()) - self.least
 
     def span(self, ranges: Ranges) -> tuple[float, float]:
         ends = [
-            sorted((sign * float(ranges.least_turn[k]), sign * float(ranges.most_turn[k])))
-            for k, sign in self.signs.items()
+            sorted((slope * float(ranges.least_turn[k]), slope * float(ranges.most_turn[k])))
+            for k, slope in self.slopes.items()
         ]
         return sum(end[0] for end in ends) - self.least, sum(end[1] for end in ends) - self.least
 
     def expression(self, motions: Sequence[Motion], unit: float) -> Term:
-        return sum(sign * motions[k].turn for k, sign in self.signs.items()) - self.least / unit
+        return sum(slope * motions[k].turn for k, slope in self.slopes.items()) - self.least / unit
 
 
 Condition = HalfPlane | OutsideDisc | TurnRow

@@ -8,6 +8,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from models.formulations.cells import cover, on_edge
 from models.formulations.choices import Choice, Way, open_choices, pruned, rewritten
 from models.formulations.conditions import Condition, HalfPlane, OutsideDisc, TurnRow, dot
 from models.formulations.ranges import Ranges
@@ -34,12 +35,19 @@ def why_not_linear(problem: Problem) -> str | None:
     speeds = problem.speed_kt[problem.can_turn]
     if np.ptp(speeds) > SAME * speeds.max():
         return "heading changes are linear only when the aircraft that turn have equal speeds"
-    try:
-        for _ in heading_choices(problem, Ranges.of(problem)):
-            pass
-    except NotLinearError as error:
-        return str(error)
     return None
+
+
+def has_curved_turns(problem: Problem) -> bool:
+    """Whether an HAC problem has rows that its MILP can only close in on, round by round."""
+    if not problem.can_turn.any():
+        return False
+    try:
+        for _ in heading_choices(problem, Ranges.of(problem), None):
+            pass
+    except NotLinearError:
+        return True
+    return False
 
 
 def speed_choices(
@@ -54,9 +62,27 @@ def speed_choices(
     return pruned((rewritten(choice, rewrite) for choice in open_choices(problem, ranges)), ranges)
 
 
-def heading_choices(problem: Problem, ranges: Ranges) -> Iterator[Choice]:
-    rewrite = partial(_in_turns, ranges=ranges)
-    return pruned((rewritten(choice, rewrite) for choice in open_choices(problem, ranges)), ranges)
+def heading_choices(
+    problem: Problem, ranges: Ranges, seen: Sequence[Plan] | None
+) -> Iterator[Choice]:
+    """A way with no linear form is relaxed to cells, finest near the plans `seen`.
+
+    With None for those it is an error, for the model must then be exact.
+    """
+    choices = open_choices(problem, ranges)
+    return pruned((_choice_in_turns(choice, ranges, seen) for choice in choices), ranges)
+
+
+def _choice_in_turns(choice: Choice, ranges: Ranges, seen: Sequence[Plan] | None) -> Choice:
+    ways: Choice = []
+    for way in choice:
+        try:
+            ways += rewritten([way], partial(_in_turns, ranges=ranges))
+        except NotLinearError:
+            if seen is None:
+                raise
+            ways += cover(way, ranges, on_edge(choice, seen))
+    return ways
 
 
 def _in_speeds(condition: Condition, ranges: Ranges, seen: Sequence[Plan] | None) -> Choice:
@@ -105,7 +131,7 @@ def _in_turns(condition: Condition, ranges: Ranges) -> Choice:
         if len(normals) == 1:
             return _arcs(turning[0], normals[turning[0]], least)
         if least == 0:
-            return _cells(normals)
+            return _squares(normals)
     raise NotLinearError(
         "heading changes are not linear where a look-ahead or a level change cuts an encounter "
         "between two aircraft that turn"
@@ -133,7 +159,7 @@ def _arcs(k: int, normal: complex, least: float) -> Choice:
     return [_between({k: 1}, middle - half, middle + half) for middle in middles]
 
 
-def _cells(normals: dict[int, complex]) -> Choice:
+def _squares(normals: dict[int, complex]) -> Choice:
     """cos(p − a) + cos(q − b) ≥ 0, which is cos(½(p + q − a − b)) cos(½(p − q − a + b)) ≥ 0.
 
     Both factors have the same sign on the dark squares of a chessboard in p + q and p − q.

@@ -15,6 +15,8 @@ from models.formulations.variables import add_speeds, add_turns, changing_speed,
 
 # The first tangents touch at these fractions of the way to each limit.
 FIRST_TANGENTS = tuple(0.7**step for step in range(12))
+# More touch at these multiples of the best plan's change, for the optimum is seldom far from it.
+NEAR_TANGENTS = tuple(1 + sign * 0.01 * 2**step for sign in (1, -1) for step in range(5))
 
 
 def linear_model(recipe: Recipe) -> Formulation:
@@ -43,7 +45,7 @@ def heading_model(recipe: Recipe) -> Formulation:
     model = pyo.ConcreteModel(name="HAC")
     turn = add_turns(model, recipe, turning(recipe))
     motions = [Motion(turn=change, speed=0.0) for change in turn]
-    choices = heading_choices(recipe.problem, recipe.ranges)
+    choices = heading_choices(recipe.problem, recipe.ranges, recipe.seen)
     possible = add_choices(model, recipe, motions, choices)
     # Convex up to 90 degrees either way.
     tangents = _Tangents(model, recipe, lambda p: (4 * math.sin(p / 2) ** 2, 2 * math.sin(p)))
@@ -73,6 +75,9 @@ class _Tangents:
         if isinstance(change, float):
             return self.curve(unit * change)[0] / unit**2
         first = [unit * end * fraction for end in change.bounds for fraction in FIRST_TANGENTS]
+        least, most = (unit * end for end in change.bounds)
+        near = [unit * change.value * multiple for multiple in NEAR_TANGENTS]
+        first += [point for point in near if least < point < most]
         deviation = self.model.deviation.add()
         for point in sorted({round(float(point), 10) for point in first + seen} - {0}):
             cost, slope = self.curve(point)

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from models.formulations.linear import has_curved_turns
 from models.formulations.recipe import Recipe
 from models.problem.costs import cost, within_gap
 from solvers.auto import AutoBackend
@@ -48,13 +49,26 @@ def test_the_random_scenarios_make_their_limits_bind():
     [("speed", kind, "deviation") for kind in KINDS]
     + [("speed", kind, "total_speed_change") for kind in ("plain", "lookahead")]
     + [("speed", "climbing", "fastest")]
-    + [("heading", kind, "deviation") for kind in ("plain", "tight", "zones", "mixed", "sides")]
+    + [("heading", kind, "deviation") for kind in KINDS if kind != "lookahead"]
     + [("heading", "plain", "total_turn"), ("heading", "mixed", "max_turn")],
 )
 def test_the_milps_equal_scip_on_the_restricted_minlp(control, kind, objective):
     problem = problem_of(scenario(kind, 2 if control == "speed" else 1, 3, control, objective))
     assert backend("highs").unfit(problem) is None
     assert_same_answer(problem, solved("highs", problem), solved("scip", problem))
+
+
+@pytest.mark.parametrize(("kind", "seed"), [("lookahead", 0), ("climbing", 3), ("earth", 3)])
+def test_highs_closes_in_on_turns_that_are_curved(kind, seed):
+    problem = problem_of(scenario(kind, seed, 3, "heading"))
+    assert has_curved_turns(problem) and backend("highs").unfit(problem) is None
+    assert_same_answer(problem, solved("highs", problem), solved("native", problem))
+
+
+def test_highs_needs_few_rounds_for_speeds_with_a_look_ahead(monkeypatch):
+    monkeypatch.setattr("solvers.backends.search.MOST_ROUNDS", 2)
+    problem = problem_of(scenario("lookahead", 1, 4, "speed"))
+    assert is_proven(problem, solved("highs", problem))
 
 
 def grid_costs(problem, mover):

@@ -43,7 +43,6 @@ def no_couenne(monkeypatch, tmp_path):
     [
         (crossing_pair(), "highs", "together", "native, scip"),
         (scenario("plain", 0) | {"allow": ["heading"]}, "highs", "equal speeds", "native, scip"),
-        (scenario("lookahead", 0, 3, "heading"), "highs", "look-ahead", "native, scip"),
         (scenario("plain", 0, 2, "speed", "delay"), "highs", "delay", "auto, scip"),
         (crossing_pair(objective="fastest", allow=["speed"]), "native", "only", "highs, scip"),
         ({"aircraft": [plane("A", 0, 0, 0)]}, "highs", "together", "native, scip"),
@@ -57,6 +56,7 @@ def test_an_unfit_solver_is_refused_with_the_ones_that_fit(document, solver, rea
 def test_auto_takes_the_fastest_that_is_exact():
     assert resolved(head_on())["solver"] == "native"
     assert resolved(head_on(objective="total_turn", allow=["heading"]))["solver"] == "highs"
+    assert resolved(scenario("lookahead", 0, 3, "heading", "total_turn"))["solver"] == "scip"
     assert resolved(head_on(objective="max_turn"))["solver"] == "native"
     assert resolved(head_on(objective="total_turn"))["solver"] == "scip"
 

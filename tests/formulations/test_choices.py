@@ -70,7 +70,7 @@ def test_the_heading_rows_are_exact():
     fixed["aircraft"][0] |= {"fixed": True, "speed_kt": 430}
     problems.append(problem_of(fixed))
     assert not any(map(why_not_linear, problems))
-    assert_exact([v for p in problems for v in verdicts(p, heading_choices(p, Ranges.of(p)))])
+    assert_exact([v for p in problems for v in verdicts(p, heading_choices(p, Ranges.of(p), None))])
 
 
 def test_the_speed_rows_are_exact():
@@ -95,6 +95,23 @@ def test_chords_never_cut_off_a_safe_plan():
         found += verdicts(problem, speed_choices(problem, Ranges.of(problem), seen))
     assert all(admitted for admitted, safe in found if safe)
     assert not all(admitted for admitted, _ in found)
+
+
+def test_boxes_never_cut_off_a_safe_plan_and_do_cut_off_the_unsafe_ones_seen():
+    problems = [any_pair(seed, allow=["heading"], lookahead_s=40) for seed in range(12)]
+    problems += [
+        problem_of(scenario(kind, seed, 2, "heading"))
+        for kind in ("lookahead", "climbing", "earth")
+        for seed in range(4)
+    ]
+    unsafe_seen = 0
+    for problem in problems:
+        seen = [plan for plan in random_plans(problem) if not problem.kept(plan)][:4]
+        choices = list(heading_choices(problem, Ranges.of(problem), seen))
+        assert all(admitted for admitted, safe in verdicts(problem, choices) if safe)
+        assert not any(admits(choices, plan) for plan in seen)
+        unsafe_seen += len(seen)
+    assert unsafe_seen > 40
 
 
 def test_each_m_is_the_most_that_its_row_can_fail_by():
