@@ -23,6 +23,7 @@ REASONS = {
     "above_max_altitude": "above the greatest altitude",
     "outside_area": "outside the area",
     "named_place": "placed or aimed by a navigation name or a magnetic heading",
+    "generated": "placed by the simulator",
     "created_later": "created later",
     "deleted": "deleted earlier",
 }

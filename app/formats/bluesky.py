@@ -28,6 +28,7 @@ from models.traffic.frames import frame_for
 from models.units import SECONDS_PER_HOUR
 
 STAMPED_LINE = re.compile(r"^[ \t]*\d+:\d+:[\d.]+[ \t]*>", re.MULTILINE)
+COUNT = re.compile(r"[1-9][0-9]{0,3}")
 ALIASES = {"CREATE": "CRE", "DELETE": "DEL", "HEADING": "HDG", "TURN": "HDG", "SPEED": "SPD"}
 # The arguments of each command that changes an aircraft, after its id.
 ARGUMENTS = {
@@ -169,6 +170,9 @@ def _replay(commands: list[Command], at_s: float, account: Account) -> dict[str,
             except LeftOut as fault:
                 flying.pop(name, None)
                 account.leave_out(f"line {command.line} {name}", fault.reason, fault.detail)
+        elif verb in ("CRECONFS", "MCRE"):
+            for _ in range(_count_generated(verb, name)):
+                account.leave_out(f"line {command.line} {verb} {name}", "generated")
         else:
             skipped[verb] += 1
     del applied["CRE"]
@@ -177,6 +181,11 @@ def _replay(commands: list[Command], at_s: float, account: Account) -> dict[str,
             listed = some([f"{count} {verb}" for verb, count in counts.most_common()], 20)
             account.notes.append(f"Commands {words}: {listed}.")
     return flying
+
+
+def _count_generated(verb: str, first_word: str) -> int:
+    """CRECONFS makes one aircraft, in conflict with another. MCRE makes several, at random."""
+    return int(first_word) if verb == "MCRE" and COUNT.fullmatch(first_word) else 1
 
 
 def _after(command: Command, plane: Simulated) -> Simulated:

@@ -184,3 +184,17 @@ def test_a_damaged_file_gives_a_scenario_or_a_message(name, data):
         assert "aircraft" in read(text, **options_for(name))
     except InputError as error:
         assert error.detail
+
+
+def test_a_row_of_totals_is_no_aircraft_but_an_aircraft_may_have_that_name():
+    table = "id,x_nm,y_nm,track_deg,speed_kt\nA,-60,0,90,450\nB,0,-60,0,440\nTotal,-60,-60,90,"
+    assert [*by_id(read(table + "890"))] == ["A", "B"]
+    assert "row of totals: line 4" in notes(read(table + "890"))
+    assert [*by_id(read(table + "450"))] == ["A", "B", "Total"]
+
+
+def test_a_climb_under_another_name_is_never_taken_for_level():
+    table = CLEAN.replace("_ft\n", "_ft,{}\n").replace("35000", "35000,1200")
+    assert by_id(read(table.format("Climb rate (ft/min)")))["A"]["vertical_rate_fpm"] == 1200
+    with pytest.raises(InputError, match=r"'ascent_fpm'.*vertical_rate_fpm"):
+        read(table.format("ascent_fpm"))

@@ -94,3 +94,9 @@ def test_an_aircraft_that_cannot_be_used_is_counted(arguments, reason):
 def test_a_file_that_creates_nobody_is_an_error():
     with pytest.raises(InputError, match=r"no CRE line.*MCRE"):
         read("00:00:00.00>MCRE 10")
+
+
+def test_aircraft_that_the_simulator_places_are_counted_as_left_out():
+    lines = ["CRE A,B744,52,4,90,FL350,0.82", "CRECONFS B,B744,A,90,0,300", "MCRE 5"]
+    document = read("".join(f"00:00:00.00>{line}\n" for line in lines))
+    assert document["source"]["left_out"] == {"generated": 6}

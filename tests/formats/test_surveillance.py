@@ -220,3 +220,8 @@ def test_junk_in_some_aircraft_never_costs_the_others(changes):
     scenario = read(feed)
     assert scenario["aircraft"][0]["speed_kt"] == 450
     assert len(scenario["aircraft"]) + sum(scenario["source"]["left_out"].values()) == 10
+
+
+def test_readsb_gives_a_calculated_track_where_none_is_sent():
+    plane = {"hex": "4b1816", "alt_baro": 35000, "gs": 450, "calc_track": 93, "lat": 47, "lon": 9}
+    assert read(json.dumps({"now": 1.7e9, "aircraft": [plane]}))["aircraft"][0]["track_deg"] == 93

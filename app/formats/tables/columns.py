@@ -51,7 +51,7 @@ FIELDS = {
     ),
     "vertical_rate_fpm": (
         "vertical_rate",
-        "verticalrate vertrate barorate verticalspeed vs roc rocd geomrate",
+        "verticalrate vertrate barorate verticalspeed vs roc rocd geomrate climbrate rateofclimb",
     ),
     "cleared_altitude_ft": ("altitude", "clearedaltitude cfl"),
     "selected_altitude_ft": ("altitude", "selectedaltitude navaltitudemcp"),
@@ -133,6 +133,8 @@ def best_columns(header: Sequence[str]) -> dict[str, tuple[int, Meaning]]:
 
 def refuse_misspelling(name: str, found: Sequence[str]) -> None:
     """Ignoring `vertcal_rate_fpm` would make every aircraft level."""
+    if "vertical_rate_fpm" not in found and bare(name).endswith(("fpm", "ftmin")):
+        raise InputError(f"column {name!r:.50} is not known; did you mean 'vertical_rate_fpm'?")
     wanted = {bare(field): field for field in FIELDS if field not in found and "_" in field}
     for close in difflib.get_close_matches(bare(name), wanted, 1, MISSPELT_RATIO):
         raise InputError(f"column {name!r:.50} is not known; did you mean {wanted[close]!r}?")

@@ -29,7 +29,7 @@ READSB_KEYS = {
     "flight": ("flight",),
     "lat": ("lat",),
     "lon": ("lon",),
-    "track": ("track",),
+    "track": ("track", "calc_track"),
     "groundspeed_kt": ("gs", "speed"),
     "altitude_ft": ("alt_baro", "altitude"),
     "vertical_rate_fpm": ("baro_rate", "vert_rate", "geom_rate"),
