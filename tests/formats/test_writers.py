@@ -135,6 +135,7 @@ def test_bluesky_commands_follow_a_path():
 def test_a_plan_for_a_bluesky_file_only_steers_its_aircraft_from_its_instant():
     text = written("bluesky", scenario=read(sample("traffic.scn"), at="150"))
     commands = [line for line in text.splitlines() if not line.startswith("#")]
+    assert "PCALL this file at time 0" in text
     assert commands[0].startswith("00:02:30.00>HDG KL204,100.")
     assert all(re.search(r">(HDG|SPD) KL204,", command) for command in commands)
 

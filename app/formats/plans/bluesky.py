@@ -60,7 +60,8 @@ def _remarks(plan: Plan, names: dict[str, str], known: bool) -> Iterator[str]:
         who = [*left.aircraft, *([left.zone] if left.zone else [])]
         yield f"NOT SEPARATED: {' and '.join(map(ascii, who))} ({left.reason})."
     if known:
-        yield "Load the scenario that was resolved, then PCALL this file with ABS."
+        # Only at time 0 do ABS and REL agree, and BlueSky 1.1 has their meanings swapped.
+        yield "PCALL this file at time 0 of the scenario that was resolved."
         return
     yield f"Aircraft types are not known: all are created as {AIRCRAFT_TYPE}."
     if not plan.scenario.geographic:
