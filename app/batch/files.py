@@ -5,10 +5,9 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from app.batch.items import Item, split_batch
+from app.batch.items import Item, split_batch, text_to_split
 from app.batch.lines import Unreadable
 from app.formats.options import ReadOptions
-from app.formats.text import decode_text, unpack
 from models.errors import InputError
 
 # Surveillance files are lists and JSON lines too, but have no list of aircraft in each record.
@@ -49,9 +48,6 @@ def _expanded(files: Sequence[str]) -> Iterator[str]:
 
 
 def _holds_several(data: bytes) -> bool:
-    try:
-        text = decode_text(unpack(data))
-    except InputError:
-        return False  # the reader knows more encodings, and says what is wrong
+    text, _ = text_to_split(data)
     one_a_line = SCENARIO_LINE.search(text) and "\n" in text.strip()
     return bool(SEVERAL.match(text) or one_a_line)

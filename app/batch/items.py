@@ -9,7 +9,7 @@ from typing import Any
 from app.formats.json_text import TOO_DEEP, parse_json
 from app.formats.options import ReadOptions
 from app.formats.reading import read_scenario_document
-from app.formats.text import decode_text, unpack
+from app.formats.text import decode_text, is_utf_8, marked_encoding, unpack
 from app.jobs import RESOLVE, Reply, answer_json, supervised_resolve, validated
 from app.overrides import overridden
 from app.workers.context import context
@@ -37,11 +37,19 @@ def resolve_item(item: Item) -> Reply:
     return Reply.of(supervised_resolve(validated(Scenario, document)))
 
 
+def text_to_split(body: bytes) -> tuple[str, str]:
+    """The text, and the encoding for its parts. A code page is left to each part's reader."""
+    data = unpack(body, context.limits.unzipped_bytes)
+    if marked_encoding(data) or is_utf_8(data):
+        return decode_text(data), "utf-8"
+    return data.decode("latin-1"), "latin-1"
+
+
 def split_batch(body: bytes) -> list[bytes]:
-    text = decode_text(unpack(body, context.limits.unzipped_bytes))
+    text, encoding = text_to_split(body)
     parts = []
     for part in _listed(text) if LIST_START.match(text) else _lines(text):
-        parts.append(part.encode())
+        parts.append(part.encode(encoding))
         if len(parts) > context.limits.batch:
             raise TooLargeError(f"the batch is longer than the limit of {context.limits.batch:,}")
     return parts

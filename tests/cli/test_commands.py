@@ -5,6 +5,9 @@ from xml.etree import ElementTree
 
 import pytest
 
+from app.batch.files import batch_items
+from app.batch.items import resolve_item
+from app.formats.options import ReadOptions
 from models.traffic.generate import generate
 from tests.support.traffic import crossing_pair, head_on, resolved
 
@@ -143,3 +146,12 @@ def test_batch_reads_folders_lines_and_examples_and_sums_up(tmp_path):
     assert run.returncode == 2
     assert "study.jsonl#2" in run.stdout
     assert run.stdout.strip().endswith("2 failed, 1 infeasible, 3 optimal")
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_a_batch_file_is_read_however_it_was_saved(encoding):
+    line = json.dumps(head_on()).replace('"A"', '"Zürich"')
+    data = f"{line}\r\n{line}\r\n".encode(encoding)
+    items = batch_items(["study.jsonl"], lambda name: data, ReadOptions(), {})
+    ids = [json.loads(resolve_item(item).body)["maneuvers"][0]["id"] for item in items]
+    assert ids == ["Zürich", "Zürich"]
