@@ -34,14 +34,15 @@ def run_child(
         for file_name, text in files.items():
             (folder / file_name).write_text(text, encoding="ascii")
         script = Path(__file__).with_name("guardian.py")
-        # In a session of its own, it outlives a kill of our process group for long enough to tidy.
+        # In a group of its own, it outlives a kill of ours for long enough to tidy. Not a session:
+        # Linux shares the processor between sessions whatever their priorities.
         with subprocess.Popen(
             [sys.executable, "-I", "-S", str(script), place, *command],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
             bufsize=0,
-            start_new_session=True,
+            process_group=0,
         ) as guardian:
             code, interrupted = _wait(guardian, deadline)
             log = _read(folder / "log.txt") or ""

@@ -4,12 +4,14 @@ A script: `python guardian.py FOLDER PROGRAM ARGUMENT...`. It prints the program
 on its input interrupts the program. The end of its input, as when the parent is killed, ends it.
 """
 
+import contextlib
 import os
 import shutil
 import signal
 import subprocess
 import sys
 import threading
+import time
 from pathlib import Path
 
 
@@ -19,12 +21,21 @@ def guard(folder: Path, command: list[str]) -> None:
             command, cwd=folder, stdin=subprocess.DEVNULL, stdout=log, stderr=log
         )
     threading.Thread(target=lambda: os.write(1, b"%d\n" % program.wait()), daemon=True).start()
+    threading.Thread(target=follow_priority, args=[os.getppid()], daemon=True).start()
     try:
         while os.read(0, 1):
             program.send_signal(signal.SIGINT)
     finally:
         program.kill()
         program.wait()
+
+
+def follow_priority(parent: int) -> None:
+    """The service lowers a worker's priority as its job goes on, and the solver must go with it."""
+    with contextlib.suppress(OSError):  # the parent has gone
+        while True:
+            os.setpriority(os.PRIO_PGRP, 0, os.getpriority(os.PRIO_PROCESS, parent))
+            time.sleep(0.25)
 
 
 if __name__ == "__main__":

@@ -100,3 +100,15 @@ def test_a_job_that_lost_its_seat_runs_again_in_full(service):
     pending = [service.in_background(HARD | {"time_limit_s": 1}) for _ in range(3)]
     for answer in (one.result().json() for one in pending):
         assert (answer["status"], answer["warnings"]) == ("feasible", [])
+
+
+def test_a_solvers_own_process_is_lowered_and_ended_with_its_worker(service):
+    pending = service.in_background(HARD | {"solver": "bonmin", "time_limit_s": 60})
+    (worker,) = service.wait_for(service.long_workers)
+    service.wait_for(lambda: len(worker.children(recursive=True)) == 2)
+    solver = worker.children(recursive=True)
+    worker.nice(19)
+    service.wait_for(lambda: {process.nice() for process in solver} == {19})
+    worker.kill()
+    assert pending.result().status_code == 500
+    service.wait_for(lambda: not any(p.is_running() and p.status() != "zombie" for p in solver))
