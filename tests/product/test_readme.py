@@ -1,6 +1,7 @@
 import json
 import os
 import re
+import shutil
 import signal
 import subprocess
 from pathlib import Path
@@ -27,6 +28,7 @@ def assert_shows(shown, real):
         assert shown == (pytest.approx(real, rel=2e-3) if isinstance(real, float) else real)
 
 
+@pytest.mark.skipif(not shutil.which("curl"), reason="curl is not installed")
 def test_make_serve_answers_the_curl_as_printed(tmp_path):
     serve, test = (line.partition("#")[0].split() for line in START.splitlines())
     assert " ".join(test) in (ROOT / ".ci/run").read_text()
