@@ -2,8 +2,9 @@
 
 import asyncio
 import math
+import signal
 from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager, suppress
+from contextlib import asynccontextmanager
 from importlib.metadata import version
 
 from fastapi import FastAPI
@@ -35,17 +36,22 @@ A research tool, not certified for operations.
 @asynccontextmanager
 async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
     # In the background, so that /healthz answers while the workers warm up.
-    warming = asyncio.create_task(_warm_up(app.state.pool))
+    warming = asyncio.create_task(_warm_up(app))
     yield
     warming.cancel()
     await app.state.pool.close()
 
 
-async def _warm_up(pool: Pool) -> None:
+async def _warm_up(app: FastAPI) -> None:
     if not is_compiled():
         log.info("compiling the engine; this happens once")
-    with suppress(SolverError):  # logged, and /readyz keeps saying no
-        await pool.start()
+    try:
+        await app.state.pool.start()
+    except SolverError as error:
+        # A service that can never be ready should stop, so that whoever started it finds out.
+        app.state.failure = error
+        signal.raise_signal(signal.SIGTERM)
+    else:
         log.info("ready")
 
 
@@ -59,7 +65,7 @@ def create_app(settings: ServiceSettings) -> FastAPI:
         swagger_ui_parameters={"validatorUrl": None},
         lifespan=_lifespan,
     )
-    app.state.settings = settings
+    app.state.settings, app.state.failure = settings, None
     app.state.pool = pool = Pool(
         service_lanes(settings.workers),
         settings.limits,

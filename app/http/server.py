@@ -51,6 +51,8 @@ def serve(settings: ServiceSettings) -> None:
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: None)
     DrainingServer(config, app.state.pool, settings.drain_s).run([listener])
+    if app.state.failure:
+        raise app.state.failure
 
 
 def _listen(host: str, port: int) -> socket.socket:

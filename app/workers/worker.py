@@ -3,6 +3,7 @@
 import asyncio
 import contextlib
 import multiprocessing
+import multiprocessing.util
 import os
 import pickle
 import shutil
@@ -19,6 +20,8 @@ from app.workers.messages import HEADER, Kind
 from models.errors import SolverError
 
 EXIT_WAIT_S = 5.0
+# The fork server listens on a socket in the temporary folder, and such paths must be short.
+LONGEST_SOCKET_FOLDER = 70
 
 
 @cache
@@ -28,6 +31,10 @@ def _processes() -> Any:
         os.environ.setdefault(variable, "1")
     if sys.platform != "linux":  # elsewhere the libraries do not survive a fork
         return multiprocessing.get_context("spawn")
+    if len(os.fsencode(tempfile.gettempdir())) > LONGEST_SOCKET_FOLDER:
+        usual, tempfile.tempdir = tempfile.tempdir, "/tmp"
+        multiprocessing.util.get_temp_dir()
+        tempfile.tempdir = usual
     processes = multiprocessing.get_context("forkserver")
     processes.set_forkserver_preload(["app.workers.preload"])
     return processes

@@ -101,7 +101,7 @@ class Scenario(Settings):
         values = {name: getattr(self, name) for name in Settings.model_fields}
         values["limits"] = DEFAULT_LIMITS.overridden_by(self.limits)
         values["lookahead_s"] = self.horizon_s if math.isfinite(self.horizon_s) else None
-        return Settings(**values)
+        return Settings.model_construct(**values)
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

@@ -27,4 +27,7 @@ def test_generated_requests_find_no_500_and_no_answer_outside_its_schema(tmp_pat
             text=True,
             timeout=400,
         )
+        # A scenario of a batch fails inside an answer of 200, so only the log shows it.
+        log = server.log.read_text()
+    assert "Traceback" not in log
     assert run.returncode == 0, run.stdout[-6000:] + run.stderr[-2000:]

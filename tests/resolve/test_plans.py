@@ -202,3 +202,8 @@ def test_a_pair_with_no_room_passes_as_widely_as_it_can():
 def test_head_on_by_speed_alone_is_infeasible():
     answer = sound(head_on(allow=["speed"]), "infeasible")
     assert (answer["maneuvers"], pairs(answer["unresolved"])) == ([], {("A", "B")})
+
+
+def test_limits_in_knots_win_over_ratios_that_would_cross():
+    answer = sound(crossing_pair(limits={"min_speed_ratio": 2, "min_speed_kt": 440}))
+    assert min(maneuver["speed_kt"] for maneuver in answer["maneuvers"]) == pytest.approx(440)

@@ -1,5 +1,10 @@
+import os
+import subprocess
+import sys
+
 import psutil
 
+from benchmarks.server import running_server
 from models.traffic.generate import generate
 
 HARD = generate("circle", 20)
@@ -44,3 +49,22 @@ def test_busy_workers_do_not_outlive_a_killed_service(start_service):
     service.server.process.kill()
     assert pending.exception() is not None
     service.wait_for(lambda: gone(processes))
+
+
+def test_a_long_temporary_folder_name_is_no_obstacle(tmp_path):
+    folder = tmp_path / ("long" * 30)
+    folder.mkdir()
+    with running_server(TMPDIR=str(folder), DECONFLICT_WORKERS="1"):
+        assert list(folder.iterdir())
+
+
+def test_a_service_whose_workers_cannot_start_exits_and_says_so(tmp_path):
+    (tmp_path / "numba.py").write_text("raise RuntimeError('a broken install')")
+    run = subprocess.run(
+        [sys.executable, "-m", "app", "serve", "--port", "0"],
+        env=os.environ | {"PYTHONPATH": str(tmp_path), "DECONFLICT_WORKERS": "1"},
+        capture_output=True,
+        text=True,
+        timeout=120,
+    )
+    assert (run.returncode, "a broken install" in run.stderr) == (3, True)
