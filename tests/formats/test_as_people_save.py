@@ -129,7 +129,7 @@ def test_day_and_month_in_doubt():
         ("Dear reader", "not recognised"),
         (" \n", "empty"),
         (b"PK\x03\x04", "workbook"),
-        (gzip.compress(CLEAN.encode())[:-9], "cut short"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-9], "cut short"),
         ('{"aircraft": [}', "line 1, column 15"),
     ],
 )
