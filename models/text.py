@@ -1,6 +1,7 @@
-"""Users' text and distances, as they are shown."""
+"""Users' text, counts and distances, as they are shown."""
 
 import math
+from collections.abc import Sized
 
 
 def printable(text: str) -> str:
@@ -13,3 +14,12 @@ def printable(text: str) -> str:
 def rounded_down(distance_nm: float, decimals: int) -> str:
     """So that a conflict never reads as exactly the minimum. Rounding error is forgiven."""
     return f"{math.floor((distance_nm + 1e-9) * 10**decimals) / 10**decimals:.{decimals}f}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
+
+
+def trouble(conflicts: Sized, zone_entries: Sized) -> str:
+    words = counted(len(conflicts), "conflict")
+    return f"{words}, {len(zone_entries)} into a zone" if len(zone_entries) else words

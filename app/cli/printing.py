@@ -49,9 +49,5 @@ def print_warnings(warnings: Iterable[str]) -> None:
         print_line(f"warning: {warning}", "yellow")
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
-
-
 def finish(separated: bool) -> NoReturn:
     raise typer.Exit(0 if separated else 1)

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from app.cli.printing import counted, print_line, print_table, print_warnings
+from app.cli.printing import print_line, print_table, print_warnings
 from models.schema.answers import Conflict, Resolution, ZoneEntry
-from models.text import rounded_down
+from models.text import counted, rounded_down, trouble
 
 STATUS_WORDS = {
     "optimal": ("all separated, proven best", "bold green"),
@@ -37,11 +37,6 @@ def print_conflicts(conflicts: Sequence[Conflict], entries: Sequence[ZoneEntry])
     print_table("Conflicts", columns, rows)
     entering = [(entry.aircraft, entry.zone, f"{entry.start_s:.1f}") for entry in entries]
     print_table("Zone entries", ("Aircraft", "Zone", ">From s"), entering)
-
-
-def trouble(conflicts: Sequence[Conflict], entries: Sequence[ZoneEntry]) -> str:
-    words = counted(len(conflicts), "conflict")
-    return f"{words}, {len(entries)} into a zone" if entries else words
 
 
 def least_separation(distance_nm: float | None) -> str:

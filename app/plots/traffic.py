@@ -14,6 +14,7 @@ from matplotlib.lines import Line2D
 from app.plots.figure import BLUE, GREEN, GREY, INK, ORANGE, RED, label, new_figure, save
 from models.arrays import Complexes
 from models.schema.scenario import Scenario
+from models.text import trouble
 from models.traffic.chart import Chart
 from models.traffic.fleet import Fleet
 from models.traffic.zones import zone_name
@@ -35,7 +36,7 @@ def plot_conflicts(scenario: Scenario, file: Path) -> None:
     figure = new_figure(7.5, 7.5)
     axes = figure.subplots()
     _draw_map(axes, unchanged, before, _span_s(unchanged, before), set())
-    axes.set_title(_trouble(before))
+    axes.set_title(trouble(before.losses, before.intrusions))
     _legend(figure, with_plan=False)
     save(figure, file)
 
@@ -56,16 +57,13 @@ def plot_plan(
     panels["after"].sharey(panels["before"])
     _draw_map(panels["before"], unchanged, before, span_s, set())
     _draw_map(panels["after"], flown, after, span_s, moved)
-    panels["before"].set_title(f"Before: {_trouble(before)}")
-    panels["after"].set_title(f"After: {_trouble(after)}" + (f" ({status})" if status else ""))
+    panels["before"].set_title(f"Before: {trouble(before.losses, before.intrusions)}")
+    panels["after"].set_title(
+        f"After: {trouble(after.losses, after.intrusions)}" + (f" ({status})" if status else "")
+    )
     _draw_distances(panels["time"], unchanged, flown, before.merged(after), span_s)
     _legend(figure, with_plan=True)
     save(figure, file)
-
-
-def _trouble(found: Survey) -> str:
-    words = f"{len(found.losses)} conflict{'' if len(found.losses) == 1 else 's'}"
-    return f"{words}, {len(found.intrusions)} into a zone" if found.intrusions else words
 
 
 def _span_s(flown: Flown, found: Survey) -> float:

@@ -64,6 +64,10 @@ class Trajectory:
         track, speed = float(line.courses.arrival_deg[-1]), float(line.speeds[-1])
         return cls(line.frame, line, track, speed, float(line.speeds.max()), end_s)
 
+    @classmethod
+    def ending_with(cls, line: Polyline) -> "Trajectory":
+        return cls.of_polyline(line, float(line.knots_s[-1]))
+
     @cached_property
     def head_end_s(self) -> float:
         return float(self.head.knots_s[-1])

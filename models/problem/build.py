@@ -15,7 +15,7 @@ from models.traffic.frames import to_local
 from models.traffic.index import every_pair
 from models.traffic.levels import Windows
 from models.traffic.straight import ROUNDING_NM
-from models.traffic.zones import distance_outside_nm
+from models.traffic.zones import CHART_STRETCH, distance_outside_nm
 from models.units import SECONDS_PER_HOUR, direction
 
 # Without a control circle or a better guess, aircraft turn back this far into their planned time.
@@ -60,11 +60,8 @@ def group_problem(
 
 def problem_without_rows(fleet: Fleet) -> Problem:
     """The controls and the objective of a few aircraft: enough to tell which solvers are unfit."""
-    movable = fleet.movable
-    both = (fleet.max_left_deg + fleet.max_right_deg > 0) & (
-        fleet.max_speed_kt > fleet.min_speed_kt
-    )
-    members = np.sort(np.argsort(-(both * 1 + movable), kind="stable")[:2])
+    controls = fleet.can_turn.astype(int) + fleet.can_change_speed
+    members = np.sort(np.argsort(-controls, kind="stable")[:2])
     nobody, never = np.zeros(0, np.int64), np.zeros(0)
     velocities = np.zeros((0, 2), complex)
     rows = Encounters(
@@ -143,8 +140,7 @@ def _near_zone(fleet: Fleet, who: Ints, number: int) -> Ints:
     """Those that start outside the zone and can reach it."""
     outside_nm = distance_outside_nm(fleet.scenario.zones[number], fleet.position[who])
     reach_nm = fleet.max_speed_kt[who] / SECONDS_PER_HOUR * fleet.zone_horizons_s[who]
-    # The chart of a geographic polygon stretches distances a little.
-    near: Bools = (outside_nm >= -ROUNDING_NM) & (outside_nm < 1.2 * reach_nm)
+    near: Bools = (outside_nm >= -ROUNDING_NM) & (outside_nm < CHART_STRETCH * reach_nm)
     return who[near]
 
 

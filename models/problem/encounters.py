@@ -62,7 +62,7 @@ def _projected(
     """Each pair in the plane that touches the earth where the two come closest."""
     own = flying_plan(fleet, windows.first, plan)
     closest = closest_approach(own, other, windows.start_s, windows.end_s)
-    velocity = np.stack([closest.first_velocity, closest.second_velocity], axis=1)
+    velocity = closest.both_velocities
     inverse = 1 / np.stack([plan[windows.first], other_plan], axis=1)
     # Geodesics from one point spread more slowly than straight lines do.
     flown_rad = np.abs(velocity) * closest.time_s[:, None] * fleet.frame.curvature_per_nm

@@ -86,11 +86,17 @@ class Fleet:
     def horizon_s(self) -> float:
         return self.scenario.horizon_s
 
+    @property
+    def can_turn(self) -> Bools:
+        return self.max_left_deg + self.max_right_deg > 0
+
+    @property
+    def can_change_speed(self) -> Bools:
+        return self.max_speed_kt > self.min_speed_kt
+
     @cached_property
     def movable(self) -> Bools:
-        return (self.max_left_deg + self.max_right_deg > 0) | (
-            self.max_speed_kt > self.min_speed_kt
-        )
+        return self.can_turn | self.can_change_speed
 
     @property
     def off_route(self) -> Bools:

@@ -50,6 +50,11 @@ class Relative(NamedTuple):
         return self.second_velocity - self.first_velocity
 
     @property
+    def both_velocities(self) -> Complexes:
+        """Columns: first, second."""
+        return np.stack([self.first_velocity, self.second_velocity], axis=1)
+
+    @property
     def distance_nm(self) -> Floats:
         return np.abs(self.offset)
 

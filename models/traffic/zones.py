@@ -11,6 +11,9 @@ from models.traffic.frames import frame_for
 if TYPE_CHECKING:
     from models.traffic.polygons import Outline
 
+# The chart of a geographic polygon makes distances look longer, by less than this.
+CHART_STRETCH = 1.2
+
 
 def zone_name(zones: list[Zone], number: int) -> str:
     return zones[number].id or f"zone {number + 1}"

@@ -11,7 +11,7 @@ from models.paths.path import chord_times
 from models.paths.polyline import Polyline
 from models.schema.airspace import Zone
 from models.traffic.straight import ROUNDING_NM
-from models.traffic.zones import distance_outside_nm, outline_of
+from models.traffic.zones import CHART_STRETCH, distance_outside_nm, outline_of
 from models.verifier.approach import closest_approach
 from models.verifier.flown import Flown
 
@@ -33,8 +33,7 @@ def intrusions(
     found, horizons_s = {}, np.broadcast_to(until_s, who.shape)
     for number, zone in enumerate(flown.fleet.scenario.zones):
         outside_nm = distance_outside_nm(zone, flown.fleet.position[who])
-        # The chart of a geographic polygon stretches distances a little.
-        reach_nm = 1.2 * flown.top_speed_nm_s[who] * horizons_s
+        reach_nm = CHART_STRETCH * flown.top_speed_nm_s[who] * horizons_s
         near = outside_nm < reach_nm
         for index, horizon_s in zip(who[near].tolist(), horizons_s[near].tolist(), strict=True):
             flight = flown.trajectory(index)

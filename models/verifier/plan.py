@@ -57,7 +57,7 @@ def read_plan(fleet: Fleet, maneuvers: Sequence[AnyManeuver]) -> ReadPlan:
             elif maneuver.resume_s is not None:
                 by_figures[index] = flight.until(maneuver.resume_s)
         elif (line := _implied_return(fleet, index, maneuver, flight)) is not None:
-            by_figures[index] = Trajectory.of_polyline(line, float(line.knots_s[-1]))
+            by_figures[index] = Trajectory.ending_with(line)
     figures = holding.following(by_figures)
     return ReadPlan([figures, figures.following(by_paths)] if by_paths else [figures], violations)
 
@@ -173,7 +173,7 @@ def _given_path(fleet: Fleet, index: int, maneuver: AnyManeuver) -> Trajectory:
         raise _refusal(maneuver, "path", "jumps, at over 100 times the aircraft's speed")
     goal = fleet.goal[index]
     arrives = not np.isnan(goal) and frame.course(line.points[-1], goal).distance_nm < SAME_PLACE_NM
-    return Trajectory.of_polyline(line, float(line.knots_s[-1]) if arrives else math.inf)
+    return Trajectory.ending_with(line) if arrives else Trajectory.of_polyline(line, math.inf)
 
 
 def _implied_return(

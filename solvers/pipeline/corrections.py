@@ -13,7 +13,7 @@ from models.problem.problem import Encounters, Plan
 from models.traffic.fleet import Fleet
 from models.traffic.frames import to_local
 from models.traffic.levels import FOLLOWED_S
-from models.traffic.straight import relative_at
+from models.traffic.straight import Relative, relative_at
 from models.units import SECONDS_PER_HOUR, turn_radius_nm
 from models.verifier.flown import Flown
 from models.verifier.intrusions import Intrusion
@@ -88,8 +88,7 @@ def stagger(group: Group, pair: Pair, fleet: Fleet, plan: Plan) -> bool:
     who, attempt = np.array(pair), group.corrections[pair]
     flying_s = [fleet.planned_arrival_s(k) for k in pair if not np.isnan(fleet.goal[k])]
     time_s = STAGGERED_BY * min(flying_s)
-    lines = [flying_plan(fleet, who[k : k + 1], plan) for k in (0, 1)]
-    state = relative_at(lines[0], lines[1], np.array([time_s]))
+    state = _state_at(fleet, who, plan, time_s)
     shallow = abs(np.angle(state.second_velocity / state.first_velocity)[0]) < SHALLOW_RAD
     if attempt >= MOST_CORRECTIONS or not shallow:
         return False
@@ -99,9 +98,14 @@ def stagger(group: Group, pair: Pair, fleet: Fleet, plan: Plan) -> bool:
     # The near side of a huge circle is all but a straight line across the tracks.
     radius_nm = STAGGER_SCALE * fleet.separation_nm
     offset = ahead * math.copysign(radius_nm - needed_nm + abs(lead_nm), lead_nm)
-    velocity = np.stack([state.first_velocity, state.second_velocity], axis=1)
+    velocity = state.both_velocities
     _add(group, pair, _row(who, offset, velocity, plan, time_s, time_s, time_s + 0.01, radius_nm))
     return True
+
+
+def _state_at(fleet: Fleet, who: Ints, plan: Plan, time_s: float) -> Relative:
+    first, second = flying_plan(fleet, who[:1], plan), flying_plan(fleet, who[1:], plan)
+    return relative_at(first, second, np.array([time_s]))
 
 
 def _add(group: Group, pair: Pair, cut: Encounters) -> None:
@@ -132,9 +136,8 @@ def _cut(pair: Pair, loss: Loss, flown: Flown, plan: Plan, margin_nm: float) -> 
     fleet, who, time_s = flown.fleet, np.array(pair), loss.closest_s
     here, there = flown.positions(who, np.array([time_s]))
     apart = np.exp(1j * np.angle(to_local(fleet.frame, here, there)))
-    lines = [flying_plan(fleet, who[k : k + 1], plan) for k in (0, 1)]
-    state = relative_at(lines[0], lines[1], np.array([time_s]))
-    velocity = np.stack([state.first_velocity, state.second_velocity], axis=1)
+    state = _state_at(fleet, who, plan, time_s)
+    velocity = state.both_velocities
     offset, distance_nm = apart * loss.distance_nm, fleet.separation_nm + margin_nm
 
     effect = np.array([_effect_on_return(fleet, index, time_s) for index in pair])

@@ -169,9 +169,7 @@ def _judged(trial: Trial, ways: dict[int, WayBack]) -> Draft:
 
 def _maneuvers(trial: Trial, ways: dict[int, WayBack]) -> list[Maneuver]:
     fleet, (track, speed) = trial.situation.fleet, trial.figures
-    turn = np.where(
-        fleet.max_left_deg + fleet.max_right_deg > 0, turn_between(fleet.track_deg, track), 0
-    )
+    turn = np.where(fleet.can_turn, turn_between(fleet.track_deg, track), 0)
     columns = np.array([track, speed, turn, speed - fleet.speed_kt]).T[trial.moving]
     avoids, homing = _avoided(trial), set(trial.homing)
     maneuvers = []

@@ -43,7 +43,7 @@ class WayBack(NamedTuple):
 
     @property
     def trajectory(self) -> Trajectory:
-        return Trajectory.of_polyline(self.path, self.arrival_s)
+        return Trajectory.ending_with(self.path)
 
 
 @dataclass

@@ -35,9 +35,9 @@ def parting(fleet: Fleet, members: Ints, problem: Problem, lost: list[Pair]) -> 
     )
     clear_s = np.where(closest_nm >= keep_nm[:, None], _clear_s(rows, velocity), np.inf).min(axis=1)
     regain_s = np.maximum(REGAIN_S, REGAIN_ALLOWANCE * clear_s)
-    # A window that closes sooner leaves only the wish to part, at the pace that would regain it.
     no_closer = replace(rows, distance_nm=keep_nm).take(keep_nm > WORTHWHILE_NM)
     regained = replace(rows, start_s=regain_s, end_s=np.maximum(rows.end_s, regain_s + 1))
+    # A pair that is vertically separated sooner need only come no closer.
     still_level = (regain_s < rows.end_s) | (rows.end_s == fleet.horizon_s)
     return no_closer.joined(regained.take(np.isfinite(regain_s) & still_level))
 
@@ -62,7 +62,7 @@ def _present_rows(fleet: Fleet, pairs: list[Pair]) -> Encounters:
     windows = windows.take(windows.start_s == 0)
     lines = fleet.holding_course()
     now = relative_at(lines.take(windows.first), lines.take(windows.second), windows.start_s)
-    along = np.stack([now.first_velocity, now.second_velocity], axis=1)
+    along = now.both_velocities
     return Encounters(
         first=windows.first,
         second=windows.second,

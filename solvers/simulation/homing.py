@@ -54,7 +54,9 @@ class Homing:
             if path is None:
                 return None
             self.blockers = self._partners_hit(path)
-            if not self.blockers and self._is_clear(_arriving(path), self.strangers_ahead_s):
+            if not self.blockers and self._is_clear(
+                Trajectory.ending_with(path), self.strangers_ahead_s
+            ):
                 return path
         return None
 
@@ -88,7 +90,7 @@ class Homing:
 
     def _partners_hit(self, path: Polyline) -> list[int]:
         others = np.array(sorted(self.partners), np.int64)
-        return list(self._hit(_arriving(path), others, PARTNERS_AHEAD_S).tolist())
+        return list(self._hit(Trajectory.ending_with(path), others, PARTNERS_AHEAD_S).tolist())
 
     def _is_clear(self, flight: Trajectory, ahead_s: float) -> bool:
         fleet = self.picture.fleet
@@ -100,7 +102,3 @@ class Homing:
     def _hit(self, flight: Trajectory, others: Ints, ahead_s: float) -> Ints:
         flown = self.picture.flown.following({self.index: flight})
         return too_close_to(flown, self.index, others, 0, ahead_s, flown.fleet.separation_nm)
-
-
-def _arriving(path: Polyline) -> Trajectory:
-    return Trajectory.of_polyline(path, float(path.knots_s[-1]))

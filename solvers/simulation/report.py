@@ -25,7 +25,7 @@ def as_flown(request: SimulationRequest, planes: list[Airborne], end_s: float) -
         level_off_s=fleet.levels.level_off_s + present_s[0] * (fleet.levels.rate_ft_s != 0),
         present_s=present_s,
     )
-    flights = {k: Trajectory.of_polyline(path, path.knots_s[-1]) for k, path in enumerate(paths)}
+    flights = {k: Trajectory.ending_with(path) for k, path in enumerate(paths)}
     return Flown(replace(fleet, levels=levels), fleet.holding_course(), flights)
 
 

@@ -78,7 +78,7 @@ def _flight_plans(request: SimulationRequest, duration_s: float) -> list[FlightP
     course = fleet.frame.course(fleet.position, goal)
     ahead_nm = course.distance_nm * np.cos(np.radians(course.departure_deg - fleet.track_deg))
     abeam = fleet.frame.advance(fleet.position, fleet.track_deg, np.maximum(ahead_nm, 0.001))[0]
-    held_on_track = fleet.off_route & (fleet.max_left_deg + fleet.max_right_deg == 0)
+    held_on_track = fleet.off_route & ~fleet.can_turn
     goal, on_route = np.where(held_on_track, abeam, goal), held_on_track | ~fleet.off_route
     return [
         FlightPlan(

@@ -17,7 +17,7 @@ from app.batch.lines import Answered, Unreadable, answers
 from app.batch.runners import LocalRunner, Runner, dask_runner
 from app.cli.files import read_bytes, write_text
 from app.cli.options import Lookahead, Objective, Solver, TimeLimit, with_read_options
-from app.cli.printing import counted, print_line, print_table
+from app.cli.printing import print_line, print_table
 from app.cli.progress import load_engine
 from app.formats.options import ReadOptions
 from app.jobs import Reply
@@ -26,6 +26,7 @@ from app.settings import usable_cores
 from app.workers.lanes import BusyError, single_lane
 from app.workers.pool import Pool
 from models.errors import InputError
+from models.text import counted
 
 Files = Annotated[
     list[str],

@@ -4,9 +4,10 @@ import typer
 
 from app.cli.files import load_request
 from app.cli.options import AsJson, File, Plot
-from app.cli.printing import counted, finish, print_json, print_line, print_table, print_warnings
+from app.cli.printing import finish, print_json, print_line, print_table, print_warnings
 from app.plots.figure import check_plot_file
 from models.schema.crossing import CrossingAnswer, CrossingRequest
+from models.text import counted
 
 COLUMNS = ("Aircraft", ">Route", ">Lane", ">Slot s", ">Delay s", ">Exit s")
 

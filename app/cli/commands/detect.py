@@ -1,9 +1,10 @@
 from app.cli.files import load_scenario
 from app.cli.options import AsJson, File, Lookahead, Plot, with_read_options
 from app.cli.printing import finish, print_json, print_line, print_warnings
-from app.cli.reports import print_conflicts, trouble
+from app.cli.reports import print_conflicts
 from app.formats.options import ReadOptions
 from app.plots.figure import check_plot_file
+from models.text import trouble
 
 
 @with_read_options

@@ -4,7 +4,7 @@ import typer
 
 from app.cli.files import read_bytes
 from app.cli.options import AsJson, File, Lookahead, Plot, Solver, TimeLimit, with_read_options
-from app.cli.printing import counted, finish, print_json, print_line, print_table, print_warnings
+from app.cli.printing import finish, print_json, print_line, print_table, print_warnings
 from app.cli.progress import load_engine, solve_progress
 from app.cli.reports import least_separation, print_conflicts
 from app.formats.options import ReadOptions
@@ -13,6 +13,7 @@ from app.overrides import overridden
 from app.plots.figure import check_plot_file
 from models.schema.parsing import parse
 from models.schema.simulation import Simulation, SimulationRequest
+from models.text import counted
 
 Duration = Annotated[float | None, typer.Option(help="Override the simulated time, seconds.")]
 Interval = Annotated[float | None, typer.Option(help="Override the time between solves, seconds.")]

@@ -5,13 +5,14 @@ import typer
 from app.cli.files import load_request, load_scenario, read_bytes
 from app.cli.options import AsJson, File, Lookahead, Plot, with_read_options
 from app.cli.printing import finish, print_json, print_line, print_warnings
-from app.cli.reports import least_separation, print_conflicts, trouble
+from app.cli.reports import least_separation, print_conflicts
 from app.formats.json_text import read_json
 from app.formats.options import ReadOptions
 from app.plots.figure import check_plot_file
 from models.errors import InputError
 from models.schema.answers import VerifyRequest
 from models.schema.parsing import parse
+from models.text import trouble
 
 Plan = Annotated[
     str | None,
