@@ -18,7 +18,7 @@ COPY solvers solvers
 RUN python -m venv /opt/venv \
     && /opt/venv/bin/pip install --no-cache-dir --constraint constraints.txt ".${EXTRAS}"
 WORKDIR /
-RUN /opt/venv/bin/python -m solvers.native \
+RUN /opt/venv/bin/python -m solvers.compile \
     && chmod -R a+rX /opt/engine
 
 

@@ -11,7 +11,7 @@ serve: $(INSTALLED)
 	$(BIN)/deconflict serve $(ARGS)
 
 test: $(DEV_INSTALLED)
-	$(BIN)/python -m solvers.native
+	$(BIN)/python -m solvers.compile
 	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
 
 lint: $(DEV_INSTALLED)

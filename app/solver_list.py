@@ -3,7 +3,7 @@
 from pydantic import Field
 
 from models.schema.base import Wire
-from solvers.registry import all_backends
+from solvers.continuous.registry import all_backends
 
 
 class SolverInfo(Wire):

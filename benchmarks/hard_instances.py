@@ -17,11 +17,11 @@ from typing import Any, NamedTuple
 
 from app.formats.acrp import read_acrp
 from benchmarks.report import table, targets
-from models.problem.build import whole_problem
+from models.continuous.build import whole_problem
 from models.schema.scenario import Scenario
 from models.traffic.generate import generate
-from solvers.native.backend import NativeBackend
-from solvers.protocol import Budget
+from solvers.continuous.native.backend import NativeBackend
+from solvers.continuous.protocol import Budget
 from solvers.resolve import resolve
 
 Target = tuple[str, str, bool]

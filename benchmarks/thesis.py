@@ -8,14 +8,14 @@ import math
 from typing import Any
 
 from app.examples.catalogue import examples
+from models.continuous.build import whole_problem
+from models.continuous.formulations.combined import combined_model
+from models.continuous.formulations.recipe import Recipe
 from models.errors import InputError
-from models.formulations.combined import combined_model
-from models.formulations.recipe import Recipe
-from models.problem.build import whole_problem
 from models.schema.answers import Resolution
 from models.schema.scenario import Scenario
 from models.units import METRES_PER_NM
-from solvers.registry import backend, warm_up
+from solvers.continuous.registry import backend, warm_up
 from solvers.resolve import resolve
 
 KM_PER_NM = METRES_PER_NM / 1000

@@ -4,20 +4,20 @@ import time
 from collections import Counter
 from collections.abc import Callable
 
-from models.problem.build import problem_without_rows
+from models.continuous.build import problem_without_rows
 from models.schema.answers import Objective, Resolution
 from models.schema.scenario import Scenario
 from models.traffic.fleet import Fleet
 from models.verifier.verdict import input_warnings, survey_unchanged
-from solvers import registry
-from solvers.dispatch import choose
-from solvers.native.compile import warm_up
+from solvers.compile import warm_up
+from solvers.continuous import registry
+from solvers.continuous.dispatch import choose
+from solvers.continuous.protocol import Backend, Budget
 from solvers.pipeline.draft import Draft
 from solvers.pipeline.explanation import passing, plan_warnings, unresolved
 from solvers.pipeline.proof import Proof
 from solvers.pipeline.search import Search
 from solvers.pipeline.situation import Situation
-from solvers.protocol import Backend, Budget
 
 
 def resolve(

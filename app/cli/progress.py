@@ -15,7 +15,7 @@ CLEAR_LINE = "\r\x1b[K"
 
 def load_engine() -> None:
     """Outside the time limit, since the first compile takes longer than most limits."""
-    from solvers.native.compile import is_compiled, warm_up
+    from solvers.compile import is_compiled, warm_up
 
     if not is_compiled():
         print("compiling the engine; this happens once...", file=sys.stderr, flush=True)

@@ -23,8 +23,8 @@ from app.formats.bluesky_syntax import (
 from app.formats.options import option
 from app.formats.snapshot import State, scenario_document, settle_levels
 from models.errors import InputError
+from models.geometry.frames import frame_for
 from models.schema.aircraft import MAX_SPEED_KT
-from models.traffic.frames import frame_for
 from models.units import SECONDS_PER_HOUR
 
 STAMPED_LINE = re.compile(r"^[ \t]*\d+:\d+:[\d.]+[ \t]*>", re.MULTILINE)

@@ -22,7 +22,7 @@ from app.settings import ServiceSettings
 from app.workers.lanes import Lane, service_lanes
 from app.workers.pool import Pool
 from models.errors import SolverError
-from solvers.native.compile import is_compiled
+from solvers.compile import is_compiled
 
 BATCHES_AT_ONCE = 4
 DESCRIPTION = """\

@@ -7,9 +7,9 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Circle
 
 from app.plots.figure import BLUE, ORANGE, label, new_figure, save
+from models.geometry.frames import PLANE
 from models.paths.polyline import Polyline
 from models.schema.crossing import CrossingAnswer, CrossingRequest, StreamFlight
-from models.traffic.frames import PLANE
 
 COLOURS = {1: BLUE, 2: ORANGE}
 MOST_NAMED = 40

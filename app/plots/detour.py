@@ -9,9 +9,9 @@ from matplotlib.patches import Circle
 from app.plots.figure import BLUE, GREEN, GREY, INK, ORANGE, RED, label, new_figure, save
 from models.detours.encounter import Encounter
 from models.detours.verdict import nearest_over_time
+from models.geometry.frames import PLANE
 from models.paths.polyline import Polyline
 from models.schema.detour import Detour, DetourAnswer, DetourRequest
-from models.traffic.frames import PLANE
 
 COLOURS = {"dubins": BLUE, "3hc": ORANGE, "curve": GREEN}
 MOST_NAMED = 12

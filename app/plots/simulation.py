@@ -7,10 +7,10 @@ from matplotlib.axes import Axes
 
 from app.plots.figure import BLUE, GREEN, GREY, INK, ORANGE, RED, label, new_figure, save
 from app.plots.traffic import draw_airspace
+from models.geometry.chart import Chart
+from models.geometry.frames import frame_for
 from models.paths.polyline import Polyline
 from models.schema.simulation import Simulation, SimulationRequest
-from models.traffic.chart import Chart
-from models.traffic.frames import frame_for
 from solvers.simulation.history import least_distances_nm
 
 SAMPLES = 1500

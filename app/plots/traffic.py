@@ -13,11 +13,11 @@ from matplotlib.lines import Line2D
 
 from app.plots.figure import BLUE, GREEN, GREY, INK, ORANGE, RED, label, new_figure, save
 from models.arrays import Complexes
+from models.geometry.chart import Chart
+from models.geometry.zones import zone_name
 from models.schema.scenario import Scenario
 from models.text import trouble
-from models.traffic.chart import Chart
 from models.traffic.fleet import Fleet
-from models.traffic.zones import zone_name
 from models.verifier.flown import Flown
 from models.verifier.plan import AnyManeuver, read_plan
 from models.verifier.survey import Survey, survey

@@ -8,7 +8,7 @@ from app import discovery
 from app.examples.catalogue import examples
 from app.http import routes
 from app.jobs import RESOLVE, answer_json
-from solvers import registry
+from solvers.continuous import registry
 
 # Between them these reach the engine, the ellipsoid, polygons and curved flight.
 REHEARSED = ("crossing-pair", "geographic", "zones", "flyable")

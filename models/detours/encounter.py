@@ -13,11 +13,11 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from models.arrays import Bools, Complexes, Floats, Ints, cross, dot
+from models.geometry.straight import ROUNDING_NM, STANDSTILL
 from models.paths.path import Path
 from models.schema.aircraft import Aircraft
 from models.schema.detour import DetourRequest
 from models.traffic.levels import Levels
-from models.traffic.straight import ROUNDING_NM, STANDSTILL
 from models.units import SECONDS_PER_HOUR, direction
 
 AFTERWARDS_S = 3600.0

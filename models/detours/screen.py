@@ -11,7 +11,7 @@ from models.arrays import Bools, Complexes, Floats, Ints, dot
 from models.detours.encounter import AFTERWARDS_S, Encounter
 from models.detours.pieces import NUMBERS, Arc, Line, Piece, Quartic
 from models.detours.shapes import Shape
-from models.traffic.straight import ROUNDING_NM
+from models.geometry.straight import ROUNDING_NM
 
 # How far the arcs on which the quartic is flown may be from it, as a share of its length.
 QUARTIC_DOUBT = 1e-5

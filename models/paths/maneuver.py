@@ -7,11 +7,11 @@ from functools import cached_property
 import numpy as np
 
 from models.arrays import Complexes, Floats
+from models.geometry.frames import Frame, from_local, to_local
 from models.paths.path import Flight, Path
 from models.paths.polyline import Polyline
 from models.schema.scenario import Dynamics
 from models.traffic.fleet import Fleet, circle_crossings
-from models.traffic.frames import Frame, from_local, to_local
 from models.units import SECONDS_PER_HOUR, direction, track_of, turn_between, turn_radius_nm
 
 # Shorter legs than this lose their direction in rounding error, so none is made.

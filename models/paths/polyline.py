@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from models.arrays import Complexes, Floats
+from models.geometry.frames import PLANE, Course, Frame
 from models.paths.path import CHORD_TOLERANCE_NM, Flight, chord_times
 from models.schema.base import PathPoint, coordinates
-from models.traffic.frames import PLANE, Course, Frame
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,8 @@ from typing import Any, Self, TypeVar
 from pydantic import Field, StrictBool, model_validator
 
 from models.arrays import Floats
+from models.geometry.frames import frame_for
 from models.schema.base import FieldError, Located, Name, Number, Position, Wire
-from models.traffic.frames import frame_for
 
 MAX_SPEED_KT = 5000
 Speeds = TypeVar("Speeds", float, Floats)

@@ -79,7 +79,7 @@ class Zone(Located):
         return self
 
     def _check_outline(self, points: list[Position]) -> None:
-        from models.traffic.polygons import Outline
+        from models.geometry.polygons import Outline
 
         outline = Outline([corner.point for corner in points], self.geographic)
         if self.geographic and outline.reach_nm > MAX_ZONE_RADIUS_NM:

@@ -6,12 +6,12 @@ from functools import cached_property
 import numpy as np
 
 from models.arrays import Bools, Complexes, Floats, dot
+from models.geometry.frames import Frame, frame_for
+from models.geometry.straight import Straight
 from models.schema.aircraft import DEFAULT_LIMITS
 from models.schema.airspace import ControlCircle
 from models.schema.scenario import Scenario
-from models.traffic.frames import Frame, frame_for
 from models.traffic.levels import Levels
-from models.traffic.straight import Straight
 from models.units import SECONDS_PER_HOUR, direction, turn_between
 
 # Rounded coordinates put an aircraft on the control circle slightly outside it.

@@ -8,7 +8,7 @@ import numpy as np
 
 from models.arrays import Complexes, Ints
 from models.errors import TooLargeError
-from models.traffic.frames import Frame
+from models.geometry.frames import Frame
 
 Pairs = tuple[Ints, Ints]
 

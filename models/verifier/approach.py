@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from models.arrays import Floats
+from models.geometry.frames import PLANE, Frame
+from models.geometry.straight import ROUNDING_NM
 from models.paths.path import Flight
-from models.traffic.frames import PLANE, Frame
-from models.traffic.straight import ROUNDING_NM
 
 ACCURACY_NM = 1e-7
 SPLIT_INTO = 32

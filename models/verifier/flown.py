@@ -8,10 +8,10 @@ from functools import cached_property
 import numpy as np
 
 from models.arrays import Bools, Complexes, Floats, Ints
+from models.geometry.straight import Straight
 from models.paths.maneuver import Placed, Trajectory, held
 from models.paths.path import Path
 from models.traffic.fleet import Fleet
-from models.traffic.straight import Straight
 from models.units import direction
 
 

@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from models.arrays import Floats, Ints
+from models.geometry.straight import ROUNDING_NM
+from models.geometry.zones import CHART_STRETCH, distance_outside_nm, outline_of
 from models.paths.maneuver import Trajectory
 from models.paths.path import chord_times
 from models.paths.polyline import Polyline
 from models.schema.airspace import Zone
-from models.traffic.straight import ROUNDING_NM
-from models.traffic.zones import CHART_STRETCH, distance_outside_nm, outline_of
 from models.verifier.approach import closest_approach
 from models.verifier.flown import Flown
 

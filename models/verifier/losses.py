@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from models.arrays import Floats, dot
-from models.traffic.straight import ROUNDING_NM, STANDSTILL, Straight, relative_at
+from models.geometry.straight import ROUNDING_NM, STANDSTILL, Straight, relative_at
 from models.verifier.flown import Flown
 from models.verifier.passes import Passes
 

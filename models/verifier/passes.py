@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from models.arrays import Bools, Floats, Ints
-from models.traffic import straight
+from models.geometry import straight
 from models.traffic.levels import Windows
 from models.verifier import approach
 from models.verifier.flown import Flown

@@ -8,12 +8,12 @@ import numpy as np
 
 from models.arrays import Floats
 from models.errors import Fault, InputError
+from models.geometry.frames import to_local
 from models.paths.maneuver import Trajectory, circle_exit_s, returning
 from models.paths.polyline import Polyline
 from models.schema.answers import Maneuver, ProposedManeuver
 from models.schema.parsing import nearest_name
 from models.traffic.fleet import Fleet
-from models.traffic.frames import to_local
 from models.units import SECONDS_PER_HOUR, track_of, turn_between
 from models.verifier.flown import Flown
 

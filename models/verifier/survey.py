@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from models.errors import TooLargeError
+from models.geometry.zones import zone_name
 from models.schema.answers import Conflict, ZoneEntry
 from models.traffic.fleet import Fleet
 from models.traffic.index import candidate_pairs, is_indexed
-from models.traffic.zones import zone_name
 from models.verifier.flown import Flown
 from models.verifier.intrusions import Intrusion, intrusions
 from models.verifier.losses import Loss, Pair, losses_in

@@ -17,8 +17,8 @@ from models.detours.shapes import Shape
 from models.detours.verdict import FINE_TOLERANCE_NM, Judge
 from models.detours.watches import Moment, Watcher
 from models.schema.detour import MAX_TURN_RADIUS_NM
-from solvers.backends.nlp import solve_nlp
-from solvers.backends.quiet import PYOMO_LOCK
+from solvers.continuous.backends.nlp import solve_nlp
+from solvers.continuous.backends.quiet import PYOMO_LOCK
 from solvers.detours.trials import Trial, first_separated, shortest
 
 GRID_RADII = 96

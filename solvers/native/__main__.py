@@ -1,5 +1,5 @@
-"""Compile the engine now, so that no solve has to."""
+"""Another name for `python -m solvers.compile`, which users' build scripts rely on."""
 
-from solvers.native.compile import warm_up
+from solvers.compile import warm_up
 
 warm_up()

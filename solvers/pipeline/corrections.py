@@ -5,15 +5,15 @@ import math
 import numpy as np
 
 from models.arrays import Complexes, Floats, Ints, dot
+from models.continuous.build import widened
+from models.continuous.encounters import flying_plan, pair_encounters
+from models.continuous.problem import Encounters, Plan
+from models.geometry.frames import to_local
+from models.geometry.straight import Relative, relative_at
 from models.paths.maneuver import circle_exit_s, held
 from models.paths.path import CHORD_TOLERANCE_NM
-from models.problem.build import widened
-from models.problem.encounters import flying_plan, pair_encounters
-from models.problem.problem import Encounters, Plan
 from models.traffic.fleet import Fleet
-from models.traffic.frames import to_local
 from models.traffic.levels import FOLLOWED_S
-from models.traffic.straight import Relative, relative_at
 from models.units import SECONDS_PER_HOUR, turn_radius_nm
 from models.verifier.flown import Flown
 from models.verifier.intrusions import Intrusion

@@ -7,12 +7,12 @@ from functools import cached_property
 import numpy as np
 
 from models.arrays import Floats
+from models.continuous.costs import change_costs, total
+from models.continuous.problem import Plan
 from models.errors import SolverError
+from models.geometry.zones import zone_name
 from models.paths.maneuver import as_printed
-from models.problem.costs import change_costs, total
-from models.problem.problem import Plan
 from models.schema.answers import Maneuver
-from models.traffic.zones import zone_name
 from models.units import compass, turn_between
 from models.verifier.flown import Flown
 from models.verifier.losses import Pair

@@ -3,11 +3,11 @@
 import numpy as np
 
 from models.arrays import cross
+from models.geometry.straight import relative_at
+from models.geometry.zones import zone_name
 from models.schema.answers import Reason, Unresolved
 from models.schema.scenario import Passing
 from models.text import rounded_down
-from models.traffic.straight import relative_at
-from models.traffic.zones import zone_name
 from models.verifier.verdict import listed
 from solvers.pipeline.draft import Draft
 from solvers.pipeline.search import Search

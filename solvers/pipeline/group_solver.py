@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from models.arrays import Floats
-from models.problem.build import group_problem
-from models.problem.problem import NOBODY, Encounters, Plan, Problem
-from solvers.dispatch import choose
+from models.continuous.build import group_problem
+from models.continuous.problem import NOBODY, Encounters, Plan, Problem
+from solvers.continuous.dispatch import choose
+from solvers.continuous.protocol import Backend, Budget, Outcome
 from solvers.pipeline.groups import Group
 from solvers.pipeline.situation import Situation
 from solvers.pipeline.steering import parting, widest_misses
-from solvers.protocol import Backend, Budget, Outcome
 
 # Changes smaller than this are rounding error.
 NO_CHANGE = 1e-13
@@ -95,17 +95,17 @@ class GroupSolver:
                 note = f"{outcome.solver} gave no plan, so the native engine's heuristic made this"
                 group.warnings = (*group.warnings, note)
         group.given_up, group.partial = frozenset(), False
-        if outcome.plan is None and not problem.kept(plan):
-            left = problem.encounters.take(~problem.encounters.kept(plan))
+        if outcome.plan is None and not problem.satisfied(plan):
+            left = problem.encounters.take(~problem.encounters.satisfied(plan))
             misses = widest_misses(problem, left)
             wishes = misses if wishes is None else wishes.joined(misses)
             group.partial = True
         if wishes is not None and len(wishes):
-            kept = problem.encounters.take(problem.encounters.kept(plan))
+            kept = problem.encounters.take(problem.encounters.satisfied(plan))
             wished = replace(problem, encounters=kept.joined(wishes))
             plan = _best_partial(wished, budget.share(0.5), plan, keep_start=True)
         if group.partial:
-            left = problem.encounters.take(~problem.encounters.kept(plan))
+            left = problem.encounters.take(~problem.encounters.satisfied(plan))
             left = left.take(left.second != NOBODY)
             first, second = group.members[left.first].tolist(), group.members[left.second].tolist()
             group.given_up = frozenset(zip(first, second, strict=True))
@@ -147,14 +147,14 @@ def _note_proof(group: Group, outcome: Outcome) -> None:
 
 
 def _best_partial(problem: Problem, budget: Budget, start: Plan, keep_start: bool = False) -> Plan:
-    from solvers.native.partial import best_partial
+    from solvers.continuous.native.partial import best_partial
 
     budget = replace(budget, deadline=max(budget.deadline, time.monotonic() + PARTIAL_GRACE_S))
     # An earlier plan is worth building on only while it breaks nothing that holding course keeps.
     holding = problem.holding_course()
     sound = keep_start or (
-        (problem.encounters.kept(start) >= problem.encounters.kept(holding)).all()
-        and (problem.barriers.kept(start) >= problem.barriers.kept(holding)).all()
+        (problem.encounters.satisfied(start) >= problem.encounters.satisfied(holding)).all()
+        and (problem.barriers.satisfied(start) >= problem.barriers.satisfied(holding)).all()
     )
     return best_partial(problem, budget, start if sound else None)
 
@@ -163,5 +163,5 @@ def _agree(posed: Problem, centred: Problem, plan: Plan) -> bool:
     """Whether two projections put every pair that matters at the same distance."""
     posed_nm, true_nm = posed.encounters.closest(plan)[1], centred.encounters.closest(plan)[1]
     needed_nm = posed.encounters.distance_nm
-    matters = (np.minimum(posed_nm, true_nm) < needed_nm + 1e-3) & posed.encounters.kept(plan)
+    matters = (np.minimum(posed_nm, true_nm) < needed_nm + 1e-3) & posed.encounters.satisfied(plan)
     return bool((np.abs(posed_nm - true_nm)[matters] < SAME_PROJECTION_NM).all())

@@ -12,8 +12,8 @@ from functools import reduce
 import numpy as np
 
 from models.arrays import Ints
-from models.problem.costs import total
-from models.problem.problem import Encounters
+from models.continuous.costs import total
+from models.continuous.problem import Encounters
 from models.schema.scenario import ObjectiveName
 from models.verifier.losses import Pair
 

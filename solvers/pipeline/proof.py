@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from models.problem.costs import total, within_gap
+from models.continuous.costs import total, within_gap
 from models.schema.answers import Status
 from solvers.pipeline.draft import Draft
 from solvers.pipeline.group_solver import SIDES_DROPPED

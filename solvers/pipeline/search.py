@@ -7,11 +7,12 @@ from dataclasses import replace
 import numpy as np
 
 from models.arrays import Floats
+from models.continuous.costs import ABSOLUTE_GAP
 from models.errors import TooLargeError
-from models.problem.costs import ABSOLUTE_GAP
 from models.verifier.flown import Flown
 from models.verifier.losses import Pair
 from models.verifier.survey import Survey
+from solvers.continuous.protocol import Backend
 from solvers.pipeline.corrections import (
     correct_pair,
     correct_zone,
@@ -23,7 +24,6 @@ from solvers.pipeline.draft import Draft, Trial, first_draft, made_harmless
 from solvers.pipeline.group_solver import GroupSolver
 from solvers.pipeline.groups import MAX_GROUP, Group, Grouping, components
 from solvers.pipeline.situation import Situation
-from solvers.protocol import Backend
 
 # Up to this many aircraft, one solve of everything costs less than growing groups round by round.
 SOLVED_WHOLE = 40

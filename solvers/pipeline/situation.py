@@ -6,12 +6,12 @@ from functools import cached_property
 import numpy as np
 
 from models.arrays import Bools
+from models.geometry.straight import ROUNDING_NM
+from models.geometry.zones import distance_outside_nm
 from models.traffic.fleet import Fleet
-from models.traffic.straight import ROUNDING_NM
-from models.traffic.zones import distance_outside_nm
 from models.verifier.losses import Pair
 from models.verifier.survey import Survey
-from solvers.protocol import Budget
+from solvers.continuous.protocol import Budget
 
 
 @dataclass(frozen=True)

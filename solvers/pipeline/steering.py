@@ -6,10 +6,10 @@ from functools import reduce
 import numpy as np
 
 from models.arrays import Complexes, Floats, Ints, dot
-from models.problem.build import renumbered
-from models.problem.problem import Encounters, Problem
+from models.continuous.build import renumbered
+from models.continuous.problem import Encounters, Problem
+from models.geometry.straight import relative_at
 from models.traffic.fleet import Fleet
-from models.traffic.straight import relative_at
 from models.verifier.losses import Pair
 
 # Separation is to be regained within this time, or else nearly as soon as the limits allow.

@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from models.geometry.frames import Frame
 from models.paths.maneuver import SHORTEST_S, Trajectory, as_printed
 from models.paths.polyline import Polyline
 from models.schema.aircraft import Aircraft, Limits
 from models.schema.base import Position, coordinates
 from models.schema.simulation import Advice, EnteringAircraft
-from models.traffic.frames import Frame
 from models.traffic.levels import Levels
 from models.units import SECONDS_PER_HOUR, turn_between
 from solvers.pipeline.instructions import instruction

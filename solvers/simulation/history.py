@@ -3,9 +3,9 @@
 import numpy as np
 
 from models.arrays import Floats
+from models.geometry.frames import frame_for
 from models.paths.polyline import Polyline
 from models.schema.simulation import Simulation, SimulationRequest
-from models.traffic.frames import frame_for
 from models.traffic.levels import Levels
 
 

@@ -7,9 +7,9 @@ from itertools import product
 import numpy as np
 
 from models.arrays import Ints, dot
+from models.geometry.straight import relative_at
 from models.paths.maneuver import Trajectory, held, returning
 from models.paths.polyline import Polyline
-from models.traffic.straight import relative_at
 from models.units import SECONDS_PER_HOUR, compass
 from models.verifier.intrusions import intrusions
 from models.verifier.passes import too_close_to

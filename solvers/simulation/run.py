@@ -4,13 +4,13 @@ import math
 import time
 from collections import deque
 
-from models.problem.build import problem_without_rows
+from models.continuous.build import problem_without_rows
+from models.geometry.frames import frame_for
 from models.schema.simulation import Simulation, SimulationRequest
 from models.traffic.fleet import Fleet
-from models.traffic.frames import frame_for
 from models.verifier.survey import survey
 from models.verifier.verdict import input_warnings
-from solvers.dispatch import choose
+from solvers.continuous.dispatch import choose
 from solvers.resolve import load_solvers
 from solvers.simulation.airborne import Airborne, FlightPlan
 from solvers.simulation.controller import Controller

@@ -5,11 +5,11 @@ import time
 import numpy as np
 import pytest
 
-from models.problem.build import whole_problem
-from models.problem.costs import cost, within_gap
+from models.continuous.build import whole_problem
+from models.continuous.costs import cost, within_gap
 from models.schema.scenario import Scenario
-from solvers.protocol import Budget
-from solvers.registry import all_backends, backend
+from solvers.continuous.protocol import Budget
+from solvers.continuous.registry import all_backends, backend
 from tests.support.traffic import converging, on_earth, with_destinations
 
 OBJECTIVES = ("deviation", "total_turn", "max_turn", "total_speed_change", "fastest", "delay")
@@ -44,7 +44,7 @@ def is_proven(problem, outcome):
 
 def assert_usable(problem, plan):
     assert np.allclose(problem.clamped(plan), plan, rtol=0, atol=1e-12)
-    assert problem.kept(plan)
+    assert problem.satisfied(plan)
     assert (problem.encounters.closest(plan)[1] >= problem.encounters.distance_nm - 1e-11).all()
 
 

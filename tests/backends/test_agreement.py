@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from models.formulations.linear import has_curved_turns
-from models.formulations.recipe import Recipe
-from models.problem.costs import cost, within_gap
-from solvers.auto import AutoBackend
-from solvers.backends.general import Job
-from solvers.protocol import Budget
-from solvers.registry import backend
+from models.continuous.costs import cost, within_gap
+from models.continuous.formulations.linear import has_curved_turns
+from models.continuous.formulations.recipe import Recipe
+from solvers.continuous.auto import AutoBackend
+from solvers.continuous.backends.general import Job
+from solvers.continuous.protocol import Budget
+from solvers.continuous.registry import backend
 from tests.backends.cases import (
     KINDS,
     OBJECTIVES,
@@ -66,7 +66,7 @@ def test_highs_closes_in_on_turns_that_are_curved(kind, seed):
 
 
 def test_highs_needs_few_rounds_for_speeds_with_a_look_ahead(monkeypatch):
-    monkeypatch.setattr("solvers.backends.search.MOST_ROUNDS", 2)
+    monkeypatch.setattr("solvers.continuous.backends.search.MOST_ROUNDS", 2)
     problem = problem_of(scenario("lookahead", 1, 4, "speed"))
     assert is_proven(problem, solved("highs", problem))
 
@@ -77,7 +77,7 @@ def grid_costs(problem, mover):
     ratios = np.linspace(problem.min_ratio[mover], problem.max_ratio[mover], 10)
     plans = np.ones((len(turns) * len(ratios), len(problem)), complex)
     plans[:, mover] = np.outer(ratios, np.exp(1j * turns)).ravel()
-    return [cost(problem, plan) for plan in plans if problem.kept(plan)]
+    return [cost(problem, plan) for plan in plans if problem.satisfied(plan)]
 
 
 @pytest.mark.parametrize(

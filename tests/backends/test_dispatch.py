@@ -9,10 +9,10 @@ from pathlib import Path
 import psutil
 import pytest
 
+from models.continuous.costs import cost
 from models.errors import InputError, SolverError, TooLargeError
-from models.problem.costs import cost
-from solvers.backends.couenne import SETTING, find_couenne
-from solvers.dispatch import choose
+from solvers.continuous.backends.couenne import SETTING, find_couenne
+from solvers.continuous.dispatch import choose
 from tests.backends.cases import problem_of, scenario, solved
 from tests.support.traffic import crossing_pair, head_on, plane, resolved
 
@@ -64,10 +64,10 @@ def test_auto_takes_the_fastest_that_is_exact():
 def test_choosing_imports_no_solver():
     code = """
 import sys
-from models.problem.build import whole_problem
+from models.continuous.build import whole_problem
 from models.schema.scenario import Scenario
-from solvers.dispatch import choose
-from solvers.registry import all_backends
+from solvers.continuous.dispatch import choose
+from solvers.continuous.registry import all_backends
 problem = whole_problem(Scenario(aircraft=[], objective="fastest"))
 choose(problem, "auto"), [(one.missing(), one.unfit(problem)) for one in all_backends()]
 print(*{"pyomo", "casadi", "cyipopt", "highspy", "pyscipopt", "numba"} & set(sys.modules), end="|")
@@ -78,7 +78,7 @@ print(*{"pyomo", "casadi", "cyipopt", "highspy", "pyscipopt", "numba"} & set(sys
 def test_silence_stops_c_but_not_a_progress_bar():
     code = """
 import ctypes, os, sys
-from solvers.backends.quiet import silenced
+from solvers.continuous.backends.quiet import silenced
 with silenced():
     ctypes.CDLL(None).puts(b"chatter"), os.write(2, b"chatter")
     print("progress", file=sys.stderr)
@@ -128,13 +128,13 @@ def test_a_solver_that_overruns_is_stopped_and_the_plan_kept(tmp_path, monkeypat
     problem = problem_of(head_on())
     solved("ipopt", problem)  # loads the libraries
     outcome = solved("couenne", problem, 0.7)
-    assert not outcome.finished and problem.kept(outcome.plan)
+    assert not outcome.finished and problem.satisfied(outcome.plan)
 
 
 def test_a_child_and_its_folder_go_when_the_parent_is_killed(tmp_path):
     note = tmp_path / "note"
     parent = python(f"""
-from solvers.backends.child import run_child
+from solvers.continuous.backends.child import run_child
 run_child("stand-in", ["sh", "-c", "echo $$ $PWD > {note}; exec sleep 60"], {{}}, "", 1e12)
 """)
     wait_until(lambda: note.exists() and note.read_text().endswith("\n"))

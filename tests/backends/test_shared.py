@@ -8,8 +8,8 @@ import numpy as np
 import psutil
 import pytest
 
-from models.problem.costs import cost
-from solvers.registry import backend
+from models.continuous.costs import cost
+from solvers.continuous.registry import backend
 from tests.backends.cases import assert_usable, each_backend, is_proven, problem_of, solved
 from tests.support.traffic import converging, head_on, plane
 

@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 
-from models.formulations.choices import open_choices
-from models.formulations.combined import combined_model
-from models.formulations.linear import heading_choices, speed_choices, why_not_linear
-from models.formulations.ranges import Ranges
-from models.formulations.recipe import Recipe
+from models.continuous.formulations.choices import open_choices
+from models.continuous.formulations.combined import combined_model
+from models.continuous.formulations.linear import heading_choices, speed_choices, why_not_linear
+from models.continuous.formulations.ranges import Ranges
+from models.continuous.formulations.recipe import Recipe
 from tests.backends.cases import KINDS, problem_of, scenario
 from tests.support.traffic import crossing_pair, plane
 
@@ -30,7 +30,7 @@ def admits(choices, plan):
 
 def verdicts(problem, choices):
     choices = list(choices)
-    return [(admits(choices, plan), problem.kept(plan)) for plan in random_plans(problem)]
+    return [(admits(choices, plan), problem.satisfied(plan)) for plan in random_plans(problem)]
 
 
 def any_pair(seed, **settings):
@@ -106,7 +106,7 @@ def test_boxes_never_cut_off_a_safe_plan_and_do_cut_off_the_unsafe_ones_seen():
     ]
     unsafe_seen = 0
     for problem in problems:
-        seen = [plan for plan in random_plans(problem) if not problem.kept(plan)][:4]
+        seen = [plan for plan in random_plans(problem) if not problem.satisfied(plan)][:4]
         choices = list(heading_choices(problem, Ranges.of(problem), seen))
         assert all(admitted for admitted, safe in verdicts(problem, choices) if safe)
         assert not any(admits(choices, plan) for plan in seen)

@@ -6,10 +6,10 @@ import numpy as np
 import pyscipopt
 import pytest
 
+from models.continuous.costs import cost
 from models.errors import InputError, TooLargeError
-from models.problem.costs import cost
 from models.schema.scenario import Scenario
-from solvers.export import export_model
+from solvers.continuous.export import export_model
 from tests.backends.cases import problem_of, scenario, solved
 from tests.support.traffic import crossing_pair, head_on, plane
 

@@ -8,10 +8,10 @@ import numpy as np
 from scipy.optimize import minimize
 
 from models.arrays import cross, dot
-from models.problem.problem import NOBODY, Barriers, Encounters, Problem
-from solvers.native.backend import NativeBackend
-from solvers.native.compile import warm_up
-from solvers.protocol import Budget
+from models.continuous.problem import NOBODY, Barriers, Encounters, Problem
+from solvers.compile import warm_up
+from solvers.continuous.native.backend import NativeBackend
+from solvers.continuous.protocol import Budget
 
 
 def budget(seconds=60.0, **options):

@@ -5,10 +5,10 @@ from functools import cache
 import numpy as np
 import pytest
 
-from solvers.native import kernels, subgroups
-from solvers.native.job import Job
-from solvers.native.model import stiffen
-from solvers.native.search import hand_over, is_exhausted, proven_bound
+from solvers.continuous.native import kernels, subgroups
+from solvers.continuous.native.job import Job
+from solvers.continuous.native.model import stiffen
+from solvers.continuous.native.search import hand_over, is_exhausted, proven_bound
 from tests.native import cases
 
 ONE_NODE, ALL_NODES = 1, 10**12

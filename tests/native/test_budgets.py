@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from models.problem.costs import cost
-from solvers.native import proof
-from solvers.native.backend import NativeBackend
+from models.continuous.costs import cost
+from solvers.continuous.native import proof
+from solvers.continuous.native.backend import NativeBackend
 from tests.native.cases import circle, is_within_limits, kept_by, solve
 
 

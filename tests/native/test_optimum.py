@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from models.problem.costs import cost, within_gap
+from models.continuous.costs import cost, within_gap
 from tests.native import cases
 from tests.native.cases import circle, is_within_limits, kept_by, solve, traffic
 
@@ -16,7 +16,7 @@ def proven(problem, gap=1e-6):
     outcome = solve(problem, gap=gap)
     assert outcome.finished
     assert is_within_limits(problem, outcome.plan)
-    assert problem.kept(outcome.plan)
+    assert problem.satisfied(outcome.plan)
     assert within_gap("deviation", cost(problem, outcome.plan), outcome.bound, gap)
     return outcome
 

@@ -6,14 +6,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from models.problem.costs import cost
-from solvers.native.partial import best_partial
+from models.continuous.costs import cost
+from solvers.continuous.native.partial import best_partial
 from tests.native import cases
 from tests.native.cases import budget, circle, is_within_limits, solve
 
 
 def kept(problem, plan):
-    return np.concatenate([problem.encounters.kept(plan), problem.barriers.kept(plan)])
+    return np.concatenate([problem.encounters.satisfied(plan), problem.barriers.satisfied(plan)])
 
 
 def harmless(problem, start=None, seconds=60):

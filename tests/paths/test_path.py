@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
+from models.geometry.frames import PLANE, frame_for
 from models.paths.path import Leg, Path, chord_times
 from models.paths.polyline import Polyline
 from models.paths.printed import Meeting, Printed, closest_meeting
-from models.traffic.frames import PLANE, frame_for
 from models.verifier.approach import ACCURACY_NM, closest_approach
 
 

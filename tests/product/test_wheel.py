@@ -5,7 +5,7 @@ import sys
 import zipfile
 from pathlib import Path
 
-from solvers.native.compile import cache_folder
+from solvers.compile import LIBRARIES
 
 ROOT = Path(__file__).parents[2]
 
@@ -26,7 +26,7 @@ def test_the_wheel_holds_the_page_and_resolves_outside_the_checkout(tmp_path):
     # The engine compiled for the checkout is reused, since the sources are the same.
     environment = {
         "PYTHONPATH": str(tmp_path / "site"),
-        "NUMBA_CACHE_DIR": str(cache_folder().parent),
+        "NUMBA_CACHE_DIR": str(LIBRARIES[0].folder.parent),
     }
     program = "import app.cli.main as cli, sys; print(cli.__file__, file=sys.stderr); cli.main()"
     run = subprocess.run(

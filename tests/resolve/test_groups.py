@@ -1,12 +1,12 @@
 import pytest
 
-from models.problem.build import whole_problem
-from models.problem.costs import cost
+from models.continuous.build import whole_problem
+from models.continuous.costs import cost
 from models.schema.parsing import parse
 from models.schema.scenario import Scenario
-from solvers.native.backend import NativeBackend
+from solvers.continuous.native.backend import NativeBackend
+from solvers.continuous.protocol import Budget
 from solvers.pipeline import search
-from solvers.protocol import Budget
 from tests.support.flying import assert_sound
 from tests.support.traffic import converging, on_earth, plane, resolved, scattered
 

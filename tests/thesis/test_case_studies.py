@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from app.examples.catalogue import examples
-from models.problem.costs import delays_s
-from solvers.registry import backend
+from models.continuous.costs import delays_s
+from solvers.continuous.registry import backend
 from tests.backends.cases import each_backend, problem_of
 from tests.support.flying import assert_sound
 from tests.support.traffic import detected, head_on, pairs, resolved, verified

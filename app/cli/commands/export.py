@@ -21,7 +21,7 @@ def command(
     lookahead: Lookahead = None,
 ) -> None:
     """Write the optimisation model as NL, LP or GAMS text."""
-    from solvers.export import export_model
+    from solvers.continuous.export import export_model
 
     scenario = load_scenario(file, read, objective=objective, lookahead_s=lookahead)
     write_text(export_model(scenario, format), output)

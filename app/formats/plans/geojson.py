@@ -11,9 +11,9 @@ import numpy as np
 from app.formats.plans.plan import Plan
 from models.arrays import Complexes
 from models.errors import InputError
+from models.geometry.frames import Frame
 from models.schema.aircraft import Aircraft
 from models.schema.airspace import Zone
-from models.traffic.frames import Frame
 
 Json = dict[str, Any]
 Line = list[tuple[float, float]]

@@ -7,11 +7,11 @@ from itertools import pairwise
 import numpy as np
 
 from models.errors import InputError
+from models.geometry.frames import Frame, frame_for
 from models.paths.polyline import Polyline
 from models.schema.aircraft import MAX_SPEED_KT, Aircraft
 from models.schema.answers import Maneuver, Resolution
 from models.schema.scenario import Scenario
-from models.traffic.frames import Frame, frame_for
 from models.units import SECONDS_PER_HOUR
 
 # How much to write of a planar flight that has no look-ahead, or a very long one.

@@ -9,9 +9,9 @@ import numpy as np
 from app.formats.account import Account, LeftOut
 from app.formats.snapshot import State
 from app.formats.tables.cells import Cells
+from models.geometry.frames import frame_for
 from models.schema.base import PLANE_EXTENT_NM, coordinates
 from models.text import printable
-from models.traffic.frames import frame_for
 from models.units import SECONDS_PER_HOUR
 
 # Beyond these a value is a decoding error, not a flight.

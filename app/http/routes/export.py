@@ -16,7 +16,7 @@ router = APIRouter()
 
 
 def exported(body: bytes, format: ModelFormat) -> str:
-    from solvers.export import export_model
+    from solvers.continuous.export import export_model
 
     return export_model(read_request(Scenario, body), format)
 

@@ -1,0 +1,121 @@
+"""Separation as either/or: each encounter and barrier is a choice among ways of being safe."""
+
+import cmath
+import math
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+from itertools import product
+
+from models.continuous.formulations.conditions import Condition, HalfPlane, OutsideDisc, dot
+from models.continuous.formulations.ranges import Ranges
+from models.continuous.problem import NOBODY, ROUNDING, Encounters, Plan, Problem
+
+# All the conditions of one of a choice's ways must hold.
+Way = tuple[Condition, ...]
+Choice = list[Way]
+
+CERTAIN_SLACK = -1e-14
+
+
+def open_choices(problem: Problem, ranges: Ranges) -> Iterator[Choice]:
+    """The choices that the ranges leave open. One with no way makes the problem infeasible."""
+    return pruned(_all_choices(problem), ranges)
+
+
+def pruned(choices: Iterable[Choice], ranges: Ranges) -> Iterator[Choice]:
+    """Without the ways that no plan can take, and the choices that every plan satisfies."""
+    for choice in choices:
+        ways = [way for way in (_undecided(way, ranges) for way in choice) if way is not None]
+        if all(ways):
+            yield ways
+
+
+def rewritten(choice: Choice, rewrite: Callable[[Condition], Choice]) -> Choice:
+    """The choice with each condition replaced by a choice of its own."""
+    return [sum(parts, ()) for way in choice for parts in product(*map(rewrite, way))]
+
+
+def nearest_way(choice: Choice, plan: Plan) -> Way:
+    """The way that the plan keeps with most to spare, or misses by least."""
+    return max(choice, key=lambda way: min(condition.slack(plan) for condition in way))
+
+
+def _undecided(way: Way, ranges: Ranges) -> Way | None:
+    """The conditions that may hold or fail, or None if one of them cannot hold."""
+    left = []
+    for condition in way:
+        if any(map(ranges.moves, condition.aircraft)):
+            least, most = condition.span(ranges)
+        else:
+            most = condition.slack(ranges.nearest(ranges.least_ratio.astype(complex)))
+            least = 0
+        if most < -ROUNDING:
+            return None
+        if least < CERTAIN_SLACK:
+            left.append(condition)
+    return tuple(left)
+
+
+def _all_choices(problem: Problem) -> Iterator[Choice]:
+    for row in range(len(problem.encounters)):
+        yield from _Encounter(problem.encounters, row).choices()
+    barriers = problem.barriers
+    rows = barriers.aircraft.tolist(), barriers.normal.tolist(), barriers.least.tolist()
+    for k, normals, leasts in zip(*rows, strict=True):
+        distinct = dict.fromkeys(zip(normals, leasts, strict=True))
+        yield [(HalfPlane({k: normal}, least),) for normal, least in distinct]
+
+
+class _Encounter:
+    """One row of `Encounters`, with lengths in multiples of its separation."""
+
+    def __init__(self, rows: Encounters, row: int) -> None:
+        distance = float(rows.distance_nm[row])
+        self.offset = complex(rows.offset[row]) / distance
+        self.start_s, self.end_s = float(rows.start_s[row]), float(rows.end_s[row])
+        self.side = int(rows.side[row])
+        self.bearing = cmath.rect(1, cmath.phase(self.offset))
+        parties = (int(rows.first[row]), -1 / distance), (int(rows.second[row]), 1 / distance)
+        # The relative velocity is the sum of along × p.real + across × p.imag.
+        self.axes = {
+            k: (sign * complex(rows.along[row, column]), sign * complex(rows.across[row, column]))
+            for column, (k, sign) in enumerate(parties)
+            if k != NOBODY
+        }
+
+    def choices(self) -> Iterator[Choice]:
+        if self.side and self.offset:
+            yield [(self._moving(self.side * 1j * self.bearing),)]
+        if self.start_s > 0 and abs(self.offset) < 1:
+            # Too close now, but on different levels: there is no cone, and they must get out.
+            yield [(self._clear_at(self.start_s),)]
+            return
+        ways = [self._passing(side) for side in ([self.side] if self.side else [1, -1])]
+        if math.isfinite(self.end_s):
+            ways.append(self._in_cone(self.end_s, self.bearing))
+        if self.start_s > 0:
+            ways.append(self._in_cone(self.start_s, -self.bearing))
+        yield ways
+
+    def _passing(self, side: int) -> Way:
+        """The relative velocity is outside one tangent of the cone."""
+        half_angle = math.acos(min(1 / abs(self.offset), 1))
+        return (self._moving(self.bearing * cmath.rect(1, side * half_angle)),)
+
+    def _in_cone(self, time_s: float, outward: complex) -> Way:
+        """Short of the disc (`outward` towards the start), or past it, at this time.
+
+        The chord between the cone's two points of contact tells the two apart.
+        """
+        chord = dot(outward, self.bearing) / abs(self.offset)
+        middle, half = cmath.phase(outward), math.acos(min(max(chord, -1), 1))
+        clear = replace(self._clear_at(time_s), arc=(middle - half, middle + half))
+        return clear.beyond(outward, chord), clear
+
+    def _moving(self, direction: complex) -> HalfPlane:
+        """The relative velocity has no component against this direction."""
+        return OutsideDisc(0, self.axes).beyond(direction, 0)
+
+    def _clear_at(self, time_s: float) -> OutsideDisc:
+        axes = {k: (time_s * along, time_s * across) for k, (along, across) in self.axes.items()}
+        return OutsideDisc(self.offset, axes)

@@ -1,0 +1,189 @@
+"""Choices made linear: in the speed changes (VC), or in the turns (HAC)."""
+
+import cmath
+import math
+from collections.abc import Iterator, Sequence
+from functools import partial
+from itertools import pairwise
+
+import numpy as np
+
+from models.continuous.formulations.cells import cover, on_edge
+from models.continuous.formulations.choices import Choice, Way, open_choices, pruned, rewritten
+from models.continuous.formulations.conditions import (
+    Condition,
+    HalfPlane,
+    OutsideDisc,
+    TurnRow,
+    dot,
+)
+from models.continuous.formulations.ranges import Ranges
+from models.continuous.problem import Plan, Problem
+
+SAME = 1e-12
+WIDEST_CHORD = 0.6  # radians
+# Chords on either side of a plan already seen, as angles from it in radians.
+FINER_CHORDS = (-0.15, -0.04, -0.01, -0.002, 0.002, 0.01, 0.04, 0.15)
+
+
+class NotLinearError(Exception):
+    """The problem has no MILP. The message says why."""
+
+
+def why_not_linear(problem: Problem) -> str | None:
+    """None if the problem is a VC or an HAC problem."""
+    if problem.objective == "delay":
+        return "the delay objective is not linear"
+    if not problem.can_turn.any():
+        return None
+    if problem.can_change_speed.any():
+        return 'speed and heading together are not linear (set allow to ["speed"] or ["heading"])'
+    speeds = problem.speed_kt[problem.can_turn]
+    if np.ptp(speeds) > SAME * speeds.max():
+        return "heading changes are linear only when the aircraft that turn have equal speeds"
+    return None
+
+
+def has_curved_turns(problem: Problem) -> bool:
+    """Whether an HAC problem has rows that its MILP can only close in on, round by round."""
+    if not problem.can_turn.any():
+        return False
+    try:
+        for _ in heading_choices(problem, Ranges.of(problem), None):
+            pass
+    except NotLinearError:
+        return True
+    return False
+
+
+def speed_choices(
+    problem: Problem, ranges: Ranges, seen: Sequence[Plan] | None
+) -> Iterator[Choice]:
+    """Half-planes are linear as they stand, and so is a disc where the position keeps to a line.
+
+    Any other disc is relaxed to a polygon inside it, finest near the plans `seen`. With None for
+    those it is an error, for the model must then be exact.
+    """
+    rewrite = partial(_in_speeds, ranges=ranges, seen=seen)
+    return pruned((rewritten(choice, rewrite) for choice in open_choices(problem, ranges)), ranges)
+
+
+def heading_choices(
+    problem: Problem, ranges: Ranges, seen: Sequence[Plan] | None
+) -> Iterator[Choice]:
+    """A way with no linear form is relaxed to cells, finest near the plans `seen`.
+
+    With None for those it is an error, for the model must then be exact.
+    """
+    choices = open_choices(problem, ranges)
+    return pruned((_choice_in_turns(choice, ranges, seen) for choice in choices), ranges)
+
+
+def _choice_in_turns(choice: Choice, ranges: Ranges, seen: Sequence[Plan] | None) -> Choice:
+    ways: Choice = []
+    for way in choice:
+        try:
+            ways += rewritten([way], partial(_in_turns, ranges=ranges))
+        except NotLinearError:
+            if seen is None:
+                raise
+            ways += cover(way, ranges, on_edge(choice, seen))
+    return ways
+
+
+def _in_speeds(condition: Condition, ranges: Ranges, seen: Sequence[Plan] | None) -> Choice:
+    if not isinstance(condition, OutsideDisc):
+        return [(condition,)]
+    tracks = [along / abs(along) for k, (along, _) in condition.axes.items() if ranges.moves(k)]
+    if abs((tracks[0] / tracks[-1]).imag) < SAME:
+        abeam = dot(1j * tracks[0], condition.position(ranges.least_ratio.astype(complex)))
+        if abs(abeam) >= 1:
+            return [()]
+        half_chord = math.sqrt(1 - abeam**2)
+        return [(condition.beyond(sign * tracks[0], half_chord),) for sign in (1, -1)]
+    if seen is None:
+        raise NotLinearError("a look-ahead or a level change cuts an encounter along a curve")
+    return _outside_polygon(condition, seen)
+
+
+def _outside_polygon(disc: OutsideDisc, seen: Sequence[Plan]) -> Choice:
+    first, last = disc.arc
+    corners = set(np.linspace(first, last, 2 + int((last - first) / WIDEST_CHORD)).tolist())
+    for position in map(disc.position, seen):
+        if abs(position) < 1.001:
+            angle = first + (cmath.phase(position) - first) % math.tau
+            finer = (round(angle + step, 4) for step in FINER_CHORDS)
+            corners |= {corner for corner in finer if first < corner < last}
+    return [_outside_chord(disc, start, end) for start, end in pairwise(sorted(corners))]
+
+
+def _outside_chord(disc: OutsideDisc, start: float, end: float) -> Way:
+    """Between its two radii too, so that the ways do not overlap and more can be ruled out."""
+    return (
+        disc.beyond(cmath.rect(1, (start + end) / 2), math.cos((end - start) / 2)),
+        disc.beyond(1j * cmath.rect(1, start), 0),
+        disc.beyond(-1j * cmath.rect(1, end), 0),
+    )
+
+
+def _in_turns(condition: Condition, ranges: Ranges) -> Choice:
+    turning = [k for k in condition.aircraft if ranges.turns(k)]
+    if isinstance(condition, OutsideDisc) and len(turning) == 1:
+        condition = _disc_at_constant_speed(condition, turning[0])
+    if isinstance(condition, HalfPlane):
+        held = [n for k, n in condition.normals.items() if k not in turning]
+        least = condition.least - sum(n.real for n in held)
+        normals = {k: condition.normals[k] for k in turning}
+        if len(normals) == 1:
+            return _arcs(turning[0], normals[turning[0]], least)
+        if least == 0:
+            return _squares(normals)
+    raise NotLinearError(
+        "heading changes are not linear where a look-ahead or a level change cuts an encounter "
+        "between two aircraft that turn"
+    )
+
+
+def _disc_at_constant_speed(disc: OutsideDisc, k: int) -> HalfPlane:
+    """With |p| = 1, |centre + along p|² ≥ 1 is linear in p."""
+    along, across = disc.axes[k]
+    if abs(across - 1j * along) > SAME * abs(along):
+        raise NotLinearError("heading changes are not linear on the curved earth")
+    centre = disc.offset + sum(axes[0] for other, axes in disc.axes.items() if other != k)
+    least = (1 - abs(centre) ** 2 - abs(along) ** 2) / 2
+    return HalfPlane.scaled({k: centre * along.conjugate()}, least)
+
+
+def _arcs(k: int, normal: complex, least: float) -> Choice:
+    """|normal| cos(turn − its angle) ≥ least."""
+    if abs(least) >= abs(normal) and least <= 0:
+        return [()]
+    if least > abs(normal):
+        return []
+    half = math.acos(least / abs(normal))
+    middles = (cmath.phase(normal) + laps * math.tau for laps in (-1, 0, 1))
+    return [_between({k: 1}, middle - half, middle + half) for middle in middles]
+
+
+def _squares(normals: dict[int, complex]) -> Choice:
+    """cos(p − a) + cos(q − b) ≥ 0, which is cos(½(p + q − a − b)) cos(½(p − q − a + b)) ≥ 0.
+
+    Both factors have the same sign on the dark squares of a chessboard in p + q and p − q.
+    """
+    (i, first), (j, second) = normals.items()
+    if abs(abs(first) - abs(second)) > SAME:
+        raise NotLinearError("heading changes are not linear on the curved earth")
+    alpha, beta = cmath.phase(first), cmath.phase(second)
+    return [
+        _band({i: 1, j: 1}, alpha + beta + math.tau * row)
+        + _band({i: 1, j: -1}, alpha - beta + math.tau * column)
+        for row, column in ((0, 0), (1, 1), (1, -1), (-1, 1), (-1, -1))
+    ]
+
+
+def _band(signs: dict[int, int], middle: float) -> Way:
+    return _between(signs, middle - math.pi, middle + math.pi)
+
+
+def _between(signs: dict[int, int], least: float, most: float) -> Way:
+    return TurnRow(signs, least), TurnRow({k: -sign for k, sign in signs.items()}, -most)

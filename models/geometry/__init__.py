@@ -1,0 +1,1 @@
+"""The plane and the ellipsoid, and the shapes on them."""

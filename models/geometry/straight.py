@@ -1,0 +1,122 @@
+"""Straight flight at constant speed, and the closest approach of many pairs at once."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from models.arrays import Bools, Complexes, Floats, Ints, dot
+from models.geometry.frames import Frame
+from models.units import direction
+
+# Exactly the minimum is no conflict, so rounding error of this size must not make one.
+ROUNDING_NM = 1e-9
+# Below this (a metre in a thousand years) a relative speed is rounding error, in NM/s.
+STANDSTILL = 1e-14
+SECANT_STEPS = 5
+
+
+class Straight(NamedTuple):
+    """Aircraft on straight lines, or on geodesics."""
+
+    frame: Frame
+    position: Complexes
+    track_deg: Floats
+    speed_nm_s: Floats
+
+    def take(self, chosen: Ints | Bools) -> "Straight":
+        return Straight(
+            self.frame, self.position[chosen], self.track_deg[chosen], self.speed_nm_s[chosen]
+        )
+
+    @property
+    def velocity(self) -> Complexes:
+        return direction(self.track_deg) * self.speed_nm_s
+
+    def at(self, time_s: Floats | float) -> tuple[Complexes, Floats]:
+        """Positions and tracks."""
+        return self.frame.advance(self.position, self.track_deg, self.speed_nm_s * time_s)
+
+
+class Relative(NamedTuple):
+    """Pairs at one instant each, in the plane that touches the earth at the first of the pair."""
+
+    time_s: Floats
+    offset: Complexes  # NM
+    first_velocity: Complexes  # NM/s
+    second_velocity: Complexes
+
+    @property
+    def velocity(self) -> Complexes:
+        return self.second_velocity - self.first_velocity
+
+    @property
+    def both_velocities(self) -> Complexes:
+        """Columns: first, second."""
+        return np.stack([self.first_velocity, self.second_velocity], axis=1)
+
+    @property
+    def distance_nm(self) -> Floats:
+        return np.abs(self.offset)
+
+    def take(self, chosen: Ints | Bools) -> "Relative":
+        return Relative._make(column[chosen] for column in self)
+
+
+def relative_at(first: Straight, second: Straight, time_s: Floats) -> Relative:
+    if not first.frame.geographic:
+        own, other = first.velocity, second.velocity
+        offset = second.position - first.position + (other - own) * time_s
+        return Relative(time_s, offset, own, other)
+    (here, own_track), (there, other_track) = first.at(time_s), second.at(time_s)
+    course = first.frame.course(here, there)
+    # North turns along the line between the two; this carries the second track across it.
+    other_track = other_track + course.departure_deg - course.arrival_deg
+    return Relative(
+        time_s,
+        direction(course.departure_deg) * course.distance_nm,
+        direction(own_track) * first.speed_nm_s,
+        direction(other_track) * second.speed_nm_s,
+    )
+
+
+def closest_approach(first: Straight, second: Straight, start_s: Floats, end_s: Floats) -> Relative:
+    if first.frame.geographic:
+        return _closest_on_geodesics(first, second, start_s, end_s)
+    offset = second.position - first.position
+    return closest_on_plane(offset, first.velocity, second.velocity, start_s, end_s)
+
+
+def closest_on_plane(
+    offset: Complexes, own: Complexes, other: Complexes, start_s: Floats, end_s: Floats
+) -> Relative:
+    velocity = other - own
+    squared = dot(velocity, velocity)
+    time_s = -dot(offset, velocity) / np.where(squared > STANDSTILL**2, squared, np.inf)
+    time_s = np.minimum(np.maximum(time_s, start_s), end_s) + 0.0  # the sum turns -0.0 into 0.0
+    return Relative(time_s, offset + velocity * time_s, own, other)
+
+
+def _closest_on_geodesics(
+    first: Straight, second: Straight, start_s: Floats, end_s: Floats
+) -> Relative:
+    """Within a look-ahead the distance turns at most once, and its rate is all but linear."""
+    early, late = relative_at(first, second, start_s), relative_at(first, second, end_s)
+    nearer_late = late.distance_nm < early.distance_nm - ROUNDING_NM / 10
+    best = Relative._make(np.where(nearer_late, b, a) for a, b in zip(early, late, strict=True))
+    closing, opening = dot(early.offset, early.velocity), dot(late.offset, late.velocity)
+    turns = (closing < 0) & (opening > 0)
+    if not turns.any():
+        return best
+    first, second = first.take(turns), second.take(turns)
+    start_s, end_s, closing = start_s[turns], end_s[turns], closing[turns]
+    slope = (opening[turns] - closing) / (end_s - start_s)
+    time_s = start_s - closing / slope
+    for _ in range(SECANT_STEPS):
+        state = relative_at(first, second, np.clip(time_s, start_s, end_s))
+        step_s = dot(state.offset, state.velocity) / slope
+        time_s = state.time_s - step_s
+        if np.abs(step_s).max() < 1e-6:
+            break
+    for column, values in zip(best, state, strict=True):
+        column[turns] = values
+    return best

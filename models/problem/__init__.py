@@ -1,1 +1,0 @@
-"""The optimisation problem that every back end receives."""

@@ -1,0 +1,79 @@
+"""`auto` for the objectives other than `deviation`: the cheapest steps that give a proof.
+
+These costs are often at their least possible value, such as no delay at all. That needs no proof
+from a solver, and the native engine's least-deviation plan then breaks the tie.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from models.continuous.costs import cost
+from models.continuous.formulations.linear import has_curved_turns, why_not_linear
+from models.continuous.formulations.ranges import least_cost
+from models.continuous.problem import Plan, Problem
+from solvers.continuous.backends.general import GeneralBackend, guarded, too_large
+from solvers.continuous.backends.plans import at_least_cost
+from solvers.continuous.engine_steps import engine_outcome
+from solvers.continuous.protocol import Backend, Budget, Outcome
+from solvers.continuous.registry import backend
+
+# Up to this many aircraft, a general solver can finish a tie-break in the short time it gets.
+FEW_AIRCRAFT = 3
+
+
+class AutoBackend:
+    name = "auto"
+    description = "The native engine for a first plan, then HiGHS where it is exact, or SCIP."
+    proves_optimality = True
+    has_quick_look = True
+
+    def missing(self) -> str | None:
+        return None
+
+    def unfit(self, problem: Problem) -> str | None:
+        return None
+
+    def solve(self, problem: Problem, budget: Budget, start: Plan | None = None) -> Outcome:
+        first = engine_outcome(problem, budget, start)
+        if first.infeasible or first.finished or budget.quick:
+            return first
+        if reason := too_large(problem):
+            warning = f"A group was solved for deviation, not {problem.objective}: {reason}."
+            return replace(first, finished=budget.remaining_s > 0, warnings=(warning,))
+        if budget.remaining_s == 0:
+            return first
+        exact = backend("scip" if why_not_linear(problem) or has_curved_turns(problem) else "highs")
+        if (plan := first.plan) is not None:
+            local = guarded("ipopt", budget, lambda: _local_plan(problem, budget, plan, exact))
+            if local.finished:
+                return local
+            first = _better(problem, local, first)
+        return _better(problem, exact.solve(problem, budget, first.plan), first)
+
+
+def _local_plan(problem: Problem, budget: Budget, start: Plan, exact: Backend) -> Outcome:
+    """Ipopt's plan, from the engine's first. It is `finished` only if nothing could cost less."""
+    from solvers.continuous.backends.guesses import first_plan
+    from solvers.continuous.backends.search import ties_broken
+
+    floor = least_cost(problem, problem.objective)
+    plan = first_plan(problem, start, budget.deadline)
+    if plan is None or not at_least_cost(problem, plan):
+        return Outcome("ipopt", plan, floor, finished=False)
+    assert isinstance(exact, GeneralBackend)
+    few = np.count_nonzero(problem.movable) <= FEW_AIRCRAFT
+    return Outcome("ipopt", ties_broken(problem, plan, budget, exact if few else None), floor)
+
+
+def _better(problem: Problem, last: Outcome, first: Outcome) -> Outcome:
+    """The cheaper plan, or the later one if that is proven, with the higher bound."""
+    if first.plan is None:
+        return last
+    bound = max((one.bound for one in (first, last) if one.bound is not None), default=None)
+    if last.plan is None:
+        return replace(first, bound=bound)
+    proven = last.finished and not last.warnings
+    if proven or cost(problem, last.plan) <= cost(problem, first.plan):
+        return replace(last, bound=bound)
+    return replace(first, bound=bound)

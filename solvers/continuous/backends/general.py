@@ -1,0 +1,114 @@
+"""What the general back ends share. Importing this loads neither Pyomo nor any solver."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from importlib.util import find_spec
+
+from models.continuous.formulations.recipe import Formulation, Recipe
+from models.continuous.problem import Plan, Problem
+from models.errors import InputError, SolverError, TooLargeError
+from solvers.continuous.backends.quiet import PYOMO_LOCK, silenced
+from solvers.continuous.protocol import Budget, Outcome
+
+MAX_AIRCRAFT = 200
+MAX_ROWS = 5000
+
+
+@dataclass(frozen=True)
+class Job:
+    """One run of a solver. Costs are those of the model's objective, which is scaled."""
+
+    deadline: float
+    gap: float
+    absolute_gap: float
+    # Only plans that cost less are wanted. A solver is free to ignore it.
+    cutoff: float = math.inf
+    # A first plan is all that is wanted: it will shrink the model for the real search.
+    scouting: bool = False
+    on_progress: Callable[[float, float], None] | None = None
+
+
+@dataclass(frozen=True)
+class Run:
+    """What came of a job. A solution is left in the model's variables."""
+
+    solved: bool
+    finished: bool
+    # Infinite if the model is proven infeasible.
+    bound: float = -math.inf
+
+
+class PyomoBackend(ABC):
+    name: str
+    description: str
+    proves_optimality: bool
+    # The module to import, and the package that holds it.
+    library: tuple[str, str]
+    has_quick_look = False
+
+    def missing(self) -> str | None:
+        module, package = self.library
+        return None if find_spec(module) else f"run `pip install {package}`"
+
+    def unfit(self, problem: Problem) -> str | None:
+        return None
+
+    def solve(self, problem: Problem, budget: Budget, start: Plan | None = None) -> Outcome:
+        check_size(problem, self.name)
+        return guarded(self.name, budget, lambda: self._search(problem, budget, start))
+
+    @abstractmethod
+    def _search(self, problem: Problem, budget: Budget, start: Plan | None) -> Outcome: ...
+
+
+class GeneralBackend(PyomoBackend):
+    """A solver that searches over the binaries itself."""
+
+    # Whether it honours `Job.scouting`.
+    scouts = False
+
+    def formulate(self, recipe: Recipe) -> Formulation:
+        from models.continuous.formulations.combined import combined_model
+
+        return combined_model(recipe)
+
+    @abstractmethod
+    def run(self, formulation: Formulation, job: Job) -> Run:
+        """Hand the model to the solver once."""
+
+    def _search(self, problem: Problem, budget: Budget, start: Plan | None) -> Outcome:
+        from solvers.continuous.backends.search import search
+
+        return search(self, problem, budget, start)
+
+
+def guarded(name: str, budget: Budget, solve: Callable[[], Outcome]) -> Outcome:
+    """Solve alone and in silence, and report a library's breakdown as a SolverError."""
+    if not PYOMO_LOCK.acquire(timeout=min(budget.remaining_s, 1e6)):
+        return Outcome(name, finished=False)
+    try:
+        with silenced():
+            return solve()
+    except (InputError, SolverError):
+        raise
+    except Exception as error:  # pyscipopt raises plain Exception
+        raise SolverError(f"{name} failed: {error}") from error
+    finally:
+        PYOMO_LOCK.release()
+
+
+def too_large(problem: Problem) -> str | None:
+    rows = len(problem.encounters) + len(problem.barriers)
+    if len(problem) <= MAX_AIRCRAFT and rows <= MAX_ROWS:
+        return None
+    return (
+        f"at most {MAX_AIRCRAFT} aircraft and {MAX_ROWS} encounters (pairs and zone edges) go "
+        f"into one model, and this one has {len(problem)} and {rows}"
+    )
+
+
+def check_size(problem: Problem, user: str) -> None:
+    if reason := too_large(problem):
+        raise TooLargeError(f"Too large for {user}: {reason}.")

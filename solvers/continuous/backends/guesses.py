@@ -1,0 +1,53 @@
+"""First plans: guess who passes on which side, and let Ipopt do the rest."""
+
+import time
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from models.continuous.formulations.recipe import Recipe
+from models.continuous.problem import Plan, Problem
+from solvers.continuous.backends.plans import at_least_cost
+from solvers.continuous.backends.polish import polished
+
+RANDOM_GUESSES = 20
+
+
+def plain_guesses(problem: Problem, start: Plan | None) -> Iterator[Plan]:
+    """Each stands for the sides it is nearest to: the hint, all right, no change, all left."""
+    if start is not None:
+        yield start
+    if problem.can_turn.any():
+        yield np.exp(-0.5j * problem.max_right_rad)  # a roundabout seldom fails
+    yield problem.holding_course()
+    if problem.can_turn.any():
+        yield np.exp(0.5j * problem.max_left_rad)
+
+
+def random_guesses(problem: Problem) -> Iterator[Plan]:
+    random = np.random.default_rng(0)
+    for spread in np.linspace(0.1, 1, RANDOM_GUESSES):
+        turn = random.uniform(-problem.max_right_rad, problem.max_left_rad)
+        ratio = random.uniform(problem.min_ratio, problem.max_ratio)
+        yield (1 + spread * (ratio - 1)) * np.exp(1j * spread * turn)
+
+
+def local_plans(problem: Problem, guesses: Iterator[Plan], deadline: float) -> Iterator[Plan]:
+    """The safe plans that the guesses lead to, until time is up."""
+    recipe = replace(Recipe.of(problem), deadline=deadline)
+    for guess in guesses:
+        if (plan := polished(recipe, guess)) is not None:
+            yield plan
+        if time.monotonic() >= deadline:
+            return
+
+
+def first_plan(problem: Problem, start: Plan | None, deadline: float) -> Plan | None:
+    """The cheapest plan from the plain guesses."""
+    plans = []
+    for plan in local_plans(problem, plain_guesses(problem, start), deadline):
+        if at_least_cost(problem, plan):
+            return plan
+        plans.append(plan)
+    return min(plans, key=Recipe.of(problem).value, default=None)

@@ -1,0 +1,91 @@
+"""HiGHS: the speed-only and heading-only MILPs."""
+
+import math
+import time
+from typing import Any
+
+from models.continuous.formulations.linear import why_not_linear
+from models.continuous.formulations.recipe import Formulation, Recipe
+from models.continuous.problem import Problem
+from models.errors import SolverError
+from solvers.continuous.backends.general import GeneralBackend, Job, Run, check_size
+from solvers.continuous.backends.quiet import as_file
+
+OPTIONS = {
+    "output_flag": False,
+    "threads": 1,
+    # An error in a binary is multiplied by M.
+    "mip_feasibility_tolerance": 1e-8,
+    "primal_feasibility_tolerance": 1e-8,
+    # The search brings its own plan, and nodes are cheap: these cost several times what they save.
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_allow_restart": False,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_pscost_minreliable": 0,
+}
+
+
+class HighsBackend(GeneralBackend):
+    name = "highs"
+    description = (
+        "HiGHS on the Pyomo MILPs: speed alone, or heading alone at equal speeds, with proof."
+    )
+    proves_optimality = True
+    library = ("highspy", "highspy")
+
+    def unfit(self, problem: Problem) -> str | None:
+        if len(problem.encounters):
+            check_size(problem, self.name)
+        return why_not_linear(problem)
+
+    def formulate(self, recipe: Recipe) -> Formulation:
+        from models.continuous.formulations.milp import linear_model
+
+        return linear_model(recipe)
+
+    def run(self, formulation: Formulation, job: Job) -> Run:
+        import highspy
+
+        from models.continuous.formulations.text import write_lp
+
+        written = write_lp(formulation.model)
+        highspy.Highs.resetGlobalScheduler(True)  # or it refuses another number of threads
+        highs = highspy.Highs()
+        for option, value in OPTIONS.items():
+            highs.setOptionValue(option, value)
+        with as_file(written.text, ".lp") as path:
+            if highs.readModel(path) == highspy.HighsStatus.kError:
+                raise SolverError("highs could not read the model")
+        _configure(highs, job)
+        highs.run()
+        solved = highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible
+        if solved:
+            names = highs.allVariableNames()
+            written.load(dict(zip(names, highs.getSolution().col_value, strict=True)))
+        return _verdict(highs, solved, has_binaries=len(formulation.model.way) > 0)
+
+
+def _configure(highs: Any, job: Job) -> None:
+    highs.setOptionValue("time_limit", max(job.deadline - time.monotonic(), 1e-3))
+    highs.setOptionValue("mip_rel_gap", job.gap)
+    highs.setOptionValue("mip_abs_gap", job.absolute_gap)
+    if report := job.on_progress:
+        highs.cbMipInterrupt.subscribe(
+            lambda event: report(math.inf, event.data_out.mip_dual_bound)
+        )
+
+
+def _verdict(highs: Any, solved: bool, has_binaries: bool) -> Run:
+    status, info = highs.getModelStatus().name, highs.getInfo()
+    # Every variable that the cost rewards is bounded.
+    if status in ("kInfeasible", "kUnboundedOrInfeasible"):
+        return Run(solved=False, finished=True, bound=math.inf)
+    if status not in ("kOptimal", "kTimeLimit"):
+        raise SolverError(f"highs stopped with status {status[1:]}")
+    finished = status == "kOptimal"
+    if has_binaries:
+        return Run(solved, finished, info.mip_dual_bound)
+    return Run(solved, finished, info.objective_function_value if finished else -math.inf)

@@ -1,0 +1,39 @@
+"""Ipopt: guess who passes on which side, then solve that smooth problem locally."""
+
+from itertools import chain, islice
+
+import numpy as np
+
+from models.continuous.costs import cost
+from models.continuous.problem import Plan, Problem
+from solvers.continuous.backends.general import PyomoBackend
+from solvers.continuous.backends.plans import is_best_unchanged, no_dearer
+from solvers.continuous.protocol import Budget, Outcome
+
+# Past these it goes on only until it has a plan.
+GUESSES_COMPARED = 5
+
+
+class IpoptBackend(PyomoBackend):
+    name = "ipopt"
+    description = "Ipopt on the combined Pyomo model with the sides guessed: quick, without proof."
+    proves_optimality = False
+    library = ("cyipopt", "cyipopt-wheels==1.7.0.dev0")
+
+    def _search(self, problem: Problem, budget: Budget, start: Plan | None) -> Outcome:
+        from solvers.continuous.backends.guesses import local_plans, plain_guesses, random_guesses
+        from solvers.continuous.backends.search import ties_broken
+
+        if is_best_unchanged(problem):
+            return Outcome(self.name, problem.holding_course())
+        guesses = chain(plain_guesses(problem, start), random_guesses(problem))
+        plans = list(local_plans(problem, islice(guesses, GUESSES_COMPARED), budget.deadline))
+        if not plans:
+            plans = list(islice(local_plans(problem, guesses, budget.deadline), 1))
+        finished = budget.remaining_s > 0
+        best = min(plans, key=lambda plan: cost(problem, plan), default=None)
+        if best is not None and problem.objective != "deviation":
+            equals = [plan for plan in plans if no_dearer(problem, plan, best)]
+            tied = [ties_broken(problem, plan, budget, None) for plan in equals]
+            best = min(tied, key=lambda plan: float(problem.weight @ np.abs(plan - 1) ** 2))
+        return Outcome(self.name, best, finished=finished)

@@ -1,0 +1,106 @@
+"""SCIP: the combined model, solved to a proven global optimum."""
+
+import math
+import re
+import signal
+import threading
+import time
+from typing import Any
+
+from models.continuous.formulations.recipe import Formulation
+from models.errors import SolverError
+from solvers.continuous.backends.general import GeneralBackend, Job, Run
+from solvers.continuous.backends.quiet import as_file
+
+# Big-M rows leave little for cuts, restarts and conflict analysis to find, and nodes are cheap.
+# Without them SCIP is several times as fast on these models.
+SETTINGS = {
+    "separating/aggregation/freq": -1,
+    "separating/gomory/freq": -1,
+    "separating/zerohalf/freq": -1,
+    "separating/maxroundsroot": 5,
+    "heuristics/mpec/freq": -1,
+    "heuristics/multistart/freq": -1,
+    "propagating/obbt/freq": -1,
+    "presolving/maxrestarts": 0,
+    "conflict/enable": False,
+}
+FINISHED = ("optimal", "gaplimit", "infeasible", "sollimit")
+
+
+class ScipBackend(GeneralBackend):
+    name = "scip"
+    description = "SCIP on the combined Pyomo MINLP: every objective, with proof."
+    proves_optimality = True
+    library = ("pyscipopt", "pyscipopt")
+    scouts = True
+
+    def run(self, formulation: Formulation, job: Job) -> Run:
+        from pyscipopt import Model
+
+        from models.continuous.formulations.text import write_nl
+
+        written = write_nl(formulation.model)
+        scip = Model()
+        scip.hideOutput()
+        try:
+            with as_file(written.text, ".nl") as path:
+                scip.readProblem(path)
+            _configure(scip, job)
+            if len(formulation.model.polar):
+                scip.setParam("heuristics/subnlp/freq", 1)  # little else satisfies such equations
+            scip.optimizeNogil()
+            if scip.getNSols():
+                written.load(_solution(scip))
+            return _verdict(scip, job)
+        finally:
+            scip.free()
+
+
+def _configure(scip: Any, job: Job) -> None:
+    from pyscipopt import SCIP_EVENTTYPE, SCIP_PARAMSETTING
+
+    scip.setSeparating(SCIP_PARAMSETTING.FAST)
+    if not job.scouting:
+        scip.setHeuristics(SCIP_PARAMSETTING.FAST)
+    scip.setParams(SETTINGS)
+    scip.setParam("limits/time", min(max(job.deadline - time.monotonic(), 0), 1e9))
+    scip.setParam("limits/gap", job.gap)
+    scip.setParam("limits/absgap", job.absolute_gap)
+    scip.setParam("misc/catchctrlc", _ctrl_c_interrupts())
+    if job.cutoff < math.inf:
+        scip.setObjlimit(job.cutoff)
+    if job.scouting:
+        scip.setParam("limits/solutions", 1)
+    if report := job.on_progress:
+        scip.attachEventHandlerCallback(
+            lambda *_: report(_number(scip, scip.getPrimalbound()), scip.getDualbound()),
+            [SCIP_EVENTTYPE.GAPUPDATED],
+        )
+
+
+def _ctrl_c_interrupts() -> bool:
+    """True at a command line. A server's own signal handlers must be left alone."""
+    default = signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    return default and threading.current_thread() is threading.main_thread()
+
+
+def _solution(scip: Any) -> dict[int, float]:
+    """SCIP names each variable by its type and its place in the NL file."""
+    best = scip.getBestSol()
+    named = ((re.fullmatch(r"[xbi](\d+)", v.name), v) for v in scip.getVars())
+    return {int(match[1]): best[variable] for match, variable in named if match}
+
+
+def _verdict(scip: Any, job: Job) -> Run:
+    status = scip.getStatus()
+    if status == "userinterrupt":
+        raise KeyboardInterrupt
+    if status not in (*FINISHED, "timelimit"):
+        raise SolverError(f"scip stopped with status {status}")
+    bound = math.inf if status == "infeasible" else _number(scip, scip.getDualbound())
+    return Run(scip.getNSols() > 0, status in FINISHED, min(bound, job.cutoff))
+
+
+def _number(scip: Any, value: float) -> float:
+    return math.copysign(math.inf, value) if scip.isInfinity(abs(value)) else value

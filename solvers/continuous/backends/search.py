@@ -1,0 +1,191 @@
+"""Drive a general solver to a safe plan and a bound that meet, then break ties.
+
+Each round solves the exact model, which gives the bound, and polishes its plan. The ranges shrink
+to what the best plan's cost allows, so the Ms are smaller and the scaling better.
+"""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import replace
+
+from models.continuous.costs import ABSOLUTE_GAP, LEAST_GAP, within_gap
+from models.continuous.formulations.ranges import least_cost
+from models.continuous.formulations.recipe import Formulation, OutOfTimeError, Recipe
+from models.continuous.problem import Plan, Problem
+from solvers.continuous.backends.general import GeneralBackend, Job, Run
+from solvers.continuous.backends.guesses import first_plan, plain_guesses
+from solvers.continuous.backends.plans import at_least_cost, is_safe, settled
+from solvers.continuous.backends.polish import polished
+from solvers.continuous.protocol import Budget, Outcome
+
+MOST_ROUNDS = 30
+FIRST_PLAN_SHARE = 0.5
+TIE_BREAK_S = 0.5
+TIE_BREAK_GAP = 1e-3
+# A plan found at the last moment is worth this much lateness.
+POLISH_GRACE_S = 0.15
+
+
+def search(
+    backend: GeneralBackend, problem: Problem, budget: Budget, start: Plan | None
+) -> Outcome:
+    main = _Search(backend, Recipe.of(problem), budget)
+    holding = problem.holding_course()
+    if is_safe(problem, holding):
+        main.offer(holding)
+    if not main.closed:
+        first = first_plan(problem, start, budget.share(FIRST_PLAN_SHARE).deadline)
+        if first is not None:
+            main.offer(first)
+    main.run()
+    plan = main.best
+    if plan is not None and problem.objective != "deviation":
+        plan = ties_broken(problem, plan, budget, backend)
+    proves = backend.proves_optimality
+    infeasible = proves and main.bound == math.inf
+    return Outcome(
+        backend.name,
+        plan,
+        bound=main.bound if proves and not infeasible else None,
+        infeasible=infeasible,
+        finished=main.finished,
+        warnings=tuple(main.warnings),
+    )
+
+
+def ties_broken(
+    problem: Problem, plan: Plan, budget: Budget, backend: GeneralBackend | None
+) -> Plan:
+    """A plan of the same cost and less deviation: on its own sides, then briefly on any."""
+    ties = Recipe.of(problem).breaking_ties(plan)
+    if ties.value(plan) == 0:
+        return plan
+    better = polished(replace(ties, deadline=budget.deadline + POLISH_GRACE_S), plan)
+    if better is not None and ties.value(better) <= ties.value(plan) * (1 + TIE_BREAK_GAP):
+        plan = better
+    if backend is None:
+        return plan
+    brief = Budget(min(budget.deadline, time.monotonic() + TIE_BREAK_S), TIE_BREAK_GAP)
+    second = _Search(backend, ties, brief)
+    second.offer(plan)
+    if at_least_cost(problem, plan):  # then other sides often cost as little
+        for guess in plain_guesses(problem, None):
+            if brief.remaining_s > TIE_BREAK_S / 2:
+                second.polish(guess)
+    second.run()
+    return plan if second.best is None else second.best
+
+
+class _Search:
+    def __init__(self, backend: GeneralBackend, recipe: Recipe, budget: Budget) -> None:
+        self.backend, self.recipe, self.budget = backend, recipe, budget
+        self.best: Plan | None = None
+        self.value = math.inf
+        self.bound = self.floor = least_cost(recipe.problem, recipe.minimised)
+        self.seen: list[Plan] = []
+        self.finished = True
+        self.warnings: list[str] = []
+
+    @property
+    def closed(self) -> bool:
+        if self.best is None:
+            return self.bound == math.inf
+        return within_gap(self.recipe.minimised, self.value, self.bound, self.budget.gap)
+
+    def offer(self, plan: Plan) -> None:
+        self.seen.append(plan)
+        value = self.recipe.value(plan)
+        if value < self.value:
+            self.best, self.value = settled(self.recipe.problem, plan), value
+
+    def polish(self, plan: Plan) -> None:
+        recipe = replace(self.recipe, deadline=self.budget.deadline + POLISH_GRACE_S)
+        if (safe := polished(recipe, plan)) is not None:
+            self.offer(safe)
+
+    def run(self) -> None:
+        for number in range(MOST_ROUNDS):
+            if self.closed:
+                break
+            self._report(self.value, self.bound)
+            before = self._knowledge()
+            scouting = self.backend.scouts and self.best is None and number == 0
+            try:
+                self.finished = self._round(scouting)
+            except OutOfTimeError:
+                self.finished = False
+            if not (self.finished and self.backend.proves_optimality) or self.warnings:
+                break
+            if not scouting and self._knowledge() == before:
+                break
+        self.finished |= self.closed
+
+    def _knowledge(self) -> tuple[float, float, set[bytes]]:
+        """A round that adds nothing to this would be followed by the same round again."""
+        return self.value, self.bound, {plan.round(8).tobytes() for plan in self.seen}
+
+    def _round(self, scouting: bool) -> bool:
+        """Returns False if time ran out."""
+        began = time.monotonic()
+        recipe = self._narrowed()
+        recipe.check_time()
+        formulation = self.backend.formulate(recipe)
+        run = self._run(formulation, self._job(recipe, time.monotonic() - began, scouting))
+        if run.solved:
+            self.seen.append(formulation.read_plan())
+            self.polish(self.seen[-1])
+        if self.backend.proves_optimality:
+            self._accept_bound(run.bound / recipe.cost_scale)
+        return run.finished
+
+    def _run(self, formulation: Formulation, job: Job) -> Run:
+        if formulation.impossible:
+            return Run(solved=False, finished=True, bound=math.inf)
+        if formulation.model.nvariables() == 0:
+            return Run(solved=True, finished=True, bound=float(formulation.model.cost()))
+        return self.backend.run(formulation, job)
+
+    def _narrowed(self) -> Recipe:
+        recipe = replace(self.recipe, seen=tuple(self.seen), deadline=self.budget.deadline)
+        return recipe if self.best is None else recipe.narrowed_by(self.best)
+
+    def _job(self, recipe: Recipe, build_s: float, scouting: bool) -> Job:
+        """Half the gap goes to the solver, and the rest covers its tolerances."""
+        scale = recipe.cost_scale
+        gap = max(self.budget.gap, LEAST_GAP) / 2
+        absolute_gap = ABSOLUTE_GAP[recipe.minimised] / 2
+        cutoff = math.inf
+        if self.best is not None:
+            cutoff = self.value - max(gap * abs(self.value), absolute_gap)
+        polish_s = min(0.03 + 4 * build_s, self.budget.remaining_s / 4)
+        return Job(
+            deadline=self.budget.deadline - polish_s,
+            gap=gap,
+            absolute_gap=absolute_gap * scale,
+            cutoff=cutoff * scale,
+            scouting=scouting,
+            on_progress=self._reporter(scale),
+        )
+
+    def _accept_bound(self, bound: float) -> None:
+        """A bound above a safe plan's cost is false, and so may any other of that solver's be."""
+        self.bound = max(self.bound, bound)
+        if self.best is None:
+            return
+        if within_gap(self.recipe.minimised, self.bound, self.value, 2e-5) and bound < math.inf:
+            self.bound = min(self.bound, self.value)
+            return
+        self.bound = self.floor
+        self.warnings.append(f"{self.backend.name} gave a bound that a plan disproves: ignored.")
+
+    def _reporter(self, scale: float) -> Callable[[float, float], None] | None:
+        if self.budget.on_progress is None:
+            return None
+        return lambda value, bound: self._report(
+            min(self.value, value / scale), max(self.bound, bound / scale)
+        )
+
+    def _report(self, value: float, bound: float) -> None:
+        if self.budget.on_progress and bound < math.inf:
+            self.budget.on_progress(value if value < math.inf else None, min(bound, value))

@@ -1,0 +1,126 @@
+"""Look one dual step into every piece of every breached obstacle, and decide what to branch on."""
+
+import math
+from typing import NamedTuple
+
+from models.compiled.jit import Record, Records, inlined, kernel
+from models.compiled.plane import dot
+from solvers.continuous.native.model import Model, point_of
+from solvers.continuous.native.moves import added_to, price_breaches, with_piece
+from solvers.continuous.native.node import TOLERANCE, Node, choose, has_room, write_row
+from solvers.continuous.native.pieces import GIVEN_UP, farthest_edge, set_piece, split
+from solvers.continuous.native.quadratic import (
+    certified,
+    drift,
+    express,
+    proven_cost,
+    shortfall,
+    step_past,
+)
+
+BRANCH, NARROWED, DEAD_END = range(3)
+
+
+class Standing(NamedTuple):
+    """What is known of a node before its pieces are tried."""
+
+    cutoff: float
+    cost: float  # proven
+    drift: float
+    moves: float  # the bound of `moves.py`; negative where breaches may be given up instead
+
+
+@kernel
+def examine(
+    model: Model, node: Node, cutoff: float, may_give_up: bool, level: Record, pieces: Records
+) -> tuple[int, float]:
+    """Choose each piece that is its obstacle's last, or else put the best branching in `level`.
+
+    Also returns the least bound of what was ruled out.
+    """
+    cost = proven_cost(node.qp)
+    moves = -1.0 if may_give_up else price_breaches(model, node)
+    standing = Standing(cutoff, cost, drift(node.qp), moves)
+    level.bound = added_to(cost, standing.drift, moves)
+    if level.bound >= cutoff:
+        return DEAD_END, level.bound
+    verdict, floor, best_score, level_floor = BRANCH, math.inf, -1.0, math.inf
+    for breach in node.breached[: node.tally.breached]:
+        if not has_room(node):
+            return NARROWED, floor
+        count, bound = _viable_pieces(model, node, breach, standing, pieces)
+        if may_give_up and model.obstacles[breach.obstacle].optional:
+            set_piece(pieces[count], GIVEN_UP, 0j, 0j)
+            pieces[count].rank = cutoff
+            count += 1
+        elif count == 0:
+            return DEAD_END, min(floor, bound)
+        elif count == 1:
+            choose(model, node, breach.obstacle, pieces[0])
+            verdict, floor = NARROWED, min(floor, bound)
+        score = _score(pieces, count, cutoff - cost)
+        if verdict == BRANCH and score > best_score:
+            best_score, level_floor = score, bound
+            level.obstacle, level.count = breach.obstacle, count
+            for number in range(count):
+                level.pieces[number] = pieces[number]
+    return verdict, min(floor, level_floor) if verdict == BRANCH else floor
+
+
+@inlined
+def _viable_pieces(
+    model: Model, node: Node, breach: Record, standing: Standing, pieces: Records
+) -> tuple[int, float]:
+    """List the pieces that may beat the cut-off, cheapest first, and bound the others."""
+    obstacle, viable, floor = model.obstacles[breach.obstacle], 0, math.inf
+    point = point_of(obstacle, node.plan)
+    for number in range(split(model, obstacle, node.chosen[breach.obstacle], point, pieces)):
+        kind, first, last = pieces[number].kind, pieces[number].first, pieces[number].last
+        normal, least = farthest_edge(obstacle, pieces[number], point)
+        # A wide arc's chord hides how far there is to go.
+        depth, bound, rank = max(least - dot(normal, point), breach.depth), 0.0, 0.0
+        if standing.moves >= 0:
+            moves = with_piece(standing.moves, breach, depth)
+            bound = added_to(standing.cost, standing.drift, moves)
+        if bound < standing.cutoff:
+            row = node.qp.rows[node.qp.tally.rows]
+            write_row(model, node, obstacle, normal, least, row)
+            bound, rank = _probe(node, row, standing.cutoff)
+            rank = max(rank, (depth * row.slack / TOLERANCE) ** 2)
+        if bound >= standing.cutoff:
+            floor = min(floor, bound)
+            continue
+        place = viable
+        while place > 0 and pieces[place - 1].rank > rank:
+            pieces[place] = pieces[place - 1]
+            place -= 1
+        set_piece(pieces[place], kind, first, last)
+        pieces[place].rank = rank
+        viable += 1
+    node.qp.tally.work += 60
+    return viable, floor
+
+
+@inlined
+def _probe(node: Node, row: Record, cutoff: float) -> tuple[float, float]:
+    """A proven bound if the row takes the cost past the cut-off, and a guess at what it adds."""
+    qp, bound = node.qp, 0.0
+    missing = shortfall(row, qp.point)
+    if missing <= row.slack:
+        return 0.0, 0.0
+    freedom, pressure = express(qp, row)
+    step = min(missing / (freedom + 1e-100), 1 / pressure)
+    gain, rest = step * (2 * missing - step * freedom), missing - step * freedom
+    # Once the step is blocked, raising the row's own multiplier still gains rest².
+    if qp.cost[0] + gain + rest * rest >= cutoff:
+        step = min(step, step_past(qp, missing, cutoff))
+        bound = certified(qp, row, step + missing - step * freedom, step)
+    # The guess takes the row to become a little freer as held rows are released.
+    return bound, gain + rest * rest / (freedom + 0.1)
+
+
+@inlined
+def _score(pieces: Records, count: int, room: float) -> float:
+    """High where even the cheapest piece is dear."""
+    cheapest, next_cheapest = min(pieces[0].rank, room), min(pieces[min(1, count - 1)].rank, room)
+    return float((cheapest + 1e-3 * room) * next_cheapest)

@@ -1,0 +1,86 @@
+"""Find good plans without proof: jostle for a fresh plan, then search its neighbourhoods."""
+
+import math
+import random
+from itertools import count
+
+from models.continuous.problem import Plan
+from solvers.continuous.native import kernels
+from solvers.continuous.native.job import MILLISECOND, Activity, Job
+from solvers.continuous.native.jostling import new_crowd
+from solvers.continuous.native.neighbourhoods import new_neighbourhood
+from solvers.continuous.native.polish import Incumbent
+from solvers.continuous.native.search import is_exhausted, new_search
+
+# A fast pace finds some plan soonest, and a slow one finds a cheaper plan.
+PACES = (1.0, 0.3, 0.1, 0.3, 0.05, 0.2)
+# The share of aircraft that lose their place when the best plan is shaken.
+SHAKEN = 0.12
+MOST_MEMBERS = 40
+
+
+class Heuristics:
+    def __init__(self, job: Job, origin: Plan) -> None:
+        """Every fresh plan starts from `origin`."""
+        self.job, self.model, self.origin = job, job.model, origin
+        # Each member brings a row for every other aircraft.
+        members = min(len(job.movable), MOST_MEMBERS, max(6000 // len(job.problem), 8))
+        self.near = new_neighbourhood(job.model, members)
+        self.search = new_search(job.model, members, 1e-5, partial=True)
+        self.crowd = new_crowd(job.model)
+        self.chance = random.Random(0)
+        self.free = 1.0  # how many aircraft to free, on average
+
+    def run(self) -> Activity:
+        """Never ends."""
+        best = self.job.best
+        for episode in count():
+            fresh, work = self.job.scored(self._start_of(episode)), 0
+            for spent in self._jostle(fresh, episode):
+                work += spent
+                best.consider(fresh)
+                yield spent
+            patience = max(work, 2 * MILLISECOND)
+            for spent in self._improve(fresh, patience):
+                best.consider(fresh)
+                yield spent
+            yield from self._improve(best, patience * min(episode, 3))
+
+    def _start_of(self, episode: int) -> Plan:
+        # Shaking breaks rows at will, which a partial plan may not.
+        if episode < 2 or episode % 4 == 0 or self.job.best.full_cost is None:
+            return self.origin
+        plan = self.job.best.plan.copy()
+        movable = self.job.movable.tolist()
+        plan[self.chance.sample(movable, math.ceil(SHAKEN * len(movable)))] = 1
+        return plan
+
+    def _jostle(self, best: Incumbent, episode: int) -> Activity:
+        cycle, place = divmod(episode, len(PACES))
+        mood = self.crowd.mood
+        self.crowd.plan[:], mood["pace"], mood["moves"] = best.plan, PACES[place], 0
+        # Give up after enough sweeps for the fines to have risen, and later each time round.
+        most_moves = len(best.plan) * 150 / PACES[place] * math.sqrt(1 + cycle)
+        while True:
+            yield 1000 + kernels.jostle(self.model, self.crowd, best, MILLISECOND)
+            if not mood["broken"] or mood["moves"] > most_moves:
+                return
+
+    def _improve(self, best: Incumbent, patience: int) -> Activity:
+        """Search neighbourhoods until this much work has gone by without a gain of 1%."""
+        fruitless = 0
+        while fruitless < patience:
+            broken, cost = best.rank
+            spent = self._search_neighbourhood(best)
+            fruitless = 0 if best.rank < (broken, 0.99 * cost) else fruitless + spent
+            yield spent
+
+    def _search_neighbourhood(self, best: Incumbent) -> int:
+        near, search = self.near, self.search
+        kernels.pick(self.model, best, near, self.free)
+        kernels.aim(self.model, search, best, near.members, near.free, best.ceiling)
+        spent = kernels.advance(self.model, search, best, 1000 * (len(near.members) + 10) ** 2)
+        # Free as many aircraft as can be searched in full two times in three.
+        self.free *= 1.05 if is_exhausted(search) else 0.9
+        self.free = min(max(self.free, 1.0), len(near.members))
+        return spent + 30_000 + 15 * int(search.node.tally["watched"])

@@ -1,0 +1,52 @@
+"""What the parts of one solve share."""
+
+from collections.abc import Generator
+
+import numpy as np
+
+from models.continuous.costs import LEAST_GAP, within_gap
+from models.continuous.problem import Plan, Problem
+from solvers.continuous.native import kernels
+from solvers.continuous.native.polish import Incumbent, new_incumbent
+from solvers.continuous.native.search import Search, new_search
+
+# A part of the solve that pauses every few milliseconds, and says how much work it has just done.
+Activity = Generator[int, None, None]
+# Work is counted, not timed, so that runs repeat. This much takes about a millisecond.
+MILLISECOND = 1_000_000
+
+
+class Job:
+    def __init__(self, problem: Problem, gap: float, start: Plan, partial: bool = False) -> None:
+        """A `partial` job may break only the rows that `start` breaks."""
+        self.problem, self.gap = problem, max(gap, LEAST_GAP)
+        self.model, ceiling = kernels.pack(problem, start if partial else problem.holding_course())
+        self.best = new_incumbent(start, ceiling)
+        self.movable = np.flatnonzero(self.model.aircraft["movable"])
+        is_stuck = kernels.assess(self.model, self.best, partial)
+        self.bound = ceiling if is_stuck else 0.0
+
+    def scored(self, plan: Plan) -> Incumbent:
+        incumbent = new_incumbent(plan, self.best.ceiling)
+        kernels.assess(self.model, incumbent, False)
+        return incumbent
+
+    @property
+    def is_infeasible(self) -> bool:
+        # The ceiling is 1% above the dearest plan.
+        return self.best.full_cost is None and self.bound > self.best.ceiling / 1.005
+
+    @property
+    def is_settled(self) -> bool:
+        cost = self.best.full_cost
+        if cost is None:
+            return self.is_infeasible
+        return within_gap("deviation", cost, self.bound, 0.99 * self.gap)
+
+    def whole_search(self, partial: bool = False) -> Search:
+        """It prunes a little inside the gap, which leaves room for rounding."""
+        return new_search(self.model, len(self.movable), 0.9 * self.gap, partial)
+
+    def aim_at_whole(self, search: Search, target: float) -> None:
+        everyone = np.ones(len(self.problem), bool)
+        kernels.aim(self.model, search, self.best, self.movable, everyone, target)

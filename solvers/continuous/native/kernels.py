@@ -1,0 +1,49 @@
+"""The kernels that Python calls. Importing this loads them from disk, or compiles them."""
+
+import numpy as np
+
+from models.compiled.jit import entry, mark_complete
+from models.continuous.problem import NOBODY, ROUNDING, Plan, Problem
+from solvers.continuous.native import LIBRARY, jostling, neighbourhoods, polish, scope, search
+from solvers.continuous.native.filling import fill
+from solvers.continuous.native.model import Model, empty_model
+
+
+def pack(problem: Problem, reference: Plan) -> tuple[Model, float]:
+    """The model, and a cost that no plan reaches. What `reference` keeps needs no nudge."""
+    rows, barriers = problem.encounters, problem.barriers
+    model = empty_model(len(problem), len(rows), len(barriers))
+    model.wall_normal[:], model.wall_least[:] = barriers.normal.ravel(), barriers.least.ravel()
+    limits = (problem.min_ratio, problem.max_ratio, problem.max_left_rad, problem.max_right_rad)
+    second = np.where(rows.second == NOBODY, rows.first, rows.second)
+    # Compiled code takes the arrays' types and layout on trust.
+    ceiling = _fill(
+        model,
+        np.array((problem.weight, *limits), float),
+        np.array((rows.first, second, rows.side), np.int64),
+        np.ascontiguousarray(rows.offset, complex),
+        np.ascontiguousarray(rows.along, complex),
+        np.ascontiguousarray(rows.across, complex),
+        np.array((rows.start_s, rows.end_s, rows.distance_nm), float),
+        np.array(barriers.aircraft, np.int64),
+        np.array(reference, complex),
+        ROUNDING,
+    )
+    return model, ceiling
+
+
+_model, _ints, _plan = empty_model(1, 0, 0), np.zeros(1, np.int64), np.ones(1, complex)
+_floats, _int_table, _pairs = (np.zeros((2, 2), kind) for kind in (float, np.int64, complex))
+_search, _best = search.new_search(_model, 1, 0.0, False), polish.new_incumbent(_plan, 0.0)
+
+_fill = entry(
+    LIBRARY, fill, _model, _floats, _int_table, _plan, _pairs, _pairs, _floats, _ints, _plan, 0.0
+)
+assess = entry(LIBRARY, polish.assess, _model, _best, False)
+aim = entry(LIBRARY, scope.aim, _model, _search, _best, _ints, np.ones(1, bool), 0.0)
+advance = entry(LIBRARY, search.advance, _model, _search, _best, 0)
+pick = entry(
+    LIBRARY, neighbourhoods.pick, _model, _best, neighbourhoods.new_neighbourhood(_model, 1), 0.0
+)
+jostle = entry(LIBRARY, jostling.jostle, _model, jostling.new_crowd(_model), _best, 0)
+mark_complete(LIBRARY)

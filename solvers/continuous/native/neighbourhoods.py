@@ -1,0 +1,81 @@
+"""Pick a few aircraft that are in each other's way, and those who could make room for them."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from models.arrays import Bools, Floats, Ints
+from models.compiled.jit import Record, inlined
+from models.compiled.plane import dot
+from models.compiled.rng import below, new_dice, uniform
+from solvers.continuous.native.model import Model, is_satisfied, point_of
+from solvers.continuous.native.pieces import depth_inside
+from solvers.continuous.native.polish import Incumbent
+
+
+class Neighbourhood(NamedTuple):
+    dice: Record
+    members: Ints  # those who may move
+    free: Bools  # by aircraft: whether its sides are open to choice
+    remoteness: Floats  # by aircraft: from the free ones; negative if it cannot join
+
+
+def new_neighbourhood(model: Model, members: int) -> Neighbourhood:
+    count = len(model.aircraft)
+    return Neighbourhood(
+        new_dice(), np.empty(members, np.int64), np.empty(count, bool), np.empty(count)
+    )
+
+
+def pick(model: Model, best: Incumbent, near: Neighbourhood, about_free: float) -> None:
+    """Grow a group from a troubled aircraft, by the obstacles that are nearest to binding."""
+    free = int(about_free + uniform(near.dice))
+    for who in range(len(near.free)):
+        near.free[who], near.remoteness[who] = False, 1e9 if model.aircraft[who].movable else -1.0
+    who = _troubled(model, best, near.dice)
+    for count in range(len(near.members)):
+        near.members[count], near.free[who], near.remoteness[who] = who, count < free, -1.0
+        if count < max(free, 1):
+            _approach(model, best, near, who)
+        least = math.inf
+        for other in range(len(near.free)):
+            if 0 <= near.remoteness[other] < least:
+                who, least = other, near.remoteness[other]
+
+
+@inlined
+def _approach(model: Model, best: Incumbent, near: Neighbourhood, who: int) -> None:
+    for k in range(model.involved_from[who], model.involved_from[who + 1]):
+        obstacle = model.obstacles[model.involved[k]]
+        other = obstacle.second if obstacle.first == who else obstacle.first
+        if near.remoteness[other] >= 0:
+            room = max(-depth_inside(model, obstacle, point_of(obstacle, best.plan)), 0.0)
+            remoteness = (room + 0.01) * uniform(near.dice)
+            near.remoteness[other] = min(near.remoteness[other], remoteness)
+
+
+@inlined
+def _troubled(model: Model, best: Incumbent, dice: Record) -> int:
+    """The worse off of a few movable aircraft picked at random."""
+    chosen, worst, picks = 0, -1.0, 6 if best.score.broken else 2
+    while picks:
+        who = below(dice, len(model.aircraft))
+        if not model.aircraft[who].movable:
+            continue
+        picks -= 1
+        trouble = model.aircraft[who].weight * dot(best.plan[who] - 1, best.plan[who] - 1)
+        if best.score.broken and _in_breach(model, best, who):
+            trouble = best.score.ceiling
+        if trouble > worst:
+            chosen, worst = who, trouble
+    return chosen
+
+
+@inlined
+def _in_breach(model: Model, best: Incumbent, who: int) -> bool:
+    for k in range(model.involved_from[who], model.involved_from[who + 1]):
+        obstacle = model.obstacles[model.involved[k]]
+        if not is_satisfied(model, obstacle, point_of(obstacle, best.plan)):
+            return True
+    return False

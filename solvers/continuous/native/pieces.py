@@ -1,0 +1,180 @@
+"""The outside of an obstacle, cut into pieces that are convex or nearly so.
+
+A flank is the half-plane beside one tangent of a cone. An arc is a sector of the outside of a
+disc, relaxed to the far side of its chord; it is split again while the point is in the disc.
+"""
+
+import math
+
+import numpy as np
+
+from models.compiled.jit import Record, Records, inlined, kernel
+from models.compiled.plane import cross, dot, leftward, length, midway, times, unit
+from solvers.continuous.native.model import BARRIER, CONE, TOO_SLOW, Model
+
+# Of these an obstacle is still watched: nothing is chosen; it will be passed as the guide plan
+# passes it; an arc of the disc at the window's end (not there yet) or at its start (already past).
+OPEN, GUIDED, END_ARC, START_ARC = range(4)
+# These settle it: a flank; any half-plane; it is given up, in a partial plan.
+LEFT_FLANK, RIGHT_FLANK, HALF_PLANE, GIVEN_UP = range(4, 8)
+MOST_PIECES = 6
+
+# An arc runs anticlockwise from `first` to `last`. A half-plane is dot(first, point) ≥ last.real.
+PIECE = np.dtype([("first", "c16"), ("last", "c16"), ("kind", "i8"), ("rank", "f8")], align=True)
+
+
+@inlined
+def set_piece(piece: Record, kind: int, first: complex, last: complex) -> None:
+    piece.kind, piece.first, piece.last = kind, first, last
+
+
+@inlined
+def _disc(obstacle: Record, kind: int) -> tuple[complex, float]:
+    """The centre and radius of the points that are too close at one end of the window."""
+    rate = 1 / (obstacle.end if kind == END_ARC else obstacle.start)
+    return times(-rate, obstacle.offset), rate * obstacle.distance
+
+
+@inlined
+def past_flank(obstacle: Record, point: complex) -> float:
+    """How far the point is outside a whole cone. Negative inside."""
+    return max(dot(obstacle.left, point), dot(obstacle.right, point))
+
+
+@kernel
+def nearest_tangent(model: Model, obstacle: Record, point: complex) -> tuple[complex, float]:
+    """The half-plane clear of the obstacle that the point is deepest in, or least short of."""
+    normal, least = 1 + 0j, math.inf
+    if obstacle.shape == BARRIER:
+        for wall in range(4 * obstacle.barrier, 4 * obstacle.barrier + 4):
+            if dot(model.wall_normal[wall] - normal, point) > model.wall_least[wall] - least:
+                normal, least = model.wall_normal[wall], model.wall_least[wall]
+        return normal, least
+    if obstacle.shape == CONE:
+        normal, least = obstacle.left if cross(obstacle.offset, point) >= 0 else obstacle.right, 0.0
+        if obstacle.end < math.inf:
+            centre, radius = _disc(obstacle, END_ARC)
+            outward = unit(point - centre)
+            if dot(outward, obstacle.offset) > obstacle.distance:
+                return outward, dot(outward, centre) + radius
+    if obstacle.start > 0:
+        centre, radius = _disc(obstacle, START_ARC)
+        outward = unit(point - centre)
+        if obstacle.shape != CONE or dot(outward, obstacle.offset) < obstacle.distance:
+            return outward, dot(outward, centre) + radius
+    return normal, least
+
+
+@inlined
+def depth_inside(model: Model, obstacle: Record, point: complex) -> float:
+    """The point is at least this far from being allowed. Negative if it has room to spare."""
+    normal, least = nearest_tangent(model, obstacle, point)
+    depth = least - dot(normal, point)
+    if obstacle.side:
+        return max(depth, -dot(_side_normal(obstacle, obstacle.side), point))
+    return depth
+
+
+@inlined
+def _side_normal(obstacle: Record, side: int) -> complex:
+    return times(side, leftward(unit(obstacle.offset)))
+
+
+@kernel
+def split(model: Model, obstacle: Record, within: Record, point: complex, out: Records) -> int:
+    """Pieces that cover all that is allowed `within` the present piece. Returns their number."""
+    if within.kind != OPEN:
+        return _split_arc(obstacle, within.kind, within.first, within.last, point, out)
+    if obstacle.shape == TOO_SLOW:
+        return _split_arc(obstacle, START_ARC, obstacle.right, obstacle.left, point, out)
+    count = 0
+    if obstacle.shape == BARRIER:
+        for wall in range(4 * obstacle.barrier, 4 * obstacle.barrier + 4):
+            normal, least = model.wall_normal[wall], complex(model.wall_least[wall])
+            if count == 0 or normal != out[count - 1].first or least != out[count - 1].last:
+                count = _add(out, count, HALF_PLANE, normal, least)
+        return count
+    left, right = obstacle.side >= 0, obstacle.side <= 0
+    if obstacle.shape == CONE:
+        if left:
+            count = _add(out, count, LEFT_FLANK, obstacle.left, 0j)
+        if right:
+            count = _add(out, count, RIGHT_FLANK, obstacle.right, 0j)
+        if obstacle.end < math.inf and obstacle.left != obstacle.right:
+            sight = unit(obstacle.offset)
+            first, last = obstacle.right if right else sight, obstacle.left if left else sight
+            count = _add(out, count, END_ARC, first, last)
+    if obstacle.start > 0:
+        behind = -unit(obstacle.offset)
+        if left:
+            count = _add(out, count, START_ARC, obstacle.left, behind)
+        if right:
+            count = _add(out, count, START_ARC, behind, obstacle.right)
+    return count
+
+
+@inlined
+def _add(out: Records, count: int, kind: int, first: complex, last: complex) -> int:
+    set_piece(out[count], kind, first, last)
+    return count + 1
+
+
+@kernel
+def _split_arc(
+    obstacle: Record, kind: int, first: complex, last: complex, point: complex, out: Records
+) -> int:
+    """Cut at the point, so that every new chord excludes it, and leave no part nearly whole."""
+    if length(last - first) < 1e-7:
+        return _add(out, 0, kind, first, last)
+    cut = unit(point - _disc(obstacle, kind)[0])
+    middle, count = midway(first, last), 0
+    before, after = length(cut - first), length(last - cut)
+    if min(cross(first, cut), cross(cut, last)) < 1e-9:
+        cut = middle
+    elif before > 3 * after:
+        count, first = _add(out, count, kind, first, middle), middle
+    elif after > 3 * before:
+        count, last = _add(out, count, kind, middle, last), middle
+    return _add(out, _add(out, count, kind, first, cut), kind, cut, last)
+
+
+@inlined
+def edge_count(obstacle: Record, piece: Record) -> int:
+    if piece.kind == HALF_PLANE:
+        return 2 if obstacle.side else 1
+    if piece.kind == GIVEN_UP:
+        return 0
+    return 3 if piece.kind <= START_ARC else 2
+
+
+@inlined
+def edge(obstacle: Record, piece: Record, number: int) -> tuple[complex, float]:
+    """One of the half-planes dot(normal, point) ≥ least that bound a piece. The first faces in."""
+    if piece.kind <= START_ARC:
+        centre, radius = _disc(obstacle, piece.kind)
+        if number == 0:
+            normal = midway(piece.first, piece.last)
+            return normal, dot(normal, centre) + radius * dot(normal, piece.first)
+        normal = leftward(piece.first if number == 1 else -piece.last)
+        return normal, dot(normal, centre)
+    if number == 0:
+        return piece.first, piece.last.real
+    if piece.kind == HALF_PLANE:
+        return _side_normal(obstacle, obstacle.side), 0.0
+    side = 1 if piece.kind == LEFT_FLANK else -1
+    if obstacle.end == math.inf or obstacle.left == obstacle.right:
+        return _side_normal(obstacle, side), 0.0
+    normal = times(side, leftward(piece.first))
+    return normal, dot(normal, _disc(obstacle, END_ARC)[0])
+
+
+@inlined
+def farthest_edge(obstacle: Record, piece: Record, point: complex) -> tuple[complex, float]:
+    """The edge that the point falls most short of."""
+    normal, least = edge(obstacle, piece, 0)
+    if piece.kind <= START_ARC or dot(normal, point) >= least:
+        for number in range(1, edge_count(obstacle, piece)):
+            other, its_least = edge(obstacle, piece, number)
+            if dot(normal - other, point) > least - its_least:
+                normal, least = other, its_least
+    return normal, least

@@ -1,0 +1,148 @@
+"""Turn a plan that nearly keeps its obstacles into one that does, and keep the best so far."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from models.compiled.jit import Record, inlined, kernel
+from models.compiled.plane import dot
+from models.continuous.problem import Plan
+from solvers.continuous.native.model import Model, clamped, is_satisfied, point_of
+from solvers.continuous.native.node import FROZEN, Node, clear, relax
+from solvers.continuous.native.pieces import GIVEN_UP, GUIDED
+from solvers.continuous.native.quadratic import CUT_OFF
+
+# Room to spare, as a fraction of speed: about 1e-8 NM after ten minutes. The first nearly always
+# serves. The second outlasts bad conditioning, and the last fits a gap of no width.
+MARGINS = (1e-10, 1e-8, 0.0)
+MOST_ROUNDS = 30
+
+SCORE = np.dtype([("broken", "i8"), ("cost", "f8"), ("ceiling", "f8")], align=True)
+
+
+class Incumbent(NamedTuple):
+    """The best plan so far: fewest broken obstacles, then least cost."""
+
+    score: Record  # also a ceiling, which no plan's cost reaches
+    plan: Plan
+
+    @property
+    def rank(self) -> tuple[int, float]:
+        return int(self.score["broken"]), float(self.score["cost"])
+
+    @property
+    def ceiling(self) -> float:
+        return float(self.score["ceiling"])
+
+    @property
+    def full_cost(self) -> float | None:
+        """The cost, if the plan breaks nothing."""
+        return None if self.score["broken"] else float(self.score["cost"])
+
+    @property
+    def upper_bound(self) -> float:
+        return self.ceiling if self.score["broken"] else float(self.score["cost"])
+
+    def copy(self) -> "Incumbent":
+        return Incumbent(np.array([self.score], SCORE)[0], self.plan.copy())
+
+    def consider(self, other: "Incumbent") -> None:
+        if other.rank < self.rank:
+            self.score["broken"], self.score["cost"] = other.rank
+            self.plan[:] = other.plan
+
+
+def new_incumbent(plan: Plan, ceiling: float) -> Incumbent:
+    """Not yet assessed."""
+    return Incumbent(np.array([(0, 0.0, ceiling)], SCORE)[0], np.array(plan, complex))
+
+
+def assess(model: Model, best: Incumbent, keep_kept: bool) -> bool:
+    """Clamp and score the incumbent's plan. Returns whether it breaks what nobody can mend.
+
+    With `keep_kept`, the obstacles that it keeps stop being optional.
+    """
+    for who in range(len(best.plan)):
+        best.plan[who] = clamped(model.aircraft[who], best.plan[who])
+    best.score.cost, best.score.broken, stuck = plan_cost(model, best.plan), 0, False
+    for obstacle in model.obstacles:
+        if not is_satisfied(model, obstacle, point_of(obstacle, best.plan)):
+            best.score.broken += 1
+            first, second = model.aircraft[obstacle.first], model.aircraft[obstacle.second]
+            stuck |= not (first.movable or second.movable)
+        elif keep_kept:
+            obstacle.optional = False
+    return stuck
+
+
+@inlined
+def plan_cost(model: Model, plan: Plan) -> float:
+    cost = 0.0
+    for who in range(len(plan)):
+        cost += model.aircraft[who].weight * dot(plan[who] - 1, plan[who] - 1)
+    return cost
+
+
+@kernel
+def polish(model: Model, source: Node, node: Node, best: Incumbent) -> None:
+    """Pass each obstacle as the source's plan does, at least cost, and offer the result."""
+    node.tally.members, node.tally.watched = source.tally.members, source.tally.watched
+    for margin in MARGINS:
+        node.tally.margin, node.tally.speed_tolerance = margin, max(margin / 8, 4e-12)
+        for who in range(len(node.plan)):
+            node.plan[who] = source.plan[who]
+        if _follow_tangents(model, source, node, best):
+            return
+
+
+@inlined
+def _follow_tangents(model: Model, source: Node, node: Node, best: Incumbent) -> bool:
+    """Curved edges are replaced by their tangents at the last plan, until that stops paying."""
+    found, last_cost = False, math.inf
+    for _ in range(MOST_ROUNDS):
+        for who in range(len(node.plan)):
+            node.guide[who] = node.plan[who]
+        for k in range(node.tally.watched):
+            index = node.watched[k]
+            node.chosen[index].kind = GIVEN_UP if source.chosen[index].kind == GIVEN_UP else GUIDED
+        clear(model, node)
+        node.tally.curved = False
+        if relax(model, node, best.score.ceiling)[0] == CUT_OFF:
+            break
+        for k in range(node.tally.members):
+            who = node.members[k]
+            node.plan[who] = clamped(model.aircraft[who], node.plan[who])
+        cost = node.qp.cost[0]
+        settled = not node.tally.curved or abs(last_cost - cost) <= 1e-7 * cost
+        if _offer(model, node, best):
+            found = True
+            if settled:
+                break
+        elif settled and abs(last_cost - cost) <= 1e-13 * cost:
+            break
+        last_cost = cost
+    return found
+
+
+@inlined
+def _offer(model: Model, node: Node, best: Incumbent) -> bool:
+    """Take the node's plan if it is better. Returns whether it keeps all that it set out to."""
+    broken = best.score.broken
+    for k in range(node.tally.watched):
+        index = node.watched[k]
+        obstacle = model.obstacles[index]
+        if not is_satisfied(model, obstacle, point_of(obstacle, node.plan)):
+            if node.chosen[index].kind != GIVEN_UP:
+                return False
+            broken += 1
+        if best.score.broken:
+            broken -= not is_satisfied(model, obstacle, point_of(obstacle, best.plan))
+    node.qp.tally.work += 12 * node.tally.watched
+    cost = plan_cost(model, node.plan)
+    if broken < best.score.broken or (broken == best.score.broken and cost < best.score.cost):
+        best.score.broken, best.score.cost = broken, cost
+        for who in range(len(node.plan)):
+            if node.variable[who] != FROZEN:
+                best.plan[who] = node.plan[who]
+    return True

@@ -1,0 +1,46 @@
+"""Aim a search at part of the problem: who may move, and whose sides are open to choice."""
+
+from models.arrays import Bools, Ints
+from models.compiled.jit import inlined
+from solvers.continuous.native.model import Model, is_satisfied, point_of
+from solvers.continuous.native.node import FROZEN
+from solvers.continuous.native.pieces import GIVEN_UP, GUIDED, OPEN
+from solvers.continuous.native.polish import Incumbent
+from solvers.continuous.native.search import Search, begin
+
+
+def aim(
+    model: Model, search: Search, best: Incumbent, members: Ints, free: Bools, target: float
+) -> None:
+    """Only `members` move. Obstacles with no `free` party are passed as the incumbent does."""
+    node = search.node
+    for who in range(len(model.aircraft)):
+        node.variable[who] = FROZEN
+        node.plan[who] = node.guide[who] = best.plan[who]
+    node.tally.members, node.tally.watched = len(members), 0
+    for k in range(len(members)):
+        node.members[k], node.variable[members[k]] = members[k], 2 * k
+    search.progress.given_up = best.score.broken if search.progress.partial else 0
+    for who in members:
+        for k in range(model.involved_from[who], model.involved_from[who + 1]):
+            index = model.involved[k]
+            first = model.obstacles[index].first
+            if who == first or node.variable[first] == FROZEN:
+                _watch(model, search, best, index, free)
+    begin(model, search, target)
+
+
+@inlined
+def _watch(model: Model, search: Search, best: Incumbent, index: int, free: Bools) -> None:
+    node, obstacle = search.node, model.obstacles[index]
+    node.watched[node.tally.watched] = index
+    node.tally.watched += 1
+    is_open = free[obstacle.first] or free[obstacle.second]
+    node.chosen[index].kind = OPEN if is_open else GUIDED
+    if search.progress.given_up and not is_satisfied(
+        model, obstacle, point_of(obstacle, best.plan)
+    ):
+        if is_open:
+            search.progress.given_up -= 1
+        else:
+            node.chosen[index].kind = GIVEN_UP

@@ -1,0 +1,206 @@
+"""Depth-first branch and bound, which can pause after any node."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from models.arrays import Floats, Ints
+from models.compiled.jit import Record, Records, inlined
+from solvers.continuous.native.branching import BRANCH, DEAD_END, examine
+from solvers.continuous.native.lanes import LANES, load, store
+from solvers.continuous.native.model import Model
+from solvers.continuous.native.node import Node, choose, clear, new_node, relax, undo_to
+from solvers.continuous.native.pieces import GIVEN_UP, MOST_PIECES, PIECE
+from solvers.continuous.native.polish import Incumbent, polish
+from solvers.continuous.native.quadratic import CUT_OFF, aligned, proven_cost, restart
+
+# A plan that is this close to keeping everything is polished.
+NEARLY = 1e-5
+# Excess over the top speed that is let pass, before and after a polish.
+LOOSE_SPEED, TIGHT_SPEED = 1e-6, 1e-11
+SNAPSHOT_BYTES = 32_000_000
+
+LEVEL = np.dtype(
+    [(name, "i8") for name in ("obstacle", "count", "next", "rows", "choices", "given_up")]
+    + [("bound", "f8"), ("pieces", PIECE, MOST_PIECES)],
+    align=True,
+)
+PROGRESS = np.dtype(
+    [(name, "i8") for name in ("depth", "given_up", "nodes")]
+    # Nothing dearer than the target is looked for. The floor is the least bound of a closed node.
+    + [(name, "f8") for name in ("target", "gap", "floor")]
+    + [("partial", "?"), ("at_root", "?")],
+    align=True,
+)
+
+
+class Search(NamedTuple):
+    progress: Record
+    node: Node
+    spare: Node  # for polishing
+    levels: Records
+    pieces: Records
+    snapshots: Floats  # a ring of saved factorisations; one that is overwritten is worked out anew
+    snapshot_depth: Ints
+
+
+def new_search(model: Model, most_members: int, gap: float, partial: bool) -> Search:
+    """A `partial` search may give up optional obstacles, but no more than the incumbent does."""
+    node, spare = new_node(model, most_members), new_node(model, most_members)
+    spare = spare._replace(members=node.members, variable=node.variable, watched=node.watched)
+    ring = min(4 * most_members + 8, SNAPSHOT_BYTES // node.qp.state.nbytes)
+    return Search(
+        np.array([(0, 0, 0, 0.0, gap, 0.0, partial, False)], PROGRESS)[0],
+        node,
+        spare,
+        np.empty(len(node.undo), LEVEL),
+        np.empty(MOST_PIECES, PIECE),
+        aligned(ring * len(node.qp.state)),
+        np.empty(ring, np.int64),
+    )
+
+
+@inlined
+def work_done(search: Search) -> int:
+    """Counted, not timed, so that runs repeat. A unit takes about a nanosecond."""
+    return int(search.node.qp.tally.work + search.spare.qp.tally.work)
+
+
+@inlined
+def begin(model: Model, search: Search, target: float) -> None:
+    """Start on the node's members and watched obstacles."""
+    progress = search.progress
+    progress.depth, progress.at_root, progress.target, progress.floor = 0, True, target, math.inf
+    clear(model, search.node)
+
+
+def advance(model: Model, search: Search, best: Incumbent, allowance: int) -> int:
+    """Search on until the tree is exhausted or the allowance is spent. Returns the work done."""
+    progress, before = search.progress, work_done(search)
+    while (progress.at_root or progress.depth > 0) and work_done(search) - before < allowance:
+        bound = 0.0
+        if not progress.at_root:
+            level = search.levels[progress.depth - 1]
+            if level.next == level.count:
+                progress.depth -= 1
+                continue
+            bound = level.bound
+            if not _enter_child(model, search, best, level):
+                progress.floor = min(progress.floor, bound)
+                continue
+        progress.at_root = False
+        progress.nodes += 1
+        _visit(model, search, best, bound)
+    return work_done(search) - before
+
+
+def is_exhausted(search: Search) -> bool:
+    return not (search.progress["at_root"] or search.progress["depth"])
+
+
+def proven_bound(search: Search) -> float:
+    """The least bound of the closed nodes and of those still to be visited."""
+    floor, depth = float(search.progress["floor"]), search.progress["depth"]
+    if not depth:
+        return 0.0 if search.progress["at_root"] else floor
+    levels = search.levels[:depth]
+    return float(levels["bound"].min(where=levels["next"] < levels["count"], initial=floor))
+
+
+def hand_over(busy: Search, idle: Search) -> None:
+    """Move the untried children nearest the root to a search that is aimed at the same problem."""
+    levels = busy.levels[: busy.progress["depth"]]
+    untried = np.flatnonzero((levels["next"] > 0) & (levels["next"] < levels["count"]))
+    if not len(untried):
+        return
+    depth, choices = untried[0] + 1, busy.node.tally["choices"]
+    _copy(levels[:depth], idle.levels)
+    _copy(busy.node.qp.rows[: levels["rows"][depth - 1]], idle.node.qp.rows)
+    _copy(busy.node.undo[:choices], idle.node.undo)
+    _copy(busy.node.chosen, idle.node.chosen)
+    idle.node.tally["choices"], idle.snapshot_depth[:] = choices, -1
+    idle.progress["depth"], idle.progress["at_root"] = depth, False
+    levels["count"][depth - 1] = levels["next"][depth - 1]
+
+
+def _copy(source: Records, target: Records) -> None:
+    """As bytes: numpy copies records field by field."""
+    target[: len(source)].view(np.uint8)[:] = source.view(np.uint8)
+
+
+@inlined
+def _cutoff(progress: Record, best: Incumbent) -> float:
+    """The cost at which a node stops being of interest."""
+    if not progress.partial and best.score.broken:
+        return float(progress.target)
+    if progress.given_up != best.score.broken:
+        return float(progress.target) if progress.given_up < best.score.broken else -1.0
+    return float(min(progress.target, best.score.cost * (1 - progress.gap) - 5e-13))
+
+
+@inlined
+def _enter_child(model: Model, search: Search, best: Incumbent, level: Record) -> bool:
+    progress, node, piece = search.progress, search.node, level.pieces[level.next]
+    level.next += 1
+    progress.given_up = level.given_up + (piece.kind == GIVEN_UP)
+    if level.bound >= _cutoff(progress, best):
+        return False
+    if level.next > 1 or node.tally.choices != level.choices:
+        undo_to(node, level.choices)
+        node.qp.tally.rows = level.rows
+        _restore(search, progress.depth - 1)
+    choose(model, node, level.obstacle, piece)
+    return True
+
+
+@inlined
+def _visit(model: Model, search: Search, best: Incumbent, inherited: float) -> None:
+    """Close the node, lowering the floor to its bound, or open a level for its children."""
+    progress, node = search.progress, search.node
+    node.tally.speed_tolerance, polished = LOOSE_SPEED, False
+    level = search.levels[progress.depth]
+    while True:
+        cutoff = _cutoff(progress, best)
+        status, bound = relax(model, node, cutoff)
+        if status == CUT_OFF:
+            break
+        if node.tally.deepest < NEARLY and not polished:
+            polish(model, node, search.spare, best)
+            node.tally.speed_tolerance, polished = TIGHT_SPEED, True
+            if node.qp.cost[0] < _cutoff(progress, best):
+                continue
+        if node.tally.breached == 0 or node.qp.cost[0] >= _cutoff(progress, best):
+            bound = proven_cost(node.qp)
+            break
+        may_give_up = progress.partial and progress.given_up < best.score.broken
+        verdict, bound = examine(model, node, cutoff, may_give_up, level, search.pieces)
+        if verdict == DEAD_END:
+            break
+        progress.floor = min(progress.floor, max(bound, inherited))
+        if verdict == BRANCH:
+            level.next, level.rows, level.choices = 0, node.qp.tally.rows, node.tally.choices
+            level.given_up, level.bound = progress.given_up, max(level.bound, inherited)
+            _save(search, progress.depth)
+            progress.depth += 1
+            return
+    progress.floor = min(progress.floor, max(bound, inherited))
+
+
+@inlined
+def _save(search: Search, depth: int) -> None:
+    state, place = search.node.qp.state, depth % len(search.snapshot_depth)
+    search.snapshot_depth[place] = depth
+    for k in range(0, len(state), LANES):
+        store(search.snapshots, place * len(state) + k, load(state, k))
+    search.node.qp.tally.work += len(state) // 4
+
+
+@inlined
+def _restore(search: Search, depth: int) -> None:
+    state, place = search.node.qp.state, depth % len(search.snapshot_depth)
+    if search.snapshot_depth[place] != depth:
+        restart(search.node.qp)
+        return
+    for k in range(0, len(state), LANES):
+        store(state, k, load(search.snapshots, place * len(state) + k))

@@ -1,0 +1,81 @@
+"""Split a problem that is too large to search, for a bound.
+
+Leaving out the rows between groups is a relaxation, so the groups' bounds add up to a valid one.
+"""
+
+import math
+from collections.abc import Iterator
+from contextlib import closing
+from dataclasses import replace
+
+import numpy as np
+
+from models.arrays import Ints
+from models.continuous.build import renumbered
+from models.continuous.problem import NOBODY, Problem
+from solvers.continuous.native.job import MILLISECOND, Activity, Job
+from solvers.continuous.native.proof import prove
+
+GROUP_SIZE = 20
+GROUP_WORK = 6 * MILLISECOND
+
+
+def bound_by_subgroups(job: Job) -> Activity:
+    total = 0.0
+    for members in _groups(job):
+        rows = np.unique(np.concatenate([_rows_of(job, who) for who in members]))
+        problem = _restricted(job.problem, members, rows)
+        part, work = Job(problem, job.gap, problem.holding_course()), MILLISECOND
+        if not part.is_settled:
+            with closing(prove(part)) as proof:
+                for spent in proof:
+                    work += spent
+                    if work > GROUP_WORK:
+                        break
+        total += math.inf if part.is_infeasible else part.bound
+        job.bound = max(job.bound, min(total, job.best.ceiling))
+        yield work
+
+
+def _groups(job: Job) -> Iterator[Ints]:
+    """Disjoint groups, each grown by the aircraft that has most conflicts with its members."""
+    rows, count = job.problem.encounters, len(job.problem)
+    in_conflict = job.model.obstacles["in_conflict"][count : count + len(rows)].copy()
+    # Among equals, take the aircraft with most conflicts of all.
+    appeal = _conflicts(job.problem, np.flatnonzero(in_conflict)) / (len(rows) + 1)
+    for first in range(0, count, GROUP_SIZE):
+        members, links = np.empty(min(GROUP_SIZE, count - first), np.int64), appeal.copy()
+        for k in range(len(members)):
+            members[k] = who = int(links.argmax())
+            theirs = _rows_of(job, who)
+            links += _conflicts(job.problem, theirs[in_conflict[theirs]])
+            links[who] = appeal[who] = -math.inf
+        yield np.sort(members)
+
+
+def _rows_of(job: Job, who: int) -> Ints:
+    """The encounters that an aircraft is party to."""
+    model = job.model
+    rows = model.involved[model.involved_from[who] : model.involved_from[who + 1]] - len(
+        job.problem
+    )
+    return rows[(rows >= 0) & (rows < len(job.problem.encounters))]
+
+
+def _conflicts(problem: Problem, rows: Ints) -> Ints:
+    """How many of these encounters each aircraft is party to."""
+    parties = np.concatenate([problem.encounters.first[rows], problem.encounters.second[rows]])
+    return np.bincount(parties[parties != NOBODY], minlength=len(problem))
+
+
+def _restricted(problem: Problem, members: Ints, rows: Ints) -> Problem:
+    first, second = problem.encounters.first[rows], problem.encounters.second[rows]
+    rows = rows[np.isin(first, members) & (np.isin(second, members) | (second == NOBODY))]
+    barriers = problem.barriers.take(np.isin(problem.barriers.aircraft, members))
+    names = ("speed_kt", "weight", "max_left_rad", "max_right_rad", "min_ratio", "max_ratio")
+    return replace(
+        problem,
+        **{name: getattr(problem, name)[members] for name in names},
+        encounters=renumbered(problem.encounters.take(rows), members),
+        barriers=replace(barriers, aircraft=np.searchsorted(members, barriers.aircraft)),
+    )

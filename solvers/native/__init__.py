@@ -1,6 +1,0 @@
-"""The compiled exact search for the least `deviation`. See docs/engine.md.
-
-Python: backend, partial -> engine -> proof, heuristics, subgroups -> job -> kernels.
-Kernels: search -> branching, moves, polish -> node -> pieces, quadratic -> model; and beside them
-filling, scope, neighbourhoods and jostling. compile, jit, lanes, plane and chance serve them all.
-"""
