@@ -6,9 +6,13 @@ from pydantic import Field, StrictBool, model_validator
 
 from models.arrays import Floats
 from models.geometry.frames import frame_for
-from models.schema.base import FieldError, Located, Name, Number, Position, Wire
+from models.schema.base import FieldError, Located, Name, Number, Position, Wire, is_absent
 
 MAX_SPEED_KT = 5000
+LEAST_SPEED_KT = 0.001
+MAX_WAYPOINTS = 200
+# Nearer than this, a position gives no direction.
+SAME_POSITION_NM = 0.001
 Speeds = TypeVar("Speeds", float, Floats)
 
 
@@ -61,6 +65,26 @@ DEFAULT_LIMITS = Limits.model_construct(
 )
 
 
+class Waypoint(Position):
+    """A point of a route."""
+
+    name: Name | None = Field(None, description="What instructions call it.", exclude_if=is_absent)
+    altitude_ft: Number | None = Field(
+        None,
+        ge=-5000,
+        le=200_000,
+        description="Reached here, feet, on a steady gradient from the last one given or from now.",
+        exclude_if=is_absent,
+    )
+    speed_kt: Number | None = Field(
+        None,
+        ge=LEAST_SPEED_KT,
+        le=MAX_SPEED_KT,
+        description="Ground speed from here on, knots.",
+        exclude_if=is_absent,
+    )
+
+
 class Aircraft(Located):
     """One aircraft's state at time 0."""
 
@@ -70,9 +94,11 @@ class Aircraft(Located):
         ge=-360,
         le=360,
         description="Track over the ground, compass degrees. `heading_deg` is accepted for it. "
-        "With a `destination` it defaults to direct.",
+        "With a `destination` or a `route` it defaults to direct.",
     )
-    speed_kt: Number = Field(ge=0.001, le=MAX_SPEED_KT, description="Ground speed, knots.")
+    speed_kt: Number = Field(
+        ge=0, le=MAX_SPEED_KT, description="Ground speed, knots. 0, with `fixed`, is hovering."
+    )
     altitude_ft: Number | None = Field(
         None, ge=-5000, le=200_000, description="Altitude, feet. Give every aircraft one, or none."
     )
@@ -84,6 +110,13 @@ class Aircraft(Located):
     )
     destination: Position | None = Field(
         None, description="The position to return to after a manoeuvre."
+    )
+    route: list[Waypoint] | None = Field(
+        None,
+        min_length=1,
+        max_length=MAX_WAYPOINTS,
+        description="Waypoints, flown in order. The flight ends at the last.",
+        exclude_if=is_absent,
     )
     fixed: StrictBool = Field(False, description="True if the aircraft may not manoeuvre.")
     weight: Number = Field(
@@ -106,19 +139,48 @@ class Aircraft(Located):
                 raise FieldError("needs altitude_ft", "vertical_rate_fpm")
             if self.cleared_altitude_ft is not None:
                 raise FieldError("needs altitude_ft", "cleared_altitude_ft")
-        if self.destination is not None:
+        self._check_speed()
+        if self.route is not None:
+            self._check_route(self.route)
+        elif self.destination is not None:
             direct_deg = self._direct_track(self.destination)
             if self.track_deg is None:
                 self.track_deg = direct_deg
         if self.track_deg is None:
-            raise FieldError("missing: give a track or a destination", "track_deg")
+            raise FieldError("missing: give a track, a destination or a route", "track_deg")
         return self
+
+    def _check_speed(self) -> None:
+        if self.speed_kt >= LEAST_SPEED_KT:
+            return
+        if self.speed_kt or not self.fixed:
+            message = f"must be at least {LEAST_SPEED_KT}, or 0 with `fixed` for one that hovers"
+            raise FieldError(message, "speed_kt")
+        if self.route is not None or self.destination is not None:
+            raise FieldError("is 0, so the aircraft can have no route or destination", "speed_kt")
+        self.track_deg = self.track_deg or 0.0
+
+    def _check_route(self, route: list[Waypoint]) -> None:
+        if self.destination is not None:
+            raise FieldError("give a route or a destination, not both", "route")
+        for number, waypoint in enumerate(route):
+            if waypoint.geographic != self.geographic:
+                raise FieldError("must be in the same frame as the aircraft", "route", number)
+            if waypoint.altitude_ft is not None and self.altitude_ft is None:
+                raise FieldError("needs the aircraft's altitude_ft", "route", number, "altitude_ft")
+        frame = frame_for(self.geographic)
+        courses = (frame.course(self.point, waypoint.point) for waypoint in route)
+        first = next((one for one in courses if one.distance_nm >= SAME_POSITION_NM), None)
+        if first is None:
+            raise FieldError("leads nowhere: every waypoint is where the aircraft is", "route")
+        if self.track_deg is None:
+            self.track_deg = float(first.departure_deg)
 
     def _direct_track(self, destination: Position) -> float:
         if destination.geographic != self.geographic:
             raise FieldError("must be in the same frame as the aircraft", "destination")
         course = frame_for(self.geographic).course(self.point, destination.point)
-        if course.distance_nm < 0.001:
+        if course.distance_nm < SAME_POSITION_NM:
             raise FieldError("is where the aircraft already is", "destination")
         return float(course.departure_deg)
 

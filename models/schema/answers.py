@@ -4,7 +4,7 @@ from typing import Any, Literal
 
 from pydantic import Field, model_validator
 
-from models.schema.aircraft import MAX_SPEED_KT, with_heading_as_track
+from models.schema.aircraft import MAX_SPEED_KT, MAX_WAYPOINTS, with_heading_as_track
 from models.schema.base import Name, Number, PathPoint, Wire, is_absent
 from models.schema.scenario import ObjectiveName, Passing, Scenario, Settings
 
@@ -22,6 +22,15 @@ class Conflict(Wire):
     )
     closest_s: float = Field(description="Time of the closest approach, seconds.")
     distance_nm: float = Field(description="Horizontal distance at the closest approach, NM.")
+
+
+class Postponed(Conflict):
+    """A conflict or zone entry that a plan only moves past the look-ahead."""
+
+    aircraft: list[str] = Field(description="The two ids, in input order, or one for a zone.")
+    zone: str | None = Field(
+        None, description="The zone's id. `distance_nm` is then 0.", exclude_if=is_absent
+    )
 
 
 class ZoneEntry(Wire):
@@ -62,6 +71,13 @@ class ProposedManeuver(Wire):
     resume_s: Number | None = Field(
         None, ge=0, le=1e15, description="When the aircraft turns back, seconds."
     )
+    resume_waypoint: int | None = Field(
+        None,
+        ge=0,
+        lt=MAX_WAYPOINTS,
+        description="The waypoint at which it rejoins its route, from 0. Default: the first that "
+        "is still ahead.",
+    )
     delay_s: Number | None = Field(None, description="Seconds. Accepted, and not judged.")
 
     @model_validator(mode="before")
@@ -79,15 +95,20 @@ class Maneuver(Wire):
     turn_deg: float = Field(description="Turn, degrees, right positive.")
     speed_change_kt: float = Field(description="Speed change, knots.")
     avoids: list[str] = Field(description="The aircraft and zones that this change keeps clear of.")
-    instruction: str = Field(description="A rounded reading of the figures.")
+    instruction: str = Field(description="The figures in words, good to 0.01 NM.")
     path: list[PathPoint] | None = Field(
         None,
         description="Timed points, arcs within 0.005 NM. Present with a control circle, "
-        "a destination or dynamics.",
+        "a destination, a route or dynamics.",
         exclude_if=is_absent,
     )
     resume_s: float | None = Field(
         None, description="When the aircraft turns back, seconds.", exclude_if=is_absent
+    )
+    resume_waypoint: int | None = Field(
+        None,
+        description="The waypoint at which it rejoins its route, from 0.",
+        exclude_if=is_absent,
     )
     delay_s: float | None = Field(
         None, description="Arrival minus planned arrival, seconds.", exclude_if=is_absent
@@ -126,6 +147,10 @@ class Resolution(Wire):
     zone_entries: list[ZoneEntry] = Field(description="Zone entries before any manoeuvre.")
     maneuvers: list[Maneuver] = Field(description="The aircraft that change, in input order.")
     unresolved: list[Unresolved] = Field(description="What the plan leaves in conflict.")
+    postponed: list[Postponed] = Field(
+        default_factory=list,
+        description="What the plan only moves past the look-ahead. `in_full` forbids that.",
+    )
     passing: list[Passing] = Field(description="The side on which each resolved pair passes.")
     min_separation_nm: float | None = Field(
         description="Least horizontal distance under the plan between aircraft that are not "

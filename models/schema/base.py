@@ -114,6 +114,13 @@ class PathPoint(Position):
         None, ge=-1e9, le=1e9, description="NM north of the origin.", exclude_if=is_absent
     )
     t_s: Number = Field(ge=-1e15, le=1e15, description="Time at this point, seconds.")
+    altitude_ft: Number | None = Field(
+        None,
+        ge=-1e9,
+        le=1e9,
+        description="Altitude, feet, where the scenario has altitudes.",
+        exclude_if=is_absent,
+    )
 
 
 def coordinates(point: complex, geographic: bool) -> dict[str, Any]:

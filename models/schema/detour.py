@@ -111,6 +111,9 @@ class DetourRequest(Wire):
     def _check_tracks(self) -> None:
         """A route is one straight line, so it cannot follow a track to somewhere else."""
         for index, plane in enumerate(self.aircraft):
+            if plane.route is not None:
+                message = "detours cannot model a route: give a track or a destination"
+                raise FieldError(message, "aircraft", index, "route")
             if plane.destination is None or plane.track_deg is None:
                 continue
             direct_deg = float(track_of(plane.destination.point - plane.point))

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, StrictBool, model_validator
 
 from models.schema.aircraft import DEFAULT_LIMITS, Aircraft, Limits
 from models.schema.airspace import ControlCircle, Separation, Zone
@@ -51,6 +51,11 @@ class Settings(Wire):
         le=1e6,
         description="Separation must hold from 0 to this time, seconds. Default: for ever when "
         "planar, 600 when geographic (at most 1800).",
+    )
+    in_full: StrictBool = Field(
+        False,
+        description="If true, a conflict or zone entry that starts within the look-ahead is "
+        "resolved for good, not moved past it.",
     )
     limits: Limits = Field(default_factory=Limits, description="Limits for every aircraft.")
     allow: list[Control] = Field(
@@ -146,8 +151,10 @@ class Scenario(Settings):
         if self.objective != "delay" or self.control_circle:
             return
         for index, plane in enumerate(self.aircraft):
-            if plane.destination is None and not plane.fixed:
-                message = "missing: the delay objective needs destinations or a control_circle"
+            if plane.destination is None and plane.route is None and not plane.fixed:
+                message = (
+                    "missing: the delay objective needs destinations, routes or a control_circle"
+                )
                 raise FieldError(message, "aircraft", index, "destination")
 
     def _check_passing(self) -> None:

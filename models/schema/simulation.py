@@ -36,7 +36,7 @@ class SimulationRequest(Scenario):
     aircraft: list[EnteringAircraft] = Field(  # type: ignore[assignment]
         default_factory=list,
         max_length=MAX_FLIGHTS,
-        description="The flights. Each leaves at its `destination`.",
+        description="The flights. Each leaves at its `destination`, or at the end of its `route`.",
     )
     random_entries: RandomEntries | None = Field(None, description="Seeded random flights.")
     duration_s: Number | None = Field(
@@ -82,7 +82,7 @@ class Advice(Wire):
     track_deg: float = Field(description="The new track, compass degrees.")
     speed_kt: float = Field(description="The new ground speed, knots.")
     avoids: list[str] = Field(description="The aircraft and zones that it keeps clear of.")
-    instruction: str = Field(description="A rounded reading of the figures.")
+    instruction: str = Field(description="The figures in words.")
 
 
 class SimulatedFlight(Wire):
