@@ -1,7 +1,9 @@
 """Users' text, counts and distances, as they are shown."""
 
 import math
-from collections.abc import Sized
+from collections.abc import Sequence, Sized
+
+NAMES_LISTED = 5
 
 
 def printable(text: str) -> str:
@@ -18,6 +20,11 @@ def rounded_down(distance_nm: float, decimals: int) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
+
+
+def listed(names: Sequence[str]) -> str:
+    more = len(names) - NAMES_LISTED
+    return ", ".join(names[:NAMES_LISTED]) + (f" and {more} more" if more > 0 else "")
 
 
 def trouble(conflicts: Sized, zone_entries: Sized) -> str:

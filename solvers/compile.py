@@ -1,8 +1,10 @@
 """Get the compiled code ready. `python -m solvers.compile` does it ahead of time."""
 
+from models import candidates, flight, verifier
+from solvers import selection
 from solvers.continuous import native
 
-LIBRARIES = (native.LIBRARY,)
+LIBRARIES = tuple(each.LIBRARY for each in (native, flight, verifier, candidates, selection))
 
 
 def is_compiled() -> bool:

@@ -7,8 +7,8 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Circle
 
 from app.plots.figure import BLUE, ORANGE, label, new_figure, save
+from models.flight.polyline import Polyline
 from models.geometry.frames import PLANE
-from models.paths.polyline import Polyline
 from models.schema.crossing import CrossingAnswer, CrossingRequest, StreamFlight
 
 COLOURS = {1: BLUE, 2: ORANGE}

@@ -9,8 +9,8 @@ from matplotlib.patches import Circle
 from app.plots.figure import BLUE, GREEN, GREY, INK, ORANGE, RED, label, new_figure, save
 from models.detours.encounter import Encounter
 from models.detours.verdict import nearest_over_time
+from models.flight.polyline import Polyline
 from models.geometry.frames import PLANE
-from models.paths.polyline import Polyline
 from models.schema.detour import Detour, DetourAnswer, DetourRequest
 
 COLOURS = {"dubins": BLUE, "3hc": ORANGE, "curve": GREEN}

@@ -7,9 +7,9 @@ from matplotlib.axes import Axes
 
 from app.plots.figure import BLUE, GREEN, GREY, INK, ORANGE, RED, label, new_figure, save
 from app.plots.traffic import draw_airspace
+from models.flight.polyline import Polyline
 from models.geometry.chart import Chart
 from models.geometry.frames import frame_for
-from models.paths.polyline import Polyline
 from models.schema.simulation import Simulation, SimulationRequest
 from solvers.simulation.history import least_distances_nm
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -12,32 +12,53 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from app.plots.figure import BLUE, GREEN, GREY, INK, ORANGE, RED, label, new_figure, save
-from models.arrays import Complexes
+from models.arrays import Complexes, Ints
+from models.flight.trajectory import Trajectories
 from models.geometry.chart import Chart
-from models.geometry.zones import zone_name
+from models.geometry.zones import Zones
 from models.schema.scenario import Scenario
 from models.text import trouble
 from models.traffic.fleet import Fleet
-from models.verifier.flown import Flown
 from models.verifier.plan import AnyManeuver, read_plan
-from models.verifier.survey import Survey, survey
+from models.verifier.report import SeparationReport
+from models.verifier.rule import SeparationRule
+from models.verifier.verdict import traffic_of
 
-SAMPLES = 200
+SAMPLES = 1600
+DRAWN_GEODESIC_NM = 10.0
 MOST_LABELS = 60
 MOST_PAIR_CURVES = 150
 QUIET_SPAN_S = 600.0
 LONGEST_SPAN_S = 7200.0
 
 
+class View(NamedTuple):
+    """Everyone's trajectories, and what the verifier finds in them."""
+
+    fleet: Fleet
+    flown: Trajectories
+    found: SeparationReport
+
+    @classmethod
+    def of(cls, fleet: Fleet, who: Ints | None = None, flown: Trajectories | None = None) -> "View":
+        traffic = traffic_of(fleet)
+        if who is not None and flown is not None:
+            traffic.replace(who, flown)
+        return cls(fleet, traffic.trajectories, traffic.report(find_least=False))
+
+    @property
+    def trouble(self) -> str:
+        entries = [pair for pair in self.found.losses if pair[1] < 0]
+        return trouble(self.found.losses.keys() - entries, entries)
+
+
 def plot_conflicts(scenario: Scenario, file: Path) -> None:
-    fleet = Fleet.of(scenario)
-    unchanged = Flown(fleet, fleet.holding_course())
-    before = survey(unchanged)
+    before = View.of(Fleet.of(scenario))
     figure = new_figure(7.5, 7.5)
     axes = figure.subplots()
-    _draw_map(axes, unchanged, before, _span_s(unchanged, before), set())
-    axes.set_title(trouble(before.losses, before.intrusions))
-    _legend(figure, with_plan=False)
+    _draw_map(axes, before, _span_s(before, before.found), set())
+    axes.set_title(before.trouble)
+    _legend(figure, before.fleet, with_plan=False)
     save(figure, file)
 
 
@@ -45,74 +66,94 @@ def plot_plan(
     scenario: Scenario, maneuvers: Sequence[AnyManeuver], file: Path, status: str | None = None
 ) -> None:
     fleet = Fleet.of(scenario)
-    unchanged = Flown(fleet, fleet.holding_course())
-    flown = read_plan(fleet, maneuvers).readings[-1]
-    before, after = survey(unchanged), survey(flown)
-    span_s = _span_s(flown, before.merged(after))
-    names = {maneuver.id for maneuver in maneuvers}
-    moved = {index for index, name in enumerate(fleet.ids) if name in names}
+    plan = read_plan(fleet, maneuvers)
+    before, after = View.of(fleet), View.of(fleet, plan.who, plan.readings[-1])
+    both = SeparationReport.worst([before.found, after.found])
+    span_s = _span_s(after, both)
     figure = new_figure(12, 8.6)
     panels = figure.subplot_mosaic([["before", "after"], ["time", "time"]], height_ratios=[3, 1])
     panels["after"].sharex(panels["before"])
     panels["after"].sharey(panels["before"])
-    _draw_map(panels["before"], unchanged, before, span_s, set())
-    _draw_map(panels["after"], flown, after, span_s, moved)
-    panels["before"].set_title(f"Before: {trouble(before.losses, before.intrusions)}")
-    panels["after"].set_title(
-        f"After: {trouble(after.losses, after.intrusions)}" + (f" ({status})" if status else "")
-    )
-    _draw_distances(panels["time"], unchanged, flown, before.merged(after), span_s)
-    _legend(figure, with_plan=True)
+    _draw_map(panels["before"], before, span_s, set())
+    _draw_map(panels["after"], after, span_s, set(plan.who.tolist()))
+    panels["before"].set_title(f"Before: {before.trouble}")
+    panels["after"].set_title(f"After: {after.trouble}" + (f" ({status})" if status else ""))
+    _draw_distances(panels["time"], before, after, both, span_s)
+    _legend(figure, fleet, with_plan=True)
     save(figure, file)
 
 
-def _span_s(flown: Flown, found: Survey) -> float:
+def _span_s(view: View, found: SeparationReport) -> float:
     """Long enough to show every close pass and every return."""
-    times_s = [loss.closest_s for loss in found.losses.values()]
-    times_s += [entry.start_s for entry in found.intrusions.values()]
+    times_s, horizon_s = [loss.closest_s for loss in found.losses.values()], view.fleet.horizon_s
     span_s = 2 * float(np.median(times_s)) if times_s else QUIET_SPAN_S
     span_s = min(max(span_s, 1.1 * max(times_s, default=0), 120), LONGEST_SPAN_S)
-    arrivals_s = flown.end_s[np.isfinite(flown.end_s)]
-    span_s = flown.fleet.horizon_s if flown.fleet.horizon_s <= 3 * span_s else span_s
+    arrivals_s = view.flown.end_s[np.isfinite(view.flown.end_s)]
+    span_s = horizon_s if horizon_s <= 3 * span_s else span_s
     return max(span_s, min(float(arrivals_s.max(initial=0)), LONGEST_SPAN_S))
 
 
-def _draw_map(axes: Axes, flown: Flown, found: Survey, span_s: float, moved: set[int]) -> None:
-    fleet = flown.fleet
+def _tracks(chart: Chart, flown: Trajectories, span_s: float) -> list[Complexes]:
+    starts, _, states = flown.chords(span_s, longest_nm=DRAWN_GEODESIC_NM)
+    return [chart.place(line[None])[0] for line in np.split(states.position, starts[1:-1])][
+        : len(flown)
+    ]
+
+
+def _draw_map(axes: Axes, view: View, span_s: float, moved: set[int]) -> None:
+    fleet = view.fleet
     chart, everyone = Chart.around(fleet.frame, fleet.position), np.arange(len(fleet))
-    time_s = np.linspace(0, span_s, SAMPLES if flown.trajectories else 12)
-    tracks = chart.place(flown.positions(everyone, time_s))
-    tracks[time_s > flown.end_s[:, None] + 1e-6] = np.nan
-    involved = moved | {index for pair in found.losses for index in pair}
-    involved |= {index for index, _ in found.intrusions}
+    involved = moved | {index for pair in view.found.losses for index in pair if index >= 0}
     if moved:
-        original = Flown(fleet, fleet.holding_course()).positions(np.array(sorted(moved)), time_s)
-        _lines(axes, chart.place(original), colors=GREY, linewidths=0.7, linestyles="dotted")
+        original = _tracks(chart, fleet.unchanged.take(np.array(sorted(moved))), span_s)
+        _lines(axes, original, colors=GREY, linewidths=0.7, linestyles="dotted")
     colours = [BLUE if k in moved else RED if k in involved else GREY for k in everyone]
-    _lines(axes, tracks, colors=colours, linewidths=1.1)
+    _lines(axes, _tracks(chart, view.flown, span_s), colors=colours, linewidths=1.1)
     start = chart.place(fleet.position)
     axes.scatter(
         start.real, start.imag, s=16 if len(fleet) < 200 else 3, c=colours or INK, zorder=3
     )
-    labelled = everyone if len(fleet) <= MOST_LABELS else sorted(involved)[:MOST_LABELS]
+    labelled = everyone.tolist() if len(fleet) <= MOST_LABELS else sorted(involved)[:MOST_LABELS]
     for index in labelled:
         spot = (start[index].real, start[index].imag)
         axes.annotate(label(fleet.ids[index]), spot, (4, 4), textcoords="offset points", size=8)
-    _draw_passes(axes, chart, flown, found, moved, span_s)
+    _draw_waypoints(axes, chart, fleet, labelled, span_s)
+    _draw_passes(axes, chart, view, moved, span_s)
     draw_airspace(axes, chart, fleet.scenario)
 
 
-def _draw_passes(
-    axes: Axes, chart: Chart, flown: Flown, found: Survey, moved: set[int], span_s: float
-) -> None:
+def _draw_waypoints(axes: Axes, chart: Chart, fleet: Fleet, who: list[int], span_s: float) -> None:
+    names = {
+        complex(chart.place(np.array(waypoint.point))): waypoint.name
+        for index in who
+        for waypoint, due_s in zip(
+            fleet.scenario.aircraft[index].route or (), fleet.route_of(index)["due_s"], strict=False
+        )
+        if due_s <= span_s + 1
+    }
+    spots = np.array(list(names), complex)
+    axes.plot(spots.real, spots.imag, "^", color=INK, fillstyle="none", markersize=5, linestyle="")
+    for spot, name in names.items() if len(names) <= MOST_LABELS else ():
+        if name:
+            place = (spot.real, spot.imag)
+            axes.annotate(
+                label(name), place, (4, -9), textcoords="offset points", size=7, color=GREY
+            )
+
+
+def _draw_passes(axes: Axes, chart: Chart, view: View, moved: set[int], span_s: float) -> None:
     """Rings of half the minimum round both at their closest. They overlap in a conflict."""
-    for pair, time_s in found.tight.items():
-        if time_s > span_s or not (pair in found.losses or moved.intersection(pair)):
+    for pair, found in view.found.passes.items():
+        if (
+            pair[1] < 0
+            or found.closest_s > span_s
+            or not (found.is_loss or moved.intersection(pair))
+        ):
             continue
-        spots = flown.positions(np.array(pair), np.array([time_s]))[:, 0]
-        rings = np.array([chart.circle(spot, flown.fleet.separation_nm / 2) for spot in spots])
-        _lines(axes, rings, colors=RED if pair in found.losses else GREEN, linewidths=1, zorder=4)
-        if pair in found.losses:
+        spots = view.flown.at(np.array(pair), found.closest_s).position
+        rings = [chart.circle(spot, view.fleet.separation_nm / 2) for spot in spots]
+        _lines(axes, rings, colors=RED if found.is_loss else GREEN, linewidths=1, zorder=4)
+        if found.is_loss:
             spot = chart.place(spots)[0]
             axes.plot(spot.real, spot.imag, "x", color=INK, markersize=5, zorder=5)
 
@@ -122,7 +163,7 @@ def draw_airspace(axes: Axes, chart: Chart, scenario: Scenario) -> None:
     for number, zone in enumerate(scenario.zones):
         edge = chart.zone(zone)
         axes.fill(edge.real, edge.imag, facecolor=f"{ORANGE}33", edgecolor=ORANGE, hatch="//")
-        name = label(zone_name(scenario.zones, number))
+        name = label(Zones(scenario.zones).name(number))
         axes.text(edge.real.mean(), edge.imag.mean(), name, ha="center", va="center", size=8)
     if circle := scenario.control_circle:
         edge = chart.circle(complex(circle.x_nm, circle.y_nm), circle.radius_nm)
@@ -145,21 +186,25 @@ def _pad_thin_extent(axes: Axes, aspect: float) -> None:
     axes.autoscale_view()
 
 
-def _lines(axes: Axes, points: Complexes, **style: Any) -> None:
-    segments = np.stack([points.real, points.imag], axis=-1)
-    axes.add_collection(LineCollection(list(segments), **style))
+def _lines(axes: Axes, lines: Sequence[Complexes], **style: Any) -> None:
+    segments = [np.column_stack([line.real, line.imag]) for line in lines]
+    axes.add_collection(LineCollection(segments, **style))
 
 
-def _draw_distances(axes: Axes, before: Flown, after: Flown, found: Survey, span_s: float) -> None:
-    fleet = before.fleet
-    time_s = np.linspace(0, span_s, 8 * SAMPLES)
-    for pair in [*found.losses, *found.tight.keys() - found.losses.keys()][:MOST_PAIR_CURVES]:
-        who = np.array(pair)
-        heights = [fleet.levels.at(time_s, who[k : k + 1]) for k in (0, 1)]
-        level = np.abs(heights[0] - heights[1]) < fleet.levels.minimum_ft
-        for flown, colour, style in ((before, RED, "dashed"), (after, BLUE, "solid")):
-            distance_nm = fleet.frame.course(*flown.positions(who, time_s)).distance_nm
-            shown = np.where(level & (time_s <= flown.end_s[who].min()), distance_nm, math.nan)
+def _draw_distances(
+    axes: Axes, before: View, after: View, found: SeparationReport, span_s: float
+) -> None:
+    fleet, time_s = before.fleet, np.linspace(0, span_s, SAMPLES)
+    minimum_ft = SeparationRule.of(fleet.scenario.separation).vertical_ft
+    pairs = sorted(
+        (p for p in found.passes if p[1] >= 0), key=lambda p: not found.passes[p].is_loss
+    )
+    for pair in pairs[:MOST_PAIR_CURVES]:
+        for view, colour, style in ((before, RED, "dashed"), (after, BLUE, "solid")):
+            states = view.flown.at(np.array(pair)[:, None], time_s)
+            counts = np.abs(np.diff(states.altitude_ft, axis=0)[0]) < minimum_ft
+            counts &= time_s <= view.flown.end_s[list(pair)].min()
+            shown = np.where(counts, fleet.frame.course(*states.position).distance_nm, math.nan)
             axes.plot(time_s, shown, color=colour, linestyle=style, linewidth=0.9)
     axes.axhline(fleet.separation_nm, color=INK, linewidth=0.8)
     axes.set(xlim=(0, span_s), ylim=(0, 3 * fleet.separation_nm), xlabel="time, s")
@@ -167,7 +212,7 @@ def _draw_distances(axes: Axes, before: Flown, after: Flown, found: Survey, span
     axes.set_title("Distance of each close pair: dashed before, solid after", size=10)
 
 
-def _legend(figure: Figure, with_plan: bool) -> None:
+def _legend(figure: Figure, fleet: Fleet, with_plan: bool) -> None:
     handles = [
         Line2D([], [], color=GREY, marker="o", markersize=4, label="clear, from its start"),
         Line2D([], [], color=RED, label="in conflict"),
@@ -179,4 +224,14 @@ def _legend(figure: Figure, with_plan: bool) -> None:
             Line2D([], [], color=BLUE, label="manoeuvring"),
             Line2D([], [], color=GREEN, label="passing at the minimum", **ring),
         ]
-    figure.legend(handles=handles, loc="outside lower center", ncols=5, frameon=False, fontsize=9)
+    if fleet.has_route.any():
+        handles.append(
+            Line2D([], [], color=INK, marker="^", fillstyle="none", linestyle="", label="waypoint")
+        )
+    figure.legend(
+        handles=handles,
+        loc="outside lower center",
+        ncols=6 if with_plan else 4,
+        frameon=False,
+        fontsize=9,
+    )

@@ -1,7 +1,7 @@
 """How kernels are compiled and cached.
 
 Kernels allocate nothing and count no references: Python hands them all their arrays. They use no
-function or constant from outside their `Library`, because the cache watches only its sources.
+function from outside their `Library`, because the cache watches only its sources.
 """
 
 from collections.abc import Callable

@@ -1,163 +1,247 @@
 """Assemble the problem for a group of a fleet's aircraft."""
 
-from collections.abc import Mapping
-from dataclasses import replace
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property, reduce
 
 import numpy as np
 
+from models import deadline as clock
 from models.arrays import Bools, Floats, Ints
 from models.continuous.barriers import polygon_barriers
-from models.continuous.encounters import circle_encounters, pair_encounters
+from models.continuous.encounters import circle_encounters, pair_encounters, widened
+from models.continuous.levels import Levels, Windows
 from models.continuous.problem import NOBODY, Barriers, Encounters, Plan, Problem, Recovery
 from models.geometry.frames import to_local
-from models.geometry.straight import ROUNDING_NM
-from models.geometry.zones import CHART_STRETCH, distance_outside_nm
+from models.geometry.straight import ROUNDING_NM, Straight
 from models.schema.scenario import Scenario
 from models.traffic.fleet import Fleet
-from models.traffic.index import every_pair
-from models.traffic.levels import Windows
 from models.units import SECONDS_PER_HOUR, direction
+
+# Two aircraft by their places in the fleet, or an aircraft and zone z, which is written ~z.
+Pair = tuple[int, int]
 
 # Without a control circle or a better guess, aircraft turn back this far into their planned time.
 DEFAULT_RESUME_FRACTION = 2 / 3
-SIDES = {"left": 1, "right": -1}
+# So many geographic encounters are worked out between two looks at the clock.
+BLOCK = 1000
 
 
 def whole_problem(scenario: Scenario) -> Problem:
     """All aircraft at once, less the pairs and zones that nothing can put right."""
+    from models.verifier.verdict import traffic_of
+
     fleet = Fleet.of(scenario)
-    return group_problem(fleet, np.arange(len(fleet)), np.ones(len(fleet), complex))
+    conflicts = traffic_of(fleet).report(find_least=False).losses
+    group = GroupModel(fleet, np.arange(len(fleet)), conflicts.keys() if scenario.in_full else ())
+    inside = {pair for pair, loss in conflicts.items() if loss.at_once}
+    zones = dict.fromkeys(sorted(group.zones_in_reach() - inside), 0.0)
+    group = replace(group, zone_margins_nm=zones, sides=sides_to_keep(fleet, conflicts))
+    return group.problem(np.ones(len(fleet), complex))
 
 
-def group_problem(
-    fleet: Fleet,
-    members: Ints,
-    plan: Plan,
-    extra: Encounters | None = None,
-    zone_margins_nm: Mapping[tuple[int, int], float] | None = None,
-    resume_s: Floats | None = None,
-) -> Problem:
-    """`members` is sorted. `plan`, `resume_s` and `extra` number aircraft as the fleet does.
+def sides_to_keep(fleet: Fleet, conflicts: Collection[Pair]) -> dict[Pair, int]:
+    """From `passing`: 1 for left. A pair that is now separated on the other side is not sent across."""
+    if not fleet.scenario.passing:
+        return {}
+    index_of = {name: index for index, name in enumerate(fleet.ids)}
+    asked = {
+        (min(both), max(both)): 1 if given.side == "left" else -1
+        for given in fleet.scenario.passing
+        if (both := [index_of[name] for name in given.aircraft])
+    }
+    swings = lines_of(fleet, np.arange(len(fleet))).swings(np.array(list(asked))).tolist()
+    return {
+        pair: side
+        for (pair, side), swing in zip(asked.items(), swings, strict=True)
+        if pair in conflicts or side * swing >= -ROUNDING_NM
+    }
 
-    `zone_margins_nm` widens a zone for one aircraft, by (aircraft, zone).
-    """
-    encounters = _with_sides(fleet, pair_encounters(fleet, _windows(fleet, members), plan))
-    barriers = Barriers()
-    for number, zone in enumerate(fleet.scenario.zones):
-        who = _near_zone(fleet, members[fleet.movable[members]], number)
-        margin_nm = np.array([(zone_margins_nm or {}).get((k, number), 0) for k in who.tolist()])
-        if zone.points is None:
-            encounters = encounters.joined(
-                widened(circle_encounters(fleet, who, zone, plan), margin_nm)
+
+def lines_of(fleet: Fleet, who: Ints) -> Straight:
+    speed_nm_s = fleet.speed_kt[who] / SECONDS_PER_HOUR
+    return Straight(fleet.frame, fleet.position[who], fleet.track_deg[who], speed_nm_s)
+
+
+@dataclass(frozen=True)
+class GroupModel:
+    """The problem and its plans count aircraft by their places in `members`, which is sorted."""
+
+    fleet: Fleet
+    members: Ints
+    # Those that are kept apart beyond the look-ahead.
+    followed: Collection[Pair] = ()
+    # The zones that are in the model for each aircraft, and by how much each is widened.
+    zone_margins_nm: Mapping[Pair, float] = field(default_factory=dict)
+    sides: Mapping[Pair, int] = field(default_factory=dict)
+    # When each member is expected to turn back, for the `delay` objective. NaN if unknown.
+    resume_s: Floats | None = None
+
+    @cached_property
+    def lines(self) -> Straight:
+        return lines_of(self.fleet, self.members)
+
+    @cached_property
+    def levels(self) -> Levels:
+        return Levels.of(self.fleet.unchanged.take(self.members), self.fleet.scenario.separation)
+
+    @cached_property
+    def windows(self) -> Windows:
+        """Of the pairs that can meet, that can be steered, and that are separated now."""
+        fleet, members = self.fleet, self.members
+        places = np.arange(len(members))
+        first, second = np.nonzero(places[:, None] < places)
+        windows = self.windows_of(first, second)
+        first, second, position = windows.first, windows.second, self.lines.position
+        if fleet.frame.geographic:
+            point = fleet.frame.cartesian(position)
+            apart_nm = np.linalg.norm(point[first] - point[second], axis=1)
+            near = apart_nm < fleet.separation_nm
+            apart_nm[near] = fleet.frame.course(position[first[near]], position[second[near]])[2]
+        else:
+            apart_nm = np.abs(position[first] - position[second])
+        top_nm_s, movable = fleet.max_speed_kt[members] / SECONDS_PER_HOUR, fleet.movable[members]
+        wanted = movable[first] | movable[second]
+        if fleet.horizon_s < np.inf:
+            closing = np.maximum(top_nm_s[first] + top_nm_s[second], 1e-300)
+            wanted &= apart_nm - closing * windows.end_s < fleet.separation_nm
+        lost = (windows.start_s == 0) & (apart_nm < fleet.separation_nm - ROUNDING_NM)
+        if lost.any():
+            pair = first * len(members) + second
+            wanted &= ~np.isin(pair, pair[lost])
+        return windows.take(wanted)
+
+    def windows_of(self, first: Ints, second: Ints) -> Windows:
+        until_s: Floats | float = self.fleet.horizon_s
+        if self.followed and until_s < self.fleet.followed_s:
+            is_followed = self._by_pair(dict.fromkeys(self.followed, 1), first, second) > 0
+            until_s = np.where(is_followed, self.fleet.followed_s, until_s)
+        return self.levels.windows(first, second, until_s)
+
+    def zones_in_reach(self) -> set[Pair]:
+        fleet, who = self.fleet, self.members[self.fleet.movable[self.members]]
+        if not len(fleet.zones):
+            return set()
+        centres, radii_nm = fleet.zones.discs
+        point = fleet.frame.cartesian(fleet.position[who])
+        outside_nm = np.linalg.norm(point[:, None] - centres, axis=2) - radii_nm
+        reach_nm = fleet.max_speed_kt[who] / SECONDS_PER_HOUR * fleet.horizon_s
+        row, zone = np.nonzero(outside_nm < reach_nm[:, None])
+        return set(zip(who[row].tolist(), (~zone).tolist(), strict=True))
+
+    def problem(self, centre: Plan, deadline: float = np.inf) -> Problem:
+        """On the ellipsoid it is exact at the plan `centre`, and close near it."""
+        encounters = self.encounters(self.windows, centre, deadline)
+        if self.sides:
+            side = self._by_pair(self.sides, encounters.first, encounters.second)
+            encounters = replace(encounters, side=side)
+        circles, barriers = self.zone_rows(centre, deadline)
+        return self.limits_with(encounters.joined(circles) if circles else encounters, barriers)
+
+    def encounters(self, windows: Windows, centre: Plan, deadline: float = np.inf) -> Encounters:
+        step = BLOCK if self.fleet.frame.geographic else max(len(windows.first), 1)
+        blocks = []
+        for start in range(0, max(len(windows.first), 1), step):
+            block = windows.take(slice(start, start + step))
+            blocks.append(pair_encounters(self.lines, block, centre, self.fleet.separation_nm))
+            if start + step < len(windows.first):
+                clock.check(deadline)
+        return reduce(Encounters.joined, blocks)
+
+    def limits_with(self, encounters: Encounters, barriers: Barriers) -> Problem:
+        fleet, members = self.fleet, self.members
+        speed_kt, movable = fleet.speed_kt[members], fleet.movable[members]
+        moving_kt = np.where(movable, speed_kt, 1)  # one that hovers has no ratio
+        return Problem(
+            speed_kt=np.where(speed_kt > 0, speed_kt, 1),
+            weight=fleet.weight[members],
+            max_left_rad=np.radians(fleet.max_left_deg[members]),
+            max_right_rad=np.radians(fleet.max_right_deg[members]),
+            min_ratio=np.where(movable, fleet.min_speed_kt[members] / moving_kt, 1),
+            max_ratio=np.where(movable, fleet.max_speed_kt[members] / moving_kt, 1),
+            encounters=encounters,
+            barriers=barriers,
+            objective=fleet.scenario.objective,
+            recovery=self._recovery() if fleet.scenario.objective == "delay" else None,
+        )
+
+    def _by_pair(self, values: Mapping[Pair, int], first: Ints, second: Ints) -> Ints:
+        place = {index: k for k, index in enumerate(self.members.tolist())}
+        table = np.zeros((len(place), len(place)), np.int8)
+        for (one, other), value in values.items():
+            if one in place and other in place:
+                table[place[one], place[other]] = value
+        return table[first, second].astype(np.int64)
+
+    def zone_rows(self, centre: Plan, deadline: float) -> tuple[Encounters | None, Barriers]:
+        fleet, circles, barriers = self.fleet, [], Barriers()
+        for pair, margin_nm in self.zone_margins_nm.items():
+            (index, party), place = pair, int(np.searchsorted(self.members, pair[0]))
+            until_s = fleet.followed_s if pair in self.followed else fleet.horizon_s
+            until_s, zone = (
+                min(until_s, self.levels.steady_until_s[place]),
+                fleet.zones.given[~party],
             )
-            continue
-        for index, margin in zip(who.tolist(), margin_nm.tolist(), strict=True):
-            barriers = barriers.joined(polygon_barriers(fleet, index, zone, margin))
-    if extra is not None:
-        encounters = encounters.joined(extra)
-    return _problem(fleet, members, encounters, barriers, resume_s)
+            if until_s <= 0:
+                continue
+            if zone.points is None:
+                circles.append((place, zone.point, zone.radius_nm, until_s, margin_nm))
+                continue
+            clock.check(deadline)
+            corners = to_local(
+                fleet.frame, fleet.position[index], fleet.zones.outlines[~party].corners
+            )
+            flown_nm = self.lines.speed_nm_s[place] * until_s
+            ahead = direction(fleet.track_deg[index])
+            barriers = barriers.joined(
+                polygon_barriers(place, corners / ahead, flown_nm, margin_nm)
+            )
+        if not circles:
+            return None, barriers
+        who, middle, *figures = np.array(circles, complex).T
+        radius_nm, ends_s, margins_nm = (column.real.copy() for column in figures)
+        windows = Windows(
+            who.real.astype(np.int64), np.full(len(who), NOBODY), 0 * radius_nm, ends_s
+        )
+        rows = circle_encounters(self.lines, windows, centre, middle, radius_nm)
+        return widened(rows, margins_nm), barriers
+
+    def _recovery(self) -> Recovery:
+        fleet, members = self.fleet, self.members
+        position, ahead = fleet.position[members], direction(fleet.track_deg[members])
+        has_goal: Bools = fleet.has_goal[members]
+        goal = (
+            to_local(fleet.frame, position, np.where(has_goal, fleet.goal[members], position))
+            / ahead
+        )
+        planned_s = np.abs(goal) / np.maximum(self.lines.speed_nm_s, 1e-300)
+        known_s = np.full(len(members), np.nan) if self.resume_s is None else self.resume_s
+        circle = fleet.scenario.control_circle
+        return Recovery(
+            goal=goal,
+            planned_s=planned_s,
+            centre=(complex(circle.x_nm, circle.y_nm) - position) / ahead if circle else 0 * goal,
+            radius_nm=circle.radius_nm if circle else None,
+            resume_s=np.where(known_s < planned_s, known_s, DEFAULT_RESUME_FRACTION * planned_s),
+            at_top_speed=fleet.returns_at_top_speed,
+        )
 
 
 def problem_without_rows(fleet: Fleet) -> Problem:
     """The controls and the objective of a few aircraft: enough to tell which solvers are unfit."""
     controls = fleet.can_turn.astype(int) + fleet.can_change_speed
-    members = np.sort(np.argsort(-controls, kind="stable")[:2])
-    nobody, never = np.zeros(0, np.int64), np.zeros(0)
-    velocities = np.zeros((0, 2), complex)
-    rows = Encounters(
-        nobody, nobody, velocities[:, 0], velocities, velocities, never, never, never, nobody
-    )
-    return _problem(fleet, members, rows, Barriers(), None)
-
-
-def _problem(
-    fleet: Fleet, members: Ints, encounters: Encounters, barriers: Barriers, resume_s: Floats | None
-) -> Problem:
-    speed_kt = fleet.speed_kt[members]
-    wants_delay = fleet.scenario.objective == "delay"
-    return Problem(
-        speed_kt=speed_kt,
-        weight=fleet.weight[members],
-        max_left_rad=np.radians(fleet.max_left_deg[members]),
-        max_right_rad=np.radians(fleet.max_right_deg[members]),
-        min_ratio=fleet.min_speed_kt[members] / speed_kt,
-        max_ratio=fleet.max_speed_kt[members] / speed_kt,
-        encounters=renumbered(encounters, members),
-        barriers=replace(barriers, aircraft=np.searchsorted(members, barriers.aircraft)),
-        objective=fleet.scenario.objective,
-        recovery=_recovery(fleet, members, resume_s) if wants_delay else None,
+    group = GroupModel(fleet, np.sort(np.argsort(-controls, kind="stable")[:2]))
+    nobody, holding = np.zeros(0, np.int64), np.ones(len(group.members), complex)
+    return group.limits_with(
+        group.encounters(group.windows_of(nobody, nobody), holding), Barriers()
     )
 
 
 def renumbered(encounters: Encounters, members: Ints) -> Encounters:
-    """From the fleet's numbering to the group's."""
-    if not len(members) or members[-1] == len(members) - 1:
-        return encounters  # the two are the same
+    """From a problem's numbering to that of some of its aircraft."""
     second = np.searchsorted(members, encounters.second)
     return replace(
         encounters,
         first=np.searchsorted(members, encounters.first),
         second=np.where(encounters.second == NOBODY, NOBODY, second),
-    )
-
-
-def widened(encounters: Encounters, margin_nm: Floats | float) -> Encounters:
-    """The same rows with more distance, as far as each pair's start leaves room."""
-    room_nm = np.where(encounters.start_s == 0, np.abs(encounters.offset), np.inf)
-    return replace(encounters, distance_nm=np.minimum(encounters.distance_nm + margin_nm, room_nm))
-
-
-def _windows(fleet: Fleet, members: Ints) -> Windows:
-    """The windows of the pairs that can meet, that can be steered, and that are separated now."""
-    first, second = (members[half] for half in every_pair(len(members)))
-    windows = fleet.levels.windows(first, second, fleet.horizon_s)
-    first, second = windows.first, windows.second
-    apart_nm = np.abs(to_local(fleet.frame, fleet.position[first], fleet.position[second]))
-    closing = (fleet.max_speed_kt[first] + fleet.max_speed_kt[second]) / SECONDS_PER_HOUR
-    wanted = apart_nm - closing * windows.end_s < fleet.separation_nm
-    movable = fleet.movable
-    wanted &= movable[first] | movable[second]
-    lost = (windows.start_s == 0) & (apart_nm < fleet.separation_nm - ROUNDING_NM)
-    if lost.any():
-        pair = first * len(fleet) + second
-        wanted &= ~np.isin(pair, pair[lost])
-    return windows.take(wanted)
-
-
-def _with_sides(fleet: Fleet, encounters: Encounters) -> Encounters:
-    if not fleet.scenario.passing:
-        return encounters
-    sides = {frozenset(item.aircraft): SIDES[item.side] for item in fleet.scenario.passing}
-    pairs = zip(encounters.first.tolist(), encounters.second.tolist(), strict=True)
-    side = [sides.get(frozenset((fleet.ids[a], fleet.ids[b])), 0) for a, b in pairs]
-    sided = replace(encounters, side=np.array(side, np.int64))
-    # A pair that is now separated on the other side is not sent across to this one.
-    holding = np.ones(len(fleet), complex)
-    return replace(
-        sided, side=sided.side * (sided.satisfied(holding) | ~encounters.satisfied(holding))
-    )
-
-
-def _near_zone(fleet: Fleet, who: Ints, number: int) -> Ints:
-    """Those that start outside the zone and can reach it."""
-    outside_nm = distance_outside_nm(fleet.scenario.zones[number], fleet.position[who])
-    reach_nm = fleet.max_speed_kt[who] / SECONDS_PER_HOUR * fleet.zone_horizons_s[who]
-    near: Bools = (outside_nm >= -ROUNDING_NM) & (outside_nm < CHART_STRETCH * reach_nm)
-    return who[near]
-
-
-def _recovery(fleet: Fleet, members: Ints, resume_s: Floats | None) -> Recovery:
-    position, ahead = fleet.position[members], direction(fleet.track_deg[members])
-    goal = np.where(np.isnan(fleet.goal[members]), position, fleet.goal[members])
-    goal = to_local(fleet.frame, position, goal) / ahead
-    planned_s = np.abs(goal) / fleet.speed_kt[members] * SECONDS_PER_HOUR
-    known_s = np.full(len(members), np.nan) if resume_s is None else resume_s[members]
-    circle = fleet.scenario.control_circle
-    return Recovery(
-        goal=goal,
-        planned_s=planned_s,
-        centre=(complex(circle.x_nm, circle.y_nm) - position) / ahead if circle else 0 * goal,
-        radius_nm=circle.radius_nm if circle else None,
-        resume_s=np.where(np.isnan(known_s), DEFAULT_RESUME_FRACTION * planned_s, known_s),
-        at_top_speed=fleet.returns_at_top_speed,
     )

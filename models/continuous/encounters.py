@@ -1,58 +1,52 @@
-"""Turn pairs of aircraft, and aircraft and circular zones, into the rows that solvers keep.
+"""Turn pairs of aircraft, and aircraft and circular zones, into the rows that solvers keep."""
 
-Rows made here number aircraft as the fleet does.
-"""
+from dataclasses import replace
 
 import numpy as np
 
-from models.arrays import Complexes, Floats, Ints
-from models.continuous.problem import NOBODY, Encounters, Plan
-from models.geometry.straight import ROUNDING_NM, Straight, closest_approach
-from models.schema.airspace import Zone
-from models.traffic.fleet import Fleet
-from models.traffic.levels import Windows
-from models.units import SECONDS_PER_HOUR, compass, direction
+from models.arrays import Complexes, Floats
+from models.continuous.levels import Windows
+from models.continuous.problem import Encounters, Plan
+from models.geometry.straight import ROUNDING_NM, Straight, closest_on_geodesics
 
 # Covers what is left of the projection's error once it is centred on the plan.
 PROJECTION_MARGIN_NM = 1e-7
 
 
-def flying_plan(fleet: Fleet, who: Ints, plan: Plan) -> Straight:
-    """The chosen aircraft under a plan for the whole fleet."""
-    track = compass(fleet.track_deg[who] - np.degrees(np.angle(plan[who])))
-    speed = fleet.speed_kt[who] * np.abs(plan[who]) / SECONDS_PER_HOUR
-    return Straight(fleet.frame, fleet.position[who], track, speed)
-
-
-def pair_encounters(fleet: Fleet, windows: Windows, plan: Plan) -> Encounters:
+def pair_encounters(
+    lines: Straight, windows: Windows, plan: Plan, minimum_nm: Floats | float
+) -> Encounters:
     """Rows for these windows. On the ellipsoid they are exact at `plan`, and close near it."""
     first, second = windows.first, windows.second
-    distance_nm = np.full(len(first), fleet.separation_nm)
-    if fleet.frame.geographic:
-        other = flying_plan(fleet, second, plan)
-        return _projected(fleet, windows, plan, other, plan[second], distance_nm)
-    velocity = direction(fleet.track_deg) * fleet.speed_kt / SECONDS_PER_HOUR
-    along = velocity[np.array([first, second]).T]
-    offset = fleet.position[second] - fleet.position[first]
+    distance_nm = np.full(len(first), minimum_nm, float)
+    if lines.frame.geographic:
+        flying = lines.changed(plan)
+        return _projected(flying, windows, plan, flying.take(second), plan[second], distance_nm)
+    along = lines.velocity[np.array([first, second]).T]
+    offset = lines.position[second] - lines.position[first]
     return _rows(windows, offset, along, 1j * along, distance_nm)
 
 
-def circle_encounters(fleet: Fleet, who: Ints, zone: Zone, plan: Plan) -> Encounters:
+def circle_encounters(
+    lines: Straight, windows: Windows, plan: Plan, centre: Complexes, radius_nm: Floats
+) -> Encounters:
     """A circular zone is an aircraft that stands still, with the radius as its separation."""
-    assert zone.radius_nm is not None
-    zeros, distance_nm = np.zeros(len(who)), np.full(len(who), zone.radius_nm)
-    windows = Windows(who, np.full(len(who), NOBODY), zeros, fleet.zone_horizons_s[who])
-    centre = np.full(len(who), zone.point)
-    if fleet.frame.geographic:
-        standing = Straight(fleet.frame, centre, zeros, zeros)
-        return _projected(fleet, windows, plan, standing, np.ones(len(who), complex), distance_nm)
-    velocity = direction(fleet.track_deg[who]) * fleet.speed_kt[who] / SECONDS_PER_HOUR
+    if lines.frame.geographic:
+        standing = Straight(lines.frame, centre, 0 * radius_nm, 0 * radius_nm)
+        return _projected(lines.changed(plan), windows, plan, standing, 0 * centre + 1, radius_nm)
+    velocity = lines.velocity[windows.first]
     along = np.stack([velocity, 0 * velocity], axis=1)
-    return _rows(windows, centre - fleet.position[who], along, 1j * along, distance_nm)
+    return _rows(windows, centre - lines.position[windows.first], along, 1j * along, radius_nm)
+
+
+def widened(encounters: Encounters, margin_nm: Floats | float) -> Encounters:
+    """The same rows with more distance, as far as each pair's start leaves room."""
+    room_nm = np.where(encounters.start_s == 0, np.abs(encounters.offset), np.inf)
+    return replace(encounters, distance_nm=np.minimum(encounters.distance_nm + margin_nm, room_nm))
 
 
 def _projected(
-    fleet: Fleet,
+    flying: Straight,
     windows: Windows,
     plan: Plan,
     other: Straight,
@@ -60,12 +54,12 @@ def _projected(
     distance_nm: Floats,
 ) -> Encounters:
     """Each pair in the plane that touches the earth where the two come closest."""
-    own = flying_plan(fleet, windows.first, plan)
-    closest = closest_approach(own, other, windows.start_s, windows.end_s)
+    own = flying.take(windows.first)
+    closest = closest_on_geodesics(own, other, windows.start_s, windows.end_s)
     velocity = closest.both_velocities
     inverse = 1 / np.stack([plan[windows.first], other_plan], axis=1)
     # Geodesics from one point spread more slowly than straight lines do.
-    flown_rad = np.abs(velocity) * closest.time_s[:, None] * fleet.frame.curvature_per_nm
+    flown_rad = np.abs(velocity) * closest.time_s[:, None] * flying.frame.curvature_per_nm
     spread = np.sinc(flown_rad / np.pi)
     along = velocity * (inverse.real + 1j * spread * inverse.imag)
     across = velocity * (-inverse.imag + 1j * spread * inverse.real)

@@ -13,7 +13,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from models.crossing.slots import LANES
-from models.paths.path import Path
+from models.flight.path import Path
 
 TURN_RAD = math.radians(35)
 BISECTIONS = 60

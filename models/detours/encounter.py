@@ -13,11 +13,14 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from models.arrays import Bools, Complexes, Floats, Ints, cross, dot
+from models.continuous.levels import Levels
+from models.flight.path import Path
+from models.flight.trajectory import Trajectories
 from models.geometry.straight import ROUNDING_NM, STANDSTILL
-from models.paths.path import Path
 from models.schema.aircraft import Aircraft
 from models.schema.detour import DetourRequest
-from models.traffic.levels import Levels
+from models.schema.scenario import Scenario
+from models.traffic.fleet import Fleet
 from models.units import SECONDS_PER_HOUR, direction
 
 AFTERWARDS_S = 3600.0
@@ -45,7 +48,7 @@ class Encounter:
     own: int
     position: Complexes
     velocity: Complexes  # NM/s
-    levels: Levels
+    unchanged: Trajectories  # for their altitudes
 
     @classmethod
     def of(cls, request: DetourRequest) -> Self:
@@ -54,8 +57,12 @@ class Encounter:
             request.turning_index,
             np.array([plane.point for plane in request.aircraft], complex),
             np.array([_velocity(plane) for plane in request.aircraft], complex),
-            Levels.of(request.aircraft, request.separation),
+            Fleet.of(Scenario.model_construct(aircraft=request.aircraft)).unchanged,
         )
+
+    @cached_property
+    def levels(self) -> Levels:
+        return Levels.of(self.unchanged, self.request.separation)
 
     @property
     def separation_nm(self) -> float:
@@ -83,7 +90,7 @@ class Encounter:
 
     def held(self, who: int, end_s: float) -> Path:
         velocity = complex(self.velocity[who])
-        return Path.starting(complex(self.position[who]), velocity, abs(velocity)).until(end_s)
+        return Path.starting(complex(self.position[who]), velocity or 1, abs(velocity)).until(end_s)
 
     @cached_property
     def windows(self) -> Spans:

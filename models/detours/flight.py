@@ -11,7 +11,7 @@ import numpy as np
 from models.detours.encounter import Encounter
 from models.detours.pieces import NUMBERS, Arc, Line, Quartic
 from models.detours.shapes import NO_LENGTH_NM, Outline, Shape
-from models.paths.path import Leg, Path
+from models.flight.path import Leg, Path
 from models.schema.detour import SegmentKind
 
 # The quartic is flown as this many true arcs, so at constant speed.

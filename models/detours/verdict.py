@@ -8,10 +8,11 @@ import numpy as np
 
 from models.arrays import Floats
 from models.detours.encounter import AFTERWARDS_S, Encounter
-from models.paths.path import CHORD_TOLERANCE_NM, Path
-from models.paths.polyline import Polyline
-from models.paths.printed import Meeting, Printed, closest_meeting
-from models.verifier.approach import Approach, closest_approach
+from models.flight.path import Path
+from models.flight.polyline import Polyline
+from models.flight.trajectory import CHORD_TOLERANCE_NM
+from models.verifier.meetings import Approach, Meeting, Printed, closest_approaches
+from models.verifier.rule import SeparationRule
 
 # Chords cut inside the arcs. Where that alone would lose separation, they are made this fine.
 FINE_TOLERANCE_NM = 0.0001
@@ -45,44 +46,57 @@ class Judge:
 
     def conflicts_afterwards(self, path: Path) -> list[int]:
         """Aircraft that the direct route clears, but that conflict soon after the destination."""
-        onward = self._onward(path)
-        windows = self.encounter.windows.take(~self.encounter.avoided)
-        return [
-            int(who)
-            for who, start_s, end_s in zip(*windows, strict=True)
-            if not closest_approach(
-                onward, self._others[who].chords, max(start_s, path.end_s), end_s
-            ).keeps(self.encounter.separation_nm)
-        ]
+        others = [who for who in self._others if who not in self._avoided]
+        times_s = [(path.end_s, math.inf)] * len(others)
+        found = self._approaches(self._onward(path, CHORD_TOLERANCE_NM), others, times_s)
+        return [who for who in others if not found[who].keeps(self.encounter.separation_nm)]
 
     def _verdict(self, path: Path, tolerance_nm: float) -> Verdict:
-        own, windows = Printed.of(self._onward(path), tolerance_nm), self.encounter.windows
-        chords = Polyline(own.chords.knots_s[:-1], own.chords.points[:-1])
-        ends_s = np.minimum(windows.end_s, np.where(self.encounter.avoided, np.inf, path.end_s))
-        meetings = [
-            Meeting(own, self._others[who], start_s, end_s)
-            for who, start_s, end_s in zip(windows.who, windows.start_s, ends_s, strict=True)
-        ]
-        if not meetings:
+        own = self._onward(path, tolerance_nm)
+        chords = Polyline(own.chords.time_s[:-1], own.chords.points[:-1])
+        times_s = [(0.0, math.inf if who in self._avoided else path.end_s) for who in self._others]
+        found = self._approaches(own, list(self._others), times_s)
+        who = min(found, key=lambda who: found[who].distance_nm, default=None)
+        if who is None or math.isinf(found[who].distance_nm):
             return Verdict(True, chords)
-        window, closest = closest_meeting(meetings)
-        if math.isinf(closest.distance_nm):
-            return Verdict(True, chords)
-        separated = closest.keeps(self.encounter.separation_nm)
-        return Verdict(separated, chords, closest, int(windows.who[window]))
+        return Verdict(found[who].keeps(self.encounter.separation_nm), chords, found[who], who)
 
-    def _onward(self, path: Path) -> Path:
-        return path.redirected(self.encounter.heading, self.encounter.speed).onward(AFTERWARDS_S)
+    def _approaches(
+        self, own: Printed, others: list[int], times_s: list[tuple[float, float]]
+    ) -> dict[int, Approach]:
+        flights = [own, *(self._others[who] for who in others)]
+        meetings = [Meeting(0, number, *times) for number, times in enumerate(times_s, 1)]
+        vertical_ft = SeparationRule.of(self.encounter.request.separation).vertical_ft
+        return dict(zip(others, closest_approaches(flights, meetings, vertical_ft), strict=True))
+
+    def _onward(self, path: Path, tolerance_nm: float) -> Printed:
+        encounter = self.encounter
+        path = path.redirected(encounter.heading, encounter.speed).onward(AFTERWARDS_S)
+        printed = Printed.of(path.trajectory, tolerance_nm)
+        return self._at_its_altitudes(printed, encounter.own)
+
+    def _at_its_altitudes(self, level: Printed, who: int) -> Printed:
+        return level._replace(
+            exact=level.exact.climbing_as(self.encounter.unchanged.extracted(who))
+        )
+
+    @cached_property
+    def _avoided(self) -> set[int]:
+        return set(self.encounter.conflicts.who.tolist())
 
     @cached_property
     def _others(self) -> dict[int, Printed]:
-        everyone = self.encounter.windows.who.tolist()
-        return {who: Printed.of(self.encounter.held(who, FOR_EVER_S)) for who in everyone}
+        encounter = self.encounter
+        return {
+            who: self._at_its_altitudes(Printed.of(encounter.held(who, FOR_EVER_S).trajectory), who)
+            for who in range(len(encounter.position))
+            if who != encounter.own
+        }
 
 
 def nearest_over_time(encounter: Encounter, path: Polyline) -> tuple[Floats, Floats]:
     """Times, and the distance to the nearest aircraft that is not vertically separated, or NaN."""
-    time_s = np.union1d(np.linspace(0, path.knots_s[-1], CHART_SAMPLES), path.knots_s)
+    time_s = np.union1d(np.linspace(0, path.time_s[-1], CHART_SAMPLES), path.time_s)
     who, start_s, end_s = encounter.windows
     others = encounter.position[who, None] + encounter.velocity[who, None] * time_s
     counts = (start_s[:, None] <= time_s) & (time_s <= end_s[:, None])

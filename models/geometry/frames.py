@@ -37,6 +37,13 @@ class Frame(Protocol):
     def cartesian(self, position: Complexes) -> Floats:
         """Three coordinates in NM, between which distances are never longer than flown ones."""
 
+    def from_cartesian(self, point: Floats) -> Complexes: ...
+
+    def heading(self, position: Complexes, track_deg: Floats) -> Floats:
+        """A track as a unit vector in those coordinates."""
+
+    def track_of(self, position: Complexes, heading: Floats) -> Floats: ...
+
 
 def _spread(values: Any, shape: tuple[int, ...]) -> Any:
     """Broadcasting that costs far less than NumPy's own on the small arrays met here."""
@@ -58,7 +65,18 @@ class Plane:
         return Course(track, track, np.asarray(np.abs(end - start)))
 
     def cartesian(self, position: Complexes) -> Floats:
-        return np.stack([position.real, position.imag, np.zeros(position.shape)], axis=-1)
+        point = np.zeros((*position.shape, 3))
+        point[..., 0], point[..., 1] = position.real, position.imag
+        return point
+
+    def from_cartesian(self, point: Floats) -> Complexes:
+        return np.asarray(point[..., 0] + 1j * point[..., 1])
+
+    def heading(self, position: Complexes, track_deg: Floats) -> Floats:
+        return self.cartesian(direction(track_deg))
+
+    def track_of(self, position: Complexes, heading: Floats) -> Floats:
+        return track_of(self.from_cartesian(heading))
 
 
 class Ellipsoid:
@@ -90,6 +108,26 @@ class Ellipsoid:
         ring = normal * np.cos(lat)
         height = normal * (1 - self._geod.es) * np.sin(lat)
         return np.stack([ring * np.cos(lon), ring * np.sin(lon), height], axis=-1)
+
+    def from_cartesian(self, point: Floats) -> Complexes:
+        ring = np.hypot(point[..., 0], point[..., 1]) * (1 - self._geod.es)
+        lon, lat = np.arctan2(point[..., 1], point[..., 0]), np.arctan2(point[..., 2], ring)
+        return np.asarray(np.degrees(lon) + 1j * np.degrees(lat))
+
+    def heading(self, position: Complexes, track_deg: Floats) -> Floats:
+        (east, north), way = self._axes(position), direction(track_deg)[..., None]
+        return way.real * east + way.imag * north
+
+    def track_of(self, position: Complexes, heading: Floats) -> Floats:
+        east, north = ((axis * heading).sum(axis=-1) for axis in self._axes(position))
+        return track_of(east + 1j * north)
+
+    def _axes(self, position: Complexes) -> tuple[Floats, Floats]:
+        """East and north."""
+        lon, lat = np.radians(position.real), np.radians(position.imag)
+        east = np.stack([-np.sin(lon), np.cos(lon), 0 * lon], axis=-1)
+        north = [-np.sin(lat) * np.cos(lon), -np.sin(lat) * np.sin(lon), np.cos(lat)]
+        return east, np.stack(north, axis=-1)
 
 
 PLANE = Plane()

@@ -1,12 +1,12 @@
-"""Straight flight at constant speed, and the closest approach of many pairs at once."""
+"""Straight flight at constant speed, as models see it. The verifier does not use this."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from models.arrays import Bools, Complexes, Floats, Ints, dot
+from models.arrays import Bools, Complexes, Floats, Ints, cross, dot
 from models.geometry.frames import Frame
-from models.units import direction
+from models.units import compass, direction
 
 # Exactly the minimum is no conflict, so rounding error of this size must not make one.
 ROUNDING_NM = 1e-9
@@ -31,6 +31,16 @@ class Straight(NamedTuple):
     @property
     def velocity(self) -> Complexes:
         return direction(self.track_deg) * self.speed_nm_s
+
+    def changed(self, ratio: Complexes) -> "Straight":
+        """Each velocity times a complex number, whose angle is a left turn."""
+        track_deg = compass(self.track_deg - np.degrees(np.angle(ratio)))
+        return Straight(self.frame, self.position, track_deg, self.speed_nm_s * np.abs(ratio))
+
+    def swings(self, pairs: Ints) -> Floats:
+        """For each row of two: positive if the line between them swings anticlockwise."""
+        now = relative_at(self.take(pairs[:, 0]), self.take(pairs[:, 1]), np.zeros(len(pairs)))
+        return cross(now.offset, now.velocity)
 
     def at(self, time_s: Floats | float) -> tuple[Complexes, Floats]:
         """Positions and tracks."""
@@ -79,24 +89,7 @@ def relative_at(first: Straight, second: Straight, time_s: Floats) -> Relative:
     )
 
 
-def closest_approach(first: Straight, second: Straight, start_s: Floats, end_s: Floats) -> Relative:
-    if first.frame.geographic:
-        return _closest_on_geodesics(first, second, start_s, end_s)
-    offset = second.position - first.position
-    return closest_on_plane(offset, first.velocity, second.velocity, start_s, end_s)
-
-
-def closest_on_plane(
-    offset: Complexes, own: Complexes, other: Complexes, start_s: Floats, end_s: Floats
-) -> Relative:
-    velocity = other - own
-    squared = dot(velocity, velocity)
-    time_s = -dot(offset, velocity) / np.where(squared > STANDSTILL**2, squared, np.inf)
-    time_s = np.minimum(np.maximum(time_s, start_s), end_s) + 0.0  # the sum turns -0.0 into 0.0
-    return Relative(time_s, offset + velocity * time_s, own, other)
-
-
-def _closest_on_geodesics(
+def closest_on_geodesics(
     first: Straight, second: Straight, start_s: Floats, end_s: Floats
 ) -> Relative:
     """Within a look-ahead the distance turns at most once, and its rate is all but linear."""

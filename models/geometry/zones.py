@@ -1,34 +1,51 @@
-"""Where points stand relative to a forbidden zone."""
+"""A scenario's forbidden zones, worked out once."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from models.arrays import Complexes, Floats
+from models.arrays import Floats
 from models.geometry.frames import frame_for
 from models.schema.airspace import Zone
 
 if TYPE_CHECKING:
     from models.geometry.polygons import Outline
 
-# The chart of a geographic polygon makes distances look longer, by less than this.
-CHART_STRETCH = 1.2
 
+@dataclass(frozen=True, eq=False)
+class Zones:
+    given: Sequence[Zone]
 
-def zone_name(zones: list[Zone], number: int) -> str:
-    return zones[number].id or f"zone {number + 1}"
+    def __len__(self) -> int:
+        return len(self.given)
 
+    def name(self, number: int) -> str:
+        return self.given[number].id or f"zone {number + 1}"
 
-def outline_of(zone: Zone) -> "Outline":
-    from models.geometry.polygons import Outline
+    @cached_property
+    def outlines(self) -> "dict[int, Outline]":
+        """Of the polygons."""
+        if not any(zone.points for zone in self.given):
+            return {}
+        from models.geometry.polygons import Outline
 
-    assert zone.points is not None
-    return Outline([corner.point for corner in zone.points], zone.geographic)
+        return {
+            number: Outline([corner.point for corner in zone.points], zone.geographic)
+            for number, zone in enumerate(self.given)
+            if zone.points
+        }
 
-
-def distance_outside_nm(zone: Zone, position: Complexes) -> Floats:
-    """Distance from the zone's edge, negative inside."""
-    if zone.radius_nm is None:
-        return outline_of(zone).distance_outside_nm(position)
-    course = frame_for(zone.geographic).course(position, zone.point)
-    return np.asarray(course.distance_nm - zone.radius_nm)
+    @cached_property
+    def discs(self) -> tuple[Floats, Floats]:
+        """For each zone a centre, in three coordinates, and a radius that covers it."""
+        centres, radii_nm = np.empty((len(self), 3)), np.empty(len(self))
+        for number, zone in enumerate(self.given):
+            if outline := self.outlines.get(number):
+                centres[number], radii_nm[number] = outline.centre, outline.reach_nm
+            else:
+                centres[number] = frame_for(zone.geographic).cartesian(np.array(zone.point))
+                radii_nm[number] = zone.radius_nm
+        return centres, radii_nm

@@ -131,6 +131,18 @@ class Aircraft(Located):
     def _accept_heading(cls, given: Any) -> Any:
         return with_heading_as_track(given)
 
+    @model_validator(mode="before")
+    @classmethod
+    def _moves_or_hovers(cls, given: Any) -> Any:
+        speed_kt = given.get("speed_kt") if isinstance(given, dict) else None
+        is_slow = isinstance(speed_kt, int | float) and 0 <= speed_kt < LEAST_SPEED_KT
+        if is_slow and (speed_kt or given.get("fixed") is not True):
+            message = (
+                f"should be greater than or equal to {LEAST_SPEED_KT}, or 0 with `fixed` to hover"
+            )
+            raise FieldError(message, "speed_kt")
+        return given
+
     @model_validator(mode="after")
     def _complete(self) -> Self:
         self.require_position()
@@ -139,7 +151,8 @@ class Aircraft(Located):
                 raise FieldError("needs altitude_ft", "vertical_rate_fpm")
             if self.cleared_altitude_ft is not None:
                 raise FieldError("needs altitude_ft", "cleared_altitude_ft")
-        self._check_speed()
+        if not self.speed_kt:
+            self._check_hovering()
         if self.route is not None:
             self._check_route(self.route)
         elif self.destination is not None:
@@ -150,12 +163,7 @@ class Aircraft(Located):
             raise FieldError("missing: give a track, a destination or a route", "track_deg")
         return self
 
-    def _check_speed(self) -> None:
-        if self.speed_kt >= LEAST_SPEED_KT:
-            return
-        if self.speed_kt or not self.fixed:
-            message = f"must be at least {LEAST_SPEED_KT}, or 0 with `fixed` for one that hovers"
-            raise FieldError(message, "speed_kt")
+    def _check_hovering(self) -> None:
         if self.route is not None or self.destination is not None:
             raise FieldError("is 0, so the aircraft can have no route or destination", "speed_kt")
         self.track_deg = self.track_deg or 0.0

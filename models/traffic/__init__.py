@@ -1,1 +1,1 @@
-"""Traffic as arrays: frames, levels, the spatial index and conflict detection."""
+"""A scenario's traffic as arrays, and traffic that is made up."""

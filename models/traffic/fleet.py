@@ -1,78 +1,83 @@
 """A scenario's aircraft as arrays, with every default and override applied."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from models.arrays import Bools, Complexes, Floats, dot
+from models.arrays import Bools, Complexes, Floats
+from models.compiled.jit import Records
+from models.flight.intent import Intents, agility_of
+from models.flight.layout import INTENT, WAYPOINT, Agility
+from models.flight.trajectory import Trajectories
 from models.geometry.frames import Frame, frame_for
-from models.geometry.straight import Straight
-from models.schema.aircraft import DEFAULT_LIMITS
-from models.schema.airspace import ControlCircle
+from models.geometry.zones import Zones
+from models.schema.aircraft import DEFAULT_LIMITS, Aircraft
 from models.schema.scenario import Scenario
-from models.traffic.levels import Levels
-from models.units import SECONDS_PER_HOUR, direction, turn_between
+from models.traffic.control_circle import circle_goals
+from models.units import SECONDS_PER_HOUR, turn_between
 
-# Rounded coordinates put an aircraft on the control circle slightly outside it.
-CIRCLE_TOLERANCE = 1.01
-GOAL_CHORDS = 1.5
-ON_ROUTE_NM = 0.01
+ON_COURSE_NM = 0.01
+# On the ellipsoid, where all paths meet again, "for good" means this long past the look-ahead.
+FOLLOWED_S = 7200.0
 
 
 @dataclass(frozen=True)
 class Fleet:
     scenario: Scenario
     frame: Frame
+    zones: Zones
     ids: list[str]
     position: Complexes
     track_deg: Floats
     speed_kt: Floats
-    levels: Levels
     weight: Floats
     # A fixed aircraft, or a control that is not allowed, shows as a range of no width.
     max_left_deg: Floats
     max_right_deg: Floats
     min_speed_kt: Floats
     max_speed_kt: Floats
-    goal: Complexes  # where a manoeuvre returns to; NaN for none
+    goal: Complexes  # where a manoeuvre ends: the destination, or the route's end; NaN for none
     outside_circle: Bools  # not within the control circle, so held on course
-    zones_until_s: Floats | None = None  # for each aircraft, where not the look-ahead
+    intents: Intents
 
     @classmethod
     def of(cls, scenario: Scenario) -> "Fleet":
-        aircraft = scenario.aircraft
+        aircraft, frame = scenario.aircraft, frame_for(scenario.geographic)
         position = np.array([plane.point for plane in aircraft], complex)
-        track = np.array([plane.track_deg for plane in aircraft], float)
-        speed = np.array([plane.speed_kt for plane in aircraft], float)
-        goal = np.array(
-            [plane.destination.point if plane.destination else np.nan for plane in aircraft],
-            complex,
-        )
-        fixed = np.array([plane.fixed for plane in aircraft], bool)
+        figures = [
+            (plane.track_deg, plane.speed_kt, plane.weight, plane.fixed) for plane in aircraft
+        ]
+        track, speed, weight, fixed = np.array(figures, float).reshape(-1, 4).T.copy()
+        goal, free = np.array([_goal(plane) for plane in aircraft], complex), fixed == 0
         outside = np.zeros(len(aircraft), bool)
         if scenario.control_circle:
-            circle_goal = _circle_goals(scenario.control_circle, position, track)
-            outside = np.isnan(circle_goal) & ~fixed
-            goal = np.where(np.isnan(goal), circle_goal, goal)
+            circle_goal = circle_goals(scenario.control_circle, position, track)
+            outside = np.isnan(circle_goal) & free
+            goal, free = np.where(np.isnan(goal), circle_goal, goal), free & ~outside
         left, right, slowest, fastest = _limits(scenario, speed)
-        turns = ~fixed & ~outside & ("heading" in scenario.allow)
-        varies = ~fixed & ~outside & ("speed" in scenario.allow)
+        turns, varies = (free & (control in scenario.allow) for control in ("heading", "speed"))
+        slowest, fastest = np.where(varies, slowest, speed), np.where(varies, fastest, speed)
+        states = _states(aircraft)
+        place(states, frame, position, track, speed, (slowest, fastest))
+        waypoints = _waypoints(aircraft, frame, goal, states)
         return cls(
             scenario=scenario,
-            frame=frame_for(scenario.geographic),
+            frame=frame,
+            zones=Zones(scenario.zones),
             ids=[plane.id for plane in aircraft],
             position=position,
             track_deg=track,
             speed_kt=speed,
-            levels=Levels.of(aircraft, scenario.separation),
-            weight=np.array([plane.weight for plane in aircraft], float),
+            weight=weight,
             max_left_deg=left * turns,
             max_right_deg=right * turns,
-            min_speed_kt=np.where(varies, slowest, speed),
-            max_speed_kt=np.where(varies, fastest, speed),
+            min_speed_kt=slowest,
+            max_speed_kt=fastest,
             goal=goal,
             outside_circle=outside,
+            intents=Intents.of(states, waypoints, agility_of(scenario.dynamics), frame),
         )
 
     def __len__(self) -> int:
@@ -84,13 +89,26 @@ class Fleet:
 
     @property
     def horizon_s(self) -> float:
-        return self.scenario.horizon_s
+        return float(self.scenario.horizon_s)
 
     @property
+    def followed_s(self) -> float:
+        """How long a conflict is followed that starts within the look-ahead."""
+        return self.horizon_s + FOLLOWED_S if self.frame.geographic else math.inf
+
+    @cached_property
+    def agility(self) -> Agility:
+        return agility_of(self.scenario.dynamics)
+
+    @property
+    def unchanged(self) -> Trajectories:
+        return self.intents.unchanged
+
+    @cached_property
     def can_turn(self) -> Bools:
         return self.max_left_deg + self.max_right_deg > 0
 
-    @property
+    @cached_property
     def can_change_speed(self) -> Bools:
         return self.max_speed_kt > self.min_speed_kt
 
@@ -98,34 +116,114 @@ class Fleet:
     def movable(self) -> Bools:
         return self.can_turn | self.can_change_speed
 
-    @property
-    def off_route(self) -> Bools:
-        """Those whose track does not lead to their goal."""
-        goal = np.where(np.isnan(self.goal), self.position, self.goal)
-        course = self.frame.course(self.position, goal)
-        off_rad = np.radians(turn_between(course.departure_deg, self.track_deg))
-        return np.asarray(np.abs(off_rad) * course.distance_nm > ON_ROUTE_NM)
+    @cached_property
+    def has_goal(self) -> Bools:
+        return self.intents.waypoint_counts > 0
+
+    @cached_property
+    def has_route(self) -> Bools:
+        return np.asarray(self.intents.aircraft["has_route"] > 0)
+
+    @cached_property
+    def planned_arrival_s(self) -> Floats:
+        """NaN without a goal."""
+        due_s = np.append(self.intents.waypoints["due_s"], np.nan)
+        last = np.where(self.has_goal, self.intents.aircraft["end_waypoint"], 0) - 1
+        return np.asarray(due_s[last])
 
     @property
-    def zone_horizons_s(self) -> Floats:
-        if self.zones_until_s is not None:
-            return self.zones_until_s
-        return np.full(len(self), self.horizon_s)
+    def off_course(self) -> Bools:
+        """Those with no route whose track does not lead to their goal."""
+        goal = np.where(self.has_goal & ~self.has_route, self.goal, self.position)
+        course = self.frame.course(self.position, goal)
+        off_rad = np.radians(turn_between(course.departure_deg, self.track_deg))
+        return np.asarray(np.abs(off_rad) * course.distance_nm > ON_COURSE_NM)
 
     @property
     def returns_at_top_speed(self) -> bool:
         circle = self.scenario.control_circle
         return circle is not None and circle.recovery_speed == "max"
 
-    def flying(self, track_deg: Floats, speed_kt: Floats) -> Straight:
-        return Straight(self.frame, self.position, track_deg, speed_kt / SECONDS_PER_HOUR)
+    @property
+    def has_altitudes(self) -> bool:
+        return bool(self.ids) and self.scenario.aircraft[0].altitude_ft is not None
 
-    def holding_course(self) -> Straight:
-        return self.flying(self.track_deg, self.speed_kt)
+    @cached_property
+    def top_speed_nm_s(self) -> Floats:
+        """A bound, for any plan."""
+        planned, most = self.intents.aircraft["speed"].copy(), self.intents.aircraft["most_pace"]
+        owners = np.repeat(np.arange(len(self)), self.intents.waypoint_counts)
+        np.maximum.at(planned, owners, self.intents.waypoints["speed"])
+        return np.asarray(planned * most + 1e-12)
 
-    def planned_arrival_s(self, index: int) -> float:
-        course = self.frame.course(self.position[index], self.goal[index])
-        return float(course.distance_nm / self.speed_kt[index] * SECONDS_PER_HOUR)
+    def name_of(self, party: int) -> str:
+        """Of an aircraft, or of zone z, which is written ~z."""
+        return self.ids[party] if party >= 0 else self.zones.name(~party)
+
+    def route_of(self, index: int) -> Records:
+        """Its waypoints. A destination is one."""
+        intent = self.intents.aircraft[index]
+        return self.intents.waypoints[intent["first_waypoint"] : intent["end_waypoint"]]
+
+    def route_speeds_kt(self, index: int) -> Floats:
+        return np.asarray(self.route_of(index)["speed"] * SECONDS_PER_HOUR)
+
+    def waypoint_name(self, index: int, number: int) -> str | None:
+        """None for an aircraft with no route."""
+        route = self.scenario.aircraft[index].route
+        return None if route is None else route[number].name or f"waypoint {number + 1}"
+
+
+def place(
+    states: Records,
+    frame: Frame,
+    position: Complexes,
+    track_deg: Floats,
+    speed_kt: Floats,
+    limits_kt: tuple[Floats, Floats],
+) -> None:
+    """Write the horizontal part of intents."""
+    states["x"], states["y"], states["z"] = frame.cartesian(position).T
+    states["hx"], states["hy"], states["hz"] = frame.heading(position, track_deg).T
+    states["speed"], moving_kt = speed_kt / SECONDS_PER_HOUR, np.maximum(speed_kt, 1e-300)
+    states["least_pace"], states["most_pace"] = limits_kt[0] / moving_kt, limits_kt[1] / moving_kt
+
+
+def _goal(plane: Aircraft) -> complex:
+    end = plane.route[-1] if plane.route else plane.destination
+    return end.point if end else math.nan
+
+
+def _states(aircraft: list[Aircraft]) -> Records:
+    states = np.zeros(len(aircraft), INTENT)
+    if aircraft and aircraft[0].altitude_ft is not None:
+        given = [(p.altitude_ft, p.vertical_rate_fpm or 0, p.cleared_altitude_ft) for p in aircraft]
+        states["altitude_ft"], rate_fpm, states["cleared_ft"] = np.array(given, float).T
+        states["rate_ft_s"] = rate_fpm / 60
+    return states
+
+
+def _waypoints(aircraft: list[Aircraft], frame: Frame, goal: Complexes, states: Records) -> Records:
+    """Routes, and other goals as routes of one waypoint. It notes in `states` which are whose."""
+    counts, rows = np.zeros(len(aircraft), np.int64), []
+    for index in np.flatnonzero(~np.isnan(goal)).tolist():
+        route, speed_kt = aircraft[index].route, aircraft[index].speed_kt
+        counts[index], states["has_route"][index] = len(route or [goal]), route is not None
+        if route is None:
+            rows.append((goal[index], math.nan, speed_kt))
+        for waypoint in route or ():
+            altitude_ft = math.nan if waypoint.altitude_ft is None else waypoint.altitude_ft
+            rows.append((waypoint.point, altitude_ft, speed_kt))
+            speed_kt = waypoint.speed_kt or speed_kt
+    waypoints = np.zeros(len(rows), WAYPOINT)
+    if rows:
+        states["end_waypoint"] = np.cumsum(counts)
+        states["first_waypoint"] = states["end_waypoint"] - counts
+        position, altitudes_ft, speeds_kt = np.array(rows, complex).T
+        waypoints["x"], waypoints["y"], waypoints["z"] = frame.cartesian(position).T
+        waypoints["altitude_ft"] = altitudes_ft.real
+        waypoints["speed"] = speeds_kt.real / SECONDS_PER_HOUR
+    return waypoints
 
 
 def _limits(scenario: Scenario, speed_kt: Floats) -> Floats:
@@ -143,22 +241,3 @@ def _limits(scenario: Scenario, speed_kt: Floats) -> Floats:
                 *own.speed_range_kt(plane.speed_kt),
             )
     return limits
-
-
-def circle_crossings(
-    circle: ControlCircle, position: Complexes, track_deg: Floats
-) -> tuple[Floats, Floats]:
-    """How far ahead each line enters and leaves the circle, NM. Equal if it misses."""
-    centre = complex(circle.x_nm, circle.y_nm) - position
-    abeam = dot(centre, direction(track_deg))
-    half_chord = np.sqrt(np.maximum(circle.radius_nm**2 - np.abs(centre) ** 2 + abeam**2, 0))
-    return abeam - half_chord, abeam + half_chord
-
-
-def _circle_goals(circle: ControlCircle, position: Complexes, track_deg: Floats) -> Complexes:
-    entry, leaving = circle_crossings(circle, position, track_deg)
-    from_centre = np.abs(position - complex(circle.x_nm, circle.y_nm))
-    inside = from_centre <= CIRCLE_TOLERANCE * circle.radius_nm
-    inside &= leaving > np.maximum(entry, 0) + 1e-6
-    goal = position + direction(track_deg) * (entry + GOAL_CHORDS * (leaving - entry))
-    return np.where(inside, goal, np.nan)

@@ -1,102 +1,190 @@
-"""The closest approach of two flights, in continuous time.
+"""The closest approach on two legs, in continuous time and with a certain bound.
 
 Between two instants a relative motion strays from its chord by at most a Δt² / 8, where a bounds
-its acceleration. So each span has a certain least distance, and spans that might hold the closest
-approach are split until that is known.
+its acceleration. So each stretch of time has a certain least distance, and those that might hold
+the closest approach are halved until that is known.
 """
 
 import math
-from typing import NamedTuple
-
-import numpy as np
 
 from models.arrays import Floats
-from models.geometry.frames import PLANE, Frame
-from models.geometry.straight import ROUNDING_NM
-from models.paths.path import Flight
+from models.compiled.jit import Record, inlined, kernel
+from models.compiled.plane import length
+from models.flight.motion import bend, heading_of, is_steady, point_on, state_on
+from models.geometry.surface import (
+    ECCENTRICITY_SQUARED,
+    GREATEST_CURVATURE,
+    Vector,
+    gradient,
+    inner,
+    minus,
+    norm,
+    offset_to,
+    plus,
+    scaled,
+)
 
-ACCURACY_NM = 1e-7
-SPLIT_INTO = 32
-SPLITS = np.linspace(0, 1, SPLIT_INTO + 1)
-# Covers the ellipsoid's greatest curvature, and speeds that change within a span.
-CURVATURE_ALLOWANCE = 1.5
+ARC_ACCURACY_NM = 5e-8
+GEODESIC_ACCURACY_NM = 2e-10
+# Below this (a metre in a thousand years) a relative speed is rounding error, in NM/s.
+STANDSTILL = 1e-14
+# Up to this length, a chord and the curvature under it give the geodesic to rounding error.
+SHORT_CHORD_NM = 30.0
+# Stretches of time that wait their turn. Each halving adds one.
+STACK_SHAPE = (80, 8)
 
 
-class Approach(NamedTuple):
-    time_s: float
-    # Never more than the true distance, and at most ACCURACY_NM less. Exact on planar straights.
-    distance_nm: float
-
-    def keeps(self, separation_nm: float) -> bool:
-        return self.distance_nm >= separation_nm - ROUNDING_NM
+@inlined
+def offset_at(a: Record, b: Record, time_s: float, geographic: bool) -> Vector:
+    return minus(point_on(b, time_s, geographic), point_on(a, time_s, geographic))
 
 
-def closest_approach(
-    first: Flight,
-    second: Flight,
-    start_s: float = -math.inf,
-    end_s: float = math.inf,
-    frame: Frame = PLANE,
-) -> Approach:
-    """Over the time in which both fly. The distance is infinite if there is none."""
-    start_s = max(start_s, first.knots_s[0], second.knots_s[0])
-    end_s = min(end_s, first.knots_s[-1], second.knots_s[-1])
-    if start_s > end_s:
-        return Approach(float(start_s), math.inf)
-    knots = np.unique(np.concatenate([first.knots_s, second.knots_s]))
-    times = np.concatenate([[start_s], knots[(knots > start_s) & (knots < end_s)], [end_s]])
-    bend = _bends(first, times, frame) + _bends(second, times, frame)
-    spans = np.stack([times[:-1], times[1:]], axis=1)
-    best, ceiling_nm = Approach(float(start_s), math.inf), math.inf
-    while True:
-        time_s, chord_nm = _closest_on_chords(first, second, spans, frame)
-        error_nm = bend * (spans[:, 1] - spans[:, 0]) ** 2 / 8
-        least_nm = chord_nm - error_nm
-        if np.isnan(least_nm).any():
-            raise ValueError("a flight has no position at some time, so it cannot be judged")
-        ceiling_nm = min(ceiling_nm, float((chord_nm + error_nm).min()))
-        settled = error_nm <= ACCURACY_NM / 2
-        k = int(np.argmin(np.where(settled, least_nm, np.inf)))
-        if settled[k] and least_nm[k] < best.distance_nm:
-            best = Approach(float(time_s[k]), max(float(least_nm[k]), 0.0))
-        # The slack keeps rounding error from closing the span that holds the closest approach.
-        open_spans = ~settled & (least_nm <= ceiling_nm + ACCURACY_NM)
-        if not open_spans.any():
+@inlined
+def nearest_share(start: Vector, move: Vector, most: float) -> float:
+    """How much of a move, up to `most` of it, comes nearest to the origin."""
+    return min(max(-inner(start, move) / max(inner(move, move), 1e-300), 0.0), most)
+
+
+@inlined
+def _relative_velocity(a: Record, b: Record) -> Vector:
+    velocity = plus(scaled(b.speed, heading_of(b)), -a.speed, heading_of(a))
+    return velocity if norm(velocity) > STANDSTILL else (0.0, 0.0, 0.0)
+
+
+@inlined
+def closest_on_legs(
+    a: Record,
+    b: Record,
+    start_s: float,
+    end_s: float,
+    geographic: bool,
+    within_nm: float,
+    stack: Floats,
+) -> tuple[float, float]:
+    """The time, and a distance that is never too large. Beyond `within_nm` it may be infinite."""
+    if geographic or not (is_steady(a) and is_steady(b)):
+        return _closest_on_curves(a, b, start_s, end_s, geographic, within_nm, stack)
+    offset, velocity = offset_at(a, b, start_s, False), _relative_velocity(a, b)
+    elapsed_s = nearest_share(offset, velocity, end_s - start_s)
+    return start_s + elapsed_s, norm(plus(offset, elapsed_s, velocity))
+
+
+@inlined
+def _push(
+    stack: Floats, row: int, start_s: float, end_s: float, start: Vector, end: Vector
+) -> None:
+    stack[row, 0], stack[row, 1] = start_s, end_s
+    stack[row, 2], stack[row, 3], stack[row, 4] = start
+    stack[row, 5], stack[row, 6], stack[row, 7] = end
+
+
+@kernel
+def _closest_on_curves(
+    a: Record,
+    b: Record,
+    start_s: float,
+    end_s: float,
+    geographic: bool,
+    within_nm: float,
+    stack: Floats,
+) -> tuple[float, float]:
+    acceleration = bend(a, end_s, geographic) + bend(b, end_s, geographic)
+    geodesics = is_steady(a) and is_steady(b)
+    accuracy_nm = GEODESIC_ACCURACY_NM if geodesics else ARC_ACCURACY_NM
+    start, end = offset_at(a, b, start_s, geographic), offset_at(a, b, end_s, geographic)
+    _push(stack, 0, start_s, end_s, start, end)
+    best_s, best_nm, ceiling_nm, row = start_s, math.inf, within_nm, 1
+    while row:
+        row -= 1
+        from_s, to_s = stack[row, 0], stack[row, 1]
+        start = (stack[row, 2], stack[row, 3], stack[row, 4])
+        end = (stack[row, 5], stack[row, 6], stack[row, 7])
+        move = minus(end, start)
+        share = nearest_share(start, move, 1.0)
+        chord_nm, stray_nm = norm(plus(start, share, move)), acceleration * (to_s - from_s) ** 2 / 8
+        if geodesics:
+            farthest_nm = max(norm(start), norm(end)) + stray_nm
+            # Geodesics bend downwards, which hardly changes the distance between two of them.
+            squares = 2 * norm(move) + 4 * stray_nm + 2 * GREATEST_CURVATURE * farthest_nm**2
+            stray_nm *= min(squares / max(chord_nm, 1e-300), 1.0)
+        ceiling_nm = min(ceiling_nm, chord_nm + stray_nm)
+        if chord_nm - stray_nm > ceiling_nm:
+            continue
+        if stray_nm <= accuracy_nm or row + 2 >= len(stack):
+            if chord_nm - stray_nm < best_nm:
+                best_s, best_nm = from_s + share * (to_s - from_s), chord_nm - stray_nm
+            continue
+        middle_s = (from_s + to_s) / 2
+        middle = offset_at(a, b, middle_s, geographic)
+        nearer = row + (share <= 0.5)  # the top of the stack comes first
+        _push(stack, nearer, from_s, middle_s, start, middle)
+        _push(stack, 2 * row + 1 - nearer, middle_s, to_s, middle, end)
+        row += 2
+    if geographic and best_nm < math.inf:
+        best_nm += _surface_excess(a, b, best_s)
+    return best_s, max(best_nm, 0.0)
+
+
+@kernel
+def _surface_excess(a: Record, b: Record, time_s: float) -> float:
+    """How much longer the geodesic between two aircraft is than the chord."""
+    (here, heading), there = state_on(a, time_s, True), point_on(b, time_s, True)
+    chord = minus(there, here)
+    nm = norm(chord)
+    if nm > SHORT_CHORD_NM:
+        return length(offset_to(here, heading, there, True)) - nm
+    flatter = chord[2] ** 2 * ECCENTRICITY_SQUARED / (1 - ECCENTRICITY_SQUARED)
+    angle = (nm * nm + flatter) / (max(nm, 1e-300) * norm(gradient(plus(here, 0.5, chord))))
+    return nm * angle * angle * (1 / 24 + 3 / 640 * angle * angle)
+
+
+@kernel
+def loss_on_legs(
+    a: Record,
+    b: Record,
+    start_s: float,
+    closest_s: float,
+    end_s: float,
+    geographic: bool,
+    needed_nm: float,
+) -> tuple[float, float]:
+    """When a loss starts and ends. The verdict is already certain: these times only describe it."""
+    if geographic:
+        needed_nm *= 1 - (needed_nm * GREATEST_CURVATURE) ** 2 / 24  # as a chord
+    elif is_steady(a) and is_steady(b):
+        offset, velocity = offset_at(a, b, closest_s, False), _relative_velocity(a, b)
+        squared = inner(velocity, velocity)
+        if squared == 0:
+            return start_s, end_s
+        middle = -inner(offset, velocity) / squared
+        half = math.sqrt(max(middle**2 + (needed_nm**2 - inner(offset, offset)) / squared, 0.0))
+        return max(closest_s + middle - half, start_s), min(closest_s + middle + half, end_s)
+    return (
+        _edge_s(a, b, closest_s, start_s, geographic, needed_nm),
+        _edge_s(a, b, closest_s, end_s, geographic, needed_nm),
+    )
+
+
+@kernel
+def _edge_s(
+    a: Record, b: Record, inside_s: float, outside_s: float, geographic: bool, needed_nm: float
+) -> float:
+    """Where the chord between a time inside and one outside leaves the minimum, repeatedly."""
+    inside, outside = offset_at(a, b, inside_s, geographic), offset_at(a, b, outside_s, geographic)
+    if norm(outside) <= needed_nm:
+        return outside_s
+    time_s = inside_s
+    for _ in range(30):
+        move = minus(outside, inside)
+        squared, closing = max(inner(move, move), 1e-300), inner(inside, move)
+        spare = max(needed_nm**2 - inner(inside, inside), 0.0)
+        share = (math.sqrt(closing**2 + squared * spare) - closing) / squared
+        time_s = inside_s + share * (outside_s - inside_s)
+        offset = offset_at(a, b, time_s, geographic)
+        if abs(norm(offset) - needed_nm) < 1e-8:
             break
-        cuts = spans[open_spans, :1] * (1 - SPLITS) + spans[open_spans, 1:] * SPLITS
-        spans = np.stack([cuts[:, :-1].ravel(), cuts[:, 1:].ravel()], axis=1)
-        bend = np.repeat(bend[open_spans], SPLIT_INTO)
-    return best._replace(distance_nm=_over_the_surface(best.distance_nm, frame))
-
-
-def distances_nm(first: Flight, second: Flight, time_s: Floats, frame: Frame = PLANE) -> Floats:
-    return frame.course(first.at(time_s), second.at(time_s)).distance_nm
-
-
-def _bends(flight: Flight, times: Floats, frame: Frame) -> Floats:
-    middle = (times[:-1] + times[1:]) / 2
-    own = flight.bends[np.searchsorted(flight.knots_s[1:-1], middle, side="right")]
-    if not frame.geographic:
-        return own
-    # Straight flight over the earth is a curve in space.
-    step_s = np.maximum(np.diff(times), 1e-9)
-    moved_nm = np.linalg.norm(np.diff(frame.cartesian(flight.at(times)), axis=0), axis=1)
-    speed = moved_nm / step_s + own * step_s
-    return np.asarray(CURVATURE_ALLOWANCE * (own + speed**2 * frame.curvature_per_nm))
-
-
-def _closest_on_chords(
-    first: Flight, second: Flight, spans: Floats, frame: Frame
-) -> tuple[Floats, Floats]:
-    times = spans.ravel()
-    offset = frame.cartesian(second.at(times)) - frame.cartesian(first.at(times))
-    start, move = offset[::2], offset[1::2] - offset[::2]
-    share = -(start * move).sum(axis=1) / np.maximum((move * move).sum(axis=1), 1e-300)
-    share = np.clip(share, 0, 1)
-    time_s = spans[:, 0] + share * (spans[:, 1] - spans[:, 0])
-    return time_s, np.linalg.norm(start + share[:, None] * move, axis=1)
-
-
-def _over_the_surface(chord_nm: float, frame: Frame) -> float:
-    """The arc over a chord, a little short so that it holds where the earth is flattest."""
-    return chord_nm * (1 + 0.98 * (chord_nm * frame.curvature_per_nm) ** 2 / 24)
+        if norm(offset) < needed_nm:
+            inside_s, inside = time_s, offset
+        else:
+            outside_s, outside = time_s, offset
+    return time_s

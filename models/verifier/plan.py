@@ -1,4 +1,4 @@
-"""Read anyone's manoeuvres as flights, and note the limits that they break."""
+"""Read anyone's manoeuvres as trajectories."""
 
 import math
 from collections.abc import Sequence
@@ -6,78 +6,88 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from models.arrays import Floats
+from models.arrays import Ints
 from models.errors import Fault, InputError
-from models.geometry.frames import to_local
-from models.paths.maneuver import Trajectory, circle_exit_s, returning
-from models.paths.polyline import Polyline
+from models.flight.intent import Plan, fly, instructions
+from models.flight.layout import FIRST_AHEAD, ON_TIME
+from models.flight.polyline import Polyline
+from models.flight.trajectory import Trajectories
 from models.schema.answers import Maneuver, ProposedManeuver
 from models.schema.parsing import nearest_name
+from models.traffic.control_circle import circle_exit_s
 from models.traffic.fleet import Fleet
-from models.units import SECONDS_PER_HOUR, track_of, turn_between
-from models.verifier.flown import Flown
+from models.units import SECONDS_PER_HOUR, turn_between
+from models.verifier.limits import broken_limits, broken_on_path
 
 AnyManeuver = Maneuver | ProposedManeuver
 
-LIMIT_ROUNDING = 1e-6  # degrees or knots
 # Figures that are given twice over may each have been rounded.
 AGREEMENT = 0.51  # degrees or knots
 SAME_PLACE_NM = 0.01
-# A chord is shorter than its arc.
-CHORD_SHORTFALL_NM = 0.01
-PATH_SPEED_TOLERANCE = 0.005
-PATH_TURN_TOLERANCE_DEG = 0.1
-SHORTEST_JUDGED_LEG_NM = 0.05
+SAME_LEVEL_FT = 1.0
+# A turn that is worked out from two tracks is none if it is this small.
+NO_TURN_DEG = 1e-12
 
 
 @dataclass(frozen=True)
 class ReadPlan:
     """The plan by its figures and, if it has paths, by those. Both must hold."""
 
-    readings: list[Flown]
+    who: Ints
+    readings: list[Trajectories]
     violations: list[str]
+    warnings: list[str]
 
 
 def read_plan(fleet: Fleet, maneuvers: Sequence[AnyManeuver]) -> ReadPlan:
-    by_aircraft = _by_aircraft(fleet, maneuvers)
-    track, speed = fleet.track_deg.copy(), fleet.speed_kt.copy()
-    for index, maneuver in by_aircraft.items():
-        track[index], speed[index] = _figures(fleet, index, maneuver)
-    violations = broken_limits(fleet, track, speed)
-    holding = Flown.holding(fleet, track, speed)
-    by_figures, by_paths = {}, {}
-    for index, maneuver in by_aircraft.items():
-        flight = holding.trajectory(index)
+    who = indices_of(fleet, [maneuver.id for maneuver in maneuvers], "manoeuvre")
+    both = list(zip(who.tolist(), maneuvers, strict=True))
+    turn, change = np.array([_changes(fleet, *each) for each in both]).reshape(-1, 2).T
+    plan = instructions(who, turn_deg=turn, speed_change_kt=change)
+    violations = broken_limits(fleet, plan)
+    flown = _by_figures(fleet, plan, maneuvers)
+    warnings = [words for each in both for words in _disagreements(fleet, *each)]
+    if all(maneuver.path is None for maneuver in maneuvers):
+        return ReadPlan(who, [flown], violations, warnings)
+    by_figures, by_paths = [], []
+    for row, (index, maneuver) in enumerate(both):
+        figures = path = flown.extracted(row)
         if maneuver.path is not None:
-            by_paths[index] = _given_path(fleet, index, maneuver)
-            violations += _broken_speeds(fleet, index, by_paths[index])
-            violations += _broken_turns(fleet, index, by_paths[index], maneuver.resume_s)
+            line = _given_path(fleet, index, maneuver)
+            path = _path_flown(fleet, index, maneuver, line)
+            violations += broken_on_path(
+                fleet, index, line, _binding_s(fleet, index, maneuver, line)
+            )
             if not _has_figures(maneuver):
-                by_figures[index] = by_paths[index]
+                figures = path
             elif maneuver.resume_s is not None:
-                by_figures[index] = flight.until(maneuver.resume_s)
-        elif (line := _implied_return(fleet, index, maneuver, flight)) is not None:
-            by_figures[index] = Trajectory.ending_with(line)
-    figures = holding.following(by_figures)
-    return ReadPlan([figures, figures.following(by_paths)] if by_paths else [figures], violations)
+                figures = figures.ending(np.minimum(figures.end_s, maneuver.resume_s))
+        by_figures.append(figures)
+        by_paths.append(path)
+    readings = [Trajectories.joined(by_figures), Trajectories.joined(by_paths)]
+    return ReadPlan(who, readings, violations, warnings)
+
+
+def refusal(kind: str, name: str, field: str, message: str) -> InputError:
+    detail = f"{kind} of {name!r}, {field}: {message}"
+    pointer = "/maneuvers" if kind == "manoeuvre" else f"/{kind}s"
+    return InputError(detail, [Fault(detail, pointer, name, field)])
+
+
+def indices_of(fleet: Fleet, names: Sequence[str], kind: str) -> Ints:
+    index_of, seen = {name: index for index, name in enumerate(fleet.ids)}, set()
+    for name in names:
+        if name not in index_of:
+            hint = f"; did you mean {nearest_name(name, fleet.ids)!r}?" if fleet.ids else ""
+            raise refusal(kind, name, "id", f"the scenario has no such aircraft{hint}")
+        if name in seen:
+            raise refusal(kind, name, "id", f"duplicate: an aircraft has one {kind}")
+        seen.add(name)
+    return np.array([index_of[name] for name in names], np.int64)
 
 
 def _refusal(maneuver: AnyManeuver, field: str, message: str) -> InputError:
-    detail = f"manoeuvre of {maneuver.id!r}, {field}: {message}"
-    return InputError(detail, [Fault(detail, "/maneuvers", maneuver.id, field)])
-
-
-def _by_aircraft(fleet: Fleet, maneuvers: Sequence[AnyManeuver]) -> dict[int, AnyManeuver]:
-    index_of = {name: index for index, name in enumerate(fleet.ids)}
-    found: dict[int, AnyManeuver] = {}
-    for maneuver in maneuvers:
-        if maneuver.id not in index_of:
-            hint = f"; did you mean {nearest_name(maneuver.id, fleet.ids)!r}?" if fleet.ids else ""
-            raise _refusal(maneuver, "id", f"the scenario has no such aircraft{hint}")
-        if index_of[maneuver.id] in found:
-            raise _refusal(maneuver, "id", "duplicate: an aircraft has one manoeuvre")
-        found[index_of[maneuver.id]] = maneuver
-    return found
+    return refusal("manoeuvre", maneuver.id, field, message)
 
 
 def _has_figures(maneuver: AnyManeuver) -> bool:
@@ -85,109 +95,103 @@ def _has_figures(maneuver: AnyManeuver) -> bool:
     return any(figure is not None for figure in figures)
 
 
-def _figures(fleet: Fleet, index: int, maneuver: AnyManeuver) -> tuple[float, float]:
-    """The new track and speed. They win over the changes, which only have to be told of."""
-    track = fleet.track_deg[index] + (maneuver.turn_deg or 0)
-    speed = fleet.speed_kt[index] + (maneuver.speed_change_kt or 0)
-    track = track if maneuver.track_deg is None else maneuver.track_deg
-    speed = speed if maneuver.speed_kt is None else maneuver.speed_kt
-    if speed < 1e-9:
-        raise _refusal(maneuver, "speed_change_kt", "leaves no forward speed")
-    return float(track), float(speed)
+def _changes(fleet: Fleet, index: int, maneuver: AnyManeuver) -> tuple[float, float]:
+    """The turn and the change of speed. A new track and speed win over the changes as given."""
+    turn, change = maneuver.turn_deg or 0.0, maneuver.speed_change_kt or 0.0
+    if maneuver.track_deg is not None:
+        turn = float(turn_between(fleet.track_deg[index], maneuver.track_deg))
+    if maneuver.speed_kt is not None:
+        change = maneuver.speed_kt - float(fleet.speed_kt[index])
+    if fleet.speed_kt[index] + change < 1e-9 or not fleet.speed_kt[index]:
+        raise _refusal(maneuver, "speed_change_kt", "leaves, or starts from, no forward speed")
+    return turn if abs(turn) > NO_TURN_DEG else 0.0, change
 
 
-def disagreements(fleet: Fleet, maneuvers: Sequence[AnyManeuver]) -> list[str]:
+def _disagreements(fleet: Fleet, index: int, maneuver: AnyManeuver) -> list[str]:
     """Where the changes do not lead to the track and speed that are judged."""
+    turn, change = _changes(fleet, index, maneuver)
     found = []
-    for index, maneuver in _by_aircraft(fleet, maneuvers).items():
-        track, speed = _figures(fleet, index, maneuver)
-        turn, change = maneuver.turn_deg, maneuver.speed_change_kt
-        if turn is not None and abs(turn_between(fleet.track_deg[index] + turn, track)) > AGREEMENT:
-            found.append(f"{maneuver.id}: turn_deg disagrees with track_deg, which was judged")
-        if change is not None and abs(fleet.speed_kt[index] + change - speed) > AGREEMENT:
-            found.append(
-                f"{maneuver.id}: speed_change_kt disagrees with speed_kt, which was judged"
-            )
+    if maneuver.turn_deg is not None and abs(turn_between(maneuver.turn_deg, turn)) > AGREEMENT:
+        found.append(f"{maneuver.id}: turn_deg disagrees with track_deg, which was judged")
+    if maneuver.speed_change_kt is not None and abs(maneuver.speed_change_kt - change) > AGREEMENT:
+        found.append(f"{maneuver.id}: speed_change_kt disagrees with speed_kt, which was judged")
     return found
 
 
-def broken_limits(fleet: Fleet, track_deg: Floats, speed_kt: Floats) -> list[str]:
-    """Of the whole fleet's new tracks and speeds."""
-    turn = turn_between(fleet.track_deg, track_deg)
-    most = np.where(turn > 0, fleet.max_right_deg, fleet.max_left_deg)
-    slowest, fastest = fleet.min_speed_kt, fleet.max_speed_kt
-    off_speed = np.maximum(slowest - speed_kt, speed_kt - fastest) > LIMIT_ROUNDING
-    return [
-        f"{fleet.ids[k]} turns {'right' if turn[k] > 0 else 'left'} {abs(turn[k]):g} degrees; "
-        f"the limit is {most[k]:g}"
-        for k in (np.abs(turn) > most + LIMIT_ROUNDING).nonzero()[0]
-    ] + [
-        f"{fleet.ids[k]} flies {speed_kt[k]:g} kt; the limits are {slowest[k]:g} to {fastest[k]:g}"
-        for k in off_speed.nonzero()[0]
-    ]
+def _by_figures(fleet: Fleet, plan: Plan, maneuvers: Sequence[AnyManeuver]) -> Trajectories:
+    """Held or, with no path, turning back at `resume_s` or at the control circle."""
+    held, circle = fly(fleet.intents, plan, fleet.agility), fleet.scenario.control_circle
+    exits_s = circle_exit_s(circle, held) if circle else np.full(len(plan), math.inf)
+    plan, changed_s = plan.copy(), held.spans["changed_s"]
+    plan["resume_speed_kt"] = math.inf if fleet.returns_at_top_speed else ON_TIME
+    for told, maneuver, exit_s, earliest_s in zip(plan, maneuvers, exits_s, changed_s, strict=True):
+        index, waypoint = told["aircraft"], maneuver.resume_waypoint
+        if waypoint is not None and waypoint >= fleet.intents.waypoint_counts[index]:
+            raise _refusal(maneuver, "resume_waypoint", "the route has no such waypoint")
+        if maneuver.path is not None:
+            continue
+        if maneuver.resume_s is not None and not fleet.has_goal[index]:
+            raise _refusal(maneuver, "resume_s", "needs a path, or a destination to return to")
+        if maneuver.resume_s is not None and maneuver.resume_s < earliest_s:
+            message = f"no way back can be flown from {maneuver.resume_s:g} s"
+            raise _refusal(maneuver, "resume_s", message)
+        told["resume_s"] = exit_s if maneuver.resume_s is None else maneuver.resume_s
+        told["waypoint"] = FIRST_AHEAD if waypoint is None else waypoint
+    return fly(fleet.intents, plan, fleet.agility) if (plan["resume_s"] < math.inf).any() else held
 
 
-def _broken_speeds(fleet: Fleet, index: int, flight: Trajectory) -> list[str]:
-    assert isinstance(flight.head, Polyline)
-    speeds = flight.head.speeds * SECONDS_PER_HOUR
-    slowest, fastest = fleet.min_speed_kt[index], fleet.max_speed_kt[index]
-    allowed = np.clip(speeds, slowest, fastest)
-    off_nm = np.abs(speeds - allowed) * np.diff(flight.head.knots_s) / SECONDS_PER_HOUR
-    tolerated_nm = CHORD_SHORTFALL_NM + PATH_SPEED_TOLERANCE * flight.head.courses.distance_nm
-    worst = speeds[off_nm > tolerated_nm][:1]
-    limits = f"the limits are {slowest:g} to {fastest:g}"
-    return [f"{fleet.ids[index]} flies {speed:g} kt on its path; {limits}" for speed in worst]
-
-
-def _broken_turns(
-    fleet: Fleet, index: int, flight: Trajectory, resume_s: float | None
-) -> list[str]:
-    """The turn limits bind until the aircraft turns back, which one that is fixed cannot."""
-    assert isinstance(flight.head, Polyline)
-    legs = np.diff(to_local(fleet.frame, fleet.position[index], flight.head.points))
-    binding = np.abs(legs) > SHORTEST_JUDGED_LEG_NM
-    if fleet.movable[index] and resume_s is not None:
-        binding &= flight.head.knots_s[1:] <= resume_s + 1e-6
-    elif fleet.movable[index] and math.isfinite(flight.end_s):
-        binding[-1] = False
-    turns = turn_between(fleet.track_deg[index], track_of(legs[binding]))
-    allowed = np.clip(turns, -fleet.max_left_deg[index], fleet.max_right_deg[index])
-    beyond = turns[np.abs(turns - allowed) > PATH_TURN_TOLERANCE_DEG][:1]
-    return [
-        f"{fleet.ids[index]} turns {turn:g} degrees on its path, past its limit" for turn in beyond
-    ]
-
-
-def _given_path(fleet: Fleet, index: int, maneuver: AnyManeuver) -> Trajectory:
-    """A path that ends at the aircraft's goal ends its flight. Any other is flown on, straight."""
+def _given_path(fleet: Fleet, index: int, maneuver: AnyManeuver) -> Polyline:
     assert maneuver.path is not None
     frame = fleet.frame
     if any(point.geographic != frame.geographic for point in maneuver.path):
         raise _refusal(maneuver, "path", "must be in the same frame as the scenario")
     line = Polyline.from_wire(maneuver.path, frame)
-    if line.knots_s[0] != 0 or (np.diff(line.knots_s) < 1e-6).any():
+    if line.time_s[0] != 0 or (np.diff(line.time_s) < 1e-6).any():
         raise _refusal(maneuver, "path", "times must start at 0 and rise")
     if frame.course(line.points[0], fleet.position[index]).distance_nm > SAME_PLACE_NM:
         raise _refusal(maneuver, "path", "must start where the aircraft is")
-    if line.speeds.max() * SECONDS_PER_HOUR > 100 * fleet.speed_kt[index]:
+    fastest_kt = max(fleet.speed_kt[index], fleet.route_speeds_kt(index).max(initial=0))
+    if line.speeds.max() * SECONDS_PER_HOUR > 100 * fastest_kt:
         raise _refusal(maneuver, "path", "jumps, at over 100 times the aircraft's speed")
-    goal = fleet.goal[index]
-    arrives = not np.isnan(goal) and frame.course(line.points[-1], goal).distance_nm < SAME_PLACE_NM
-    return Trajectory.ending_with(line) if arrives else Trajectory.of_polyline(line, math.inf)
-
-
-def _implied_return(
-    fleet: Fleet, index: int, maneuver: AnyManeuver, flight: Trajectory
-) -> Polyline | None:
-    """The way back of a manoeuvre that has no path: from `resume_s`, or the control circle."""
-    resume_s, has_goal = maneuver.resume_s, not np.isnan(fleet.goal[index])
-    if resume_s is None:
-        if not (fleet.scenario.control_circle and has_goal):
-            return None
-        resume_s = circle_exit_s(fleet, flight)
-    if not has_goal:
-        raise _refusal(maneuver, "resume_s", "needs a path, or a destination to return to")
-    line = returning(fleet, index, flight, resume_s) if resume_s >= flight.head_end_s else None
-    if line is None:
-        raise _refusal(maneuver, "resume_s", f"no way back can be flown from {resume_s:g} s")
+    if line.altitude_ft is None and any(point.altitude_ft is not None for point in maneuver.path):
+        raise _refusal(maneuver, "path", "give every point an altitude_ft, or none")
     return line
+
+
+def _path_flown(fleet: Fleet, index: int, maneuver: AnyManeuver, line: Polyline) -> Trajectories:
+    """A path that ends at the aircraft's goal ends its flight. Any other is flown on, straight.
+
+    Only on a route do altitudes depend on the path, so only there are its own altitudes flown.
+    """
+    planned, goal = fleet.unchanged.extracted(index), fleet.goal[index]
+    arrives = (
+        fleet.has_goal[index]
+        and fleet.frame.course(line.points[-1], goal).distance_nm < SAME_PLACE_NM
+    )
+    is_own = arrives and line.altitude_ft is not None and _has_route_altitudes(fleet, index)
+    if line.altitude_ft is not None:
+        off_ft = np.abs(planned.at(0, line.time_s).altitude_ft - line.altitude_ft)
+        if off_ft[: 1 if is_own else None].max() > SAME_LEVEL_FT:
+            message = "altitude_ft leaves the aircraft's own: a manoeuvre is horizontal"
+            raise _refusal(maneuver, "path", message)
+    if is_own:
+        return line.trajectory
+    lands_s = planned.end_s[0] if planned.end_s[0] < planned.spans["arrival_s"][0] else math.inf
+    end_s = min(line.time_s[-1] if arrives else math.inf, lands_s)
+    return line.trajectory.climbing_as(planned).ending(end_s)
+
+
+def _has_route_altitudes(fleet: Fleet, index: int) -> bool:
+    return not np.isnan(fleet.route_of(index)["altitude_ft"]).all()
+
+
+def _binding_s(fleet: Fleet, index: int, maneuver: AnyManeuver, line: Polyline) -> float:
+    """The turn limits bind until the aircraft turns back, which one that is fixed cannot."""
+    if fleet.has_route[index] and not _changes(fleet, index, maneuver)[0]:
+        return 0.0  # its turns are those of its route
+    if not fleet.movable[index]:
+        return math.inf
+    if maneuver.resume_s is not None:
+        return maneuver.resume_s
+    at_goal = fleet.frame.course(line.points[-1], fleet.goal[index]).distance_nm < SAME_PLACE_NM
+    return float(line.time_s[-2]) if at_goal else math.inf

@@ -1,52 +1,67 @@
-"""The detect and verify jobs, and the judgement that every resolution passes through."""
+"""The detect and verify jobs."""
 
-from collections.abc import Sequence
-from functools import reduce
+from dataclasses import replace
 
 import numpy as np
 
+from models.flight.trajectory import Trajectories
 from models.schema.answers import Detection, Verification, VerifyRequest
 from models.schema.scenario import Scenario
+from models.text import listed
 from models.traffic.fleet import Fleet
-from models.verifier.flown import Flown
-from models.verifier.plan import AnyManeuver, disagreements, read_plan
-from models.verifier.survey import Survey, survey
-
-NAMES_LISTED = 5
+from models.verifier.plan import ReadPlan, read_plan
+from models.verifier.report import SeparationReport, conflicts, zone_entries
+from models.verifier.rule import SeparationRule
+from models.verifier.traffic import Traffic
 
 
 def detect(scenario: Scenario) -> Detection:
     fleet = Fleet.of(scenario)
-    found = survey_unchanged(fleet)
+    found = report_unchanged(fleet, traffic_of(fleet))
+    losses = found.unresolved(scenario.in_full)
     return Detection(
-        conflicts=found.conflicts(fleet),
-        zone_entries=found.zone_entries(fleet),
-        warnings=input_warnings(fleet),
+        conflicts=conflicts(losses, fleet.ids),
+        zone_entries=zone_entries(losses, fleet.ids, fleet.zones),
+        warnings=input_warnings(fleet) + after_arrival(fleet, found),
     )
 
 
 def verify(request: VerifyRequest) -> Verification:
     fleet = Fleet.of(request.scenario)
-    found, violations = judge(fleet, request.maneuvers)
+    plan = read_plan(fleet, request.maneuvers)
+    found = judge(fleet, plan)
+    losses = found.unresolved(request.scenario.in_full)
     return Verification(
-        separated=found.clear,
-        within_limits=not violations,
+        separated=not losses,
+        within_limits=not plan.violations,
         min_separation_nm=found.min_separation_nm,
-        conflicts=found.conflicts(fleet),
-        zone_entries=found.zone_entries(fleet),
-        violations=violations,
-        warnings=input_warnings(fleet) + disagreements(fleet, request.maneuvers),
+        conflicts=conflicts(losses, fleet.ids),
+        zone_entries=zone_entries(losses, fleet.ids, fleet.zones),
+        violations=plan.violations,
+        warnings=input_warnings(fleet) + plan.warnings,
     )
 
 
-def survey_unchanged(fleet: Fleet) -> Survey:
-    return survey(Flown(fleet, fleet.holding_course()), find_least=False)
+def traffic_of(fleet: Fleet, trajectories: Trajectories | None = None) -> Traffic:
+    """By default, with nobody instructed."""
+    rule = SeparationRule.of(fleet.scenario.separation)
+    flown = fleet.unchanged if trajectories is None else trajectories
+    return Traffic(flown, rule, fleet.zones, fleet.horizon_s, fleet.followed_s)
 
 
-def judge(fleet: Fleet, maneuvers: Sequence[AnyManeuver]) -> tuple[Survey, list[str]]:
-    """Fly the manoeuvres as printed. Gives what comes too close, and the limits broken."""
-    plan = read_plan(fleet, maneuvers)
-    return reduce(Survey.merged, map(survey, plan.readings)), plan.violations
+def report_unchanged(fleet: Fleet, traffic: Traffic) -> SeparationReport:
+    found = traffic.report(find_least=False)
+    return replace(found, later=traffic.follow(found.losses)) if fleet.scenario.in_full else found
+
+
+def judge(fleet: Fleet, plan: ReadPlan) -> SeparationReport:
+    """The worst of its readings. With `in_full`, today's conflicts are followed for good."""
+    traffic, reports = traffic_of(fleet), []
+    followed = traffic.report(find_least=False).losses if fleet.scenario.in_full else {}
+    for trajectories in plan.readings:
+        traffic.replace(plan.who, trajectories)
+        reports.append(traffic.report(followed))
+    return SeparationReport.worst(reports)
 
 
 def input_warnings(fleet: Fleet) -> list[str]:
@@ -55,16 +70,25 @@ def input_warnings(fleet: Fleet) -> list[str]:
     outside = [fleet.ids[index] for index in np.flatnonzero(fleet.outside_circle)]
     if outside:
         warnings.append(f"outside the control circle, so held on course: {listed(outside)}")
-    passed = [
-        plane.id
-        for plane, level_off_s in zip(scenario.aircraft, fleet.levels.level_off_s, strict=True)
-        if plane.cleared_altitude_ft is not None and level_off_s == np.inf
-    ]
-    if passed:
+    states = fleet.intents.aircraft
+    receding = (states["cleared_ft"] - states["altitude_ft"]) * states["rate_ft_s"] < 0
+    if passed := [fleet.ids[index] for index in np.flatnonzero(receding)]:
         warnings.append(f"moving away from the cleared altitude, so never level: {listed(passed)}")
     return warnings
 
 
-def listed(names: Sequence[str]) -> str:
-    more = len(names) - NAMES_LISTED
-    return ", ".join(names[:NAMES_LISTED]) + (f" and {more} more" if more > 0 else "")
+def after_arrival(fleet: Fleet, unchanged: SeparationReport) -> list[str]:
+    """A destination does not end the flight of an aircraft that is left alone, which may surprise."""
+    if not fleet.has_goal.any():
+        return []
+    arrival_s = np.where(fleet.has_route, np.inf, fleet.planned_arrival_s).tolist()
+    late = [
+        " and ".join(map(fleet.name_of, pair))
+        for pair, loss in sorted(unchanged.losses.items())
+        if any(index >= 0 and loss.start_s > arrival_s[index] for index in pair)
+    ]
+    words = (
+        "these meet only after one has arrived, since an aircraft that is left alone flies on past "
+        "its destination; give a `route` to end its flight there: "
+    )
+    return [words + listed(late)] if late else []

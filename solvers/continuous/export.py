@@ -23,6 +23,9 @@ def export_model(scenario: Scenario, format: ModelFormat) -> str:
         raise TooLargeError(
             f"Too large for export: {count} aircraft, and the most is {MAX_AIRCRAFT}."
         )
+    if routed := next((plane for plane in scenario.aircraft if plane.route), None):
+        detail = f"aircraft {routed.id!r}, route: the exported model knows only straight flight"
+        raise InputError(detail, [Fault(detail, "/aircraft", routed.id, "route")])
     problem = whole_problem(scenario)
     if not problem.movable.any():
         raise InputError("There is no model to export: no aircraft may manoeuvre.")

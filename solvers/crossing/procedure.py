@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -10,9 +9,9 @@ from models.crossing.lanes import TURN_RAD, Layout
 from models.crossing.slots import SLOTS_IN_CYCLE, assign_slots, lane_of, route_of
 from models.crossing.spacing import gap_in_turn_nm, least_spacing_nm
 from models.errors import Fault, InputError, TooLargeError
-from models.paths.path import CHORD_TOLERANCE_NM, Path
-from models.paths.polyline import Polyline
-from models.paths.printed import Meeting, Printed, closest_meeting
+from models.flight.path import Path
+from models.flight.polyline import Polyline
+from models.flight.trajectory import CHORD_TOLERANCE_NM
 from models.schema.crossing import (
     MAX_ARRIVALS,
     CrossingAnswer,
@@ -21,7 +20,7 @@ from models.schema.crossing import (
     StreamFlight,
 )
 from models.units import SECONDS_PER_HOUR, turn_radius_nm
-from models.verifier.approach import Approach
+from models.verifier.meetings import Approach, Meeting, Printed, closest_approaches
 
 # Room left in the least spacing for the printed chords, which cut inside the arcs.
 CHORD_ALLOWANCE_NM = 0.0005
@@ -43,7 +42,7 @@ def plan_crossing(request: CrossingRequest) -> CrossingAnswer:
     min_spacing_nm = _checked_min_spacing_nm(layout)
     # The lane of slot k is paths[k % SLOTS_IN_CYCLE].
     paths = [layout.path(route_of(slot), lane_of(slot)) for slot in range(SLOTS_IN_CYCLE)]
-    lanes = [Printed.of(path, _chord_tolerance_nm(layout)) for path in paths]
+    lanes = [Printed.of(path.trajectory, _chord_tolerance_nm(layout)) for path in paths]
     half_interval_s = layout.spacing_nm / layout.speed / 2
     slots = assign_slots(request.arrivals, half_interval_s)
     _check_size(layout, paths[0], sum(len(lanes[k % SLOTS_IN_CYCLE].chords.points) for k in slots))
@@ -101,21 +100,18 @@ def _closest(
 ) -> Approach | None:
     """Pairs with the same lanes and the same lag fly alike, so one stands for them all."""
     taken = np.sort(np.array(slots, np.int64))
-    meetings = []
+    flights, meetings = list(lanes), []
     for lag in range(1, math.floor(paths[0].end_s / half_interval_s) + 1):
         for leader in np.unique(taken[np.isin(taken + lag, taken)] % SLOTS_IN_CYCLE).tolist():
-            follower, lag_s = (leader + lag) % SLOTS_IN_CYCLE, lag * half_interval_s
-            later = lanes[follower]._replace(
-                exact=replace(paths[follower], start_s=lag_s),
-                chords=_entering_at(lanes[follower], lag_s),
-            )
-            meetings.append(Meeting(lanes[leader], later))
-    closest = closest_meeting(meetings)[1] if meetings else None
+            meetings.append(Meeting(leader, len(flights)))
+            flights.append(lanes[(leader + lag) % SLOTS_IN_CYCLE].later(lag * half_interval_s))
+    found = closest_approaches(flights, meetings)
+    closest = min(found, key=lambda approach: approach.distance_nm, default=None)
     return closest if closest and math.isfinite(closest.distance_nm) else None
 
 
 def _entering_at(lane: Printed, time_s: float) -> Polyline:
-    return Polyline(lane.chords.knots_s + time_s, lane.chords.points)
+    return Polyline(lane.chords.time_s + time_s, lane.chords.points)
 
 
 def _wire_lanes(layout: Layout, paths: Sequence[Path], lanes: Sequence[Printed]) -> list[Lane]:
@@ -144,7 +140,7 @@ def _wire_flights(
             lane=lane_of(slot),
             slot_s=slot_s,
             delay_s=max(round(slot_s - arrival.time_s, 9), 0.0) + 0.0,
-            exit_s=float(chords.knots_s[-1]),
+            exit_s=float(chords.time_s[-1]),
             path=chords.to_wire(),
         )
         flights.append(flight)

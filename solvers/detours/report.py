@@ -8,7 +8,7 @@ from models.detours.encounter import AFTERWARDS_S, Encounter
 from models.detours.flight import Choice
 from models.detours.shapes import Shape
 from models.detours.verdict import Judge
-from models.paths.polyline import Polyline
+from models.flight.polyline import Polyline
 from models.schema.aircraft import Aircraft
 from models.schema.base import Position, coordinates
 from models.schema.detour import Detour, DetourAnswer, HeldRoute, Method, Segment
@@ -117,7 +117,8 @@ def _route(encounter: Encounter, who: int, end_s: float) -> HeldRoute:
     if who == encounter.own:
         end_s = encounter.route_nm / encounter.speed
     return HeldRoute(
-        id=encounter.id_of(who), path=Polyline.along(encounter.held(who, end_s)).to_wire()
+        id=encounter.id_of(who),
+        path=Polyline.along(encounter.held(who, end_s).trajectory)[0].to_wire(),
     )
 
 

@@ -1,121 +1,153 @@
-"""The feedback law. At each interval: send back those who can go, then resolve what is ahead."""
+"""The feedback law: when a conflict is within the look-ahead, resolve the traffic as it stands."""
 
 import math
 import time
 
 import numpy as np
 
-from models.paths.maneuver import held
-from models.schema.scenario import MAX_GEOGRAPHIC_LOOKAHEAD_S, Scenario, Settings
+from models.flight.trajectory import Trajectories
+from models.schema.scenario import MAX_GEOGRAPHIC_LOOKAHEAD_S, Passing, Scenario, Settings
 from models.schema.simulation import Advice, SimulationRequest
-from models.units import compass
-from models.verifier.losses import Pair
-from models.verifier.passes import too_close_to
-from models.verifier.survey import survey
-from solvers.pipeline.instructions import instruction
-from solvers.resolve import resolve_fleet
-from solvers.simulation.airborne import Airborne
-from solvers.simulation.homing import Homing
-from solvers.simulation.picture import Picture
+from models.traffic.fleet import Fleet
+from models.units import compass, turn_between
+from models.verifier.rule import SeparationRule
+from models.verifier.traffic import Traffic, measure
+from models.verifier.verdict import report_unchanged
+from solvers.continuous.protocol import Budget
+from solvers.resolve.answer import sides_passed
+from solvers.resolve.baseline import Baseline
+from solvers.resolve.context import Context
+from solvers.resolve.job import first_choice, new_loop
+from solvers.resolve.loop import Loop
+from solvers.resolve.maneuvers import avoided, close_passes
+from solvers.resolve.readings import Reading
+from solvers.resolve.wording import Digits, change_in_words
+from solvers.simulation.flights import Flight, fleet_at
 
 DEFAULT_LOOKAHEAD_S = 600.0
 # Solving further ahead than is acted on keeps a plan from bringing the next conflict near.
 SOLVE_AHEAD = 1.5
-# A way back may meet a stranger after this share of the look-ahead: there is time to resolve that.
-RESUME_AHEAD = 0.75
 # A random flight enters only when it is clear for this long, as if handed over by a neighbour.
 HANDOVER_S = 120.0
 HANDOVER_MINIMA = 1.5
-# No plan is given out that brings a new conflict as soon as this.
-IMMINENT_S = 90.0
+# What a solve has left is tried again after this share of the time to it, and within this long.
+RETRY_SHARE, RETRY_S = 0.25, 60.0
+
+
+def solve_settings(request: SimulationRequest) -> Scenario:
+    """Those of each solve, with no aircraft."""
+    horizon_s = SOLVE_AHEAD * (request.lookahead_s or DEFAULT_LOOKAHEAD_S)
+    settings = {name: getattr(request, name) for name in Settings.model_fields}
+    settings |= {"lookahead_s": min(horizon_s, MAX_GEOGRAPHIC_LOOKAHEAD_S), "in_full": True}
+    settings |= {"control_circle": None, "time_limit_s": request.step_limit_s}
+    if request.objective == "delay":
+        settings["objective"] = "deviation"
+    return Scenario.model_construct(aircraft=[], **settings)
 
 
 class Controller:
-    def __init__(self, request: SimulationRequest) -> None:
+    def __init__(self, request: SimulationRequest, everyone: Fleet) -> None:
+        self.everyone, self.settings = everyone, solve_settings(request)
         self.lookahead_s = request.lookahead_s or DEFAULT_LOOKAHEAD_S
-        self.horizon_s = min(SOLVE_AHEAD * self.lookahead_s, MAX_GEOGRAPHIC_LOOKAHEAD_S)
-        settings = {name: getattr(request, name) for name in Settings.model_fields}
-        settings |= {"lookahead_s": self.horizon_s, "control_circle": None}
-        if request.objective == "delay":
-            settings["objective"] = "deviation"
-        self.settings = Scenario.model_construct(aircraft=[], **settings)
+        self.backend, self.rule = first_choice(everyone), SeparationRule.of(request.separation)
         self.sides = {frozenset(passing.aircraft): passing for passing in request.passing}
-        self.partners = set(self.sides)  # pairs that have been steered round each other
         self.side_changes = self.solves = 0
         self.warnings: dict[str, None] = {}
+        # Trajectories are known in advance, so nothing need be looked at before this time.
+        self.due_s = 0.0
 
-    def has_room_for(self, plane: Airborne, others: list[Airborne], now_s: float) -> bool:
-        flown = Picture(self.settings, [plane, *others], now_s).flown
-        clearance_nm = HANDOVER_MINIMA * flown.fleet.separation_nm
-        near = too_close_to(flown, 0, np.arange(1, len(others) + 1), 0, HANDOVER_S, clearance_nm)
-        return not len(near)
-
-    def step(self, planes: list[Airborne], now_s: float, limit_s: float) -> None:
-        picture = Picture(self.settings, planes, now_s)
-        for index, plane in enumerate(planes):
-            free = not (plane.on_route or plane.plan.aircraft.fixed or plane.turning_for_s(now_s))
-            if free and self._send_back(picture, index):
-                picture = Picture(self.settings, planes, now_s)
-        ahead = survey(picture.flown, find_least=False)
-        starts_s = [loss.start_s for loss in ahead.losses.values()]
-        starts_s += [entry.start_s for entry in ahead.intrusions.values()]
-        if min(starts_s, default=math.inf) < self.lookahead_s:
-            self._resolve(picture, limit_s, set(ahead.losses))
-
-    def _resolve(self, picture: Picture, limit_s: float, known: set[Pair]) -> None:
-        index_of = {name: index for index, name in enumerate(picture.fleet.ids)}
-        passing = [given for pair, given in self.sides.items() if pair <= index_of.keys()]
-        answer = resolve_fleet(picture.to_solve(passing, known, limit_s), time.monotonic())
-        self.solves += 1
-        self.warnings |= dict.fromkeys(answer.warnings)
-        flights = {
-            index_of[m.id]: held(picture.fleet, index_of[m.id], m.track_deg, m.speed_kt)
-            for m in answer.maneuvers
-        }
-        # The solve did not see the turns that are under way, so look at those before speaking.
-        if picture.flown.trajectories and flights:
-            losses = survey(picture.flown.following(flights), find_least=False).losses
-            if any(loss.start_s < IMMINENT_S for pair, loss in losses.items() if pair not in known):
-                return
-        for maneuver, (index, flight) in zip(answer.maneuvers, flights.items(), strict=True):
-            figures = maneuver.model_dump(
-                include={"track_deg", "speed_kt", "avoids", "instruction"}
-            )
-            picture.planes[index].avoid(Advice(t_s=picture.now_s, kind="avoid", **figures), flight)
-        self.partners |= {frozenset(pair.aircraft) for pair in answer.unresolved}
-        for given in answer.passing:
-            earlier = self.sides.get(frozenset(given.aircraft), given)
-            self.side_changes += earlier.side != given.side
-            self.sides[frozenset(given.aircraft)] = given
-            self.partners.add(frozenset(given.aircraft))
-
-    def _send_back(self, picture: Picture, index: int) -> bool:
-        """Whether it was told anything."""
-        plane, name = picture.planes[index], picture.fleet.ids[index]
-        partners = {
-            k
-            for k, other in enumerate(picture.fleet.ids)
-            if frozenset((name, other)) in self.partners
-        }
-        homing = Homing(picture, index, partners, RESUME_AHEAD * self.lookahead_s)
-        if (path := homing.direct_now()) is not None:
-            plane.resume(picture.now_s, path, picture.fleet.track_deg[index])
-            return True
-        if picture.now_s < plane.patient_until_s or not homing.is_stuck():
-            return False
-        wait_s, turn_deg, speed_kt = homing.way_out()
-        plane.patient_until_s = picture.now_s + wait_s
-        if (turn_deg, speed_kt) == (0, plane.speed_kt):
-            return False
-        track_deg = float(compass(picture.fleet.track_deg[index] + turn_deg))
-        advice = Advice(
-            t_s=picture.now_s,
-            kind="avoid",
-            track_deg=track_deg,
-            speed_kt=speed_kt,
-            avoids=[picture.fleet.ids[other] for other in homing.blockers],
-            instruction=instruction(name, track_deg, speed_kt, turn_deg, None),
+    def has_room_for(self, flight: Flight, others: list[Flight], now_s: float) -> bool:
+        flying = Trajectories.joined([each.trajectory for each in (flight, *others)])
+        pairs, needed_nm = (
+            [(0, k) for k in range(1, len(flying))],
+            HANDOVER_MINIMA * self.rule.horizontal_nm,
         )
-        plane.gave_way = True
-        plane.avoid(advice, held(picture.fleet, index, track_deg, speed_kt))
-        return True
+        found = measure(flying, pairs, now_s, now_s + HANDOVER_S, self.rule, needed_nm)
+        return bool((found["distance_nm"] >= needed_nm).all())
+
+    def step(self, flights: list[Flight], now_s: float, deadline: float) -> None:
+        if now_s < self.due_s:
+            return
+        flying = Trajectories.joined([flight.trajectory for flight in flights]).later(-now_s)
+        everyone, horizon_s = self.everyone, self.everyone.horizon_s
+        traffic = Traffic(flying, self.rule, everyone.zones, horizon_s, everyone.followed_s)
+        report = report_unchanged(everyone, traffic)
+        soonest_s = min((loss.start_s for loss in report.losses.values()), default=horizon_s)
+        adrift = [flight.index for flight in flights if not flight.has_way_home]
+        if (
+            soonest_s >= self.lookahead_s
+            and not (everyone.has_goal & everyone.movable)[adrift].any()
+        ):
+            self.due_s = now_s + soonest_s - self.lookahead_s
+            return
+        names = {everyone.ids[flight.index] for flight in flights}
+        passing = [given for pair, given in self.sides.items() if pair <= names]
+        fleet = fleet_at(
+            everyone, flights, flying, now_s, self.settings.model_copy(update={"passing": passing})
+        )
+        context = Context(
+            Baseline(fleet, report, fleet.movable, True), self.backend, polishes=False
+        )
+        loop = new_loop(context, traffic, (Reading.FLOWN,))
+        loop.run(
+            Budget(min(time.monotonic() + self.settings.time_limit_s, deadline), self.settings.gap)
+        )
+        self.solves += soonest_s < self.lookahead_s
+        self.warnings |= dict.fromkeys(loop.warnings())
+        self._instruct(context, loop, flights, now_s)
+        self._note_sides(context, loop)
+        left_s = [loss.start_s for loss in loop.verified.report.losses.values()]
+        is_adrift = context.stranded(loop.verified.plan, loop.verified.flown.spans).any()
+        self.due_s = now_s + min(
+            0 if is_adrift else horizon_s - self.lookahead_s,
+            min(RETRY_SHARE * min(left_s), RETRY_S) if left_s else math.inf,
+        )
+
+    def _instruct(self, context: Context, loop: Loop, flights: list[Flight], now_s: float) -> None:
+        fleet, plan, flown = context.fleet, loop.verified.instructed, loop.verified.flown
+        avoids = avoided(fleet, close_passes(loop.verified), plan["aircraft"].tolist())
+        for told in plan:
+            index, turn_deg, change_kt = (
+                int(told["aircraft"]),
+                told["turn_deg"],
+                told["speed_change_kt"],
+            )
+            trajectory, name, advice = flown.extracted(index), fleet.ids[index], []
+            digits = Digits.for_flight(fleet.max_speed_kt[index], fleet.horizon_s)
+            track_deg, speed_kt = (
+                compass(fleet.track_deg[index] + turn_deg),
+                fleet.speed_kt[index] + change_kt,
+            )
+            if turn_deg or change_kt:
+                words = change_in_words(name, float(track_deg), speed_kt, turn_deg, digits)
+                figures = {"track_deg": track_deg, "speed_kt": speed_kt, "instruction": words}
+                advice.append(Advice(t_s=now_s, kind="avoid", avoids=avoids[index], **figures))
+            if trajectory.spans["resume_s"][0] < math.inf:
+                advice.append(_resumption(fleet, index, trajectory, digits, now_s))
+            flights[index].follow(trajectory.later(now_s), now_s + fleet.agility.delay_s, advice)
+
+    def _note_sides(self, context: Context, loop: Loop) -> None:
+        for pair, side in sides_passed(loop.verified).items():
+            names = [context.fleet.ids[index] for index in pair]
+            given = Passing(aircraft=names, side="left" if side > 0 else "right")
+            self.side_changes += self.sides.get(frozenset(names), given).side != given.side
+            self.sides[frozenset(names)] = given
+
+
+def _resumption(
+    fleet: Fleet, index: int, trajectory: Trajectories, digits: Digits, now_s: float
+) -> Advice:
+    span, legs = trajectory.spans[0], trajectory.arrays.legs
+    resume_s, speed_kt = float(span["resume_s"]), float(span["resume_speed_kt"])
+    facing_s = legs["start_s"][(legs["start_s"] >= resume_s) & (legs["turn_rate"] == 0)][0]
+    before_deg, track_deg = trajectory.at(
+        0, np.array([resume_s - 1e-6, facing_s])
+    ).track_deg.tolist()
+    turn_deg, waypoint = (
+        float(turn_between(before_deg, track_deg)),
+        fleet.waypoint_name(index, span["resume_waypoint"]),
+    )
+    words = change_in_words(fleet.ids[index], track_deg, speed_kt, turn_deg, digits)
+    words += f", direct {waypoint}" if waypoint else ", direct"
+    figures = {"t_s": now_s + resume_s, "track_deg": track_deg, "speed_kt": speed_kt}
+    return Advice(kind="resume", avoids=[], instruction=words, **figures)

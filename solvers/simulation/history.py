@@ -3,25 +3,22 @@
 import numpy as np
 
 from models.arrays import Floats
+from models.flight.polyline import Polyline
 from models.geometry.frames import frame_for
-from models.paths.polyline import Polyline
 from models.schema.simulation import Simulation, SimulationRequest
-from models.traffic.levels import Levels
+from models.verifier.rule import SeparationRule
 
 
 def least_distances_nm(request: SimulationRequest, run: Simulation, time_s: Floats) -> Floats:
     """Among aircraft that are present and not vertically separated. NaN where there are none."""
-    frame, given = frame_for(request.geographic), {plane.id: plane for plane in request.aircraft}
     points = np.full((len(run.flights), len(time_s), 3), np.nan)
     heights = np.zeros(points.shape[:2])
     for row, flight in enumerate(run.flights):
         present = (time_s >= flight.entry_s) & (time_s <= flight.path[-1].t_s)
-        path = Polyline.from_wire(flight.path, frame)
-        points[row, present] = frame.cartesian(path.at(time_s[present]))
-        if flight.id in given:
-            levels = Levels.of([given[flight.id]], request.separation)
-            heights[row] = levels.at(time_s - flight.entry_s)
-    minimum_ft = Levels.of([], request.separation).minimum_ft
+        path = Polyline.from_wire(flight.path, frame_for(request.geographic))
+        states = path.trajectory.at(0, time_s[present])
+        points[row, present], heights[row, present] = states.cartesian, states.altitude_ft
+    minimum_ft = SeparationRule.of(request.separation).vertical_ft
     least_nm = np.full(len(time_s), np.nan)
     for column in range(len(time_s)):
         present = ~np.isnan(points[:, column, 0])

@@ -1,57 +1,74 @@
-"""Measure a finished run: separation by the verifier, and what the flights cost."""
-
-from dataclasses import replace
+"""Measure a run: separation by the verifier, on the paths as printed, and what the flights cost."""
 
 import numpy as np
 
-from models.paths.maneuver import Trajectory
-from models.paths.polyline import Polyline
-from models.schema.simulation import SimulatedFlight, SimulationRequest
+from models.flight.polyline import Polyline
+from models.flight.trajectory import Trajectories
+from models.schema.simulation import SimulatedFlight
 from models.traffic.fleet import Fleet
 from models.units import SECONDS_PER_HOUR
-from models.verifier.flown import Flown
-from solvers.simulation.airborne import Airborne
+from models.verifier.report import SeparationReport
+from models.verifier.rule import SeparationRule
+from models.verifier.traffic import Traffic
+from solvers.simulation.flights import Flight
 
 
-def as_flown(request: SimulationRequest, planes: list[Airborne], end_s: float) -> Flown:
-    """The whole run on one clock."""
-    aircraft = [plane.plan.aircraft for plane in planes]
-    fleet = Fleet.of(request.model_copy(update={"aircraft": aircraft, "lookahead_s": end_s + 1}))
-    paths = [plane.flown(min(plane.arrival_s, end_s)) for plane in planes]
-    present_s = np.array([path.knots_s[[0, -1]] for path in paths]).reshape(-1, 2).T
-    levels = replace(
-        fleet.levels,
-        altitude_ft=fleet.levels.altitude_ft - fleet.levels.rate_ft_s * present_s[0],
-        level_off_s=fleet.levels.level_off_s + present_s[0] * (fleet.levels.rate_ft_s != 0),
-        present_s=present_s,
-    )
-    flights = {k: Trajectory.ending_with(path) for k, path in enumerate(paths)}
-    return Flown(replace(fleet, levels=levels), fleet.holding_course(), flights)
+def separation(everyone: Fleet, flights: list[Flight], end_s: float) -> SeparationReport:
+    if not flights:
+        return SeparationReport({}, {}, np.inf)
+    printed = Trajectories.joined([flight.trajectory for flight in flights]).chords(end_s).flown()
+    rule = SeparationRule.of(everyone.scenario.separation)
+    return Traffic(printed, rule, everyone.zones, end_s + 1, end_s + 1).report()
 
 
-def flight_report(plane: Airborne, end_s: float, fuel_kg_h: float) -> SimulatedFlight:
-    arrived = plane.arrival_s <= end_s + 1e-6
-    path = plane.flown(min(plane.arrival_s, end_s))
-    flown_nm = float(path.courses.distance_nm.sum())
-    to_go_nm = (
-        0 if arrived else float(plane.frame.course(path.points[-1], plane.plan.goal).distance_nm)
-    )
-    speed_kt = plane.plan.aircraft.speed_kt
-    arrival_s = (
-        plane.arrival_s if plane.on_route else end_s + to_go_nm / speed_kt * SECONDS_PER_HOUR
-    )
-    return SimulatedFlight(
-        id=plane.id,
-        entry_s=plane.entry_s,
-        exit_s=plane.arrival_s if arrived else None,
-        extra_nm=max(flown_nm + to_go_nm - plane.direct_nm, 0),
-        delay_s=arrival_s - plane.planned_s,
-        fuel_kg=flown_nm / speed_kt * fuel_kg_h,
-        instructions=plane.advice,
-        path=path.to_wire(),
-        route=Polyline(
-            np.array([plane.entry_s, plane.planned_s]),
-            np.array([plane.points[0], plane.plan.goal]),
-            plane.frame,
-        ).to_wire(),
-    )
+def flight_reports(
+    everyone: Fleet, flights: list[Flight], end_s: float, fuel_kg_h: float
+) -> list[SimulatedFlight]:
+    """One that is under way is counted as it is set to fly on or, with no way home, direct."""
+    if not flights:
+        return []
+    who, frame = np.array([flight.index for flight in flights]), everyone.frame
+    flying = Trajectories.joined([flight.trajectory for flight in flights])
+    paths = Polyline.along(flying, end_s, with_altitudes=everyone.has_altitudes)
+    planned_s = np.nan_to_num(everyone.planned_arrival_s[who], nan=end_s)
+    routes = Polyline.along(everyone.unchanged.take(who), planned_s)
+    flown_nm, whole_nm = flying.lengths_nm(end_s), flying.lengths_nm(np.inf)
+    found = []
+    for row, (flight, path, route) in enumerate(zip(flights, paths, routes, strict=True)):
+        index, arrival_s = flight.index, float(flying.spans["arrival_s"][row])
+        speed_kt, has_goal = max(everyone.speed_kt[index], 1e-9), everyone.has_goal[index]
+        direct_nm = float(everyone.unchanged.extracted(index).lengths_nm(planned_s[row])[0])
+        if (
+            has_goal and everyone.unchanged.spans["arrival_s"][index] == np.inf
+        ):  # it entered off course
+            route = Polyline(
+                route.time_s[[0, -1]], np.array([route.points[0], everyone.goal[index]]), frame
+            )
+        length_nm = whole_nm[row]
+        if arrival_s == np.inf:
+            to_go_nm = (
+                float(frame.course(path.points[-1], everyone.goal[index]).distance_nm)
+                if has_goal
+                else 0
+            )
+            length_nm, arrival_s = (
+                flown_nm[row] + to_go_nm,
+                end_s + to_go_nm / speed_kt * SECONDS_PER_HOUR,
+            )
+        found.append(
+            SimulatedFlight(
+                id=everyone.ids[index],
+                entry_s=flight.entry_s,
+                exit_s=flight.end_s if flight.end_s <= end_s + 1e-6 else None,
+                extra_nm=max(length_nm - direct_nm, 0),
+                delay_s=arrival_s - flight.entry_s - planned_s[row] if has_goal else 0,
+                fuel_kg=flown_nm[row] / speed_kt * fuel_kg_h,
+                instructions=sorted(
+                    (each for each in flight.advice if each.t_s <= min(end_s, flight.end_s)),
+                    key=lambda each: each.t_s,
+                ),
+                path=path.to_wire(),
+                route=Polyline(route.time_s + flight.entry_s, route.points, frame).to_wire(),
+            )
+        )
+    return found

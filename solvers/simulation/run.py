@@ -3,104 +3,116 @@
 import math
 import time
 from collections import deque
+from collections.abc import Callable, Iterator
 
-from models.continuous.build import problem_without_rows
-from models.geometry.frames import frame_for
 from models.schema.simulation import Simulation, SimulationRequest
 from models.traffic.fleet import Fleet
-from models.verifier.survey import survey
+from models.verifier.report import conflicts, zone_entries
 from models.verifier.verdict import input_warnings
-from solvers.continuous.dispatch import choose
-from solvers.resolve import load_solvers
-from solvers.simulation.airborne import Airborne, FlightPlan
-from solvers.simulation.controller import Controller
-from solvers.simulation.report import as_flown, flight_report
-from solvers.simulation.schedule import schedule
+from solvers.resolve.job import load_solvers
+from solvers.simulation.controller import Controller, solve_settings
+from solvers.simulation.flights import Flight
+from solvers.simulation.report import flight_reports, separation
+from solvers.simulation.schedule import Entry, schedule
 
 DELAY_OBJECTIVE = "each solve minimises deviation; delay is made up on the way back"
+# What has been flown is reported this often, and no more than takes this share of the time.
+INTERIM_S, INTERIM_SHARE = 0.5, 0.1
+# The time that is kept back for reporting each flight. It is several times what is needed.
+REPORT_S = 5e-4
+
+
+def simulate(
+    request: SimulationRequest, on_flown: Callable[[Simulation], None] | None = None
+) -> Simulation:
+    """`on_flown` is given the run so far now and then, for whoever may have to stop it."""
+    load_solvers(request)
+    run = Run(request)
+    deadline, report_at = run.started + request.time_limit_s, run.started + INTERIM_S
+    for now_s in run.steps(deadline):
+        if time.monotonic() > deadline - REPORT_S * len(run.entered):
+            stopped = f"time_limit_s stopped the run at {now_s:g} of {run.duration_s:g} s"
+            return run.report(now_s, False, stopped)
+        if on_flown and (before := time.monotonic()) > report_at:
+            on_flown(run.report(now_s, False))
+            report_at = before + max(INTERIM_S, (time.monotonic() - before) / INTERIM_SHARE)
+    return run.report(run.end_s, True)
 
 
 class Run:
     def __init__(self, request: SimulationRequest) -> None:
-        self.request = request
-        plans, self.duration_s = schedule(request)
-        self.controller = Controller(request)
-        self.frame = frame_for(request.geographic)
-        self.coming = deque(plans)
-        self.waiting: list[FlightPlan] = []
-        self.entered: list[Airborne] = []
-        self.present: list[Airborne] = []
-        everyone = {"aircraft": [plan.aircraft for plan in plans]}
-        fleet = Fleet.of(self.controller.settings.model_copy(update=everyone))
-        choose(problem_without_rows(fleet), request.solver)
+        self.request, self.started = request, time.monotonic()
+        self.everyone, entries, self.duration_s = schedule(request, solve_settings(request))
+        self.controller, self.end_s = Controller(request, self.everyone), self.duration_s
+        self.warnings = input_warnings(Fleet.of(request))
+        self.coming = deque(entries)
+        self.waiting: list[Entry] = []
+        self.entered: list[Flight] = []
+        self.present: list[Flight] = []
 
-    def until_done(self, deadline: float) -> tuple[float, bool]:
-        """The simulated time at the end, and whether the run got there within the deadline."""
+    def steps(self, deadline: float) -> Iterator[float]:
+        """Gives each time before the controller acts at it."""
         for step in range(math.ceil(self.duration_s / self.request.interval_s)):
             now_s = step * self.request.interval_s
             self._admit(now_s)
             if not (self.present or self.coming or self.waiting):
-                return max((plane.arrival_s for plane in self.entered), default=0.0), True
-            left_s = deadline - time.monotonic()
-            if left_s <= 0:
-                return now_s, False
+                self.end_s = max((flight.end_s for flight in self.entered), default=0.0)
+                return
+            yield now_s
             if self.present:
-                self.controller.step(self.present, now_s, min(self.request.step_limit_s, left_s))
+                self.controller.step(self.present, now_s, deadline - REPORT_S * len(self.entered))
         self._admit(self.duration_s)
-        return self.duration_s, True
+
+    def report(self, end_s: float, completed: bool, *more_warnings: str) -> Simulation:
+        request, everyone, controller = self.request, self.everyone, self.controller
+        found = separation(everyone, self.entered, end_s)
+        flights = flight_reports(everyone, self.entered, end_s, request.fuel_kg_h)
+        ids, losses = [flight.id for flight in flights], found.losses
+        warnings = [*self.warnings, *controller.warnings]
+        warnings += [DELAY_OBJECTIVE] * (request.objective == "delay") + list(more_warnings)
+        if self.waiting:
+            warnings.append(
+                f"{len(self.waiting)} random flights were still waiting to enter at the end"
+            )
+        speeds_kt = (max(everyone.speed_kt[flight.index], 1e-9) for flight in self.entered)
+        extra_hours = sum(
+            f.extra_nm / speed_kt for f, speed_kt in zip(flights, speeds_kt, strict=True)
+        )
+        return Simulation(
+            separated=not losses,
+            completed=completed,
+            duration_s=end_s,
+            losses=conflicts(losses, ids),
+            zone_entries=zone_entries(losses, ids, everyone.zones),
+            min_separation_nm=found.min_separation_nm,
+            extra_nm=sum(flight.extra_nm for flight in flights),
+            delay_s=sum(abs(flight.delay_s) for flight in flights),
+            fuel_kg=sum(flight.fuel_kg for flight in flights),
+            extra_fuel_kg=extra_hours * request.fuel_kg_h,
+            instructions=sum(len(flight.instructions) for flight in flights),
+            side_changes=controller.side_changes,
+            solves=controller.solves,
+            mean_aircraft=sum(f.path[-1].t_s - f.entry_s for f in flights) / end_s if end_s else 0,
+            flights=flights,
+            warnings=warnings,
+            run_time_s=time.monotonic() - self.started,
+        )
 
     def _admit(self, now_s: float) -> None:
-        while self.coming and self.coming[0].aircraft.entry_s <= now_s:
-            plan = self.coming.popleft()
-            if plan.waits_for_room:
-                self.waiting.append(plan)
+        while self.coming and self.coming[0].time_s <= now_s:
+            entry = self.coming.popleft()
+            if entry.waits_for_room:
+                self.waiting.append(entry)
             else:
-                self._enter(Airborne.entering(self.frame, plan, plan.aircraft.entry_s))
-        self.present = [plane for plane in self.present if plane.arrival_s > now_s]
-        for plan in list(self.waiting) if now_s < self.duration_s else []:
-            plane = Airborne.entering(self.frame, plan, now_s)
-            if self.controller.has_room_for(plane, self.present, now_s):
-                self.waiting.remove(plan)
-                self._enter(plane)
+                self._enter(Flight.entering(self.everyone, entry.aircraft, entry.time_s))
+        self.present = [flight for flight in self.present if flight.end_s > now_s]
+        for entry in list(self.waiting) if now_s < self.duration_s else []:
+            flight = Flight.entering(self.everyone, entry.aircraft, now_s)
+            if self.controller.has_room_for(flight, self.present, now_s):
+                self.waiting.remove(entry)
+                self._enter(flight)
 
-    def _enter(self, plane: Airborne) -> None:
-        self.entered.append(plane)
-        self.present.append(plane)
-
-
-def simulate(request: SimulationRequest) -> Simulation:
-    load_solvers(request)
-    started = time.monotonic()
-    run = Run(request)
-    end_s, completed = run.until_done(started + request.time_limit_s)
-    flown = as_flown(request, run.entered, end_s)
-    found = survey(flown)
-    flights = [flight_report(plane, end_s, request.fuel_kg_h) for plane in run.entered]
-    warnings = [*input_warnings(Fleet.of(request)), *run.controller.warnings]
-    warnings += [DELAY_OBJECTIVE] if request.objective == "delay" else []
-    if not completed:
-        warnings.append(f"time_limit_s stopped the run at {end_s:g} of {run.duration_s:g} s")
-    if run.waiting:
-        warnings.append(f"{len(run.waiting)} random flights were still waiting to enter at the end")
-    extra_hours = (
-        f.extra_nm / p.plan.aircraft.speed_kt for f, p in zip(flights, run.entered, strict=True)
-    )
-    return Simulation(
-        separated=found.clear,
-        completed=completed,
-        duration_s=end_s,
-        losses=found.conflicts(flown.fleet),
-        zone_entries=found.zone_entries(flown.fleet),
-        min_separation_nm=found.min_separation_nm,
-        extra_nm=sum(flight.extra_nm for flight in flights),
-        delay_s=sum(abs(flight.delay_s) for flight in flights),
-        fuel_kg=sum(flight.fuel_kg for flight in flights),
-        extra_fuel_kg=sum(extra_hours) * request.fuel_kg_h,
-        instructions=sum(len(flight.instructions) for flight in flights),
-        side_changes=run.controller.side_changes,
-        solves=run.controller.solves,
-        mean_aircraft=sum(f.path[-1].t_s - f.entry_s for f in flights) / end_s if end_s else 0,
-        flights=flights,
-        warnings=warnings,
-        run_time_s=time.monotonic() - started,
-    )
+    def _enter(self, flight: Flight) -> None:
+        self.entered.append(flight)
+        self.present.append(flight)
+        self.controller.due_s = 0.0

@@ -4,12 +4,16 @@ import cmath
 import math
 import random
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from models.errors import InputError, TooLargeError
-from models.schema.aircraft import Limits
+from models.flight.intent import Intents
+from models.flight.trajectory import Trajectories
+from models.schema.base import Position, coordinates
 from models.schema.parsing import parse
+from models.schema.scenario import Scenario
 from models.schema.simulation import (
     MAX_DURATION_S,
     MAX_FLIGHTS,
@@ -19,9 +23,7 @@ from models.schema.simulation import (
     SimulationRequest,
 )
 from models.traffic.fleet import Fleet
-from models.traffic.levels import Levels
 from models.units import SECONDS_PER_HOUR
-from solvers.simulation.airborne import FlightPlan
 
 DEFAULT_DURATION_S = 3600.0
 # A run that lasts until all have arrived gives the last of them this long beyond its plan.
@@ -31,22 +33,32 @@ SPEEDS_KT = (420, 480)
 SPREAD_RAD = math.radians(45)
 
 
-def schedule(request: SimulationRequest) -> tuple[list[FlightPlan], float]:
+class Entry(NamedTuple):
+    time_s: float
+    aircraft: int
+    waits_for_room: bool
+
+
+def schedule(request: SimulationRequest, settings: Scenario) -> tuple[Fleet, list[Entry], float]:
+    """Every flight as if it entered at time 0, the entries in order, and the run's length."""
     duration_s = run_length_s(request)
     if duration_s / request.interval_s > MAX_STEPS:
         raise TooLargeError(
             f"{duration_s:g} s at an interval_s of {request.interval_s:g} is more than "
             f"{MAX_STEPS:,} steps: lengthen interval_s or shorten duration_s"
         )
-    plans = _flight_plans(request, duration_s)
+    aircraft = _with_goals(request, duration_s)
     if request.random_entries:
         drawn = _random_aircraft(request.random_entries, duration_s)
         if taken := {plane.id for plane in drawn} & {plane.id for plane in request.aircraft}:
             raise InputError(f"aircraft {min(taken)!r}, id: random entries use this id")
         # Validated again, since the scenario's limits must suit these aircraft too.
         more = parse(SimulationRequest, dict(request) | {"aircraft": drawn, "passing": []})
-        plans += [replace(plan, waits_for_room=True) for plan in _flight_plans(more, duration_s)]
-    return sorted(plans, key=lambda plan: plan.aircraft.entry_s), duration_s
+        aircraft += _with_goals(more, duration_s)
+    given = len(request.aircraft)
+    entries = sorted(Entry(plane.entry_s, k, k >= given) for k, plane in enumerate(aircraft))
+    everyone = Fleet.of(settings.model_copy(update={"aircraft": aircraft}))
+    return _on_routes(everyone), entries, duration_s
 
 
 def run_length_s(request: SimulationRequest) -> float:
@@ -59,42 +71,54 @@ def run_length_s(request: SimulationRequest) -> float:
         if np.isnan(fleet.goal[index]):
             ends_s.append(plane.entry_s + DEFAULT_DURATION_S)
         else:
-            ends_s.append(plane.entry_s + fleet.planned_arrival_s(index) + LATE_S)
+            ends_s.append(plane.entry_s + float(fleet.planned_arrival_s[index]) + LATE_S)
     duration_s = max(ends_s, default=0.0)
     if duration_s > MAX_DURATION_S:
         raise TooLargeError(f"the flights last more than {MAX_DURATION_S} s: give a duration_s")
     return duration_s
 
 
-def _flight_plans(request: SimulationRequest, duration_s: float) -> list[FlightPlan]:
+def _with_goals(request: SimulationRequest, duration_s: float) -> list[EnteringAircraft]:
     """An aircraft with no goal is bound for where it would be when the run ends."""
     fleet = Fleet.of(request)
-    flying_s = np.array([duration_s - plane.entry_s for plane in request.aircraft])
-    if fleet.frame.geographic:  # a geodesic is the shortest way for only half the globe
-        flying_s = np.minimum(flying_s, 10_000 / fleet.speed_kt * SECONDS_PER_HOUR)
-    goal = np.where(np.isnan(fleet.goal), fleet.holding_course().at(flying_s)[0], fleet.goal)
-    fleet = replace(fleet, goal=goal)
+    frame, flying_s = (
+        fleet.frame,
+        np.array([duration_s - plane.entry_s for plane in request.aircraft]),
+    )
+    # A geodesic is the shortest way for only half the globe.
+    to_go_nm = np.minimum(
+        flying_s * fleet.speed_kt / SECONDS_PER_HOUR, 10_000 if frame.geographic else np.inf
+    )
+    goal = np.where(
+        fleet.has_goal, fleet.goal, frame.advance(fleet.position, fleet.track_deg, to_go_nm)[0]
+    )
     # One that may not turn leaves abeam its goal.
-    course = fleet.frame.course(fleet.position, goal)
+    course = frame.course(fleet.position, goal)
     ahead_nm = course.distance_nm * np.cos(np.radians(course.departure_deg - fleet.track_deg))
-    abeam = fleet.frame.advance(fleet.position, fleet.track_deg, np.maximum(ahead_nm, 0.001))[0]
-    held_on_track = fleet.off_route & ~fleet.can_turn
-    goal, on_route = np.where(held_on_track, abeam, goal), held_on_track | ~fleet.off_route
-    return [
-        FlightPlan(
-            aircraft=plane,
-            goal=complex(goal[index]),
-            limits=Limits.model_construct(
-                max_left_deg=float(fleet.max_left_deg[index]),
-                max_right_deg=float(fleet.max_right_deg[index]),
-                min_speed_kt=float(fleet.min_speed_kt[index]),
-                max_speed_kt=float(fleet.max_speed_kt[index]),
-            ),
-            levels=Levels.of([plane], request.separation),
-            on_route=bool(on_route[index]),
+    abeam = frame.advance(fleet.position, fleet.track_deg, np.maximum(ahead_nm, 0.001))[0]
+    goal = np.where(fleet.off_course & ~fleet.can_turn, abeam, goal)
+    aircraft = []
+    for plane, end, is_held in zip(
+        request.aircraft, goal.tolist(), fleet.outside_circle.tolist(), strict=True
+    ):
+        destination = Position.model_construct(**coordinates(end, frame.geographic))
+        changes = {"destination": destination, "fixed": plane.fixed or is_held}
+        aircraft.append(
+            plane if plane.route or not plane.speed_kt else plane.model_copy(update=changes)
         )
-        for index, plane in enumerate(request.aircraft)
-    ]
+    return aircraft
+
+
+def _on_routes(fleet: Fleet) -> Fleet:
+    """Every flight ends at its goal. One that is off course flies on until it is told to turn."""
+    states, everyone = fleet.intents.aircraft.copy(), np.arange(len(fleet))
+    states["has_route"] = fleet.has_goal
+    routed = Intents.of(states, fleet.intents.waypoints, fleet.agility, fleet.frame)
+    either = Trajectories.joined([routed.unchanged, fleet.unchanged])
+    return replace(
+        fleet,
+        intents=replace(routed, unchanged=either.take(everyone + len(fleet) * fleet.off_course)),
+    )
 
 
 def _random_aircraft(entries: RandomEntries, duration_s: float) -> list[EnteringAircraft]:

@@ -6,7 +6,7 @@ import pytest
 from models.schema.crossing import CrossingRequest
 from models.schema.parsing import parse
 from solvers.crossing.procedure import plan_crossing
-from tests.paths.sampling import positions
+from tests.flight.sampling import positions
 
 
 def cross(arrivals=(), speed_kt=450, spacing_nm=5.3, **settings):

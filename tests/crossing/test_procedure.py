@@ -7,7 +7,7 @@ from models.crossing import lanes
 from models.errors import InputError, TooLargeError
 from models.schema.crossing import MAX_ARRIVALS
 from tests.crossing.streams import assert_decoupled, cross, full_streams, sampled_separation_nm
-from tests.paths.sampling import speeds_kt, steepest_bank_deg
+from tests.flight.sampling import speeds_kt, steepest_bank_deg
 
 
 def paths_of(answer):

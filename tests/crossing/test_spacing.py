@@ -5,9 +5,9 @@ import math
 import pytest
 
 from models.crossing.spacing import gap_in_turn_nm, least_spacing_nm
-from models.paths.path import Path
+from models.flight.path import Path
 from models.units import turn_radius_nm
-from models.verifier.approach import closest_approach
+from tests.support.approach import closest_approach
 
 
 @pytest.mark.parametrize(("turn_deg", "spacing_nm"), [(30, 5.1135), (45, 5.1920), (60, 5.2245)])

@@ -6,7 +6,7 @@ from app.examples.catalogue import examples
 from models.schema.detour import DetourRequest
 from models.schema.parsing import parse
 from solvers.detours.search import plan_detours
-from tests.paths.sampling import positions
+from tests.flight.sampling import positions
 
 CASE_35 = examples()["detour-35"].request["aircraft"]
 CASE_90 = examples()["detour-90"].request["aircraft"]

@@ -11,7 +11,7 @@ from tests.detours.cases import (
     plan,
     sampled_separation_nm,
 )
-from tests.paths.sampling import positions, speeds_kt
+from tests.flight.sampling import positions, speeds_kt
 
 TABLES = [
     (CASE_35, "dubins", "left", 8.8, None, [8.89, 6.00, 14.13, 20.31], (49.33, 355.22, 769.6)),

@@ -5,7 +5,7 @@ import pytest
 from models.errors import InputError, TooLargeError
 from models.schema.detour import MAX_AIRCRAFT
 from tests.detours.cases import assert_separated, flying, only, plan
-from tests.paths.sampling import steepest_bank_deg
+from tests.flight.sampling import steepest_bank_deg
 
 EAST = flying("A", -50 + 0j, 50 + 0j)
 NORTH = flying("B", -50j, 0)

@@ -19,7 +19,7 @@ from tests.detours.cases import (
     random_traffic,
     sampled_separation_nm,
 )
-from tests.paths.sampling import positions, speeds_kt, steepest_bank_deg
+from tests.flight.sampling import positions, speeds_kt, steepest_bank_deg
 
 METHODS = ["dubins", "3hc", "curve"]
 

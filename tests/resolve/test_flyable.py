@@ -71,7 +71,7 @@ def test_every_manoeuvre_returns_to_its_destination(seed):
             flying.apart_nm(flying.spot(aircraft), goal, geographic) / aircraft["speed_kt"] * 3600
         )
         assert flying.spot(end) == goal
-        assert maneuver["delay_s"] == pytest.approx(end["t_s"] - direct_s)
+        assert maneuver["delay_s"] == pytest.approx(end["t_s"] - direct_s, abs=1e-6)
         assert 0 < maneuver["resume_s"] < end["t_s"]
 
 

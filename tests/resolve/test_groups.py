@@ -6,14 +6,14 @@ from models.schema.parsing import parse
 from models.schema.scenario import Scenario
 from solvers.continuous.native.backend import NativeBackend
 from solvers.continuous.protocol import Budget
-from solvers.pipeline import search
+from solvers.resolve import job
 from tests.support.flying import assert_sound
 from tests.support.traffic import converging, on_earth, plane, resolved, scattered
 
 
 @pytest.fixture(autouse=True)
 def always_in_groups(monkeypatch):
-    monkeypatch.setattr(search, "SOLVED_WHOLE", 0)
+    monkeypatch.setattr(job, "SOLVED_WHOLE", 0)
 
 
 def without_close_starts(scenario):

@@ -96,7 +96,7 @@ def test_the_instruction_reads_the_figures():
     answer = resolved(head_on(limits={"max_left_deg": 0}))
     assert (
         answer["maneuvers"][0]["instruction"]
-        == "A turn right 4 degrees, track 094, speed 449 knots"
+        == "A turn right 3.583 degrees, track 093.583, speed 449.12 knots"
     )
 
 

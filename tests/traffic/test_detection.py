@@ -1,10 +1,15 @@
+import itertools
 import math
 
 import numpy as np
 import pytest
 
 from models.errors import TooLargeError
-from models.traffic import index
+from models.schema.parsing import parse
+from models.schema.scenario import Scenario
+from models.traffic.fleet import Fleet
+from models.verifier.rule import SeparationRule
+from models.verifier.traffic import measure
 from tests.support import flying
 from tests.support.traffic import (
     EARTH,
@@ -140,14 +145,16 @@ def test_parallel_tracks_converge_on_the_ellipsoid():
 
 
 @pytest.mark.parametrize("seed", range(10))
-def test_the_index_finds_what_all_pairs_finds(seed, monkeypatch):
+def test_the_index_finds_what_all_pairs_finds(seed):
     scenario = scattered(seed, 300, 400 * (1 + seed)) | {"lookahead_s": [100, 600, 1800][seed % 3]}
     scenario = on_earth(scenario, *PLACES[seed // 2]) if seed % 2 else scenario
     indexed = verified(scenario, [])
-    monkeypatch.setattr(index, "LONGEST_INDEXED_S", 0)
-    brute_force = verified(scenario, [])
-    assert pairs(indexed["conflicts"]) == pairs(brute_force["conflicts"])
-    assert indexed["min_separation_nm"] == pytest.approx(brute_force["min_separation_nm"], abs=1e-6)
+    fleet, everyone = Fleet.of(parse(Scenario, scenario)), itertools.combinations(range(300), 2)
+    rule = SeparationRule.of(fleet.scenario.separation)
+    found = measure(fleet.unchanged, list(everyone), 0, fleet.horizon_s, rule)
+    lost = found[found["distance_nm"] < 5]
+    assert pairs(indexed["conflicts"]) == {(f"P{a}", f"P{b}") for a, b in lost[["first", "second"]]}
+    assert indexed["min_separation_nm"] == pytest.approx(found["distance_nm"].min(), abs=1e-9)
 
 
 @pytest.mark.parametrize("settings", [{}, {"lookahead_s": 600}])

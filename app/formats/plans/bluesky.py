@@ -6,6 +6,7 @@ Traffic that did not come from a BlueSky file is created first, so that the file
 import math
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import count, pairwise
 from typing import NamedTuple
 
@@ -14,10 +15,9 @@ import numpy as np
 from app.formats.plans.plan import FASTEST_KT, Plan
 from models.arrays import Complexes, Floats
 from models.errors import InputError
-from models.paths.polyline import Polyline
+from models.flight.polyline import Polyline
 from models.schema.aircraft import Aircraft
 from models.traffic.airspeed import cas_from_tas
-from models.traffic.levels import Levels
 from models.units import EARTH_RADIUS_NM, SECONDS_PER_HOUR, turn_between
 
 # Separators, quotes, comments, continuations, arguments and the wildcard, and all but ASCII.
@@ -42,11 +42,10 @@ def write_bluesky(plan: Plan) -> str:
     source = plan.scenario.source
     known = source is not None and source.format == "bluesky"
     names = _existing_names(plan) if known else _new_names(plan)
-    levels = Levels.of(plan.scenario.aircraft, plan.scenario.separation)
-    commands = [] if known else list(_creations(plan, names, levels))
+    commands = [] if known else list(_creations(plan, names))
     for index, plane in enumerate(plan.scenario.aircraft):
         if plane.id in names:
-            commands += _steering(plan, index, names[plane.id], levels)
+            commands += _steering(plan, index, names[plane.id])
     commands.sort(key=lambda command: command.time_s)
     start_s = _start_s(plan) if known else 0
     lines = [f"# {remark}" for remark in _remarks(plan, names, known)]
@@ -102,13 +101,16 @@ def _start_s(plan: Plan) -> float:
     return at_s
 
 
-def _creations(plan: Plan, names: dict[str, str], levels: Levels) -> Iterator[Command]:
-    final_ft = levels.at(plan.duration_s)
+def _creations(plan: Plan, names: dict[str, str]) -> Iterator[Command]:
+    unchanged = plan.fleet.unchanged
+    final_ft = unchanged.at(
+        np.arange(len(unchanged)), np.clip(unchanged.end_s, 0, plan.duration_s)
+    ).altitude_ft
     for plane, place, last_ft in zip(plan.scenario.aircraft, _places(plan), final_ft, strict=True):
         name, altitude = names[plane.id], _altitude(plane, plane.altitude_ft or 0)
         state = f"{_heading(plane.track_deg or 0)},{altitude:.1f},{_cas(plane.speed_kt, altitude)}"
         yield Command(0, f"CRE {name},{AIRCRAFT_TYPE},{place.imag:.7f},{place.real:.7f},{state}")
-        if plane.vertical_rate_fpm and last_ft != altitude:
+        if plane.vertical_rate_fpm and last_ft != altitude and not plane.route:
             rate = plane.vertical_rate_fpm
             yield Command(0, f"ALT {name},{_altitude(plane, last_ft):.1f},{rate:.1f}")
 
@@ -123,15 +125,22 @@ def _places(plan: Plan) -> Complexes:
     return np.asarray(offsets * math.degrees(1 / EARTH_RADIUS_NM))
 
 
-def _steering(plan: Plan, index: int, name: str, levels: Levels) -> Iterator[Command]:
+def _steering(plan: Plan, index: int, name: str) -> Iterator[Command]:
     """A command whenever the heading or the CAS to hold changes."""
     plane = plan.scenario.aircraft[index]
     flight = plan.flight(plane)
-    times = _step_times(flight, levels.at(flight.knots_s, np.array([index])))
+    if flight.altitude_ft is None:
+        flight = replace(
+            flight, altitude_ft=plan.fleet.unchanged.at(index, flight.time_s).altitude_ft
+        )
+    assert flight.altitude_ft is not None
+    if plane.route:
+        yield from _climbs(plane, name, flight.time_s, flight.altitude_ft)
+    times = _step_times(flight, flight.altitude_ft)
     points = flight.at(times)
     legs = plan.frame.course(points[:-1], points[1:])
     tracks = legs.departure_deg + turn_between(legs.departure_deg, legs.arrival_deg) / 2
-    heights = levels.at((times[:-1] + times[1:]) / 2, np.array([index]))
+    heights = np.interp((times[:-1] + times[1:]) / 2, flight.time_s, flight.altitude_ft)
     held = {
         "HDG": _heading(plane.track_deg or 0),
         "SPD": _cas(plane.speed_kt, _altitude(plane, plane.altitude_ft or 0)),
@@ -147,15 +156,25 @@ def _steering(plan: Plan, index: int, name: str, levels: Levels) -> Iterator[Com
                 yield Command(start_s, f"{verb} {name},{value}")
 
 
+def _climbs(plane: Aircraft, name: str, time_s: Floats, altitude_ft: Floats) -> Iterator[Command]:
+    """One command for each run of legs with the same vertical rate."""
+    rates_fpm = np.round(np.diff(altitude_ft) / np.diff(time_s) * 60, 1)
+    starts = np.flatnonzero(np.diff(rates_fpm, prepend=np.nan, append=np.nan) != 0)
+    for start, end in pairwise(starts.tolist()):
+        if rates_fpm[start]:
+            target_ft = _altitude(plane, altitude_ft[end])
+            yield Command(time_s[start], f"ALT {name},{target_ft:.1f},{rates_fpm[start]:.1f}")
+
+
 def _step_times(flight: Polyline, altitude_ft: Floats) -> Floats:
     bend_deg = turn_between(flight.courses.departure_deg, flight.courses.arrival_deg)
     needed = np.maximum(
         abs(bend_deg) / HEADING_STEP_DEG, abs(np.diff(altitude_ft)) / ALTITUDE_STEP_FT
     )
     steps = np.ceil(needed).clip(1, MOST_STEPS).astype(int)
-    spans = zip(pairwise(flight.knots_s), steps, strict=True)
+    spans = zip(pairwise(flight.time_s), steps, strict=True)
     starts = [np.linspace(start, end, n, endpoint=False) for (start, end), n in spans]
-    return np.concatenate([*starts, flight.knots_s[-1:]])
+    return np.concatenate([*starts, flight.time_s[-1:]])
 
 
 def _altitude(plane: Aircraft, altitude_ft: float) -> float:

@@ -53,12 +53,18 @@ def _flights(plan: Plan, plane: Aircraft) -> Iterator[Json]:
 
 def _conflicts(plan: Plan) -> Iterator[Json]:
     """Each stands where its first aircraft would be at the closest approach."""
-    planes = {plane.id: plane for plane in plan.scenario.aircraft}
     left = {frozenset(pair.aircraft) for pair in plan.resolution.unresolved}
     for conflict in plan.resolution.conflicts:
-        if len(conflict.aircraft) != 2 or not 0 <= conflict.closest_s <= plan.duration_s + 1e-6:
+        if (
+            len(conflict.aircraft) != 2
+            or not 0 <= conflict.closest_s <= plan.fleet.followed_s + 1e-6
+        ):
             raise InputError("a conflict must name two aircraft, and lie within the look-ahead")
-        place = plan.original(planes[conflict.aircraft[0]]).at(np.array([conflict.closest_s]))[0]
+        place = complex(
+            plan.fleet.unchanged.at(
+                plan.index_of[conflict.aircraft[0]], conflict.closest_s
+            ).position
+        )
         point = {"type": "Point", "coordinates": _rounded(place.real, place.imag)}
         resolved = frozenset(conflict.aircraft) not in left
         yield _feature("conflict", point, conflict.model_dump() | {"resolved": resolved})

@@ -2,17 +2,21 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 
 from models.errors import InputError
+from models.flight.intent import INSTANT, fly, instructions
+from models.flight.polyline import Polyline
+from models.flight.trajectory import Trajectories
 from models.geometry.frames import Frame, frame_for
-from models.paths.polyline import Polyline
 from models.schema.aircraft import MAX_SPEED_KT, Aircraft
 from models.schema.answers import Maneuver, Resolution
 from models.schema.scenario import Scenario
-from models.units import SECONDS_PER_HOUR
+from models.traffic.fleet import Fleet
+from models.units import turn_between
 
 # How much to write of a planar flight that has no look-ahead, or a very long one.
 LONGEST_FLIGHT_S = 3600.0
@@ -45,6 +49,14 @@ class Plan:
     def frame(self) -> Frame:
         return frame_for(self.scenario.geographic)
 
+    @cached_property
+    def fleet(self) -> Fleet:
+        return Fleet.of(self.scenario)
+
+    @cached_property
+    def index_of(self) -> dict[str, int]:
+        return {name: index for index, name in enumerate(self.fleet.ids)}
+
     @property
     def duration_s(self) -> float:
         return min(self.scenario.horizon_s, LONGEST_FLIGHT_S)
@@ -57,19 +69,25 @@ class Plan:
         if maneuver.path:
             path = Polyline.from_wire(maneuver.path, self.frame)
             # A leg of next to no time has no speed or track to speak of.
-            _, apart = np.unique(path.knots_s // SHORTEST_LEG_S, return_index=True)
-            return Polyline(path.knots_s[apart], path.points[apart], self.frame)
-        return self._straight(plane.point, maneuver.track_deg, maneuver.speed_kt)
+            _, apart = np.unique(path.time_s // SHORTEST_LEG_S, return_index=True)
+            heights = None if path.altitude_ft is None else path.altitude_ft[apart]
+            return Polyline(path.time_s[apart], path.points[apart], self.frame, heights)
+        index = self.index_of[plane.id]
+        turn_deg = float(turn_between(self.fleet.track_deg[index], maneuver.track_deg))
+        told = instructions(
+            [index], turn_deg=turn_deg, speed_change_kt=maneuver.speed_kt - plane.speed_kt
+        )
+        return self._line(fly(self.fleet.intents, told, INSTANT))
 
     def original(self, plane: Aircraft) -> Polyline:
-        assert plane.track_deg is not None
-        return self._straight(plane.point, plane.track_deg, plane.speed_kt)
+        return self._line(self.fleet.unchanged.extracted(self.index_of[plane.id]))
 
-    def _straight(self, start: complex, track_deg: float, speed_kt: float) -> Polyline:
-        # A leg must be shorter than half the earth, or it would be drawn the other way round.
-        times = np.linspace(0, self.duration_s, 2 if speed_kt <= MAX_SPEED_KT else 4)
-        points, _ = self.frame.advance(start, track_deg, speed_kt * times / SECONDS_PER_HOUR)
-        return Polyline(times, points, self.frame)
+    def _line(self, trajectory: Trajectories) -> Polyline:
+        """A route is written to its end."""
+        until_s = (
+            trajectory.end_s[0] if trajectory.spans["arrival_s"][0] < np.inf else self.duration_s
+        )
+        return Polyline.along(trajectory, until_s, with_altitudes=True)[0]
 
 
 def _check_ids(scenario: Scenario, resolution: Resolution) -> None:

@@ -1,0 +1,15 @@
+"""The kernels that Python calls. Importing this loads them from disk, or compiles them."""
+
+import numpy as np
+
+from models.candidates import LIBRARY, rows
+from models.compiled.jit import entry, mark_complete
+
+_table, _ints, _floats = rows.example(), np.zeros(1, np.int64), np.zeros(1)
+
+sample_parties = entry(LIBRARY, rows.sample_parties, _table, 0, 0)
+find_neighbours = entry(
+    LIBRARY, rows.find_neighbours, _table, _floats, _floats, np.ones((2, 2), bool)
+)
+fill_rows = entry(LIBRARY, rows.fill_rows, _table, _ints, _ints, _ints)
+mark_complete(LIBRARY)

@@ -1,0 +1,243 @@
+"""The rows of a conflict table: which of one party's candidates clash with one of another's.
+
+Candidates are sampled at common times. Between two samples each stays within a known distance of
+its chord and between two altitudes, which settles nearly every pair without the exact test.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from models.arrays import Bools, Floats, Ints
+from models.candidates.bits import ZERO, Words, bit
+from models.candidates.clash import clashes
+from models.compiled.jit import Record, Records, inlined, kernel
+from models.flight.layout import Arrays, fields
+from models.flight.motion import altitude_on, bend, end_of, index_at, point_on
+from models.geometry.surface import Vector, minus, norm, plus
+
+MOST_SLICES = 32
+CERTAIN = 1 << 40
+# The planes of `Table.samples`, and of `Table.boxes`, which go on with the same for the top corner.
+X, Y, Z, STRAY, LOWEST, HIGHEST = range(6)
+
+# One direction of a constraint: from one candidate of the source to a row of the target's.
+# Constraints with the same `soft` number, from 0, may be given up together. -1 is never given up.
+ARC = np.dtype(
+    fields("i4", "source", "target", "reverse", "soft")
+    + fields("i8", "reading", "rows_at", "known_at")
+    + fields("f8", "from_s", "until_s", "needed_nm", "needed_ft"),
+    align=True,
+)
+
+
+class Table(NamedTuple):
+    trajectories: Arrays  # every candidate in the first reading, then in the second...
+    first: Ints  # party k has the candidates first[k] : first[k + 1]
+    movers: int  # these parties come first. The others have one candidate each.
+    slice_s: float
+    samples: Floats  # by reading, time, plane and candidate
+    boxes: Floats  # round all of a party's candidates: by reading, party, slice and side
+    arcs: Records  # sorted by source
+    first_arc: Ints
+    width: int  # words in a row
+    rows: Words
+    known: Bools
+    marks: Ints  # scratch, by candidate
+    work: Ints  # one number, which grows by about one a nanosecond
+
+
+def sample_parties(table: Table, from_party: int, to_party: int) -> None:
+    for reading in range(len(table.samples)):
+        for party in range(from_party, to_party):
+            for number in range(table.boxes.shape[2]):
+                for side in range(4):
+                    table.boxes[reading, party, number, side] = math.inf
+                    table.boxes[reading, party, number, 4 + side] = -math.inf
+            for candidate in range(table.first[party], table.first[party + 1]):
+                _sample(table, reading, party, candidate)
+
+
+@inlined
+def _sample(table: Table, reading: int, party: int, candidate: int) -> None:
+    legs, climbs, spans, geographic = table.trajectories
+    span, samples = spans[reading * table.first[-1] + candidate], table.samples[reading]
+    leg = index_at(legs, span.first_leg, span.last_leg, 0.0)
+    climb = index_at(climbs, span.first_climb, span.last_climb, 0.0)
+    start = end = point_on(legs[leg], 0.0, geographic)
+    samples[0, X, candidate], samples[0, Y, candidate], samples[0, Z, candidate] = start
+    for number in range(table.boxes.shape[2]):
+        from_s, to_s = number * table.slice_s, (number + 1) * table.slice_s
+        stray_nm, lowest_ft, highest_ft = 0.0, math.inf, -math.inf
+        if from_s < span.end_s:
+            last = leg
+            while end_of(legs, last, span.last_leg) < to_s:
+                last += 1
+            end = point_on(legs[last], to_s, geographic)
+            stray_nm = bend(legs[last], to_s, geographic) * table.slice_s**2 / 8
+            if last > leg:
+                stray_nm = _stray_round_corners(table, leg, last, from_s, start, end)
+            leg, lowest_ft = last, altitude_on(climbs[climb], from_s)
+            highest_ft = lowest_ft
+            while True:
+                level_ft = altitude_on(
+                    climbs[climb], min(end_of(climbs, climb, span.last_climb), to_s)
+                )
+                lowest_ft, highest_ft = min(lowest_ft, level_ft), max(highest_ft, level_ft)
+                if end_of(climbs, climb, span.last_climb) >= to_s:
+                    break
+                climb += 1
+            if span.end_s < to_s:  # so that no clash is taken for certain
+                lowest_ft, highest_ft = -1e30, 1e30
+            box = table.boxes[reading, party, number]
+            for axis in range(3):
+                box[axis] = min(box[axis], min(start[axis], end[axis]) - stray_nm)
+                box[4 + axis] = max(box[4 + axis], max(start[axis], end[axis]) + stray_nm)
+            box[3], box[7] = min(box[3], lowest_ft), max(box[7], highest_ft)
+        after = samples[number + 1]
+        after[X, candidate], after[Y, candidate], after[Z, candidate] = start = end
+        samples[number, STRAY, candidate] = stray_nm + 1e-9
+        samples[number, LOWEST, candidate], samples[number, HIGHEST, candidate] = (
+            lowest_ft,
+            highest_ft,
+        )
+
+
+@kernel
+def _stray_round_corners(
+    table: Table, first: int, last: int, from_s: float, start: Vector, end: Vector
+) -> float:
+    legs, _, _, geographic = table.trajectories
+    corner_nm = bulge_nm = 0.0
+    for leg in range(first, last + 1):
+        start_s = max(legs[leg].start_s, from_s)
+        end_s = min(end_of(legs, leg, last), from_s + table.slice_s)
+        on_chord = plus(start, (start_s - from_s) / table.slice_s, minus(end, start))
+        if leg > first:
+            corner_nm = max(
+                corner_nm, norm(minus((legs[leg].x, legs[leg].y, legs[leg].z), on_chord))
+            )
+        bulge_nm = max(bulge_nm, bend(legs[leg], end_s, geographic) * (end_s - start_s) ** 2 / 8)
+    return corner_nm + bulge_nm
+
+
+def find_neighbours(table: Table, needed_nm: Floats, needed_ft: Floats, out: Bools) -> None:
+    """By mover and later party: whether their boxes meet. The distances needed are by party."""
+    for mover in range(table.movers):
+        for party in range(mover + 1, len(table.first) - 1):
+            for reading in range(len(table.boxes)):
+                for number in range(table.boxes.shape[2]):
+                    a, b = table.boxes[reading, mover, number], table.boxes[reading, party, number]
+                    gap_nm = max(a[0] - b[4], b[0] - a[4], a[1] - b[5], b[1] - a[5])
+                    gap_nm = max(gap_nm, a[2] - b[6], b[2] - a[6])
+                    if (
+                        gap_nm < needed_nm[party]
+                        and max(a[3] - b[7], b[3] - a[7]) < needed_ft[party]
+                    ):
+                        out[mover, party] = True
+                        break
+
+
+@inlined
+def row_of(table: Table, arc: Record, candidate: int) -> int:
+    """Where in `table.rows` the row of one of the source's candidates, counted from 0, starts."""
+    start = int(arc.rows_at + candidate * table.width)
+    if not table.known[arc.known_at + candidate]:
+        table.known[arc.known_at + candidate] = True
+        _fill_row(table, arc, table.first[arc.source] + candidate, start)
+    return start
+
+
+@kernel
+def _fill_row(table: Table, arc: Record, own: int, start: int) -> None:
+    first, count = table.first[arc.target], table.first[arc.target + 1] - table.first[arc.target]
+    marks, slices, spans = table.marks, table.boxes.shape[2], table.trajectories.spans
+    for k in range(count):
+        marks[k] = 0
+    for number in range(slices):
+        from_s, to_s = number * table.slice_s, (number + 1) * table.slice_s
+        if from_s < arc.until_s and to_s > arc.from_s and _nears_box(table, arc, own, number):
+            certain = CERTAIN if arc.from_s <= from_s and to_s <= arc.until_s else 0
+            _mark_slice(table, arc, own, number, certain)
+            table.work[0] += 2 * count
+    for word in range(table.width):
+        table.rows[start + word] = ZERO
+    sampled_s, shift = slices * table.slice_s, arc.reading * table.first[-1]
+    goes_on = min(arc.until_s, spans[shift + own].end_s) > sampled_s
+    for k in range(count):
+        mark, other = marks[k], shift + first + k
+        from_s, until_s = (
+            sampled_s,
+            arc.until_s if goes_on and spans[other].end_s > sampled_s else 0.0,
+        )
+        if 0 < mark < CERTAIN:
+            from_s = math.log2(mark & -mark) * table.slice_s
+            until_s = max(until_s, (math.floor(math.log2(mark)) + 1) * table.slice_s)
+        from_s, until_s = max(from_s, arc.from_s), min(until_s, arc.until_s)
+        if mark < CERTAIN and from_s < until_s:
+            table.work[0] += 800 if table.trajectories.geographic else 60
+            needed_nm, needed_ft = arc.needed_nm, arc.needed_ft
+            if clashes(
+                table.trajectories, shift + own, other, from_s, until_s, needed_nm, needed_ft
+            ):
+                mark = CERTAIN
+        if mark >= CERTAIN:
+            table.rows[start + (k >> 6)] |= bit(k)
+    table.work[0] += 200 + 2 * count
+
+
+@inlined
+def _nears_box(table: Table, arc: Record, own: int, number: int) -> bool:
+    samples, box = table.samples[arc.reading], table.boxes[arc.reading, arc.target, number]
+    within_nm = arc.needed_nm + samples[number, STRAY, own]
+    for axis in range(3):
+        start, end = samples[number, axis, own], samples[number + 1, axis, own]
+        if min(start, end) - box[4 + axis] >= within_nm or box[axis] - max(start, end) >= within_nm:
+            return False
+    gap_ft = max(samples[number, LOWEST, own] - box[7], box[3] - samples[number, HIGHEST, own])
+    return bool(gap_ft < arc.needed_ft)
+
+
+@inlined
+def _mark_slice(table: Table, arc: Record, own: int, number: int, certain: int) -> None:
+    """Written without branches, so that the compiler does several candidates at once."""
+    now, then = table.samples[arc.reading, number], table.samples[arc.reading, number + 1]
+    first, end, marks = table.first[arc.target], table.first[arc.target + 1], table.marks
+    x0, y0, z0 = now[X, first:end], now[Y, first:end], now[Z, first:end]
+    x1, y1, z1 = then[X, first:end], then[Y, first:end], then[Z, first:end]
+    strays, lows, highs = now[STRAY, first:end], now[LOWEST, first:end], now[HIGHEST, first:end]
+    start, stop = (
+        (now[X, own], now[Y, own], now[Z, own]),
+        (then[X, own], then[Y, own], then[Z, own]),
+    )
+    stray_nm, lowest_ft, highest_ft = now[STRAY, own], now[LOWEST, own], now[HIGHEST, own]
+    needed_nm, needed_ft, possible = arc.needed_nm, arc.needed_ft, 1 << number
+    for k in range(len(x0)):
+        x, y, z = x0[k] - start[0], y0[k] - start[1], z0[k] - start[2]
+        u, v, w = x1[k] - stop[0] - x, y1[k] - stop[1] - y, z1[k] - stop[2] - z
+        share = min(max(-(x * u + y * v + z * w) / (u * u + v * v + w * w + 1e-300), 0.0), 1.0)
+        squared = (x + share * u) ** 2 + (y + share * v) ** 2 + (z + share * w) ** 2
+        doubt_nm = stray_nm + strays[k]
+        may = (squared < (needed_nm + doubt_nm) ** 2) & (lows[k] - highest_ft < needed_ft)
+        may &= lowest_ft - highs[k] < needed_ft
+        must = (squared < max(needed_nm - doubt_nm, 0.0) ** 2) & (highs[k] - lowest_ft < needed_ft)
+        must &= highest_ft - lows[k] < needed_ft
+        marks[k] |= may * possible | (may & must) * certain
+
+
+def fill_rows(table: Table, arcs: Ints, candidates: Ints, out: Ints) -> None:
+    """`out` is given where each of the rows starts."""
+    for k in range(len(arcs)):
+        out[k] = row_of(table, table.arcs[arcs[k]], candidates[k])
+
+
+def example() -> Table:
+    """Of the types for which kernels are compiled."""
+    from models.flight.layout import EXAMPLE
+
+    ints, floats = np.zeros(2, np.int64), np.zeros((2, 2, 2, 2))
+    sets = np.zeros(1, np.uint64), np.zeros(1, bool)
+    return Table(
+        EXAMPLE, ints, 0, 0.0, floats, floats, np.zeros(1, ARC), ints, 0, *sets, ints, ints
+    )

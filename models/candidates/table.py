@@ -1,0 +1,161 @@
+"""Which pairs of candidates conflict. A row is worked out when it is first asked for."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from models import deadline as clock
+from models.arrays import Bools, Floats, Ints
+from models.candidates import kernels
+from models.candidates.bits import packed
+from models.candidates.rows import ARC, MOST_SLICES, Table
+from models.compiled.jit import Records
+from models.flight.layout import fields
+from models.flight.trajectory import Trajectories
+from models.geometry.surface import GREATEST_CURVATURE
+
+SLICE_S = 90.0
+# So many candidates are sampled between two looks at the clock.
+BLOCK = 1000
+HARD = -1
+
+# Two parties, of which the first is a mover, must keep a distance for a time in one reading.
+CONSTRAINT = np.dtype(
+    fields("i8", "source", "target", "soft", "reading")
+    + fields("f8", "from_s", "until_s", "needed_nm", "needed_ft")
+)
+
+
+@dataclass(frozen=True)
+class ConflictTable:
+    """Parties are aircraft and zones. Only the movers, which come first, have a choice."""
+
+    arrays: Table
+
+    @classmethod
+    def sampled(
+        cls,
+        readings: Sequence[Trajectories],
+        first: Ints,
+        movers: int,
+        span_s: float,
+        deadline: float,
+    ) -> "ConflictTable":
+        """With no constraints yet. Beyond `span_s`, every pair takes the exact test."""
+        slices = min(max(math.ceil(span_s / SLICE_S), 1), MOST_SLICES)
+        parties, most = len(first) - 1, int(np.diff(first).max())
+        arrays = Table(
+            trajectories=Trajectories.joined(readings).arrays,
+            first=first,
+            movers=movers,
+            slice_s=span_s / slices,
+            samples=np.empty((len(readings), slices + 1, 6, first[-1])),
+            boxes=np.empty((len(readings), parties, slices, 8)),
+            arcs=np.empty(0, ARC),
+            first_arc=np.zeros(parties + 1, np.int64),
+            width=-(-most // 64),
+            rows=np.empty(0, np.uint64),
+            known=np.empty(0, bool),
+            marks=np.empty(most, np.int64),
+            work=np.zeros(1, np.int64),
+        )
+        party = 0
+        while party < parties:
+            clock.check(deadline)
+            end = min(int(np.searchsorted(first, first[party] + BLOCK)), parties)
+            kernels.sample_parties(arrays, party, end)
+            party = end
+        return cls(arrays)
+
+    @property
+    def sizes(self) -> Ints:
+        """The number of each party's candidates."""
+        return np.diff(self.arrays.first)
+
+    def neighbours(self, needed_nm: Floats, needed_ft: Floats, until_s: float) -> Bools:
+        """By mover and later party: whether they may come within that party's distances."""
+        table = self.arrays
+        near = np.zeros((table.movers, len(needed_nm)), bool)
+        kernels.find_neighbours(table, needed_nm, needed_ft, near)
+        sampled_s = table.slice_s * table.boxes.shape[2]
+        if until_s > sampled_s * (1 + 1e-9):
+            ends_s = table.trajectories.spans["end_s"].reshape(len(table.samples), -1).max(axis=0)
+            goes_on = np.maximum.reduceat(ends_s, table.first[:-1]) > sampled_s
+            near |= np.triu(goes_on[: table.movers, None] & goes_on, 1)
+        return near
+
+    def constrained(self, constraints: Records) -> "ConflictTable":
+        table, count = self.arrays, len(constraints)
+        ends = np.concatenate([constraints["source"], constraints["target"]])
+        order = np.argsort(ends, kind="stable")
+        arcs, given = np.empty(2 * count, ARC), constraints[order % max(count, 1)]
+        for name in ("soft", "reading", "from_s", "until_s", "needed_nm", "needed_ft"):
+            arcs[name] = given[name]
+        if table.trajectories.geographic:  # as a chord
+            half_rad = np.minimum(given["needed_nm"] * GREATEST_CURVATURE / 2, 1)
+            arcs["needed_nm"] = 2 * np.sin(half_rad) / GREATEST_CURVATURE
+        is_soft = arcs["soft"] != HARD  # numbered without gaps
+        if is_soft.any():
+            arcs["soft"][is_soft] = np.unique(arcs["soft"][is_soft], return_inverse=True)[1]
+        opposite = (order + count) % max(2 * count, 1)
+        arcs["source"], arcs["target"] = ends[order], ends[opposite]
+        arcs["reverse"] = np.argsort(order)[opposite]
+        # Nothing asks which candidates of a party clash, if it has but one.
+        lengths = self.sizes[ends[order]] * (ends[opposite] < table.movers)
+        arcs["known_at"] = known_at = np.cumsum(lengths) - lengths
+        arcs["rows_at"], total = known_at * table.width, int(lengths.sum())
+        return ConflictTable(
+            table._replace(
+                arcs=arcs,
+                first_arc=np.searchsorted(ends[order], np.arange(len(table.first))),
+                rows=np.empty(total * table.width, np.uint64),
+                known=np.zeros(total, bool),
+            )
+        )
+
+    def rows(self, arcs: Ints, candidates: Ints) -> Bools:
+        """For each arc and candidate of its source: which of the target's clash with it."""
+        table, starts = self.arrays, np.empty(len(arcs), np.int64)
+        kernels.fill_rows(table, arcs, candidates, starts)
+        words = table.rows[starts[:, None] + np.arange(table.width)]
+        return np.unpackbits(words.view(np.uint8), axis=1, bitorder="little").astype(bool)
+
+    def set_row(self, arc: int, candidate: int, clashing: Bools) -> None:
+        table, record = self.arrays, self.arrays.arcs[arc]
+        start = record["rows_at"] + candidate * table.width
+        table.rows[start : start + table.width] = packed(clashing, table.width)
+        table.known[record["known_at"] + candidate] = True
+
+    def relax_for(self, choice: Ints) -> None:
+        """Drop the hard constraints that a choice breaks. They were more than could be asked."""
+        table, arcs = self.arrays, self.arrays.arcs
+        choice = np.concatenate([choice, np.zeros(len(table.first), np.int64)])
+        hard = np.flatnonzero((arcs["soft"] == HARD) & (arcs["source"] > arcs["target"]))
+        starts, own = np.empty(len(hard), np.int64), choice[arcs["target"][hard]]
+        kernels.fill_rows(table, hard, choice[arcs["source"][hard]], starts)
+        is_broken = table.rows[starts + own // 64] >> (own % 64).astype(np.uint64) & np.uint64(1)
+        for arc in hard[is_broken > 0].tolist():
+            for each in (arc, arcs["reverse"][arc]):
+                first, size = arcs["known_at"][each], self.sizes[arcs["source"][each]]
+                arcs["until_s"][each] = 0
+                table.known[first : first + size * (arcs["target"][each] < table.movers)] = False
+
+    def forbid(self, parties: tuple[int, int], candidates: tuple[int, int], soft: bool) -> bool:
+        """Add a clash that the verifier found, to the soft or the hard constraints of two parties.
+
+        False if they have none of that kind.
+        """
+        arcs = self.arrays.arcs
+        between = (arcs["source"] == max(parties)) & (arcs["target"] == min(parties))
+        found = np.flatnonzero(between & ((arcs["soft"] != HARD) == soft))
+        if not len(found):
+            return False
+        its, own = candidates if parties[0] < parties[1] else candidates[::-1]
+        for arc, source, target in ((found[0], own, its), (arcs["reverse"][found[0]], its, own)):
+            if arcs["target"][arc] < self.arrays.movers:
+                row = self.rows(np.array([arc], np.int64), np.array([source]))[0]
+                row[target] = True
+                self.set_row(arc, source, row)
+        return True

@@ -1,0 +1,74 @@
+"""Cut trajectories into pieces that can be flown straight."""
+
+import math
+
+from models.arrays import Floats, Ints
+from models.flight.layout import Arrays
+from models.flight.motion import bend, end_of, heading_of, index_at, is_steady, state_on
+from models.geometry.surface import inner
+
+# Shorter chords than this lose their direction in rounding error.
+SHORTEST_S = 1e-3
+# The cosine of half a degree. Rounded waypoints on one line make smaller corners than that.
+NO_CORNER = 0.99996
+
+
+def chord_times(
+    arrays: Arrays, until_s: Floats, limits_nm: tuple[float, float], starts: Ints, out: Floats
+) -> int:
+    """Times between which straight, steady flight stays within the tolerance at every instant.
+
+    The limits are that tolerance, and the longest geodesic. Returns their number, and writes no more than there is room for.
+    """
+    (tolerance_nm, longest_nm), count = limits_nm, 0
+    for number in range(len(arrays.spans)):
+        span, starts[number] = arrays.spans[number], count
+        time_s = max(span.start_s, 0.0)
+        end_s, last_s = max(min(span.end_s, until_s[number]), time_s + SHORTEST_S), -math.inf
+        while time_s < end_s:
+            index = index_at(arrays.legs, span.first_leg, span.last_leg, time_s)
+            climb = index_at(arrays.climbs, span.first_climb, span.last_climb, time_s)
+            to_s = min(end_of(arrays.legs, index, span.last_leg), end_s)
+            to_s = min(end_of(arrays.climbs, climb, span.last_climb), to_s)
+            leg, lasting_s = arrays.legs[index], to_s - time_s
+            needed = lasting_s * math.sqrt(bend(leg, to_s, False) / (8 * tolerance_nm))
+            if arrays.geographic:
+                needed = max(needed, lasting_s * leg.speed / longest_nm)
+            chords = max(math.ceil(needed), 1)
+            for k in range(chords):
+                at_s = time_s + lasting_s * k / chords
+                if count == starts[number] or min(at_s - last_s, end_s - at_s) >= SHORTEST_S:
+                    if count < len(out):
+                        out[count] = at_s
+                    count, last_s = count + 1, at_s
+            time_s = to_s
+        if count < len(out):
+            out[count] = end_s
+        count += 1
+    starts[len(arrays.spans)] = count
+    return count
+
+
+def steady_flight(arrays: Arrays, out: Floats) -> None:
+    """Rows: the altitude and the rate at time 0, when it levels off, and when anything else changes."""
+    legs, climbs = arrays.legs, arrays.climbs
+    for number in range(len(arrays.spans)):
+        span = arrays.spans[number]
+        index = index_at(legs, span.first_leg, span.last_leg, 0.0)
+        until_s = end_of(legs, index, span.last_leg) if is_steady(legs[index]) else 0.0
+        while 0 < until_s < math.inf:
+            heading, after = state_on(legs[index], until_s, arrays.geographic)[1], legs[index + 1]
+            if not is_steady(after) or after.speed != legs[index].speed:
+                break
+            if inner(heading, heading_of(after)) < NO_CORNER:
+                break
+            index += 1
+            until_s = end_of(legs, index, span.last_leg)
+        index = index_at(climbs, span.first_climb, span.last_climb, 0.0)
+        climb, level_s = climbs[index], 0.0
+        if climb.rate_ft_s != 0:
+            level_s = end_of(climbs, index, span.last_climb)
+            index += index < span.last_climb and climbs[index + 1].rate_ft_s == 0
+        out[0, number] = climb.altitude_ft - climb.rate_ft_s * climb.start_s
+        out[1, number], out[2, number] = climb.rate_ft_s, level_s
+        out[3, number] = min(until_s, end_of(climbs, index, span.last_climb), span.end_s)

@@ -1,0 +1,94 @@
+"""What aircraft do if they are left alone, and `fly`, which alone makes trajectories of it."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from models.arrays import Bools, Floats, Ints
+from models.compiled.jit import Records
+from models.flight import kernels
+from models.flight.layout import FIRST_AHEAD, INSTRUCTION, INTENT, WAYPOINT, Agility
+from models.flight.trajectory import Trajectories
+from models.geometry.frames import Frame
+from models.schema.scenario import Dynamics
+from models.units import GRAVITY_NM_S2, SECONDS_PER_HOUR
+
+# Instructions, at most one for each aircraft unless they are candidates.
+Plan = Records
+
+INSTANT = Agility(0.0, math.inf, math.inf)
+NO_CHANGE = np.array([(0, FIRST_AHEAD, 0, 0, 0, math.nan, math.inf, math.nan)], INSTRUCTION)
+# The most legs that one waypoint takes: a wait, a turn, a change of speed and a straight.
+LEGS_A_WAYPOINT = 4
+LEGS_AN_INSTRUCTION = 8
+
+
+def instructions(aircraft: Ints | Sequence[int], **changes: Floats | Ints | float) -> Plan:
+    """Fields that are not given change nothing."""
+    plan = NO_CHANGE.repeat(len(aircraft))
+    plan["aircraft"] = aircraft
+    for name, values in changes.items():
+        plan[name] = values
+    return plan
+
+
+def amended(plan: Plan, **changes: Floats | Ints | float) -> Plan:
+    plan = plan.copy()
+    for name, values in changes.items():
+        plan[name] = values
+    return plan
+
+
+def is_change(plan: Plan) -> Bools:
+    steers = (plan["turn_deg"] != 0) | (plan["speed_change_kt"] != 0)
+    return np.asarray(steers | (plan["resume_s"] < np.inf) | ~np.isnan(plan["cleared_altitude_ft"]))
+
+
+def is_same(plan: Plan, other: Plan) -> Bools:
+    """Row by row, and bit for bit, so that NaN is the same as NaN."""
+    as_bytes = f"V{INSTRUCTION.itemsize}"
+    return np.asarray(plan.view(as_bytes) == other.view(as_bytes))
+
+
+def agility_of(dynamics: Dynamics | None) -> Agility:
+    if dynamics is None:
+        return INSTANT
+    turning = GRAVITY_NM_S2 * math.tan(math.radians(dynamics.bank_deg))
+    return Agility(float(dynamics.delay_s), turning, dynamics.acceleration_kt_s / SECONDS_PER_HOUR)
+
+
+@dataclass(frozen=True)
+class Intents:
+    """Each aircraft's state at time 0, its waypoints, and the trajectory that it is on."""
+
+    aircraft: Records
+    waypoints: Records
+    unchanged: Trajectories
+
+    @classmethod
+    def of(cls, aircraft: Records, waypoints: Records, agility: Agility, frame: Frame) -> "Intents":
+        assert (aircraft.dtype, waypoints.dtype) == (INTENT, WAYPOINT)
+        room = 2 * len(aircraft) + LEGS_A_WAYPOINT * len(waypoints)
+        made = Trajectories.with_room(len(aircraft), room, 2 * room, frame.geographic)
+        kernels.fly_intents(aircraft, waypoints, agility, made.arrays)
+        return cls(aircraft, waypoints, made.trimmed())
+
+    @cached_property
+    def waypoint_counts(self) -> Ints:
+        return np.asarray(self.aircraft["end_waypoint"] - self.aircraft["first_waypoint"])
+
+
+def fly(intents: Intents, plan: Plan, agility: Agility) -> Trajectories:
+    """One trajectory for each instruction."""
+    who, base = plan["aircraft"], intents.unchanged.arrays
+    before = base.spans[who]
+    legs = int((before["last_leg"] - before["first_leg"]).sum()) + LEGS_AN_INSTRUCTION * len(plan)
+    # A route may be laid twice: at a given speed, and then again from where that ends.
+    legs += 2 * LEGS_A_WAYPOINT * int(intents.waypoint_counts[who].sum())
+    climbs = int((before["last_climb"] - before["first_climb"]).sum()) + 2 * legs
+    made = Trajectories.with_room(len(plan), legs, climbs, base.geographic)
+    kernels.fly_instructions(intents.aircraft, intents.waypoints, base, plan, agility, made.arrays)
+    return made.trimmed()

@@ -1,0 +1,130 @@
+"""Where a trajectory is at a time."""
+
+import math
+
+from models.arrays import Floats, Ints
+from models.compiled.jit import Record, inlined, kernel
+from models.compiled.plane import length, times
+from models.flight.layout import Arrays
+from models.geometry.surface import GREATEST_CURVATURE, Vector, advance, plus, turned
+
+# Drawing a leg on the ellipsoid adds less than this share to its acceleration.
+DISTORTION = 0.5
+
+
+@inlined
+def point_of(record: Record) -> Vector:
+    return record.x, record.y, record.z
+
+
+@inlined
+def heading_of(record: Record) -> Vector:
+    return record.hx, record.hy, record.hz
+
+
+@inlined
+def is_steady(leg: Record) -> bool:
+    return bool(leg.turn_rate == 0 and leg.acceleration == 0)
+
+
+@inlined
+def speed_on(leg: Record, time_s: float) -> float:
+    if leg.acceleration == 0:  # the time may be infinite
+        return float(leg.speed)
+    return float(leg.speed + leg.acceleration * (time_s - leg.start_s))
+
+
+@inlined
+def flown_on(leg: Record, time_s: float) -> float:
+    """NM since the leg's start."""
+    return float((leg.speed + speed_on(leg, time_s)) / 2 * (time_s - leg.start_s))
+
+
+@inlined
+def bend(leg: Record, end_s: float, geographic: bool) -> float:
+    """A bound on the acceleration in space up to a time, NM/s²."""
+    speed = max(leg.speed, speed_on(leg, end_s))
+    own = math.sqrt((speed * leg.turn_rate) ** 2 + leg.acceleration**2)
+    if not geographic:
+        return own
+    return (1 + DISTORTION) * own + 1.01 * GREATEST_CURVATURE * speed * speed
+
+
+@inlined
+def displacement(speed: float, turn_rate: float, acceleration: float, time_s: float) -> complex:
+    """The integral of (speed + acceleration t) exp(i rate t), stable at small angles."""
+    half, gained = turn_rate * time_s / 2, acceleration * time_s
+    sin, cos = math.sin(half), math.cos(half)
+    sinc = sin / half if half != 0 else 1.0
+    skew = (sinc - cos) / half if abs(half) > 1e-3 else half / 3
+    chord = complex((speed + gained / 2) * sinc, gained / 2 * skew)
+    return times(time_s, complex(cos, sin) * chord)
+
+
+@inlined
+def state_on(leg: Record, time_s: float, geographic: bool) -> tuple[Vector, Vector]:
+    """The point and the heading."""
+    if leg.turn_rate == 0:
+        return advance(point_of(leg), heading_of(leg), flown_on(leg, time_s), geographic)
+    return _state_in_turn(leg, time_s - leg.start_s, geographic)
+
+
+@kernel
+def _state_in_turn(leg: Record, elapsed_s: float, geographic: bool) -> tuple[Vector, Vector]:
+    start, heading = point_of(leg), heading_of(leg)
+    moved = displacement(leg.speed, leg.turn_rate, leg.acceleration, elapsed_s)
+    nm, turn = length(moved), leg.turn_rate * elapsed_s
+    chord = times(1 / nm, moved) if nm > 0 else 1 + 0j
+    point, onward = advance(start, turned(start, heading, chord, geographic), nm, geographic)
+    rest = complex(math.cos(turn), math.sin(turn)) * chord.conjugate()
+    return point, turned(point, onward, rest, geographic)
+
+
+@inlined
+def point_on(leg: Record, time_s: float, geographic: bool) -> Vector:
+    if leg.turn_rate == 0 and not geographic:
+        return plus(point_of(leg), flown_on(leg, time_s), heading_of(leg))
+    return _point_on_curve(leg, time_s, geographic)
+
+
+@kernel
+def _point_on_curve(leg: Record, time_s: float, geographic: bool) -> Vector:
+    return state_on(leg, time_s, geographic)[0]
+
+
+@inlined
+def altitude_on(climb: Record, time_s: float) -> float:
+    if climb.rate_ft_s == 0:  # the time may be infinite
+        return float(climb.altitude_ft)
+    return float(climb.altitude_ft + climb.rate_ft_s * (time_s - climb.start_s))
+
+
+@inlined
+def index_at(pieces: Record, first: int, last: int, time_s: float) -> int:
+    """Of legs or climbs: the last that has started by a time, or else the first."""
+    while first < last:
+        middle = (first + last + 1) // 2
+        if pieces[middle].start_s <= time_s:
+            first = middle
+        else:
+            last = middle - 1
+    return first
+
+
+@inlined
+def end_of(pieces: Record, index: int, last: int) -> float:
+    """When a leg or a climb gives way to the next."""
+    return float(pieces[index + 1].start_s) if index < last else math.inf
+
+
+def sample(arrays: Arrays, who: Ints, time_s: Floats, out: Floats) -> None:
+    """Rows of `out`: the point, the heading, the speed, the altitude and the next waypoint."""
+    for row in range(len(who)):
+        span, at_s = arrays.spans[who[row]], time_s[row]
+        leg = arrays.legs[index_at(arrays.legs, span.first_leg, span.last_leg, at_s)]
+        point, heading = state_on(leg, at_s, arrays.geographic)
+        for axis in range(3):
+            out[row, axis], out[row, 3 + axis] = point[axis], heading[axis]
+        climb = arrays.climbs[index_at(arrays.climbs, span.first_climb, span.last_climb, at_s)]
+        out[row, 6], out[row, 7] = speed_on(leg, at_s), altitude_on(climb, at_s)
+        out[row, 8] = leg.waypoint

@@ -1,0 +1,91 @@
+"""Lay a trajectory's climbs. The last one that has been laid is always open."""
+
+import math
+
+from models.compiled.jit import Record, Records, inlined, kernel
+from models.flight.lateral import passing_s
+from models.flight.layout import Arrays
+from models.flight.motion import altitude_on, end_of, flown_on, index_at
+
+
+@kernel
+def set_rate(climbs: Records, span: Record, time_s: float, rate_ft_s: float) -> None:
+    """Forget what was to come after a time, and go on from there at this rate."""
+    last = index_at(climbs, span.first_climb, span.last_climb, time_s)
+    altitude_ft = altitude_on(climbs[last], time_s)
+    if climbs[last].rate_ft_s != rate_ft_s:
+        last += climbs[last].start_s < time_s
+        climb = climbs[last]
+        climb.start_s, climb.altitude_ft, climb.rate_ft_s = time_s, altitude_ft, rate_ft_s
+    span.last_climb = last
+
+
+@inlined
+def _level_off(climbs: Records, span: Record, time_s: float, altitude_ft: float) -> None:
+    set_rate(climbs, span, time_s, 0.0)
+    climbs[span.last_climb].altitude_ft = altitude_ft  # exactly, whatever the rounding
+
+
+@kernel
+def climb_to(climbs: Records, span: Record, time_s: float, cleared_ft: float, rate: float) -> None:
+    """At a rate that leads away from the altitude, it never levels off."""
+    set_rate(climbs, span, time_s, rate)
+    to_go_s = (cleared_ft - altitude_on(climbs[span.last_climb], time_s)) / rate
+    if rate != 0 and to_go_s >= 0:
+        _level_off(climbs, span, time_s + to_go_s, cleared_ft)
+
+
+@kernel
+def change_level(
+    climbs: Records, span: Record, time_s: float, cleared_ft: float, rate: float
+) -> None:
+    """One that is on its way there keeps its own rate."""
+    climb = climbs[index_at(climbs, span.first_climb, span.last_climb, time_s)]
+    to_go_ft = cleared_ft - altitude_on(climb, time_s)
+    on_its_way = to_go_ft * climb.rate_ft_s > 0
+    rate = climb.rate_ft_s if on_its_way else math.copysign(rate, to_go_ft)
+    climb_to(climbs, span, time_s, cleared_ft, rate)
+
+
+@kernel
+def meet_altitudes(arrays: Arrays, span: Record, route: Records, from_s: float) -> None:
+    """From a time on, steady gradients to the altitudes of the waypoints that are still to come."""
+    legs, climbs = arrays.legs, arrays.climbs
+    index = index_at(legs, span.first_leg, span.last_leg, from_s)
+    for number in range(legs[index].waypoint, len(route)):
+        target_ft = route[number].altitude_ft
+        if math.isnan(target_ft):
+            continue
+        while index <= span.last_leg and legs[index].waypoint <= number:
+            index += 1
+        until_s = passing_s(legs, span, index)
+        if until_s <= from_s:
+            continue
+        now = climbs[index_at(climbs, span.first_climb, span.last_climb, from_s)]
+        to_go_ft = target_ft - altitude_on(now, from_s)
+        gradient = to_go_ft / _flown_between(legs, span, from_s, until_s)
+        while from_s < until_s:
+            leg = index_at(legs, span.first_leg, span.last_leg, from_s)
+            to_s = min(end_of(legs, leg, span.last_leg), until_s)
+            flown_nm = flown_on(legs[leg], to_s) - flown_on(legs[leg], from_s)
+            set_rate(climbs, span, from_s, gradient * flown_nm / (to_s - from_s))
+            from_s = to_s
+        _level_off(climbs, span, until_s, target_ft)
+
+
+@inlined
+def _flown_between(legs: Records, span: Record, from_s: float, until_s: float) -> float:
+    nm, index = 0.0, index_at(legs, span.first_leg, span.last_leg, from_s)
+    while from_s < until_s:
+        to_s = min(end_of(legs, index, span.last_leg), until_s)
+        nm += flown_on(legs[index], to_s) - flown_on(legs[index], from_s)
+        from_s, index = to_s, index + 1
+    return nm
+
+
+@inlined
+def set_end(arrays: Arrays, span: Record) -> None:
+    """At the goal or, for a geographic descent that never levels off, at 0 ft."""
+    span.end_s, climb = span.arrival_s, arrays.climbs[span.last_climb]
+    if arrays.geographic and climb.rate_ft_s < 0:
+        span.end_s = min(span.end_s, climb.start_s - climb.altitude_ft / climb.rate_ft_s)

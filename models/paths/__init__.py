@@ -1,1 +1,0 @@
-"""Timed paths, and how close two of them come."""

@@ -1,0 +1,37 @@
+"""The kernels that Python calls. Importing this loads them from disk, or compiles them."""
+
+import numpy as np
+
+from models.compiled.jit import entry, mark_complete
+from models.flight.layout import EXAMPLE, LEG
+from models.verifier import LIBRARY, intrusions, pairs
+from models.verifier.rule import PASS, SeparationRule
+
+_ints, _floats, _stack = np.zeros(1, np.int64), np.zeros(1), np.zeros((2, 2))
+_rule, _passes, _envelopes = (
+    SeparationRule(0.0, 0.0),
+    np.zeros(1, PASS),
+    np.zeros(1, pairs.ENVELOPE),
+)
+_shapes = intrusions.Shapes(np.zeros(1, LEG), np.zeros(1, intrusions.SHAPE), _stack.astype(complex))
+
+enclose = entry(LIBRARY, pairs.enclose, EXAMPLE, _envelopes, _ints, 0.0, 0)
+sweep = entry(
+    LIBRARY,
+    pairs.sweep,
+    EXAMPLE,
+    _envelopes,
+    _ints,
+    np.ones(1, bool),
+    _rule,
+    (0.0,) * 4,
+    _passes,
+    _stack,
+)
+measure_listed = entry(
+    LIBRARY, pairs.measure_listed, EXAMPLE, _passes, _floats, _floats, _rule, 0.0, _stack
+)
+find_entries = entry(
+    LIBRARY, intrusions.find_entries, EXAMPLE, _ints, (0.0, 0.0), _shapes, _passes, _passes, _stack
+)
+mark_complete(LIBRARY)

@@ -1,0 +1,60 @@
+"""Flights that are drawn by hand, each with the chords that a client is given for it."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from models.flight.polyline import Polyline
+from models.flight.trajectory import CHORD_TOLERANCE_NM, Trajectories
+from models.verifier.rule import ROUNDING_NM, SeparationRule
+from models.verifier.traffic import judgeable, measure
+
+
+class Approach(NamedTuple):
+    time_s: float
+    # Never more than the true distance, and at most 1e-7 NM less. Exact on planar straights.
+    distance_nm: float
+
+    def keeps(self, separation_nm: float) -> bool:
+        return self.distance_nm >= separation_nm - ROUNDING_NM
+
+
+class Printed(NamedTuple):
+    """Both must be separated."""
+
+    exact: Trajectories
+    chords: Polyline
+
+    @classmethod
+    def of(cls, exact: Trajectories, tolerance_nm: float = CHORD_TOLERANCE_NM) -> "Printed":
+        return cls(exact, *Polyline.along(exact, tolerance_nm=tolerance_nm))
+
+    def later(self, seconds: float) -> "Printed":
+        chords = Polyline(self.chords.time_s + seconds, self.chords.points)
+        return Printed(self.exact.later(seconds), chords)
+
+
+class Meeting(NamedTuple):
+    """Two flights by their places in a list, and when they must be apart."""
+
+    first: int
+    second: int
+    start_s: float = -math.inf
+    end_s: float = math.inf
+
+
+def closest_approaches(
+    flights: Sequence[Printed], meetings: Sequence[Meeting], vertical_ft: float = math.inf
+) -> list[Approach]:
+    """On the arcs or the chords, whichever is worse. Infinitely far if two never meet."""
+    pairs, rule = [meeting[:2] for meeting in meetings], SeparationRule(0.0, vertical_ft)
+    start_s, end_s = np.array([meeting[2:] for meeting in meetings], float).reshape(-1, 2).T
+    exact = Trajectories.joined([flight.exact for flight in flights])
+    chords = Trajectories.joined([flight.chords.trajectory for flight in flights]).climbing_as(
+        exact
+    )
+    arcs, lines = (measure(judgeable(one), pairs, start_s, end_s, rule) for one in (exact, chords))
+    worse = np.where(arcs["distance_nm"] < lines["distance_nm"], arcs, lines)
+    return list(map(Approach, worse["closest_s"].tolist(), worse["distance_nm"].tolist()))

@@ -1,1 +1,0 @@
-"""The steps from detected conflicts to a verified plan."""

@@ -1,0 +1,143 @@
+"""Teach a group's model what the verifier saw, with rows that are exact at the plan that it flew."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from models.arrays import Floats, Ints, cross
+from models.continuous.build import GroupModel
+from models.continuous.problem import Encounters, Plan, Problem
+from models.flight.trajectory import CHORD_TOLERANCE_NM, Trajectories
+from models.geometry.straight import Straight, relative_at
+from models.units import SECONDS_PER_HOUR
+from models.verifier.report import Pair, Passes, worst_of
+from solvers.resolve import partial
+from solvers.resolve.held import HeldPlan
+from solvers.resolve.readings import Reading
+from solvers.resolve.verified import Review
+
+# A correction is exact only at the last plan, so it has a margin, which grows by a factor each
+# time. That on arcs covers the chords on which both of a pair may be printed.
+CURVED_MARGIN = (4 * CHORD_TOLERANCE_NM, 1.8)
+STRAIGHT_MARGIN = (5e-7, 8.0)
+# Where the model is all but exact, only pairs this near to their limit are corrected.
+NEAR_LIMIT_NM = 0.01
+# However late a change takes effect, it is credited with this share of the time to act.
+LEAST_EFFECT = 0.15
+
+
+@dataclass(frozen=True)
+class Corrections:
+    rows: Mapping[Reading, Encounters] = field(default_factory=dict)
+    zone_margins_nm: Mapping[Pair, float] = field(default_factory=dict)
+    count: int = 0
+
+    def learning(self, held: HeldPlan, review: Review, faults: Passes) -> "Corrections":
+        rows, margins_nm = dict(self.rows), dict(self.zone_margins_nm)
+        has_dynamics = held.model.fleet.scenario.dynamics is not None
+        for reading in (Reading.FLOWN, Reading.INSTANT):
+            is_curved = has_dynamics and reading is Reading.FLOWN
+            if reading in review.reports and (
+                new := self._rows_for(held, review, reading, is_curved)
+            ):
+                rows[reading] = _updated(rows[reading], new) if reading in rows else new
+        for pair, entry in faults.items():
+            if pair[1] < 0:
+                more_nm = -entry.distance_nm * 1.2 * 1.5**self.count + self._margin_nm(has_dynamics)
+                margins_nm[pair] = margins_nm.get(pair, 0) + more_nm
+        return Corrections(rows, margins_nm, self.count + 1)
+
+    def applied(self, held: HeldPlan, deadline: float) -> list[Problem]:
+        """With every corrected pair kept on its side, which is quick to solve; and then without."""
+        assert held.satisfied is not None and held.ratios is not None
+        widened = replace(held.model, zone_margins_nm=self.zone_margins_nm)
+        circles, barriers = widened.zone_rows(held.ratios, deadline)
+        problem = replace(held.satisfied, barriers=held.satisfied.barriers.joined(barriers))
+        problem = partial.with_rows(problem, *([circles] if circles else []))
+        free = [replace(rows, side=0 * rows.side) for rows in self.rows.values()]
+        return [partial.with_rows(problem, *rows) for rows in (self.rows.values(), free)]
+
+    def _margin_nm(self, is_curved: bool) -> float:
+        first_nm, growth = CURVED_MARGIN if is_curved else STRAIGHT_MARGIN
+        return first_nm * growth**self.count
+
+    def _rows_for(
+        self, held: HeldPlan, review: Review, reading: Reading, is_curved: bool
+    ) -> Encounters | None:
+        assert held.ratios is not None
+        model, baseline, report = held.model, review.baseline, review.reports[reading]
+        members, moved = set(model.members.tolist()), set(model.members[held.ratios != 1].tolist())
+        passes, needed_nm = {}, []
+        for pair, found in worst_of(
+            [report.passes, report.later if model.followed else {}]
+        ).items():
+            before = (
+                baseline.conflicts if found.closest_s > model.fleet.horizon_s else baseline.losses
+            )
+            is_left = pair in before and (pair in held.left or baseline.is_hopeless(pair))
+            least_nm = before[pair].distance_nm if is_left else model.fleet.separation_nm
+            matters = found.distance_nm < least_nm + NEAR_LIMIT_NM or (is_curved and not is_left)
+            if (
+                matters
+                and found.closest_s > 0
+                and members.issuperset(pair)
+                and moved.intersection(pair)
+            ):
+                passes[pair] = found
+                needed_nm.append(least_nm + self._margin_nm(is_curved))
+        if not passes:
+            return None
+        return _tangent_rows(
+            model, held.ratios, review.flights[reading], passes, np.array(needed_nm)
+        )
+
+
+def _tangent_rows(
+    model: GroupModel, plan: Plan, flown: Trajectories, passes: Passes, needed_nm: Floats
+) -> Encounters:
+    """For each pass, the straight flight that matches it at its closest, and on its side."""
+    first, second = np.searchsorted(model.members, np.array(list(passes))).T
+    time_s = np.array([found.closest_s for found in passes.values()])
+    own, other = (
+        Straight(state.frame, state.position, state.track_deg, state.speed_kt / SECONDS_PER_HOUR)
+        for state in (flown.at(first, time_s), flown.at(second, time_s))
+    )
+    then = relative_at(own, other, 0 * time_s)
+    # A change that takes effect late acts as an instant one made that much later.
+    changed_s = np.maximum(flown.spans["changed_s"][first], flown.spans["changed_s"][second])
+    lag_s = np.minimum(changed_s, (1 - LEAST_EFFECT) * time_s)
+    acting_s, along = time_s - lag_s, then.both_velocities / plan[np.array([first, second]).T]
+    start_s, end_s = _window_round(model, first, second, time_s)
+    offset = then.offset - then.velocity * acting_s
+    return Encounters(
+        first=first,
+        second=second,
+        offset=offset,
+        along=along,
+        across=1j * along,
+        start_s=np.maximum(start_s - lag_s, acting_s / 4),
+        end_s=end_s - lag_s,
+        distance_nm=needed_nm,
+        side=np.sign(cross(offset, then.velocity)).astype(np.int64),
+    )
+
+
+def _window_round(
+    model: GroupModel, first: Ints, second: Ints, time_s: Floats
+) -> tuple[Floats, Floats]:
+    start_s, end_s = time_s.copy(), time_s + 1e-3
+    row_of = {
+        pair: row for row, pair in enumerate(zip(first.tolist(), second.tolist(), strict=True))
+    }
+    windows = (column.tolist() for column in model.windows_of(first, second))
+    for one, other, from_s, to_s in zip(*windows, strict=True):
+        if from_s - 1e-3 <= time_s[row := row_of[one, other]] <= to_s + 1e-3:
+            start_s[row], end_s[row] = from_s, max(to_s, from_s + 1e-3)
+    return start_s, end_s
+
+
+def _updated(older: Encounters, newer: Encounters) -> Encounters:
+    """A pair's new row takes the place of its old one."""
+    old_keys, new_keys = (rows.first * 2**32 + rows.second for rows in (older, newer))
+    return newer.joined(older.take(~np.isin(old_keys, new_keys)))

@@ -1,0 +1,86 @@
+"""The resolve job: detect, run the loop, answer."""
+
+import time
+from collections.abc import Callable
+
+import numpy as np
+
+from models.continuous.build import problem_without_rows
+from models.schema.answers import Resolution
+from models.schema.scenario import Scenario
+from models.traffic.fleet import Fleet
+from models.verifier.report import conflicts, zone_entries
+from models.verifier.traffic import Traffic
+from models.verifier.verdict import report_unchanged, traffic_of
+from solvers.compile import warm_up
+from solvers.continuous import registry
+from solvers.continuous.dispatch import choose
+from solvers.continuous.protocol import Backend, Budget
+from solvers.resolve.answer import resolution
+from solvers.resolve.baseline import Baseline
+from solvers.resolve.context import Context
+from solvers.resolve.continuous_step import ContinuousStep
+from solvers.resolve.loop import Agenda, Loop, components
+from solvers.resolve.readings import Reading, readings_of
+from solvers.resolve.verified import VerifiedPlan
+
+# Up to this many aircraft, one solve of everything costs less than growing groups step by step.
+SOLVED_WHOLE = 40
+
+
+def resolve(
+    scenario: Scenario,
+    on_progress: Callable[[float | None, float], None] | None = None,
+    on_plan: Callable[[Resolution], None] | None = None,
+) -> Resolution:
+    """`on_plan` is given each verified answer that may yet be bettered."""
+    load_solvers(scenario)
+    started = time.monotonic()
+    fleet = Fleet.of(scenario)
+    backend, traffic = first_choice(fleet), traffic_of(fleet)
+    baseline = Baseline(fleet, report_unchanged(fleet, traffic), fleet.movable, scenario.in_full)
+    losses, context = baseline.conflicts, Context(baseline, backend)
+    detected = conflicts(losses, fleet.ids), zone_entries(losses, fleet.ids, fleet.zones)
+    # The limit runs from the end of detection, and writing the answer can take twice as long as that.
+    deadline = started + scenario.time_limit_s - (time.monotonic() - started)
+    loop = new_loop(context, traffic, readings_of(fleet))
+    loop.run(
+        Budget(deadline, scenario.gap, on_progress=on_progress),
+        on_plan and (lambda: on_plan(resolution(context, loop, detected, started))),
+    )
+    return resolution(context, loop, detected, started)
+
+
+def load_solvers(scenario: Scenario) -> None:
+    """Before the clock starts, since a first compile or import would use up a short time limit."""
+    warm_up()
+    if not _is_native(scenario):
+        registry.warm_up()
+
+
+def first_choice(fleet: Fleet) -> Backend:
+    """So that an unfit solver is refused even where there is no conflict."""
+    if _is_native(fleet.scenario):
+        return registry.backend("native")
+    return choose(problem_without_rows(fleet), fleet.scenario.solver)
+
+
+def new_loop(context: Context, traffic: Traffic, readings: tuple[Reading, ...]) -> Loop:
+    fleet, baseline, scenario = context.fleet, context.baseline, context.fleet.scenario
+    steerable = filter(baseline.is_steerable, baseline.conflicts)
+    avoidable = (pair for pair in steerable if pair[1] >= 0 or not baseline.is_lost(pair))
+    parts = components(avoidable, np.flatnonzero(context.always_returning).tolist())
+    everyone, first = np.arange(len(fleet)), context.first_round
+    top_speed = scenario.objective == "delay" and fleet.returns_at_top_speed
+    is_small = len(fleet) <= SOLVED_WHOLE and not fleet.has_route.any()
+    if len(fleet) and (scenario.objective == "fastest" or top_speed):
+        steps = [ContinuousStep(context, everyone, first)]
+    elif parts and is_small:
+        steps = [ContinuousStep(context, everyone, first, parts=parts)]
+    else:
+        steps = [ContinuousStep(context, part, first) for part in parts]
+    return Loop(VerifiedPlan(baseline, traffic, readings), Agenda(steps), context.rank)
+
+
+def _is_native(scenario: Scenario) -> bool:
+    return scenario.solver in ("auto", "native") and scenario.objective == "deviation"

@@ -1,0 +1,150 @@
+"""Make the best of pairs that cannot be kept separated, and never bring one closer."""
+
+from dataclasses import replace
+from functools import reduce
+
+import numpy as np
+
+from models.arrays import Complexes, Floats, Ints, dot
+from models.continuous.build import GroupModel
+from models.continuous.encounters import pair_encounters
+from models.continuous.problem import Encounters, Plan, Problem
+from models.geometry.straight import relative_at
+from models.verifier.report import Pair
+from solvers.continuous.protocol import Budget
+from solvers.resolve.baseline import HARM_NM, Baseline
+
+# Separation is to be regained within this time, or else nearly as soon as the limits allow.
+REGAIN_S = 60.0
+REGAIN_ALLOWANCE = 1.5
+# Shares of the possible gain in distance to try for, since other traffic may be in the way.
+EFFORTS = (0.999, 0.9, 0.6, 0.3)
+PARTING_EFFORT = 0.95
+WORTHWHILE_NM = 0.05
+MOST_PAIRS = 500
+
+
+def with_rows(problem: Problem, *rows: Encounters) -> Problem:
+    return replace(problem, encounters=reduce(Encounters.joined, rows, problem.encounters))
+
+
+def satisfied_part(problem: Problem, plan: Plan) -> Problem:
+    encounters, barriers = problem.encounters, problem.barriers
+    return replace(
+        problem,
+        encounters=encounters.take(encounters.satisfied(plan)),
+        barriers=barriers.take(barriers.satisfied(plan)),
+    )
+
+
+def on_either_side(problem: Problem) -> Problem:
+    return replace(
+        problem, encounters=replace(problem.encounters, side=0 * problem.encounters.side)
+    )
+
+
+def most_rows(problem: Problem, budget: Budget, start: Plan | None = None) -> Plan:
+    """It keeps all that `start` satisfies or, without one, all that holding course does."""
+    from solvers.continuous.native.partial import best_partial
+
+    return best_partial(problem, budget, start)
+
+
+def with_soft_constraints(
+    problem: Problem, plan: Plan, soft: list[Encounters], budget: Budget
+) -> tuple[Plan, Problem]:
+    """Satisfy as many more rows as can be. Also gives all the rows that the new plan satisfies."""
+    wished = with_rows(satisfied_part(problem, plan), *soft)
+    plan = most_rows(wished, budget, plan) if any(soft) else plan
+    return plan, satisfied_part(wished, plan)
+
+
+def floors(model: GroupModel, baseline: Baseline, pairs: list[Pair]) -> Encounters:
+    """Rows that keep these conflicts from passing closer than if nobody moved."""
+    holding, (first, second) = np.ones(len(model.members), complex), _places(model, pairs)
+    periods = [(model.levels.windows(first, second, model.fleet.horizon_s), baseline.losses)]
+    if baseline.in_full and model.fleet.horizon_s < np.inf:
+        periods.append((model.windows_of(first, second), baseline.conflicts))
+    parts = []
+    for windows, before in periods:
+        named = (model.members[who].tolist() for who in windows[:2])
+        floor_nm = np.array([before[pair].distance_nm for pair in zip(*named, strict=True)], float)
+        rows = pair_encounters(model.lines, windows, holding, floor_nm)
+        floor_nm = np.minimum(floor_nm, rows.closest(holding)[1]) - HARM_NM / 100
+        parts.append(replace(rows, distance_nm=floor_nm).take(floor_nm > HARM_NM))
+    return reduce(Encounters.joined, parts)
+
+
+def parting(model: GroupModel, problem: Problem, lost: list[Pair]) -> Encounters:
+    """For pairs that are too close now: come no closer than need be, and regain separation soon."""
+    windows = model.levels.windows(*_places(model, lost[:MOST_PAIRS]), model.fleet.horizon_s)
+    windows = windows.take(windows.start_s == 0)
+    now = relative_at(
+        model.lines.take(windows.first), model.lines.take(windows.second), windows.start_s
+    )
+    along, minimum_nm = now.both_velocities, np.full(len(now.offset), model.fleet.separation_nm)
+    rows = Encounters(
+        *windows[:2], now.offset, along, 1j * along, *windows[2:], minimum_nm, 0 * windows.first
+    )
+    velocity = _reachable_velocities(problem, rows)
+    now_nm = np.abs(rows.offset)
+    closest_nm = _closest_nm(rows, velocity)
+    best_nm = closest_nm.max(axis=1)
+    holding_nm = rows.closest(problem.holding_course())[1]
+    keep_nm = np.where(
+        best_nm >= now_nm, now_nm, holding_nm + PARTING_EFFORT * (best_nm - holding_nm)
+    )
+    clear_s = np.where(closest_nm >= keep_nm[:, None], _clear_s(rows, velocity), np.inf).min(axis=1)
+    regain_s = np.maximum(REGAIN_S, REGAIN_ALLOWANCE * clear_s)
+    no_closer = replace(rows, distance_nm=keep_nm).take(keep_nm > WORTHWHILE_NM)
+    regained = replace(rows, start_s=regain_s, end_s=np.maximum(rows.end_s, regain_s + 1))
+    # A pair that is vertically separated sooner need only come no closer.
+    still_level = (regain_s < rows.end_s) | (rows.end_s == model.fleet.horizon_s)
+    return no_closer.joined(regained.take(np.isfinite(regain_s) & still_level))
+
+
+def widest_misses(problem: Problem, rows: Encounters) -> Encounters:
+    """For pairs that are left in conflict: pass as far apart as can be managed."""
+    rows = replace(rows, side=0 * rows.side).take(np.arange(min(len(rows), MOST_PAIRS)))
+    holding_nm = rows.closest(problem.holding_course())[1]
+    best_nm = _closest_nm(rows, _reachable_velocities(problem, rows)).max(axis=1)
+    gain_nm = np.minimum(best_nm, rows.distance_nm) - holding_nm
+    steps = [
+        replace(rows, distance_nm=holding_nm + effort * gain_nm).take(gain_nm > WORTHWHILE_NM)
+        for effort in EFFORTS
+    ]
+    return reduce(Encounters.joined, steps)
+
+
+def _places(model: GroupModel, pairs: list[Pair]) -> tuple[Ints, Ints]:
+    first, second = np.searchsorted(model.members, np.array(pairs, np.int64).reshape(-1, 2)).T
+    return first, second
+
+
+def _reachable_velocities(problem: Problem, rows: Encounters) -> Complexes:
+    """A spread of the relative velocities that each row's two aircraft can fly."""
+    left, right, level = problem.max_left_rad, problem.max_right_rad, np.zeros(len(problem))
+    turns = np.stack([-right, -right / 2, level, left / 2, left], axis=1)
+    speeds = np.stack([problem.min_ratio, level + 1, problem.max_ratio], axis=1)
+    options = (speeds[:, :, None] * np.exp(1j * turns[:, None, :])).reshape(len(problem), -1)
+    first, second = (
+        rows.along[:, k, None] * options[who].real + rows.across[:, k, None] * options[who].imag
+        for k, who in enumerate((rows.first, rows.second))
+    )
+    return np.asarray(second[:, :, None] - first[:, None, :]).reshape(
+        len(rows), first.shape[1] ** 2
+    )
+
+
+def _closest_nm(rows: Encounters, velocity: Complexes) -> Floats:
+    offset = rows.offset[:, None]
+    time_s = -dot(offset, velocity) / np.maximum(dot(velocity, velocity), 1e-30)
+    return np.abs(offset + velocity * np.clip(time_s, rows.start_s[:, None], rows.end_s[:, None]))
+
+
+def _clear_s(rows: Encounters, velocity: Complexes) -> Floats:
+    """When a pair that is inside its distance leaves it."""
+    offset, squared = rows.offset[:, None], dot(velocity, velocity)
+    closing = dot(offset, velocity)
+    root = np.sqrt(closing**2 + squared * (rows.distance_nm[:, None] ** 2 - dot(offset, offset)))
+    return np.where(squared > 1e-16, (root - closing) / np.maximum(squared, 1e-16), np.inf)

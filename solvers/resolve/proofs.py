@@ -1,0 +1,34 @@
+"""What the groups' proofs say of the whole, and the status that a verified plan may claim.
+
+Solving groups apart leaves out the pairs between them, so it is a relaxation: the bounds of groups
+that share no aircraft add up, and a group that has no plan leaves the whole without one.
+"""
+
+from collections.abc import Callable, Iterable
+
+from solvers.resolve.steps import Proof
+
+CONTRADICTED = "the solver's bound lay above a verified plan, so it is not reported"
+
+
+def combined(
+    proofs: Iterable[Proof],
+    value: Callable[[Proof], float | None],
+    total: Callable[[list[float]], float],
+) -> float | None:
+    """The best bound on the whole. Of two groups, one holds the other or they share nobody."""
+    best: dict[int, tuple[float, list[int]]] = {}  # by the first member of each outermost group
+    outermost: dict[int, int] = {}
+    for proof in sorted(proofs, key=lambda proof: len(proof.members)):
+        if (bound := value(proof)) is None:
+            continue
+        members = proof.members.tolist()
+        inner = [best.pop(key) for key in {outermost[k] for k in members if k in outermost}]
+        # Groups that merely overlap are covered too: the union takes the better of the two.
+        members = sorted({*members, *(index for _, others in inner for index in others)})
+        best[members[0]] = (
+            max([bound, *([total([part for part, _ in inner])] if inner else [])]),
+            members,
+        )
+        outermost |= dict.fromkeys(members, members[0])
+    return total([bound for bound, _ in best.values()]) if best else None

@@ -1,0 +1,144 @@
+"""The plan that the loop holds. It is verified at all times, and starts with nobody instructed."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from models.arrays import Ints
+from models.flight.intent import Plan, instructions, is_change, is_same
+from models.flight.trajectory import Trajectories
+from models.verifier.report import Passes, SeparationReport, losses_in
+from models.verifier.traffic import TIGHT, Traffic
+from models.verifier.verdict import traffic_of
+from solvers.resolve.baseline import Baseline, PassesByAircraft
+from solvers.resolve.readings import Reading, flights
+
+# Passes within this multiple of the minimum are reported, since a small change may make them losses.
+NEAR = 1.15
+
+
+@dataclass(frozen=True)
+class Review:
+    """The verifier's word on a plan for some aircraft, with everyone else on the verified plan."""
+
+    baseline: Baseline
+    plan: Plan  # for each of them, in order
+    flights: dict[Reading, Trajectories]
+    reports: dict[Reading, SeparationReport]
+
+    @cached_property
+    def members(self) -> Ints:
+        return np.array(self.plan["aircraft"])
+
+    @cached_property
+    def report(self) -> SeparationReport:
+        return SeparationReport.worst(list(self.reports.values()))
+
+    @cached_property
+    def harm(self) -> Passes:
+        return self.baseline.harm(self.report)
+
+    @cached_property
+    def left(self) -> Passes:
+        return self.report.unresolved(self.baseline.in_full)
+
+
+class VerifiedPlan:
+    def __init__(self, baseline: Baseline, traffic: Traffic, readings: tuple[Reading, ...]) -> None:
+        """`traffic` has nobody instructed yet."""
+        self.baseline, self.readings, fleet = baseline, readings, baseline.fleet
+        self.plan = instructions(np.arange(len(fleet)))
+        self._traffic = {Reading.FLOWN: traffic}
+        # The worst of all readings, within the look-ahead and beyond it; and as the answer prints it.
+        self.passes = PassesByAircraft(baseline.report.passes)
+        self.later = PassesByAircraft(baseline.report.later)
+        self.as_printed = (
+            PassesByAircraft(baseline.report.passes) if len(readings) > 1 else self.passes
+        )
+        self.adoptions = 0
+
+    @property
+    def flown(self) -> Trajectories:
+        return self._traffic[Reading.FLOWN].trajectories
+
+    @property
+    def instructed(self) -> Plan:
+        return self.plan[is_change(self.plan)]
+
+    @property
+    def report(self) -> SeparationReport:
+        return SeparationReport(self.passes.all, self.later.all, math.nan)
+
+    def report_on(self, aircraft: Ints) -> SeparationReport:
+        listed = aircraft.tolist()
+        return SeparationReport(self.passes.of(listed), self.later.of(listed), math.nan)
+
+    def traffic(self, reading: Reading) -> Traffic:
+        """All are made before the first adoption."""
+        if reading not in self._traffic:
+            self._traffic[reading] = traffic_of(self.baseline.fleet)
+        return self._traffic[reading]
+
+    def review(self, plan: Plan) -> Review:
+        baseline, who = self.baseline, plan["aircraft"].copy()
+        fleet, reports = baseline.fleet, {}
+        followed = baseline.conflicts_of(who.tolist()) if fleet.horizon_s < math.inf else {}
+        flown = flights(fleet, plan, self.readings)
+        for reading, trajectories in flown.items():
+            traffic = self.traffic(reading)
+            with traffic.trying(who, trajectories):
+                reports[reading] = traffic.report_on(who, followed, NEAR)
+        return Review(baseline, plan, flown, reports)
+
+    def losses_if(self, plan: Plan) -> Passes:
+        """What is left if these instructions are flown, and if they are held."""
+        baseline, who = self.baseline, plan["aircraft"].copy()
+        readings = [each for each in self.readings if each in (Reading.FLOWN, Reading.HELD)]
+        followed, reports = baseline.conflicts_of(who.tolist()) if baseline.in_full else {}, []
+        for reading, trajectories in flights(baseline.fleet, plan, readings).items():
+            with self.traffic(reading).trying(who, trajectories):
+                reports.append(self.traffic(reading).report_on(who, followed, 1.0))
+        return SeparationReport.worst(reports).unresolved(baseline.in_full)
+
+    def harmless(self, review: Review) -> Review | None:
+        """Less the instructions that do harm, until none does. None if nothing new is left."""
+        while review.harm:
+            plan, present = review.plan.copy(), self.plan[review.members]
+            is_new = ~is_same(plan, present)
+            culprits = is_new & np.isin(review.members, np.array(list(review.harm)))
+            if not culprits.any() or (culprits == is_new).all():
+                return None
+            plan[culprits] = present[culprits]
+            review = self.review(plan)
+        return review
+
+    def adopt(self, review: Review) -> None:
+        assert not review.harm
+        who, listed = review.members, review.members.tolist()
+        self.plan[who] = review.plan
+        for reading, trajectories in review.flights.items():
+            self.traffic(reading).replace(who, trajectories)
+        if self.as_printed is not self.passes:
+            printed = [
+                r for key, r in review.reports.items() if key in (Reading.FLOWN, Reading.PRINTED)
+            ]
+            self.as_printed.replace(listed, SeparationReport.worst(printed).passes)
+        self.passes.replace(listed, review.report.passes)
+        self.later.replace(listed, review.report.later)
+        self.adoptions += 1
+
+    def min_separation_nm(self) -> float | None:
+        """As printed. Only if no pair is near the minimum must everyone be measured again."""
+        passes, tight_nm = self.as_printed.all.items(), TIGHT * self.baseline.fleet.separation_nm
+        least_nm = min(
+            (found.distance_nm for pair, found in passes if pair[1] >= 0), default=math.inf
+        )
+        if least_nm > tight_nm:
+            printed = {Reading.FLOWN, Reading.PRINTED}.intersection(self.readings)
+            least_nm = min(self.traffic(reading).least_nm() for reading in printed)
+        return least_nm if least_nm < math.inf else None
+
+    def is_separated_as_printed(self) -> bool:
+        return not losses_in(self.as_printed.all) and not (self.baseline.in_full and self.later.all)

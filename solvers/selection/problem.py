@@ -1,0 +1,29 @@
+"""What the selection engine is given, and what it answers."""
+
+from dataclasses import dataclass
+
+from models.arrays import Floats, Ints
+from models.candidates.table import ConflictTable
+
+
+@dataclass(frozen=True)
+class Selection:
+    table: ConflictTable
+    # By candidate of the movers. Neither is negative, and neither falls within one mover.
+    count: Floats
+    cost: Floats
+    # A candidate for each mover, counted from its first, that breaks no hard constraint.
+    start: Ints
+    # Another choice to start from, if it is better.
+    hint: Ints | None = None
+
+
+@dataclass(frozen=True)
+class Selected:
+    choice: Ints
+    left: int  # the soft constraints that it gives up
+    least_left: int  # proven: no choice gives up fewer
+    # Proven, among the choices that give up `least_left`; the cost among those of this one's count.
+    count_bound: float
+    cost_bound: float
+    finished: bool

@@ -1,0 +1,77 @@
+"""The flights of a run. Each has one trajectory, on the run's clock: what it flew and what it will."""
+
+import math
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from models.arrays import Ints
+from models.flight.intent import Intents
+from models.flight.trajectory import Trajectories
+from models.schema.scenario import Scenario
+from models.schema.simulation import Advice
+from models.traffic.fleet import Fleet
+from models.units import SECONDS_PER_HOUR
+
+
+@dataclass(eq=False)
+class Flight:
+    index: int  # in the fleet of all flights, where each starts at time 0
+    entry_s: float
+    trajectory: Trajectories
+    end_s: float
+    advice: list[Advice] = field(default_factory=list)  # a resumption is listed before it is due
+
+    @classmethod
+    def entering(cls, everyone: Fleet, index: int, entry_s: float) -> "Flight":
+        trajectory = everyone.unchanged.extracted(index).later(entry_s)
+        return cls(index, entry_s, trajectory, float(trajectory.end_s[0]))
+
+    def follow(self, trajectory: Trajectories, acting_s: float, advice: list[Advice]) -> None:
+        self.trajectory, self.end_s = trajectory, float(trajectory.end_s[0])
+        self.advice = [earlier for earlier in self.advice if earlier.t_s <= acting_s] + advice
+
+    @property
+    def has_way_home(self) -> bool:
+        return bool(self.trajectory.spans["arrival_s"][0] < math.inf)
+
+
+def fleet_at(
+    everyone: Fleet, flights: list[Flight], flying: Trajectories, now_s: float, settings: Scenario
+) -> Fleet:
+    """The flights as they stand, on a clock that starts now. `flying` is on that clock already."""
+    who: Ints = np.array([flight.index for flight in flights], np.int64)
+    now, states = flying.at(np.arange(len(who)), 0.0), everyone.intents.aircraft[who]
+    for column, name in enumerate(("x", "y", "z", "hx", "hy", "hz", "speed")):
+        states[name] = now.columns[:, column]
+    counts = everyone.intents.waypoint_counts[who]
+    ends = np.cumsum(counts)
+    rows = np.arange(ends[-1]) + np.repeat(states["end_waypoint"] - ends, counts)
+    waypoints = everyone.intents.waypoints[rows]
+    waypoints["due_s"] += np.repeat([flight.entry_s - now_s for flight in flights], counts)
+    states["first_waypoint"], states["end_waypoint"] = ends - counts, ends
+    # The limits go by the planned speed, so that they do not drift with each instruction.
+    next_waypoint = np.minimum(ends - counts + now.next_waypoint, ends - 1)
+    planned_kt = np.append(waypoints["speed"], 0)[next_waypoint] * SECONDS_PER_HOUR
+    speed_kt, varies = now.speed_kt, everyone.can_change_speed[who]
+    aircraft = [everyone.scenario.aircraft[index] for index in who.tolist()]
+    return replace(
+        everyone,
+        scenario=settings.model_copy(update={"aircraft": aircraft}),
+        ids=[plane.id for plane in aircraft],
+        position=now.position,
+        track_deg=now.track_deg,
+        speed_kt=speed_kt,
+        weight=everyone.weight[who],
+        max_left_deg=everyone.max_left_deg[who],
+        max_right_deg=everyone.max_right_deg[who],
+        min_speed_kt=np.where(
+            varies, np.minimum(states["least_pace"] * planned_kt, speed_kt), speed_kt
+        ),
+        max_speed_kt=np.where(
+            varies, np.maximum(states["most_pace"] * planned_kt, speed_kt), speed_kt
+        ),
+        goal=everyone.goal[who],
+        outside_circle=everyone.outside_circle[who],
+        intents=Intents(states, waypoints, flying),
+    )
