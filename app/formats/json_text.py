@@ -8,7 +8,10 @@ from app.formats.text import MAX_BYTES, decode_text, unpack
 from models.errors import InputError, TooLargeError
 
 MAX_DEPTH = 32
+# An empty one takes 3 bytes to send, next to none when gzipped, and over 60 to hold.
+MAX_CONTAINERS = 5_000_000
 TOO_DEEP = f"the JSON is nested deeper than the limit of {MAX_DEPTH} levels"
+PIECE_BYTES = 2**16
 AS_SQUARE = bytes.maketrans(b"{}", b"[]")
 NOT_STRUCTURE = bytes(set(range(256)) - set(b'[]{}"'))
 
@@ -21,7 +24,7 @@ def parse_json(text: str, *, lines: bool = False) -> Any:
     """With `lines`, several documents, one a line, are read as a list."""
     if not text.strip():
         raise InputError("the input is empty")
-    _check_depth(text)
+    _check_structure(text)
     try:
         return _load(text)
     except json.JSONDecodeError as error:
@@ -53,17 +56,31 @@ def _broken(error: json.JSONDecodeError, line: int) -> InputError:
     return InputError(f"broken JSON at line {line}, column {error.colno}: {error.msg}{near}")
 
 
-def _check_depth(text: str) -> None:
+def _check_structure(text: str) -> None:
     """Keep only the brackets outside strings, then peel off the innermost, level by level."""
     plain = text.encode(errors="replace").replace(b"\\\\", b"").replace(b'\\"', b"")
     marks = plain.translate(AS_SQUARE, NOT_STRUCTURE).replace(b'""', b"")
-    brackets = b"".join(marks.split(b'"')[::2])
+    brackets = _outside_quotes(marks)
     if b"[" * (MAX_DEPTH + 1) in brackets:
         raise TooLargeError(TOO_DEEP)
+    if brackets.count(b"[") > MAX_CONTAINERS:
+        raise TooLargeError(
+            f"the JSON holds more than the limit of {MAX_CONTAINERS:,} lists and objects"
+        )
     for _ in range(MAX_DEPTH):
         brackets = brackets.replace(b"[]", b"")
     if b"[]" in brackets:
         raise TooLargeError(TOO_DEEP)
+
+
+def _outside_quotes(marks: bytes) -> bytes:
+    """Piece by piece, since splitting and joining take 100 bytes for each quote."""
+    kept, inside = [], 0
+    for start in range(0, len(marks), PIECE_BYTES):
+        parts = marks[start : start + PIECE_BYTES].split(b'"')
+        kept.append(b"".join(parts[inside::2]))
+        inside = (inside + len(parts) - 1) % 2
+    return b"".join(kept)
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

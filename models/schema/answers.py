@@ -5,8 +5,11 @@ from typing import Any, Literal
 from pydantic import Field, model_validator
 
 from models.schema.aircraft import MAX_SPEED_KT, MAX_WAYPOINTS, with_heading_as_track
-from models.schema.base import Name, Number, PathPoint, Wire, is_absent
-from models.schema.scenario import ObjectiveName, Passing, Scenario, Settings
+from models.schema.base import MAX_ENTRIES, Name, Number, PathPoint, Wire, is_absent
+from models.schema.scenario import MAX_PASSING, ObjectiveName, Passing, Scenario, Settings
+
+# Each of 50,000 aircraft may enter each of 200 zones.
+MAX_ZONE_ENTRIES = 10_000_000
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 Reason = Literal["already_lost", "both_fixed", "limits", "time_limit"]
@@ -15,7 +18,7 @@ Reason = Literal["already_lost", "both_fixed", "limits", "time_limit"]
 class Conflict(Wire):
     """A pair that loses separation within the look-ahead."""
 
-    aircraft: list[str] = Field(description="The two ids, in input order.")
+    aircraft: list[str] = Field(max_length=2, description="The two ids, in input order.")
     start_s: float = Field(description="When separation is first lost, seconds.")
     end_s: float | None = Field(
         description="When it is regained or the look-ahead ends, seconds. Null if never."
@@ -27,7 +30,9 @@ class Conflict(Wire):
 class Postponed(Conflict):
     """A conflict or zone entry that a plan only moves past the look-ahead."""
 
-    aircraft: list[str] = Field(description="The two ids, in input order, or one for a zone.")
+    aircraft: list[str] = Field(
+        max_length=2, description="The two ids, in input order, or one for a zone."
+    )
     zone: str | None = Field(
         None, description="The zone's id. `distance_nm` is then 0.", exclude_if=is_absent
     )
@@ -63,7 +68,9 @@ class ProposedManeuver(Wire):
     speed_change_kt: Number | None = Field(
         None, ge=-MAX_SPEED_KT, le=10 * MAX_SPEED_KT, description="Speed change, knots."
     )
-    avoids: list[str] = Field(default_factory=list, description="Accepted, and not judged.")
+    avoids: list[str] = Field(
+        default_factory=list, max_length=MAX_ENTRIES, description="Accepted, and not judged."
+    )
     instruction: str = Field("", description="Accepted, and not judged.")
     path: list[PathPoint] | None = Field(
         None, min_length=2, max_length=10_000, description="The timed points that are flown."
@@ -94,10 +101,14 @@ class Maneuver(Wire):
     speed_kt: float = Field(description="New ground speed, knots.")
     turn_deg: float = Field(description="Turn, degrees, right positive.")
     speed_change_kt: float = Field(description="Speed change, knots.")
-    avoids: list[str] = Field(description="The aircraft and zones that this change keeps clear of.")
+    avoids: list[str] = Field(
+        max_length=MAX_ENTRIES,
+        description="The aircraft and zones that this change keeps clear of.",
+    )
     instruction: str = Field(description="The figures in words, good to 0.01 NM.")
     path: list[PathPoint] | None = Field(
         None,
+        max_length=MAX_ENTRIES,
         description="Timed points, arcs within 0.005 NM. Present with a control circle, "
         "a destination, a route or dynamics.",
         exclude_if=is_absent,
@@ -118,7 +129,7 @@ class Maneuver(Wire):
 class Unresolved(Wire):
     """A pair, or an aircraft and a zone, that the plan leaves in conflict."""
 
-    aircraft: list[str] = Field(description="The two ids, or one for a zone.")
+    aircraft: list[str] = Field(max_length=2, description="The two ids, or one for a zone.")
     zone: str | None = Field(None, description="The zone's id.", exclude_if=is_absent)
     reason: Reason = Field(description="Why it is left.")
     detail: str = Field(description="The reason in words.")
@@ -143,20 +154,33 @@ class Resolution(Wire):
     solver: str = Field(description="The back end that ran.")
     solve_time_s: float = Field(description="Wall-clock time to detect, solve and verify, seconds.")
     objective: Objective = Field(description="The cost and its bound.")
-    conflicts: list[Conflict] = Field(description="Conflicts before any manoeuvre.")
-    zone_entries: list[ZoneEntry] = Field(description="Zone entries before any manoeuvre.")
-    maneuvers: list[Maneuver] = Field(description="The aircraft that change, in input order.")
-    unresolved: list[Unresolved] = Field(description="What the plan leaves in conflict.")
+    conflicts: list[Conflict] = Field(
+        max_length=MAX_ENTRIES, description="Conflicts before any manoeuvre."
+    )
+    zone_entries: list[ZoneEntry] = Field(
+        max_length=MAX_ZONE_ENTRIES, description="Zone entries before any manoeuvre."
+    )
+    maneuvers: list[Maneuver] = Field(
+        max_length=MAX_ENTRIES, description="The aircraft that change, in input order."
+    )
+    unresolved: list[Unresolved] = Field(
+        max_length=MAX_ZONE_ENTRIES, description="What the plan leaves in conflict."
+    )
     postponed: list[Postponed] = Field(
         default_factory=list,
+        max_length=MAX_ZONE_ENTRIES,
         description="What the plan only moves past the look-ahead. `in_full` forbids that.",
     )
-    passing: list[Passing] = Field(description="The side on which each resolved pair passes.")
+    passing: list[Passing] = Field(
+        max_length=MAX_PASSING, description="The side on which each resolved pair passes."
+    )
     min_separation_nm: float | None = Field(
         description="Least horizontal distance under the plan between aircraft that are not "
         "vertically separated, NM. Null if there is no such pair."
     )
-    warnings: list[str] = Field(description="Things worth knowing about the input or the answer.")
+    warnings: list[str] = Field(
+        max_length=MAX_ENTRIES, description="Things worth knowing about the input or the answer."
+    )
     settings: Settings = Field(description="The values in force.")
 
 
@@ -164,7 +188,9 @@ class VerifyRequest(Wire):
     """Anyone's plan, and the scenario to judge it against."""
 
     scenario: Scenario = Field(description="The traffic and its rules.")
-    maneuvers: list[ProposedManeuver] = Field(description="The plan. Others hold their course.")
+    maneuvers: list[ProposedManeuver] = Field(
+        max_length=MAX_ENTRIES, description="The plan. Others hold their course."
+    )
 
 
 class Verification(Wire):

@@ -1,20 +1,48 @@
 """What all wire types share."""
 
-from typing import Annotated, Any, Self
+from itertools import islice
+from types import UnionType
+from typing import Annotated, Any, Self, Union, get_args, get_origin
 
-from pydantic import BaseModel, ConfigDict, Field, Strict, model_validator
+from pydantic import BaseModel, ConfigDict, FailFast, Field, Strict, model_validator
 
 # Strict, so that `true` is never read as 1.
 Number = Annotated[float, Strict()]
 Name = Annotated[str, Field(min_length=1, max_length=100, coerce_numbers_to_str=True)]
 
 PLANE_EXTENT_NM = 100_000
+# For a list with no natural limit, such as an answer's that can be posted back.
+MAX_ENTRIES = 1_000_000
+# More keys than any model has fields.
+MOST_KEYS = 100
 
 
 class Wire(BaseModel):
     """Refuses unknown fields, NaN and infinity."""
 
     model_config = ConfigDict(extra="forbid", allow_inf_nan=False, defer_build=True)
+
+    # Pydantic builds every error, each far larger than its cause. These two keep them few.
+
+    @classmethod
+    def __pydantic_init_subclass__(cls, **kwargs: Any) -> None:
+        for field in cls.model_fields.values():
+            if _is_collection(field.annotation) and FailFast() not in field.metadata:
+                field.metadata = [FailFast(), *field.metadata]
+
+    @model_validator(mode="before")
+    @classmethod
+    def _few_unknown_keys(cls, given: Any) -> Any:
+        if not isinstance(given, dict) or len(given) <= MOST_KEYS:
+            return given
+        known = {name: given[name] for name in cls.model_fields if name in given}
+        return dict(islice(given.items(), MOST_KEYS)) | known
+
+
+def _is_collection(annotation: Any) -> bool:
+    if get_origin(annotation) in (Union, UnionType):
+        return any(map(_is_collection, get_args(annotation)))
+    return get_origin(annotation) in (list, dict)
 
 
 class Options(Wire):

@@ -39,6 +39,7 @@ class CrossingRequest(Wire):
     separation: Separation = Field(default_factory=Separation, description="Separation minima.")
     arrivals: list[Arrival] = Field(
         default_factory=list,
+        max_length=MAX_ARRIVALS,
         description=f"At most {MAX_ARRIVALS} aircraft. With none, the answer is the layout alone.",
     )
 

@@ -28,6 +28,7 @@ class DetourRequest(Wire):
 
     aircraft: list[Aircraft] = Field(
         min_length=1,
+        max_length=MAX_AIRCRAFT,
         description=f"At most {MAX_AIRCRAFT} planar aircraft, each with a destination or a track.",
     )
     separation: Separation = Field(default_factory=Separation, description="Separation minima.")

@@ -8,7 +8,7 @@ from pydantic import Field, StrictBool, model_validator
 
 from models.schema.aircraft import DEFAULT_LIMITS, Aircraft, Limits
 from models.schema.airspace import ControlCircle, Separation, Zone
-from models.schema.base import FieldError, Name, Number, Wire
+from models.schema.base import MAX_ENTRIES, FieldError, Name, Number, Wire
 from models.schema.source import Source
 
 Control = Literal["speed", "heading"]
@@ -19,6 +19,8 @@ SolverName = Literal["auto", "native", "highs", "bonmin", "couenne", "scip", "ip
 
 GEOGRAPHIC_LOOKAHEAD_S = 600.0
 MAX_GEOGRAPHIC_LOOKAHEAD_S = 1800.0
+# Every pair of a thousand aircraft.
+MAX_PASSING = 500_000
 
 
 class Dynamics(Wire):
@@ -59,7 +61,10 @@ class Settings(Wire):
     )
     limits: Limits = Field(default_factory=Limits, description="Limits for every aircraft.")
     allow: list[Control] = Field(
-        default=["speed", "heading"], min_length=1, description="The controls that may be used."
+        default=["speed", "heading"],
+        min_length=1,
+        max_length=10,
+        description="The controls that may be used.",
     )
     objective: ObjectiveName = Field(
         "deviation",
@@ -86,9 +91,12 @@ class Settings(Wire):
 class Scenario(Settings):
     """Traffic to keep apart. Only `aircraft` is required."""
 
-    aircraft: list[Aircraft] = Field(description="The traffic, all in one frame.")
+    aircraft: list[Aircraft] = Field(
+        max_length=MAX_ENTRIES, description="The traffic, all in one frame."
+    )
     passing: list[Passing] = Field(
         default_factory=list,
+        max_length=MAX_PASSING,
         description="Sides that pairs must keep, such as `passing` from the previous answer.",
     )
     source: Source | None = Field(None, description="Set when converted from another format.")

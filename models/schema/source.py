@@ -14,9 +14,15 @@ class Source(Wire):
     )
     time: str | None = Field(None, description="The instant of the snapshot, ISO 8601 in UTC.")
     choices: dict[str, float | str | bool | None] = Field(
-        default_factory=dict, description="The reader's options in force, units in their names."
+        default_factory=dict,
+        max_length=100,
+        description="The reader's options in force, units in their names.",
     )
     left_out: dict[str, int] = Field(
-        default_factory=dict, description="The number of aircraft left out, by reason."
+        default_factory=dict,
+        max_length=100,
+        description="The number of aircraft left out, by reason.",
     )
-    notes: list[str] = Field(default_factory=list, description="The same report in sentences.")
+    notes: list[str] = Field(
+        default_factory=list, max_length=1000, description="The same report in sentences."
+    )
