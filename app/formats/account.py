@@ -1,5 +1,6 @@
 """A reader's account of what it chose, what it changed and whom it left out."""
 
+from collections import Counter
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -38,6 +39,10 @@ class LeftOut(Exception):
         self.reason = reason
         self.detail = detail
 
+    def to_keep(self) -> "LeftOut":
+        """Without the traceback, which holds a kilobyte of frames."""
+        return LeftOut(self.reason, self.detail)
+
 
 @dataclass
 class Account:
@@ -45,7 +50,8 @@ class Account:
     format: str = "scenario"
     time: str | None = None
     choices: dict[str, Any] = field(default_factory=dict)
-    left_out: dict[str, list[str]] = field(default_factory=dict)
+    left_out: Counter[str] = field(default_factory=Counter)
+    examples: dict[str, list[str]] = field(default_factory=dict)  # of those left out
     notes: list[str] = field(default_factory=list)
 
     def choose(self, name: str, default: Any = None) -> Any:
@@ -54,8 +60,11 @@ class Account:
         self.choices[name] = default if given is None else given
         return self.choices[name]
 
-    def leave_out(self, who: str, reason: str, detail: str = "") -> None:
-        self.left_out.setdefault(reason, []).append(f"{who}: {detail}" if detail else who)
+    def leave_out(self, who: str, reason: str, detail: str = "", count: int = 1) -> None:
+        self.left_out[reason] += count
+        examples = self.examples.setdefault(reason, [])
+        if len(examples) <= EXAMPLES_SHOWN:
+            examples.append(f"{who}: {detail}" if detail else who)
 
     def refuse_unused_options(self) -> None:
         for name, value in self.options:
@@ -65,8 +74,7 @@ class Account:
                 )
 
     def describe(self, reason: str) -> str:
-        who = self.left_out[reason]
-        return f"{len(who)} {REASONS[reason]} ({some(who)})"
+        return f"{self.left_out[reason]} {REASONS[reason]} ({some(self.examples[reason])})"
 
     def source(self, kept: int) -> dict[str, Any]:
         """The scenario's `source` field."""
@@ -76,7 +84,7 @@ class Account:
             "format": self.format,
             "time": self.time,
             "choices": {name: value for name, value in self.choices.items() if value is not None},
-            "left_out": {reason: len(self.left_out[reason]) for reason in reasons},
+            "left_out": {reason: self.left_out[reason] for reason in reasons},
             "notes": [
                 f"Read {kept} aircraft as {self.format}{when}.",
                 *(f"Left out {self.describe(reason)}." for reason in reasons),

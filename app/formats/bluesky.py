@@ -171,8 +171,8 @@ def _replay(commands: list[Command], at_s: float, account: Account) -> dict[str,
                 flying.pop(name, None)
                 account.leave_out(f"line {command.line} {name}", fault.reason, fault.detail)
         elif verb in ("CRECONFS", "MCRE"):
-            for _ in range(_count_generated(verb, name)):
-                account.leave_out(f"line {command.line} {verb} {name}", "generated")
+            who = f"line {command.line} {verb} {name}"
+            account.leave_out(who, "generated", count=_count_generated(verb, name))
         else:
             skipped[verb] += 1
     del applied["CRE"]

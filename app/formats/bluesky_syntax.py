@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from app.formats.account import Account, LeftOut, some
 from app.formats.numbers import coordinate, number, tidy
+from app.formats.row_limit import check_rows
 from models.traffic.airspeed import tas_from_cas, tas_from_mach
 
 # Spaces or one comma separate arguments, so two commas leave an empty one.
@@ -33,6 +34,7 @@ def commands_in(text: str, account: Account) -> list[Command]:
         for part in filter(str.strip, rest.upper().split(";")):
             words = [quoted or bare for quoted, bare in ARGUMENT.findall(part.strip())]
             commands.append(Command(seconds(stamp), line_number, words[:-1]))
+            check_rows(len(commands), len(text), "commands")
     if unstamped:
         account.notes.append(
             f"Skipped {len(unstamped)} without a time stamp, as BlueSky does: "

@@ -79,7 +79,7 @@ def _recognise(text: str, account: Account) -> Any:
     """A table that is still to be read, or a scenario document."""
     if JSON_START.match(text):
         document = parse_json(text, lines=True)
-        return json_table(document) or _with_notes(document, account)
+        return json_table(document, len(text)) or _with_notes(document, account)
     if is_acrp(text):
         account.format = "acrp"
         return read_acrp(text)

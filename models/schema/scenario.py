@@ -118,12 +118,18 @@ class Scenario(Settings):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
+        self._check_some_were_read()
         check_traffic(self.aircraft)
         self._check_frame()
         self._check_speed_limits()
         self._check_routes()
         self._check_passing()
         return self
+
+    def _check_some_were_read(self) -> None:
+        """An empty sky would pass as safe."""
+        if not self.aircraft and self.source and any(self.source.left_out.values()):
+            raise FieldError(self.source.all_left_out(), "aircraft")
 
     def _check_frame(self) -> None:
         for index, zone in enumerate(self.zones):

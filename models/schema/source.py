@@ -3,6 +3,7 @@
 from pydantic import Field
 
 from models.schema.base import Wire
+from models.text import printable
 
 
 class Source(Wire):
@@ -26,3 +27,10 @@ class Source(Wire):
     notes: list[str] = Field(
         default_factory=list, max_length=1000, description="The same report in sentences."
     )
+
+    def all_left_out(self) -> str:
+        """In words, from the notes if they say it."""
+        noted = [note for note in self.notes if note.startswith("Left out")]
+        counts = ", ".join(f"{count} {reason}" for reason, count in self.left_out.items())
+        why = printable((" ".join(noted) or counts)[:2000])
+        return f"none is left of those in the file, so there is nothing to judge. {why}"

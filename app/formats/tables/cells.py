@@ -12,6 +12,7 @@ from app.formats.numbers import IN_DOUBT, Mark, coordinate, mark_shown, number, 
 from app.formats.options import ReadOptions, option
 from app.formats.tables import times
 from app.formats.tables.columns import (
+    METRIC,
     UNITS,
     Meaning,
     bare,
@@ -20,6 +21,7 @@ from app.formats.tables.columns import (
     meaning_of,
     refuse_misspelling,
 )
+from app.formats.tables.shared_names import BEYOND_METRIC, units_shown
 from app.formats.tables.table import Table
 from models.errors import InputError
 
@@ -32,6 +34,7 @@ WITH_UNIT = re.compile(r"(.*[\d.]) ?([a-z/°]+)")
 NEED_A_UNIT = ("speed", "altitude", "vertical_rate", "distance")
 NUMERIC = (*NEED_A_UNIT, "angle", "ratio")
 ROWS_SEARCHED_FOR_MARK = 2000
+ROWS_SEARCHED_FOR_UNITS = 2000
 # A spreadsheet counts days from 1900. These are the years 1982 to 2064.
 SPREADSHEET_DAYS = (30_000, 60_000)
 ROUNDED_TIME = re.compile(r"\d[.,]?\d{0,8}e\+?\d+")
@@ -49,20 +52,56 @@ class Cells:
         self.table, self.account = table, account
         found = best_columns(table.header)
         program, implied = dialect({m.name for _, m in found.values() if m.unit is None})
+        self.mark = None if table.is_feed else account.choose("decimal")
+        self._seconds: dict[str, float] = {}
+        self.columns = {
+            field: Column(index, table.header[index], meaning.quantity, meaning.unit)
+            for field, (index, meaning) in found.items()
+        }
+        if program == "traffic":
+            implied = self._units_from_values()
+            program = "pyopensky" if implied == METRIC else program
         self.program = table.format if table.is_feed else program
         account.format = table.format
         if program and not table.is_feed:
             account.format = f"{program}-{'csv' if table.format == 'csv' else 'json'}"
-        self.columns = {
-            field: Column(
-                index, table.header[index], meaning.quantity, self._unit(meaning, implied)
-            )
-            for field, (index, meaning) in found.items()
-        }
+        for field, (_, meaning) in found.items():
+            self.columns[field] = self.columns[field]._replace(unit=self._unit(meaning, implied))
         if assumed := [f"{k} {v}" for k, v in account.choices.items() if k.endswith("_unit") and v]:
             account.notes.append(f"Columns without a unit were read with {', '.join(assumed)}.")
-        self.mark = None if table.is_feed else account.choose("decimal")
-        self._seconds: dict[str, float] = {}
+
+    def _units_from_values(self) -> dict[str, str]:
+        unnamed = [f for f in BEYOND_METRIC if f in self.columns and not self.columns[f].unit]
+        values = {field: self._bare_numbers(field) for field in unnamed}
+        if shown := units_shown(self.table.header, values):
+            return shown
+        names = [f"{self.columns[field].quantity}_unit" for field in unnamed if values[field]]
+        if wanted := [name for name in names if getattr(self.account.options, name) is None]:
+            options = ", ".join(map(option, wanted))
+            raise InputError(
+                "the values do not show whether the table is in ft, kt and fpm, as `traffic` "
+                f"writes it, or in m and m/s, as pyopensky does: set {options}"
+            )
+        return {}
+
+    def _bare_numbers(self, field: str) -> list[float]:
+        """From all over the table. A cell that is no plain number is judged when it is read."""
+        step = len(self.table.rows) // ROWS_SEARCHED_FOR_UNITS + 1
+        numbers = []
+        for row in range(0, len(self.table.rows), step):
+            if _is_blank(cell := self._cell(row, field)):
+                continue
+            try:
+                text = isinstance(cell, str)
+                numbers.append(self._number(tidy(cell[:200])) if text else float(cell))
+            except (TypeError, ValueError, OverflowError):
+                continue
+            except InputError as error:
+                raise self._placed(error, row, field) from None
+        return numbers
+
+    def _placed(self, error: InputError, row: int, field: str) -> InputError:
+        return InputError(f"{self.table.place(row)}, column {self.columns[field].name!r}: {error}")
 
     def _unit(self, meaning: Meaning, implied: dict[str, str]) -> str | None:
         if meaning.unit or meaning.quantity not in NEED_A_UNIT:
@@ -126,8 +165,7 @@ class Cells:
         except (ValueError, OverflowError):
             raise LeftOut("unreadable", f"{column.name} {cell!r:.40}") from None
         except InputError as error:
-            place = f"{self.table.place(row)}, column {column.name!r}"
-            raise InputError(f"{place}: {error}") from None
+            raise self._placed(error, row, field) from None
 
     def _cell(self, row: int, field: str) -> Any:
         column, cells = self.columns.get(field), self.table.rows[row]

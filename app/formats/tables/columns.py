@@ -75,6 +75,8 @@ FIELDS = {
     "limits.max_speed_ratio": ("ratio", "maxspeedratio"),
 }
 FLIGHT_LEVELS = ("flightlevel", "fl", "cfl")
+AVIATION = {"speed": "kt", "altitude": "ft", "vertical_rate": "fpm"}
+METRIC = {"speed": "m/s", "altitude": "m", "vertical_rate": "m/s"}
 MISSPELT_RATIO = 0.88
 MOST_COLUMNS = 1000
 
@@ -142,11 +144,10 @@ def refuse_misspelling(name: str, found: Sequence[str]) -> None:
 
 def dialect(names: set[str]) -> tuple[str | None, dict[str, str]]:
     """The program that writes these bare column names, and the units that it means by them."""
-    aviation = {"speed": "kt", "altitude": "ft", "vertical_rate": "fpm"}
     if {"icao24", "velocity"} <= names and names & {"baroaltitude", "geoaltitude"}:
-        return "opensky", {"speed": "m/s", "altitude": "m", "vertical_rate": "m/s"}
+        return "opensky", METRIC
     if {"latitude", "longitude", "groundspeed"} <= names and names & {"icao24", "timestamp"}:
-        return "traffic", aviation
+        return "traffic", {}  # or pyopensky: see shared_names.py
     if {"gs", "altbaro"} <= names or {"hex", "seenpos"} <= names:
-        return "readsb", aviation
+        return "readsb", AVIATION
     return None, {}

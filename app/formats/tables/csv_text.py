@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator
 
 from app.formats.account import Account, some
+from app.formats.row_limit import check_rows
 from app.formats.tables.columns import MOST_COLUMNS, UNITS, bare, fields_in
 from app.formats.tables.table import Table
 from models.errors import InputError, TooLargeError
@@ -37,11 +38,20 @@ def csv_table(text: str, account: Account) -> Table:
         else:
             rows.append(_within_header(row, len(header), number, delimiter))
             numbers.append(number)
+            check_rows(len(rows), len(text), "rows")
     if remarks:
         account.notes.append(f"Skipped as remarks, {len(remarks)} in all: line {some(remarks)}.")
     if not rows:
         raise InputError(f"the table has a header, on line {start + 1}, and no aircraft below it")
     return Table("csv", header, rows, numbers, delimiter)
+
+
+def has_header(text: str) -> bool:
+    try:
+        _find_header(text.split("\n", HEADER_WITHIN_LINES)[:HEADER_WITHIN_LINES])
+    except InputError:
+        return False
+    return True
 
 
 def _find_header(lines: list[str]) -> tuple[int, str, list[str]]:

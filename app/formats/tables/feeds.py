@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
+from app.formats.row_limit import check_rows
 from app.formats.tables.columns import MOST_COLUMNS, best_columns, fields_in
 from app.formats.tables.table import Table
 from app.formats.tables.times import unix_seconds
@@ -39,8 +40,24 @@ READSB_KEYS = {
 LEAST_KNOWN_COLUMNS = 3
 
 
-def json_table(document: Any) -> Table | None:
+def json_format(document: Any) -> str | None:
+    """What `json_table` would take it for, judged by its first record alone."""
+    first = document[0] if isinstance(document, list) and document else document
+    if not isinstance(first, dict):
+        return None
+    first = _lower(first)
+    if "states" in first and "aircraft" not in first:
+        return "opensky"
+    if _is_readsb(first) or "validposition" in first:
+        return "readsb"
+    is_record = "aircraft" not in first and len(fields_in([*first])) >= LEAST_KNOWN_COLUMNS
+    return "records" if is_record else None
+
+
+def json_table(document: Any, characters: int) -> Table | None:
     """None for anything else, such as a scenario. A list of snapshots is a recording."""
+    if isinstance(document, list) or json_format(document):
+        check_rows(_count_records(document), characters, "records")
     items = document if isinstance(document, list) else [document]
     if not items or not isinstance(items[0], dict):
         return None
@@ -55,6 +72,23 @@ def json_table(document: Any) -> Table | None:
     if "validposition" in first:  # the first dump1090 served a bare list
         return _feed("readsb", [{"aircraft": items}], "now", readsb_header, _readsb_rows)
     return _records_table(items)
+
+
+def _count_records(document: Any) -> int:
+    """At least as many as the table will have rows."""
+    if isinstance(document, list):
+        return sum(max(_count_listed(item), 1) for item in document)
+    labels = {label for column in document.values() if isinstance(column, dict) for label in column}
+    return max(len(labels), _count_listed(document))
+
+
+def _count_listed(snapshot: Any) -> int:
+    members = snapshot.items() if isinstance(snapshot, dict) else ()
+    return sum(
+        len(listed)
+        for key, listed in members
+        if isinstance(listed, list) and key.strip().lower() in ("states", "aircraft", "ac")
+    )
 
 
 def _lower(item: Any) -> Json:

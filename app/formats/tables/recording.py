@@ -99,7 +99,7 @@ class Recording:
             try:
                 grouped[key].append((self._time_s(row), row))
             except LeftOut as fault:
-                untimed[key] = (row, fault)
+                untimed[key] = (row, fault.to_keep())
         for key, (row, why) in untimed.items():
             if not grouped[key]:
                 del grouped[key]
@@ -206,7 +206,7 @@ def _read_all(
         try:
             reports.append(reader.read(row, time_s))
         except LeftOut as fault:
-            faults.append((row, fault))
+            faults.append((row, fault.to_keep()))
     return reports, faults
 
 
