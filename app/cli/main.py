@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import io
 import sys
 from collections.abc import Sequence
 from typing import Annotated
@@ -44,12 +45,20 @@ def _options(
     """
 
 
+def _escape_what_cannot_be_shown() -> None:
+    """A console's code page may lack a letter of an id. An escape keeps two such ids apart."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+
+
 def main(arguments: Sequence[str] | None = None) -> None:
     if arguments is None:
         arguments = sys.argv[1:]
         # Collecting among the libraries' objects, as they load and at exit, takes a third of a run.
         gc.set_threshold(COLLECT_EVERY)
         atexit.register(gc.freeze)
+    _escape_what_cannot_be_shown()
     arguments = list(arguments)
     names = discovery.module_names(commands)
     # Importing only the command that was asked for keeps the start quick.

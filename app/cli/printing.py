@@ -37,11 +37,17 @@ def print_table(title: str, columns: Sequence[str], rows: Iterable[Sequence[str]
         justify = "right" if column.startswith(">") else "left"
         table.add_column(column.removeprefix(">"), justify=justify, overflow="fold")  # type: ignore[arg-type]
     for row in rows:
-        table.add_row(*(Text(printable(cell)) for cell in row))
+        table.add_row(*(Text(_as_shown(cell)) for cell in row))
     if table.row_count:
         print_line(title, "bold")
         console().print(table)
         print()
+
+
+def _as_shown(cell: str) -> str:
+    """Escaped now and not as it is written, so that its column is wide enough."""
+    encoding = sys.stdout.encoding or "utf-8"
+    return printable(cell).encode(encoding, "backslashreplace").decode(encoding)
 
 
 def print_warnings(warnings: Iterable[str]) -> None:
