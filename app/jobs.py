@@ -2,12 +2,15 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 from pydantic import BaseModel
 
 from app.formats.json_text import read_json
+from app.formats.other_formats import refuse_other_format
+from app.replies import Reply
 from app.workers.context import context
+from models.errors import InputError
 from models.schema.answers import Resolution
 from models.schema.parsing import Model, parse
 from models.schema.scenario import Scenario
@@ -15,7 +18,6 @@ from solvers.resolve import resolve
 
 # Detecting, verifying and writing out take time that a tiny limit cannot cover.
 EXTRA_S_PER_AIRCRAFT = 0.001
-STOPPED = "the solve was stopped early; this is the best verified plan that it had found"
 
 
 @dataclass(frozen=True)
@@ -25,22 +27,15 @@ class Job:
     function: Callable[[Any], BaseModel]
 
 
-class Reply(NamedTuple):
-    body: bytes
-    # Of a resolution, so that the service can count it without reading the body.
-    status: str | None = None
-    solver: str | None = None
-
-    @classmethod
-    def of(cls, answer: BaseModel) -> "Reply":
-        body = answer.model_dump_json().encode()
-        return (
-            cls(body, answer.status, answer.solver) if isinstance(answer, Resolution) else cls(body)
-        )
-
-
 def read_request(model: type[Model], body: bytes) -> Model:
-    return validated(model, read_json(body, max_bytes=context.limits.unzipped_bytes))
+    document, max_bytes = None, context.limits.unzipped_bytes
+    try:
+        document = read_json(body, max_bytes=max_bytes)
+        return validated(model, document)
+    except InputError:
+        if issubclass(model, Scenario):
+            refuse_other_format(body, document, max_bytes)
+        raise
 
 
 def validated(model: type[Model], document: Any) -> Model:
@@ -60,13 +55,7 @@ def with_time_limit(scenario: Scenario) -> None:
 
 def supervised_resolve(scenario: Scenario) -> Resolution:
     with_time_limit(scenario)
-    return resolve(scenario, on_plan=_tell_interim if context.tell_interim else None)
-
-
-def _tell_interim(answer: Resolution) -> None:
-    assert context.tell_interim is not None
-    answer.warnings.append(STOPPED)
-    context.tell_interim(Reply.of(answer))
+    return resolve(scenario, on_plan=context.tell_interim)
 
 
 RESOLVE = Job(Scenario, Resolution, supervised_resolve)

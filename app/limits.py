@@ -7,6 +7,8 @@ from typing import Any
 from app.formats.text import MAX_BYTES
 from models.errors import Fault, InputError, TooLargeError
 
+LISTS_OF_AIRCRAFT = ("aircraft", "maneuvers")
+
 
 @dataclass(frozen=True)
 class RequestLimits:
@@ -21,7 +23,7 @@ class RequestLimits:
         if not isinstance(document, dict):
             return
         self.check(document.get("scenario"))
-        for field in ("aircraft", "maneuvers"):
+        for field in LISTS_OF_AIRCRAFT:
             items = document.get(field)
             if isinstance(items, list) and len(items) > self.aircraft:
                 detail = f"{field}: {len(items):,} is more than the limit of {self.aircraft:,}"

@@ -1,20 +1,26 @@
 """The service's settings, read from environment variables that start with DECONFLICT_."""
 
 import os
+import re
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, SecretStr, ValidationError, field_validator
+from pydantic import Field, SecretStr, ValidationError, ValidationInfo, field_validator
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
 from app.limits import RequestLimits
-from models.errors import InputError
+from app.port import DEFAULT_PORT, is_service_link
+from app.workers.lanes import NICENESS
+from models.errors import InputError, TooLargeError
 from models.schema.parsing import nearest_name
 from models.schema.simulation import MAX_DURATION_S
 
 PREFIX = "DECONFLICT_"
 # Read elsewhere: by the Couenne back end, and by the BlueSky plugin.
 OTHER_VARIABLES = ("DECONFLICT_COUENNE", "DECONFLICT_URL")
+# What Kubernetes sets for a Service called deconflict, or deconflict-something.
+SERVICE_VARIABLE = re.compile(r".*_(SERVICE_(HOST|PORT(_\w+)?)|PORT_\d+_(TCP|UDP|SCTP)(_\w+)?)")
 MEGABYTE = 2**20
+BODIES_IN_FLIGHT = 8
 
 
 def usable_cores() -> int:
@@ -26,7 +32,7 @@ class ServiceSettings(BaseSettings):
     model_config = SettingsConfigDict(env_prefix=PREFIX, env_ignore_empty=True, allow_inf_nan=False)
 
     host: str = "127.0.0.1"
-    port: int = Field(8000, ge=0, le=65535)
+    port: int = Field(DEFAULT_PORT, ge=0, le=65535)
     api_key: SecretStr | None = None
     cors_origins: Annotated[list[str], NoDecode] = []
     log_level: Literal["debug", "info", "warning", "error"] = "info"
@@ -36,16 +42,39 @@ class ServiceSettings(BaseSettings):
     max_wait_s: float = Field(30, gt=0)
     grace_s: float = Field(2, ge=0)
     drain_s: float = Field(20, ge=0)
+    read_timeout_s: float = Field(20, gt=0)
+    niceness: Annotated[list[Annotated[int, Field(ge=0, le=19)]], NoDecode] = [*NICENESS]
     dask_scheduler: str | None = None
 
     max_body_mb: float = Field(32, gt=0)
+    max_in_flight_mb: float | None = Field(None, gt=0)
     max_unzipped_mb: float = Field(128, gt=0)
     max_aircraft: int = Field(50_000, ge=1)
     max_time_limit_s: float = Field(3600, gt=0)
     max_batch: int = Field(10_000, ge=1)
     max_simulation_s: float = Field(MAX_DURATION_S, gt=0)
 
-    @field_validator("cors_origins", mode="before")
+    @field_validator("port", mode="before")
+    @classmethod
+    def _not_a_service_link(cls, given: Any) -> Any:
+        return DEFAULT_PORT if is_service_link(given) else given
+
+    @field_validator("niceness")
+    @classmethod
+    def _one_for_each_lane(cls, given: list[int]) -> list[int]:
+        given = given * len(NICENESS) if len(given) == 1 else given
+        if len(given) != len(NICENESS) or given != sorted(given):
+            raise ValueError("give one number, or four that do not fall, such as 0,5,10,16")
+        return given
+
+    @field_validator("max_in_flight_mb")
+    @classmethod
+    def _room_for_one_body(cls, given: float | None, info: ValidationInfo) -> float | None:
+        if given is not None and given < info.data.get("max_body_mb", 0):
+            raise ValueError(f"must be at least {PREFIX}MAX_BODY_MB")
+        return given
+
+    @field_validator("cors_origins", "niceness", mode="before")
     @classmethod
     def _split_at_commas(cls, given: Any) -> Any:
         return given.replace(",", " ").split() if isinstance(given, str) else given
@@ -58,6 +87,14 @@ class ServiceSettings(BaseSettings):
     @property
     def max_body_bytes(self) -> int:
         return int(self.max_body_mb * MEGABYTE)
+
+    @property
+    def max_in_flight_bytes(self) -> int:
+        return int((self.max_in_flight_mb or BODIES_IN_FLIGHT * self.max_body_mb) * MEGABYTE)
+
+    def check_body_size(self, size: int) -> None:
+        if size > self.max_body_bytes:
+            raise TooLargeError(f"the body is larger than the limit of {self.max_body_mb:g} MB")
 
     @property
     def limits(self) -> RequestLimits:
@@ -78,12 +115,21 @@ def read_settings(**overrides: Any) -> ServiceSettings:
         raise InputError("\n".join(lines)) from None
 
 
-def unknown_variables() -> list[str]:
-    """Warnings, not errors: Kubernetes sets such names for a service called deconflict."""
+def ignored_variables() -> list[str]:
+    """Warnings, not errors: other programs set such names too."""
     known = [*(PREFIX + name.upper() for name in ServiceSettings.model_fields), *OTHER_VARIABLES]
     lowered = [name.lower() for name in known]
-    return [
+    warnings = [
         f"{name} is not a setting; did you mean {nearest_name(name, lowered).upper()}?"
         for name in sorted(os.environ)
-        if name.upper().startswith(PREFIX) and name.upper() not in known
+        if name.upper().startswith(PREFIX)
+        and name.upper() not in known
+        and not SERVICE_VARIABLE.fullmatch(name)
+        and not is_service_link(os.environ[name])
     ]
+    if is_service_link(link := os.environ.get(f"{PREFIX}PORT")):
+        warnings.append(
+            f"{PREFIX}PORT={link} is the address of a Kubernetes Service, and is ignored: "
+            f"the port is {DEFAULT_PORT} unless --port gives another"
+        )
+    return warnings

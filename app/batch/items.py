@@ -8,10 +8,12 @@ from typing import Any
 
 from app.formats.json_text import TOO_DEEP, parse_json
 from app.formats.options import ReadOptions
+from app.formats.other_formats import refuse_other_format
 from app.formats.reading import read_scenario_document
 from app.formats.text import decode_text, is_utf_8, marked_encoding, unpack
-from app.jobs import RESOLVE, Reply, answer_json, supervised_resolve, validated
+from app.jobs import RESOLVE, answer_json, supervised_resolve, validated
 from app.overrides import overridden
+from app.replies import Reply
 from app.workers.context import context
 from models.errors import InputError, TooLargeError
 from models.schema.scenario import Scenario
@@ -53,6 +55,14 @@ def split_batch(body: bytes) -> list[bytes]:
         if len(parts) > context.limits.batch:
             raise TooLargeError(f"the batch is longer than the limit of {context.limits.batch:,}")
     return parts
+
+
+def split_posted_batch(body: bytes) -> list[bytes]:
+    try:
+        return split_batch(body)
+    except InputError:
+        refuse_other_format(body, None, context.limits.unzipped_bytes)
+        raise
 
 
 def _lines(text: str) -> Iterator[str]:

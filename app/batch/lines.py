@@ -11,8 +11,8 @@ from pydantic import Field
 
 from app.batch.items import Item
 from app.batch.runners import Runner
-from app.jobs import Reply
 from app.problems import EXPLAINED, Problem, problem, problem_for
+from app.replies import Reply
 from models.errors import InputError
 from models.schema.answers import Resolution
 from models.schema.base import Wire

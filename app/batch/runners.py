@@ -1,14 +1,16 @@
 """Where a batch's scenarios are solved: in local workers, or on a Dask cluster."""
 
 import asyncio
+from collections import Counter
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from typing import Any, Protocol
 
 from app.batch.items import Item, resolve_item
-from app.jobs import Reply
 from app.limits import RequestLimits
+from app.replies import Reply
 from app.workers.context import context
+from app.workers.crashes import CrashError
 from app.workers.lanes import BusyError
 from app.workers.pool import Pool
 from models.errors import InputError, SolverError
@@ -38,8 +40,8 @@ class LocalRunner:
 class DaskRunner:
     width = DASK_TASKS_AHEAD
 
-    def __init__(self, client: Any, limits: RequestLimits) -> None:
-        self.client, self.limits = client, limits
+    def __init__(self, client: Any, limits: RequestLimits, crashes: Counter[str]) -> None:
+        self.client, self.limits, self.crashes = client, limits, crashes
 
     async def resolve(self, item: Item) -> Reply:
         from distributed import KilledWorker
@@ -47,28 +49,36 @@ class DaskRunner:
 
         future = self.client.submit(_on_dask_worker, item, self.limits, pure=False)
         try:
-            result: Reply | InputError | SolverError = await future
+            result: Reply | InputError | CrashError = await future
         except KilledWorker:
-            raise SolverError("this scenario killed every Dask worker that tried it") from None
+            result = CrashError(
+                "worker_died", "this scenario killed every Dask worker that tried it"
+            )
         except FutureCancelledError:
             raise SolverError("the connection to the Dask scheduler was lost") from None
         finally:
             future.release()
+        if isinstance(result, CrashError):
+            result.record(self.crashes)
         if isinstance(result, Exception):
             raise result
         return result
 
 
-def _on_dask_worker(item: Item, limits: RequestLimits) -> Reply | InputError | SolverError:
+def _on_dask_worker(item: Item, limits: RequestLimits) -> Reply | InputError | CrashError:
     context.limits = limits
     try:
         return resolve_item(item)
-    except (InputError, SolverError) as error:
+    except InputError as error:
         return error  # raised here, it would fill the cluster's log with tracebacks
+    except Exception as error:
+        return CrashError.of(error)
 
 
 @asynccontextmanager
-async def dask_runner(address: str, limits: RequestLimits) -> AsyncIterator[DaskRunner]:
+async def dask_runner(
+    address: str, limits: RequestLimits, crashes: Counter[str]
+) -> AsyncIterator[DaskRunner]:
     try:
         from distributed import Client
     except ImportError:
@@ -84,7 +94,7 @@ async def dask_runner(address: str, limits: RequestLimits) -> AsyncIterator[Dask
             await asyncio.wait_for(client.wait_for_workers(1), WAIT_FOR_WORKERS_S)
         except TimeoutError:
             raise BusyError(f"the Dask scheduler at {address} has no workers") from None
-        yield DaskRunner(client, limits)
+        yield DaskRunner(client, limits, crashes)
     finally:
         if client is not None:
             await asyncio.shield(client.close())

@@ -13,6 +13,7 @@ from fastapi_offline import FastAPIOffline
 
 from app import discovery
 from app.http import routes
+from app.http.bodies import BodyRoom, BoundBodies
 from app.http.logs import log
 from app.http.metrics import Metrics
 from app.http.middleware import Observe, RequireKey
@@ -67,24 +68,26 @@ def create_app(settings: ServiceSettings) -> FastAPI:
     )
     app.state.settings, app.state.failure = settings, None
     app.state.pool = pool = Pool(
-        service_lanes(settings.workers),
+        service_lanes(settings.workers, settings.niceness),
         settings.limits,
         settings.grace_s,
         settings.max_queue,
         settings.max_wait_s,
     )
     app.state.batches = Lane("batch", BATCHES_AT_ONCE, math.inf, niceness=0)
-    app.state.metrics = Metrics(pool)
+    app.state.bodies = BodyRoom(settings)
+    app.state.metrics = Metrics(pool, app.state.bodies)
     _add_middleware(app, settings)
     install_handlers(app)
     for name in discovery.module_names(routes):
         app.include_router(discovery.load(routes, name).router)
-    complete_document(app, needs_key=settings.api_key is not None)
+    complete_document(app, settings)
     return app
 
 
 def _add_middleware(app: FastAPI, settings: ServiceSettings) -> None:
     """The last one added is the outermost."""
+    app.add_middleware(BoundBodies, room=app.state.bodies, settings=settings)
     if settings.api_key is not None:
         app.add_middleware(RequireKey, key=settings.api_key.get_secret_value())
     if settings.cors_origins:

@@ -8,21 +8,16 @@ from fastapi import Request
 from starlette.requests import ClientDisconnect
 
 from app.workers.lanes import QUICK_S
-from models.errors import TooLargeError
 
 Result = TypeVar("Result")
 
 
 async def read_body(request: Request) -> bytes:
-    settings = request.app.state.settings
-    refusal = f"the body is larger than the limit of {settings.max_body_mb:g} MB"
-    if int(request.headers.get("content-length", 0)) > settings.max_body_bytes:
-        raise TooLargeError(refusal)
+    """`BoundBodies` holds it to its limits as it arrives."""
+    request.app.state.settings.check_body_size(int(request.headers.get("content-length", 0)))
     body = bytearray()
     async for chunk in request.stream():
         body += chunk
-        if len(body) > settings.max_body_bytes:
-            raise TooLargeError(refusal)
     return bytes(body)
 
 

@@ -14,7 +14,7 @@ from app.problems import Problem
 
 # The OpenAPI document needs the schemas of these, which FastAPI does not see.
 REFERENCED_MODELS: set[type[BaseModel]] = {Problem}
-WORK_PROBLEMS = documented(401, 413, 422, 500, 503, 504)
+WORK_PROBLEMS = documented(401, 408, 413, 422, 500, 503, 504)
 
 
 def examples_for(route: str) -> dict[str, Any]:

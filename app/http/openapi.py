@@ -8,11 +8,13 @@ from pydantic.json_schema import models_json_schema
 
 from app.http.job_routes import REFERENCED_MODELS
 from app.http.middleware import GUARDED_PREFIX, KEY_HEADER
+from app.http.stated_limits import state_limits
+from app.settings import ServiceSettings
 
 FIRST_PATHS = ("/v1/resolve", "/v1/detect", "/v1/verify")
 
 
-def complete_document(app: FastAPI, needs_key: bool) -> None:
+def complete_document(app: FastAPI, settings: ServiceSettings) -> None:
     """Add the request schemas that routes refer to, and put the main routes first."""
     generate = app.openapi
 
@@ -29,7 +31,8 @@ def complete_document(app: FastAPI, needs_key: bool) -> None:
         first = {path: paths[path] for path in FIRST_PATHS if path in paths}
         posts = {path: item for path, item in paths.items() if "post" in item}
         document["paths"] = first | posts | paths
-        if needs_key:
+        state_limits(document, settings)
+        if settings.api_key is not None:
             _ask_for_key(document)
         return document
 

@@ -3,12 +3,15 @@
 import asyncio
 import signal
 import socket
+from functools import partial
+from typing import Any
 
 import uvicorn
 
 from app.http.application import create_app
+from app.http.connections import WatchedConnection
 from app.http.logs import configure_logs, log
-from app.settings import ServiceSettings, unknown_variables
+from app.settings import ServiceSettings, ignored_variables
 from app.workers.pool import Pool
 from models.errors import InputError
 
@@ -32,7 +35,7 @@ class DrainingServer(uvicorn.Server):
 def serve(settings: ServiceSettings) -> None:
     configure_logs(settings.log_level)
     listener = _listen(settings.host, settings.port)
-    for warning in unknown_variables():
+    for warning in ignored_variables():
         log.warning("%s", warning)
     if settings.host not in LOOPBACK and settings.api_key is None:
         log.warning("listening beyond loopback with no DECONFLICT_API_KEY")
@@ -40,8 +43,13 @@ def serve(settings: ServiceSettings) -> None:
     address = f"http://{host}:{listener.getsockname()[1]}"
     log.info("radar at %s/ and Swagger UI at %s/docs", address, address)
     app = create_app(settings)
+    connection: Any = partial(
+        WatchedConnection, timeout_s=settings.read_timeout_s, metrics=app.state.metrics
+    )
     config = uvicorn.Config(
         app,
+        http=connection,
+        ws="none",
         log_config=None,
         access_log=False,
         server_header=False,

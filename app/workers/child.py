@@ -8,17 +8,14 @@ import signal
 import socket
 import sys
 import tempfile
-import traceback
 from typing import Any
 
 from app.limits import RequestLimits
+from app.replies import Interim
 from app.workers.context import context
+from app.workers.crashes import CrashError
 from app.workers.messages import HEADER, Kind, framed
-from models.errors import InputError, SolverError
-
-
-class JobError(Exception):
-    """A fault of the service's own, with the worker's traceback as its text."""
+from models.errors import InputError
 
 
 def work(link: socket.socket, lifeline: socket.socket, folder: str, limits: RequestLimits) -> None:
@@ -32,7 +29,7 @@ def work(link: socket.socket, lifeline: socket.socket, folder: str, limits: Requ
 
     context.limits = limits
     context.tell_time_limit = lambda *seconds: send(Kind.TIME_LIMIT, seconds)
-    context.tell_interim = lambda result: send(Kind.INTERIM, result)
+    context.tell_interim = lambda answer: send(Kind.INTERIM, Interim.of(answer))
     with contextlib.suppress(ConnectionError), link.makefile("rb") as incoming:
         send(Kind.READY)
         while header := incoming.read(HEADER.size):
@@ -43,10 +40,10 @@ def _outcome(message: bytes) -> tuple[Kind, Any]:
     try:
         _, (function, arguments) = pickle.loads(message)
         return Kind.RESULT, function(*arguments)
-    except (InputError, SolverError) as error:
+    except InputError as error:
         return Kind.ERROR, error
-    except Exception:
-        return Kind.ERROR, JobError(traceback.format_exc())
+    except Exception as error:
+        return Kind.ERROR, CrashError.of(error)
 
 
 def _detach(lifeline: socket.socket) -> None:

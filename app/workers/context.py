@@ -2,9 +2,9 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
 
 from app.limits import RequestLimits
+from app.replies import WithWarnings
 
 
 @dataclass
@@ -14,8 +14,8 @@ class JobContext:
     limits: RequestLimits = field(default_factory=RequestLimits)
     # The job's own time limit, and further seconds that it may need for reading and writing.
     tell_time_limit: Callable[[float, float], None] = lambda limit_s, extra_s: None
-    # The result to use if the job is stopped before it gives a better one.
-    tell_interim: Callable[[Any], None] | None = None
+    # The answer to give if the job ends without a better one. The service adds a warning of why.
+    tell_interim: Callable[[WithWarnings], None] | None = None
 
 
 context = JobContext()

@@ -2,6 +2,7 @@
 
 import asyncio
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 QUICK_S = 0.25
@@ -9,6 +10,7 @@ QUICK_S = 0.25
 SHORT_S = 2.0
 # Above the default time limit, so that ordinary requests never wait behind hour-long ones.
 MEDIUM_S = 15.0
+NICENESS = (0, 5, 10, 16)
 
 
 class BusyError(Exception):
@@ -51,12 +53,13 @@ class Lane:
         self._free.release()
 
 
-def service_lanes(workers: int) -> list[Lane]:
+def service_lanes(workers: int, niceness: Sequence[int]) -> list[Lane]:
+    quick, short, medium, long = niceness
     return [
-        Lane("quick", 2 * workers, QUICK_S, niceness=0),
-        Lane("short", 2 * workers, SHORT_S, niceness=5),
-        Lane("medium", workers, MEDIUM_S, niceness=10),
-        Lane("long", workers, math.inf, niceness=16),
+        Lane("quick", 2 * workers, QUICK_S, quick),
+        Lane("short", 2 * workers, SHORT_S, short),
+        Lane("medium", workers, MEDIUM_S, medium),
+        Lane("long", workers, math.inf, long),
     ]
 
 

@@ -1,8 +1,8 @@
 """Run jobs in warm workers, and end those that overrun, outgrow their lane or are abandoned.
 
 No job says beforehand how long it will take, so each starts in the quick lane. When it has run too
-long for that, it carries on in the next lane at a lower priority or, if that lane is full, it is
-stopped and starts again once there is a seat.
+long for that, it carries on in the next lane or, if that lane is full, it is stopped and starts
+again once there is a seat. Its priority falls with the time that it has run, and with nothing else.
 """
 
 import asyncio
@@ -14,6 +14,8 @@ from dataclasses import dataclass
 from typing import Any, TypeVar, cast
 
 from app.limits import RequestLimits
+from app.replies import Interim
+from app.workers.crashes import CrashError
 from app.workers.lanes import BusyError, Lane
 from app.workers.messages import Kind, framed
 from app.workers.worker import Worker
@@ -26,6 +28,7 @@ DEFAULT_LIMIT_S = 120.0
 GRACE_SHARE = 0.1
 LONGEST_GRACE_S = 10.0
 STOPPING = "the service is shutting down"
+SO_FAR = "this is the last verified answer that it had reached"
 
 log = logging.getLogger("deconflict")
 
@@ -40,7 +43,7 @@ class _Job:
     level: int = 0  # the lane it is in, or waits for
     limit_s: float = DEFAULT_LIMIT_S
     has_own_limit: bool = False
-    interim: Any = None
+    interim: Interim | None = None
 
 
 class _NoSeatError(Exception):
@@ -60,6 +63,8 @@ class Pool:
         self.max_queue, self.max_wait_s = max_queue, max_wait_s
         self.ready = self.stopping = False
         self.replaced: Counter[str] = Counter()
+        self.crashes: Counter[str] = Counter()
+        self.cut_short: Counter[str] = Counter()
         self._idle: list[Worker] = []
         self._busy: set[Worker] = set()
         self._chores: set[asyncio.Task[None]] = set()
@@ -87,10 +92,23 @@ class Pool:
                     return cast(Result, await self._attempt(job))
                 except _NoSeatError:
                     continue
-        except (BusyError, SolverError):
+        except (BusyError, SolverError) as error:
+            if isinstance(error, CrashError):
+                error.record(self.crashes)
             if job.interim is None:
                 raise
-            return cast(Result, job.interim)
+            reason, words = self._why_cut_short(error)
+            self.cut_short[reason] += 1
+            log.warning("gave an interim answer", extra={"fields": {"reason": reason}})
+            return cast(Result, job.interim.reply(f"{words}; {SO_FAR}"))
+
+    def _why_cut_short(self, error: Exception) -> tuple[str, str]:
+        if isinstance(error, CrashError):
+            return "crashed", str(error)
+        if isinstance(error, OverrunError):
+            return "overran", f"{error} early"
+        reason = "shutdown" if self.stopping else "no_worker"
+        return reason, f"the solver was stopped early because {error}"
 
     def interrupt(self) -> None:
         """Stop every job now. Each answers with its interim result, or as busy."""
@@ -128,7 +146,7 @@ class Pool:
         if kind is Kind.DIED and self.stopping:
             raise BusyError(STOPPING)
         if kind is Kind.DIED:
-            raise SolverError("the worker died while solving this request; no other was affected")
+            raise CrashError("worker_died", "its worker died, and no other request was affected")
         if kind is Kind.ERROR:
             raise content
         return content
@@ -137,12 +155,13 @@ class Pool:
         clock = asyncio.get_running_loop().time
         started = clock()
         deadline = started + DEFAULT_LIMIT_S
+        # The lane that its running time alone would put it in. Its seat may be further on.
+        age = 0
         worker.send(job.message)
         while True:
-            lane = self.lanes[job.level]
-            if lane.niceness > worker.niceness:
-                worker.lower_priority(lane.niceness)
-            until = min(deadline, started + lane.until_s)
+            if self.lanes[age].niceness > worker.niceness:
+                worker.lower_priority(self.lanes[age].niceness)
+            until = min(deadline, started + self.lanes[age].until_s)
             try:
                 async with asyncio.timeout_at(until):
                     kind, content = await worker.messages.get()
@@ -150,7 +169,9 @@ class Pool:
                 if until == deadline:
                     detail = f"the solver overran its limit of {job.limit_s:g} s and was stopped"
                     raise OverrunError(detail) from None
-                await self._promote(job)
+                age += 1
+                if age > job.level:
+                    await self._promote(job)
                 continue
             if kind is Kind.TIME_LIMIT:
                 (job.limit_s, extra_s), job.has_own_limit = content, True
@@ -189,7 +210,8 @@ class Pool:
 
     def _give_back(self, worker: Worker, ending: str) -> None:
         self._busy.discard(worker)
-        if ending or worker.niceness or len(self._idle) >= self.lanes[0].seats:
+        lowered = worker.niceness > self.lanes[0].niceness
+        if ending or lowered or len(self._idle) >= self.lanes[0].seats:
             self._retire(worker, "" if self.stopping else ending)
         else:
             self._idle.append(worker)

@@ -88,11 +88,12 @@ class Worker(asyncio.Protocol):
         self.messages.put_nowait((Kind.DIED, None))
 
     def lower_priority(self, niceness: int) -> None:
-        """For good: only root could raise it again."""
+        """Below the service's own, and for good: only root could raise it again."""
         self.niceness = niceness
         if sys.platform != "win32":
             with contextlib.suppress(OSError):  # it has died, or is lower already
-                os.setpriority(os.PRIO_PGRP, self._process.pid, niceness)
+                own = os.getpriority(os.PRIO_PROCESS, 0)
+                os.setpriority(os.PRIO_PGRP, self._process.pid, own + niceness)
 
     def kill(self) -> None:
         with contextlib.suppress(ProcessLookupError, PermissionError):

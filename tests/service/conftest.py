@@ -62,8 +62,9 @@ class Service:
         return found
 
 
-def started(stack, folder, **settings):
-    environment = {f"DECONFLICT_{name.upper()}": str(value) for name, value in settings.items()}
+def started(stack, folder, environment=(), **settings):
+    named = {f"DECONFLICT_{name.upper()}": str(value) for name, value in settings.items()}
+    environment = dict(environment) | named
     server = stack.enter_context(running_server(TMPDIR=str(folder), **environment))
     return Service(server, folder, stack)
 

@@ -126,6 +126,32 @@ def test_a_request_cannot_name_a_file_or_a_solver_option(post, field):
     assert post("/v1/resolve", crossing_pair(**{field: "x"})).status_code == 422
 
 
+@pytest.mark.parametrize(
+    ("model", "field", "keyword", "limit"),
+    [
+        ("Scenario", "time_limit_s", "maximum", 5),
+        ("Scenario", "time_limit_s", "default", 5),
+        ("Scenario", "aircraft", "maxItems", 5000),
+        ("VerifyRequest", "maneuvers", "maxItems", 5000),
+        ("BatchRequest", "scenarios", "maxItems", 3),
+        ("SimulationRequest", "time_limit_s", "maximum", 5),
+        ("SimulationRequest", "duration_s", "maximum", 1000),
+        ("SimulationRequest", "aircraft", "maxItems", 2000),
+        ("DetourRequest", "aircraft", "maxItems", 300),
+    ],
+)
+def test_openapi_states_the_limits_in_force(service, model, field, keyword, limit):
+    schemas = service.http.get("/openapi.json").json()["components"]["schemas"]
+    stated = schemas[model]["properties"][field]
+    assert stated.get("anyOf", [stated])[0][keyword] == limit
+
+
+def test_openapi_states_the_size_of_a_body(service):
+    paths = service.http.get("/openapi.json").json()["paths"]
+    for item in (item for item in paths.values() if "post" in item):
+        assert "At most 1 MB" in item["post"]["requestBody"]["description"]
+
+
 def log_entries(service):
     return [json.loads(line) for line in service.server.log.read_text().splitlines()]
 

@@ -34,6 +34,7 @@ def test_sigterm_drains_then_leaves_nothing_behind(start_service):
 
     assert brief.result().json()["warnings"] == []
     assert endless.result().json()["status"] == "feasible"
+    assert "the service is shutting down" in endless.result().json()["warnings"][-1]
     assert (planless.result().status_code, planless.result().headers["retry-after"]) == (503, "2")
     assert service.server.process.wait(30) == 0
     service.wait_for(lambda: gone(processes))

@@ -1,4 +1,5 @@
 import httpx
+import psutil
 import pytest
 
 from models.traffic.generate import generate
@@ -27,7 +28,7 @@ def test_a_worker_killed_mid_solve_leaves_its_best_verified_plan(service):
     with_a_plan_in_hand(service).kill()
     answer = pending.result().json()
     assert answer["status"] == "feasible"
-    assert "stopped early" in answer["warnings"][-1]
+    assert "crashed: its worker died" in answer["warnings"][-1]
     assert_sound(HARD, answer)
     assert_still_serves(service)
 
@@ -94,6 +95,18 @@ def test_a_full_queue_refuses_long_solves_and_still_serves_quick_ones(service):
     for pending in held:
         service.wait_for(service.long_workers)[0].kill()
         assert pending.result().status_code == 500
+
+
+def test_a_long_time_limit_does_not_lower_the_priority(start_service):
+    service = start_service(workers=1, niceness="0,1,1,9")
+    pending = service.in_background(HARD | {"solver": "bonmin", "time_limit_s": 600})
+    (worker,) = service.wait_for(service.long_workers)
+    assert service.metric("deconflict_jobs_running", lane="long") == 1
+    own = psutil.Process(service.server.process.pid).nice()
+    assert worker.nice() == own + 1
+    service.wait_for(lambda: worker.nice() == own + 9)
+    worker.kill()
+    assert pending.result().status_code == 500
 
 
 def test_a_job_that_lost_its_seat_runs_again_in_full(service):

@@ -20,8 +20,8 @@ from app.cli.options import Lookahead, Objective, Solver, TimeLimit, with_read_o
 from app.cli.printing import print_line, print_table
 from app.cli.progress import load_engine
 from app.formats.options import ReadOptions
-from app.jobs import Reply
 from app.limits import RequestLimits
+from app.replies import Reply
 from app.settings import usable_cores
 from app.workers.lanes import BusyError, single_lane
 from app.workers.pool import Pool
@@ -103,7 +103,9 @@ async def _run(
     workers: int,
     note: Callable[[Answered], None],
 ) -> None:
-    place = dask_runner(scheduler, RequestLimits()) if scheduler else _local_runner(workers)
+    place = (
+        dask_runner(scheduler, RequestLimits(), Counter()) if scheduler else _local_runner(workers)
+    )
     try:
         async with place as runner, aclosing(answers(runner, items)) as results:
             async for answered in results:

@@ -5,13 +5,13 @@ from fastapi import APIRouter, Request
 from fastapi.responses import StreamingResponse
 from starlette.types import Receive, Scope, Send
 
-from app.batch.items import Item, split_batch
+from app.batch.items import Item, split_posted_batch
 from app.batch.lines import BatchLine, BatchRequest, answers
 from app.batch.runners import LocalRunner, Runner, dask_runner
 from app.examples.catalogue import examples
 from app.http.calls import call, read_body
 from app.http.job_routes import REFERENCED_MODELS, WORK_PROBLEMS, json_body
-from app.jobs import Reply
+from app.replies import Reply
 
 MEDIA_TYPE = "application/x-ndjson"
 EXAMPLE = {"scenarios": [examples()[name].request for name in ("crossing-pair", "head-on")]}
@@ -48,13 +48,16 @@ class JsonLines(StreamingResponse):
 )
 async def batch(request: Request) -> JsonLines:
     state = request.app.state
+    # Before taking a seat, which a stalled upload would otherwise hold.
+    body = await read_body(request)
     async with AsyncExitStack() as held:
         await state.batches.enter(max_queue=0)
         held.callback(state.batches.leave)
-        scenarios = await call(request, split_batch, await read_body(request))
+        scenarios = await call(request, split_posted_batch, body)
         runner: Runner = LocalRunner(state.pool, state.settings.workers)
         if address := state.settings.dask_scheduler:
-            runner = await held.enter_async_context(dask_runner(address, state.pool.limits))
+            cluster = dask_runner(address, state.pool.limits, state.pool.crashes)
+            runner = await held.enter_async_context(cluster)
         results = await held.enter_async_context(aclosing(answers(runner, map(Item, scenarios))))
 
         async def lines() -> AsyncIterator[bytes]:

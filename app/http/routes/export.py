@@ -9,6 +9,7 @@ from app.http.strict_query import strict_query
 from app.jobs import read_request
 from models.schema.export import ExportOptions, ModelFormat
 from models.schema.scenario import Scenario
+from solvers.continuous.backends.general import MAX_AIRCRAFT
 
 SHOWN = ("crossing-pair", "thesis-3")
 
@@ -26,7 +27,8 @@ def exported(body: bytes, format: ModelFormat) -> str:
     operation_id="export",
     summary="Write the optimisation model as NL, LP or GAMS",
     description="Post a scenario, and get its Pyomo model as text for a solver of your own: the "
-    "MILP where speed alone or heading alone makes one, and otherwise the combined MINLP.",
+    "MILP where speed alone or heading alone makes one, and otherwise the combined MINLP. "
+    f"It takes at most {MAX_AIRCRAFT} aircraft.",
     response_class=PlainTextResponse,
     responses=WORK_PROBLEMS,
     dependencies=[strict_query(ExportOptions)],
