@@ -73,7 +73,7 @@ def test_exit_codes(cli, arguments, code):
         (("resolve", "crosing-pair"), b"", "did you mean 'crossing-pair'"),
         (("resolve", "no/such.json"), b"", "cannot read"),
         (("detect", "-"), b'{"aircraft": [}', "line 1"),
-        (("resolve", "-"), {"aircraft": [{"id": "Q", "speed_kt": 0}]}, "aircraft 'Q', speed_kt"),
+        (("resolve", "-"), {"aircraft": [{"id": "Q", "speed_kt": -1}]}, "aircraft 'Q', speed_kt"),
         (("resolve", "head-on", "--plot", "plan.gif"), b"", ".png or .svg"),
         (("resolve", "head-on", "--time-limit", -1), b"", "time_limit_s"),
         (("verify", "head-on", "-"), {"plan": []}, "no `maneuvers`"),
