@@ -51,8 +51,12 @@ def group_problem(
                 widened(circle_encounters(fleet, who, zone, plan), margin_nm)
             )
             continue
+        points = np.array([corner.point for corner in zone.points])
         for index, margin in zip(who.tolist(), margin_nm.tolist(), strict=True):
-            barriers = barriers.joined(polygon_barriers(fleet, index, zone, margin))
+            ahead = direction(fleet.track_deg[index])
+            corners = to_local(fleet.frame, fleet.position[index], points) / ahead
+            flown_nm = fleet.speed_kt[index] / SECONDS_PER_HOUR * fleet.zone_horizons_s[index]
+            barriers = barriers.joined(polygon_barriers(index, corners, flown_nm, margin))
     if extra is not None:
         encounters = encounters.joined(extra)
     return _problem(fleet, members, encounters, barriers, resume_s)
