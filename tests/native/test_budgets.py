@@ -43,6 +43,12 @@ def test_no_time_at_all_claims_nothing():
     assert (outcome.finished, outcome.infeasible) == (False, False)
 
 
+def test_a_problem_too_large_for_its_time_is_not_started(monkeypatch):
+    monkeypatch.setattr("solvers.continuous.native.engine.Job", None)
+    outcome = solve(circle(300, 900), 0)
+    assert (outcome.plan, outcome.finished, outcome.infeasible) == (None, False, False)
+
+
 def test_interrupt_ends_a_long_solve():
     def interrupt(*_):
         raise KeyboardInterrupt

@@ -70,8 +70,14 @@ def test_repeats():
     assert (best_partial(problem, budget()) == best_partial(problem, budget())).all()
 
 
-@pytest.mark.parametrize("seconds", [0, 60])
-def test_dense_traffic_is_mostly_resolved_even_with_no_time(seconds):
+def test_dense_traffic_is_mostly_resolved():
     problem = circle(100, 100, 0.52)
     conflicts = (~kept(problem, problem.holding_course())).sum()
-    assert harmless(problem, seconds=seconds)[0] < conflicts / 3
+    assert harmless(problem)[0] < conflicts / 3
+
+
+@pytest.mark.parametrize("count", [100, 300])
+def test_no_time_does_no_harm(count):
+    problem = circle(count, 3 * count, 0.52)
+    start = np.exp(1j * np.random.default_rng(0).uniform(-0.02, 0.02, count))
+    assert harmless(problem, start, seconds=0)[0] <= (~kept(problem, start)).sum()

@@ -4,7 +4,6 @@ The order of work depends on counts alone. The clock only ever ends it.
 """
 
 import math
-import time
 from contextlib import closing
 from dataclasses import replace
 from itertools import repeat
@@ -18,6 +17,7 @@ from solvers.continuous.native.job import MILLISECOND, Activity, Job
 from solvers.continuous.native.proof import prove
 from solvers.continuous.native.search import is_exhausted
 from solvers.continuous.native.subgroups import bound_by_subgroups
+from solvers.continuous.native.timing import drive, has_time_to_start
 from solvers.continuous.protocol import Budget, Outcome
 
 # The most aircraft that are searched together. The work of one node grows with their square.
@@ -30,16 +30,16 @@ LOPSIDED = 1e4
 HEAD_START = 20 * MILLISECOND
 # Work limits for up to 40 aircraft: of a quick look, and of a partial plan.
 QUICK, PARTIAL = 40 * MILLISECOND, 60 * MILLISECOND
-# A partial plan gets this much even if the time is up.
-LEAST_PARTIAL = 10 * MILLISECOND
 MOST_EXACT_PARTIAL = 16
-PROGRESS_EVERY_S = 0.25
 
 
 def solve(problem: Problem, budget: Budget, start: Plan | None) -> Outcome:
-    job = Job(problem, budget.gap, _start_or_holding(problem, start))
+    start = _start_or_holding(problem, start)
+    if not has_time_to_start(problem, budget):
+        return Outcome("native", bound=0.0, finished=False)
+    job = Job(problem, budget.gap, start)
     most_work = _scaled(QUICK, job, budget) if budget.quick else math.inf
-    finished = job.is_settled or _drive(job, _until_settled(job), budget, 0, most_work)
+    finished = job.is_settled or drive(job, _until_settled(job), budget, most_work)
     if job.is_infeasible:
         return Outcome("native", infeasible=True)
     plan = None if job.best.full_cost is None else job.best.plan
@@ -47,10 +47,12 @@ def solve(problem: Problem, budget: Budget, start: Plan | None) -> Outcome:
 
 
 def solve_partly(problem: Problem, budget: Budget, start: Plan | None) -> Plan:
-    job = Job(problem, budget.gap, _start_or_holding(problem, start), partial=True)
+    start = _start_or_holding(problem, start)
+    if not has_time_to_start(problem, budget):
+        return problem.clamped(start)
+    job = Job(problem, budget.gap, start, partial=True)
     if len(job.movable) and job.best.rank != (0, 0.0):
-        unwatched = Budget(budget.deadline)
-        _drive(job, _partial_search(job), unwatched, LEAST_PARTIAL, _scaled(PARTIAL, job, budget))
+        drive(job, _partial_search(job), Budget(budget.deadline), _scaled(PARTIAL, job, budget))
     return job.best.plan
 
 
@@ -65,20 +67,6 @@ def _start_or_holding(problem: Problem, start: Plan | None) -> Plan:
 def _scaled(work: int, job: Job, budget: Budget) -> float:
     """A work limit grows with the number of pairs, up to a point."""
     return work * min(max((len(job.movable) / 40) ** 2, 1), 6 if budget.quick else 50)
-
-
-def _drive(job: Job, activity: Activity, budget: Budget, least_work: int, most_work: float) -> bool:
-    """Returns whether the activity came to its end."""
-    work, told = 0, time.monotonic()
-    with closing(activity):
-        for spent in activity:
-            work, now = work + spent, time.monotonic()
-            if work >= most_work or (now >= budget.deadline and work >= least_work):
-                return False
-            if budget.on_progress and now > told + PROGRESS_EVERY_S:
-                told = now
-                budget.on_progress(job.best.full_cost, job.bound)
-    return True
 
 
 def _interleaved(job: Job) -> Activity:

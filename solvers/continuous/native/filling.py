@@ -83,6 +83,8 @@ def _fill_cone(obstacle: Record, reference: Plan, rounding: float) -> None:
         obstacle.distance = passing
     obstacle.in_conflict = passing < obstacle.distance
     apart, sight = length(obstacle.offset), unit(obstacle.offset)
+    if apart == 0:  # one above the other, they have no line of sight to swing either way
+        obstacle.side = 0
     obstacle.shape = DISC if apart <= obstacle.distance and obstacle.start > 0 else CONE
     sine = obstacle.distance / apart if apart > obstacle.distance else 1.0
     sideways = times(math.sqrt((1 - sine) * (1 + sine)), leftward(sight))

@@ -36,6 +36,8 @@ TALLY = np.dtype([*((name, "i8") for name in ("rows", "size", "width", "work")),
 SOLVED, CUT_OFF = 0, 1
 # A row whose free part has a smaller square depends on the held rows.
 DEPENDENT = 1e-26
+# The share of a row's slack by which rounding may have misplaced it.
+MISPLACED = 0.1
 
 
 class Quadratic(NamedTuple):
@@ -247,7 +249,8 @@ def certified(qp: Quadratic, row: Record, own: float, step: float) -> float:
     """The dual function, with `own` on the row last expressed and the others `step` further on.
 
     Any multipliers y ≥ 0 prove that the cost is at least 2 y·least − |Aᵀy|². This reads only the
-    rows themselves, so an inaccurate basis can weaken the bound but cannot make it wrong.
+    rows themselves, so an inaccurate basis can weaken the bound but cannot make it wrong. Each row
+    is eased by its rounding error, so that rows which only just meet never prove a contradiction.
     """
     pull = qp.scratch
     for k in range(0, qp.tally.width, LANES):
@@ -289,4 +292,4 @@ def _pull(row: Record, multiplier: float, pull: Floats) -> float:
     pull[row.i + one] += multiplier * row.b
     pull[row.j] += multiplier * row.c
     pull[row.j + one] += multiplier * row.d
-    return float(multiplier * row.least)
+    return float(multiplier * (row.least - MISPLACED * row.slack))

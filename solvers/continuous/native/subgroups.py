@@ -11,7 +11,6 @@ from dataclasses import replace
 import numpy as np
 
 from models.arrays import Ints
-from models.continuous.build import renumbered
 from models.continuous.problem import NOBODY, Problem
 from solvers.continuous.native.job import MILLISECOND, Activity, Job
 from solvers.continuous.native.proof import prove
@@ -32,6 +31,7 @@ def bound_by_subgroups(job: Job) -> Activity:
                     work += spent
                     if work > GROUP_WORK:
                         break
+                    yield 0  # a pause for the clock; the work is reported with the bound
         total += math.inf if part.is_infeasible else part.bound
         job.bound = max(job.bound, min(total, job.best.ceiling))
         yield work
@@ -71,11 +71,14 @@ def _conflicts(problem: Problem, rows: Ints) -> Ints:
 def _restricted(problem: Problem, members: Ints, rows: Ints) -> Problem:
     first, second = problem.encounters.first[rows], problem.encounters.second[rows]
     rows = rows[np.isin(first, members) & (np.isin(second, members) | (second == NOBODY))]
+    encounters = problem.encounters.take(rows)
+    first, second = np.searchsorted(members, [encounters.first, encounters.second])
+    second[encounters.second == NOBODY] = NOBODY
     barriers = problem.barriers.take(np.isin(problem.barriers.aircraft, members))
     names = ("speed_kt", "weight", "max_left_rad", "max_right_rad", "min_ratio", "max_ratio")
     return replace(
         problem,
         **{name: getattr(problem, name)[members] for name in names},
-        encounters=renumbered(problem.encounters.take(rows), members),
+        encounters=replace(encounters, first=first, second=second),
         barriers=replace(barriers, aircraft=np.searchsorted(members, barriers.aircraft)),
     )
