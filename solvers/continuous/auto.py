@@ -14,6 +14,7 @@ from models.continuous.formulations.ranges import least_cost
 from models.continuous.problem import Plan, Problem
 from solvers.continuous.backends.general import GeneralBackend, guarded, too_large
 from solvers.continuous.backends.plans import at_least_cost
+from solvers.continuous.backends.timing import in_time
 from solvers.continuous.engine_steps import engine_outcome
 from solvers.continuous.protocol import Backend, Budget, Outcome
 from solvers.continuous.registry import backend
@@ -40,16 +41,22 @@ class AutoBackend:
             return first
         if reason := too_large(problem):
             warning = f"A group was solved for deviation, not {problem.objective}: {reason}."
-            return replace(first, finished=budget.remaining_s > 0, warnings=(warning,))
-        if budget.remaining_s == 0:
+            finished = first.plan is not None and budget.remaining_s > 0
+            return replace(first, finished=finished, warnings=(warning,))
+        exact = in_time(lambda: _exact_backend(problem, budget)) if budget.remaining_s else None
+        if exact is None:
             return first
-        exact = backend("scip" if why_not_linear(problem) or has_curved_turns(problem) else "highs")
         if (plan := first.plan) is not None:
             local = guarded("ipopt", budget, lambda: _local_plan(problem, budget, plan, exact))
             if local.finished:
                 return local
             first = _better(problem, local, first)
         return _better(problem, exact.solve(problem, budget, first.plan), first)
+
+
+def _exact_backend(problem: Problem, budget: Budget) -> Backend:
+    is_curved = why_not_linear(problem) or has_curved_turns(problem, budget.deadline)
+    return backend("scip" if is_curved else "highs")
 
 
 def _local_plan(problem: Problem, budget: Budget, start: Plan, exact: Backend) -> Outcome:

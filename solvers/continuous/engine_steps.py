@@ -20,10 +20,14 @@ ANY_PLAN_GAP = 0.9
 
 def engine_outcome(problem: Problem, budget: Budget, start: Plan | None) -> Outcome:
     """It is `finished` only if it is proven."""
+    from solvers.continuous.native.timing import has_time_to_start
+
     floor = least_cost(problem, problem.objective)
+    if not has_time_to_start(problem, budget):
+        return Outcome("native", bound=floor, finished=False)
     if is_best_unchanged(problem):
         return Outcome("native", problem.holding_course(), floor)
-    if (free := _free_control_only(problem)) is not None:
+    if budget.remaining_s and (free := _free_control_only(problem)) is not None:
         found = _any_plan(free, budget.share(0.25), None)
         if found.plan is not None:
             return Outcome("native", _least_deviating(free, budget, found), floor)
@@ -43,6 +47,8 @@ def _least_max_turn(problem: Problem, budget: Budget, plan: Plan) -> Outcome:
     """Bisect on the turn limit: each step finds a plan or proves that there is none."""
     bound, value = 0.0, cost(problem, plan)
     while not (proven := within_gap("max_turn", value, bound, budget.gap / 2)):
+        if not budget.remaining_s:
+            break
         limit = (bound + value) / 2
         found = _any_plan(_turning_at_most(problem, limit), budget, None)
         if found.infeasible:
@@ -84,14 +90,14 @@ def _free_control_only(problem: Problem) -> Problem | None:
 def _any_plan(problem: Problem, budget: Budget, start: Plan | None) -> Outcome:
     """A quick look, which is `finished` if it also proved the least deviation, then a search."""
     found = _engine(problem, replace(budget, quick=True), start)
-    if found.finished or found.plan is not None or budget.quick:
+    if found.finished or found.plan is not None or budget.quick or not budget.remaining_s:
         return found
     return replace(_engine(problem, replace(budget, gap=ANY_PLAN_GAP), start), finished=False)
 
 
 def _least_deviating(problem: Problem, budget: Budget, found: Outcome) -> Plan:
     assert found.plan is not None
-    if found.finished or budget.quick:
+    if found.finished or budget.quick or not budget.remaining_s:
         return found.plan
     deadline = min(budget.deadline, time.monotonic() + TIE_BREAK_S)
     plan = _engine(problem, replace(budget, deadline=deadline), found.plan).plan

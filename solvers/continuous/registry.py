@@ -35,3 +35,4 @@ def warm_up() -> None:
         "pyscipopt",
     ):
         import_module(module)
+    import_module("solvers.continuous.backends.nlp").load_ipopt()

@@ -7,6 +7,7 @@ from dataclasses import replace
 from itertools import product
 
 from models.continuous.formulations.conditions import Condition, HalfPlane, OutsideDisc, dot
+from models.continuous.formulations.deadline import check_time
 from models.continuous.formulations.ranges import Ranges
 from models.continuous.problem import NOBODY, ROUNDING, Encounters, Plan, Problem
 
@@ -17,9 +18,9 @@ Choice = list[Way]
 CERTAIN_SLACK = -1e-14
 
 
-def open_choices(problem: Problem, ranges: Ranges) -> Iterator[Choice]:
+def open_choices(problem: Problem, ranges: Ranges, deadline: float = math.inf) -> Iterator[Choice]:
     """The choices that the ranges leave open. One with no way makes the problem infeasible."""
-    return pruned(_all_choices(problem), ranges)
+    return pruned(_all_choices(problem, deadline), ranges)
 
 
 def pruned(choices: Iterable[Choice], ranges: Ranges) -> Iterator[Choice]:
@@ -51,17 +52,20 @@ def _undecided(way: Way, ranges: Ranges) -> Way | None:
             least = 0
         if most < -ROUNDING:
             return None
-        if least < CERTAIN_SLACK:
+        # A row that no control affects is not for a solver to judge.
+        if least < min(most, 0) + CERTAIN_SLACK:
             left.append(condition)
     return tuple(left)
 
 
-def _all_choices(problem: Problem) -> Iterator[Choice]:
+def _all_choices(problem: Problem, deadline: float) -> Iterator[Choice]:
     for row in range(len(problem.encounters)):
+        check_time(deadline)
         yield from _Encounter(problem.encounters, row).choices()
     barriers = problem.barriers
     rows = barriers.aircraft.tolist(), barriers.normal.tolist(), barriers.least.tolist()
     for k, normals, leasts in zip(*rows, strict=True):
+        check_time(deadline)
         distinct = dict.fromkeys(zip(normals, leasts, strict=True))
         yield [(HalfPlane({k: normal}, least),) for normal, least in distinct]
 

@@ -30,7 +30,7 @@ def combined_model(recipe: Recipe, choices: Iterable[Choice] | None = None) -> F
     model = pyo.ConcreteModel(name="combined")
     motions = _add_motions(model, recipe)
     if choices is None:
-        choices = open_choices(recipe.problem, recipe.ranges)
+        choices = open_choices(recipe.problem, recipe.ranges, recipe.deadline)
     possible = add_choices(model, recipe, motions, choices)
     add_objective(model, recipe, motions, lambda k: motions[k].along ** 2 + motions[k].across ** 2)
     along, across = [m.along for m in motions], [m.across for m in motions]
@@ -52,6 +52,7 @@ def _add_motions(model: pyo.Model, recipe: Recipe) -> list[Motion]:
     model.polar = pyo.ConstraintList()
     motions = []
     for k, motion in enumerate(map(Motion, along, across, turn, speed)):
+        recipe.check_time()
         if k not in who:
             motions.append(_on_a_fixed_track(recipe, motion))
             continue

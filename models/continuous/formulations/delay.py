@@ -57,6 +57,7 @@ class _Route:
         self.goal = complex(self.recovery.goal[k])
 
     def misses(self) -> list[Term]:
+        self.recipe.check_time()
         problem, radius_nm = self.recipe.problem, self.recovery.radius_nm
         hold_s, leg_nm = self._for_set_time() if radius_nm is None else self._to_circle(radius_nm)
         fastest = self.speed * float(problem.max_ratio[self.k])

@@ -51,7 +51,8 @@ def _big_m_row(
     model: pyo.Model, recipe: Recipe, motions: Sequence[Motion], condition: Condition, taken: Term
 ) -> Term:
     least, most = condition.span(recipe.ranges)
-    margin = min(recipe.margin, most / 2)
+    # A row that can only just be kept gets no margin, and one that rounding has lost is eased.
+    margin = min(recipe.margin, most / 2, most)
     big_m = margin - least
     if isinstance(condition, OutsideDisc):
         east, north = (

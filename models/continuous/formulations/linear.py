@@ -18,9 +18,11 @@ from models.continuous.formulations.conditions import (
     dot,
 )
 from models.continuous.formulations.ranges import Ranges
-from models.continuous.problem import Plan, Problem
+from models.continuous.problem import ROUNDING, Plan, Problem
 
 SAME = 1e-12
+# At a tangent, a square root would turn rounding into a real interval. Rows are eased by this much.
+TANGENT = 1e-14
 WIDEST_CHORD = 0.6  # radians
 # Chords on either side of a plan already seen, as angles from it in radians.
 FINER_CHORDS = (-0.15, -0.04, -0.01, -0.002, 0.002, 0.01, 0.04, 0.15)
@@ -44,12 +46,12 @@ def why_not_linear(problem: Problem) -> str | None:
     return None
 
 
-def has_curved_turns(problem: Problem) -> bool:
+def has_curved_turns(problem: Problem, deadline: float = math.inf) -> bool:
     """Whether an HAC problem has rows that its MILP can only close in on, round by round."""
     if not problem.can_turn.any():
         return False
     try:
-        for _ in heading_choices(problem, Ranges.of(problem), None):
+        for _ in heading_choices(problem, Ranges.of(problem), None, deadline):
             pass
     except NotLinearError:
         return True
@@ -57,7 +59,7 @@ def has_curved_turns(problem: Problem) -> bool:
 
 
 def speed_choices(
-    problem: Problem, ranges: Ranges, seen: Sequence[Plan] | None
+    problem: Problem, ranges: Ranges, seen: Sequence[Plan] | None, deadline: float = math.inf
 ) -> Iterator[Choice]:
     """Half-planes are linear as they stand, and so is a disc where the position keeps to a line.
 
@@ -65,17 +67,18 @@ def speed_choices(
     those it is an error, for the model must then be exact.
     """
     rewrite = partial(_in_speeds, ranges=ranges, seen=seen)
-    return pruned((rewritten(choice, rewrite) for choice in open_choices(problem, ranges)), ranges)
+    choices = open_choices(problem, ranges, deadline)
+    return pruned((rewritten(choice, rewrite) for choice in choices), ranges)
 
 
 def heading_choices(
-    problem: Problem, ranges: Ranges, seen: Sequence[Plan] | None
+    problem: Problem, ranges: Ranges, seen: Sequence[Plan] | None, deadline: float = math.inf
 ) -> Iterator[Choice]:
     """A way with no linear form is relaxed to cells, finest near the plans `seen`.
 
     With None for those it is an error, for the model must then be exact.
     """
-    choices = open_choices(problem, ranges)
+    choices = open_choices(problem, ranges, deadline)
     return pruned((_choice_in_turns(choice, ranges, seen) for choice in choices), ranges)
 
 
@@ -97,7 +100,7 @@ def _in_speeds(condition: Condition, ranges: Ranges, seen: Sequence[Plan] | None
     tracks = [along / abs(along) for k, (along, _) in condition.axes.items() if ranges.moves(k)]
     if abs((tracks[0] / tracks[-1]).imag) < SAME:
         abeam = dot(1j * tracks[0], condition.position(ranges.least_ratio.astype(complex)))
-        if abs(abeam) >= 1:
+        if abs(abeam) >= 1 - TANGENT:
             return [()]
         half_chord = math.sqrt(1 - abeam**2)
         return [(condition.beyond(sign * tracks[0], half_chord),) for sign in (1, -1)]
@@ -150,17 +153,17 @@ def _disc_at_constant_speed(disc: OutsideDisc, k: int) -> HalfPlane:
     if abs(across - 1j * along) > SAME * abs(along):
         raise NotLinearError("heading changes are not linear on the curved earth")
     centre = disc.offset + sum(axes[0] for other, axes in disc.axes.items() if other != k)
-    least = (1 - abs(centre) ** 2 - abs(along) ** 2) / 2
+    least = (1 - abs(centre) ** 2 - abs(along) ** 2) / 2 - TANGENT
     return HalfPlane.scaled({k: centre * along.conjugate()}, least)
 
 
 def _arcs(k: int, normal: complex, least: float) -> Choice:
     """|normal| cos(turn − its angle) ≥ least."""
-    if abs(least) >= abs(normal) and least <= 0:
+    if least <= TANGENT - abs(normal):
         return [()]
-    if least > abs(normal):
+    if least > abs(normal) + ROUNDING:
         return []
-    half = math.acos(least / abs(normal))
+    half = math.acos(min(least / max(abs(normal), TANGENT), 1))
     middles = (cmath.phase(normal) + laps * math.tau for laps in (-1, 0, 1))
     return [_between({k: 1}, middle - half, middle + half) for middle in middles]
 

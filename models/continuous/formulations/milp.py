@@ -34,11 +34,12 @@ def speed_model(recipe: Recipe) -> Formulation:
     model = pyo.ConcreteModel(name="VC")
     speed = add_speeds(model, recipe, changing_speed(recipe))
     motions = [Motion(along=change, across=0.0, turn=0.0, speed=change) for change in speed]
-    choices = speed_choices(recipe.problem, recipe.ranges, recipe.seen)
+    choices = speed_choices(recipe.problem, recipe.ranges, recipe.seen, recipe.deadline)
     possible = add_choices(model, recipe, motions, choices)
     tangents = _Tangents(model, recipe, lambda q: (q * q, 2 * q))
 
     def deviation(k: int) -> Term:
+        recipe.check_time()
         if recipe.seen is None:
             return speed[k] ** 2
         return tangents.under(speed[k], [abs(plan[k]) - 1 for plan in recipe.seen])
@@ -51,12 +52,13 @@ def heading_model(recipe: Recipe) -> Formulation:
     model = pyo.ConcreteModel(name="HAC")
     turn = add_turns(model, recipe, turning(recipe))
     motions = [Motion(turn=change, speed=0.0) for change in turn]
-    choices = heading_choices(recipe.problem, recipe.ranges, recipe.seen)
+    choices = heading_choices(recipe.problem, recipe.ranges, recipe.seen, recipe.deadline)
     possible = add_choices(model, recipe, motions, choices)
     # Convex up to 90 degrees either way.
     tangents = _Tangents(model, recipe, lambda p: (4 * math.sin(p / 2) ** 2, 2 * math.sin(p)))
 
     def deviation(k: int) -> Term:
+        recipe.check_time()
         if recipe.seen is None:
             raise NotLinearError("the deviation of a turn is 2 − 2 cos(turn)")
         return tangents.under(turn[k], [float(np.angle(plan[k])) for plan in recipe.seen])

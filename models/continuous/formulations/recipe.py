@@ -1,13 +1,13 @@
 """What a model is built from, and what comes back with it."""
 
 import math
-import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 from models.continuous.costs import ABSOLUTE_GAP, cost
+from models.continuous.formulations.deadline import check_time
 from models.continuous.formulations.ranges import Ranges, least_cost
 from models.continuous.problem import Plan, Problem
 from models.schema.scenario import ObjectiveName
@@ -15,10 +15,6 @@ from models.schema.scenario import ObjectiveName
 # Solvers' tolerances are absolute, so changes are counted in hundredths, and costs scaled to this.
 LARGEST_UNIT = 0.01
 SCALED_COST = 10.0
-
-
-class OutOfTimeError(Exception):
-    """The deadline passed while a model was being built."""
 
 
 @dataclass(frozen=True)
@@ -82,8 +78,7 @@ class Recipe:
         return SCALED_COST / max(typical, 1e4 * ABSOLUTE_GAP[self.minimised])
 
     def check_time(self) -> None:
-        if time.monotonic() > self.deadline:
-            raise OutOfTimeError
+        check_time(self.deadline)
 
 
 @dataclass(frozen=True)

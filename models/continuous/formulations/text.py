@@ -9,6 +9,7 @@ from pyomo.core.base.label import LPFileLabeler
 from pyomo.repn.plugins.gams_writer import ProblemWriter_gams
 from pyomo.repn.plugins.lp_writer import LPWriter
 from pyomo.repn.plugins.nl_writer import NLWriter
+from pyomo.util.vars_from_expressions import get_vars_from_components
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,11 @@ class Written:
         for key, variable in self.variables.items():
             if key in values:
                 variable.set_value(values[key], skip_validation=True)
+
+
+def has_freedom(model: pyo.Model) -> bool:
+    """Whether any variable appears in a row or in the cost. Solvers fail on a file with none."""
+    return any(True for _ in get_vars_from_components(model, (pyo.Objective, pyo.Constraint)))
 
 
 def write_nl(model: pyo.Model) -> Written:

@@ -14,7 +14,8 @@ from models.errors import SolverError
 
 # A solver is interrupted this long before the deadline, to give it time to write its best plan.
 WIND_UP_S, WIND_UP_SHARE = 1.0, 0.15
-LATENESS_S = 0.1
+# Killing a solver and clearing its folder away takes this long, and starting one at least that.
+KILLING_S, STARTING_S = 0.01, 0.04
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,8 @@ class Remains:
 def run_child(
     name: str, command: list[str], files: Mapping[str, str], answer_file: str, deadline: float
 ) -> Remains:
+    if deadline - time.monotonic() < STARTING_S + KILLING_S:
+        return Remains(None, "", interrupted=True)
     with tempfile.TemporaryDirectory(prefix="deconflict-") as place:
         folder = Path(place)
         for file_name, text in files.items():
@@ -44,7 +47,7 @@ def run_child(
             bufsize=0,
             process_group=0,
         ) as guardian:
-            code, interrupted = _wait(guardian, deadline)
+            code, interrupted = _wait(guardian, deadline - KILLING_S)
             log = _read(folder / "log.txt") or ""
             answer = _read(folder / answer_file) if code == "0" else None
     if answer is None and not interrupted:
@@ -65,7 +68,7 @@ def _wait(guardian: subprocess.Popen[bytes], deadline: float) -> tuple[str, bool
         if interrupted:
             with suppress(BrokenPipeError):
                 guardian.stdin.write(b"!")
-            if not selector.select(wind_up_s + LATENESS_S):
+            if not selector.select(wind_up_s):
                 return "", True
     return guardian.stdout.readline().decode().strip(), interrupted
 

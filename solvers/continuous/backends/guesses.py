@@ -1,6 +1,5 @@
 """First plans: guess who passes on which side, and let Ipopt do the rest."""
 
-import time
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -9,7 +8,7 @@ import numpy as np
 from models.continuous.formulations.recipe import Recipe
 from models.continuous.problem import Plan, Problem
 from solvers.continuous.backends.plans import at_least_cost
-from solvers.continuous.backends.polish import polished
+from solvers.continuous.backends.polish import Polished, polished
 
 RANDOM_GUESSES = 20
 
@@ -33,20 +32,21 @@ def random_guesses(problem: Problem) -> Iterator[Plan]:
         yield (1 + spread * (ratio - 1)) * np.exp(1j * spread * turn)
 
 
-def local_plans(problem: Problem, guesses: Iterator[Plan], deadline: float) -> Iterator[Plan]:
-    """The safe plans that the guesses lead to, until time is up."""
+def local_plans(problem: Problem, guesses: Iterator[Plan], deadline: float) -> Iterator[Polished]:
+    """What each guess leads to, up to the first that runs out of time."""
     recipe = replace(Recipe.of(problem), deadline=deadline)
     for guess in guesses:
-        if (plan := polished(recipe, guess)) is not None:
-            yield plan
-        if time.monotonic() >= deadline:
+        yield (result := polished(recipe, guess))
+        if not result.finished:
             return
 
 
 def first_plan(problem: Problem, start: Plan | None, deadline: float) -> Plan | None:
     """The cheapest plan from the plain guesses."""
     plans = []
-    for plan in local_plans(problem, plain_guesses(problem, start), deadline):
+    for plan, _ in local_plans(problem, plain_guesses(problem, start), deadline):
+        if plan is None:
+            continue
         if at_least_cost(problem, plan):
             return plan
         plans.append(plan)

@@ -1,6 +1,6 @@
 """Ipopt: guess who passes on which side, then solve that smooth problem locally."""
 
-from itertools import chain, islice
+from itertools import chain
 
 import numpy as np
 
@@ -18,7 +18,7 @@ class IpoptBackend(PyomoBackend):
     name = "ipopt"
     description = "Ipopt on the combined Pyomo model with the sides guessed: quick, without proof."
     proves_optimality = False
-    library = ("cyipopt", "cyipopt-wheels==1.7.0.dev0")
+    library = ("casadi", "casadi")
 
     def _search(self, problem: Problem, budget: Budget, start: Plan | None) -> Outcome:
         from solvers.continuous.backends.guesses import local_plans, plain_guesses, random_guesses
@@ -27,10 +27,13 @@ class IpoptBackend(PyomoBackend):
         if is_best_unchanged(problem):
             return Outcome(self.name, problem.holding_course())
         guesses = chain(plain_guesses(problem, start), random_guesses(problem))
-        plans = list(local_plans(problem, islice(guesses, GUESSES_COMPARED), budget.deadline))
-        if not plans:
-            plans = list(islice(local_plans(problem, guesses, budget.deadline), 1))
-        finished = budget.remaining_s > 0
+        plans, finished = [], True
+        for count, result in enumerate(local_plans(problem, guesses, budget.deadline), 1):
+            finished = result.finished
+            if result.plan is not None:
+                plans.append(result.plan)
+            if plans and count >= GUESSES_COMPARED:
+                break
         best = min(plans, key=lambda plan: cost(problem, plan), default=None)
         if best is not None and problem.objective != "deviation":
             equals = [plan for plan in plans if no_dearer(problem, plan, best)]

@@ -1,19 +1,30 @@
-"""Solve a model that has no binaries with Ipopt. CasADi supplies the derivatives."""
+"""Solve a model that has no binaries, with the Ipopt that CasADi ships."""
 
 import time
+from functools import cache
 from typing import Any
 
 import casadi
-import cyipopt
 import numpy as np
 
-from models.arrays import Floats
-from models.continuous.formulations.text import write_nl
+from models.continuous.formulations.text import has_freedom, write_nl
 from solvers.continuous.backends.quiet import as_file
 
 # Neighbouring rows share one aircraft, so a block of them is differentiated in a few sweeps.
 BLOCK_ROWS = 60
-OPTIONS = {
+# Steps that cannot be interrupted, as multiples of the time that writing the model took:
+# differentiating it, and Ipopt's start or any one of its iterations.
+DERIVATIVES, ITERATION = 4.0, 1.5
+CASADI_OPTIONS = {
+    "print_time": False,
+    # These would print through Python's own streams, which are not silenced.
+    "show_eval_warnings": False,
+    "inputs_check": False,
+    # Only the point is wanted.
+    "calc_lam_p": False,
+    "no_nlp_grad": True,
+}
+IPOPT_OPTIONS = {
     "print_level": 0,
     "sb": "yes",
     "option_file_name": "",
@@ -28,78 +39,54 @@ OPTIONS = {
 }
 
 
-def solve_nlp(model: Any, deadline: float) -> None:
-    """Leaves Ipopt's last point in the model, for the caller to judge."""
-    if model.nvariables() == 0:
-        return
+@cache
+def load_ipopt() -> None:
+    """CasADi would otherwise load it during the first solve."""
+    casadi.load_nlpsol("ipopt")
+
+
+def solve_nlp(model: Any, deadline: float) -> bool:
+    """Leaves Ipopt's last point in the model, for the caller to judge. False if time ran out."""
+    if not has_freedom(model):
+        return True
+    began = time.monotonic()
     written = write_nl(model)
+    writing_s = time.monotonic() - began
+    if not written.variables:  # they all had coefficients of zero
+        return True
+    if time.monotonic() + (DERIVATIVES + ITERATION) * writing_s >= deadline:
+        return False
     nl = casadi.NlpBuilder()
     with as_file(written.text, ".nl") as path:
         nl.import_nl(path)
-    solver = cyipopt.Problem(
-        n=len(nl.x),
-        m=len(nl.g),
-        problem_obj=_Callbacks(nl, deadline),
-        lb=nl.x_lb,
-        ub=nl.x_ub,
-        cl=nl.g_lb,
-        cu=nl.g_ub,
-    )
-    for name, value in OPTIONS.items():
-        solver.add_option(name, value)
-    point, _ = solver.solve(np.array(nl.x_init))
+    problem, derivatives = _differentiated(nl)
+    left_s = min(deadline - time.monotonic() - ITERATION * writing_s, 1e9)
+    if left_s <= 0:
+        return False
+    options = CASADI_OPTIONS | derivatives | {"ipopt": IPOPT_OPTIONS | {"max_wall_time": left_s}}
+    ipopt = casadi.nlpsol("ipopt", "ipopt", problem, options)
+    found = ipopt(x0=nl.x_init, lbx=nl.x_lb, ubx=nl.x_ub, lbg=nl.g_lb, ubg=nl.g_ub)
+    status = ipopt.stats()["return_status"]
+    if status == "NonIpopt_Exception_Thrown":  # CasADi catches a Ctrl-C while Ipopt runs
+        raise KeyboardInterrupt
+    point = found["x"].elements()
     if np.isfinite(point).all():
-        written.load(dict(enumerate(point.tolist())))
+        written.load(dict(enumerate(point)))
+    return bool(status != "Maximum_WallTime_Exceeded")
 
 
-class _Compiled:
-    """A CasADi function of arrays that gives its result's nonzeros, without conversions."""
-
-    def __init__(self, inputs: list[Any], result: Any) -> None:
-        self._function = casadi.Function("compiled", inputs, [result])
-        self._buffer, self._evaluate = self._function.buffer()
-        self._inputs = [np.zeros(symbol.numel()) for symbol in inputs]
-        self._result = np.zeros(result.nnz())
-        for index, array in enumerate(self._inputs):
-            self._buffer.set_arg(index, array.data)
-        self._buffer.set_res(0, self._result.data)
-
-    def __call__(self, *arguments: Floats | float) -> Floats:
-        for array, argument in zip(self._inputs, arguments, strict=True):
-            array[:] = argument
-        self._evaluate()
-        return self._result.copy()
-
-
-class _Callbacks:
-    """The methods that cyipopt looks for, by its names."""
-
-    def __init__(self, nl: Any, deadline: float) -> None:
-        self._deadline = deadline
-        x = casadi.SX.sym("x", len(nl.x))
-        graph = casadi.Function("nl", nl.x, [casadi.densify(nl.f), casadi.vertcat(*nl.g)])
-        cost, rows = graph(*casadi.vertsplit(x))
-        rows = casadi.densify(casadi.vec(rows))
-        multipliers, factor = casadi.SX.sym("multipliers", len(nl.g)), casadi.SX.sym("factor")
-        lagrangian = factor * cost + casadi.dot(multipliers, rows)
-        blocks = casadi.vertsplit(rows, BLOCK_ROWS) if nl.g else []
-        jacobian = casadi.vertcat(casadi.SX(0, len(nl.x)), *(casadi.jacobian(b, x) for b in blocks))
-        hessian = casadi.tril(casadi.hessian(lagrangian, x)[0]) + 0 * casadi.SX.eye(len(nl.x))
-        self._cost = _Compiled([x], cost)
-        self.gradient = _Compiled([x], casadi.densify(casadi.gradient(cost, x)))
-        self.constraints = _Compiled([x], rows)
-        self.jacobian = _Compiled([x], jacobian)
-        self.hessian = _Compiled([x, multipliers, factor], hessian)
-        self._patterns = jacobian.sparsity().get_triplet(), hessian.sparsity().get_triplet()
-
-    def objective(self, x: Floats) -> float:
-        return float(self._cost(x)[0])
-
-    def jacobianstructure(self) -> Any:
-        return self._patterns[0]
-
-    def hessianstructure(self) -> Any:
-        return self._patterns[1]
-
-    def intermediate(self, *_: float) -> bool:
-        return time.monotonic() < self._deadline
+def _differentiated(nl: Any) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The problem and its derivatives, under the names that `casadi.nlpsol` looks for."""
+    x, parameters = casadi.SX.sym("x", len(nl.x)), casadi.SX.sym("parameters", 0)
+    graph = casadi.Function("nl", nl.x, [casadi.densify(nl.f), casadi.vertcat(*nl.g)])
+    cost, rows = graph.call(casadi.vertsplit(x))
+    rows = casadi.densify(casadi.vec(rows))
+    multipliers, factor = casadi.SX.sym("multipliers", len(nl.g)), casadi.SX.sym("factor")
+    blocks = casadi.vertsplit(rows, BLOCK_ROWS) if nl.g else []
+    jacobian = casadi.vertcat(casadi.SX(0, len(nl.x)), *(casadi.jacobian(b, x) for b in blocks))
+    hessian = casadi.triu(casadi.hessian(factor * cost + casadi.dot(multipliers, rows), x)[0])
+    derivatives = {
+        "jac_g": casadi.Function("jacobian", [x, parameters], [rows, jacobian]),
+        "hess_lag": casadi.Function("hessian", [x, parameters, factor, multipliers], [hessian]),
+    }
+    return {"x": x, "f": cost, "g": rows}, derivatives

@@ -1,5 +1,7 @@
 """Judge and tidy the plans that solvers return."""
 
+import time
+
 import numpy as np
 
 from models.continuous.costs import ABSOLUTE_GAP, cost, within_gap
@@ -37,10 +39,12 @@ def no_dearer(problem: Problem, plan: Plan, than: Plan) -> bool:
     return cost(problem, plan) <= before + allowance
 
 
-def settled(problem: Problem, plan: Plan) -> Plan:
-    """A safe plan, with everyone back on course who can be at no cost."""
+def settled(problem: Problem, plan: Plan, deadline: float) -> Plan:
+    """A safe plan, with everyone back on course who can be at no cost, as far as time allows."""
     original = plan
     for k in np.flatnonzero(plan != 1).tolist():
+        if time.monotonic() > deadline:
+            break
         trial = plan.copy()
         trial[k] = 1
         if no_dearer(problem, trial, original) and is_safe(problem, trial):

@@ -1,17 +1,20 @@
 """Turn a solver's nearly safe plan into a safe one: fix its sides and solve again with Ipopt."""
 
-from contextlib import suppress
+import time
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from models.continuous.costs import cost
 from models.continuous.formulations.choices import Choice, nearest_way, open_choices
 from models.continuous.formulations.combined import combined_model
-from models.continuous.formulations.recipe import OutOfTimeError, Recipe
+from models.continuous.formulations.deadline import OutOfTimeError
+from models.continuous.formulations.recipe import Recipe
 from models.continuous.problem import Plan
 from solvers.continuous.backends.nlp import solve_nlp
 from solvers.continuous.backends.plans import is_safe, no_dearer, settled
+from solvers.continuous.backends.timing import CLEARING_UP, build_deadline, in_time
 
 # As a change of plan: some 20 micrometres at 40 NM.
 MARGIN = 3e-10
@@ -20,20 +23,29 @@ NEGLIGIBLE = 1e-4
 SIDE_CHANGES = 3
 
 
-def polished(recipe: Recipe, plan: Plan) -> Plan | None:
-    """The best safe plan found on this one's sides, or None. It need not be safe itself."""
+class Polished(NamedTuple):
+    plan: Plan | None  # safe
+    finished: bool  # False if time ran out
+
+
+def polished(recipe: Recipe, plan: Plan) -> Polished:
+    """The best safe plan found on this one's sides. It need not be safe itself."""
     plan = recipe.ranges.nearest(plan)
     found = [plan] if _admits(recipe, plan) else []
-    tidy = None
-    with suppress(OutOfTimeError):
+    tidy, finished = None, True
+    try:
         _descend(recipe, plan, found)
         # Where there is no room for the margin, only holding some aircraft exactly will do.
         if found or _nearly_safe(recipe, plan):
             tidy = _tidied(recipe, min(found, key=recipe.value, default=plan))
+    except OutOfTimeError:
+        finished = False
     best = min(found, key=recipe.value, default=None)
     if tidy is not None and (best is None or _as_good(recipe, tidy, best)):
         best = tidy
-    return None if best is None else settled(recipe.problem, best)
+    if best is not None:
+        best = settled(recipe.problem, best, recipe.deadline)
+    return Polished(best, finished)
 
 
 def _descend(recipe: Recipe, plan: Plan, found: list[Plan]) -> None:
@@ -41,12 +53,10 @@ def _descend(recipe: Recipe, plan: Plan, found: list[Plan]) -> None:
     choices = _choices(recipe)
     sides = None
     for _ in range(SIDE_CHANGES if all(choices) else 0):
-        before, sides = sides, _sides(choices, plan)
+        before, sides = sides, _sides(recipe, choices, plan)
         if sides == before:
             break
-        plan = _solve(recipe, sides, plan)
-        if _admits(recipe, plan):
-            found.append(plan)
+        plan = _solve(recipe, sides, plan, found)
 
 
 def _tidied(recipe: Recipe, plan: Plan) -> Plan | None:
@@ -57,29 +67,46 @@ def _tidied(recipe: Recipe, plan: Plan) -> Plan | None:
     if _admits(recipe, snapped) and _as_good(recipe, snapped, plan):
         return snapped
     choices = _choices(recipe)
-    if not all(choices):
-        return None
-    solved = _solve(recipe, _sides(choices, plan), snapped)
-    return solved if _admits(recipe, solved) else None
+    found: list[Plan] = []
+    if all(choices):
+        _solve(recipe, _sides(recipe, choices, plan), snapped, found)
+    return found[0] if found else None
 
 
 def _choices(recipe: Recipe) -> list[Choice]:
-    choices = []
-    for choice in open_choices(recipe.problem, recipe.ranges):
-        recipe.check_time()
-        choices.append(choice)
+    deadline = build_deadline(recipe.deadline)
+    choices = in_time(lambda: list(open_choices(recipe.problem, recipe.ranges, deadline)))
+    if choices is None:
+        raise OutOfTimeError
     return choices
 
 
-def _sides(choices: list[Choice], plan: Plan) -> list[Choice]:
-    return [[nearest_way(choice, plan)] for choice in choices]
+def _sides(recipe: Recipe, choices: list[Choice], plan: Plan) -> list[Choice]:
+    sides = []
+    for choice in choices:
+        recipe.check_time()
+        sides.append([nearest_way(choice, plan)])
+    return sides
 
 
-def _solve(recipe: Recipe, sides: list[Choice], start: Plan) -> Plan:
-    recipe.check_time()
-    formulation = combined_model(replace(recipe, start=start, margin=MARGIN), sides)
-    solve_nlp(formulation.model, recipe.deadline)
-    return recipe.ranges.nearest(formulation.read_plan())
+def _solve(recipe: Recipe, sides: list[Choice], start: Plan, found: list[Plan]) -> Plan:
+    """Ipopt's plan. It is added to `found` if it is safe, even if time then turns out to be up."""
+    plan, finished = in_time(lambda: _run_ipopt(recipe, sides, start)) or (start, False)
+    if _admits(recipe, plan):
+        found.append(plan)
+    if not finished:
+        raise OutOfTimeError
+    return plan
+
+
+def _run_ipopt(recipe: Recipe, sides: list[Choice], start: Plan) -> tuple[Plan, bool]:
+    began = time.monotonic()
+    posed = replace(recipe, start=start, margin=MARGIN, deadline=build_deadline(recipe.deadline))
+    formulation = combined_model(posed, sides)
+    posed.check_time()
+    kept_back_s = CLEARING_UP * (time.monotonic() - began)
+    finished = solve_nlp(formulation.model, recipe.deadline - kept_back_s)
+    return recipe.ranges.nearest(formulation.read_plan()), finished
 
 
 def _admits(recipe: Recipe, plan: Plan) -> bool:

@@ -10,21 +10,27 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from models.continuous.costs import ABSOLUTE_GAP, LEAST_GAP, within_gap
+from models.continuous.formulations.deadline import check_time
 from models.continuous.formulations.ranges import least_cost
-from models.continuous.formulations.recipe import Formulation, OutOfTimeError, Recipe
+from models.continuous.formulations.recipe import Formulation, Recipe
+from models.continuous.formulations.text import has_freedom
 from models.continuous.problem import Plan, Problem
 from solvers.continuous.backends.general import GeneralBackend, Job, Run
 from solvers.continuous.backends.guesses import first_plan, plain_guesses
 from solvers.continuous.backends.plans import at_least_cost, is_safe, settled
 from solvers.continuous.backends.polish import polished
+from solvers.continuous.backends.timing import CLEARING_UP, build_deadline, in_time
 from solvers.continuous.protocol import Budget, Outcome
 
 MOST_ROUNDS = 30
 FIRST_PLAN_SHARE = 0.5
 TIE_BREAK_S = 0.5
 TIE_BREAK_GAP = 1e-3
-# A plan found at the last moment is worth this much lateness.
-POLISH_GRACE_S = 0.15
+# A solver stops in time for its plan to be polished: this long, plus a multiple of the model's
+# build time, but no more than a share of what is left.
+POLISH_S, POLISH_BUILDS, POLISH_SHARE = 0.05, 5, 0.3
+# Writing a model and a solver's reading it, as a multiple of its build time.
+HANDING_OVER = 0.8
 
 
 def search(
@@ -59,9 +65,9 @@ def ties_broken(
 ) -> Plan:
     """A plan of the same cost and less deviation: on its own sides, then briefly on any."""
     ties = Recipe.of(problem).breaking_ties(plan)
-    if ties.value(plan) == 0:
+    if ties.value(plan) == 0 or budget.remaining_s == 0:
         return plan
-    better = polished(replace(ties, deadline=budget.deadline + POLISH_GRACE_S), plan)
+    better = polished(replace(ties, deadline=budget.deadline), plan).plan
     if better is not None and ties.value(better) <= ties.value(plan) * (1 + TIE_BREAK_GAP):
         plan = better
     if backend is None:
@@ -97,12 +103,14 @@ class _Search:
         self.seen.append(plan)
         value = self.recipe.value(plan)
         if value < self.value:
-            self.best, self.value = settled(self.recipe.problem, plan), value
+            self.best, self.value = settled(self.recipe.problem, plan, self.budget.deadline), value
 
-    def polish(self, plan: Plan) -> None:
-        recipe = replace(self.recipe, deadline=self.budget.deadline + POLISH_GRACE_S)
-        if (safe := polished(recipe, plan)) is not None:
+    def polish(self, plan: Plan) -> bool:
+        """Returns False if time ran out."""
+        safe, finished = polished(replace(self.recipe, deadline=self.budget.deadline), plan)
+        if safe is not None:
             self.offer(safe)
+        return finished
 
     def run(self) -> None:
         for number in range(MOST_ROUNDS):
@@ -111,10 +119,7 @@ class _Search:
             self._report(self.value, self.bound)
             before = self._knowledge()
             scouting = self.backend.scouts and self.best is None and number == 0
-            try:
-                self.finished = self._round(scouting)
-            except OutOfTimeError:
-                self.finished = False
+            self.finished = self._round(scouting)
             if not (self.finished and self.backend.proves_optimality) or self.warnings:
                 break
             if not scouting and self._knowledge() == before:
@@ -127,27 +132,39 @@ class _Search:
 
     def _round(self, scouting: bool) -> bool:
         """Returns False if time ran out."""
-        began = time.monotonic()
         recipe = self._narrowed()
-        recipe.check_time()
-        formulation = self.backend.formulate(recipe)
-        run = self._run(formulation, self._job(recipe, time.monotonic() - began, scouting))
-        if run.solved:
-            self.seen.append(formulation.read_plan())
-            self.polish(self.seen[-1])
+        answer = in_time(lambda: self._build_and_run(recipe, scouting))
+        if answer is None:
+            return False
+        run, plan = answer
+        finished = run.finished
+        if plan is not None:
+            self.seen.append(plan)
+            finished &= self.polish(plan)
         if self.backend.proves_optimality:
             self._accept_bound(run.bound / recipe.cost_scale)
-        return run.finished
+        return finished
+
+    def _build_and_run(self, recipe: Recipe, scouting: bool) -> tuple[Run, Plan | None]:
+        began = time.monotonic()
+        recipe.check_time()
+        formulation = self.backend.formulate(recipe)
+        build_s = time.monotonic() - began
+        job = self._job(recipe, build_s, scouting)
+        check_time(job.deadline - HANDING_OVER * build_s)
+        run = self._run(formulation, job)
+        return run, formulation.read_plan() if run.solved else None
 
     def _run(self, formulation: Formulation, job: Job) -> Run:
         if formulation.impossible:
             return Run(solved=False, finished=True, bound=math.inf)
-        if formulation.model.nvariables() == 0:
+        if not has_freedom(formulation.model):
             return Run(solved=True, finished=True, bound=float(formulation.model.cost()))
         return self.backend.run(formulation, job)
 
     def _narrowed(self) -> Recipe:
-        recipe = replace(self.recipe, seen=tuple(self.seen), deadline=self.budget.deadline)
+        deadline = build_deadline(self.budget.deadline)
+        recipe = replace(self.recipe, seen=tuple(self.seen), deadline=deadline)
         return recipe if self.best is None else recipe.narrowed_by(self.best)
 
     def _job(self, recipe: Recipe, build_s: float, scouting: bool) -> Job:
@@ -158,9 +175,9 @@ class _Search:
         cutoff = math.inf
         if self.best is not None:
             cutoff = self.value - max(gap * abs(self.value), absolute_gap)
-        polish_s = min(0.03 + 4 * build_s, self.budget.remaining_s / 4)
+        polish_s = min(POLISH_S + POLISH_BUILDS * build_s, POLISH_SHARE * self.budget.remaining_s)
         return Job(
-            deadline=self.budget.deadline - polish_s,
+            deadline=self.budget.deadline - max(polish_s, CLEARING_UP * build_s),
             gap=gap,
             absolute_gap=absolute_gap * scale,
             cutoff=cutoff * scale,
