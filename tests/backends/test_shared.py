@@ -1,5 +1,6 @@
 """One suite for every back end. Each case has an answer in closed form."""
 
+import gc
 import math
 import tempfile
 import time
@@ -121,6 +122,12 @@ def test_a_time_out_keeps_its_plan_says_nothing_and_leaves_nothing(
     assert capfd.readouterr() == ("", "")
     assert not list(tmp_path.iterdir())
     assert psutil.Process().children(recursive=True) == children
+
+
+def test_a_solve_that_is_given_up_early_is_not_finished(name):
+    outcome = solved(name, turning(crowd(90)), 0.05)
+    assert not outcome.finished and not outcome.infeasible
+    assert gc.isenabled()
 
 
 def test_no_time_at_all_proves_nothing(name):

@@ -29,7 +29,9 @@ def allowed(barriers, plans):
 
 
 def enters(shape, ends):
-    lines = shapely.linestrings(np.stack([np.zeros((len(ends), 2)), np.c_[ends.real, ends.imag]], 1))
+    lines = shapely.linestrings(
+        np.stack([np.zeros((len(ends), 2)), np.c_[ends.real, ends.imag]], 1)
+    )
     return shapely.relate_pattern(lines, shape, "T********")  # exact on whole numbers
 
 

@@ -22,6 +22,8 @@ def plain_guesses(problem: Problem, start: Plan | None) -> Iterator[Plan]:
     yield problem.holding_course()
     if problem.can_turn.any():
         yield np.exp(0.5j * problem.max_left_rad)
+    elif np.isfinite(problem.encounters.end_s).any():
+        yield problem.min_ratio.astype(complex)  # all slow, so as not to arrive in time
 
 
 def random_guesses(problem: Problem) -> Iterator[Plan]:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from models.continuous.costs import cost
+from models.continuous.costs import cost, within_gap
 from models.continuous.formulations.choices import Choice, nearest_way, open_choices
 from models.continuous.formulations.combined import combined_model
 from models.continuous.formulations.deadline import OutOfTimeError
@@ -34,10 +34,13 @@ def polished(recipe: Recipe, plan: Plan) -> Polished:
     found = [plan] if _admits(recipe, plan) else []
     tidy, finished = None, True
     try:
-        _descend(recipe, plan, found)
-        # Where there is no room for the margin, only holding some aircraft exactly will do.
-        if found or _nearly_safe(recipe, plan):
-            tidy = _tidied(recipe, min(found, key=recipe.value, default=plan))
+        last = _descend(recipe, plan, found)
+        if _nearly_safe(recipe, plan) and not _does_as_well(recipe, last, plan):
+            _squeeze(recipe, plan, found)
+        if not found and _nearly_safe(recipe, last):
+            _squeeze(recipe, last, found)
+        if found:
+            tidy = _tidied(recipe, min(found, key=recipe.value))
     except OutOfTimeError:
         finished = False
     best = min(found, key=recipe.value, default=None)
@@ -48,7 +51,7 @@ def polished(recipe: Recipe, plan: Plan) -> Polished:
     return Polished(best, finished)
 
 
-def _descend(recipe: Recipe, plan: Plan, found: list[Plan]) -> None:
+def _descend(recipe: Recipe, plan: Plan, found: list[Plan]) -> Plan:
     """Solve, and again if that leads to other sides. Safe plans are added to `found`."""
     choices = _choices(recipe)
     sides = None
@@ -57,12 +60,29 @@ def _descend(recipe: Recipe, plan: Plan, found: list[Plan]) -> None:
         if sides == before:
             break
         plan = _solve(recipe, sides, plan, found)
+    return plan
+
+
+def _squeeze(recipe: Recipe, near_miss: Plan, found: list[Plan]) -> None:
+    """For a gap with no room for the margin: hold whoever is at a limit, then drop the margin."""
+    recipe = _pinned(recipe, near_miss)
+    start, choices = recipe.ranges.nearest(near_miss), _choices(recipe)
+    if not all(choices):
+        return
+    sides = _sides(recipe, choices, start)
+    for margin in (MARGIN, 0.0):
+        if _does_as_well(recipe, _solve(recipe, sides, start, found, margin), near_miss):
+            return
+
+
+def _pinned(recipe: Recipe, plan: Plan) -> Recipe:
+    within = NEGLIGIBLE * float(np.abs(plan - 1).max(initial=0))
+    return replace(recipe, ranges=recipe.ranges.pinned(plan, within))
 
 
 def _tidied(recipe: Recipe, plan: Plan) -> Plan | None:
     """With negligible changes made exactly none, and near misses of a limit exactly the limit."""
-    within = NEGLIGIBLE * float(np.abs(plan - 1).max(initial=0))
-    recipe = replace(recipe, ranges=recipe.ranges.pinned(plan, within))
+    recipe = _pinned(recipe, plan)
     snapped = recipe.ranges.nearest(plan)
     if _admits(recipe, snapped) and _as_good(recipe, snapped, plan):
         return snapped
@@ -89,9 +109,12 @@ def _sides(recipe: Recipe, choices: list[Choice], plan: Plan) -> list[Choice]:
     return sides
 
 
-def _solve(recipe: Recipe, sides: list[Choice], start: Plan, found: list[Plan]) -> Plan:
+def _solve(
+    recipe: Recipe, sides: list[Choice], start: Plan, found: list[Plan], margin: float = MARGIN
+) -> Plan:
     """Ipopt's plan. It is added to `found` if it is safe, even if time then turns out to be up."""
-    plan, finished = in_time(lambda: _run_ipopt(recipe, sides, start)) or (start, False)
+    posed = replace(recipe, start=start, margin=margin)
+    plan, finished = in_time(lambda: _run_ipopt(posed, sides)) or (start, False)
     if _admits(recipe, plan):
         found.append(plan)
     if not finished:
@@ -99,9 +122,9 @@ def _solve(recipe: Recipe, sides: list[Choice], start: Plan, found: list[Plan]) 
     return plan
 
 
-def _run_ipopt(recipe: Recipe, sides: list[Choice], start: Plan) -> tuple[Plan, bool]:
+def _run_ipopt(recipe: Recipe, sides: list[Choice]) -> tuple[Plan, bool]:
     began = time.monotonic()
-    posed = replace(recipe, start=start, margin=MARGIN, deadline=build_deadline(recipe.deadline))
+    posed = replace(recipe, deadline=build_deadline(recipe.deadline))
     formulation = combined_model(posed, sides)
     posed.check_time()
     kept_back_s = CLEARING_UP * (time.monotonic() - began)
@@ -115,8 +138,16 @@ def _admits(recipe: Recipe, plan: Plan) -> bool:
 
 
 def _nearly_safe(recipe: Recipe, plan: Plan) -> bool:
-    rows = recipe.problem.encounters
-    return bool((rows.closest(plan)[1] >= 0.999 * rows.distance_nm).all())
+    rows, walls = recipe.problem.encounters, recipe.problem.barriers
+    eased = replace(walls, least=walls.least - NEGLIGIBLE)
+    is_apart = (rows.closest(plan)[1] >= 0.999 * rows.distance_nm).all()
+    return bool(is_apart and eased.satisfied(plan).all())
+
+
+def _does_as_well(recipe: Recipe, plan: Plan, near_miss: Plan) -> bool:
+    """It is safe, and no dearer than a solver's tolerance explains."""
+    values = recipe.value(plan), recipe.value(near_miss)
+    return _admits(recipe, plan) and within_gap(recipe.minimised, *values, 2e-5)
 
 
 def _as_good(recipe: Recipe, plan: Plan, other: Plan) -> bool:

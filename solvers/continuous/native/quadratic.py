@@ -38,6 +38,8 @@ SOLVED, CUT_OFF = 0, 1
 DEPENDENT = 1e-26
 # The share of a row's slack by which rounding may have misplaced it.
 MISPLACED = 0.1
+# Where nearly parallel rows meet, rounding can move the point by this many times a row's slack.
+AMPLIFIED = 1e4
 
 
 class Quadratic(NamedTuple):
@@ -130,7 +132,11 @@ def _meet(qp: Quadratic, index: int, missing: float, cutoff: float) -> tuple[int
         gain = step * (2 * missing - step * freedom) if step < math.inf else math.inf
         if not qp.cost[0] + gain < cutoff:
             step = min(step, step_past(qp, missing, cutoff))
-            return CUT_OFF, certified(qp, row, own + step, step)
+            bound = certified(qp, row, own + step, step)
+            if bound < cutoff and own == 0 and missing < AMPLIFIED * row.slack:
+                row.slack = 2 * missing  # the shortfall is rounding, so the row counts as met
+                return SOLVED, 0.0
+            return CUT_OFF, bound
         for k in range(0, qp.tally.width, LANES):
             lowered = load(qp.multiplier, k) - spread(step) * load(qp.held_part, k)
             store(qp.scratch, k, load(qp.multiplier, k))
