@@ -10,7 +10,7 @@ from typing import Any
 from app.examples.catalogue import examples
 from models.continuous.build import whole_problem
 from models.continuous.formulations.combined import combined_model
-from models.continuous.formulations.recipe import Recipe
+from models.continuous.formulations.spec import ModelSpec
 from models.errors import InputError
 from models.schema.answers import Resolution
 from models.schema.scenario import Scenario
@@ -68,7 +68,7 @@ def delay_table(time_limit_s: float) -> list[Resolution]:
     header("n", "Variables", "Thesis, s", "Solver", "Status", "Time, s", "Delay, s", *FIGURES)
     by_auto = []
     for label, (name, thesis_s) in CASES.items():
-        model = combined_model(Recipe.of(whole_problem(scenario(name)))).model
+        model = combined_model(ModelSpec.of(whole_problem(scenario(name)))).model
         for solver in SOLVERS:
             if solver != "auto" and backend(solver).missing():
                 continue

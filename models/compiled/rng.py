@@ -5,17 +5,17 @@ import numpy as np
 from models.compiled.jit import Record, inlined
 
 
-def new_dice() -> Record:
+def new_rng() -> Record:
     return np.ones(1, [("seed", "u8")])[0]
 
 
 @inlined
-def uniform(dice: Record) -> float:
+def uniform(rng: Record) -> float:
     """From 0 to 1, by Knuth's 64-bit linear congruential generator."""
-    dice.seed = dice.seed * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-    return float(dice.seed >> np.uint64(11)) / 2.0**53
+    rng.seed = rng.seed * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
+    return float(rng.seed >> np.uint64(11)) / 2.0**53
 
 
 @inlined
-def below(dice: Record, count: int) -> int:
-    return int(uniform(dice) * count)
+def below(rng: Record, count: int) -> int:
+    return int(uniform(rng) * count)

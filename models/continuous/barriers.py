@@ -98,7 +98,7 @@ def _edges_from_outline(ring: Complexes) -> _Edges:
     left, right = np.array([ring[-1], middle]), np.array([middle, ring[0]])
     has_width = half * np.abs(ring[[0, -1]]).min() > TOUCHING_NM / 2
     here = _Edges(left, right, -_middle(left, right), np.zeros(2), np.full(2, has_width))
-    return _Edges(*map(np.concatenate, zip(here, _edges(ring[:-1], ring[1:]), strict=True)))
+    return _Edges._make(map(np.concatenate, zip(here, _edges(ring[:-1], ring[1:]), strict=True)))
 
 
 def _rows(edges: _Edges, flown_nm: float) -> tuple[Complexes, Floats]:

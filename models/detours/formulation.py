@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import pyomo.environ as pyo
 
+from models.detours.active_constraints import LegWatch, TurnWatch
 from models.detours.flight import Choice
 from models.detours.pieces import Line, Piece, Place, Quartic, Value
 from models.detours.screen import Threats
-from models.detours.watches import LegWatch, TurnWatch
 
 Range = tuple[float, float]
 

@@ -62,7 +62,7 @@ def _exact_backend(problem: Problem, budget: Budget) -> Backend:
 def _local_plan(problem: Problem, budget: Budget, start: Plan, exact: Backend) -> Outcome:
     """Ipopt's plan, from the engine's first. It is `finished` only if nothing could cost less."""
     from solvers.continuous.backends.guesses import first_plan
-    from solvers.continuous.backends.search import ties_broken
+    from solvers.continuous.backends.rounds import ties_broken
 
     floor = least_cost(problem, problem.objective)
     plan = first_plan(problem, start, budget.deadline)

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from models.continuous.build import whole_problem
 from models.continuous.formulations.linear import NotLinearError, why_not_linear
-from models.continuous.formulations.recipe import Formulation, Recipe
+from models.continuous.formulations.spec import Formulation, ModelSpec
 from models.errors import Fault, InputError, TooLargeError
 from models.schema.export import ModelFormat
 from models.schema.scenario import Scenario
@@ -27,13 +27,15 @@ def export_model(scenario: Scenario, format: ModelFormat) -> str:
     if not problem.movable.any():
         raise InputError("There is no model to export: no aircraft may manoeuvre.")
     check_size(problem, "export")
-    recipe = Recipe.of(problem)
+    spec = ModelSpec.of(problem)
     with PYOMO_LOCK:
         from models.continuous.formulations.text import write_gams, write_lp, write_nl
 
-        model = _formulate(recipe, format).model
-        model.cost.set_value(model.cost.expr / recipe.cost_scale)
-        if model.cost.polynomial_degree() == 0 and not len(model.separation) + len(model.one_way):
+        model = _formulate(spec, format).model
+        model.cost.set_value(model.cost.expr / spec.cost_scale)
+        if model.cost.polynomial_degree() == 0 and not len(model.separation) + len(
+            model.one_disjunct
+        ):
             raise InputError("There is no model to export: no conflict can arise, and no cost.")
         notes = _notes(scenario, model.name)
         if format == "lp":
@@ -43,21 +45,21 @@ def export_model(scenario: Scenario, format: ModelFormat) -> str:
         return _with_legend(write_nl(model), notes)
 
 
-def _formulate(recipe: Recipe, format: ModelFormat) -> Formulation:
+def _formulate(spec: ModelSpec, format: ModelFormat) -> Formulation:
     """The MILP where there is an exact one, and otherwise the MINLP."""
     from models.continuous.formulations.combined import combined_model
     from models.continuous.formulations.milp import linear_model
 
-    reason = why_not_linear(recipe.problem)
+    reason = why_not_linear(spec.problem)
     if reason is None:
         try:
-            return linear_model(recipe)
+            return linear_model(spec)
         except NotLinearError as error:
             reason = str(error)
     if format == "lp":
         detail = f"LP holds only linear models: {reason}. Use nl or gams."
         raise InputError(detail, [Fault(detail, field="format")])
-    return combined_model(recipe)
+    return combined_model(spec)
 
 
 def _notes(scenario: Scenario, model_name: str) -> list[str]:

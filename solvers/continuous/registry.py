@@ -29,7 +29,7 @@ def all_backends() -> list[Backend]:
 def warm_up() -> None:
     """Import Pyomo and the solver libraries now, so that no request waits for them."""
     for module in (
-        "solvers.continuous.backends.search",
+        "solvers.continuous.backends.rounds",
         "models.continuous.formulations.milp",
         "highspy",
         "pyscipopt",

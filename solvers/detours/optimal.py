@@ -10,12 +10,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from models.arrays import Floats
+from models.detours.active_constraints import Moment, Watcher
 from models.detours.flight import Choice
 from models.detours.formulation import Bounds, Clearance, Range, detour_model
 from models.detours.screen import Threats, afterwards
 from models.detours.shapes import Shape
 from models.detours.verdict import FINE_TOLERANCE_NM, Judge
-from models.detours.watches import Moment, Watcher
 from models.schema.detour import MAX_TURN_RADIUS_NM
 from solvers.continuous.backends.nlp import solve_nlp
 from solvers.continuous.backends.quiet import PYOMO_LOCK

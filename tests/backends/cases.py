@@ -61,28 +61,28 @@ def assert_same_answer(problem, one, other):
 
 def scenario(kind, seed, count=3, control=None, objective="deviation"):
     """With `control`, one that suits that control's MILP."""
-    chance = np.random.default_rng([seed, KINDS.index(kind)])
+    rng = np.random.default_rng([seed, KINDS.index(kind)])
     near = kind == "climbing" and seed % 2
     document = converging(seed, count, 9 if near else 45, 1 if near else 4, kind == "climbing")
     document["limits"] = dict(WIDE_SPEEDS) if control == "speed" else {}
     aircraft = document["aircraft"]
     match kind:
         case "tight":
-            turn_deg = chance.uniform(4, 9)
+            turn_deg = rng.uniform(4, 9)
             document["limits"] |= {"max_left_deg": turn_deg, "max_right_deg": turn_deg / 2}
             if control != "speed":
                 document["limits"] |= {"min_speed_ratio": 0.998, "max_speed_ratio": 1.002}
         case "lookahead":
-            document["lookahead_s"] = chance.uniform(315, 370)
+            document["lookahead_s"] = rng.uniform(315, 370)
         case "climbing":
-            _climb_through(aircraft, chance, near)
+            _climb_through(aircraft, rng, near)
         case "zones":
-            document["zones"] = _zones(aircraft, chance)
+            document["zones"] = _zones(aircraft, rng)
             document["lookahead_s"] = 130 if seed % 3 == 2 else None
         case "mixed":
             aircraft[0]["fixed"] = True
             aircraft[1]["limits"] = {"max_left_deg": 90, "max_right_deg": 0}
-            aircraft[-1]["weight"] = 10 ** chance.uniform(-1.5, 1.5)
+            aircraft[-1]["weight"] = 10 ** rng.uniform(-1.5, 1.5)
         case "sides":
             side = ("left", "right")[seed % 2]
             document["passing"] = [{"aircraft": ["P0", "P1"], "side": side}]
@@ -97,13 +97,13 @@ def scenario(kind, seed, count=3, control=None, objective="deviation"):
     return on_earth(document, 62, 179.8) if kind == "earth" else document
 
 
-def _climb_through(aircraft, chance, near):
+def _climb_through(aircraft, rng, near):
     """The first aircraft passes the others' level about when they all meet."""
     for one in aircraft:
         for field in ("vertical_rate_fpm", "cleared_altitude_ft"):
             one.pop(field, None)
         one["altitude_ft"] = 35000
-    arrives_min = chance.uniform(1.2, 1.6) if near else chance.uniform(5.6, 6.3)
+    arrives_min = rng.uniform(1.2, 1.6) if near else rng.uniform(5.6, 6.3)
     aircraft[0] |= {"altitude_ft": 34000 - 2500 * arrives_min, "vertical_rate_fpm": 2500}
     if near:  # it starts below another, within the horizontal minimum
         aircraft[0] |= {key: aircraft[1][key] for key in ("x_nm", "y_nm")}
@@ -111,13 +111,13 @@ def _climb_through(aircraft, chance, near):
         aircraft[0]["track_deg"] = (aircraft[1]["track_deg"] + 15) % 360
 
 
-def _zones(aircraft, chance):
+def _zones(aircraft, rng):
     def ahead(one, distance_nm, aside_nm):
         way = np.exp(1j * np.radians(90 - one["track_deg"]))
         point = complex(one["x_nm"], one["y_nm"]) + way * complex(distance_nm, aside_nm)
         return {"x_nm": point.real, "y_nm": point.imag}
 
-    shift = chance.uniform(-2, 2)
+    shift = rng.uniform(-2, 2)
     corners = ((15, -3), (20, -2), (21, 3), (16, 2), (17, 0))
     return [
         ahead(aircraft[0], 18, shift) | {"radius_nm": 3},

@@ -8,9 +8,9 @@ import pytest
 
 from models.continuous.costs import cost, within_gap
 from models.continuous.formulations.linear import has_curved_turns
-from models.continuous.formulations.recipe import Recipe
+from models.continuous.formulations.spec import ModelSpec
 from solvers.continuous.auto import AutoBackend
-from solvers.continuous.backends.general import Job
+from solvers.continuous.backends.general import RunLimits
 from solvers.continuous.protocol import Budget
 from solvers.continuous.registry import backend
 from tests.backends.cases import (
@@ -66,7 +66,7 @@ def test_highs_closes_in_on_turns_that_are_curved(kind, seed):
 
 
 def test_highs_needs_few_rounds_for_speeds_with_a_look_ahead(monkeypatch):
-    monkeypatch.setattr("solvers.continuous.backends.search.MOST_ROUNDS", 2)
+    monkeypatch.setattr("solvers.continuous.backends.rounds.MOST_ROUNDS", 2)
     problem = problem_of(scenario("lookahead", 1, 4, "speed"))
     assert is_proven(problem, solved("highs", problem))
 
@@ -106,9 +106,9 @@ def test_the_solver_itself_finds_the_optimum_unaided(name):
     """No first plan and no polish: the model as the solver reads it."""
     problem = problem_of(scenario("plain", 1, 3, "heading", "total_turn"))
     expected = cost(problem, solved("highs", problem).plan)
-    recipe = Recipe.of(problem)
-    formulation = backend(name).formulate(recipe)
-    run = backend(name).run(formulation, Job(time.monotonic() + 60, 1e-5, 1e-6))
+    spec = ModelSpec.of(problem)
+    formulation = backend(name).formulate(spec)
+    run = backend(name).run(formulation, RunLimits(time.monotonic() + 60, 1e-5, 1e-6))
     assert run.solved and run.finished
     assert cost(problem, formulation.read_plan()) == pytest.approx(expected, rel=1e-3)
 

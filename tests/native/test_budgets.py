@@ -44,7 +44,7 @@ def test_no_time_at_all_claims_nothing():
 
 
 def test_a_problem_too_large_for_its_time_is_not_started(monkeypatch):
-    monkeypatch.setattr("solvers.continuous.native.engine.Job", None)
+    monkeypatch.setattr("solvers.continuous.native.engine.Context", None)
     outcome = solve(circle(300, 900), 0)
     assert (outcome.plan, outcome.finished, outcome.infeasible) == (None, False, False)
 

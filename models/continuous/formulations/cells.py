@@ -1,7 +1,7 @@
-"""A way that is curved in the turns, covered by boxes in each of which its rows are straight.
+"""Relax a disjunct that is nonlinear in the turns to boxes, with linear rows in each box.
 
-The cover admits every plan that the way does, so a MILP's bound holds. It is finest round the plans
-already seen, so each round of the search admits fewer unsafe ones.
+The boxes admit every plan that the disjunct does, so a MILP's bound holds. They are smallest near
+the plans already seen, so each round admits fewer unsafe ones.
 """
 
 import cmath
@@ -10,7 +10,6 @@ from collections.abc import Iterator, Sequence
 from itertools import product
 from typing import NamedTuple
 
-from models.continuous.formulations.choices import Choice, Way
 from models.continuous.formulations.conditions import (
     Condition,
     HalfPlane,
@@ -18,6 +17,7 @@ from models.continuous.formulations.conditions import (
     TurnRow,
     dot,
 )
+from models.continuous.formulations.disjunctions import Disjunct, Disjunction
 from models.continuous.formulations.ranges import Ranges
 from models.continuous.problem import ROUNDING, Plan
 
@@ -43,22 +43,26 @@ class _Span(NamedTuple):
 Box = dict[int, _Span]
 
 
-def on_edge(choice: Choice, plans: Sequence[Plan]) -> list[Plan]:
-    """The plans that break the choice, or only just keep it."""
-    return [plan for plan in plans if max(_slack(way, plan) for way in choice) < ON_EDGE]
+def on_edge(disjunction: Disjunction, plans: Sequence[Plan]) -> list[Plan]:
+    """The plans that break the disjunction, or only just keep it."""
+    return [
+        plan for plan in plans if max(_slack(disjunct, plan) for disjunct in disjunction) < ON_EDGE
+    ]
 
 
-def cover(way: Way, ranges: Ranges, seen: Sequence[Plan]) -> Choice:
+def cover(disjunct: Disjunct, ranges: Ranges, seen: Sequence[Plan]) -> Disjunction:
     """For aircraft that keep their speeds."""
     box = {}
-    for k in way[0].aircraft:
+    for k in disjunct[0].aircraft:
         least, most = float(ranges.least_turn[k]), float(ranges.most_turn[k])
         box[k] = _Span((least + most) / 2, (most - least) / 2)
-    return list(_cover_of(box, way, seen, MOST_HALVINGS))
+    return list(_cover_of(box, disjunct, seen, MOST_HALVINGS))
 
 
-def _cover_of(box: Box, way: Way, seen: Sequence[Plan], halvings: int) -> Iterator[Way]:
-    rows = [_tangent(condition, box) for condition in way]
+def _cover_of(
+    box: Box, disjunct: Disjunct, seen: Sequence[Plan], halvings: int
+) -> Iterator[Disjunct]:
+    rows = [_tangent(condition, box) for condition in disjunct]
     if any(_most_slack(row, box) < -ROUNDING for row in rows):
         return
     walls = tuple(_walls(box))
@@ -68,7 +72,7 @@ def _cover_of(box: Box, way: Way, seen: Sequence[Plan], halvings: int) -> Iterat
         yield (*rows, *walls)
         return
     for spans in product(*(span.halves() for span in box.values())):
-        yield from _cover_of(dict(zip(box, spans, strict=True)), way, near, halvings - 1)
+        yield from _cover_of(dict(zip(box, spans, strict=True)), disjunct, near, halvings - 1)
 
 
 def _tangent(condition: Condition, box: Box) -> TurnRow:
@@ -107,5 +111,5 @@ def _most_slack(row: TurnRow, box: Box) -> float:
     return sum(most) - row.least
 
 
-def _slack(way: Way, plan: Plan) -> float:
-    return min(condition.slack(plan) for condition in way)
+def _slack(disjunct: Disjunct, plan: Plan) -> float:
+    return min(condition.slack(plan) for condition in disjunct)

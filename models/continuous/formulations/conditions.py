@@ -72,7 +72,7 @@ class OutsideDisc:
 
     offset: complex
     axes: dict[int, tuple[complex, complex]]
-    # The directions from the centre, in radians, that the choice's other ways do not cover.
+    # The directions from the centre, in radians, that the other disjuncts do not cover.
     arc: tuple[float, float] = (-cmath.pi, cmath.pi)
 
     @property

@@ -8,7 +8,7 @@ import pyomo.core as pyo
 
 from models.continuous.costs import delays_s
 from models.continuous.formulations.conditions import Motion, Term
-from models.continuous.formulations.recipe import Recipe
+from models.continuous.formulations.spec import ModelSpec
 from models.units import SECONDS_PER_HOUR
 
 # An aircraft this near the circle, relative to its radius squared, is on it.
@@ -18,25 +18,25 @@ ROOM = 1.1
 
 
 def add_delays(
-    model: pyo.Model, recipe: Recipe, motions: Sequence[Motion]
+    model: pyo.Model, spec: ModelSpec, motions: Sequence[Motion]
 ) -> dict[int, list[Term]]:
     """Each aircraft's seconds late at the earliest and seconds early at the latest."""
     model.route = pyo.VarList(domain=pyo.NonNegativeReals)
     model.route_shape = pyo.ConstraintList()
-    held_s = np.abs(delays_s(recipe.problem, recipe.ranges.nearest(recipe.start))).tolist()
+    held_s = np.abs(delays_s(spec.problem, spec.ranges.nearest(spec.start))).tolist()
     return {
-        k: _Route(model, recipe, k, motions[k]).misses() if recipe.ranges.moves(k) else [held_s[k]]
-        for k in np.flatnonzero(recipe.problem.movable).tolist()
+        k: _Route(model, spec, k, motions[k]).misses() if spec.ranges.moves(k) else [held_s[k]]
+        for k in np.flatnonzero(spec.problem.movable).tolist()
     }
 
 
-def add_on_time(model: pyo.Model, recipe: Recipe, motions: Sequence[Motion]) -> None:
+def add_on_time(model: pyo.Model, spec: ModelSpec, motions: Sequence[Motion]) -> None:
     """Nobody is late or early."""
-    problem = recipe.problem
+    problem = spec.problem
     assert problem.recovery is not None
     model.on_time = pyo.ConstraintList()
-    for k, misses in add_delays(model, recipe, motions).items():
-        if not recipe.ranges.moves(k):
+    for k, misses in add_delays(model, spec, motions).items():
+        if not spec.ranges.moves(k):
             continue
         late, early = misses
         if problem.recovery.at_top_speed or not problem.can_change_speed[k]:
@@ -49,16 +49,16 @@ def add_on_time(model: pyo.Model, recipe: Recipe, motions: Sequence[Motion]) -> 
 class _Route:
     """One aircraft's two legs, in its own frame, in NM and seconds."""
 
-    def __init__(self, model: pyo.Model, recipe: Recipe, k: int, motion: Motion) -> None:
-        assert recipe.problem.recovery is not None
-        self.model, self.recipe, self.k, self.motion = model, recipe, k, motion
-        self.recovery = recipe.problem.recovery
-        self.speed = float(recipe.problem.speed_kt[k]) / SECONDS_PER_HOUR
+    def __init__(self, model: pyo.Model, spec: ModelSpec, k: int, motion: Motion) -> None:
+        assert spec.problem.recovery is not None
+        self.model, self.spec, self.k, self.motion = model, spec, k, motion
+        self.recovery = spec.problem.recovery
+        self.speed = float(spec.problem.speed_kt[k]) / SECONDS_PER_HOUR
         self.goal = complex(self.recovery.goal[k])
 
     def misses(self) -> list[Term]:
-        self.recipe.check_time()
-        problem, radius_nm = self.recipe.problem, self.recovery.radius_nm
+        self.spec.check_time()
+        problem, radius_nm = self.spec.problem, self.recovery.radius_nm
         hold_s, leg_nm = self._for_set_time() if radius_nm is None else self._to_circle(radius_nm)
         fastest = self.speed * float(problem.max_ratio[self.k])
         slowest = self.speed * float(problem.min_ratio[self.k])
@@ -69,19 +69,19 @@ class _Route:
 
     def _for_set_time(self) -> tuple[Term, Term]:
         hold_s = float(self.recovery.resume_s[self.k])
-        flown, unit = self.speed * hold_s, self.recipe.unit
+        flown, unit = self.speed * hold_s, self.spec.unit
         ahead = self.goal.real - flown - flown * unit * self.motion.along
         aside = self.goal.imag - flown * unit * self.motion.across
-        longest = abs(self.goal) + flown * float(self.recipe.ranges.most_ratio[self.k])
+        longest = abs(self.goal) + flown * float(self.spec.ranges.most_ratio[self.k])
         return hold_s, self._root(ahead**2 + aside**2, ROOM * longest)
 
     def _to_circle(self, radius_nm: float) -> tuple[Term, Term]:
         centre = complex(self.recovery.centre[self.k])
         farthest = ROOM * (abs(centre) + radius_nm)
         hold_nm = self._variable(self._distance_to_circle(centre, radius_nm), farthest)
-        ratio = 1 + self.recipe.unit * self.motion.speed
+        ratio = 1 + self.spec.unit * self.motion.speed
         hold_s = self.model.route.add()
-        hold_s.setub(farthest / self.speed / float(self.recipe.ranges.least_ratio[self.k]))
+        hold_s.setub(farthest / self.speed / float(self.spec.ranges.least_ratio[self.k]))
         hold_s.set_value(pyo.value(hold_nm / (self.speed * ratio)), skip_validation=True)
         self.model.route_shape.add(hold_s * ratio == hold_nm / self.speed)
         leg_squared = abs(self.goal) ** 2 - 2 * hold_nm * self._ahead(self.goal) + hold_nm**2
@@ -90,7 +90,7 @@ class _Route:
     def _distance_to_circle(self, centre: complex, radius_nm: float) -> Term:
         ahead = self._ahead(centre)
         inside = radius_nm**2 - abs(centre) ** 2
-        ranges = self.recipe.ranges
+        ranges = self.spec.ranges
         ends = ranges.least_turn[self.k], ranges.most_turn[self.k]
         least_ahead = min((centre * cmath.rect(1, -turn)).real for turn in ends)
         if abs(inside) <= ON_CIRCLE * radius_nm**2:
@@ -102,7 +102,7 @@ class _Route:
 
     def _ahead(self, point: complex) -> Term:
         """How far along the new track a point lies."""
-        return abs(point) * pyo.cos(self.recipe.unit * self.motion.turn - cmath.phase(point))
+        return abs(point) * pyo.cos(self.spec.unit * self.motion.turn - cmath.phase(point))
 
     def _variable(self, definition: Term, most: float) -> Term:
         variable = self.model.route.add()

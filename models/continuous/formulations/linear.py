@@ -1,4 +1,4 @@
-"""Choices made linear: in the speed changes (VC), or in the turns (HAC)."""
+"""Disjunctions made linear: in the speed changes (VC), or in the turns (HAC)."""
 
 import cmath
 import math
@@ -9,13 +9,19 @@ from itertools import pairwise
 import numpy as np
 
 from models.continuous.formulations.cells import cover, on_edge
-from models.continuous.formulations.choices import Choice, Way, open_choices, pruned, rewritten
 from models.continuous.formulations.conditions import (
     Condition,
     HalfPlane,
     OutsideDisc,
     TurnRow,
     dot,
+)
+from models.continuous.formulations.disjunctions import (
+    Disjunct,
+    Disjunction,
+    open_disjunctions,
+    pruned,
+    rewritten,
 )
 from models.continuous.formulations.ranges import Ranges
 from models.continuous.problem import ROUNDING, Plan, Problem
@@ -51,50 +57,54 @@ def has_curved_turns(problem: Problem, deadline: float = math.inf) -> bool:
     if not problem.can_turn.any():
         return False
     try:
-        for _ in heading_choices(problem, Ranges.of(problem), None, deadline):
+        for _ in heading_disjunctions(problem, Ranges.of(problem), None, deadline):
             pass
     except NotLinearError:
         return True
     return False
 
 
-def speed_choices(
+def speed_disjunctions(
     problem: Problem, ranges: Ranges, seen: Sequence[Plan] | None, deadline: float = math.inf
-) -> Iterator[Choice]:
+) -> Iterator[Disjunction]:
     """Half-planes are linear as they stand, and so is a disc where the position keeps to a line.
 
     Any other disc is relaxed to a polygon inside it, finest near the plans `seen`. With None for
     those it is an error, for the model must then be exact.
     """
     rewrite = partial(_in_speeds, ranges=ranges, seen=seen)
-    choices = open_choices(problem, ranges, deadline)
-    return pruned((rewritten(choice, rewrite) for choice in choices), ranges)
+    disjunctions = open_disjunctions(problem, ranges, deadline)
+    return pruned((rewritten(disjunction, rewrite) for disjunction in disjunctions), ranges)
 
 
-def heading_choices(
+def heading_disjunctions(
     problem: Problem, ranges: Ranges, seen: Sequence[Plan] | None, deadline: float = math.inf
-) -> Iterator[Choice]:
-    """A way with no linear form is relaxed to cells, finest near the plans `seen`.
+) -> Iterator[Disjunction]:
+    """A disjunct with no linear form is relaxed to cells, finest near the plans `seen`.
 
     With None for those it is an error, for the model must then be exact.
     """
-    choices = open_choices(problem, ranges, deadline)
-    return pruned((_choice_in_turns(choice, ranges, seen) for choice in choices), ranges)
+    disjunctions = open_disjunctions(problem, ranges, deadline)
+    return pruned(
+        (_disjunction_in_turns(disjunction, ranges, seen) for disjunction in disjunctions), ranges
+    )
 
 
-def _choice_in_turns(choice: Choice, ranges: Ranges, seen: Sequence[Plan] | None) -> Choice:
-    ways: Choice = []
-    for way in choice:
+def _disjunction_in_turns(
+    disjunction: Disjunction, ranges: Ranges, seen: Sequence[Plan] | None
+) -> Disjunction:
+    disjuncts: Disjunction = []
+    for disjunct in disjunction:
         try:
-            ways += rewritten([way], partial(_in_turns, ranges=ranges))
+            disjuncts += rewritten([disjunct], partial(_in_turns, ranges=ranges))
         except NotLinearError:
             if seen is None:
                 raise
-            ways += cover(way, ranges, on_edge(choice, seen))
-    return ways
+            disjuncts += cover(disjunct, ranges, on_edge(disjunction, seen))
+    return disjuncts
 
 
-def _in_speeds(condition: Condition, ranges: Ranges, seen: Sequence[Plan] | None) -> Choice:
+def _in_speeds(condition: Condition, ranges: Ranges, seen: Sequence[Plan] | None) -> Disjunction:
     if not isinstance(condition, OutsideDisc):
         return [(condition,)]
     tracks = [along / abs(along) for k, (along, _) in condition.axes.items() if ranges.moves(k)]
@@ -109,7 +119,7 @@ def _in_speeds(condition: Condition, ranges: Ranges, seen: Sequence[Plan] | None
     return _outside_polygon(condition, seen)
 
 
-def _outside_polygon(disc: OutsideDisc, seen: Sequence[Plan]) -> Choice:
+def _outside_polygon(disc: OutsideDisc, seen: Sequence[Plan]) -> Disjunction:
     first, last = disc.arc
     corners = set(np.linspace(first, last, 2 + int((last - first) / WIDEST_CHORD)).tolist())
     for position in map(disc.position, seen):
@@ -120,8 +130,8 @@ def _outside_polygon(disc: OutsideDisc, seen: Sequence[Plan]) -> Choice:
     return [_outside_chord(disc, start, end) for start, end in pairwise(sorted(corners))]
 
 
-def _outside_chord(disc: OutsideDisc, start: float, end: float) -> Way:
-    """Between its two radii too, so that the ways do not overlap and more can be ruled out."""
+def _outside_chord(disc: OutsideDisc, start: float, end: float) -> Disjunct:
+    """Between its two radii too, so that the disjuncts do not overlap and more can be ruled out."""
     return (
         disc.beyond(cmath.rect(1, (start + end) / 2), math.cos((end - start) / 2)),
         disc.beyond(1j * cmath.rect(1, start), 0),
@@ -129,7 +139,7 @@ def _outside_chord(disc: OutsideDisc, start: float, end: float) -> Way:
     )
 
 
-def _in_turns(condition: Condition, ranges: Ranges) -> Choice:
+def _in_turns(condition: Condition, ranges: Ranges) -> Disjunction:
     turning = [k for k in condition.aircraft if ranges.turns(k)]
     if isinstance(condition, OutsideDisc) and len(turning) == 1:
         condition = _disc_at_constant_speed(condition, turning[0])
@@ -157,7 +167,7 @@ def _disc_at_constant_speed(disc: OutsideDisc, k: int) -> HalfPlane:
     return HalfPlane.scaled({k: centre * along.conjugate()}, least)
 
 
-def _arcs(k: int, normal: complex, least: float) -> Choice:
+def _arcs(k: int, normal: complex, least: float) -> Disjunction:
     """|normal| cos(turn − its angle) ≥ least."""
     if least <= TANGENT - abs(normal):
         return [()]
@@ -168,7 +178,7 @@ def _arcs(k: int, normal: complex, least: float) -> Choice:
     return [_between({k: 1}, middle - half, middle + half) for middle in middles]
 
 
-def _squares(normals: dict[int, complex]) -> Choice:
+def _squares(normals: dict[int, complex]) -> Disjunction:
     """cos(p − a) + cos(q − b) ≥ 0, which is cos(½(p + q − a − b)) cos(½(p − q − a + b)) ≥ 0.
 
     Both factors have the same sign on the dark squares of a chessboard in p + q and p − q.
@@ -184,9 +194,9 @@ def _squares(normals: dict[int, complex]) -> Choice:
     ]
 
 
-def _band(signs: dict[int, int], middle: float) -> Way:
+def _band(signs: dict[int, int], middle: float) -> Disjunct:
     return _between(signs, middle - math.pi, middle + math.pi)
 
 
-def _between(signs: dict[int, int], least: float, most: float) -> Way:
+def _between(signs: dict[int, int], least: float, most: float) -> Disjunct:
     return TurnRow(signs, least), TurnRow({k: -sign for k, sign in signs.items()}, -most)

@@ -6,11 +6,15 @@ from collections.abc import Callable
 import numpy as np
 import pyomo.core as pyo
 
+from models.continuous.formulations.big_m import add_disjunctions
 from models.continuous.formulations.conditions import Motion, Term
-from models.continuous.formulations.either_or import add_choices
-from models.continuous.formulations.linear import NotLinearError, heading_choices, speed_choices
+from models.continuous.formulations.linear import (
+    NotLinearError,
+    heading_disjunctions,
+    speed_disjunctions,
+)
 from models.continuous.formulations.objectives import add_objective
-from models.continuous.formulations.recipe import Formulation, Recipe
+from models.continuous.formulations.spec import Formulation, ModelSpec
 from models.continuous.formulations.variables import (
     add_speeds,
     add_turns,
@@ -25,56 +29,56 @@ FIRST_TANGENTS = tuple(0.7**step for step in range(12))
 NEAR_TANGENTS = tuple(1 + sign * 0.01 * 2**step for sign in (1, -1) for step in range(5))
 
 
-def linear_model(recipe: Recipe) -> Formulation:
-    """For a problem of which `why_not_linear` has nothing to say."""
-    return heading_model(recipe) if recipe.problem.can_turn.any() else speed_model(recipe)
+def linear_model(spec: ModelSpec) -> Formulation:
+    """For a problem for which `why_not_linear` returns None."""
+    return heading_model(spec) if spec.problem.can_turn.any() else speed_model(spec)
 
 
-def speed_model(recipe: Recipe) -> Formulation:
+def speed_model(spec: ModelSpec) -> Formulation:
     model = pyo.ConcreteModel(name="VC")
-    speed = add_speeds(model, recipe, changing_speed(recipe))
+    speed = add_speeds(model, spec, changing_speed(spec))
     motions = [Motion(along=change, across=0.0, turn=0.0, speed=change) for change in speed]
-    choices = speed_choices(recipe.problem, recipe.ranges, recipe.seen, recipe.deadline)
-    possible = add_choices(model, recipe, motions, choices)
-    tangents = _Tangents(model, recipe, lambda q: (q * q, 2 * q))
+    disjunctions = speed_disjunctions(spec.problem, spec.ranges, spec.seen, spec.deadline)
+    possible = add_disjunctions(model, spec, motions, disjunctions)
+    tangents = _Tangents(model, spec, lambda q: (q * q, 2 * q))
 
     def deviation(k: int) -> Term:
-        recipe.check_time()
-        if recipe.seen is None:
+        spec.check_time()
+        if spec.seen is None:
             return speed[k] ** 2
-        return tangents.under(speed[k], [abs(plan[k]) - 1 for plan in recipe.seen])
+        return tangents.under(speed[k], [abs(plan[k]) - 1 for plan in spec.seen])
 
-    add_objective(model, recipe, motions, deviation)
-    return Formulation(model, lambda: 1 + values(speed, recipe).astype(complex), not possible)
+    add_objective(model, spec, motions, deviation)
+    return Formulation(model, lambda: 1 + values(speed, spec).astype(complex), not possible)
 
 
-def heading_model(recipe: Recipe) -> Formulation:
+def heading_model(spec: ModelSpec) -> Formulation:
     model = pyo.ConcreteModel(name="HAC")
-    turn = add_turns(model, recipe, turning(recipe))
+    turn = add_turns(model, spec, turning(spec))
     motions = [Motion(turn=change, speed=0.0) for change in turn]
-    choices = heading_choices(recipe.problem, recipe.ranges, recipe.seen, recipe.deadline)
-    possible = add_choices(model, recipe, motions, choices)
+    disjunctions = heading_disjunctions(spec.problem, spec.ranges, spec.seen, spec.deadline)
+    possible = add_disjunctions(model, spec, motions, disjunctions)
     # Convex up to 90 degrees either way.
-    tangents = _Tangents(model, recipe, lambda p: (4 * math.sin(p / 2) ** 2, 2 * math.sin(p)))
+    tangents = _Tangents(model, spec, lambda p: (4 * math.sin(p / 2) ** 2, 2 * math.sin(p)))
 
     def deviation(k: int) -> Term:
-        recipe.check_time()
-        if recipe.seen is None:
+        spec.check_time()
+        if spec.seen is None:
             raise NotLinearError("the deviation of a turn is 2 − 2 cos(turn)")
-        return tangents.under(turn[k], [float(np.angle(plan[k])) for plan in recipe.seen])
+        return tangents.under(turn[k], [float(np.angle(plan[k])) for plan in spec.seen])
 
-    add_objective(model, recipe, motions, deviation)
-    return Formulation(model, lambda: np.exp(1j * values(turn, recipe)), not possible)
+    add_objective(model, spec, motions, deviation)
+    return Formulation(model, lambda: np.exp(1j * values(turn, spec)), not possible)
 
 
 class _Tangents:
     """A convex cost from below, so that the MILP's bound holds for the true cost."""
 
     def __init__(
-        self, model: pyo.Model, recipe: Recipe, curve: Callable[[float], tuple[float, float]]
+        self, model: pyo.Model, spec: ModelSpec, curve: Callable[[float], tuple[float, float]]
     ) -> None:
         """`curve` gives the cost and its slope."""
-        self.model, self.unit, self.curve = model, recipe.unit, curve
+        self.model, self.unit, self.curve = model, spec.unit, curve
         model.deviation = pyo.VarList(domain=pyo.NonNegativeReals)
         model.tangent = pyo.ConstraintList()
 

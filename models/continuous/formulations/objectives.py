@@ -8,51 +8,51 @@ import pyomo.core as pyo
 from models.continuous.formulations.conditions import Motion, Term
 from models.continuous.formulations.delay import add_delays, add_on_time
 from models.continuous.formulations.ranges import least_cost
-from models.continuous.formulations.recipe import SCALED_COST, Recipe
+from models.continuous.formulations.spec import SCALED_COST, ModelSpec
 
 
 def add_objective(
     model: pyo.Model,
-    recipe: Recipe,
+    spec: ModelSpec,
     motions: Sequence[Motion],
     deviation: Callable[[int], Term],
 ) -> None:
     """`deviation` gives an aircraft's |p − 1|² in squared units, as the model can express it."""
-    if recipe.ceiling is not None:
-        _add_ceiling(model, recipe, motions, recipe.ceiling)
-    if recipe.minimised == "deviation":
-        weights = (recipe.cost_scale * recipe.unit**2 * recipe.problem.weight).tolist()
+    if spec.ceiling is not None:
+        _add_ceiling(model, spec, motions, spec.ceiling)
+    if spec.minimised == "deviation":
+        weights = (spec.cost_scale * spec.unit**2 * spec.problem.weight).tolist()
         scaled = sum(weight * deviation(k) for k, weight in enumerate(weights))
     else:
-        scaled = recipe.cost_scale * _cost(model, recipe, motions)
+        scaled = spec.cost_scale * _cost(model, spec, motions)
     model.cost = pyo.Objective(expr=scaled)
 
 
 def _add_ceiling(
-    model: pyo.Model, recipe: Recipe, motions: Sequence[Motion], ceiling: float
+    model: pyo.Model, spec: ModelSpec, motions: Sequence[Motion], ceiling: float
 ) -> None:
-    objective = recipe.problem.objective
-    at_floor = ceiling <= least_cost(recipe.problem, objective)
+    objective = spec.problem.objective
+    at_floor = ceiling <= least_cost(spec.problem, objective)
     if at_floor and objective == "delay":
-        add_on_time(model, recipe, motions)
+        add_on_time(model, spec, motions)
     if at_floor or objective == "max_turn":
-        return  # the recipe's ranges say the rest
-    cost = _cost(model, recipe, motions)
+        return  # the spec's ranges say the rest
+    cost = _cost(model, spec, motions)
     if not isinstance(cost, int | float):
         scale = SCALED_COST / max(abs(ceiling), 0.1)
         model.ceiling = pyo.Constraint(expr=scale * cost <= scale * ceiling)
 
 
-def _cost(model: pyo.Model, recipe: Recipe, motions: Sequence[Motion]) -> Term:
+def _cost(model: pyo.Model, spec: ModelSpec, motions: Sequence[Motion]) -> Term:
     """In the objective's own unit."""
-    problem = recipe.problem
-    per_turn = (problem.weight * math.degrees(recipe.unit)).tolist()
-    per_speed = (problem.weight * problem.speed_kt * recipe.unit).tolist()
+    problem = spec.problem
+    per_turn = (problem.weight * math.degrees(spec.unit)).tolist()
+    per_speed = (problem.weight * problem.speed_kt * spec.unit).tolist()
     model.size = pyo.VarList(domain=pyo.NonNegativeReals)
     model.size_covers = pyo.ConstraintList()
     match problem.objective:
         case "delay":
-            delays = add_delays(model, recipe, motions)
+            delays = add_delays(model, spec, motions)
             return sum(float(problem.weight[k]) * _largest(model, d) for k, d in delays.items())
         case "fastest":
             return -sum(w * motion.speed for w, motion in zip(per_speed, motions, strict=True))

@@ -4,10 +4,10 @@ import json
 import sys
 from pathlib import Path
 
-from models.continuous.formulations.recipe import Formulation
+from models.continuous.formulations.spec import Formulation
 from models.errors import SolverError
 from solvers.continuous.backends.child import run_child
-from solvers.continuous.backends.general import GeneralBackend, Job, Run
+from solvers.continuous.backends.general import GeneralBackend, Run, RunLimits
 
 # Bonmin's cost when it has no solution is at least this.
 NO_SOLUTION = 1e49
@@ -26,7 +26,7 @@ class BonminBackend(GeneralBackend):
     proves_optimality = False
     library = ("casadi", "casadi")
 
-    def run(self, formulation: Formulation, job: Job) -> Run:
+    def run(self, formulation: Formulation, limits: RunLimits) -> Run:
         from models.continuous.formulations.text import write_nl
 
         written = write_nl(formulation.model)
@@ -37,15 +37,15 @@ class BonminBackend(GeneralBackend):
             "calc_multipliers": False,
             "bonmin": {
                 **SETTINGS,
-                "allowable_fraction_gap": job.gap,
-                "allowable_gap": job.absolute_gap,
-                "cutoff": min(job.cutoff, NO_SOLUTION),
+                "allowable_fraction_gap": limits.gap,
+                "allowable_gap": limits.absolute_gap,
+                "cutoff": min(limits.cutoff, NO_SOLUTION),
             },
         }
         script = Path(__file__).with_name("bonmin_program.py")
         files = {"model.nl": written.text, "options.json": json.dumps(options)}
         command = [sys.executable, "-P", str(script)]
-        remains = run_child(self.name, command, files, "answer.json", job.deadline)
+        remains = run_child(self.name, command, files, "answer.json", limits.deadline)
         if remains.answer is None:
             return Run(solved=False, finished=False)
         answer = json.loads(remains.answer)

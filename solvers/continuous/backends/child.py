@@ -36,7 +36,7 @@ def run_child(
         folder = Path(place)
         for file_name, text in files.items():
             (folder / file_name).write_text(text, encoding="ascii")
-        script = Path(__file__).with_name("guardian.py")
+        script = Path(__file__).with_name("watchdog.py")
         # In a group of its own, it outlives a kill of ours for long enough to tidy. Not a session:
         # Linux shares the processor between sessions whatever their priorities.
         with subprocess.Popen(
@@ -46,8 +46,8 @@ def run_child(
             stderr=subprocess.DEVNULL,
             bufsize=0,
             process_group=0,
-        ) as guardian:
-            code, interrupted = _wait(guardian, deadline - KILLING_S)
+        ) as watchdog:
+            code, interrupted = _wait(watchdog, deadline - KILLING_S)
             log = _read(folder / "log.txt") or ""
             answer = _read(folder / answer_file) if code == "0" else None
     if answer is None and not interrupted:
@@ -57,20 +57,20 @@ def run_child(
     return Remains(answer, log, interrupted)
 
 
-def _wait(guardian: subprocess.Popen[bytes], deadline: float) -> tuple[str, bool]:
+def _wait(watchdog: subprocess.Popen[bytes], deadline: float) -> tuple[str, bool]:
     """The solver's exit code, if any, and whether it had to be interrupted."""
-    assert guardian.stdin is not None and guardian.stdout is not None
+    assert watchdog.stdin is not None and watchdog.stdout is not None
     with selectors.DefaultSelector() as selector:
-        selector.register(guardian.stdout, selectors.EVENT_READ)
+        selector.register(watchdog.stdout, selectors.EVENT_READ)
         left_s = min(max(deadline - time.monotonic(), 0), 1e6)
         wind_up_s = min(WIND_UP_S, WIND_UP_SHARE * left_s)
         interrupted = not selector.select(left_s - wind_up_s)
         if interrupted:
             with suppress(BrokenPipeError):
-                guardian.stdin.write(b"!")
+                watchdog.stdin.write(b"!")
             if not selector.select(wind_up_s):
                 return "", True
-    return guardian.stdout.readline().decode().strip(), interrupted
+    return watchdog.stdout.readline().decode().strip(), interrupted
 
 
 def _read(path: Path) -> str | None:

@@ -8,10 +8,10 @@ import shutil
 import time
 from pathlib import Path
 
-from models.continuous.formulations.recipe import Formulation
+from models.continuous.formulations.spec import Formulation
 from models.errors import SolverError
 from solvers.continuous.backends.child import run_child
-from solvers.continuous.backends.general import GeneralBackend, Job, Run
+from solvers.continuous.backends.general import GeneralBackend, Run, RunLimits
 
 SETTING = "DECONFLICT_COUENNE"
 HOW_TO_GET = (
@@ -43,7 +43,7 @@ class CouenneBackend(GeneralBackend):
             return None
         return f"{SETTING} does not name an executable" if os.environ.get(SETTING) else HOW_TO_GET
 
-    def run(self, formulation: Formulation, job: Job) -> Run:
+    def run(self, formulation: Formulation, limits: RunLimits) -> Run:
         from pyomo.contrib.solver.solvers.asl_sol_reader import parse_asl_sol_file
 
         from models.continuous.formulations.text import write_nl
@@ -52,9 +52,9 @@ class CouenneBackend(GeneralBackend):
         if program is None:
             raise SolverError(f"couenne is not installed: {self.missing()}")
         written = write_nl(formulation.model)
-        files = {"model.nl": written.text, "couenne.opt": _options(job)}
+        files = {"model.nl": written.text, "couenne.opt": _options(limits)}
         command = [program, "model.nl", "-AMPL"]
-        remains = run_child(self.name, command, files, "model.sol", job.deadline)
+        remains = run_child(self.name, command, files, "model.sol", limits.deadline)
         if remains.answer is None:
             return Run(solved=False, finished=False)
         answer = parse_asl_sol_file(io.StringIO(remains.answer))
@@ -74,12 +74,12 @@ class CouenneBackend(GeneralBackend):
         )
 
 
-def _options(job: Job) -> str:
+def _options(limits: RunLimits) -> str:
     """Couenne takes its limits from this file only, and aborts on a name it does not know."""
     options = {
-        "time_limit": min(max(job.deadline - time.monotonic(), 0) + 1, 1e9),
-        "allowable_fraction_gap": job.gap,
-        "allowable_gap": job.absolute_gap,
+        "time_limit": min(max(limits.deadline - time.monotonic(), 0) + 1, 1e9),
+        "allowable_fraction_gap": limits.gap,
+        "allowable_gap": limits.absolute_gap,
         "use_semiaux": "no",  # with them it crashes on a look-ahead's rows
     }
     return "".join(f"{name} {value}\n" for name, value in options.items())

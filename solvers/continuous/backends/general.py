@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from importlib.util import find_spec
 
-from models.continuous.formulations.recipe import Formulation, Recipe
+from models.continuous.formulations.spec import Formulation, ModelSpec
 from models.continuous.problem import Plan, Problem
 from models.errors import InputError, SolverError, TooLargeError
 from solvers.continuous.backends.quiet import PYOMO_LOCK, silenced
@@ -17,8 +17,8 @@ MAX_ROWS = 5000
 
 
 @dataclass(frozen=True)
-class Job:
-    """One run of a solver. Costs are those of the model's objective, which is scaled."""
+class RunLimits:
+    """When one run of a solver may stop. Costs are scaled like the model's objective."""
 
     deadline: float
     gap: float
@@ -32,7 +32,7 @@ class Job:
 
 @dataclass(frozen=True)
 class Run:
-    """What came of a job. A solution is left in the model's variables."""
+    """The result of one run. A solution is left in the model's variables."""
 
     solved: bool
     finished: bool
@@ -66,22 +66,22 @@ class PyomoBackend(ABC):
 class GeneralBackend(PyomoBackend):
     """A solver that searches over the binaries itself."""
 
-    # Whether it honours `Job.scouting`.
+    # Whether it honours `RunLimits.scouting`.
     scouts = False
 
-    def formulate(self, recipe: Recipe) -> Formulation:
+    def formulate(self, spec: ModelSpec) -> Formulation:
         from models.continuous.formulations.combined import combined_model
 
-        return combined_model(recipe)
+        return combined_model(spec)
 
     @abstractmethod
-    def run(self, formulation: Formulation, job: Job) -> Run:
+    def run(self, formulation: Formulation, limits: RunLimits) -> Run:
         """Hand the model to the solver once."""
 
     def _search(self, problem: Problem, budget: Budget, start: Plan | None) -> Outcome:
-        from solvers.continuous.backends.search import search
+        from solvers.continuous.backends.rounds import solve_in_rounds
 
-        return search(self, problem, budget, start)
+        return solve_in_rounds(self, problem, budget, start)
 
 
 def guarded(name: str, budget: Budget, solve: Callable[[], Outcome]) -> Outcome:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from models.continuous.formulations.recipe import Recipe
+from models.continuous.formulations.spec import ModelSpec
 from models.continuous.problem import Plan, Problem
 from solvers.continuous.backends.plans import at_least_cost
 from solvers.continuous.backends.polish import Polished, polished
@@ -14,7 +14,7 @@ RANDOM_GUESSES = 20
 
 
 def plain_guesses(problem: Problem, start: Plan | None) -> Iterator[Plan]:
-    """Each stands for the sides it is nearest to: the hint, all right, no change, all left."""
+    """Starting plans, each of which selects the sides that it is nearest to."""
     if start is not None:
         yield start
     if problem.can_turn.any():
@@ -36,9 +36,9 @@ def random_guesses(problem: Problem) -> Iterator[Plan]:
 
 def local_plans(problem: Problem, guesses: Iterator[Plan], deadline: float) -> Iterator[Polished]:
     """What each guess leads to, up to the first that runs out of time."""
-    recipe = replace(Recipe.of(problem), deadline=deadline)
+    spec = replace(ModelSpec.of(problem), deadline=deadline)
     for guess in guesses:
-        yield (result := polished(recipe, guess))
+        yield (result := polished(spec, guess))
         if not result.finished:
             return
 
@@ -52,4 +52,4 @@ def first_plan(problem: Problem, start: Plan | None, deadline: float) -> Plan | 
         if at_least_cost(problem, plan):
             return plan
         plans.append(plan)
-    return min(plans, key=Recipe.of(problem).value, default=None)
+    return min(plans, key=ModelSpec.of(problem).value, default=None)

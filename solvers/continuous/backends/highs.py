@@ -5,10 +5,10 @@ import time
 from typing import Any
 
 from models.continuous.formulations.linear import why_not_linear
-from models.continuous.formulations.recipe import Formulation, Recipe
+from models.continuous.formulations.spec import Formulation, ModelSpec
 from models.continuous.problem import Problem
 from models.errors import SolverError
-from solvers.continuous.backends.general import GeneralBackend, Job, Run, check_size
+from solvers.continuous.backends.general import GeneralBackend, Run, RunLimits, check_size
 from solvers.continuous.backends.quiet import as_file
 
 OPTIONS = {
@@ -41,12 +41,12 @@ class HighsBackend(GeneralBackend):
             check_size(problem, self.name)
         return why_not_linear(problem)
 
-    def formulate(self, recipe: Recipe) -> Formulation:
+    def formulate(self, spec: ModelSpec) -> Formulation:
         from models.continuous.formulations.milp import linear_model
 
-        return linear_model(recipe)
+        return linear_model(spec)
 
-    def run(self, formulation: Formulation, job: Job) -> Run:
+    def run(self, formulation: Formulation, limits: RunLimits) -> Run:
         import highspy
 
         from models.continuous.formulations.text import write_lp
@@ -59,20 +59,20 @@ class HighsBackend(GeneralBackend):
         with as_file(written.text, ".lp") as path:
             if highs.readModel(path) == highspy.HighsStatus.kError:
                 raise SolverError("highs could not read the model")
-        _configure(highs, job)
+        _configure(highs, limits)
         highs.run()
         solved = highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible
         if solved:
             names = highs.allVariableNames()
             written.load(dict(zip(names, highs.getSolution().col_value, strict=True)))
-        return _verdict(highs, solved, has_binaries=len(formulation.model.way) > 0)
+        return _verdict(highs, solved, has_binaries=len(formulation.model.disjunct) > 0)
 
 
-def _configure(highs: Any, job: Job) -> None:
-    highs.setOptionValue("time_limit", max(job.deadline - time.monotonic(), 1e-3))
-    highs.setOptionValue("mip_rel_gap", job.gap)
-    highs.setOptionValue("mip_abs_gap", job.absolute_gap)
-    if report := job.on_progress:
+def _configure(highs: Any, limits: RunLimits) -> None:
+    highs.setOptionValue("time_limit", max(limits.deadline - time.monotonic(), 1e-3))
+    highs.setOptionValue("mip_rel_gap", limits.gap)
+    highs.setOptionValue("mip_abs_gap", limits.absolute_gap)
+    if report := limits.on_progress:
         highs.cbMipInterrupt.subscribe(
             lambda event: report(math.inf, event.data_out.mip_dual_bound)
         )

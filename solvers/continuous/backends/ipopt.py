@@ -22,7 +22,7 @@ class IpoptBackend(PyomoBackend):
 
     def _search(self, problem: Problem, budget: Budget, start: Plan | None) -> Outcome:
         from solvers.continuous.backends.guesses import local_plans, plain_guesses, random_guesses
-        from solvers.continuous.backends.search import ties_broken
+        from solvers.continuous.backends.rounds import ties_broken
 
         if is_best_unchanged(problem):
             return Outcome(self.name, problem.holding_course())

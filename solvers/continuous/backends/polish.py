@@ -7,10 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from models.continuous.costs import cost, within_gap
-from models.continuous.formulations.choices import Choice, nearest_way, open_choices
 from models.continuous.formulations.combined import combined_model
 from models.continuous.formulations.deadline import OutOfTimeError
-from models.continuous.formulations.recipe import Recipe
+from models.continuous.formulations.disjunctions import (
+    Disjunction,
+    nearest_disjunct,
+    open_disjunctions,
+)
+from models.continuous.formulations.spec import ModelSpec
 from models.continuous.problem import Plan
 from solvers.continuous.backends.nlp import solve_nlp
 from solvers.continuous.backends.plans import is_safe, no_dearer, settled
@@ -28,127 +32,131 @@ class Polished(NamedTuple):
     finished: bool  # False if time ran out
 
 
-def polished(recipe: Recipe, plan: Plan) -> Polished:
+def polished(spec: ModelSpec, plan: Plan) -> Polished:
     """The best safe plan found on this one's sides. It need not be safe itself."""
-    plan = recipe.ranges.nearest(plan)
-    found = [plan] if _admits(recipe, plan) else []
+    plan = spec.ranges.nearest(plan)
+    found = [plan] if _admits(spec, plan) else []
     tidy, finished = None, True
     try:
-        last = _descend(recipe, plan, found)
-        if _nearly_safe(recipe, plan) and not _does_as_well(recipe, last, plan):
-            _squeeze(recipe, plan, found)
-        if not found and _nearly_safe(recipe, last):
-            _squeeze(recipe, last, found)
+        last = _descend(spec, plan, found)
+        if _nearly_safe(spec, plan) and not _does_as_well(spec, last, plan):
+            _squeeze(spec, plan, found)
+        if not found and _nearly_safe(spec, last):
+            _squeeze(spec, last, found)
         if found:
-            tidy = _tidied(recipe, min(found, key=recipe.value))
+            tidy = _tidied(spec, min(found, key=spec.value))
     except OutOfTimeError:
         finished = False
-    best = min(found, key=recipe.value, default=None)
-    if tidy is not None and (best is None or _as_good(recipe, tidy, best)):
+    best = min(found, key=spec.value, default=None)
+    if tidy is not None and (best is None or _as_good(spec, tidy, best)):
         best = tidy
     if best is not None:
-        best = settled(recipe.problem, best, recipe.deadline)
+        best = settled(spec.problem, best, spec.deadline)
     return Polished(best, finished)
 
 
-def _descend(recipe: Recipe, plan: Plan, found: list[Plan]) -> Plan:
+def _descend(spec: ModelSpec, plan: Plan, found: list[Plan]) -> Plan:
     """Solve, and again if that leads to other sides. Safe plans are added to `found`."""
-    choices = _choices(recipe)
+    disjunctions = _disjunctions(spec)
     sides = None
-    for _ in range(SIDE_CHANGES if all(choices) else 0):
-        before, sides = sides, _sides(recipe, choices, plan)
+    for _ in range(SIDE_CHANGES if all(disjunctions) else 0):
+        before, sides = sides, _sides(spec, disjunctions, plan)
         if sides == before:
             break
-        plan = _solve(recipe, sides, plan, found)
+        plan = _solve(spec, sides, plan, found)
     return plan
 
 
-def _squeeze(recipe: Recipe, near_miss: Plan, found: list[Plan]) -> None:
+def _squeeze(spec: ModelSpec, near_miss: Plan, found: list[Plan]) -> None:
     """For a gap with no room for the margin: hold whoever is at a limit, then drop the margin."""
-    recipe = _pinned(recipe, near_miss)
-    start, choices = recipe.ranges.nearest(near_miss), _choices(recipe)
-    if not all(choices):
+    spec = _pinned(spec, near_miss)
+    start, disjunctions = spec.ranges.nearest(near_miss), _disjunctions(spec)
+    if not all(disjunctions):
         return
-    sides = _sides(recipe, choices, start)
+    sides = _sides(spec, disjunctions, start)
     for margin in (MARGIN, 0.0):
-        if _does_as_well(recipe, _solve(recipe, sides, start, found, margin), near_miss):
+        if _does_as_well(spec, _solve(spec, sides, start, found, margin), near_miss):
             return
 
 
-def _pinned(recipe: Recipe, plan: Plan) -> Recipe:
+def _pinned(spec: ModelSpec, plan: Plan) -> ModelSpec:
     within = NEGLIGIBLE * float(np.abs(plan - 1).max(initial=0))
-    return replace(recipe, ranges=recipe.ranges.pinned(plan, within))
+    return replace(spec, ranges=spec.ranges.pinned(plan, within))
 
 
-def _tidied(recipe: Recipe, plan: Plan) -> Plan | None:
+def _tidied(spec: ModelSpec, plan: Plan) -> Plan | None:
     """With negligible changes made exactly none, and near misses of a limit exactly the limit."""
-    recipe = _pinned(recipe, plan)
-    snapped = recipe.ranges.nearest(plan)
-    if _admits(recipe, snapped) and _as_good(recipe, snapped, plan):
+    spec = _pinned(spec, plan)
+    snapped = spec.ranges.nearest(plan)
+    if _admits(spec, snapped) and _as_good(spec, snapped, plan):
         return snapped
-    choices = _choices(recipe)
+    disjunctions = _disjunctions(spec)
     found: list[Plan] = []
-    if all(choices):
-        _solve(recipe, _sides(recipe, choices, plan), snapped, found)
+    if all(disjunctions):
+        _solve(spec, _sides(spec, disjunctions, plan), snapped, found)
     return found[0] if found else None
 
 
-def _choices(recipe: Recipe) -> list[Choice]:
-    deadline = build_deadline(recipe.deadline)
-    choices = in_time(lambda: list(open_choices(recipe.problem, recipe.ranges, deadline)))
-    if choices is None:
+def _disjunctions(spec: ModelSpec) -> list[Disjunction]:
+    deadline = build_deadline(spec.deadline)
+    disjunctions = in_time(lambda: list(open_disjunctions(spec.problem, spec.ranges, deadline)))
+    if disjunctions is None:
         raise OutOfTimeError
-    return choices
+    return disjunctions
 
 
-def _sides(recipe: Recipe, choices: list[Choice], plan: Plan) -> list[Choice]:
+def _sides(spec: ModelSpec, disjunctions: list[Disjunction], plan: Plan) -> list[Disjunction]:
     sides = []
-    for choice in choices:
-        recipe.check_time()
-        sides.append([nearest_way(choice, plan)])
+    for disjunction in disjunctions:
+        spec.check_time()
+        sides.append([nearest_disjunct(disjunction, plan)])
     return sides
 
 
 def _solve(
-    recipe: Recipe, sides: list[Choice], start: Plan, found: list[Plan], margin: float = MARGIN
+    spec: ModelSpec,
+    sides: list[Disjunction],
+    start: Plan,
+    found: list[Plan],
+    margin: float = MARGIN,
 ) -> Plan:
     """Ipopt's plan. It is added to `found` if it is safe, even if time then turns out to be up."""
-    posed = replace(recipe, start=start, margin=margin)
+    posed = replace(spec, start=start, margin=margin)
     plan, finished = in_time(lambda: _run_ipopt(posed, sides)) or (start, False)
-    if _admits(recipe, plan):
+    if _admits(spec, plan):
         found.append(plan)
     if not finished:
         raise OutOfTimeError
     return plan
 
 
-def _run_ipopt(recipe: Recipe, sides: list[Choice]) -> tuple[Plan, bool]:
+def _run_ipopt(spec: ModelSpec, sides: list[Disjunction]) -> tuple[Plan, bool]:
     began = time.monotonic()
-    posed = replace(recipe, deadline=build_deadline(recipe.deadline))
+    posed = replace(spec, deadline=build_deadline(spec.deadline))
     formulation = combined_model(posed, sides)
     posed.check_time()
     kept_back_s = CLEARING_UP * (time.monotonic() - began)
-    finished = solve_nlp(formulation.model, recipe.deadline - kept_back_s)
-    return recipe.ranges.nearest(formulation.read_plan()), finished
+    finished = solve_nlp(formulation.model, spec.deadline - kept_back_s)
+    return spec.ranges.nearest(formulation.read_plan()), finished
 
 
-def _admits(recipe: Recipe, plan: Plan) -> bool:
-    problem = recipe.problem
-    return is_safe(problem, plan) and recipe.under_ceiling(cost(problem, plan))
+def _admits(spec: ModelSpec, plan: Plan) -> bool:
+    problem = spec.problem
+    return is_safe(problem, plan) and spec.under_ceiling(cost(problem, plan))
 
 
-def _nearly_safe(recipe: Recipe, plan: Plan) -> bool:
-    rows, walls = recipe.problem.encounters, recipe.problem.barriers
+def _nearly_safe(spec: ModelSpec, plan: Plan) -> bool:
+    rows, walls = spec.problem.encounters, spec.problem.barriers
     eased = replace(walls, least=walls.least - NEGLIGIBLE)
     is_apart = (rows.closest(plan)[1] >= 0.999 * rows.distance_nm).all()
     return bool(is_apart and eased.satisfied(plan).all())
 
 
-def _does_as_well(recipe: Recipe, plan: Plan, near_miss: Plan) -> bool:
+def _does_as_well(spec: ModelSpec, plan: Plan, near_miss: Plan) -> bool:
     """It is safe, and no dearer than a solver's tolerance explains."""
-    values = recipe.value(plan), recipe.value(near_miss)
-    return _admits(recipe, plan) and within_gap(recipe.minimised, *values, 2e-5)
+    values = spec.value(plan), spec.value(near_miss)
+    return _admits(spec, plan) and within_gap(spec.minimised, *values, 2e-5)
 
 
-def _as_good(recipe: Recipe, plan: Plan, other: Plan) -> bool:
-    return no_dearer(replace(recipe.problem, objective=recipe.minimised), plan, other)
+def _as_good(spec: ModelSpec, plan: Plan, other: Plan) -> bool:
+    return no_dearer(replace(spec.problem, objective=spec.minimised), plan, other)

@@ -7,9 +7,9 @@ import threading
 import time
 from typing import Any
 
-from models.continuous.formulations.recipe import Formulation
+from models.continuous.formulations.spec import Formulation
 from models.errors import SolverError
-from solvers.continuous.backends.general import GeneralBackend, Job, Run
+from solvers.continuous.backends.general import GeneralBackend, Run, RunLimits
 from solvers.continuous.backends.quiet import as_file
 
 # Big-M rows leave little for cuts, restarts and conflict analysis to find, and nodes are cheap.
@@ -35,7 +35,7 @@ class ScipBackend(GeneralBackend):
     library = ("pyscipopt", "pyscipopt")
     scouts = True
 
-    def run(self, formulation: Formulation, job: Job) -> Run:
+    def run(self, formulation: Formulation, limits: RunLimits) -> Run:
         from pyscipopt import Model
 
         from models.continuous.formulations.text import write_nl
@@ -46,33 +46,33 @@ class ScipBackend(GeneralBackend):
         try:
             with as_file(written.text, ".nl") as path:
                 scip.readProblem(path)
-            _configure(scip, job)
+            _configure(scip, limits)
             if len(formulation.model.polar):
                 scip.setParam("heuristics/subnlp/freq", 1)  # little else satisfies such equations
             scip.optimizeNogil()
             if scip.getNSols():
                 written.load(_solution(scip))
-            return _verdict(scip, job)
+            return _verdict(scip, limits)
         finally:
             scip.free()
 
 
-def _configure(scip: Any, job: Job) -> None:
+def _configure(scip: Any, limits: RunLimits) -> None:
     from pyscipopt import SCIP_EVENTTYPE, SCIP_PARAMSETTING
 
     scip.setSeparating(SCIP_PARAMSETTING.FAST)
-    if not job.scouting:
+    if not limits.scouting:
         scip.setHeuristics(SCIP_PARAMSETTING.FAST)
     scip.setParams(SETTINGS)
-    scip.setParam("limits/time", min(max(job.deadline - time.monotonic(), 0), 1e9))
-    scip.setParam("limits/gap", job.gap)
-    scip.setParam("limits/absgap", job.absolute_gap)
+    scip.setParam("limits/time", min(max(limits.deadline - time.monotonic(), 0), 1e9))
+    scip.setParam("limits/gap", limits.gap)
+    scip.setParam("limits/absgap", limits.absolute_gap)
     scip.setParam("misc/catchctrlc", _ctrl_c_interrupts())
-    if job.cutoff < math.inf:
-        scip.setObjlimit(job.cutoff)
-    if job.scouting:
+    if limits.cutoff < math.inf:
+        scip.setObjlimit(limits.cutoff)
+    if limits.scouting:
         scip.setParam("limits/solutions", 1)
-    if report := job.on_progress:
+    if report := limits.on_progress:
         scip.attachEventHandlerCallback(
             lambda *_: report(_number(scip, scip.getPrimalbound()), scip.getDualbound()),
             [SCIP_EVENTTYPE.GAPUPDATED],
@@ -92,14 +92,14 @@ def _solution(scip: Any) -> dict[int, float]:
     return {int(match[1]): best[variable] for match, variable in named if match}
 
 
-def _verdict(scip: Any, job: Job) -> Run:
+def _verdict(scip: Any, limits: RunLimits) -> Run:
     status = scip.getStatus()
     if status == "userinterrupt":
         raise KeyboardInterrupt
     if status not in (*FINISHED, "timelimit"):
         raise SolverError(f"scip stopped with status {status}")
     bound = math.inf if status == "infeasible" else _number(scip, scip.getDualbound())
-    return Run(scip.getNSols() > 0, status in FINISHED, min(bound, job.cutoff))
+    return Run(scip.getNSols() > 0, status in FINISHED, min(bound, limits.cutoff))
 
 
 def _number(scip: Any, value: float) -> float:

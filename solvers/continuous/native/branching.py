@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from models.compiled.jit import Record, Records, inlined, kernel
 from models.compiled.plane import dot
+from solvers.continuous.native.dual_bound import added_to, price_breaches, with_piece
 from solvers.continuous.native.model import Model, point_of
-from solvers.continuous.native.moves import added_to, price_breaches, with_piece
 from solvers.continuous.native.node import TOLERANCE, Node, choose, has_room, write_row
 from solvers.continuous.native.pieces import GIVEN_UP, farthest_edge, set_piece, split
 from solvers.continuous.native.quadratic import (
@@ -27,7 +27,7 @@ class Standing(NamedTuple):
     cutoff: float
     cost: float  # proven
     drift: float
-    moves: float  # the bound of `moves.py`; negative where breaches may be given up instead
+    breach_bound: float  # from `dual_bound.py`; negative where breaches may be given up
 
 
 @kernel
@@ -39,9 +39,9 @@ def examine(
     Also returns the least bound of what was ruled out.
     """
     cost = proven_cost(node.qp)
-    moves = -1.0 if may_give_up else price_breaches(model, node)
-    standing = Standing(cutoff, cost, drift(node.qp), moves)
-    level.bound = added_to(cost, standing.drift, moves)
+    breach_bound = -1.0 if may_give_up else price_breaches(model, node)
+    standing = Standing(cutoff, cost, drift(node.qp), breach_bound)
+    level.bound = added_to(cost, standing.drift, breach_bound)
     if level.bound >= cutoff:
         return DEAD_END, level.bound
     verdict, floor, best_score, level_floor = BRANCH, math.inf, -1.0, math.inf
@@ -79,9 +79,9 @@ def _viable_pieces(
         normal, least = farthest_edge(obstacle, pieces[number], point)
         # A wide arc's chord hides how far there is to go.
         depth, bound, rank = max(least - dot(normal, point), breach.depth), 0.0, 0.0
-        if standing.moves >= 0:
-            moves = with_piece(standing.moves, breach, depth)
-            bound = added_to(standing.cost, standing.drift, moves)
+        if standing.breach_bound >= 0:
+            breach_bound = with_piece(standing.breach_bound, breach, depth)
+            bound = added_to(standing.cost, standing.drift, breach_bound)
         if bound < standing.cutoff:
             row = node.qp.rows[node.qp.tally.rows]
             write_row(model, node, obstacle, normal, least, row)

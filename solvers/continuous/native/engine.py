@@ -12,10 +12,10 @@ import numpy as np
 
 from models.continuous.problem import Plan, Problem
 from solvers.continuous.native import kernels
+from solvers.continuous.native.branch_and_bound import is_exhausted
+from solvers.continuous.native.context import MILLISECOND, Activity, Context
 from solvers.continuous.native.heuristics import Heuristics
-from solvers.continuous.native.job import MILLISECOND, Activity, Job
 from solvers.continuous.native.proof import prove
-from solvers.continuous.native.search import is_exhausted
 from solvers.continuous.native.subgroups import bound_by_subgroups
 from solvers.continuous.native.timing import drive, has_time_to_start
 from solvers.continuous.protocol import Budget, Outcome
@@ -37,23 +37,28 @@ def solve(problem: Problem, budget: Budget, start: Plan | None) -> Outcome:
     start = _start_or_holding(problem, start)
     if not has_time_to_start(problem, budget):
         return Outcome("native", bound=0.0, finished=False)
-    job = Job(problem, budget.gap, start)
-    most_work = _scaled(QUICK, job, budget) if budget.quick else math.inf
-    finished = job.is_settled or drive(job, _until_settled(job), budget, most_work)
-    if job.is_infeasible:
+    context = Context(problem, budget.gap, start)
+    most_work = _scaled(QUICK, context, budget) if budget.quick else math.inf
+    finished = context.is_settled or drive(context, _until_settled(context), budget, most_work)
+    if context.is_infeasible:
         return Outcome("native", infeasible=True)
-    plan = None if job.best.full_cost is None else job.best.plan
-    return Outcome("native", plan, min(job.bound, job.best.upper_bound), finished=finished)
+    plan = None if context.best.full_cost is None else context.best.plan
+    return Outcome("native", plan, min(context.bound, context.best.upper_bound), finished=finished)
 
 
 def solve_partly(problem: Problem, budget: Budget, start: Plan | None) -> Plan:
     start = _start_or_holding(problem, start)
     if not has_time_to_start(problem, budget):
         return problem.clamped(start)
-    job = Job(problem, budget.gap, start, partial=True)
-    if len(job.movable) and job.best.rank != (0, 0.0):
-        drive(job, _partial_search(job), Budget(budget.deadline), _scaled(PARTIAL, job, budget))
-    return job.best.plan
+    context = Context(problem, budget.gap, start, partial=True)
+    if len(context.movable) and context.best.rank != (0, 0.0):
+        drive(
+            context,
+            _partial_search(context),
+            Budget(budget.deadline),
+            _scaled(PARTIAL, context, budget),
+        )
+    return context.best.plan
 
 
 def _start_or_holding(problem: Problem, start: Plan | None) -> Plan:
@@ -64,86 +69,86 @@ def _start_or_holding(problem: Problem, start: Plan | None) -> Plan:
     return np.where(np.isfinite(start), start, 1)
 
 
-def _scaled(work: int, job: Job, budget: Budget) -> float:
+def _scaled(work: int, context: Context, budget: Budget) -> float:
     """A work limit grows with the number of pairs, up to a point."""
-    return work * min(max((len(job.movable) / 40) ** 2, 1), 6 if budget.quick else 50)
+    return work * min(max((len(context.movable) / 40) ** 2, 1), 6 if budget.quick else 50)
 
 
-def _interleaved(job: Job) -> Activity:
-    """Each step of the proof earns the heuristics some work."""
-    improving, proving, credit = _improving(job), 0, 0.0
-    head_start = HEAD_START if len(job.movable) < MANY else 0
-    searched, last_gain, (broken, cost) = 0, 0, job.best.rank
-    with closing(_bounding(job)) as bounding:
+def _interleaved(context: Context) -> Activity:
+    """Alternate steps of the proof with a proportional amount of heuristic work."""
+    improving, proving, credit = _improving(context), 0, 0.0
+    head_start = HEAD_START if len(context.movable) < MANY else 0
+    searched, last_gain, (broken, cost) = 0, 0, context.best.rank
+    with closing(_bounding(context)) as bounding:
         for spent in bounding:
             yield spent
             proving += spent
             if proving > head_start:
-                credit += spent * _heuristic_share(job, searched - 2 * last_gain)
+                credit += spent * _heuristic_share(context, searched - 2 * last_gain)
             while credit > 0:
                 used = next(improving)
                 yield used
                 credit, searched = credit - used, searched + used
-                if job.best.rank < (broken, 0.999 * cost):
-                    last_gain, (broken, cost) = searched, job.best.rank
+                if context.best.rank < (broken, 0.999 * cost):
+                    last_gain, (broken, cost) = searched, context.best.rank
 
 
-def _until_settled(job: Job) -> Activity:
-    with closing(_interleaved(job)) as activity:
+def _until_settled(context: Context) -> Activity:
+    with closing(_interleaved(context)) as activity:
         for spent in activity:
-            if job.is_settled:
+            if context.is_settled:
                 return
             yield spent
 
 
-def _heuristic_share(job: Job, fruitless: int) -> float:
-    """Work per unit of proof: more where a proof is far off, a tenth once gains have dried up."""
-    size, cost = len(job.movable), job.best.full_cost
+def _heuristic_share(context: Context, fruitless: int) -> float:
+    """Heuristic work per unit of proof: more where the gap is wide, a tenth once gains stop."""
+    size, cost = len(context.movable), context.best.full_cost
     # Without a plan, the size has to stand for the ratio of cost to bound.
-    distance = size / 18 if cost is None else cost / max(job.bound, 1e-3 * cost)
+    distance = size / 18 if cost is None else cost / max(context.bound, 1e-3 * cost)
     share = min(max(distance**2 / 2, 1), 10)
     return share if fruitless < (size * share) ** 2 * MILLISECOND / 20 else share / 10
 
 
-def _improving(job: Job) -> Activity:
+def _improving(context: Context) -> Activity:
     """Allocates nothing until it is first asked for work."""
-    yield from Heuristics(job, job.problem.holding_course()).run()
+    yield from Heuristics(context, context.problem.holding_course()).run()
 
 
-def _feasibility(job: Job) -> Activity:
+def _feasibility(context: Context) -> Activity:
     """Whether there is any plan does not depend on the weights, so ask without them."""
-    even = replace(job.problem, weight=np.ones(len(job.problem)))
-    plain = Job(even, job.gap, even.holding_course())
+    even = replace(context.problem, weight=np.ones(len(context.problem)))
+    plain = Context(even, context.gap, even.holding_course())
     with closing(prove(plain)) as proof:
         for spent in proof:
-            if plain.best.full_cost is not None or job.best.full_cost is not None:
+            if plain.best.full_cost is not None or context.best.full_cost is not None:
                 break
             yield spent
-    job.best.consider(job.scored(plain.best.plan))
+    context.best.consider(context.scored(plain.best.plan))
     if plain.is_infeasible:
-        job.bound = job.best.ceiling
+        context.bound = context.best.ceiling
     yield 1
 
 
-def _bounding(job: Job) -> Activity:
-    weight = job.problem.weight
-    if len(job.movable) < MANY and weight.max() > LOPSIDED * weight.min():
-        yield from _feasibility(job)
-    if len(job.movable) >= MANY:
-        yield from bound_by_subgroups(job)
+def _bounding(context: Context) -> Activity:
+    weight = context.problem.weight
+    if len(context.movable) < MANY and weight.max() > LOPSIDED * weight.min():
+        yield from _feasibility(context)
+    if len(context.movable) >= MANY:
+        yield from bound_by_subgroups(context)
     # Where there can be no proof, all time goes to the heuristics.
-    yield from prove(job) if len(job.movable) <= MOST_SEARCHED else repeat(MILLISECOND)
+    yield from prove(context) if len(context.movable) <= MOST_SEARCHED else repeat(MILLISECOND)
 
 
-def _partial_search(job: Job) -> Activity:
+def _partial_search(context: Context) -> Activity:
     """Heuristics, and on a small problem, in turn with them, an exact search."""
-    improving = Heuristics(job, job.best.plan.copy()).run()
-    if len(job.movable) > MOST_EXACT_PARTIAL:
+    improving = Heuristics(context, context.best.plan.copy()).run()
+    if len(context.movable) > MOST_EXACT_PARTIAL:
         yield from improving
-    search = job.whole_search(partial=True)
-    job.aim_at_whole(search, job.best.ceiling)
+    search = context.whole_search(partial=True)
+    context.aim_at_whole(search, context.best.ceiling)
     while True:
-        credit = kernels.advance(job.model, search, job.best, MILLISECOND)
+        credit = kernels.advance(context.model, search, context.best, MILLISECOND)
         if is_exhausted(search):
             return
         yield credit

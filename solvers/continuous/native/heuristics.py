@@ -1,4 +1,4 @@
-"""Find good plans without proof: jostle for a fresh plan, then search its neighbourhoods."""
+"""Find good plans without proof, by local search and then neighbourhood search."""
 
 import math
 import random
@@ -6,11 +6,11 @@ from itertools import count
 
 from models.continuous.problem import Plan
 from solvers.continuous.native import kernels
-from solvers.continuous.native.job import MILLISECOND, Activity, Job
-from solvers.continuous.native.jostling import new_crowd
+from solvers.continuous.native.branch_and_bound import is_exhausted, new_search
+from solvers.continuous.native.context import MILLISECOND, Activity, Context
+from solvers.continuous.native.local_search import new_state
 from solvers.continuous.native.neighbourhoods import new_neighbourhood
 from solvers.continuous.native.polish import Incumbent
-from solvers.continuous.native.search import is_exhausted, new_search
 
 # A fast pace finds some plan soonest, and a slow one finds a cheaper plan.
 PACES = (1.0, 0.3, 0.1, 0.3, 0.05, 0.2)
@@ -20,23 +20,23 @@ MOST_MEMBERS = 40
 
 
 class Heuristics:
-    def __init__(self, job: Job, origin: Plan) -> None:
+    def __init__(self, context: Context, origin: Plan) -> None:
         """Every fresh plan starts from `origin`."""
-        self.job, self.model, self.origin = job, job.model, origin
+        self.context, self.model, self.origin = context, context.model, origin
         # Each member brings a row for every other aircraft.
-        members = min(len(job.movable), MOST_MEMBERS, max(6000 // len(job.problem), 8))
-        self.near = new_neighbourhood(job.model, members)
-        self.search = new_search(job.model, members, 1e-5, partial=True)
-        self.crowd = new_crowd(job.model)
-        self.chance = random.Random(0)
+        members = min(len(context.movable), MOST_MEMBERS, max(6000 // len(context.problem), 8))
+        self.near = new_neighbourhood(context.model, members)
+        self.search = new_search(context.model, members, 1e-5, partial=True)
+        self.state = new_state(context.model)
+        self.rng = random.Random(0)
         self.free = 1.0  # how many aircraft to free, on average
 
     def run(self) -> Activity:
         """Never ends."""
-        best = self.job.best
+        best = self.context.best
         for episode in count():
-            fresh, work = self.job.scored(self._start_of(episode)), 0
-            for spent in self._jostle(fresh, episode):
+            fresh, work = self.context.scored(self._start_of(episode)), 0
+            for spent in self._search_locally(fresh, episode):
                 work += spent
                 best.consider(fresh)
                 yield spent
@@ -48,22 +48,22 @@ class Heuristics:
 
     def _start_of(self, episode: int) -> Plan:
         # Shaking breaks rows at will, which a partial plan may not.
-        if episode < 2 or episode % 4 == 0 or self.job.best.full_cost is None:
+        if episode < 2 or episode % 4 == 0 or self.context.best.full_cost is None:
             return self.origin
-        plan = self.job.best.plan.copy()
-        movable = self.job.movable.tolist()
-        plan[self.chance.sample(movable, math.ceil(SHAKEN * len(movable)))] = 1
+        plan = self.context.best.plan.copy()
+        movable = self.context.movable.tolist()
+        plan[self.rng.sample(movable, math.ceil(SHAKEN * len(movable)))] = 1
         return plan
 
-    def _jostle(self, best: Incumbent, episode: int) -> Activity:
+    def _search_locally(self, best: Incumbent, episode: int) -> Activity:
         cycle, place = divmod(episode, len(PACES))
-        mood = self.crowd.mood
-        self.crowd.plan[:], mood["pace"], mood["moves"] = best.plan, PACES[place], 0
-        # Give up after enough sweeps for the fines to have risen, and later each time round.
+        tally = self.state.tally
+        self.state.plan[:], tally["pace"], tally["moves"] = best.plan, PACES[place], 0
+        # Give up after enough sweeps for the penalties to have risen, and later each time round.
         most_moves = len(best.plan) * 150 / PACES[place] * math.sqrt(1 + cycle)
         while True:
-            yield 1000 + kernels.jostle(self.model, self.crowd, best, MILLISECOND)
-            if not mood["broken"] or mood["moves"] > most_moves:
+            yield 1000 + kernels.search_locally(self.model, self.state, best, MILLISECOND)
+            if not tally["broken"] or tally["moves"] > most_moves:
                 return
 
     def _improve(self, best: Incumbent, patience: int) -> Activity:

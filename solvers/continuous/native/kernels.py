@@ -4,13 +4,20 @@ import numpy as np
 
 from models.compiled.jit import entry, mark_complete
 from models.continuous.problem import NOBODY, ROUNDING, Plan, Problem
-from solvers.continuous.native import LIBRARY, jostling, neighbourhoods, polish, scope, search
-from solvers.continuous.native.filling import fill
+from solvers.continuous.native import (
+    LIBRARY,
+    branch_and_bound,
+    local_search,
+    neighbourhoods,
+    polish,
+    scope,
+)
 from solvers.continuous.native.model import Model, empty_model
+from solvers.continuous.native.packing import fill
 
 
 def pack(problem: Problem, reference: Plan) -> tuple[Model, float]:
-    """The model, and a cost that no plan reaches. What `reference` keeps needs no nudge."""
+    """The model, and a cost that no plan reaches. `reference` may breach rows by rounding."""
     rows, barriers = problem.encounters, problem.barriers
     model = empty_model(len(problem), len(rows), len(barriers))
     model.wall_normal[:], model.wall_least[:] = barriers.normal.ravel(), barriers.least.ravel()
@@ -34,16 +41,21 @@ def pack(problem: Problem, reference: Plan) -> tuple[Model, float]:
 
 _model, _ints, _plan = empty_model(1, 0, 0), np.zeros(1, np.int64), np.ones(1, complex)
 _floats, _int_table, _pairs = (np.zeros((2, 2), kind) for kind in (float, np.int64, complex))
-_search, _best = search.new_search(_model, 1, 0.0, False), polish.new_incumbent(_plan, 0.0)
+_search, _best = (
+    branch_and_bound.new_search(_model, 1, 0.0, False),
+    polish.new_incumbent(_plan, 0.0),
+)
 
 _fill = entry(
     LIBRARY, fill, _model, _floats, _int_table, _plan, _pairs, _pairs, _floats, _ints, _plan, 0.0
 )
 assess = entry(LIBRARY, polish.assess, _model, _best, False)
 aim = entry(LIBRARY, scope.aim, _model, _search, _best, _ints, np.ones(1, bool), 0.0)
-advance = entry(LIBRARY, search.advance, _model, _search, _best, 0)
+advance = entry(LIBRARY, branch_and_bound.advance, _model, _search, _best, 0)
 pick = entry(
     LIBRARY, neighbourhoods.pick, _model, _best, neighbourhoods.new_neighbourhood(_model, 1), 0.0
 )
-jostle = entry(LIBRARY, jostling.jostle, _model, jostling.new_crowd(_model), _best, 0)
+search_locally = entry(
+    LIBRARY, local_search.search_locally, _model, local_search.new_state(_model), _best, 0
+)
 mark_complete(LIBRARY)

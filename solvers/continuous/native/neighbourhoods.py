@@ -1,4 +1,4 @@
-"""Pick a few aircraft that are in each other's way, and those who could make room for them."""
+"""Choose a neighbourhood: a few aircraft that constrain each other, and those nearest to them."""
 
 import math
 from typing import NamedTuple
@@ -8,14 +8,14 @@ import numpy as np
 from models.arrays import Bools, Floats, Ints
 from models.compiled.jit import Record, inlined
 from models.compiled.plane import dot
-from models.compiled.rng import below, new_dice, uniform
+from models.compiled.rng import below, new_rng, uniform
 from solvers.continuous.native.model import Model, is_satisfied, point_of
 from solvers.continuous.native.pieces import depth_inside
 from solvers.continuous.native.polish import Incumbent
 
 
 class Neighbourhood(NamedTuple):
-    dice: Record
+    rng: Record
     members: Ints  # those who may move
     free: Bools  # by aircraft: whether its sides are open to choice
     remoteness: Floats  # by aircraft: from the free ones; negative if it cannot join
@@ -24,16 +24,16 @@ class Neighbourhood(NamedTuple):
 def new_neighbourhood(model: Model, members: int) -> Neighbourhood:
     count = len(model.aircraft)
     return Neighbourhood(
-        new_dice(), np.empty(members, np.int64), np.empty(count, bool), np.empty(count)
+        new_rng(), np.empty(members, np.int64), np.empty(count, bool), np.empty(count)
     )
 
 
 def pick(model: Model, best: Incumbent, near: Neighbourhood, about_free: float) -> None:
-    """Grow a group from a troubled aircraft, by the obstacles that are nearest to binding."""
-    free = int(about_free + uniform(near.dice))
+    """Grow a group from a costly or conflicting aircraft, along nearly active obstacles."""
+    free = int(about_free + uniform(near.rng))
     for who in range(len(near.free)):
         near.free[who], near.remoteness[who] = False, 1e9 if model.aircraft[who].movable else -1.0
-    who = _troubled(model, best, near.dice)
+    who = _troubled(model, best, near.rng)
     for count in range(len(near.members)):
         near.members[count], near.free[who], near.remoteness[who] = who, count < free, -1.0
         if count < max(free, 1):
@@ -51,16 +51,16 @@ def _approach(model: Model, best: Incumbent, near: Neighbourhood, who: int) -> N
         other = obstacle.second if obstacle.first == who else obstacle.first
         if near.remoteness[other] >= 0:
             room = max(-depth_inside(model, obstacle, point_of(obstacle, best.plan)), 0.0)
-            remoteness = (room + 0.01) * uniform(near.dice)
+            remoteness = (room + 0.01) * uniform(near.rng)
             near.remoteness[other] = min(near.remoteness[other], remoteness)
 
 
 @inlined
-def _troubled(model: Model, best: Incumbent, dice: Record) -> int:
-    """The worse off of a few movable aircraft picked at random."""
+def _troubled(model: Model, best: Incumbent, rng: Record) -> int:
+    """Of a few movable aircraft picked at random, one in conflict, or else the costliest."""
     chosen, worst, picks = 0, -1.0, 6 if best.score.broken else 2
     while picks:
-        who = below(dice, len(model.aircraft))
+        who = below(rng, len(model.aircraft))
         if not model.aircraft[who].movable:
             continue
         picks -= 1

@@ -9,7 +9,6 @@ from models.arrays import Floats, Ints
 from models.compiled.jit import Record, Records, inlined, kernel
 from models.compiled.plane import dot, leftward, length, unit
 from models.continuous.problem import Plan
-from solvers.continuous.native.lanes import LANES
 from solvers.continuous.native.model import CONE, NARROW, TOO_SLOW, Model, is_satisfied, point_of
 from solvers.continuous.native.pieces import (
     GUIDED,
@@ -32,6 +31,7 @@ from solvers.continuous.native.quadratic import (
     restart,
     solve,
 )
+from solvers.continuous.native.simd import LANES
 
 # A shortfall that is not worth a row, as a fraction of an aircraft's speed.
 TOLERANCE = 1e-12
@@ -62,7 +62,7 @@ class Node(NamedTuple):
     chosen: Records  # by obstacle: its piece
     undo: Records  # for each choice, the piece that it replaced
     breached: Records  # the watched obstacles that the plan is in
-    load: Floats  # by aircraft, for `moves.py`
+    load: Floats  # by aircraft, for `dual_bound.py`
 
 
 def new_node(model: Model, most_members: int) -> Node:

@@ -1,4 +1,4 @@
-"""Turn a plan that nearly keeps its obstacles into one that does, and keep the best so far."""
+"""Turn a plan that is nearly clear of every obstacle into one that is, and keep the best."""
 
 import math
 from typing import NamedTuple
@@ -58,10 +58,10 @@ def new_incumbent(plan: Plan, ceiling: float) -> Incumbent:
     return Incumbent(np.array([(0, 0.0, ceiling)], SCORE)[0], np.array(plan, complex))
 
 
-def assess(model: Model, best: Incumbent, keep_kept: bool) -> bool:
-    """Clamp and score the incumbent's plan. Returns whether it breaks what nobody can mend.
+def assess(model: Model, best: Incumbent, protect: bool) -> bool:
+    """Clamp and score the incumbent's plan. Returns whether immovable aircraft break a row.
 
-    With `keep_kept`, the obstacles that it keeps stop being optional.
+    With `protect`, the obstacles that it is clear of stop being optional.
     """
     for who in range(len(best.plan)):
         best.plan[who] = clamped(model.aircraft[who], best.plan[who])
@@ -71,7 +71,7 @@ def assess(model: Model, best: Incumbent, keep_kept: bool) -> bool:
             best.score.broken += 1
             first, second = model.aircraft[obstacle.first], model.aircraft[obstacle.second]
             stuck |= not (first.movable or second.movable)
-        elif keep_kept:
+        elif protect:
             obstacle.optional = False
     return stuck
 
@@ -127,7 +127,7 @@ def _follow_tangents(model: Model, source: Node, node: Node, best: Incumbent) ->
 
 @inlined
 def _offer(model: Model, node: Node, best: Incumbent) -> bool:
-    """Take the node's plan if it is better. Returns whether it keeps all that it set out to."""
+    """Take the node's plan if it is better. Returns whether it clears all that is not given up."""
     broken = best.score.broken
     for k in range(node.tally.watched):
         index = node.watched[k]

@@ -11,9 +11,9 @@ from functools import partial
 from typing import NamedTuple
 
 from solvers.continuous.native import kernels
-from solvers.continuous.native.job import MILLISECOND, Activity, Job
+from solvers.continuous.native.branch_and_bound import Search, hand_over, is_exhausted, proven_bound
+from solvers.continuous.native.context import MILLISECOND, Activity, Context
 from solvers.continuous.native.model import stiffen
-from solvers.continuous.native.search import Search, hand_over, is_exhausted, proven_bound
 
 # Many problems are done after one plain search of this length.
 FIRST_LOOK = 3 * MILLISECOND // 2
@@ -28,23 +28,23 @@ class Pass(NamedTuple):
     work: int
 
 
-def prove(job: Job) -> Activity:
+def prove(context: Context) -> Activity:
     """Ends once the tree is exhausted up to the incumbent's cost, or up to the ceiling."""
-    search, best = job.whole_search(), job.best
-    job.aim_at_whole(search, best.ceiling)
-    spent = kernels.advance(job.model, search, best, FIRST_LOOK)
-    job.bound = max(job.bound, proven_bound(search))
+    search, best = context.whole_search(), context.best
+    context.aim_at_whole(search, best.ceiling)
+    spent = kernels.advance(context.model, search, best, FIRST_LOOK)
+    context.bound = max(context.bound, proven_bound(search))
     if is_exhausted(search):
         return
     near_root = search.levels["bound"][: min(search.progress["depth"], 4)]
     root = float(near_root[0])
     target = max((root + near_root[-1]) / 2, 1.02 * root, 1e-12 * best.ceiling)
     last = Pass(root, 1)
-    stiffen(job.model, best.full_cost or float(near_root[-1]))
+    stiffen(context.model, best.full_cost or float(near_root[-1]))
     yield spent
     while True:
         work = 1
-        for spent in _one_pass(job, search, target):
+        for spent in _one_pass(context, search, target):
             work += spent
             yield spent
         if target >= best.upper_bound:
@@ -66,22 +66,22 @@ def _next_target(root: float, before: Pass, last: Pass, final: float) -> float:
     return min(last.target + math.log(GROWTH) / slope, boldest, final)
 
 
-def _one_pass(job: Job, search: Search, target: float) -> Activity:
-    job.aim_at_whole(search, target)
+def _one_pass(context: Context, search: Search, target: float) -> Activity:
+    context.aim_at_whole(search, target)
     work = 0
     while not is_exhausted(search) and work < WORTH_SHARING:
-        spent = kernels.advance(job.model, search, job.best, 2 * MILLISECOND)
+        spent = kernels.advance(context.model, search, context.best, 2 * MILLISECOND)
         work += spent
-        job.bound = max(job.bound, proven_bound(search))
+        context.bound = max(context.bound, proven_bound(search))
         yield spent
     if not is_exhausted(search):
-        yield from _shared_pass(job, search, target)
+        yield from _shared_pass(context, search, target)
 
 
-def _shared_pass(job: Job, search: Search, target: float) -> Activity:
+def _shared_pass(context: Context, search: Search, target: float) -> Activity:
     """Two searches that meet after fixed amounts of work, so timing cannot change the result."""
-    other, others_best, work = job.whole_search(), job.best.copy(), WORTH_SHARING
-    job.aim_at_whole(other, target)
+    other, others_best, work = context.whole_search(), context.best.copy(), WORTH_SHARING
+    context.aim_at_whole(other, target)
     other.progress["at_root"] = False
     with ThreadPoolExecutor(1, "engine") as thread:
         while not (is_exhausted(search) and is_exhausted(other)):
@@ -89,16 +89,16 @@ def _shared_pass(job: Job, search: Search, target: float) -> Activity:
                 hand_over(search, other)
             elif is_exhausted(search):
                 hand_over(other, search)
-            others_best.consider(job.best)
+            others_best.consider(context.best)
             allowance = min(work // 16, 5 * MILLISECOND)
-            others_turn = partial(kernels.advance, job.model, other, others_best, allowance)
+            others_turn = partial(kernels.advance, context.model, other, others_best, allowance)
             pending = thread.submit(others_turn) if _has_second_core() else None
-            spent = kernels.advance(job.model, search, job.best, allowance)
+            spent = kernels.advance(context.model, search, context.best, allowance)
             # On a busy machine the thread may not even have started.
             spent += others_turn() if pending is None or pending.cancel() else pending.result()
-            job.best.consider(others_best)
+            context.best.consider(others_best)
             work += spent
-            job.bound = max(job.bound, min(proven_bound(search), proven_bound(other)))
+            context.bound = max(context.bound, min(proven_bound(search), proven_bound(other)))
             yield spent
 
 

@@ -15,7 +15,7 @@ import numpy as np
 
 from models.arrays import Floats, Ints
 from models.compiled.jit import Record, Records, inlined, kernel
-from solvers.continuous.native.lanes import (
+from solvers.continuous.native.simd import (
     LANES,
     larger,
     largest,

@@ -1,12 +1,12 @@
-"""Aim a search at part of the problem: who may move, and whose sides are open to choice."""
+"""Set up a search over part of the problem: which aircraft may move, and which may change sides."""
 
 from models.arrays import Bools, Ints
 from models.compiled.jit import inlined
+from solvers.continuous.native.branch_and_bound import Search, begin
 from solvers.continuous.native.model import Model, is_satisfied, point_of
 from solvers.continuous.native.node import FROZEN
 from solvers.continuous.native.pieces import GIVEN_UP, GUIDED, OPEN
 from solvers.continuous.native.polish import Incumbent
-from solvers.continuous.native.search import Search, begin
 
 
 def aim(

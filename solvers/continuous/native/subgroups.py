@@ -12,19 +12,19 @@ import numpy as np
 
 from models.arrays import Ints
 from models.continuous.problem import NOBODY, Problem
-from solvers.continuous.native.job import MILLISECOND, Activity, Job
+from solvers.continuous.native.context import MILLISECOND, Activity, Context
 from solvers.continuous.native.proof import prove
 
 GROUP_SIZE = 20
 GROUP_WORK = 6 * MILLISECOND
 
 
-def bound_by_subgroups(job: Job) -> Activity:
+def bound_by_subgroups(context: Context) -> Activity:
     total = 0.0
-    for members in _groups(job):
-        rows = np.unique(np.concatenate([_rows_of(job, who) for who in members]))
-        problem = _restricted(job.problem, members, rows)
-        part, work = Job(problem, job.gap, problem.holding_course()), MILLISECOND
+    for members in _groups(context):
+        rows = np.unique(np.concatenate([_rows_of(context, who) for who in members]))
+        problem = _restricted(context.problem, members, rows)
+        part, work = Context(problem, context.gap, problem.holding_course()), MILLISECOND
         if not part.is_settled:
             with closing(prove(part)) as proof:
                 for spent in proof:
@@ -33,33 +33,33 @@ def bound_by_subgroups(job: Job) -> Activity:
                         break
                     yield 0  # a pause for the clock; the work is reported with the bound
         total += math.inf if part.is_infeasible else part.bound
-        job.bound = max(job.bound, min(total, job.best.ceiling))
+        context.bound = max(context.bound, min(total, context.best.ceiling))
         yield work
 
 
-def _groups(job: Job) -> Iterator[Ints]:
+def _groups(context: Context) -> Iterator[Ints]:
     """Disjoint groups, each grown by the aircraft that has most conflicts with its members."""
-    rows, count = job.problem.encounters, len(job.problem)
-    in_conflict = job.model.obstacles["in_conflict"][count : count + len(rows)].copy()
+    rows, count = context.problem.encounters, len(context.problem)
+    in_conflict = context.model.obstacles["in_conflict"][count : count + len(rows)].copy()
     # Among equals, take the aircraft with most conflicts of all.
-    appeal = _conflicts(job.problem, np.flatnonzero(in_conflict)) / (len(rows) + 1)
+    appeal = _conflicts(context.problem, np.flatnonzero(in_conflict)) / (len(rows) + 1)
     for first in range(0, count, GROUP_SIZE):
         members, links = np.empty(min(GROUP_SIZE, count - first), np.int64), appeal.copy()
         for k in range(len(members)):
             members[k] = who = int(links.argmax())
-            theirs = _rows_of(job, who)
-            links += _conflicts(job.problem, theirs[in_conflict[theirs]])
+            theirs = _rows_of(context, who)
+            links += _conflicts(context.problem, theirs[in_conflict[theirs]])
             links[who] = appeal[who] = -math.inf
         yield np.sort(members)
 
 
-def _rows_of(job: Job, who: int) -> Ints:
+def _rows_of(context: Context, who: int) -> Ints:
     """The encounters that an aircraft is party to."""
-    model = job.model
+    model = context.model
     rows = model.involved[model.involved_from[who] : model.involved_from[who + 1]] - len(
-        job.problem
+        context.problem
     )
-    return rows[(rows >= 0) & (rows < len(job.problem.encounters))]
+    return rows[(rows >= 0) & (rows < len(context.problem.encounters))]
 
 
 def _conflicts(problem: Problem, rows: Ints) -> Ints:

@@ -8,7 +8,7 @@ import numpy as np
 
 from models.continuous.problem import Problem
 from solvers.continuous.native import kernels
-from solvers.continuous.native.job import Activity, Job
+from solvers.continuous.native.context import Activity, Context
 from solvers.continuous.protocol import Budget
 
 # Packing this many rows takes about a millisecond. Up to four times as many are always packed.
@@ -34,7 +34,7 @@ def has_time_to_start(problem: Problem, budget: Budget) -> bool:
     return SET_UP * (time.monotonic() - began) * count / SAMPLE_ROWS < budget.remaining_s
 
 
-def drive(job: Job, activity: Activity, budget: Budget, most_work: float) -> bool:
+def drive(context: Context, activity: Activity, budget: Budget, most_work: float) -> bool:
     """Take steps while there is time for another. Returns whether the activity came to its end."""
     work, longest_s = 0, 0.0
     told = before = time.monotonic()
@@ -47,6 +47,6 @@ def drive(job: Job, activity: Activity, budget: Budget, most_work: float) -> boo
                 return False
             if budget.on_progress and now > told + PROGRESS_EVERY_S:
                 told = now
-                budget.on_progress(job.best.full_cost, job.bound)
+                budget.on_progress(context.best.full_cost, context.bound)
             before = now
     return True

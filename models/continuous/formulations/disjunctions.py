@@ -1,4 +1,7 @@
-"""Separation as either/or: each encounter and barrier is a choice among ways of being safe."""
+"""Each encounter and barrier as a disjunction: at least one of its disjuncts must hold.
+
+A disjunct is one way to be safe, such as passing on the left, and is a set of conditions.
+"""
 
 import cmath
 import math
@@ -11,40 +14,50 @@ from models.continuous.formulations.deadline import check_time
 from models.continuous.formulations.ranges import Ranges
 from models.continuous.problem import NOBODY, ROUNDING, Encounters, Plan, Problem
 
-# All the conditions of one of a choice's ways must hold.
-Way = tuple[Condition, ...]
-Choice = list[Way]
+# A disjunct holds if all its conditions do, and a disjunction if any of its disjuncts does.
+Disjunct = tuple[Condition, ...]
+Disjunction = list[Disjunct]
 
 CERTAIN_SLACK = -1e-14
 
 
-def open_choices(problem: Problem, ranges: Ranges, deadline: float = math.inf) -> Iterator[Choice]:
-    """The choices that the ranges leave open. One with no way makes the problem infeasible."""
-    return pruned(_all_choices(problem, deadline), ranges)
+def open_disjunctions(
+    problem: Problem, ranges: Ranges, deadline: float = math.inf
+) -> Iterator[Disjunction]:
+    """The disjunctions that the ranges do not settle. An empty one means infeasibility."""
+    return pruned(_all_disjunctions(problem, deadline), ranges)
 
 
-def pruned(choices: Iterable[Choice], ranges: Ranges) -> Iterator[Choice]:
-    """Without the ways that no plan can take, and the choices that every plan satisfies."""
-    for choice in choices:
-        ways = [way for way in (_undecided(way, ranges) for way in choice) if way is not None]
-        if all(ways):
-            yield ways
+def pruned(disjunctions: Iterable[Disjunction], ranges: Ranges) -> Iterator[Disjunction]:
+    """Drop the disjuncts that no plan satisfies, and the disjunctions that every plan does."""
+    for disjunction in disjunctions:
+        disjuncts = [
+            disjunct
+            for disjunct in (_undecided(disjunct, ranges) for disjunct in disjunction)
+            if disjunct is not None
+        ]
+        if all(disjuncts):
+            yield disjuncts
 
 
-def rewritten(choice: Choice, rewrite: Callable[[Condition], Choice]) -> Choice:
-    """The choice with each condition replaced by a choice of its own."""
-    return [sum(parts, ()) for way in choice for parts in product(*map(rewrite, way))]
+def rewritten(disjunction: Disjunction, rewrite: Callable[[Condition], Disjunction]) -> Disjunction:
+    """The disjunction with each condition replaced by a disjunction of its own."""
+    return [
+        sum(parts, ()) for disjunct in disjunction for parts in product(*map(rewrite, disjunct))
+    ]
 
 
-def nearest_way(choice: Choice, plan: Plan) -> Way:
-    """The way that the plan keeps with most to spare, or misses by least."""
-    return max(choice, key=lambda way: min(condition.slack(plan) for condition in way))
+def nearest_disjunct(disjunction: Disjunction, plan: Plan) -> Disjunct:
+    """The disjunct that the plan keeps with most to spare, or misses by least."""
+    return max(
+        disjunction, key=lambda disjunct: min(condition.slack(plan) for condition in disjunct)
+    )
 
 
-def _undecided(way: Way, ranges: Ranges) -> Way | None:
+def _undecided(disjunct: Disjunct, ranges: Ranges) -> Disjunct | None:
     """The conditions that may hold or fail, or None if one of them cannot hold."""
     left = []
-    for condition in way:
+    for condition in disjunct:
         if any(map(ranges.moves, condition.aircraft)):
             least, most = condition.span(ranges)
         else:
@@ -58,10 +71,10 @@ def _undecided(way: Way, ranges: Ranges) -> Way | None:
     return tuple(left)
 
 
-def _all_choices(problem: Problem, deadline: float) -> Iterator[Choice]:
+def _all_disjunctions(problem: Problem, deadline: float) -> Iterator[Disjunction]:
     for row in range(len(problem.encounters)):
         check_time(deadline)
-        yield from _Encounter(problem.encounters, row).choices()
+        yield from _Encounter(problem.encounters, row).disjunctions()
     barriers = problem.barriers
     rows = barriers.aircraft.tolist(), barriers.normal.tolist(), barriers.least.tolist()
     for k, normals, leasts in zip(*rows, strict=True):
@@ -87,26 +100,26 @@ class _Encounter:
             if k != NOBODY
         }
 
-    def choices(self) -> Iterator[Choice]:
+    def disjunctions(self) -> Iterator[Disjunction]:
         if self.side and self.offset:
             yield [(self._moving(self.side * 1j * self.bearing),)]
         if self.start_s > 0 and abs(self.offset) < 1:
             # Too close now, but on different levels: there is no cone, and they must get out.
             yield [(self._clear_at(self.start_s),)]
             return
-        ways = [self._passing(side) for side in ([self.side] if self.side else [1, -1])]
+        disjuncts = [self._passing(side) for side in ([self.side] if self.side else [1, -1])]
         if math.isfinite(self.end_s):
-            ways.append(self._in_cone(self.end_s, self.bearing))
+            disjuncts.append(self._in_cone(self.end_s, self.bearing))
         if self.start_s > 0:
-            ways.append(self._in_cone(self.start_s, -self.bearing))
-        yield ways
+            disjuncts.append(self._in_cone(self.start_s, -self.bearing))
+        yield disjuncts
 
-    def _passing(self, side: int) -> Way:
+    def _passing(self, side: int) -> Disjunct:
         """The relative velocity is outside one tangent of the cone."""
         half_angle = math.acos(min(1 / abs(self.offset), 1))
         return (self._moving(self.bearing * cmath.rect(1, side * half_angle)),)
 
-    def _in_cone(self, time_s: float, outward: complex) -> Way:
+    def _in_cone(self, time_s: float, outward: complex) -> Disjunct:
         """Short of the disc (`outward` towards the start), or past it, at this time.
 
         The chord between the cone's two points of contact tells the two apart.

@@ -1,4 +1,4 @@
-"""Work out a model's aircraft and obstacles from a problem's arrays."""
+"""Pack a problem's arrays into the aircraft and obstacle records that the kernels read."""
 
 import math
 

@@ -12,10 +12,10 @@ from dataclasses import replace
 from models.continuous.costs import ABSOLUTE_GAP, LEAST_GAP, within_gap
 from models.continuous.formulations.deadline import check_time
 from models.continuous.formulations.ranges import least_cost
-from models.continuous.formulations.recipe import Formulation, Recipe
+from models.continuous.formulations.spec import Formulation, ModelSpec
 from models.continuous.formulations.text import has_freedom
 from models.continuous.problem import Plan, Problem
-from solvers.continuous.backends.general import GeneralBackend, Job, Run
+from solvers.continuous.backends.general import GeneralBackend, Run, RunLimits
 from solvers.continuous.backends.guesses import first_plan, plain_guesses
 from solvers.continuous.backends.plans import at_least_cost, is_safe, settled
 from solvers.continuous.backends.polish import polished
@@ -33,10 +33,10 @@ POLISH_S, POLISH_BUILDS, POLISH_SHARE = 0.05, 5, 0.3
 HANDING_OVER = 0.8
 
 
-def search(
+def solve_in_rounds(
     backend: GeneralBackend, problem: Problem, budget: Budget, start: Plan | None
 ) -> Outcome:
-    main = _Search(backend, Recipe.of(problem), budget)
+    main = _Rounds(backend, ModelSpec.of(problem), budget)
     holding = problem.holding_course()
     if is_safe(problem, holding):
         main.offer(holding)
@@ -64,7 +64,7 @@ def ties_broken(
     problem: Problem, plan: Plan, budget: Budget, backend: GeneralBackend | None
 ) -> Plan:
     """A plan of the same cost and less deviation: on its own sides, then briefly on any."""
-    ties = Recipe.of(problem).breaking_ties(plan)
+    ties = ModelSpec.of(problem).breaking_ties(plan)
     if ties.value(plan) == 0 or budget.remaining_s == 0:
         return plan
     better = polished(replace(ties, deadline=budget.deadline), plan).plan
@@ -73,7 +73,7 @@ def ties_broken(
     if backend is None:
         return plan
     brief = Budget(min(budget.deadline, time.monotonic() + TIE_BREAK_S), TIE_BREAK_GAP)
-    second = _Search(backend, ties, brief)
+    second = _Rounds(backend, ties, brief)
     second.offer(plan)
     if at_least_cost(problem, plan):  # then other sides often cost as little
         for guess in plain_guesses(problem, None):
@@ -83,12 +83,12 @@ def ties_broken(
     return plan if second.best is None else second.best
 
 
-class _Search:
-    def __init__(self, backend: GeneralBackend, recipe: Recipe, budget: Budget) -> None:
-        self.backend, self.recipe, self.budget = backend, recipe, budget
+class _Rounds:
+    def __init__(self, backend: GeneralBackend, spec: ModelSpec, budget: Budget) -> None:
+        self.backend, self.spec, self.budget = backend, spec, budget
         self.best: Plan | None = None
         self.value = math.inf
-        self.bound = self.floor = least_cost(recipe.problem, recipe.minimised)
+        self.bound = self.floor = least_cost(spec.problem, spec.minimised)
         self.seen: list[Plan] = []
         self.finished = True
         self.warnings: list[str] = []
@@ -97,17 +97,17 @@ class _Search:
     def closed(self) -> bool:
         if self.best is None:
             return self.bound == math.inf
-        return within_gap(self.recipe.minimised, self.value, self.bound, self.budget.gap)
+        return within_gap(self.spec.minimised, self.value, self.bound, self.budget.gap)
 
     def offer(self, plan: Plan) -> None:
         self.seen.append(plan)
-        value = self.recipe.value(plan)
+        value = self.spec.value(plan)
         if value < self.value:
-            self.best, self.value = settled(self.recipe.problem, plan, self.budget.deadline), value
+            self.best, self.value = settled(self.spec.problem, plan, self.budget.deadline), value
 
     def polish(self, plan: Plan) -> bool:
         """Returns False if time ran out."""
-        safe, finished = polished(replace(self.recipe, deadline=self.budget.deadline), plan)
+        safe, finished = polished(replace(self.spec, deadline=self.budget.deadline), plan)
         if safe is not None:
             self.offer(safe)
         return finished
@@ -132,8 +132,8 @@ class _Search:
 
     def _round(self, scouting: bool) -> bool:
         """Returns False if time ran out."""
-        recipe = self._narrowed()
-        answer = in_time(lambda: self._build_and_run(recipe, scouting))
+        spec = self._narrowed()
+        answer = in_time(lambda: self._build_and_run(spec, scouting))
         if answer is None:
             return False
         run, plan = answer
@@ -142,41 +142,41 @@ class _Search:
             self.seen.append(plan)
             finished &= self.polish(plan)
         if self.backend.proves_optimality:
-            self._accept_bound(run.bound / recipe.cost_scale)
+            self._accept_bound(run.bound / spec.cost_scale)
         return finished
 
-    def _build_and_run(self, recipe: Recipe, scouting: bool) -> tuple[Run, Plan | None]:
+    def _build_and_run(self, spec: ModelSpec, scouting: bool) -> tuple[Run, Plan | None]:
         began = time.monotonic()
-        recipe.check_time()
-        formulation = self.backend.formulate(recipe)
+        spec.check_time()
+        formulation = self.backend.formulate(spec)
         build_s = time.monotonic() - began
-        job = self._job(recipe, build_s, scouting)
-        check_time(job.deadline - HANDING_OVER * build_s)
-        run = self._run(formulation, job)
+        limits = self._limits(spec, build_s, scouting)
+        check_time(limits.deadline - HANDING_OVER * build_s)
+        run = self._run(formulation, limits)
         return run, formulation.read_plan() if run.solved else None
 
-    def _run(self, formulation: Formulation, job: Job) -> Run:
+    def _run(self, formulation: Formulation, limits: RunLimits) -> Run:
         if formulation.impossible:
             return Run(solved=False, finished=True, bound=math.inf)
         if not has_freedom(formulation.model):
             return Run(solved=True, finished=True, bound=float(formulation.model.cost()))
-        return self.backend.run(formulation, job)
+        return self.backend.run(formulation, limits)
 
-    def _narrowed(self) -> Recipe:
+    def _narrowed(self) -> ModelSpec:
         deadline = build_deadline(self.budget.deadline)
-        recipe = replace(self.recipe, seen=tuple(self.seen), deadline=deadline)
-        return recipe if self.best is None else recipe.narrowed_by(self.best)
+        spec = replace(self.spec, seen=tuple(self.seen), deadline=deadline)
+        return spec if self.best is None else spec.narrowed_by(self.best)
 
-    def _job(self, recipe: Recipe, build_s: float, scouting: bool) -> Job:
+    def _limits(self, spec: ModelSpec, build_s: float, scouting: bool) -> RunLimits:
         """Half the gap goes to the solver, and the rest covers its tolerances."""
-        scale = recipe.cost_scale
+        scale = spec.cost_scale
         gap = max(self.budget.gap, LEAST_GAP) / 2
-        absolute_gap = ABSOLUTE_GAP[recipe.minimised] / 2
+        absolute_gap = ABSOLUTE_GAP[spec.minimised] / 2
         cutoff = math.inf
         if self.best is not None:
             cutoff = self.value - max(gap * abs(self.value), absolute_gap)
         polish_s = min(POLISH_S + POLISH_BUILDS * build_s, POLISH_SHARE * self.budget.remaining_s)
-        return Job(
+        return RunLimits(
             deadline=self.budget.deadline - max(polish_s, CLEARING_UP * build_s),
             gap=gap,
             absolute_gap=absolute_gap * scale,
@@ -190,7 +190,7 @@ class _Search:
         self.bound = max(self.bound, bound)
         if self.best is None:
             return
-        if within_gap(self.recipe.minimised, self.bound, self.value, 2e-5) and bound < math.inf:
+        if within_gap(self.spec.minimised, self.bound, self.value, 2e-5) and bound < math.inf:
             self.bound = min(self.bound, self.value)
             return
         self.bound = self.floor

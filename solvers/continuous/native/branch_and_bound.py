@@ -8,12 +8,12 @@ import numpy as np
 from models.arrays import Floats, Ints
 from models.compiled.jit import Record, Records, inlined
 from solvers.continuous.native.branching import BRANCH, DEAD_END, examine
-from solvers.continuous.native.lanes import LANES, load, store
 from solvers.continuous.native.model import Model
 from solvers.continuous.native.node import Node, choose, clear, new_node, relax, undo_to
 from solvers.continuous.native.pieces import GIVEN_UP, MOST_PIECES, PIECE
 from solvers.continuous.native.polish import Incumbent, polish
 from solvers.continuous.native.quadratic import CUT_OFF, aligned, proven_cost, restart
+from solvers.continuous.native.simd import LANES, load, store
 
 # A plan that is this close to keeping everything is polished.
 NEARLY = 1e-5

@@ -1,4 +1,4 @@
-"""What a model is built from, and what comes back with it."""
+"""The inputs from which a Pyomo model is built, and the built model."""
 
 import math
 from collections.abc import Callable
@@ -18,7 +18,7 @@ SCALED_COST = 10.0
 
 
 @dataclass(frozen=True)
-class Recipe:
+class ModelSpec:
     problem: Problem
     ranges: Ranges
     # The variables' first values. The cost is scaled to suit this plan.
@@ -34,7 +34,7 @@ class Recipe:
     deadline: float = math.inf
 
     @classmethod
-    def of(cls, problem: Problem) -> "Recipe":
+    def of(cls, problem: Problem) -> "ModelSpec":
         return cls(problem, Ranges.of(problem), problem.holding_course())
 
     @property
@@ -45,7 +45,7 @@ class Recipe:
         """What is minimised, unscaled."""
         return cost(replace(self.problem, objective=self.minimised), plan)
 
-    def breaking_ties(self, plan: Plan) -> "Recipe":
+    def breaking_ties(self, plan: Plan) -> "ModelSpec":
         """The tie-break among the plans that cost what this one does."""
         objective = self.problem.objective
         ceiling, floor = cost(self.problem, plan), least_cost(self.problem, objective)
@@ -61,7 +61,7 @@ class Recipe:
         rounding = max(1e-7 * abs(self.ceiling), ABSOLUTE_GAP[self.problem.objective] / 100)
         return plan_cost <= self.ceiling + rounding
 
-    def narrowed_by(self, plan: Plan) -> "Recipe":
+    def narrowed_by(self, plan: Plan) -> "ModelSpec":
         """With only the changes that a plan as good as this one could make, in a unit to suit."""
         value, floor = self.value(plan), least_cost(self.problem, self.minimised)
         roomy = value + 0.01 * (value - floor)
@@ -83,10 +83,10 @@ class Recipe:
 
 @dataclass(frozen=True)
 class Formulation:
-    """A Pyomo model whose objective is the recipe's cost times its `cost_scale`."""
+    """A Pyomo model whose objective is the spec's cost times its `cost_scale`."""
 
     model: Any
     # The plan that the model's variables now hold.
     read_plan: Callable[[], Plan]
-    # Some choice has no way, so no solver need be asked.
+    # Some disjunction has no disjunct, so no solver need be asked.
     impossible: bool

@@ -1,7 +1,7 @@
-"""Where along a detour the optimiser must keep its distance: the places that are close now.
+"""Choose the separation constraints of a detour's model: those that are nearly active now.
 
-A straight leg is watched whole. A turn is watched at a few moments round the closest approach.
-A moment is the distance flown since the start.
+A straight leg is constrained along its whole length. A turn is constrained at a few moments round
+the closest approach. A moment is the distance flown since the start.
 """
 
 from collections.abc import Iterable, Iterator

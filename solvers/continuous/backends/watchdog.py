@@ -1,6 +1,6 @@
 """Run a solver program in a folder of its own, and clear both away when the parent is done or dead.
 
-A script: `python guardian.py FOLDER PROGRAM ARGUMENT...`. It prints the program's exit code. A byte
+A script: `python watchdog.py FOLDER PROGRAM ARGUMENT...`. It prints the program's exit code. A byte
 on its input interrupts the program. The end of its input, as when the parent is killed, ends it.
 """
 

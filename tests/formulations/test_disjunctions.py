@@ -3,41 +3,45 @@
 import numpy as np
 import pytest
 
-from models.continuous.formulations.choices import open_choices
 from models.continuous.formulations.combined import combined_model
-from models.continuous.formulations.linear import heading_choices, speed_choices, why_not_linear
+from models.continuous.formulations.disjunctions import open_disjunctions
+from models.continuous.formulations.linear import (
+    heading_disjunctions,
+    speed_disjunctions,
+    why_not_linear,
+)
 from models.continuous.formulations.ranges import Ranges
-from models.continuous.formulations.recipe import Recipe
+from models.continuous.formulations.spec import ModelSpec
 from tests.backends.cases import KINDS, problem_of, scenario
 from tests.support.traffic import crossing_pair, plane
 
 
 def random_plans(problem, count=150):
-    chance = np.random.default_rng(0)
+    rng = np.random.default_rng(0)
     shape = count, len(problem)
-    turn = chance.uniform(-problem.max_right_rad, problem.max_left_rad, shape)
-    ratio = chance.uniform(problem.min_ratio, problem.max_ratio, shape)
-    shrink = chance.choice([0.2, 1], (count, 1))
+    turn = rng.uniform(-problem.max_right_rad, problem.max_left_rad, shape)
+    ratio = rng.uniform(problem.min_ratio, problem.max_ratio, shape)
+    shrink = rng.disjunction([0.2, 1], (count, 1))
     return (1 + shrink * (ratio - 1)) * np.exp(1j * shrink * turn)
 
 
-def admits(choices, plan):
+def admits(disjunctions, plan):
     return all(
-        any(all(condition.slack(plan) >= 0 for condition in way) for way in choice)
-        for choice in choices
+        any(all(condition.slack(plan) >= 0 for condition in disjunct) for disjunct in disjunction)
+        for disjunction in disjunctions
     )
 
 
-def verdicts(problem, choices):
-    choices = list(choices)
-    return [(admits(choices, plan), problem.satisfied(plan)) for plan in random_plans(problem)]
+def verdicts(problem, disjunctions):
+    disjunctions = list(disjunctions)
+    return [(admits(disjunctions, plan), problem.satisfied(plan)) for plan in random_plans(problem)]
 
 
 def any_pair(seed, **settings):
     """Any orientation, diverging too, with turns up to 90 degrees."""
-    chance = np.random.default_rng(seed)
-    angle, tracks = chance.choice([0, np.pi / 2, chance.uniform(0, 7)]), chance.uniform(0, 360, 2)
-    there = chance.uniform(5.1, 15) * np.exp(1j * angle)
+    rng = np.random.default_rng(seed)
+    angle, tracks = rng.disjunction([0, np.pi / 2, rng.uniform(0, 7)]), rng.uniform(0, 360, 2)
+    there = rng.uniform(5.1, 15) * np.exp(1j * angle)
     aircraft = [plane("A", 0, 0, tracks[0]), plane("B", there.real, there.imag, tracks[1])]
     limits = {"max_left_deg": 90, "max_right_deg": 90, "min_speed_ratio": 0.3}
     if seed % 3 == 0:
@@ -53,13 +57,13 @@ def assert_exact(found):
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_combined_rows_are_exact(kind):
     problems = [problem_of(scenario(kind, seed)) for seed in range(6)]
-    assert_exact([v for p in problems for v in verdicts(p, open_choices(p, Ranges.of(p)))])
+    assert_exact([v for p in problems for v in verdicts(p, open_disjunctions(p, Ranges.of(p)))])
 
 
 @pytest.mark.parametrize("lookahead_s", [None, 40])
 def test_the_combined_rows_are_exact_for_every_orientation(lookahead_s):
     problems = [any_pair(seed, lookahead_s=lookahead_s) for seed in range(25)]
-    assert_exact([v for p in problems for v in verdicts(p, open_choices(p, Ranges.of(p)))])
+    assert_exact([v for p in problems for v in verdicts(p, open_disjunctions(p, Ranges.of(p)))])
 
 
 def test_the_heading_rows_are_exact():
@@ -70,7 +74,9 @@ def test_the_heading_rows_are_exact():
     fixed["aircraft"][0] |= {"fixed": True, "speed_kt": 430}
     problems.append(problem_of(fixed))
     assert not any(map(why_not_linear, problems))
-    assert_exact([v for p in problems for v in verdicts(p, heading_choices(p, Ranges.of(p), None))])
+    assert_exact(
+        [v for p in problems for v in verdicts(p, heading_disjunctions(p, Ranges.of(p), None))]
+    )
 
 
 def test_the_speed_rows_are_exact():
@@ -78,7 +84,9 @@ def test_the_speed_rows_are_exact():
     problems += [problem_of(scenario("zones", seed, 2, "speed")) for seed in range(6)]
     in_trail = [plane("A", 0, 0, 90, 500), plane("B", 12, 1, 90, 400)]
     problems.append(problem_of({"aircraft": in_trail}, allow=["speed"], lookahead_s=300))
-    assert_exact([v for p in problems for v in verdicts(p, speed_choices(p, Ranges.of(p), None))])
+    assert_exact(
+        [v for p in problems for v in verdicts(p, speed_disjunctions(p, Ranges.of(p), None))]
+    )
 
 
 def test_chords_never_cut_off_a_safe_plan():
@@ -92,7 +100,7 @@ def test_chords_never_cut_off_a_safe_plan():
         any_pair(seed, allow=["speed"], lookahead_s=50) for seed in range(20)
     ]:
         seen = list(random_plans(problem, 5))
-        found += verdicts(problem, speed_choices(problem, Ranges.of(problem), seen))
+        found += verdicts(problem, speed_disjunctions(problem, Ranges.of(problem), seen))
     assert all(admitted for admitted, safe in found if safe)
     assert not all(admitted for admitted, _ in found)
 
@@ -107,9 +115,9 @@ def test_boxes_never_cut_off_a_safe_plan_and_do_cut_off_the_unsafe_ones_seen():
     unsafe_seen = 0
     for problem in problems:
         seen = [plan for plan in random_plans(problem) if not problem.satisfied(plan)][:4]
-        choices = list(heading_choices(problem, Ranges.of(problem), seen))
-        assert all(admitted for admitted, safe in verdicts(problem, choices) if safe)
-        assert not any(admits(choices, plan) for plan in seen)
+        disjunctions = list(heading_disjunctions(problem, Ranges.of(problem), seen))
+        assert all(admitted for admitted, safe in verdicts(problem, disjunctions) if safe)
+        assert not any(admits(disjunctions, plan) for plan in seen)
         unsafe_seen += len(seen)
     assert unsafe_seen > 40
 
@@ -117,8 +125,8 @@ def test_boxes_never_cut_off_a_safe_plan_and_do_cut_off_the_unsafe_ones_seen():
 def test_each_m_is_the_most_that_its_row_can_fail_by():
     problem = problem_of(crossing_pair())
     ranges, plans = Ranges.of(problem), random_plans(problem, 20000)
-    [choice] = open_choices(problem, ranges)
-    for (condition,) in choice:
+    [disjunction] = open_disjunctions(problem, ranges)
+    for (condition,) in disjunction:
         least, most = condition.span(ranges)
         slacks = [condition.slack(plan) for plan in plans]
         assert least <= min(slacks) < 0.9 * least
@@ -128,5 +136,5 @@ def test_each_m_is_the_most_that_its_row_can_fail_by():
 def test_a_pair_has_one_binary_and_none_if_it_cannot_conflict():
     document = crossing_pair()
     document["aircraft"].append(plane("AWAY", -200, -200, 225))
-    model = combined_model(Recipe.of(problem_of(document))).model
-    assert (len(model.way), len(model.separation)) == (1, 2)
+    model = combined_model(ModelSpec.of(problem_of(document))).model
+    assert (len(model.disjunct), len(model.separation)) == (1, 2)

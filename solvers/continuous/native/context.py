@@ -1,4 +1,4 @@
-"""What the parts of one solve share."""
+"""The packed model, best plan and bound that the parts of one solve share."""
 
 from collections.abc import Generator
 
@@ -7,8 +7,8 @@ import numpy as np
 from models.continuous.costs import LEAST_GAP, within_gap
 from models.continuous.problem import Plan, Problem
 from solvers.continuous.native import kernels
+from solvers.continuous.native.branch_and_bound import Search, new_search
 from solvers.continuous.native.polish import Incumbent, new_incumbent
-from solvers.continuous.native.search import Search, new_search
 
 # A part of the solve that pauses every few milliseconds, and says how much work it has just done.
 Activity = Generator[int, None, None]
@@ -16,9 +16,9 @@ Activity = Generator[int, None, None]
 MILLISECOND = 1_000_000
 
 
-class Job:
+class Context:
     def __init__(self, problem: Problem, gap: float, start: Plan, partial: bool = False) -> None:
-        """A `partial` job may break only the rows that `start` breaks."""
+        """A `partial` context may break only the rows that `start` breaks."""
         self.problem, self.gap = problem, max(gap, LEAST_GAP)
         self.model, ceiling = kernels.pack(problem, start if partial else problem.holding_course())
         self.best = new_incumbent(start, ceiling)
