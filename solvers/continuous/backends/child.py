@@ -14,7 +14,8 @@ from models.errors import SolverError
 
 # A solver is interrupted this long before the deadline, to give it time to write its best plan.
 WIND_UP_S, WIND_UP_SHARE = 1.0, 0.15
-LATENESS_S = 0.1
+# Killing a solver and clearing its folder away takes this long, and starting one at least that.
+KILLING_S, STARTING_S = 0.01, 0.04
 
 
 @dataclass(frozen=True)
@@ -29,11 +30,13 @@ class Remains:
 def run_child(
     name: str, command: list[str], files: Mapping[str, str], answer_file: str, deadline: float
 ) -> Remains:
+    if deadline - time.monotonic() < STARTING_S + KILLING_S:
+        return Remains(None, "", interrupted=True)
     with tempfile.TemporaryDirectory(prefix="deconflict-") as place:
         folder = Path(place)
         for file_name, text in files.items():
             (folder / file_name).write_text(text, encoding="ascii")
-        script = Path(__file__).with_name("guardian.py")
+        script = Path(__file__).with_name("watchdog.py")
         # In a group of its own, it outlives a kill of ours for long enough to tidy. Not a session:
         # Linux shares the processor between sessions whatever their priorities.
         with subprocess.Popen(
@@ -43,8 +46,8 @@ def run_child(
             stderr=subprocess.DEVNULL,
             bufsize=0,
             process_group=0,
-        ) as guardian:
-            code, interrupted = _wait(guardian, deadline)
+        ) as watchdog:
+            code, interrupted = _wait(watchdog, deadline - KILLING_S)
             log = _read(folder / "log.txt") or ""
             answer = _read(folder / answer_file) if code == "0" else None
     if answer is None and not interrupted:
@@ -54,20 +57,20 @@ def run_child(
     return Remains(answer, log, interrupted)
 
 
-def _wait(guardian: subprocess.Popen[bytes], deadline: float) -> tuple[str, bool]:
+def _wait(watchdog: subprocess.Popen[bytes], deadline: float) -> tuple[str, bool]:
     """The solver's exit code, if any, and whether it had to be interrupted."""
-    assert guardian.stdin is not None and guardian.stdout is not None
+    assert watchdog.stdin is not None and watchdog.stdout is not None
     with selectors.DefaultSelector() as selector:
-        selector.register(guardian.stdout, selectors.EVENT_READ)
+        selector.register(watchdog.stdout, selectors.EVENT_READ)
         left_s = min(max(deadline - time.monotonic(), 0), 1e6)
         wind_up_s = min(WIND_UP_S, WIND_UP_SHARE * left_s)
         interrupted = not selector.select(left_s - wind_up_s)
         if interrupted:
             with suppress(BrokenPipeError):
-                guardian.stdin.write(b"!")
-            if not selector.select(wind_up_s + LATENESS_S):
+                watchdog.stdin.write(b"!")
+            if not selector.select(wind_up_s):
                 return "", True
-    return guardian.stdout.readline().decode().strip(), interrupted
+    return watchdog.stdout.readline().decode().strip(), interrupted
 
 
 def _read(path: Path) -> str | None:

@@ -1,21 +1,20 @@
 """First plans: guess who passes on which side, and let Ipopt do the rest."""
 
-import time
 from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
-from models.continuous.formulations.recipe import Recipe
+from models.continuous.formulations.spec import ModelSpec
 from models.continuous.problem import Plan, Problem
 from solvers.continuous.backends.plans import at_least_cost
-from solvers.continuous.backends.polish import polished
+from solvers.continuous.backends.polish import Polished, polished
 
 RANDOM_GUESSES = 20
 
 
 def plain_guesses(problem: Problem, start: Plan | None) -> Iterator[Plan]:
-    """Each stands for the sides it is nearest to: the hint, all right, no change, all left."""
+    """Starting plans, each of which selects the sides that it is nearest to."""
     if start is not None:
         yield start
     if problem.can_turn.any():
@@ -23,6 +22,8 @@ def plain_guesses(problem: Problem, start: Plan | None) -> Iterator[Plan]:
     yield problem.holding_course()
     if problem.can_turn.any():
         yield np.exp(0.5j * problem.max_left_rad)
+    elif np.isfinite(problem.encounters.end_s).any():
+        yield problem.min_ratio.astype(complex)  # all slow, so as not to arrive in time
 
 
 def random_guesses(problem: Problem) -> Iterator[Plan]:
@@ -33,21 +34,22 @@ def random_guesses(problem: Problem) -> Iterator[Plan]:
         yield (1 + spread * (ratio - 1)) * np.exp(1j * spread * turn)
 
 
-def local_plans(problem: Problem, guesses: Iterator[Plan], deadline: float) -> Iterator[Plan]:
-    """The safe plans that the guesses lead to, until time is up."""
-    recipe = replace(Recipe.of(problem), deadline=deadline)
+def local_plans(problem: Problem, guesses: Iterator[Plan], deadline: float) -> Iterator[Polished]:
+    """What each guess leads to, up to the first that runs out of time."""
+    spec = replace(ModelSpec.of(problem), deadline=deadline)
     for guess in guesses:
-        if (plan := polished(recipe, guess)) is not None:
-            yield plan
-        if time.monotonic() >= deadline:
+        yield (result := polished(spec, guess))
+        if not result.finished:
             return
 
 
 def first_plan(problem: Problem, start: Plan | None, deadline: float) -> Plan | None:
     """The cheapest plan from the plain guesses."""
     plans = []
-    for plan in local_plans(problem, plain_guesses(problem, start), deadline):
+    for plan, _ in local_plans(problem, plain_guesses(problem, start), deadline):
+        if plan is None:
+            continue
         if at_least_cost(problem, plan):
             return plan
         plans.append(plan)
-    return min(plans, key=Recipe.of(problem).value, default=None)
+    return min(plans, key=ModelSpec.of(problem).value, default=None)

@@ -1,17 +1,24 @@
 """Turn a solver's nearly safe plan into a safe one: fix its sides and solve again with Ipopt."""
 
-from contextlib import suppress
+import time
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from models.continuous.costs import cost
-from models.continuous.formulations.choices import Choice, nearest_way, open_choices
+from models.continuous.costs import cost, within_gap
 from models.continuous.formulations.combined import combined_model
-from models.continuous.formulations.recipe import OutOfTimeError, Recipe
+from models.continuous.formulations.deadline import OutOfTimeError
+from models.continuous.formulations.disjunctions import (
+    Disjunction,
+    nearest_disjunct,
+    open_disjunctions,
+)
+from models.continuous.formulations.spec import ModelSpec
 from models.continuous.problem import Plan
 from solvers.continuous.backends.nlp import solve_nlp
 from solvers.continuous.backends.plans import is_safe, no_dearer, settled
+from solvers.continuous.backends.timing import CLEARING_UP, build_deadline, in_time
 
 # As a change of plan: some 20 micrometres at 40 NM.
 MARGIN = 3e-10
@@ -20,77 +27,136 @@ NEGLIGIBLE = 1e-4
 SIDE_CHANGES = 3
 
 
-def polished(recipe: Recipe, plan: Plan) -> Plan | None:
-    """The best safe plan found on this one's sides, or None. It need not be safe itself."""
-    plan = recipe.ranges.nearest(plan)
-    found = [plan] if _admits(recipe, plan) else []
-    tidy = None
-    with suppress(OutOfTimeError):
-        _descend(recipe, plan, found)
-        # Where there is no room for the margin, only holding some aircraft exactly will do.
-        if found or _nearly_safe(recipe, plan):
-            tidy = _tidied(recipe, min(found, key=recipe.value, default=plan))
-    best = min(found, key=recipe.value, default=None)
-    if tidy is not None and (best is None or _as_good(recipe, tidy, best)):
+class Polished(NamedTuple):
+    plan: Plan | None  # safe
+    finished: bool  # False if time ran out
+
+
+def polished(spec: ModelSpec, plan: Plan) -> Polished:
+    """The best safe plan found on this one's sides. It need not be safe itself."""
+    plan = spec.ranges.nearest(plan)
+    found = [plan] if _admits(spec, plan) else []
+    tidy, finished = None, True
+    try:
+        last = _descend(spec, plan, found)
+        if _nearly_safe(spec, plan) and not _does_as_well(spec, last, plan):
+            _squeeze(spec, plan, found)
+        if not found and _nearly_safe(spec, last):
+            _squeeze(spec, last, found)
+        if found:
+            tidy = _tidied(spec, min(found, key=spec.value))
+    except OutOfTimeError:
+        finished = False
+    best = min(found, key=spec.value, default=None)
+    if tidy is not None and (best is None or _as_good(spec, tidy, best)):
         best = tidy
-    return None if best is None else settled(recipe.problem, best)
+    if best is not None:
+        best = settled(spec.problem, best, spec.deadline)
+    return Polished(best, finished)
 
 
-def _descend(recipe: Recipe, plan: Plan, found: list[Plan]) -> None:
+def _descend(spec: ModelSpec, plan: Plan, found: list[Plan]) -> Plan:
     """Solve, and again if that leads to other sides. Safe plans are added to `found`."""
-    choices = _choices(recipe)
+    disjunctions = _disjunctions(spec)
     sides = None
-    for _ in range(SIDE_CHANGES if all(choices) else 0):
-        before, sides = sides, _sides(choices, plan)
+    for _ in range(SIDE_CHANGES if all(disjunctions) else 0):
+        before, sides = sides, _sides(spec, disjunctions, plan)
         if sides == before:
             break
-        plan = _solve(recipe, sides, plan)
-        if _admits(recipe, plan):
-            found.append(plan)
+        plan = _solve(spec, sides, plan, found)
+    return plan
 
 
-def _tidied(recipe: Recipe, plan: Plan) -> Plan | None:
-    """With negligible changes made exactly none, and near misses of a limit exactly the limit."""
+def _squeeze(spec: ModelSpec, near_miss: Plan, found: list[Plan]) -> None:
+    """For a gap with no room for the margin: hold whoever is at a limit, then drop the margin."""
+    spec = _pinned(spec, near_miss)
+    start, disjunctions = spec.ranges.nearest(near_miss), _disjunctions(spec)
+    if not all(disjunctions):
+        return
+    sides = _sides(spec, disjunctions, start)
+    for margin in (MARGIN, 0.0):
+        if _does_as_well(spec, _solve(spec, sides, start, found, margin), near_miss):
+            return
+
+
+def _pinned(spec: ModelSpec, plan: Plan) -> ModelSpec:
     within = NEGLIGIBLE * float(np.abs(plan - 1).max(initial=0))
-    recipe = replace(recipe, ranges=recipe.ranges.pinned(plan, within))
-    snapped = recipe.ranges.nearest(plan)
-    if _admits(recipe, snapped) and _as_good(recipe, snapped, plan):
+    return replace(spec, ranges=spec.ranges.pinned(plan, within))
+
+
+def _tidied(spec: ModelSpec, plan: Plan) -> Plan | None:
+    """With negligible changes made exactly none, and near misses of a limit exactly the limit."""
+    spec = _pinned(spec, plan)
+    snapped = spec.ranges.nearest(plan)
+    if _admits(spec, snapped) and _as_good(spec, snapped, plan):
         return snapped
-    choices = _choices(recipe)
-    if not all(choices):
-        return None
-    solved = _solve(recipe, _sides(choices, plan), snapped)
-    return solved if _admits(recipe, solved) else None
+    disjunctions = _disjunctions(spec)
+    found: list[Plan] = []
+    if all(disjunctions):
+        _solve(spec, _sides(spec, disjunctions, plan), snapped, found)
+    return found[0] if found else None
 
 
-def _choices(recipe: Recipe) -> list[Choice]:
-    choices = []
-    for choice in open_choices(recipe.problem, recipe.ranges):
-        recipe.check_time()
-        choices.append(choice)
-    return choices
+def _disjunctions(spec: ModelSpec) -> list[Disjunction]:
+    deadline = build_deadline(spec.deadline)
+    disjunctions = in_time(lambda: list(open_disjunctions(spec.problem, spec.ranges, deadline)))
+    if disjunctions is None:
+        raise OutOfTimeError
+    return disjunctions
 
 
-def _sides(choices: list[Choice], plan: Plan) -> list[Choice]:
-    return [[nearest_way(choice, plan)] for choice in choices]
+def _sides(spec: ModelSpec, disjunctions: list[Disjunction], plan: Plan) -> list[Disjunction]:
+    sides = []
+    for disjunction in disjunctions:
+        spec.check_time()
+        sides.append([nearest_disjunct(disjunction, plan)])
+    return sides
 
 
-def _solve(recipe: Recipe, sides: list[Choice], start: Plan) -> Plan:
-    recipe.check_time()
-    formulation = combined_model(replace(recipe, start=start, margin=MARGIN), sides)
-    solve_nlp(formulation.model, recipe.deadline)
-    return recipe.ranges.nearest(formulation.read_plan())
+def _solve(
+    spec: ModelSpec,
+    sides: list[Disjunction],
+    start: Plan,
+    found: list[Plan],
+    margin: float = MARGIN,
+) -> Plan:
+    """Ipopt's plan. It is added to `found` if it is safe, even if time then turns out to be up."""
+    posed = replace(spec, start=start, margin=margin)
+    plan, finished = in_time(lambda: _run_ipopt(posed, sides)) or (start, False)
+    if _admits(spec, plan):
+        found.append(plan)
+    if not finished:
+        raise OutOfTimeError
+    return plan
 
 
-def _admits(recipe: Recipe, plan: Plan) -> bool:
-    problem = recipe.problem
-    return is_safe(problem, plan) and recipe.under_ceiling(cost(problem, plan))
+def _run_ipopt(spec: ModelSpec, sides: list[Disjunction]) -> tuple[Plan, bool]:
+    began = time.monotonic()
+    posed = replace(spec, deadline=build_deadline(spec.deadline))
+    formulation = combined_model(posed, sides)
+    posed.check_time()
+    kept_back_s = CLEARING_UP * (time.monotonic() - began)
+    finished = solve_nlp(formulation.model, spec.deadline - kept_back_s)
+    return spec.ranges.nearest(formulation.read_plan()), finished
 
 
-def _nearly_safe(recipe: Recipe, plan: Plan) -> bool:
-    rows = recipe.problem.encounters
-    return bool((rows.closest(plan)[1] >= 0.999 * rows.distance_nm).all())
+def _admits(spec: ModelSpec, plan: Plan) -> bool:
+    problem = spec.problem
+    return is_safe(problem, plan) and spec.under_ceiling(cost(problem, plan))
 
 
-def _as_good(recipe: Recipe, plan: Plan, other: Plan) -> bool:
-    return no_dearer(replace(recipe.problem, objective=recipe.minimised), plan, other)
+def _nearly_safe(spec: ModelSpec, plan: Plan) -> bool:
+    rows, walls = spec.problem.encounters, spec.problem.barriers
+    eased = replace(walls, least=walls.least - NEGLIGIBLE)
+    is_apart = (rows.closest(plan)[1] >= 0.999 * rows.distance_nm).all()
+    return bool(is_apart and eased.satisfied(plan).all())
+
+
+def _does_as_well(spec: ModelSpec, plan: Plan, near_miss: Plan) -> bool:
+    """It is safe, and no dearer than a solver's tolerance explains."""
+    values = spec.value(plan), spec.value(near_miss)
+    return _admits(spec, plan) and within_gap(spec.minimised, *values, 2e-5)
+
+
+def _as_good(spec: ModelSpec, plan: Plan, other: Plan) -> bool:
+    return no_dearer(replace(spec.problem, objective=spec.minimised), plan, other)

@@ -15,7 +15,7 @@ import numpy as np
 
 from models.arrays import Floats, Ints
 from models.compiled.jit import Record, Records, inlined, kernel
-from solvers.continuous.native.lanes import (
+from solvers.continuous.native.simd import (
     LANES,
     larger,
     largest,
@@ -36,6 +36,10 @@ TALLY = np.dtype([*((name, "i8") for name in ("rows", "size", "width", "work")),
 SOLVED, CUT_OFF = 0, 1
 # A row whose free part has a smaller square depends on the held rows.
 DEPENDENT = 1e-26
+# The share of a row's slack by which rounding may have misplaced it.
+MISPLACED = 0.1
+# Where nearly parallel rows meet, rounding can move the point by this many times a row's slack.
+AMPLIFIED = 1e4
 
 
 class Quadratic(NamedTuple):
@@ -128,7 +132,11 @@ def _meet(qp: Quadratic, index: int, missing: float, cutoff: float) -> tuple[int
         gain = step * (2 * missing - step * freedom) if step < math.inf else math.inf
         if not qp.cost[0] + gain < cutoff:
             step = min(step, step_past(qp, missing, cutoff))
-            return CUT_OFF, certified(qp, row, own + step, step)
+            bound = certified(qp, row, own + step, step)
+            if bound < cutoff and own == 0 and missing < AMPLIFIED * row.slack:
+                row.slack = 2 * missing  # the shortfall is rounding, so the row counts as met
+                return SOLVED, 0.0
+            return CUT_OFF, bound
         for k in range(0, qp.tally.width, LANES):
             lowered = load(qp.multiplier, k) - spread(step) * load(qp.held_part, k)
             store(qp.scratch, k, load(qp.multiplier, k))
@@ -247,7 +255,8 @@ def certified(qp: Quadratic, row: Record, own: float, step: float) -> float:
     """The dual function, with `own` on the row last expressed and the others `step` further on.
 
     Any multipliers y ≥ 0 prove that the cost is at least 2 y·least − |Aᵀy|². This reads only the
-    rows themselves, so an inaccurate basis can weaken the bound but cannot make it wrong.
+    rows themselves, so an inaccurate basis can weaken the bound but cannot make it wrong. Each row
+    is eased by its rounding error, so that rows which only just meet never prove a contradiction.
     """
     pull = qp.scratch
     for k in range(0, qp.tally.width, LANES):
@@ -289,4 +298,4 @@ def _pull(row: Record, multiplier: float, pull: Floats) -> float:
     pull[row.i + one] += multiplier * row.b
     pull[row.j] += multiplier * row.c
     pull[row.j + one] += multiplier * row.d
-    return float(multiplier * row.least)
+    return float(multiplier * (row.least - MISPLACED * row.slack))

@@ -10,27 +10,33 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from models.continuous.costs import ABSOLUTE_GAP, LEAST_GAP, within_gap
+from models.continuous.formulations.deadline import check_time
 from models.continuous.formulations.ranges import least_cost
-from models.continuous.formulations.recipe import Formulation, OutOfTimeError, Recipe
+from models.continuous.formulations.spec import Formulation, ModelSpec
+from models.continuous.formulations.text import has_freedom
 from models.continuous.problem import Plan, Problem
-from solvers.continuous.backends.general import GeneralBackend, Job, Run
+from solvers.continuous.backends.general import GeneralBackend, Run, RunLimits
 from solvers.continuous.backends.guesses import first_plan, plain_guesses
 from solvers.continuous.backends.plans import at_least_cost, is_safe, settled
 from solvers.continuous.backends.polish import polished
+from solvers.continuous.backends.timing import CLEARING_UP, build_deadline, in_time
 from solvers.continuous.protocol import Budget, Outcome
 
 MOST_ROUNDS = 30
 FIRST_PLAN_SHARE = 0.5
 TIE_BREAK_S = 0.5
 TIE_BREAK_GAP = 1e-3
-# A plan found at the last moment is worth this much lateness.
-POLISH_GRACE_S = 0.15
+# A solver stops in time for its plan to be polished: this long, plus a multiple of the model's
+# build time, but no more than a share of what is left.
+POLISH_S, POLISH_BUILDS, POLISH_SHARE = 0.05, 5, 0.3
+# Writing a model and a solver's reading it, as a multiple of its build time.
+HANDING_OVER = 0.8
 
 
-def search(
+def solve_in_rounds(
     backend: GeneralBackend, problem: Problem, budget: Budget, start: Plan | None
 ) -> Outcome:
-    main = _Search(backend, Recipe.of(problem), budget)
+    main = _Rounds(backend, ModelSpec.of(problem), budget)
     holding = problem.holding_course()
     if is_safe(problem, holding):
         main.offer(holding)
@@ -58,16 +64,16 @@ def ties_broken(
     problem: Problem, plan: Plan, budget: Budget, backend: GeneralBackend | None
 ) -> Plan:
     """A plan of the same cost and less deviation: on its own sides, then briefly on any."""
-    ties = Recipe.of(problem).breaking_ties(plan)
-    if ties.value(plan) == 0:
+    ties = ModelSpec.of(problem).breaking_ties(plan)
+    if ties.value(plan) == 0 or budget.remaining_s == 0:
         return plan
-    better = polished(replace(ties, deadline=budget.deadline + POLISH_GRACE_S), plan)
+    better = polished(replace(ties, deadline=budget.deadline), plan).plan
     if better is not None and ties.value(better) <= ties.value(plan) * (1 + TIE_BREAK_GAP):
         plan = better
     if backend is None:
         return plan
     brief = Budget(min(budget.deadline, time.monotonic() + TIE_BREAK_S), TIE_BREAK_GAP)
-    second = _Search(backend, ties, brief)
+    second = _Rounds(backend, ties, brief)
     second.offer(plan)
     if at_least_cost(problem, plan):  # then other sides often cost as little
         for guess in plain_guesses(problem, None):
@@ -77,12 +83,12 @@ def ties_broken(
     return plan if second.best is None else second.best
 
 
-class _Search:
-    def __init__(self, backend: GeneralBackend, recipe: Recipe, budget: Budget) -> None:
-        self.backend, self.recipe, self.budget = backend, recipe, budget
+class _Rounds:
+    def __init__(self, backend: GeneralBackend, spec: ModelSpec, budget: Budget) -> None:
+        self.backend, self.spec, self.budget = backend, spec, budget
         self.best: Plan | None = None
         self.value = math.inf
-        self.bound = self.floor = least_cost(recipe.problem, recipe.minimised)
+        self.bound = self.floor = least_cost(spec.problem, spec.minimised)
         self.seen: list[Plan] = []
         self.finished = True
         self.warnings: list[str] = []
@@ -91,18 +97,20 @@ class _Search:
     def closed(self) -> bool:
         if self.best is None:
             return self.bound == math.inf
-        return within_gap(self.recipe.minimised, self.value, self.bound, self.budget.gap)
+        return within_gap(self.spec.minimised, self.value, self.bound, self.budget.gap)
 
     def offer(self, plan: Plan) -> None:
         self.seen.append(plan)
-        value = self.recipe.value(plan)
+        value = self.spec.value(plan)
         if value < self.value:
-            self.best, self.value = settled(self.recipe.problem, plan), value
+            self.best, self.value = settled(self.spec.problem, plan, self.budget.deadline), value
 
-    def polish(self, plan: Plan) -> None:
-        recipe = replace(self.recipe, deadline=self.budget.deadline + POLISH_GRACE_S)
-        if (safe := polished(recipe, plan)) is not None:
+    def polish(self, plan: Plan) -> bool:
+        """Returns False if time ran out."""
+        safe, finished = polished(replace(self.spec, deadline=self.budget.deadline), plan)
+        if safe is not None:
             self.offer(safe)
+        return finished
 
     def run(self) -> None:
         for number in range(MOST_ROUNDS):
@@ -111,10 +119,7 @@ class _Search:
             self._report(self.value, self.bound)
             before = self._knowledge()
             scouting = self.backend.scouts and self.best is None and number == 0
-            try:
-                self.finished = self._round(scouting)
-            except OutOfTimeError:
-                self.finished = False
+            self.finished = self._round(scouting)
             if not (self.finished and self.backend.proves_optimality) or self.warnings:
                 break
             if not scouting and self._knowledge() == before:
@@ -127,40 +132,52 @@ class _Search:
 
     def _round(self, scouting: bool) -> bool:
         """Returns False if time ran out."""
-        began = time.monotonic()
-        recipe = self._narrowed()
-        recipe.check_time()
-        formulation = self.backend.formulate(recipe)
-        run = self._run(formulation, self._job(recipe, time.monotonic() - began, scouting))
-        if run.solved:
-            self.seen.append(formulation.read_plan())
-            self.polish(self.seen[-1])
+        spec = self._narrowed()
+        answer = in_time(lambda: self._build_and_run(spec, scouting))
+        if answer is None:
+            return False
+        run, plan = answer
+        finished = run.finished
+        if plan is not None:
+            self.seen.append(plan)
+            finished &= self.polish(plan)
         if self.backend.proves_optimality:
-            self._accept_bound(run.bound / recipe.cost_scale)
-        return run.finished
+            self._accept_bound(run.bound / spec.cost_scale)
+        return finished
 
-    def _run(self, formulation: Formulation, job: Job) -> Run:
+    def _build_and_run(self, spec: ModelSpec, scouting: bool) -> tuple[Run, Plan | None]:
+        began = time.monotonic()
+        spec.check_time()
+        formulation = self.backend.formulate(spec)
+        build_s = time.monotonic() - began
+        limits = self._limits(spec, build_s, scouting)
+        check_time(limits.deadline - HANDING_OVER * build_s)
+        run = self._run(formulation, limits)
+        return run, formulation.read_plan() if run.solved else None
+
+    def _run(self, formulation: Formulation, limits: RunLimits) -> Run:
         if formulation.impossible:
             return Run(solved=False, finished=True, bound=math.inf)
-        if formulation.model.nvariables() == 0:
+        if not has_freedom(formulation.model):
             return Run(solved=True, finished=True, bound=float(formulation.model.cost()))
-        return self.backend.run(formulation, job)
+        return self.backend.run(formulation, limits)
 
-    def _narrowed(self) -> Recipe:
-        recipe = replace(self.recipe, seen=tuple(self.seen), deadline=self.budget.deadline)
-        return recipe if self.best is None else recipe.narrowed_by(self.best)
+    def _narrowed(self) -> ModelSpec:
+        deadline = build_deadline(self.budget.deadline)
+        spec = replace(self.spec, seen=tuple(self.seen), deadline=deadline)
+        return spec if self.best is None else spec.narrowed_by(self.best)
 
-    def _job(self, recipe: Recipe, build_s: float, scouting: bool) -> Job:
+    def _limits(self, spec: ModelSpec, build_s: float, scouting: bool) -> RunLimits:
         """Half the gap goes to the solver, and the rest covers its tolerances."""
-        scale = recipe.cost_scale
+        scale = spec.cost_scale
         gap = max(self.budget.gap, LEAST_GAP) / 2
-        absolute_gap = ABSOLUTE_GAP[recipe.minimised] / 2
+        absolute_gap = ABSOLUTE_GAP[spec.minimised] / 2
         cutoff = math.inf
         if self.best is not None:
             cutoff = self.value - max(gap * abs(self.value), absolute_gap)
-        polish_s = min(0.03 + 4 * build_s, self.budget.remaining_s / 4)
-        return Job(
-            deadline=self.budget.deadline - polish_s,
+        polish_s = min(POLISH_S + POLISH_BUILDS * build_s, POLISH_SHARE * self.budget.remaining_s)
+        return RunLimits(
+            deadline=self.budget.deadline - max(polish_s, CLEARING_UP * build_s),
             gap=gap,
             absolute_gap=absolute_gap * scale,
             cutoff=cutoff * scale,
@@ -173,7 +190,7 @@ class _Search:
         self.bound = max(self.bound, bound)
         if self.best is None:
             return
-        if within_gap(self.recipe.minimised, self.bound, self.value, 2e-5) and bound < math.inf:
+        if within_gap(self.spec.minimised, self.bound, self.value, 2e-5) and bound < math.inf:
             self.bound = min(self.bound, self.value)
             return
         self.bound = self.floor
