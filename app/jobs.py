@@ -1,7 +1,9 @@
 """A job answers one JSON request with one JSON body. In the service it runs in a worker."""
 
+import pkgutil
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 from pydantic import BaseModel
@@ -14,7 +16,6 @@ from models.errors import InputError
 from models.schema.answers import Resolution
 from models.schema.parsing import Model, parse
 from models.schema.scenario import Scenario
-from solvers.resolve import resolve
 
 # Detecting, verifying and writing out take time that a tiny limit cannot cover.
 EXTRA_S_PER_AIRCRAFT = 0.001
@@ -24,7 +25,8 @@ EXTRA_S_PER_AIRCRAFT = 0.001
 class Job:
     request: type[BaseModel]
     answer: type[BaseModel]
-    function: Callable[[Any], BaseModel]
+    # As `module:function`. Only workers import it, and with it the compiled code.
+    function: str
 
 
 def read_request(model: type[Model], body: bytes) -> Model:
@@ -43,8 +45,14 @@ def validated(model: type[Model], document: Any) -> Model:
     return parse(model, document)
 
 
+@cache
+def _function(name: str) -> Callable[[Any], BaseModel]:
+    function: Callable[[Any], BaseModel] = pkgutil.resolve_name(name)
+    return function
+
+
 def answer_json(job: Job, body: bytes) -> Reply:
-    return Reply.of(job.function(read_request(job.request, body)))
+    return Reply.of(_function(job.function)(read_request(job.request, body)))
 
 
 def with_time_limit(scenario: Scenario) -> None:
@@ -54,8 +62,10 @@ def with_time_limit(scenario: Scenario) -> None:
 
 
 def supervised_resolve(scenario: Scenario) -> Resolution:
+    from solvers.resolve import resolve
+
     with_time_limit(scenario)
     return resolve(scenario, on_plan=context.tell_interim)
 
 
-RESOLVE = Job(Scenario, Resolution, supervised_resolve)
+RESOLVE = Job(Scenario, Resolution, "app.jobs:supervised_resolve")

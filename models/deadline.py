@@ -7,7 +7,7 @@ class OutOfTimeError(Exception):
     """The deadline passed before a step had anything to show."""
 
 
-def check(deadline: float) -> None:
+def check_time(deadline: float) -> None:
     """The deadline is on the clock of `time.monotonic`."""
     if time.monotonic() > deadline:
         raise OutOfTimeError

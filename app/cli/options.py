@@ -21,6 +21,10 @@ Solver = Annotated[SolverName | None, typer.Option(help="Override the file's sol
 Objective = Annotated[ObjectiveName | None, typer.Option(help="Override the file's objective.")]
 TimeLimit = Annotated[float | None, typer.Option(help="Override the file's time limit, seconds.")]
 Lookahead = Annotated[float | None, typer.Option(help="Override the file's look-ahead, seconds.")]
+InFull = Annotated[
+    bool,
+    typer.Option("--in-full", help="Resolve each conflict for good, not only to the look-ahead."),
+]
 
 
 def with_read_options(command: Callable[..., None]) -> Callable[..., None]:

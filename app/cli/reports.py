@@ -59,10 +59,20 @@ def print_resolution(answer: Resolution) -> None:
         for item in answer.unresolved
     ]
     print_table("Unresolved", ("Aircraft", "Reason", "Detail"), left)
+    later = [
+        (
+            " and ".join(filter(None, [*item.aircraft, item.zone])),
+            f"{item.start_s:.1f}",
+            rounded_down(item.distance_nm, 3),
+        )
+        for item in answer.postponed
+    ]
+    print_table("Postponed past the look-ahead", ("Aircraft", ">From s", ">Distance NM"), later)
     print_warnings(answer.warnings)
     words, style = STATUS_WORDS[answer.status]
     print_line(f"{answer.status}: {words}", style)
     summary = f"{trouble(answer.conflicts, answer.zone_entries)}, {counted(len(rows), 'manoeuvre')}"
+    summary += f", {len(later)} only postponed (see --in-full)" if later else ""
     print_line(f"verified: {summary}{least_separation(answer.min_separation_nm)}")
     objective, unit = answer.objective, UNITS[answer.objective.name]
     bound = "" if objective.bound is None else f" (bound {_cost(objective.bound, unit)})"

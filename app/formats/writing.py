@@ -5,10 +5,6 @@ from typing import Literal
 
 from pydantic import Field
 
-from app.formats.plans.bluesky import write_bluesky
-from app.formats.plans.geojson import write_geojson
-from app.formats.plans.plan import Plan
-from app.formats.plans.spreadsheet import write_csv
 from models.errors import InputError
 from models.schema.answers import Resolution
 from models.schema.base import Wire
@@ -17,7 +13,6 @@ from models.schema.scenario import Scenario
 PlanFormat = Literal["csv", "geojson", "bluesky"]
 
 SUFFIXES: dict[PlanFormat, str] = {"csv": ".csv", "geojson": ".geojson", "bluesky": ".scn"}
-WRITERS = {"csv": write_csv, "geojson": write_geojson, "bluesky": write_bluesky}
 
 
 class WriteRequest(Wire):
@@ -28,6 +23,8 @@ class WriteRequest(Wire):
 
 
 def write_plan(scenario: Scenario, resolution: Resolution, format: PlanFormat) -> str:
+    from app.formats.plans.writers import WRITERS, Plan
+
     return WRITERS[format](Plan.of(scenario, resolution))
 
 

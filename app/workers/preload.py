@@ -8,14 +8,22 @@ from app import discovery
 from app.examples.catalogue import examples
 from app.http import routes
 from app.jobs import RESOLVE, answer_json
+from solvers.compile import warm_up
 from solvers.continuous import registry
 
 # Between them these reach the engine, the ellipsoid, polygons and curved flight.
 REHEARSED = ("crossing-pair", "geographic", "zones", "flyable")
+JOB_MODULES = (
+    "app.formats.plans.writers",
+    "solvers.crossing.procedure",
+    "solvers.detours.search",
+    "solvers.simulation.run",
+)
 
+warm_up()
 for route in discovery.module_names(routes):
     discovery.load(routes, route)
-for module in ("scipy.spatial", "app.workers.child", "app.batch.items"):
+for module in (*JOB_MODULES, "app.workers.child", "app.batch.items"):
     importlib.import_module(module)
 registry.warm_up()
 for name in REHEARSED:

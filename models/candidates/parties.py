@@ -1,4 +1,4 @@
-"""Put candidates, bystanders and zones into one conflict table, with the constraints between them."""
+"""Put candidates, bystanders and zones into one conflict table, with their constraints."""
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from models import deadline as clock
 from models.arrays import Bools, Ints
 from models.candidates.table import CONSTRAINT, HARD, ConflictTable
 from models.compiled.jit import Records
 from models.continuous.levels import vertical_minimum_ft
+from models.deadline import check_time
 from models.flight.intent import Plan
 from models.flight.layout import CLIMB, LEG, SPAN, Arrays
 from models.flight.trajectory import CHORD_TOLERANCE_NM, Trajectories, stacked
@@ -79,7 +79,7 @@ def conflict_table(
     """
     plan, blocks = stacked([candidates, bystanders]), []
     for start in range(0, len(plan), BLOCK):
-        clock.check(deadline)
+        check_time(deadline)
         blocks.append(fly(plan[start : start + BLOCK]))
     zones = [_standing(fleet)] if len(fleet.zones) else []
     readings = [Trajectories.joined([*parts, *zones]) for parts in zip(*blocks, strict=True)]
@@ -142,14 +142,14 @@ def _constraints(
 def _fill_polygon_rows(
     fleet: Fleet, table: ConflictTable, who: Ints, readings: Sequence[Trajectories], deadline: float
 ) -> None:
-    """The table takes a polygon for the disc that covers it. Those that enter that are tried here."""
+    """The table takes a polygon for the disc round it. Those that enter that are tried here."""
     if not fleet.zones.outlines:
         return
     arcs, first = table.arrays.arcs, table.arrays.first
     for arc in np.flatnonzero(
         np.isin(who[arcs["source"]], [~zone for zone in fleet.zones.outlines])
     ):
-        clock.check(deadline)
+        check_time(deadline)
         record, row = arcs[arc], table.rows(np.array([arc]), np.zeros(1, np.int64))[0]
         if len(near := np.flatnonzero(row)):
             flights = readings[record["reading"]].take(first[record["target"]] + near)

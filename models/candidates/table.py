@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from models import deadline as clock
 from models.arrays import Bools, Floats, Ints
 from models.candidates import kernels
 from models.candidates.bits import packed
 from models.candidates.rows import ARC, MOST_SLICES, Table
 from models.compiled.jit import Records
+from models.deadline import check_time
 from models.flight.layout import fields
 from models.flight.trajectory import Trajectories
 from models.geometry.surface import GREATEST_CURVATURE
@@ -63,7 +63,7 @@ class ConflictTable:
         )
         party = 0
         while party < parties:
-            clock.check(deadline)
+            check_time(deadline)
             end = min(int(np.searchsorted(first, first[party] + BLOCK)), parties)
             kernels.sample_parties(arrays, party, end)
             party = end

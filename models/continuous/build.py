@@ -6,12 +6,12 @@ from functools import cached_property, reduce
 
 import numpy as np
 
-from models import deadline as clock
 from models.arrays import Bools, Floats, Ints
 from models.continuous.barriers import polygon_barriers
 from models.continuous.encounters import circle_encounters, pair_encounters, widened
 from models.continuous.levels import Levels, Windows
 from models.continuous.problem import NOBODY, Barriers, Encounters, Plan, Problem, Recovery
+from models.deadline import check_time
 from models.geometry.frames import to_local
 from models.geometry.straight import ROUNDING_NM, Straight
 from models.schema.scenario import Scenario
@@ -41,7 +41,7 @@ def whole_problem(scenario: Scenario) -> Problem:
 
 
 def sides_to_keep(fleet: Fleet, conflicts: Collection[Pair]) -> dict[Pair, int]:
-    """From `passing`: 1 for left. A pair that is now separated on the other side is not sent across."""
+    """From `passing`: 1 for left. A pair that is separated on the other side is not sent across."""
     if not fleet.scenario.passing:
         return {}
     index_of = {name: index for index, name in enumerate(fleet.ids)}
@@ -145,7 +145,7 @@ class GroupModel:
             block = windows.take(slice(start, start + step))
             blocks.append(pair_encounters(self.lines, block, centre, self.fleet.separation_nm))
             if start + step < len(windows.first):
-                clock.check(deadline)
+                check_time(deadline)
         return reduce(Encounters.joined, blocks)
 
     def limits_with(self, encounters: Encounters, barriers: Barriers) -> Problem:
@@ -187,7 +187,7 @@ class GroupModel:
             if zone.points is None:
                 circles.append((place, zone.point, zone.radius_nm, until_s, margin_nm))
                 continue
-            clock.check(deadline)
+            check_time(deadline)
             corners = to_local(
                 fleet.frame, fleet.position[index], fleet.zones.outlines[~party].corners
             )

@@ -18,7 +18,8 @@ def chord_times(
 ) -> int:
     """Times between which straight, steady flight stays within the tolerance at every instant.
 
-    The limits are that tolerance, and the longest geodesic. Returns their number, and writes no more than there is room for.
+    The limits are that tolerance, and the longest geodesic. Returns the number of times, and
+    writes no more than there is room for.
     """
     (tolerance_nm, longest_nm), count = limits_nm, 0
     for number in range(len(arrays.spans)):
@@ -50,7 +51,7 @@ def chord_times(
 
 
 def steady_flight(arrays: Arrays, out: Floats) -> None:
-    """Rows: the altitude and the rate at time 0, when it levels off, and when anything else changes."""
+    """Rows: the altitude and rate at time 0, when it levels off, and when anything else changes."""
     legs, climbs = arrays.legs, arrays.climbs
     for number in range(len(arrays.spans)):
         span = arrays.spans[number]

@@ -119,7 +119,7 @@ def _depth_nm(point: complex, zones: Shapes, zone: int) -> float:
 
 @kernel
 def _meeting(start: complex, end: complex, within_nm: float, zones: Shapes, zone: int) -> float:
-    """The share of a chord at which it first crosses an edge; else 2 if it comes within a distance."""
+    """The share of a chord at which it first crosses an edge, or 2 if it only comes near one."""
     first, move, shape = math.inf, end - start, zones.shapes[zone]
     margin = within_nm * length(move)
     for edge in range(shape.first_edge, shape.end_edge):

@@ -37,7 +37,7 @@ class Traffic:
         horizon_s: float,
         followed_s: float,
     ) -> None:
-        """Separation is judged up to `horizon_s`, and for pairs that are followed to `followed_s`."""
+        """Separation is judged up to `horizon_s`, and for followed pairs up to `followed_s`."""
         self.trajectories = judgeable(trajectories).take(np.arange(len(trajectories)))
         self.rule, self.zones, self.horizon_s, self.followed_s = rule, zones, horizon_s, followed_s
         self._used = len(trajectories.arrays.legs), len(trajectories.arrays.climbs)

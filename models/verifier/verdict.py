@@ -78,7 +78,7 @@ def input_warnings(fleet: Fleet) -> list[str]:
 
 
 def after_arrival(fleet: Fleet, unchanged: SeparationReport) -> list[str]:
-    """A destination does not end the flight of an aircraft that is left alone, which may surprise."""
+    """A destination does not end the flight of an aircraft that is left alone."""
     if not fleet.has_goal.any():
         return []
     arrival_s = np.where(fleet.has_route, np.inf, fleet.planned_arrival_s).tolist()

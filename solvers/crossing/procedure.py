@@ -13,7 +13,6 @@ from models.flight.path import Path
 from models.flight.polyline import Polyline
 from models.flight.trajectory import CHORD_TOLERANCE_NM
 from models.schema.crossing import (
-    MAX_ARRIVALS,
     CrossingAnswer,
     CrossingRequest,
     Lane,
@@ -30,8 +29,6 @@ MAX_PATH_POINTS = 500_000
 
 
 def plan_crossing(request: CrossingRequest) -> CrossingAnswer:
-    if len(request.arrivals) > MAX_ARRIVALS:
-        raise TooLargeError(f"{len(request.arrivals)} arrivals: the limit is {MAX_ARRIVALS}")
     layout = Layout(
         speed=request.speed_kt / SECONDS_PER_HOUR,
         radius_nm=turn_radius_nm(request.speed_kt, request.bank_deg),

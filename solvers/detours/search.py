@@ -7,8 +7,7 @@ from models.detours.encounter import Encounter
 from models.detours.flight import Choice
 from models.detours.shapes import NO_LENGTH_NM, Shape
 from models.detours.verdict import Judge
-from models.errors import TooLargeError
-from models.schema.detour import MAX_AIRCRAFT, DetourAnswer, DetourRequest, Method, Side
+from models.schema.detour import DetourAnswer, DetourRequest, Method, Side
 from models.units import turn_radius_nm
 from solvers.detours.report import Result, answer, why_not
 from solvers.detours.stepped import stepped_search
@@ -20,8 +19,6 @@ TIME_LIMIT_S = 3.0
 
 
 def plan_detours(request: DetourRequest) -> DetourAnswer:
-    if len(request.aircraft) > MAX_AIRCRAFT:
-        raise TooLargeError(f"{len(request.aircraft)} aircraft: a detour takes {MAX_AIRCRAFT}")
     judge = Judge(Encounter.of(request))
     direct = Trial.of(judge, None)
     return answer(judge, [_result(judge, method, direct) for method in request.methods])

@@ -43,7 +43,8 @@ def resolution(
     warnings += _ways_home(context, loop) + after_arrival(fleet, baseline.report)
     if put_off:
         warnings.append(
-            f"{counted(len(put_off), 'conflict')} only moved past the look-ahead (see `postponed`): "
+            f"{counted(len(put_off), 'conflict')} only moved past the look-ahead "
+            "(see `postponed`): "
             "set `in_full` to resolve for good"
         )
     if len(solvers) > 1:

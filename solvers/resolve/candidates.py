@@ -1,11 +1,11 @@
-"""Candidates for resolve: velocities round a given one, each with times and speeds for the way home."""
+"""Candidates for resolve: velocities round a given one, each with several ways home."""
 
 import math
 
 import numpy as np
 
-from models import deadline as clock
 from models.arrays import Complexes, Floats
+from models.deadline import check_time
 from models.flight.intent import Plan, fly, instructions, is_change
 from models.flight.layout import FIRST_AHEAD
 from models.flight.trajectory import stacked
@@ -41,7 +41,7 @@ def candidates(
     """For each mover, cheapest first, with what each costs. Its `reference` is among them."""
     plans, costs = [], []
     for row in range(len(reference)):
-        clock.check(deadline)
+        check_time(deadline)
         own = reference[row : row + 1]
         held = _velocities(context, own, complex(centre[row]), stage)
         plan = stacked([own, held[:1], _with_ways_home(context, held, from_s[row], stage)])

@@ -1,4 +1,4 @@
-"""Teach a group's model what the verifier saw, with rows that are exact at the plan that it flew."""
+"""Teach a group's model what the verifier saw, with rows that are exact at the plan flown."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace

@@ -63,6 +63,7 @@ def _solve_as_posed(
     conflicts = baseline.conflicts_of(members)
     pairs = [pair for pair in conflicts if members.issuperset(pair) and baseline.is_steerable(pair)]
     lost = sorted(filter(baseline.is_lost, pairs), key=lambda pair: conflicts[pair].distance_nm)
+    problem = partial.with_spare(model, problem) if lost else problem
     sides_free = partial.on_either_side(problem) if model.sides else problem
     attempts = [problem, sides_free] if problem.encounters.side.any() else [problem]
     parting = partial.parting(model, problem, lost) if lost else None
@@ -75,6 +76,7 @@ def _solve_as_posed(
     ratios, left, warnings = outcome.plan, set(lost), outcome.warnings
     proof = _proof(context, model, asked, outcome) if outcome.infeasible or not lost else None
     if ratios is None and (or_partial or outcome.infeasible):
+        sides_free = sides_free if lost else partial.with_spare(model, sides_free)
         asked = partial.with_rows(sides_free, partial.floors(model, baseline, pairs))
         ratios = partial.most_rows(asked, budget.share(0.5))
         broken = sides_free.encounters.take(~sides_free.encounters.satisfied(ratios))

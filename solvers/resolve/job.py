@@ -41,7 +41,7 @@ def resolve(
     baseline = Baseline(fleet, report_unchanged(fleet, traffic), fleet.movable, scenario.in_full)
     losses, context = baseline.conflicts, Context(baseline, backend)
     detected = conflicts(losses, fleet.ids), zone_entries(losses, fleet.ids, fleet.zones)
-    # The limit runs from the end of detection, and writing the answer can take twice as long as that.
+    # Writing the answer can take as long as detection did, so that much is kept back.
     deadline = started + scenario.time_limit_s - (time.monotonic() - started)
     loop = new_loop(context, traffic, readings_of(fleet))
     loop.run(

@@ -93,7 +93,7 @@ def avoided(fleet: Fleet, near: Passes, who: list[int]) -> dict[int, list[str]]:
 def wire_paths(
     fleet: Fleet, plan: Plan, flown: Trajectories, last_pass_s: Floats, wanted: Bools
 ) -> dict[int, list[PathPoint]]:
-    """By row. One that does not arrive runs to the look-ahead or, without one, past its last pass."""
+    """By row. One that does not arrive runs to the look-ahead, or else past its last pass."""
     if not len(rows := np.flatnonzero(wanted)):
         return {}
     flown, who = flown.take(rows), plan["aircraft"][rows]

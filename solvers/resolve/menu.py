@@ -44,7 +44,7 @@ class Menu:
         bystanders: Iterable[int],
         deadline: float,
     ) -> "Menu":
-        """Round the `seed`, or the movers' manoeuvres. Aircraft that are near are bystanders anyway."""
+        """Round the `seed`, or the movers' manoeuvres. Aircraft nearby are bystanders anyway."""
         fleet, present, report = context.fleet, now.plan_of(movers), now.report_on(movers)
         conflicts = context.baseline.conflicts_of(movers.tolist())
         from_s = _past_trouble_s(context, movers, [conflicts, report.passes, report.later])

@@ -7,7 +7,7 @@ import numpy as np
 
 from models.arrays import Complexes, Floats, Ints, dot
 from models.continuous.build import GroupModel
-from models.continuous.encounters import pair_encounters
+from models.continuous.encounters import pair_encounters, widened
 from models.continuous.problem import Encounters, Plan, Problem
 from models.geometry.straight import relative_at
 from models.verifier.report import Pair
@@ -22,6 +22,7 @@ EFFORTS = (0.999, 0.9, 0.6, 0.3)
 PARTING_EFFORT = 0.95
 WORTHWHILE_NM = 0.05
 MOST_PAIRS = 500
+PROJECTION_NM = 0.003
 
 
 def with_rows(problem: Problem, *rows: Encounters) -> Problem:
@@ -35,6 +36,16 @@ def satisfied_part(problem: Problem, plan: Plan) -> Problem:
         encounters=encounters.take(encounters.satisfied(plan)),
         barriers=barriers.take(barriers.satisfied(plan)),
     )
+
+
+def with_spare(model: GroupModel, problem: Problem) -> Problem:
+    """Where nothing is to be proven, a margin for the projection costs less than following it."""
+    if not model.fleet.frame.geographic:
+        return problem
+    rows = problem.encounters
+    spare_nm = rows.closest(problem.holding_course())[1] - rows.distance_nm
+    margin_nm = np.where(spare_nm < -1e-9, PROJECTION_NM, np.clip(spare_nm / 2, 0, PROJECTION_NM))
+    return replace(problem, encounters=widened(rows, margin_nm))
 
 
 def on_either_side(problem: Problem) -> Problem:

@@ -1,4 +1,4 @@
-"""What candidates must keep to, so that a selection is no worse than the plan that it starts from."""
+"""What candidates must keep to, so that a selection is no worse than the plan before it."""
 
 import math
 from collections import defaultdict
@@ -61,7 +61,7 @@ def requirements(
 def with_easing(
     found: dict[Pair, list[Requirement]], reference: SeparationReport, fleet: Fleet
 ) -> dict[Pair, list[Requirement]]:
-    """With a ladder of soft constraints for each pair that is left. Each rung that holds is a gain."""
+    """With a ladder of soft constraints for each pair that is left. Each rung is a gain."""
     numbers = count(1 + max((each.soft for own in found.values() for each in own), default=-1))
     eased, minimum_nm = dict(found), fleet.separation_nm
     for pair, loss in reference.losses.items():

@@ -15,7 +15,7 @@ from models.verifier.verdict import traffic_of
 from solvers.resolve.baseline import Baseline, PassesByAircraft
 from solvers.resolve.readings import Reading, flights
 
-# Passes within this multiple of the minimum are reported, since a small change may make them losses.
+# Passes within this multiple of the minimum are reported: a small change may make them losses.
 NEAR = 1.15
 
 
@@ -51,7 +51,7 @@ class VerifiedPlan:
         self.baseline, self.readings, fleet = baseline, readings, baseline.fleet
         self.plan = instructions(np.arange(len(fleet)))
         self._traffic = {Reading.FLOWN: traffic}
-        # The worst of all readings, within the look-ahead and beyond it; and as the answer prints it.
+        # The worst of all readings, within the look-ahead and beyond; and as the answer prints it.
         self.passes = PassesByAircraft(baseline.report.passes)
         self.later = PassesByAircraft(baseline.report.later)
         self.as_printed = (

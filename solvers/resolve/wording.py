@@ -53,4 +53,5 @@ def change_in_words(
 
 def return_in_words(resume_s: float, waypoint: str | None, speed_kt: float, digits: Digits) -> str:
     direct = f" direct {waypoint}" if waypoint else ""
-    return f", resume route after {figure(resume_s, 3)} s{direct} at {figure(speed_kt, digits.speed)} knots"
+    speed = figure(speed_kt, digits.speed)
+    return f", resume route after {figure(resume_s, 3)} s{direct} at {speed} knots"

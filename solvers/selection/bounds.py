@@ -75,7 +75,7 @@ def cover_bound(table: Table, tree: Tree, clashes: int, enough: float) -> float:
 
 @inlined
 def _gather_part(table: Table, tree: Tree, clashes: int, seed: int) -> int:
-    """Number the movers that are joined to one, and note their edges. Returns how many there are."""
+    """Number the movers that are joined to one, and note their edges. Returns their number."""
     tree.movers[seed].vertex, tree.queue[0], tree.neighbours[0] = 0, seed, ZERO
     size, before = 1, 0
     while size > before:

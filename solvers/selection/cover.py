@@ -32,7 +32,7 @@ def least_cover(
         if left == ZERO or bound >= best:
             best, top = min(best, bound), top - 1
             continue
-        # Either the busiest vertex is in the cover, which is tried first, or all its neighbours are.
+        # Either the busiest vertex is in the cover, which is tried first, or all its neighbours.
         for vertex in range(size):
             weights[top + 1, vertex] = weights[top, vertex]
         weights[top + 1, TAKEN] = weights[top, TAKEN] + weights[top, busiest]
@@ -69,7 +69,7 @@ def _reduced(neighbours: Words, left: Word, weights: Floats) -> Word:
 
 @inlined
 def _packing(neighbours: Words, left: Word, weights: Floats, spare: Floats) -> tuple[float, int]:
-    """A bound from cliques, in each of which all vertices but one must pay. And the busiest vertex."""
+    """A bound from cliques, in each of which all vertices but one pay; and the busiest vertex."""
     bound, busiest, most, waiting = weights[TAKEN], 0, 0, left
     while waiting != ZERO:
         vertex = lowest(waiting)

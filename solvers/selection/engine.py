@@ -190,7 +190,7 @@ class _Solve:
                 yield
 
     def _give_up_as_best(self, tree: Tree, rng: random.Random) -> int:
-        """Aim the tree at beating the best plan, or at keeping one more constraint. Returns a seed."""
+        """Aim the tree at a cheaper plan, or at keeping one more constraint. Returns a seed."""
         tree.progress["ceiling"] = tree.progress["most_count"] = math.inf
         tree.given_up[:] = False
         if self.walk.score["left"]:
@@ -205,7 +205,7 @@ class _Solve:
 
 
 def _ranks(cost: Floats, first: Ints) -> Floats:
-    """Each candidate's place among its mover's, from 0 to 1: its cost on a scale that always suits."""
+    """Each candidate's place among its mover's, from 0 to 1: a cost on a known scale."""
     mover = np.searchsorted(first, np.arange(len(cost)), side="right") - 1
     return np.asarray((np.arange(len(cost)) - first[mover]) / np.diff(first)[mover])
 

@@ -12,7 +12,7 @@ from models.arrays import Bools, Floats, Ints
 from models.candidates.bits import ONE, ZERO, has, lowest
 from models.candidates.rows import Table, row_of
 from models.compiled.jit import Record, inlined, kernel
-from models.compiled.rng import below, new_dice
+from models.compiled.rng import below, new_rng
 from models.flight.layout import fields
 from solvers.selection.tree import FREE
 
@@ -37,7 +37,7 @@ def new_walk(table: Table, count: Floats, cost: Floats, price: Floats, softs: in
     parties = len(table.first) - 1
     score = np.full(1, math.inf, SCORE)[0]
     return Walk(
-        new_dice(),
+        new_rng(),
         count,
         cost,
         price,
@@ -141,7 +141,7 @@ def _least_charged(table: Table, walk: Walk, mover: int, is_careful: bool) -> in
 
 
 def free_some(table: Table, walk: Walk, size: int, seed: int, fixed: Ints) -> None:
-    """Fix everyone to the best plan but a few: a mover, and those that keep it from a cheaper one."""
+    """Fix all to the best plan but a few: a mover, and those that keep it from a cheaper one."""
     for mover in range(table.movers):
         fixed[mover] = walk.best[mover]
     mover, freed = seed, 1

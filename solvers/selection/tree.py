@@ -98,7 +98,7 @@ def _propagate(table: Table, tree: Tree, depth: int) -> bool:
 
 @kernel
 def _examine(table: Table, tree: Tree, depth: int) -> int:
-    """The mover to branch on, DEAD_END, or AGAIN if the bound has struck out a cheapest's rivals."""
+    """The mover to branch on, DEAD_END, or AGAIN if the bound has left some mover one candidate."""
     progress, price, count = tree.progress, 0.0, 0.0
     for mover in range(table.movers):
         state = tree.movers[mover]
@@ -129,7 +129,7 @@ def _examine(table: Table, tree: Tree, depth: int) -> int:
 
 @inlined
 def _strike_costly(table: Table, tree: Tree, depth: int, spare: float) -> bool:
-    """Strike out the candidates that would break the ceiling. True if that leaves a mover just one."""
+    """Strike out the candidates that would break the ceiling. True if a mover has just one left."""
     narrowed = False
     for mover in range(table.movers):
         if tree.is_settled[depth, mover]:

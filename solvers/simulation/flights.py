@@ -1,4 +1,4 @@
-"""The flights of a run. Each has one trajectory, on the run's clock: what it flew and what it will."""
+"""The flights of a run. Each has one trajectory on the run's clock: its past and its future."""
 
 import math
 from dataclasses import dataclass, field, replace

@@ -70,7 +70,8 @@ from solvers.continuous.dispatch import choose
 from solvers.continuous.registry import all_backends
 problem = whole_problem(Scenario(aircraft=[], objective="fastest"))
 choose(problem, "auto"), [(one.missing(), one.unfit(problem)) for one in all_backends()]
-print(*{"pyomo", "casadi", "cyipopt", "highspy", "pyscipopt", "numba"} & set(sys.modules), end="|")
+heavy = {"pyomo", "casadi", "highspy", "pyscipopt", "solvers.continuous.native.kernels"}
+print(*heavy & set(sys.modules), end="|")
 """
     assert python(code, stdout=subprocess.PIPE).communicate()[0] == "|"
 

@@ -16,7 +16,7 @@ from app.batch.items import Item
 from app.batch.lines import Answered, Unreadable, answers
 from app.batch.runners import LocalRunner, Runner, dask_runner
 from app.cli.files import read_bytes, write_text
-from app.cli.options import Lookahead, Objective, Solver, TimeLimit, with_read_options
+from app.cli.options import InFull, Lookahead, Objective, Solver, TimeLimit, with_read_options
 from app.cli.printing import print_line, print_table
 from app.cli.progress import load_engine
 from app.formats.options import ReadOptions
@@ -52,13 +52,14 @@ def command(
     objective: Objective = None,
     time_limit: TimeLimit = None,
     lookahead: Lookahead = None,
+    in_full: InFull = False,
     workers: Workers = None,
     scheduler: Scheduler = None,
     as_json: AsLines = False,
 ) -> None:
     """Resolve many scenarios in parallel. One bad scenario fails alone."""
     started = time.monotonic()
-    overrides = {"time_limit_s": time_limit, "lookahead_s": lookahead}
+    overrides = {"time_limit_s": time_limit, "lookahead_s": lookahead, "in_full": in_full or None}
     items = batch_items(
         files, read_bytes, read, {**overrides, "solver": solver, "objective": objective}
     )

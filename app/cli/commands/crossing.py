@@ -5,6 +5,7 @@ import typer
 from app.cli.files import load_request
 from app.cli.options import AsJson, File, Plot
 from app.cli.printing import finish, print_json, print_line, print_table, print_warnings
+from app.cli.progress import load_engine
 from app.plots.figure import check_plot_file
 from models.schema.crossing import CrossingAnswer, CrossingRequest
 from models.text import counted
@@ -20,6 +21,7 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """Cross two full streams of traffic, on three lanes each."""
+    load_engine()
     from solvers.crossing.procedure import plan_crossing
 
     check_plot_file(plot)

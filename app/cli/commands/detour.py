@@ -5,6 +5,7 @@ import typer
 from app.cli.files import load_request
 from app.cli.options import AsJson, File, Plot
 from app.cli.printing import finish, print_json, print_line, print_table, print_warnings
+from app.cli.progress import load_engine
 from app.plots.figure import check_plot_file
 from models.schema.detour import Detour, DetourAnswer, DetourRequest, Search, SideChoice
 
@@ -34,6 +35,7 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """Take one aircraft round the others: Dubins, 3HC and the five-point curve."""
+    load_engine()
     from solvers.detours.search import plan_detours
 
     check_plot_file(plot)

@@ -5,6 +5,7 @@ import typer
 
 from app.cli.files import load_scenario, write_text
 from app.cli.options import File, Lookahead, Objective, with_read_options
+from app.cli.progress import load_engine
 from app.formats.options import ReadOptions
 from models.schema.export import ModelFormat
 
@@ -21,6 +22,7 @@ def command(
     lookahead: Lookahead = None,
 ) -> None:
     """Write the optimisation model as NL, LP or GAMS text."""
+    load_engine()
     from solvers.continuous.export import export_model
 
     scenario = load_scenario(file, read, objective=objective, lookahead_s=lookahead)

@@ -7,6 +7,7 @@ from app.cli.files import load_scenario, write_text
 from app.cli.options import (
     AsJson,
     File,
+    InFull,
     Lookahead,
     Objective,
     Plot,
@@ -35,13 +36,12 @@ def command(
     objective: Objective = None,
     time_limit: TimeLimit = None,
     lookahead: Lookahead = None,
+    in_full: InFull = False,
     as_json: AsJson = False,
     plot: Plot = None,
     output: Output = None,
 ) -> None:
     """Find the smallest speed and heading changes that separate everyone."""
-    from solvers.resolve import resolve
-
     check_plot_file(plot)
     plan_format = format_for(output) if output else None
     scenario = load_scenario(
@@ -51,8 +51,11 @@ def command(
         objective=objective,
         time_limit_s=time_limit,
         lookahead_s=lookahead,
+        in_full=in_full or None,
     )
     load_engine()
+    from solvers.resolve import resolve
+
     with solve_progress(scenario.time_limit_s) as note:
         answer = resolve(scenario, on_progress=note)
     (print_json if as_json else print_resolution)(answer)

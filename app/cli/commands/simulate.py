@@ -32,14 +32,14 @@ def command(
     plot: Plot = None,
 ) -> None:
     """Fly the traffic, resolving conflicts again and again as time runs."""
-    from solvers.simulation.run import simulate
-
     check_plot_file(plot)
     overrides = {"duration_s": duration, "interval_s": interval, "lookahead_s": lookahead}
     overrides |= {"time_limit_s": time_limit}
     document = read_scenario_document(read_bytes(file), read)
     request = parse(SimulationRequest, overridden(document, {**overrides, "solver": solver}))
     load_engine()
+    from solvers.simulation.run import simulate
+
     with solve_progress(request.time_limit_s):
         answer = simulate(request)
     (print_json if as_json else _print_run)(answer)

@@ -3,8 +3,9 @@ from typing import Annotated
 import typer
 
 from app.cli.files import load_request, load_scenario, read_bytes
-from app.cli.options import AsJson, File, Lookahead, Plot, with_read_options
+from app.cli.options import AsJson, File, InFull, Lookahead, Plot, with_read_options
 from app.cli.printing import finish, print_json, print_line, print_warnings
+from app.cli.progress import load_engine
 from app.cli.reports import least_separation, print_conflicts
 from app.formats.json_text import read_json
 from app.formats.options import ReadOptions
@@ -29,20 +30,22 @@ def command(
     read: ReadOptions,
     plan: Plan = None,
     lookahead: Lookahead = None,
+    in_full: InFull = False,
     as_json: AsJson = False,
     plot: Plot = None,
 ) -> None:
     """Fly anyone's plan, and judge it."""
-    from models.verifier.verdict import verify
-
     check_plot_file(plot)
     if plan is not None:
-        scenario = load_scenario(file, read, lookahead_s=lookahead)
+        scenario = load_scenario(file, read, lookahead_s=lookahead, in_full=in_full or None)
         request = parse(VerifyRequest, {"scenario": scenario, "maneuvers": _maneuvers(plan)})
-    elif lookahead is None and not read.model_fields_set:
+    elif lookahead is None and not in_full and not read.model_fields_set:
         request = load_request(VerifyRequest, file)
     else:
-        raise InputError("--lookahead and the reading options need both FILE and PLAN")
+        raise InputError("--lookahead, --in-full and the reading options need both FILE and PLAN")
+    load_engine()
+    from models.verifier.verdict import verify
+
     answer = verify(request)
     if as_json:
         print_json(answer)

@@ -1,11 +1,10 @@
 from app.http.job_routes import job_router
 from app.jobs import Job
 from models.schema.answers import Verification, VerifyRequest
-from models.verifier.verdict import verify
 
 router = job_router(
     "/v1/verify",
-    Job(VerifyRequest, Verification, verify),
+    Job(VerifyRequest, Verification, "models.verifier.verdict:verify"),
     summary="Judge anyone's plan",
     description="Flies the manoeuvres in continuous time. The `maneuvers` of a resolution can be "
     "posted as they are.",

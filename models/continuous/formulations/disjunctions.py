@@ -10,9 +10,9 @@ from dataclasses import replace
 from itertools import product
 
 from models.continuous.formulations.conditions import Condition, HalfPlane, OutsideDisc, dot
-from models.continuous.formulations.deadline import check_time
 from models.continuous.formulations.ranges import Ranges
 from models.continuous.problem import NOBODY, ROUNDING, Encounters, Plan, Problem
+from models.deadline import check_time
 
 # A disjunct holds if all its conditions do, and a disjunction if any of its disjuncts does.
 Disjunct = tuple[Condition, ...]

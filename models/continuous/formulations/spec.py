@@ -7,9 +7,9 @@ from functools import cached_property
 from typing import Any
 
 from models.continuous.costs import ABSOLUTE_GAP, cost
-from models.continuous.formulations.deadline import check_time
 from models.continuous.formulations.ranges import Ranges, least_cost
 from models.continuous.problem import Plan, Problem
+from models.deadline import check_time
 from models.schema.scenario import ObjectiveName
 
 # Solvers' tolerances are absolute, so changes are counted in hundredths, and costs scaled to this.

@@ -8,7 +8,6 @@ import numpy as np
 
 from models.continuous.costs import cost, within_gap
 from models.continuous.formulations.combined import combined_model
-from models.continuous.formulations.deadline import OutOfTimeError
 from models.continuous.formulations.disjunctions import (
     Disjunction,
     nearest_disjunct,
@@ -16,6 +15,7 @@ from models.continuous.formulations.disjunctions import (
 )
 from models.continuous.formulations.spec import ModelSpec
 from models.continuous.problem import Plan
+from models.deadline import OutOfTimeError
 from solvers.continuous.backends.nlp import solve_nlp
 from solvers.continuous.backends.plans import is_safe, no_dearer, settled
 from solvers.continuous.backends.timing import CLEARING_UP, build_deadline, in_time

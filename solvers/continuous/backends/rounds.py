@@ -10,11 +10,11 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from models.continuous.costs import ABSOLUTE_GAP, LEAST_GAP, within_gap
-from models.continuous.formulations.deadline import check_time
 from models.continuous.formulations.ranges import least_cost
 from models.continuous.formulations.spec import Formulation, ModelSpec
 from models.continuous.formulations.text import has_freedom
 from models.continuous.problem import Plan, Problem
+from models.deadline import check_time
 from solvers.continuous.backends.general import GeneralBackend, Run, RunLimits
 from solvers.continuous.backends.guesses import first_plan, plain_guesses
 from solvers.continuous.backends.plans import at_least_cost, is_safe, settled

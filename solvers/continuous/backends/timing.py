@@ -9,7 +9,7 @@ import time
 from collections.abc import Callable
 from typing import TypeVar
 
-from models.continuous.formulations.deadline import OutOfTimeError
+from models.deadline import OutOfTimeError
 
 Result = TypeVar("Result")
 

@@ -31,6 +31,8 @@ HEAD_START = 20 * MILLISECOND
 # Work limits for up to 40 aircraft: of a quick look, and of a partial plan.
 QUICK, PARTIAL = 40 * MILLISECOND, 60 * MILLISECOND
 MOST_EXACT_PARTIAL = 16
+# The least work, for each aircraft, that a quick look for a partial plan spends without a gain.
+PATIENCE = MILLISECOND // 2
 
 
 def solve(problem: Problem, budget: Budget, start: Plan | None) -> Outcome:
@@ -52,12 +54,9 @@ def solve_partly(problem: Problem, budget: Budget, start: Plan | None) -> Plan:
         return problem.clamped(start)
     context = Context(problem, budget.gap, start, partial=True)
     if len(context.movable) and context.best.rank != (0, 0.0):
-        drive(
-            context,
-            _partial_search(context),
-            Budget(budget.deadline),
-            _scaled(PARTIAL, context, budget),
-        )
+        search = _partial_search(context)
+        search = _while_gaining(context, search) if budget.quick else search
+        drive(context, search, Budget(budget.deadline), _scaled(PARTIAL, context, budget))
     return context.best.plan
 
 
@@ -138,6 +137,19 @@ def _bounding(context: Context) -> Activity:
         yield from bound_by_subgroups(context)
     # Where there can be no proof, all time goes to the heuristics.
     yield from prove(context) if len(context.movable) <= MOST_SEARCHED else repeat(MILLISECOND)
+
+
+def _while_gaining(context: Context, activity: Activity) -> Activity:
+    """Ends once no further row has been satisfied for as long as it took to satisfy the last."""
+    work, last_gain, broken = 0, 0, context.best.rank[0]
+    with closing(activity):
+        for spent in activity:
+            work += spent
+            if context.best.rank[0] < broken:
+                last_gain, broken = work, context.best.rank[0]
+            if work > 2 * last_gain + PATIENCE * len(context.movable):
+                return
+            yield spent
 
 
 def _partial_search(context: Context) -> Activity:
