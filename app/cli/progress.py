@@ -1,5 +1,6 @@
 """Show on standard error that a long solve is alive, and how far it has come."""
 
+import gc
 import os
 import sys
 import threading
@@ -20,6 +21,7 @@ def load_engine() -> None:
     if not is_compiled():
         print("compiling the engine; this happens once...", file=sys.stderr, flush=True)
     warm_up()
+    gc.freeze()  # a collection through all that has been loaded would pause a solve
 
 
 @contextmanager

@@ -1,7 +1,7 @@
 """What the verifier finds."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -83,9 +83,11 @@ class SeparationReport:
         )
 
 
-def in_input_order(losses: Mapping[Pair, Pass]) -> list[tuple[Pair, Pass]]:
+def in_input_order(losses: Passes) -> list[tuple[Pair, Pass]]:
     """Pairs of aircraft, and then zone entries."""
-    return sorted(losses.items(), key=lambda item: (item[0][1] < 0, item[0][0], abs(item[0][1])))
+    entries = sorted((pair for pair in losses if pair[1] < 0), key=lambda pair: (pair[0], -pair[1]))
+    pairs = sorted(losses.keys() - entries if entries else losses)
+    return [(pair, losses[pair]) for pair in pairs + entries]
 
 
 def conflicts(losses: Passes, ids: Sequence[str]) -> list[Conflict]:

@@ -1,5 +1,6 @@
 """Everyone's trajectories before the verifier. Some can be replaced, and checked again alone."""
 
+import copy
 import math
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
@@ -10,7 +11,7 @@ import numpy as np
 from models.arrays import Floats, Ints
 from models.compiled.jit import Records
 from models.errors import TooLargeError
-from models.flight.layout import LEG
+from models.flight.layout import LEG, Arrays
 from models.flight.trajectory import Trajectories
 from models.geometry.zones import Zones
 from models.verifier import kernels
@@ -51,6 +52,15 @@ class Traffic:
         self._envelopes["aircraft"], self._envelopes["key"] = order, keys[self._axis, order]
         self._reach_nm = 0.0
         self._enclose(self._everyone)
+
+    def copy(self) -> "Traffic":
+        other = copy.copy(self)
+        legs, climbs, spans, geographic = self.trajectories.arrays
+        # The copy has no room to spare, so it moves to arrays of its own before it writes.
+        used = legs[: self._used[0]], climbs[: self._used[1]]
+        other.trajectories = Trajectories(Arrays(*used, spans.copy(), geographic))
+        other._envelopes = self._envelopes.copy()
+        return other
 
     def replace(self, who: Ints, trajectories: Trajectories) -> None:
         new, held = judgeable(trajectories).arrays, self.trajectories.arrays

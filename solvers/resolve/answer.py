@@ -71,13 +71,11 @@ def resolution(
 
 def sides_passed(verified: VerifiedPlan) -> dict[Pair, int]:
     """Of the pairs that were in conflict, or that pass as closely as they may: 1 for left."""
-    passes, moving = verified.passes.all, set(verified.instructed["aircraft"].tolist())
+    passes = verified.passes.all
     times_s = {
         pair: found.closest_s
         for pair, found in sorted(close_passes(verified).items())
-        if pair[1] >= 0
-        and not moving.isdisjoint(pair)
-        and not (pair in passes and passes[pair].is_loss)
+        if pair[1] >= 0 and not (pair in passes and passes[pair].is_loss)
     }
     if not times_s:
         return {}

@@ -1,6 +1,7 @@
 """The traffic before any instruction, and which of its conflicts no plan can put right."""
 
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -15,24 +16,22 @@ HARM_NM = 1e-6
 class PassesByAircraft:
     """Passes, of which those of some aircraft can be looked up and replaced."""
 
-    def __init__(self, passes: Passes) -> None:
-        self.all: Passes = {}
-        self._pairs_of: dict[int, set[Pair]] = {}
-        self.replace((), passes)
+    def __init__(self, passes: Passes, first_pairs_of: Mapping[int, Sequence[Pair]]) -> None:
+        """The index covers the passes. It is never changed, so it can be shared."""
+        self.all, self._first_pairs_of = passes.copy(), first_pairs_of
+        self._later_pairs_of: dict[int, dict[Pair, None]] = defaultdict(dict)
 
     def of(self, aircraft: Iterable[int]) -> Passes:
-        pairs_of, passes = self._pairs_of, self.all
-        return {pair: passes[pair] for index in aircraft for pair in pairs_of.get(index, ())}
+        passes, indexes = self.all, (self._first_pairs_of, self._later_pairs_of)
+        pairs = (pair for index in aircraft for known in indexes for pair in known.get(index, ()))
+        return {pair: passes[pair] for pair in pairs if pair in passes}
 
     def replace(self, aircraft: Iterable[int], passes: Passes) -> None:
         for pair in self.of(aircraft):
             del self.all[pair]
-            for party in pair:
-                self._pairs_of[party].discard(pair)
         self.all |= passes
         for pair in passes:
-            for party in pair:
-                self._pairs_of.setdefault(party, set()).add(pair)
+            self._later_pairs_of[pair[0]][pair] = self._later_pairs_of[pair[1]][pair] = None
 
 
 @dataclass(frozen=True)
@@ -54,14 +53,25 @@ class Baseline:
         return worst_of([self.losses, self.report.later]) if self.in_full else self.losses
 
     @cached_property
-    def _by_aircraft(self) -> PassesByAircraft:
-        return PassesByAircraft(self.conflicts)
+    def pairs_of(self) -> dict[int, list[Pair]]:
+        """Those that are in conflict, or nearly."""
+        pairs_of = defaultdict(list)
+        for pair in self.report.passes:
+            pairs_of[pair[0]].append(pair)
+            pairs_of[pair[1]].append(pair)
+        return dict(pairs_of)
+
+    @cached_property
+    def _is_movable(self) -> list[bool]:
+        return list(self.movable.tolist())
 
     def conflicts_of(self, aircraft: Iterable[int]) -> Passes:
-        return self._by_aircraft.of(aircraft)
+        conflicts, pairs_of = self.conflicts, self.pairs_of
+        pairs = (pair for index in aircraft for pair in pairs_of.get(index, ()))
+        return {pair: conflicts[pair] for pair in pairs if pair in conflicts}
 
     def is_steerable(self, pair: Pair) -> bool:
-        return bool(self.movable[pair[0]] or (pair[1] >= 0 and self.movable[pair[1]]))
+        return self._is_movable[pair[0]] or (pair[1] >= 0 and self._is_movable[pair[1]])
 
     def is_lost(self, pair: Pair) -> bool:
         """Too close now, or inside the zone."""

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from models.arrays import Complexes, Floats
+from models.arrays import Bools, Complexes, Floats
 from models.deadline import check_time
 from models.flight.intent import Plan, fly, instructions, is_change
 from models.flight.layout import FIRST_AHEAD
@@ -24,8 +24,8 @@ A_SECOND: dict[ObjectiveName, float] = {
     "total_speed_change": 1 / 12,
     "fastest": 1 / 12,
 }
-# In seconds of delay: any instruction, each second away from the route, and having no way home.
-INSTRUCTED_S, AWAY_S, STRANDED_S = 20.0, 0.02, 1e6
+# In seconds of delay: any instruction, and each second away from the route.
+INSTRUCTED_S, AWAY_S = 20.0, 0.02
 # Under the `delay` objective, the rest only breaks ties.
 TIE_BREAK = 1e-7
 
@@ -37,19 +37,23 @@ def candidates(
     from_s: Floats,
     stage: Stage,
     deadline: float,
-) -> tuple[Plan, Floats]:
-    """For each mover, cheapest first, with what each costs. Its `reference` is among them."""
-    plans, costs = [], []
+) -> tuple[Plan, Floats, Floats]:
+    """For each mover, best first: whether each leaves it stranded, and what it costs.
+
+    The mover's `reference` is among them.
+    """
+    plans, counts, costs = [], [], []
     for row in range(len(reference)):
         check_time(deadline)
         own = reference[row : row + 1]
         held = _velocities(context, own, complex(centre[row]), stage)
         plan = stacked([own, held[:1], _with_ways_home(context, held, from_s[row], stage)])
-        plan, cost = _flyable(context, plan)
-        order = np.argsort(cost, kind="stable")
+        plan, stranded, cost = _flyable(context, plan)
+        order = np.lexsort((cost, stranded))
         plans.append(plan[order])
-        costs.append(cost[order] - cost[order[0]])
-    return stacked(plans), np.concatenate(costs)
+        counts.append(stranded[order].astype(float))
+        costs.append(cost[order] - cost.min())
+    return stacked(plans), np.concatenate(counts), np.concatenate(costs)
 
 
 def _velocities(context: Context, own: Plan, centre: complex, stage: Stage) -> Plan:
@@ -110,7 +114,7 @@ def _with_ways_home(context: Context, held: Plan, from_s: float, stage: Stage) -
     return stacked([stays, plan])
 
 
-def _flyable(context: Context, plan: Plan) -> tuple[Plan, Floats]:
+def _flyable(context: Context, plan: Plan) -> tuple[Plan, Bools, Floats]:
     """Those that turn back before their waypoint, and the first two, which stay as they are."""
     fleet, index = context.fleet, int(plan["aircraft"][0])
     flown = fly(
@@ -136,5 +140,4 @@ def _flyable(context: Context, plan: Plan) -> tuple[Plan, Floats]:
         cost = context.costs(plan, spans) / A_SECOND[objective] + fleet.weight[index] * (
             delay_s + ties_s
         )
-    cost = cost + STRANDED_S * context.stranded(plan, spans) * max(fleet.weight[index], 1)
-    return plan[is_kept], cost[is_kept]
+    return plan[is_kept], context.stranded(plan, spans)[is_kept], cost[is_kept]

@@ -6,7 +6,8 @@ from collections.abc import Callable
 import numpy as np
 
 from models.continuous.build import problem_without_rows
-from models.schema.answers import Resolution
+from models.deadline import collector_paused
+from models.schema.answers import Conflict, Resolution, ZoneEntry
 from models.schema.scenario import Scenario
 from models.traffic.fleet import Fleet
 from models.verifier.report import conflicts, zone_entries
@@ -36,19 +37,35 @@ def resolve(
     """`on_plan` is given each verified answer that may yet be bettered."""
     load_solvers(scenario)
     started = time.monotonic()
-    fleet = Fleet.of(scenario)
-    backend, traffic = first_choice(fleet), traffic_of(fleet)
-    baseline = Baseline(fleet, report_unchanged(fleet, traffic), fleet.movable, scenario.in_full)
-    losses, context = baseline.conflicts, Context(baseline, backend)
+    with collector_paused():
+        fleet = Fleet.of(scenario)
+        backend, traffic = first_choice(fleet), traffic_of(fleet)
+        baseline = Baseline(
+            fleet, report_unchanged(fleet, traffic), fleet.movable, scenario.in_full
+        )
+        detected, deadline = detection(baseline, started)
+        context = Context(baseline, backend)
+        loop = new_loop(context, traffic, readings_of(fleet))
+
+    def answer() -> Resolution:
+        with collector_paused():
+            return resolution(context, loop, detected, started)
+
+    budget = Budget(deadline, scenario.gap, on_progress=on_progress)
+    loop.run(budget, on_plan and (lambda: on_plan(answer())))
+    return answer()
+
+
+def detection(
+    baseline: Baseline, started: float
+) -> tuple[tuple[list[Conflict], list[ZoneEntry]], float]:
+    """The conflicts as they are printed, and the deadline that leaves time to print the rest."""
+    fleet, losses, found_at = baseline.fleet, baseline.conflicts, time.monotonic()
     detected = conflicts(losses, fleet.ids), zone_entries(losses, fleet.ids, fleet.zones)
-    # Writing the answer can take as long as detection did, so that much is kept back.
-    deadline = started + scenario.time_limit_s - (time.monotonic() - started)
-    loop = new_loop(context, traffic, readings_of(fleet))
-    loop.run(
-        Budget(deadline, scenario.gap, on_progress=on_progress),
-        on_plan and (lambda: on_plan(resolution(context, loop, detected, started))),
-    )
-    return resolution(context, loop, detected, started)
+    # The answer may have to explain every conflict or, with few, to measure everyone again.
+    now = time.monotonic()
+    kept_back_s = 3 * (now - found_at) + (found_at - started) / (1 + len(losses) / 10)
+    return detected, now + fleet.scenario.time_limit_s - kept_back_s
 
 
 def load_solvers(scenario: Scenario) -> None:

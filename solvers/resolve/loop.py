@@ -4,7 +4,7 @@ import heapq
 import math
 import time
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import count
 
@@ -23,17 +23,22 @@ from solvers.resolve.verified import Review, VerifiedPlan
 ANSWER_S, ANSWER_WITH_PATH_S = 5e-5, 6e-4
 # The first looks are taken however short the limit is, within the allowance that it has.
 LEAST_S = 0.01
+# A step leaves time for this many reviews of its plan, up to a share of all that is left.
+REVIEWS, MOST_KEPT_BACK = 4, 0.5
+# With less time than this left, nobody needs an interim plan.
+INTERIM_S = 0.05
 
 
 class Agenda:
     """The steps to come, easiest first. An aircraft is in one group, which has one step at most."""
 
-    def __init__(self, steps: Iterable[Step]) -> None:
+    def __init__(self, steps: Sequence[Step]) -> None:
         self._heap: list[tuple[float, int, int, Step]] = []
         self._step_of: dict[int, Step] = {}
         self._waiting: dict[int, Step] = {}
-        self._numbers = count()
-        for step in steps:
+        # Among equals the newest comes first, so that a group is seen through once it is begun.
+        self._numbers = count(step=-1)
+        for step in reversed(steps):
             self.add(step)
 
     def __len__(self) -> int:
@@ -67,7 +72,9 @@ class Agenda:
         return id(self._step_of.get(index)) in self._waiting
 
     def share_of(self, step: Step) -> float:
-        """Of the time that is left, by size, among the steps of its round."""
+        """Of the time that is left, by size, among the steps of its round. A first look limits itself."""
+        if not step.round:
+            return 1.0
         waiting = (entry for entry in self._heap if id(entry[-1]) in self._waiting)
         peers = sum(size for round, size, _, _ in waiting if round <= step.round)
         return len(step.members) / (len(step.members) + peers)
@@ -82,43 +89,52 @@ class Loop:
     # For each aircraft, the last result that a back end gave for it.
     source_of: dict[int, GroupResult] = field(default_factory=dict)
     instructed: int = 0
+    # What the last review took for each aircraft. It foretells what the next will need.
+    review_each_s: float = 0.0
 
     def run(self, budget: Budget, on_plan: Callable[[], None] | None = None) -> None:
         """`on_plan` is called before a step that may be long, if the plan has changed."""
-        fleet, told, checking_s = self.verified.baseline.fleet, 0, 0.0
-        each_s = ANSWER_WITH_PATH_S if fleet.has_goal.any() or fleet.scenario.dynamics else ANSWER_S
-        deadline = max(budget.deadline, time.monotonic() + LEAST_S)
-        while self.agenda and time.monotonic() < deadline - each_s * self.instructed - checking_s:
+        fleet, told = self.verified.baseline.fleet, 0
+        has_paths = fleet.has_goal.any() or fleet.scenario.dynamics
+        answer_each_s = ANSWER_WITH_PATH_S if has_paths else ANSWER_S
+        last_moment = max(budget.deadline, time.monotonic() + LEAST_S)
+        while self.agenda and time.monotonic() < (
+            deadline := last_moment - answer_each_s * self.instructed
+        ):
             step = self.agenda.pop()
-            if step.round and on_plan and told < self.verified.adoptions:
+            if (
+                step.round
+                and on_plan
+                and told < self.verified.adoptions
+                and budget.remaining_s > INTERIM_S
+            ):
                 told = self.verified.adoptions
                 self.agenda.add(step)
                 on_plan()
                 continue
-            kept_back_s = each_s * self.instructed + checking_s
-            allowed = replace(budget, deadline=deadline - kept_back_s, quick=not step.round)
-            checking_s = self._take(
-                step, allowed.share(self.agenda.share_of(step)) if step.round else allowed
-            )
+            allowed = replace(budget, deadline=deadline, quick=not step.round)
+            after_s = len(step.members) * (REVIEWS * self.review_each_s + answer_each_s)
+            share = 1 - min(after_s / max(allowed.remaining_s, 1e-9), MOST_KEPT_BACK)
+            self._take(step, allowed.share(share * self.agenda.share_of(step)), deadline)
 
-    def _take(self, step: Step, budget: Budget) -> float:
-        """Returns the time that it took to check the step's plan."""
+    def _take(self, step: Step, budget: Budget, deadline: float) -> None:
         try:
             solved = step.solve(self.verified, budget)
         except OutOfTimeError:
             self.agenda.add(step, later=True)
-            return 0.0
-        result, checking_from = solved.result, time.monotonic()
+            return
+        result, review = solved.result, None
         self.results.append(replace(result, plan=None))
         if result.solver:  # a plan that the selection engine finishes is still this solver's
             self.source_of |= dict.fromkeys(step.members.tolist(), self.results[-1])
-        review = None if result.plan is None else self.verified.review(result.plan)
-        if review is not None and (harmless := self.verified.harmless(review)) is not None:
-            self._adopt_if_better(harmless)
-        checking_s = time.monotonic() - checking_from
+        if result.plan is not None:
+            before = time.monotonic()
+            review = self.verified.review(result.plan)
+            self.review_each_s = (time.monotonic() - before) / (len(result.plan) + 10)
+            if (harmless := self.verified.harmless(review, deadline)) is not None:
+                self._adopt_if_better(harmless)
         for following in solved.next_steps(self.verified, review, self.agenda.groups):
             self.agenda.add(following)
-        return checking_s
 
     def _adopt_if_better(self, review: Review) -> None:
         verified, who = self.verified, review.members
@@ -160,5 +176,5 @@ def components(pairs: Iterable[tuple[int, int]], loners: Iterable[int] = ()) -> 
             fresh = [other for other in neighbours[index] if other not in seen]
             seen.update(fresh)
             component += fresh
-        found.append(np.array(sorted(set(component)), np.int64))
+        found.append(np.array(sorted(component), np.int64))
     return sorted(found, key=len, reverse=True)

@@ -71,12 +71,11 @@ def maneuvers(context: Context, verified: VerifiedPlan) -> list[Maneuver]:
 
 
 def close_passes(verified: VerifiedPlan) -> Passes:
-    """The conflicts that there were, and the pairs that now pass as closely as they may."""
-    baseline = verified.baseline
-    tight_nm, passes = TIGHT * baseline.fleet.separation_nm, verified.passes.all.items()
-    return baseline.conflicts | {
-        pair: found for pair, found in passes if found.distance_nm <= tight_nm
-    }
+    """Of the instructed: the conflicts that they had, and the pairs that now pass at the minimum."""
+    baseline, who = verified.baseline, verified.instructed["aircraft"].tolist()
+    tight_nm, passes = TIGHT * baseline.fleet.separation_nm, verified.passes.of(who).items()
+    tight = {pair: found for pair, found in passes if found.distance_nm <= tight_nm}
+    return baseline.conflicts_of(who) | tight
 
 
 def avoided(fleet: Fleet, near: Passes, who: list[int]) -> dict[int, list[str]]:

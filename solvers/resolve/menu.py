@@ -51,7 +51,7 @@ class Menu:
         if stage.is_local:
             from_s = np.where(np.isfinite(present["resume_s"]), present["resume_s"], from_s)
         centre = context.ratios_of(present) if seed is None else seed
-        offered, cost = candidates(context, present, centre, from_s, stage, deadline)
+        offered, stranded, cost = candidates(context, present, centre, from_s, stage, deadline)
         usual, special = _requirements(context, stage, movers, report, set(conflicts))
         known = {party for pair in special for party in pair if party >= 0}.union(bystanders)
         others = within_reach(fleet, movers, usual[-1].until_s, MOST_BYSTANDERS, known)
@@ -70,7 +70,7 @@ class Menu:
         start = _places(offered, present)
         parties.table.relax_for(start)
         hint = None if seed is None else _places(offered, context.plan_of(movers, seed))
-        return cls(offered, parties, Selection(parties.table, 0 * cost, cost, start, hint))
+        return cls(offered, parties, Selection(parties.table, stranded, cost, start, hint))
 
 
 def _requirements(

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from models.arrays import Complexes, Ints
-from models.flight.intent import is_change, is_same
+from models.flight.intent import is_same
 from solvers.continuous.protocol import Budget
 from solvers.resolve.context import Context
 from solvers.resolve.menu import Menu
@@ -17,6 +17,8 @@ from solvers.resolve.verified import Review, VerifiedPlan
 from solvers.selection.engine import MILLISECOND, select
 
 GAP = 0.02
+# While conflicts are left or aircraft stranded, a selection gets this many times the usual work.
+PERSISTENCE = 8
 MOST_RETRIES = 12
 REFINEMENTS = 3
 ON_TIME_S = 1e-4
@@ -134,13 +136,17 @@ class SelectionStep:
         menu = self.menu or Menu.of(
             self.chain.context, now, self.stage, movers, self.seed, self.bystanders, budget.deadline
         )
-        work = (1 + len(movers) ** 2 / 4) * 4 ** min(self.round, 10) * MILLISECOND
-        chosen = select(menu.selection, budget.share(0.5).deadline, GAP, work)
+        work = (1 + len(movers) ** 2 / 4) * MILLISECOND
+        most_work = work * (1 if self.stage is EASING else PERSISTENCE * 4 ** min(self.round, 10))
+        # A coarse grid is searched far enough for the best of it to be worth refining.
+        work *= PERSISTENCE if self.stage is WIDE and self.chain.context.polishes else 1
+        most_work = max(most_work, 2 * work)
+        chosen = select(menu.selection, budget.share(0.5).deadline, GAP, most_work, work)
         who = movers if self.reference is None else np.union1d(movers, self.reference.members)
         plan, first = now.plan_of(who), menu.parties.table.arrays.first[: len(movers)]
         plan[np.searchsorted(who, movers)] = menu.candidates[first + chosen.choice]
         # More time is only worth having where it might resolve more.
-        is_open = chosen.left > chosen.least_left and self.stage in (WIDE, WIDEST)
+        is_open = not chosen.is_settled and self.stage in (WIDE, WIDEST)
         stop = Stop.CUT_SHORT if is_open else Stop.FINISHED
         return Chosen(self, menu, chosen.choice, GroupResult(plan, stop))
 
@@ -166,7 +172,6 @@ class Chosen:
         if review.harm:
             return chain.next_steps(Reference(verified, step.reference))
         if step.stage in (WIDE, WIDEST) and (self.choice != start).any():
-            moves = is_change(review.plan[np.searchsorted(review.members, step.movers)])
-            chain = replace(chain, rough=chain.rough.union(step.movers[moves].tolist()))
+            chain = replace(chain, rough=chain.rough.union(step.movers.tolist()))
         is_adopted = is_same(verified.plan[review.members], review.plan).all()
         return chain.next_steps(Reference(verified, None if is_adopted else review))

@@ -1,6 +1,7 @@
 """The plan that the loop holds. It is verified at all times, and starts with nobody instructed."""
 
 import math
+import time
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -11,7 +12,6 @@ from models.flight.intent import Plan, instructions, is_change, is_same
 from models.flight.trajectory import Trajectories
 from models.verifier.report import Passes, SeparationReport, losses_in
 from models.verifier.traffic import TIGHT, Traffic
-from models.verifier.verdict import traffic_of
 from solvers.resolve.baseline import Baseline, PassesByAircraft
 from solvers.resolve.readings import Reading, flights
 
@@ -52,10 +52,12 @@ class VerifiedPlan:
         self.plan = instructions(np.arange(len(fleet)))
         self._traffic = {Reading.FLOWN: traffic}
         # The worst of all readings, within the look-ahead and beyond; and as the answer prints it.
-        self.passes = PassesByAircraft(baseline.report.passes)
-        self.later = PassesByAircraft(baseline.report.later)
+        self.passes = PassesByAircraft(baseline.report.passes, baseline.pairs_of)
+        self.later = PassesByAircraft(baseline.report.later, baseline.pairs_of)
         self.as_printed = (
-            PassesByAircraft(baseline.report.passes) if len(readings) > 1 else self.passes
+            PassesByAircraft(baseline.report.passes, baseline.pairs_of)
+            if len(readings) > 1
+            else self.passes
         )
         self.adoptions = 0
 
@@ -76,9 +78,9 @@ class VerifiedPlan:
         return SeparationReport(self.passes.of(listed), self.later.of(listed), math.nan)
 
     def traffic(self, reading: Reading) -> Traffic:
-        """All are made before the first adoption."""
+        """Each is copied when it is first reviewed, which is before the first adoption."""
         if reading not in self._traffic:
-            self._traffic[reading] = traffic_of(self.baseline.fleet)
+            self._traffic[reading] = self._traffic[Reading.FLOWN].copy()
         return self._traffic[reading]
 
     def review(self, plan: Plan) -> Review:
@@ -102,13 +104,13 @@ class VerifiedPlan:
                 reports.append(self.traffic(reading).report_on(who, followed, 1.0))
         return SeparationReport.worst(reports).unresolved(baseline.in_full)
 
-    def harmless(self, review: Review) -> Review | None:
+    def harmless(self, review: Review, deadline: float) -> Review | None:
         """Less the instructions that do harm, until none does. None if nothing new is left."""
         while review.harm:
             plan, present = review.plan.copy(), self.plan[review.members]
             is_new = ~is_same(plan, present)
             culprits = is_new & np.isin(review.members, np.array(list(review.harm)))
-            if not culprits.any() or (culprits == is_new).all():
+            if not culprits.any() or (culprits == is_new).all() or time.monotonic() > deadline:
                 return None
             plan[culprits] = present[culprits]
             review = self.review(plan)

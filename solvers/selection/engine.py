@@ -33,24 +33,20 @@ Activity = Iterator[None]
 
 
 def select(
-    problem: Selection, deadline: float, gap: float, most_work: float = math.inf
+    problem: Selection,
+    deadline: float,
+    gap: float,
+    most_work: float = math.inf,
+    most_once_settled: float = math.inf,
 ) -> Selected:
-    solve = _Solve(problem, gap)
-    work = problem.table.arrays.work
-    stop_at, finished = work[0] + most_work, True
+    solve, work = _Solve(problem, gap), problem.table.arrays.work
+    before = int(work[0])
     for _ in solve.run():
-        if work[0] >= stop_at or time.monotonic() >= deadline:
-            finished = False
-            break
-    score = solve.walk.score
-    return Selected(
-        choice=solve.walk.best[: solve.table.movers].copy(),
-        left=int(score["left"]),
-        least_left=solve.least_left,
-        count_bound=min(solve.count_bound, score["count"]),
-        cost_bound=min(solve.cost_bound, score["cost"]),
-        finished=finished,
-    )
+        spent = work[0] - before
+        is_enough = spent >= most_once_settled and solve.selected(False).is_settled
+        if is_enough or spent >= most_work or time.monotonic() >= deadline:
+            return solve.selected(False)
+    return solve.selected(True)
 
 
 class _Solve:
@@ -72,6 +68,18 @@ class _Solve:
             self._offer(problem.hint)
         if math.isinf(self.walk.score["left"]):
             raise ValueError("the start of a selection breaks a hard constraint")
+
+    def selected(self, finished: bool) -> Selected:
+        left, count, cost = self.walk.score.item()
+        return Selected(
+            choice=self.walk.best[: self.table.movers].copy(),
+            count=count,
+            left=int(left),
+            least_left=self.least_left,
+            count_bound=min(self.count_bound, count),
+            cost_bound=min(self.cost_bound, cost),
+            finished=finished,
+        )
 
     def run(self) -> Activity:
         """Each step of the proof earns local search some work, and less once its gains dry up."""

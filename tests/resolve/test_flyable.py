@@ -90,10 +90,35 @@ def test_the_turn_back_comes_soon_after_the_pass():
         assert 320 <= maneuver["resume_s"] <= 345
 
 
-def test_two_aircraft_bound_for_one_point_are_spaced_or_told_to_hold():
-    scenario = with_destinations(crossing_pair(), 60)
+@pytest.mark.parametrize("dynamics", [None, DYNAMICS])
+@pytest.mark.parametrize("objective", ["deviation", "delay"])
+def test_two_aircraft_bound_for_one_point_are_spaced_and_neither_passes_it(objective, dynamics):
+    scenario = with_destinations(crossing_pair(objective=objective, dynamics=dynamics), 60)
     answer = separated(scenario)
-    assert answer["warnings"] or all("resume_s" in maneuver for maneuver in answer["maneuvers"])
+    first, second = answer["maneuvers"]
+    assert answer["warnings"] == []
+    assert max(point["x_nm"] for point in first["path"]) == pytest.approx(0, abs=1e-9)
+    assert max(point["y_nm"] for point in second["path"]) == pytest.approx(0, abs=1e-9)
+    # The second is 5 NM short when the first arrives, which takes it 39 s at the least.
+    assert 38 < abs(first["delay_s"]) + abs(second["delay_s"]) < 60
+
+
+def test_a_long_way_home_is_warned_of():
+    zone = {"x_nm": 30, "y_nm": 0, "radius_nm": 24}
+    scenario = {"aircraft": [plane("A", 0, 0, 90)], "zones": [zone], "limits": {"max_left_deg": 60}}
+    answer = separated(with_destinations(scenario, 90))
+    (maneuver,) = answer["maneuvers"]
+    assert maneuver["delay_s"] > 0.2 * 720
+    assert answer["warnings"] == [
+        f"a long way home makes these late: A by {maneuver['delay_s']:.0f} s"
+    ]
+
+
+def test_an_aircraft_with_no_way_home_holds_and_is_named():
+    zone = {"x_nm": 60, "y_nm": 0, "radius_nm": 10}
+    answer = separated(with_destinations({"aircraft": [plane("A", 0, 0, 90)], "zones": [zone]}, 60))
+    assert "resume_s" not in answer["maneuvers"][0]
+    assert answer["warnings"] == ["no safe way back was found, so these hold their manoeuvre: A"]
 
 
 def test_delay_with_destinations_reaches_zero():
@@ -125,7 +150,11 @@ def test_a_conflict_on_the_return_legs_is_mended():
     """The tracks cross beyond the circle, so the rule's way back leads into the conflict again."""
     aircraft = [plane("A", -38, 12, 90 + math.degrees(math.atan(12 / 88)))]
     aircraft += [plane("B", -38, -12, 90 - math.degrees(math.atan(12 / 88)))]
-    separated({"aircraft": aircraft, "control_circle": {"radius_nm": 40}})
+    scenario = {"aircraft": aircraft, "control_circle": {"radius_nm": 40}}
+    held = resolved({"aircraft": aircraft})
+    assert not verified(scenario, held["maneuvers"])["separated"]
+    answer = separated(scenario)
+    assert [maneuver["resume_s"] > 0 for maneuver in answer["maneuvers"]] == [True, True]
 
 
 def test_aircraft_outside_the_control_circle_hold_their_course():
@@ -166,14 +195,13 @@ def test_delay_counts_an_aircraft_that_is_off_its_route(solver):
     assert (maneuver["turn_deg"], maneuver["delay_s"] > 1) == (pytest.approx(-5, abs=1e-3), True)
 
 
-def test_paths_that_are_separated_as_printed_are_not_called_infeasible():
+def test_infeasible_is_said_only_of_a_plan_that_is_not_separated_as_printed():
     """Both arrive before they would meet, which by speed alone they cannot avoid if they fly on."""
     pair = [plane("A", 0, 0, 90), plane("B", 120, 1, 271)]
-    answer = resolved(with_destinations({"aircraft": pair, "allow": ["speed"]}, 40))
-    scenario = with_destinations({"aircraft": pair}, 40)
-    assert (answer["status"] == "infeasible") != verified(scenario, answer["maneuvers"])[
-        "separated"
-    ]
+    scenario = with_destinations({"aircraft": pair, "allow": ["speed"]}, 40)
+    answer = resolved(scenario)
+    assert answer["status"] == "infeasible"
+    assert not verified(scenario, answer["maneuvers"])["separated"]
 
 
 def test_slow_aircraft_with_tight_turns_get_plans_too():

@@ -92,6 +92,20 @@ def with_destinations(document, distance_nm=110):
     return document | {"aircraft": [bound(one) for one in document["aircraft"]]}
 
 
+def with_routes(document, *distances_nm):
+    """Waypoints straight ahead, in either frame."""
+
+    def ahead(one, nm):
+        if "lat_deg" in one:
+            lon, lat, _ = EARTH.fwd(one["lon_deg"], one["lat_deg"], one["track_deg"], nm * 1852)
+            return {"lat_deg": lat, "lon_deg": lon}
+        return with_destinations({"aircraft": [one]}, nm)["aircraft"][0]["destination"]
+
+    aircraft = document["aircraft"]
+    routed = [one | {"route": [ahead(one, nm) for nm in distances_nm]} for one in aircraft]
+    return document | {"aircraft": routed}
+
+
 def on_earth(document, lat, lon):
     """The same picture, wrapped round a point of the ellipsoid."""
 
@@ -104,6 +118,8 @@ def on_earth(document, lat, lon):
             rest["track_deg"] = (rest["track_deg"] + back + 180 - bearing) % 360
         if "destination" in rest:
             rest["destination"] = place(rest["destination"])
+        if "route" in rest:
+            rest["route"] = [place(waypoint) for waypoint in rest["route"]]
         return rest | {"lat_deg": north, "lon_deg": east}
 
     placed = document | {"aircraft": [place(one) for one in document["aircraft"]]}
