@@ -7,8 +7,9 @@ import numpy as np
 import pytest
 
 from models.continuous.costs import cost
-from solvers.continuous.native import proof
+from solvers.continuous.native import kernels, proof
 from solvers.continuous.native.backend import NativeBackend
+from solvers.continuous.native.context import Context
 from tests.native.cases import circle, is_within_limits, kept_by, solve
 
 
@@ -44,9 +45,24 @@ def test_no_time_at_all_claims_nothing():
 
 
 def test_a_problem_too_large_for_its_time_is_not_started(monkeypatch):
-    monkeypatch.setattr("solvers.continuous.native.engine.Context", None)
+    monkeypatch.setattr("solvers.continuous.native.timing.Context", None)
     outcome = solve(circle(300, 900), 0)
     assert (outcome.plan, outcome.finished, outcome.infeasible) == (None, False, False)
+
+
+def test_packing_a_large_problem_stops_at_the_deadline():
+    problem = circle(300, 900)
+    with pytest.raises(TimeoutError):
+        kernels.pack(problem, problem.holding_course(), deadline=0)
+
+
+def test_a_polish_stops_at_its_limit_and_no_false_bound_follows():
+    problem = circle(6, ratios=(1, 1))
+    context = Context(problem, 1e-4, problem.holding_course())
+    context.model.polish_limit["work"] = 0
+    list(proof.prove(context))
+    assert context.model.polish_limit["reached"]
+    assert context.bound <= cost(problem, solve(problem).plan)
 
 
 def test_interrupt_ends_a_long_solve():

@@ -15,7 +15,7 @@ from models.errors import SolverError
 # A solver is interrupted this long before the deadline, to give it time to write its best plan.
 WIND_UP_S, WIND_UP_SHARE = 1.0, 0.15
 # Killing a solver and clearing its folder away takes this long, and starting one at least that.
-KILLING_S, STARTING_S = 0.01, 0.04
+KILLING_S, STARTING_S = 0.02, 0.04
 
 
 @dataclass(frozen=True)

@@ -20,7 +20,7 @@ def guard(folder: Path, command: list[str]) -> None:
         program = subprocess.Popen(
             command, cwd=folder, stdin=subprocess.DEVNULL, stdout=log, stderr=log
         )
-    threading.Thread(target=lambda: os.write(1, b"%d\n" % program.wait()), daemon=True).start()
+    threading.Thread(target=report_exit, args=[program], daemon=True).start()
     threading.Thread(target=follow_priority, args=[os.getppid()], daemon=True).start()
     try:
         while os.read(0, 1):
@@ -28,6 +28,12 @@ def guard(folder: Path, command: list[str]) -> None:
     finally:
         program.kill()
         program.wait()
+
+
+def report_exit(program: "subprocess.Popen[bytes]") -> None:
+    # The parent may have stopped listening, and a traceback here would hold up our exit.
+    with contextlib.suppress(BrokenPipeError):
+        os.write(1, b"%d\n" % program.wait())
 
 
 def follow_priority(parent: int) -> None:

@@ -1,5 +1,6 @@
 """The packed model, best plan and bound that the parts of one solve share."""
 
+import math
 from collections.abc import Generator
 
 import numpy as np
@@ -17,10 +18,18 @@ MILLISECOND = 1_000_000
 
 
 class Context:
-    def __init__(self, problem: Problem, gap: float, start: Plan, partial: bool = False) -> None:
-        """A `partial` context may break only the rows that `start` breaks."""
+    def __init__(
+        self,
+        problem: Problem,
+        gap: float,
+        start: Plan,
+        partial: bool = False,
+        deadline: float = math.inf,
+    ) -> None:
+        """A `partial` solve may break only the rows that `start` does. `deadline` is for `pack`."""
         self.problem, self.gap = problem, max(gap, LEAST_GAP)
-        self.model, ceiling = kernels.pack(problem, start if partial else problem.holding_course())
+        reference = start if partial else problem.holding_course()
+        self.model, ceiling = kernels.pack(problem, reference, deadline)
         self.best = new_incumbent(start, ceiling)
         self.movable = np.flatnonzero(self.model.aircraft["movable"])
         is_stuck = kernels.assess(self.model, self.best, partial)

@@ -17,7 +17,7 @@ from solvers.continuous.native.context import MILLISECOND, Activity, Context
 from solvers.continuous.native.heuristics import Heuristics
 from solvers.continuous.native.proof import prove
 from solvers.continuous.native.subgroups import bound_by_subgroups
-from solvers.continuous.native.timing import drive, has_time_to_start
+from solvers.continuous.native.timing import context_in_time, drive
 from solvers.continuous.protocol import Budget, Outcome
 
 # The most aircraft that are searched together. The work of one node grows with their square.
@@ -34,10 +34,9 @@ MOST_EXACT_PARTIAL = 16
 
 
 def solve(problem: Problem, budget: Budget, start: Plan | None) -> Outcome:
-    start = _start_or_holding(problem, start)
-    if not has_time_to_start(problem, budget):
+    context = context_in_time(problem, budget, _start_or_holding(problem, start), partial=False)
+    if context is None:
         return Outcome("native", bound=0.0, finished=False)
-    context = Context(problem, budget.gap, start)
     most_work = _scaled(QUICK, context, budget) if budget.quick else math.inf
     finished = context.is_settled or drive(context, _until_settled(context), budget, most_work)
     if context.is_infeasible:
@@ -48,9 +47,9 @@ def solve(problem: Problem, budget: Budget, start: Plan | None) -> Outcome:
 
 def solve_partly(problem: Problem, budget: Budget, start: Plan | None) -> Plan:
     start = _start_or_holding(problem, start)
-    if not has_time_to_start(problem, budget):
+    context = context_in_time(problem, budget, start, partial=True)
+    if context is None:
         return problem.clamped(start)
-    context = Context(problem, budget.gap, start, partial=True)
     if len(context.movable) and context.best.rank != (0, 0.0):
         drive(
             context,

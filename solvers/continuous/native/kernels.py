@@ -1,5 +1,8 @@
 """The kernels that Python calls. Importing this loads them from disk, or compiles them."""
 
+import math
+import time
+
 import numpy as np
 
 from models.compiled.jit import entry, mark_complete
@@ -15,11 +18,21 @@ from solvers.continuous.native import (
 from solvers.continuous.native.model import Model, empty_model
 from solvers.continuous.native.packing import fill
 
+# Obstacles whose memory is claimed between two looks at the clock: 3 MB.
+CLAIMED_AT_ONCE = 20_000
 
-def pack(problem: Problem, reference: Plan) -> tuple[Model, float]:
-    """The model, and a cost that no plan reaches. `reference` may breach rows by rounding."""
+
+def pack(problem: Problem, reference: Plan, deadline: float = math.inf) -> tuple[Model, float]:
+    """The model, and a cost that no plan reaches. `reference` may breach rows by rounding.
+
+    Raises TimeoutError if a large model's memory cannot be had by the deadline.
+    """
     rows, barriers = problem.encounters, problem.barriers
     model = empty_model(len(problem), len(rows), len(barriers))
+    for first in range(CLAIMED_AT_ONCE, len(model.obstacles), CLAIMED_AT_ONCE):
+        if time.monotonic() > deadline:
+            raise TimeoutError
+        model.obstacles[first : first + CLAIMED_AT_ONCE : 16]["side"] = 0  # a write to each page
     model.wall_normal[:], model.wall_least[:] = barriers.normal.ravel(), barriers.least.ravel()
     limits = (problem.min_ratio, problem.max_ratio, problem.max_left_rad, problem.max_right_rad)
     second = np.where(rows.second == NOBODY, rows.first, rows.second)

@@ -41,6 +41,8 @@ OBSTACLE = np.dtype(
     + [("optional", "?"), ("in_conflict", "?")],
     align=True,
 )
+# The work that there is time for in one polish, and whether a polish has had to stop at it.
+POLISH_LIMIT = np.dtype([("work", "f8"), ("reached", "?")], align=True)
 
 
 class Model(NamedTuple):
@@ -51,6 +53,7 @@ class Model(NamedTuple):
     # Aircraft k is party to the obstacles involved[involved_from[k] : involved_from[k + 1]].
     involved_from: Ints
     involved: Ints
+    polish_limit: Record
 
 
 def empty_model(aircraft: int, encounters: int, barriers: int) -> Model:
@@ -61,6 +64,7 @@ def empty_model(aircraft: int, encounters: int, barriers: int) -> Model:
         np.empty(4 * barriers),
         np.zeros(aircraft + 1, np.int64),
         np.empty(aircraft + 2 * encounters + barriers, np.int64),
+        np.array([(np.inf, False)], POLISH_LIMIT)[0],
     )
 
 

@@ -88,19 +88,25 @@ def plan_cost(model: Model, plan: Plan) -> float:
 def polish(model: Model, source: Node, node: Node, best: Incumbent) -> None:
     """Pass each obstacle as the source's plan does, at least cost, and offer the result."""
     node.tally.members, node.tally.watched = source.tally.members, source.tally.watched
+    most_work = node.qp.tally.work + model.polish_limit.work
     for margin in MARGINS:
         node.tally.margin, node.tally.speed_tolerance = margin, max(margin / 8, 4e-12)
         for who in range(len(node.plan)):
             node.plan[who] = source.plan[who]
-        if _follow_tangents(model, source, node, best):
+        if _follow_tangents(model, source, node, best, most_work):
             return
 
 
 @inlined
-def _follow_tangents(model: Model, source: Node, node: Node, best: Incumbent) -> bool:
+def _follow_tangents(
+    model: Model, source: Node, node: Node, best: Incumbent, most_work: float
+) -> bool:
     """Curved edges are replaced by their tangents at the last plan, until that stops paying."""
     found, last_cost = False, math.inf
     for _ in range(MOST_ROUNDS):
+        if node.qp.tally.work > most_work:
+            model.polish_limit.reached = True
+            break
         for who in range(len(node.plan)):
             node.guide[who] = node.plan[who]
         for k in range(node.tally.watched):

@@ -6,12 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from models.continuous.problem import Problem
+from models.continuous.problem import Plan, Problem
 from solvers.continuous.native import kernels
-from solvers.continuous.native.context import Activity, Context
+from solvers.continuous.native.context import MILLISECOND, Activity, Context
 from solvers.continuous.protocol import Budget
 
-# Packing this many rows takes about a millisecond. Up to four times as many are always packed.
+# Packing this many rows takes about a millisecond. Up to four times as many are not timed.
 SAMPLE_ROWS = 4096
 # Packing, scoring the start and taking a first step, as a multiple of the packing alone.
 SET_UP = 2.5
@@ -20,33 +20,53 @@ PROGRESS_EVERY_S = 0.25
 
 def has_time_to_start(problem: Problem, budget: Budget) -> bool:
     """Judged by packing a sample of the rows, so it holds on a machine of any speed."""
-    rows, barriers = problem.encounters, problem.barriers
-    count = len(rows) + len(barriers)
+    count = len(problem.encounters) + len(problem.barriers)
     if count <= 4 * SAMPLE_ROWS:
         return True
-    began = time.monotonic()
+    # One stall of a busy machine must not be multiplied up, so any of three samples will do.
+    needed_s = (SET_UP * _packing_s(problem, SAMPLE_ROWS / count) for _ in range(3))
+    return budget.remaining_s > 0 and any(need_s < budget.remaining_s for need_s in needed_s)
+
+
+def _packing_s(problem: Problem, share: float) -> float:
+    """How long all rows would take, from this share of them."""
+    rows, barriers, began = problem.encounters, problem.barriers, time.monotonic()
     sample = replace(
         problem,
-        encounters=rows.take(np.arange(len(rows) * SAMPLE_ROWS // count)),
-        barriers=barriers.take(np.arange(len(barriers) * SAMPLE_ROWS // count)),
+        encounters=rows.take(np.arange(int(share * len(rows)))),
+        barriers=barriers.take(np.arange(int(share * len(barriers)))),
     )
     kernels.pack(sample, problem.holding_course())
-    return SET_UP * (time.monotonic() - began) * count / SAMPLE_ROWS < budget.remaining_s
+    return (time.monotonic() - began) / share
+
+
+def context_in_time(problem: Problem, budget: Budget, start: Plan, partial: bool) -> Context | None:
+    """None if the problem cannot be packed with time left to work on it."""
+    if not has_time_to_start(problem, budget):
+        return None
+    # Fresh memory can be several times slower than the sample's, so packing watches the clock too.
+    try:
+        return Context(problem, budget.gap, start, partial, budget.share(1 / SET_UP).deadline)
+    except TimeoutError:
+        return None
 
 
 def drive(context: Context, activity: Activity, budget: Budget, most_work: float) -> bool:
     """Take steps while there is time for another. Returns whether the activity came to its end."""
-    work, longest_s = 0, 0.0
-    told = before = time.monotonic()
+    work, longest_s, limit = 0, 0.0, context.model.polish_limit
+    began = told = before = time.monotonic()
+    # A polish can take 50 ms in one step, so it is told how much work there is time for.
+    limit["work"] = MILLISECOND * (1 + 1000 * budget.remaining_s)
     with closing(activity):
         for spent in activity:
             work, now = work + spent, time.monotonic()
             # The record fades, or one stall of a busy machine would be kept back for good.
             longest_s = max(now - before, 0.98 * longest_s)
-            if work >= most_work or now + longest_s >= budget.deadline:
+            if work >= most_work or limit["reached"] or now + longest_s >= budget.deadline:
                 return False
             if budget.on_progress and now > told + PROGRESS_EVERY_S:
                 told = now
                 budget.on_progress(context.best.full_cost, context.bound)
-            before = now
-    return True
+            pace = (work + MILLISECOND) / (now - began + 0.001)
+            before, limit["work"] = now, pace * (budget.deadline - now)
+    return not limit["reached"]
