@@ -21,7 +21,7 @@ def random_plans(problem, count=150):
     shape = count, len(problem)
     turn = rng.uniform(-problem.max_right_rad, problem.max_left_rad, shape)
     ratio = rng.uniform(problem.min_ratio, problem.max_ratio, shape)
-    shrink = rng.disjunction([0.2, 1], (count, 1))
+    shrink = rng.choice([0.2, 1], (count, 1))
     return (1 + shrink * (ratio - 1)) * np.exp(1j * shrink * turn)
 
 
@@ -40,7 +40,7 @@ def verdicts(problem, disjunctions):
 def any_pair(seed, **settings):
     """Any orientation, diverging too, with turns up to 90 degrees."""
     rng = np.random.default_rng(seed)
-    angle, tracks = rng.disjunction([0, np.pi / 2, rng.uniform(0, 7)]), rng.uniform(0, 360, 2)
+    angle, tracks = rng.choice([0, np.pi / 2, rng.uniform(0, 7)]), rng.uniform(0, 360, 2)
     there = rng.uniform(5.1, 15) * np.exp(1j * angle)
     aircraft = [plane("A", 0, 0, tracks[0]), plane("B", there.real, there.imag, tracks[1])]
     limits = {"max_left_deg": 90, "max_right_deg": 90, "min_speed_ratio": 0.3}
