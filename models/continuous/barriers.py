@@ -16,7 +16,7 @@ from models.continuous.problem import Barriers
 
 # An aircraft this near an outline stands on it, and an edge that looks this narrow is seen end on.
 TOUCHING_NM = 1e-9
-# Shadows are this much too small, so that rounding cannot close a gap of no width.
+# Shadows are up to this much too small, so that rounding cannot close a gap of no width.
 GRAZE_NM = 1e-10
 
 
@@ -105,8 +105,9 @@ def _rows(edges: _Edges, flown_nm: float) -> tuple[Complexes, Floats]:
     """The normals and the least values of `Barriers`."""
     left, right, outward, distance_nm, facing = edges
     zeros, short = np.zeros(len(left)), -(distance_nm + GRAZE_NM) / flown_nm
-    past_left = 1j * _unit(left) * np.exp(-1j * GRAZE_NM / np.abs(left))
-    past_right = -1j * _unit(right) * np.exp(1j * GRAZE_NM / np.abs(right))
+    # A flight that grazes a near corner may go on along an edge, so the farthest sets the angle.
+    graze = np.exp(1j * GRAZE_NM / np.abs([left, right]).max(initial=TOUCHING_NM))
+    past_left, past_right = 1j * _unit(left) / graze, -1j * _unit(right) * graze
     shadows = np.stack([past_left, past_right, outward, outward], axis=1)
     shadows_least = np.stack([zeros, zeros, short, short], axis=1)
 

@@ -56,6 +56,11 @@ def test_an_aircraft_inside_by_rounding_may_leave_or_follow_the_edge():
     assert allowed(barriers, [1, 1 - 0.1j, 1 + 0.1j]).tolist() == [True, True, False]
 
 
+def test_grazing_a_near_corner_does_not_lead_into_the_zone_further_on():
+    barriers = polygon_barriers(0, np.array([0, 50, 50 + 9j, 9j]) + 1e-4, math.inf, 0)
+    assert allowed(barriers, [1, 1 + 1e-10j]).tolist() == [True, False]
+
+
 def test_a_margin_that_closes_a_bay_leaves_its_inside_free():
     outer = [10 + 0.1j, 12 + 0.1j, 12 + 12j, -12 + 12j, -12 - 12j, 12 - 12j, 12 - 0.1j, 10 - 0.1j]
     corners = np.array([*outer, 10 - 10j, -10 - 10j, -10 + 10j, 10 + 10j])
