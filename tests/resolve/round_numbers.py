@@ -85,14 +85,29 @@ def grid_costs(document, room_nm):
 
 def nearby_costs(document, plan, room_nm):
     """The deviation of random plans near this one, within the limits, that keep this much room."""
-    rng, plans = np.random.default_rng(0), []
+    plans = _around(document, plan, 1e-2, np.random.default_rng(0))
+    return (np.abs(plans - 1) ** 2).sum(axis=0)[room(document, plans) >= room_nm]
+
+
+def most_room(document):
+    """The most room that any plan keeps, by random steps that close in on the best."""
+    rng, best = np.random.default_rng(0), np.ones(len(document["aircraft"]), complex)
+    for reach in np.geomspace(3, 1e-4, 30):
+        plans = np.c_[best, _around(document, best, reach, rng)]
+        best = plans[:, room(document, plans).argmax()]
+    return room(document, best)
+
+
+def _around(document, plan, reach, rng):
+    """For each aircraft, many plans within its limits, from very near this one to `reach` away."""
+    plans = []
     for one, ratio in zip(document["aircraft"], plan, strict=True):
         edges = _grid(document, one, 1, 1)
-        steps = np.geomspace(1e-6, 1e-2, 4000) * rng.normal(size=(2, 4000))
+        steps = reach * np.geomspace(1e-4, 1, 4000) * rng.normal(size=(2, 4000))
         turn = np.clip(np.angle(ratio) + steps[0], np.angle(edges).min(), np.angle(edges).max())
         speed = np.clip(abs(ratio) + steps[1], np.abs(edges).min(), np.abs(edges).max())
         plans.append(speed * np.exp(1j * turn))
-    return sum(np.abs(plan - 1) ** 2 for plan in plans)[room(document, plans) >= room_nm]
+    return np.array(plans)
 
 
 def room(document, plans):

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 from tests.resolve import round_numbers as cases
-from tests.support.traffic import resolved
+from tests.support.traffic import plane, resolved
 
 STEP_NM = 0.001
 # Touching is allowed, so a plan with no room at all, give or take rounding, is a plan.
@@ -32,7 +32,10 @@ def checked(document):
     if status == "optimal":
         assert objective["value"] <= on_grid * 1.0001 + 1e-12, f"the grid has {on_grid}"
     assert (objective.get("bound") or 0) <= on_grid * (1 + 1e-9) + 1e-12, f"the grid has {on_grid}"
-    assert status in ("optimal", "infeasible"), f"{status}, where a proof is due"
+    if status not in ("optimal", "infeasible"):
+        # Only a lone point of contact, which rounding may put on either side, excuses a proof.
+        is_lone_point = on_grid == math.inf and abs(cases.most_room(document)) < 1e-8
+        assert is_lone_point, f"{status}, where a proof is due"
     return answer
 
 
@@ -41,24 +44,36 @@ def least_cost(answer):
 
 
 def check(seed, solver="auto"):
-    """Returns the status, or "boundary" where the step truly changes the problem."""
+    """Returns the status, or the kind of boundary on which the scenario truly sits."""
     document = cases.scenario(seed) | {"solver": solver}
     rng = np.random.default_rng([seed, 1])
     step = STEP_NM * np.exp(0.25j * math.pi * rng.integers(8))
     stepped = cases.moved(document, rng.integers(len(document["aircraft"])), step)
     both = [(one, checked(one)) for one in (document, stepped)]
+    if any(answer["status"] not in ("optimal", "infeasible") for _, answer in both):
+        return "lone point"
     (easy, cheap), (hard, dear) = sorted(both, key=lambda pair: least_cost(pair[1]))
     if math.sqrt(least_cost(dear)) <= math.sqrt(least_cost(cheap)) + TOLERANCE:
         return cheap["status"]
     # The step shut the cheap plan's gap only if, by the judge, nothing near that plan gets through.
     nearby = cases.nearby_costs(hard, cases.plan_of(easy, cheap), 0).min(initial=math.inf)
     assert least_cost(dear) <= nearby * 1.0001, f"{dear['status']}, but a plan costs {nearby}"
-    return "boundary"
+    return "gap shut"
 
 
 @pytest.mark.parametrize("seed", range(300))
 def test_a_tiny_step_changes_nothing_and_no_grid_disproves_the_answer(seed):
     check(seed)
+
+
+def test_a_lone_point_of_contact_is_not_called_infeasible():
+    """Only at a right turn of exactly atan(1/7) do these two pass as far apart as the minimum."""
+    aircraft = [plane("A", 0, 0, 315, 360), plane("B", 15, 5, 270, 600, fixed=True)]
+    document = cases.scenario(0) | {"aircraft": aircraft, "zones": [], "lookahead_s": 300}
+    document["limits"] |= {"max_left_deg": 0, "max_right_deg": 30}
+    document["allow"] = ["heading"]
+    assert abs(cases.most_room(document)) < 1e-8
+    assert checked(document)["status"] != "infeasible"
 
 
 def main(count, first="0", solver="auto"):
