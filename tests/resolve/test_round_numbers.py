@@ -18,6 +18,8 @@ STEP_NM = 0.001
 TOUCHING_NM = -1e-12
 # How far the step may move the optimum, as the square root of its deviation.
 TOLERANCE = 0.002
+# Rare kinds: grazing a corner from beside it, and following two zones' edges at the turn limit.
+HARD_SEEDS = (4598, 9862)
 
 
 def checked(document):
@@ -61,7 +63,7 @@ def check(seed, solver="auto"):
     return "gap shut"
 
 
-@pytest.mark.parametrize("seed", range(300))
+@pytest.mark.parametrize("seed", [*range(300), *HARD_SEEDS])
 def test_a_tiny_step_changes_nothing_and_no_grid_disproves_the_answer(seed):
     check(seed)
 

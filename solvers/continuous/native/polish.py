@@ -14,8 +14,9 @@ from solvers.continuous.native.pieces import GIVEN_UP, GUIDED
 from solvers.continuous.native.quadratic import CUT_OFF
 
 # Room to spare, as a fraction of speed: about 1e-8 NM after ten minutes. The first nearly always
-# serves. The second outlasts bad conditioning, and the last fits a gap of no width.
-MARGINS = (1e-10, 1e-8, 0.0)
+# serves. The second outlasts bad conditioning, and the third fits a gap of no width. The last just
+# outweighs the tolerance of rows, for when two that nearly coincide bound such a gap.
+MARGINS = (1e-10, 1e-8, 0.0, 1e-12)
 MOST_ROUNDS = 30
 
 SCORE = np.dtype([("broken", "i8"), ("cost", "f8"), ("ceiling", "f8")], align=True)
