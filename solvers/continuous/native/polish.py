@@ -14,8 +14,9 @@ from solvers.continuous.native.pieces import GIVEN_UP, GUIDED
 from solvers.continuous.native.quadratic import CUT_OFF
 
 # Room to spare, as a fraction of speed: about 1e-8 NM after ten minutes. The first nearly always
-# serves. The second outlasts bad conditioning, and the last fits a gap of no width.
-MARGINS = (1e-10, 1e-8, 0.0)
+# serves. The second outlasts bad conditioning, and the third fits a gap of no width. The last just
+# outweighs the tolerance of rows, for when two that nearly coincide bound such a gap.
+MARGINS = (1e-10, 1e-8, 0.0, 1e-12)
 MOST_ROUNDS = 30
 
 SCORE = np.dtype([("broken", "i8"), ("cost", "f8"), ("ceiling", "f8")], align=True)
@@ -88,19 +89,25 @@ def plan_cost(model: Model, plan: Plan) -> float:
 def polish(model: Model, source: Node, node: Node, best: Incumbent) -> None:
     """Pass each obstacle as the source's plan does, at least cost, and offer the result."""
     node.tally.members, node.tally.watched = source.tally.members, source.tally.watched
+    most_work = node.qp.tally.work + model.polish_limit.work
     for margin in MARGINS:
         node.tally.margin, node.tally.speed_tolerance = margin, max(margin / 8, 4e-12)
         for who in range(len(node.plan)):
             node.plan[who] = source.plan[who]
-        if _follow_tangents(model, source, node, best):
+        if _follow_tangents(model, source, node, best, most_work):
             return
 
 
 @inlined
-def _follow_tangents(model: Model, source: Node, node: Node, best: Incumbent) -> bool:
+def _follow_tangents(
+    model: Model, source: Node, node: Node, best: Incumbent, most_work: float
+) -> bool:
     """Curved edges are replaced by their tangents at the last plan, until that stops paying."""
     found, last_cost = False, math.inf
     for _ in range(MOST_ROUNDS):
+        if node.qp.tally.work > most_work:
+            model.polish_limit.reached = True
+            break
         for who in range(len(node.plan)):
             node.guide[who] = node.plan[who]
         for k in range(node.tally.watched):
