@@ -12,6 +12,7 @@ const COLOURS = [
   "original",
   "resolved",
   "conflict",
+  "postponed",
   "zone",
   "focus",
 ];

@@ -26,6 +26,9 @@ export const distance = (nm) => `${(Math.floor(nm * 100 + 1e-7) / 100).toFixed(2
 /** A minimum is rounded as distances are, so that one that keeps it never reads as less. */
 export const minimum = (nm) => `${nm < 0.1 ? brief(nm) : parseFloat(distance(nm))}\u00a0NM`;
 
+export const flightLevel = (feet) =>
+  `FL${feet <= -50 ? "−" : ""}${String(Math.round(Math.abs(feet) / 100)).padStart(3, "0")}`;
+
 export const duration = (s) => (s < 1 ? `${brief(s * 1000, 2)}\u00a0ms` : `${figure(s, 1)}\u00a0s`);
 
 export const counted = (count, one, many = `${one}s`) =>

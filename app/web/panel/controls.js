@@ -27,10 +27,15 @@ const OBJECTIVE = {
   ],
 };
 const SOLVER = { label: "Solver", path: ["solver"], choices: [["auto", "auto"]] };
+const IN_FULL = {
+  label: "Resolve in full: put nothing off past the look-ahead",
+  path: ["in_full"],
+  isSwitch: true,
+};
 const MINIMUM = { label: "Minimum, NM", path: ["separation", "horizontal_nm"], usual: "5" };
 
 const CONTROLS = {
-  "/v1/resolve": [ALLOW, OBJECTIVE, SOLVER],
+  "/v1/resolve": [ALLOW, OBJECTIVE, SOLVER, IN_FULL],
   "/v1/simulate": [ALLOW, OBJECTIVE, SOLVER],
   "/v1/verify": [],
   "/v1/detour": [
@@ -85,11 +90,13 @@ export function offerSolvers(solvers) {
 function build() {
   shown = CONTROLS[state.route].map((control) => ({
     ...control,
-    input: control.choices ? menu(control) : box(control),
+    input: control.choices ? menu(control) : control.isSwitch ? tick(control) : box(control),
   }));
   fill(
     byId("controls"),
-    shown.map(({ label, input }) => field(label, input)),
+    shown.map(({ label, input, isSwitch }) =>
+      isSwitch ? element("label.check", input, label) : field(label, input),
+    ),
   );
   showValues();
 }
@@ -106,6 +113,11 @@ function menu({ path, choices }) {
   );
 }
 
+function tick({ path }) {
+  const onchange = ({ target }) => setValue(path, target.checked || undefined);
+  return element("input", { type: "checkbox", onchange });
+}
+
 function box({ path, usual = "" }) {
   const onchange = ({ target }) =>
     setValue(path, target.value === "" ? undefined : target.valueAsNumber);
@@ -113,9 +125,11 @@ function box({ path, usual = "" }) {
 }
 
 function showValues() {
-  for (const { path, choices, input } of shown) {
+  for (const { path, choices, isSwitch, input } of shown) {
     input.disabled = !state.request;
-    if (state.request) input.value = keyOf(valueOf(path) ?? choices?.[0][0] ?? "");
+    if (!state.request) continue;
+    if (isSwitch) input.checked = valueOf(path) === true;
+    else input.value = keyOf(valueOf(path) ?? choices?.[0][0] ?? "");
   }
 }
 

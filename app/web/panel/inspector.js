@@ -72,6 +72,7 @@ function build(form, id, fields) {
       element("button", { type: "button", ariaLabel: "Close", onclick: close }, "✕"),
     ),
     element("p.muted"),
+    element("p.muted.route"),
     inputs,
     element("p.fault"),
   );
@@ -80,12 +81,15 @@ function build(form, id, fields) {
 function showValues(form, flight, plane) {
   const faults = faultsOf(state.outcome).filter(({ aircraft }) => aircraft === flight.id);
   form.querySelector(".muted").textContent = flight.instruction;
+  const names = flight.route.map(({ name }, number) => name ?? `waypoint ${number + 1}`);
+  form.querySelector(".route").textContent = names.length ? `Route: ${names.join(" → ")}` : "";
   form.querySelector(".fault").textContent = faults.map(({ detail }) => detail).join("; ");
   for (const input of form.querySelectorAll("input")) {
     input.ariaInvalid = String(faults.some((fault) => fault.field === input.name));
     const given = plane[input.name] ?? (input.name === "track_deg" ? plane.heading_deg : null);
     if (input.type === "checkbox") input.checked = given === true;
     else if (input !== document.activeElement) input.value = Number.isFinite(given) ? given : "";
-    if (input.name === "track_deg") input.placeholder = plane.destination ? "direct" : "";
+    if (input.name === "track_deg")
+      input.placeholder = plane.destination || plane.route ? "direct" : "";
   }
 }

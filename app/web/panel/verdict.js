@@ -36,6 +36,7 @@ export function connectVerdict() {
       verdict,
       element("h2", report.headline),
       report.body ?? element("p", report.detail),
+      report.action,
       report.footnote && aside(report.footnote),
     );
     // A file's own notes stand with its options.

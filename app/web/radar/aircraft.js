@@ -1,11 +1,14 @@
 // Aircraft: symbols, speed vectors, separation rings, and the text beside them.
 
 import { circle, segment } from "../canvas.js";
-import { blipOf, isAtStart } from "./blips.js";
+import { flightLevel } from "../words.js";
+import { blipOf, hasKnob } from "./blips.js";
 
 const LEAST_RING_PX = 4;
 const MOST_FULL_LABELS = 8;
 const MOST_NAMED_IN_A_CROWD = 30;
+const SIGNS = { conflict: "▲ ", postponed: "△ " };
+const RANKS = { conflict: 1, postponed: 1, resolved: 2, traffic: 3 };
 // The corners of the symbol: pixels ahead, and to the side.
 const ARROW = [
   [7, 0],
@@ -87,7 +90,7 @@ function drawOne(view, blip) {
     (pen) => symbol(pen, blip, isCrowded ? 0.7 : Math.min(Math.max(ringPx(view) / 7, 0.8), 1.1)),
     { colour },
   );
-  if (!isCrowded && isAtStart(flight, timeS) && (!view.isBusy || isWanted(view, blip))) {
+  if (!isCrowded && hasKnob(blip, timeS) && (!view.isBusy || isWanted(view, blip))) {
     const knob = (pen) => circle(pen, x + dx, y + dy, flight.id === hovered ? 5 : 3.5);
     surface.fill(knob, { colour: "scope" });
     surface.stroke(knob, { colour, width: 1.5 });
@@ -132,23 +135,18 @@ function drawLosses(view) {
 function addLabel(view, blip) {
   const { labels, blips, side, timeS, faulty, isCrowded } = view;
   const { flight, colour } = blip;
-  const lines = [
-    [(colour === "conflict" && !isCrowded ? "▲ " : "") + flight.id, inkOf(view, blip)],
-  ];
+  const sign = (!isCrowded && SIGNS[colour]) || "";
+  const lines = [[sign + flight.id, inkOf(view, blip)]];
   if (faulty.has(flight.id)) lines.push([faulty.get(flight.id), colour]);
   else if (isWanted(view, blip) || blips.length <= MOST_FULL_LABELS) {
-    lines.push([
-      `${flight.hasLevel ? `${level(flight, timeS)} ` : ""}${Math.round(blip.speedKt)} kt`,
-      "muted",
-    ]);
+    const speed = flight.plane?.speed_kt === 0 ? "hovering" : `${Math.round(blip.speedKt)} kt`;
+    lines.push([flight.hasLevel ? `${level(blip, timeS)} ${speed}` : speed, "muted"]);
     if (side === "after" && flight.note) lines.push([flight.note, "resolved"]);
   } else if (flight.hasLevel && !isCrowded)
-    lines.push([level(flight, timeS), view.isBusy ? "original" : "muted"]);
-  const rank = isWanted(view, blip) ? 0 : { conflict: 1, resolved: 2, traffic: 3 }[colour];
+    lines.push([level(blip, timeS), view.isBusy ? "original" : "muted"]);
+  const rank = isWanted(view, blip) ? 0 : RANKS[colour];
   labels.tag(blip, lines, { rank, gapPx: Math.min(Math.max(ringPx(view) * 0.75, 9), 22) + 2 });
 }
 
-function level(flight, timeS) {
-  const hundreds = String(Math.round(flight.altitudeFt(timeS) / 100)).padStart(3, "0");
-  return `FL${hundreds}${["↓", "", "↑"][flight.trend(timeS) + 1]}`;
-}
+const level = ({ path: { profile } }, timeS) =>
+  flightLevel(profile.at(timeS)) + ["↓", "", "↑"][profile.trend(timeS) + 1];

@@ -30,14 +30,17 @@ export function blipOf({ camera, timeS, vectorS }, path, flight) {
   const reach = vectorS * camera.scale;
   const dx = dot(velocity, camera.east) * reach;
   const dy = -dot(velocity, camera.north) * reach;
-  return { flight, x, y, dx, dy, speedKt: length(velocity) * 3600, colour: "traffic" };
+  return { flight, path, x, y, dx, dy, speedKt: length(velocity) * 3600, colour: "traffic" };
 }
 
 /** True while an aircraft is as the request gives it, so that its vector can be dragged. */
 export const isAtStart = (flight, timeS) => flight.plane !== null && timeS === flight.before.startS;
 
+/** A hovering aircraft has no vector to take hold of. */
+export const hasKnob = ({ flight, speedKt }, timeS) => speedKt > 0 && isAtStart(flight, timeS);
+
 export function blipsOf(view) {
-  const { scene, side, timeS, troubled, held } = view;
+  const { scene, side, timeS, troubled, putOff, held } = view;
   const blips = [];
   for (const flight of scene.flights) {
     const isHeld = flight.id === held?.id;
@@ -45,6 +48,7 @@ export function blipsOf(view) {
     const blip = blipOf(view, path, flight);
     if (!blip) continue;
     if (troubled.has(flight)) blip.colour = "conflict";
+    else if (putOff.has(flight)) blip.colour = "postponed";
     else if (side === "after" && flight.changed) blip.colour = "resolved";
     blips.push(blip);
   }
@@ -61,17 +65,23 @@ export function ghostsOf(view) {
   return underWay.map((path) => blipOf(view, path, null)).filter(Boolean);
 }
 
-/** What lies under a pixel: `{blip, part}`, the part being "body" or "vector"; or null. */
-export function pick({ blips, timeS, isCrowded }, x, y, reachPx) {
+/** What lies under a pixel, or null: a `blip`'s `part`, "body" or "vector", or a "waypoint". */
+export function pick({ blips, waypoints, timeS, isCrowded }, x, y, reachPx) {
   let found = null;
   const consider = (blip, part, px) => {
     if (px < (found?.px ?? reachPx)) found = { blip, part, px };
   };
   for (const blip of blips) {
     consider(blip, "body", Math.hypot(blip.x - x, blip.y - y));
-    if (!isCrowded && isAtStart(blip.flight, timeS)) {
+    if (!isCrowded && hasKnob(blip, timeS)) {
       consider(blip, "vector", Math.hypot(blip.x + blip.dx - x, blip.y + blip.dy - y));
     }
+  }
+  if (found) return found;
+  // Aircraft come first, since they fly over waypoints.
+  for (const mark of waypoints) {
+    const px = Math.hypot(mark.x - x, mark.y - y);
+    if (px < (found?.px ?? reachPx)) found = { mark, part: "waypoint", px };
   }
   return found;
 }

@@ -1,10 +1,16 @@
-// Turn a drag, or a key, into a change of one aircraft in the request.
+// Turn a drag, or a key, into a change of one aircraft or waypoint in the request.
 
-import { aircraftNamed, moved, replaceAircraft, steered } from "../request/edits.js";
-import { Path } from "../scene/path.js";
-import { positive, trackOf } from "../scene/traffic.js";
+import {
+  aircraftNamed,
+  moved,
+  replaceAircraft,
+  steered,
+  waypointMover,
+} from "../request/edits.js";
+import { intendedPath, routeOf } from "../scene/intent.js";
 import { minus, plus } from "../scene/vectors.js";
 import { state, update, watch } from "../store.js";
+import { isAtStart } from "./blips.js";
 
 export class Dragging {
   #isActive = false;
@@ -14,14 +20,35 @@ export class Dragging {
     watch(["busy"], () => this.#letGoOnceAnswered());
   }
 
-  /** A function that takes the pixels dragged so far; null if this aircraft cannot be edited. */
-  begin({ blip, part }) {
-    const plane = aircraftNamed(blip.flight.id);
-    if (!this.radar.camera.frame.holds(plane)) return null;
-    const { vectorS } = this.radar.view;
+  /** A function that takes the pixels dragged so far; null if this cannot be edited. */
+  begin(target) {
+    const drag = target.mark ? this.#ofWaypoint(target.mark) : this.#ofAircraft(target);
+    if (!drag) return null;
     this.#isActive = true;
     update({ playing: false });
     this.radar.holdView();
+    return drag;
+  }
+
+  end() {
+    this.#isActive = false;
+    this.#letGoOnceAnswered();
+  }
+
+  #ofWaypoint({ waypoint, x, y }) {
+    const { camera } = this.radar;
+    const moveTo = waypointMover(waypoint);
+    if (!moveTo) return null;
+    return (rightPx, downPx) => {
+      const point = camera.pointAt(x + rightPx, y + downPx);
+      if (point) moveTo(camera.frame.position(point));
+    };
+  }
+
+  #ofAircraft({ blip, part }) {
+    const plane = aircraftNamed(blip.flight.id);
+    if (!this.radar.camera.frame.holds(plane)) return null;
+    const { vectorS } = this.radar.view;
     return (rightPx, downPx) => {
       const edited =
         part === "body"
@@ -31,20 +58,18 @@ export class Dragging {
     };
   }
 
-  end() {
-    this.#isActive = false;
-    this.#letGoOnceAnswered();
-  }
-
   /** Later in its flight, an aircraft's start moves by as much as it is dragged. */
-  #moved(plane, { x, y }, rightPx, downPx) {
+  #moved(plane, { flight, x, y }, rightPx, downPx) {
     const { camera } = this.radar;
     const [from, to] = [camera.pointAt(x, y), camera.pointAt(x + rightPx, y + downPx)];
-    return (
-      from &&
-      to &&
-      moved(plane, camera.frame.position(plus(camera.frame.point(plane), minus(to, from))))
-    );
+    if (!from || !to) return null;
+    const { frame } = camera;
+    const shifted = (place) => frame.position(plus(frame.point(place), minus(to, from)));
+    const route = routeOf(plane);
+    if (!route.length || isAtStart(flight, state.timeS)) return moved(plane, shifted(plane));
+    // Under way on a route, it can follow the pointer only if the route comes too.
+    const carried = (place) => ({ ...place, ...frame.rounded(shifted(place)) });
+    return { ...carried(plane), route: route.map(carried) };
   }
 
   #steered(plane, { x, y, dx, dy }, vectorS, rightPx, downPx) {
@@ -55,17 +80,8 @@ export class Dragging {
     return steered(plane, trackDeg, (nm / vectorS) * 3600);
   }
 
-  #apply(plane, { id, before }) {
-    const { frame, endS } = state.scene;
-    const path = Path.straight(
-      frame,
-      plane,
-      trackOf(plane),
-      positive(plane.speed_kt, 0),
-      before.startS,
-      endS,
-    );
-    this.radar.held = { id, path };
+  #apply(plane, { id }) {
+    this.radar.held = { id, path: intendedPath(state.scene, plane, state.scene.endS) };
     this.radar.surface.repaint();
     replaceAircraft(plane);
   }

@@ -2,8 +2,8 @@
 
 import { byId } from "../dom.js";
 import { aircraftNamed, moved, replaceAircraft, steered } from "../request/edits.js";
+import { trackOf } from "../scene/intent.js";
 import { shownSide } from "../scene/scene.js";
-import { trackOf } from "../scene/traffic.js";
 import { state, update, watch } from "../store.js";
 import { togglePlay } from "../timeline/player.js";
 import { selectNext } from "./selection.js";

@@ -47,7 +47,7 @@ export class Labels {
   }
 
   /** With `towards`, the next point of a line, it stands off that line and points at it. */
-  caption(point, text, colour, { centred = false, towards = point } = {}) {
+  caption(point, text, colour, { centred = false, towards = point, rank = CAPTION_RANK } = {}) {
     const { camera } = this;
     const [x, y] = [camera.x(point), camera.y(point)];
     if (!camera.shows(point)) return;
@@ -58,7 +58,7 @@ export class Labels {
       key: `\n${text}`,
       ...place,
       lines: [[text, colour]],
-      rank: CAPTION_RANK,
+      rank,
       weight: 400,
     });
   }

@@ -18,15 +18,21 @@ export function showLegend(view) {
   byId("hint").textContent = hint;
 }
 
-function entriesOf({ scene, side, vectorS, isCrowded }) {
+function entriesOf({ scene, side, vectorS, isCrowded, waypoints }) {
   const isAfter = side === "after";
   const aheadS = isCrowded ? vectorS / 2 : vectorS;
+  const hasCleared = scene.troubles.before.length > scene.postponed.length;
+  const lands = (flight) => flight[side].lands && flight[side].endS <= scene.endS;
   return [
     scene.lanes.length ? ["lane", "lane"] : ["original", "original"],
     isAfter && !scene.lanes.length && ["resolved", scene.isStream ? "flown" : "resolved"],
     isAfter && scene.detours.length > 1 && ["other", "other detours"],
     scene.troubles[side].length > 0 && ["conflict", "conflict"],
-    isAfter && scene.troubles.before.length > 0 && ["cleared", "conflict cleared"],
+    isAfter && scene.postponed.length > 0 && ["postponed", "postponed"],
+    isAfter && hasCleared && ["cleared", "conflict cleared"],
+    waypoints.length > 0 && ["route", "route"],
+    waypoints.length > 0 && ["waypoint", "waypoint"],
+    !isCrowded && scene.flights.some(lands) && ["landing", "lands"],
     scene.zones.length > 0 && ["zone", "zone"],
     scene.flights.some(({ plane }) => plane?.fixed === true) && ["fixed", "may not manoeuvre"],
     !isCrowded &&
@@ -37,7 +43,7 @@ function entriesOf({ scene, side, vectorS, isCrowded }) {
   ];
 }
 
-function hintOf({ scene, blips, ghosts, timeS, isCrowded }) {
+function hintOf({ scene, blips, ghosts, waypoints, timeS, isCrowded }) {
   if (!scene.flights.length && !scene.lanes.length && !scene.boundaries.length)
     return "No traffic to show";
   if (!scene.hasPlan) return "Not checked: no conflicts are marked";
@@ -47,6 +53,8 @@ function hintOf({ scene, blips, ghosts, timeS, isCrowded }) {
   if (isCrowded)
     return `${figure(blips.length)} of ${figure(scene.flights.length)} in view. ${advice}`;
   if (blips.some(({ flight }) => isAtStart(flight, timeS)))
-    return "Drag an aircraft, or the knob on its vector";
+    return waypoints.length
+      ? "Drag an aircraft or a waypoint. On a route, the knob sets speed alone"
+      : "Drag an aircraft, or the knob on its vector";
   return ghosts.length ? "Outlines: where the aircraft would otherwise be" : "";
 }

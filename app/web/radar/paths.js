@@ -1,6 +1,8 @@
 // Original and resolved paths, and the detours that are not flown.
 
 import { circle } from "../canvas.js";
+import { clock } from "../words.js";
+import { drawRoutes } from "./routes.js";
 
 const ORIGINAL = { colour: "original", dash: [5, 5] };
 const RESOLVED = { colour: "resolved", width: 1.5 };
@@ -12,8 +14,9 @@ const OTHER_DETOURS = [
 const MOST_PATHS = 40;
 
 export function drawPaths(view) {
-  const { surface, camera, scene, side, blips, selected, troubled } = view;
-  const matters = (flight) => flight.changed || troubled.has(flight) || flight.id === selected;
+  const { surface, camera, scene, side, blips, selected, troubled, putOff } = view;
+  const matters = (flight) =>
+    flight.changed || troubled.has(flight) || putOff.has(flight) || flight.id === selected;
   const flights = scene.isStream ? blips.map(({ flight }) => flight) : scene.flights;
   const isFew = scene.flights.length <= MOST_PATHS || blips.length <= MOST_PATHS;
   const near = new Set(isFew ? blips.map(({ flight }) => flight) : []);
@@ -24,6 +27,7 @@ export function drawPaths(view) {
   );
   const draw = (path, style) =>
     surface.stroke((pen) => camera.trace(pen, path.between(scene.startS, scene.endS)), style);
+  const routed = [];
   for (const flight of flights) {
     const isSelected = flight.id === selected;
     if (scene.lanes.length && !isSelected) continue;
@@ -36,7 +40,10 @@ export function drawPaths(view) {
     if (flight.changed && side === "after")
       draw(flight.after, isSelected ? { ...RESOLVED, width: 2.5 } : { ...RESOLVED, alpha });
     if (!view.isCrowded && !scene.isStream) drawEnds(view, flight);
+    if (!view.isCrowded && flight[side].lands) drawLanding(view, flight[side]);
+    if (flight.route.length && (isSelected || !view.isBusy)) routed.push(flight);
   }
+  drawRoutes(view, routed);
   if (side === "after") drawDetours(view, draw);
 }
 
@@ -59,6 +66,24 @@ function drawEnds({ surface, camera }, { before, plane }) {
     pen.closePath();
   };
   surface.stroke(diamond, { colour: "muted", width: 1.25 });
+}
+
+/** An open box where a descent reaches the ground. */
+function drawLanding({ surface, camera, scene, labels, isBusy }, { points, endS }) {
+  const end = points.at(-1);
+  if (endS > scene.endS || !camera.shows(end)) return;
+  const [x, y] = [camera.x(end), camera.y(end)];
+  const box = (pen) => {
+    for (const [right, down] of [
+      [-5, -3],
+      [-5, 3],
+      [5, 3],
+      [5, -3],
+    ])
+      pen.lineTo(x + right, y + down);
+  };
+  surface.stroke(box, { colour: "muted", width: 1.5 });
+  if (!isBusy) labels.caption(end, `lands at ${clock(endS)}`, "muted", { rank: 3.5 });
 }
 
 function drawDetours({ scene, labels }, draw) {

@@ -5,6 +5,7 @@ import { pick } from "./blips.js";
 import { Dragging } from "./dragging.js";
 
 const REACH_PX = { mouse: 12, pen: 14, touch: 22 };
+const CURSORS = { body: "move", vector: "crosshair", waypoint: "move" };
 const CLICK_PX = 4;
 const WHEEL_PX = [1, 16, 400]; // by `deltaMode`
 
@@ -43,7 +44,7 @@ export function listenToPointer(radar) {
   for (const type of ["pointerup", "pointercancel"]) {
     canvas.addEventListener(type, (event) => {
       if (type === "pointerup" && press && !press.hasMoved)
-        update({ selected: press.target?.blip.flight.id ?? null });
+        update({ selected: press.target?.blip?.flight.id ?? null });
       pointers.delete(event.pointerId);
       press = null;
       dragging.end();
@@ -63,11 +64,8 @@ export function listenToPointer(radar) {
 
 function hover(radar, target) {
   const { flight } = target?.blip ?? {};
-  radar.surface.canvas.style.cursor = flight
-    ? flight.plane
-      ? { body: "move", vector: "crosshair" }[target.part]
-      : "pointer"
-    : "";
+  const cursor = flight && !flight.plane ? "pointer" : CURSORS[target?.part];
+  radar.surface.canvas.style.cursor = cursor ?? "";
   if (radar.hovered === (flight?.id ?? null)) return;
   radar.hovered = flight?.id ?? null;
   radar.surface.repaint();

@@ -144,6 +144,7 @@ export class Radar {
       held,
       faulty,
       troubled,
+      putOff: new Set(side === "after" ? scene.postponed.flatMap(({ flights }) => flights) : []),
     };
     view.vectorS = vectorTimeS(camera, scene);
     view.blips = blipsOf(view);

@@ -1,6 +1,9 @@
 // What /v1/resolve and /v1/verify said, in plain words.
 
 import { element } from "../dom.js";
+import { setValue } from "../request/edits.js";
+import { byKind } from "../scene/troubles.js";
+import { state } from "../store.js";
 import { brief, clock, counted, duration, figure, sentence, signed } from "../words.js";
 import {
   aside,
@@ -40,29 +43,53 @@ function troubles({ conflicts, zone_entries }) {
 }
 
 export function resolutionReport({ answer }) {
-  const { status, maneuvers, unresolved, conflicts, zone_entries, settings } = answer;
+  const { status, maneuvers, unresolved, postponed, conflicts, zone_entries, settings } = answer;
   const [tone, headline] = STATUSES[status];
-  const isQuiet = tone === "safe" && !maneuvers.length;
+  const isSafe = tone === "safe" && !postponed.length;
+  const isQuiet = isSafe && !maneuvers.length;
+  const isPutOff = tone === "safe" && !isSafe;
   const lookahead = settings.lookahead_s ? ` Checked up to ${clock(settings.lookahead_s)}.` : "";
-  const done = counted(maneuvers.length, "manoeuvre");
-  const outcome =
-    tone === "safe"
-      ? `${troubles(answer)} cleared by ${done}.`
-      : `${troubles(answer)}; the partial plan leaves ${figure(unresolved.length)}.`;
   return {
-    tone,
-    headline: isQuiet ? "No conflicts" : headline,
+    tone: isPutOff ? "postponed" : tone,
+    headline: isPutOff ? putOffHeadline(answer) : isQuiet ? "No conflicts" : headline,
     detail:
-      (isQuiet ? "Everyone can hold course." : outcome) +
+      (isQuiet ? "Everyone can hold course." : outcomeOf(answer)) +
       leastSeparation(answer.min_separation_nm) +
       lookahead,
+    action:
+      postponed.length > 0 &&
+      !settings.in_full &&
+      element("button", { type: "button", onclick: resolveInFull }, "Resolve for good"),
     footnote: footnote(answer),
     sections: [
       section("Unresolved", unresolved, unresolvedRow, { isTrouble: true }),
+      conflictSection("Postponed past the look-ahead", ...byKind(postponed), { isTrouble: true }),
       section("Instructions", maneuvers, maneuverRow),
       conflictSection("Conflicts before the plan", conflicts, zone_entries),
     ],
   };
+}
+
+// The answer stays on show while its JSON is being typed over, and may then be no request.
+const resolveInFull = () => state.request && setValue(["in_full"], true);
+
+function putOffHeadline({ postponed, settings }) {
+  const [conflicts, zone_entries] = byKind(postponed);
+  const what = troubles({ conflicts, zone_entries });
+  return `Clear only until ${clock(settings.lookahead_s)}: ${what} postponed`;
+}
+
+function outcomeOf(answer) {
+  const { maneuvers, unresolved, postponed } = answer;
+  const done = counted(maneuvers.length, "manoeuvre");
+  const firstS = postponed.reduce((least, { start_s }) => Math.min(least, start_s), Infinity);
+  const until = `${postponed.length > 1 ? "the first " : ""}until ${clock(firstS)}`;
+  const putOff = postponed.length
+    ? `, with ${figure(postponed.length)} only put off, ${until}`
+    : "";
+  if (unresolved.length)
+    return `${troubles(answer)}; the partial plan leaves ${figure(unresolved.length)}${putOff}.`;
+  return `${troubles(answer)} ${putOff ? "and" : "cleared by"} ${done}${putOff}.`;
 }
 
 function footnote({ status, objective, solver, solve_time_s }) {
@@ -86,7 +113,9 @@ function unresolvedRow({ aircraft, zone, reason, detail }) {
 }
 
 function maneuverRow({ id, instruction: words, avoids, turn_deg, speed_change_kt, delay_s }) {
-  const turn = turn_deg && `${figure(Math.abs(turn_deg), 2)}° ${turn_deg > 0 ? "right" : "left"}`;
+  const turn =
+    Math.abs(turn_deg) >= 0.005 &&
+    `${figure(Math.abs(turn_deg), 2)}° ${turn_deg > 0 ? "right" : "left"}`;
   const parts = [
     avoids.length && `Avoids ${avoids.join(", ")}`,
     turn,

@@ -1,7 +1,7 @@
 // Every way in which the request changes. Each one has it solved again.
 
 import { frameOf } from "../scene/frames.js";
-import { trackOf } from "../scene/traffic.js";
+import { routeOf, trackOf, waypointKey } from "../scene/intent.js";
 import { solve } from "../service/solving.js";
 import { state, update } from "../store.js";
 import { layOut, parseObject } from "./json.js";
@@ -62,18 +62,42 @@ export function replaceAircraft(plane) {
   if (index >= 0) setValue(["aircraft", index], Object.fromEntries(given));
 }
 
+/** A function that moves a waypoint in every route that shares it; null if none has it now. */
+export function waypointMover(waypoint) {
+  const aircraft = listOf(valueOf(["aircraft"]));
+  const isIt = (other) => waypointKey(other ?? {}) === waypointKey(waypoint);
+  const hasIt = (plane) => routeOf(plane).some(isIt);
+  if (!aircraft.some(hasIt)) return null;
+  return (position) => {
+    const place = frameOf(waypoint).rounded(position);
+    const rerouted = (plane) => ({
+      ...(isIt(plane.route[0]) ? direct(plane) : plane),
+      route: plane.route.map((other) => (isIt(other) ? { ...other, ...place } : other)),
+    });
+    setValue(
+      ["aircraft"],
+      aircraft.map((plane) => (hasIt(plane) ? rerouted(plane) : plane)),
+    );
+  };
+}
+
+/** With no track of its own, it heads for its first waypoint. */
+const direct = ({ track_deg, heading_deg, ...plane }) => plane;
+
 /** An aircraft somewhere else. Without a track of its own it still heads for its destination. */
 export function moved(plane, position) {
   const shifted = { ...plane, ...frameOf(plane).rounded(position) };
+  if (routeOf(plane).length) return direct(shifted);
   if (!plane.destination || (plane.track_deg ?? plane.heading_deg ?? null) === null) return shifted;
   return { ...shifted, destination: destinationAhead(plane, shifted, trackOf(plane)) };
 }
 
-/** An aircraft on another track. Its destination swings round with it. */
+/** An aircraft on another track. Its destination swings round with it; a route sets its own. */
 export function steered(plane, trackDeg, speedKt = plane.speed_kt) {
   const track_deg = (((Math.round(trackDeg * 10) % 3600) + 3600) % 3600) / 10;
   const bounded = Math.min(Math.max(Math.round(speedKt), SPEEDS_KT[0]), SPEEDS_KT[1]);
   const speed_kt = speedKt === plane.speed_kt ? speedKt : bounded;
+  if (routeOf(plane).length) return { ...plane, speed_kt };
   const destination = plane.destination ? destinationAhead(plane, plane, track_deg) : undefined;
   return { ...plane, heading_deg: undefined, track_deg, speed_kt, destination };
 }

@@ -13,15 +13,17 @@ export function flownDetour({ detours, best }, method) {
 export function detourScene({ request, answer, located }, method) {
   const scene = trafficScene(request, Math.max(...answer.detours.map((detour) => detour.time_s)));
   const flown = flownDetour(answer, method);
+  const pathOf = ({ before }, { path }) =>
+    Path.through(scene.frame, path).climbing(scene.frame, before.profile);
   scene.flights.forEach((flight, index) => {
-    flight.before = flight.after = Path.through(scene.frame, answer.routes[index].path);
+    flight.before = flight.after = pathOf(flight, answer.routes[index]);
   });
   const turning = scene.flights.find((flight) => flight.id === answer.turning);
   scene.detours = answer.detours
     .filter((detour) => detour.side)
     .map((detour) => ({
       name: `${METHODS[detour.method]} ${signed(detour.extra_nm, 1)} NM`,
-      path: Path.through(scene.frame, detour.path),
+      path: pathOf(turning, detour),
       isFlown: detour === flown,
     }));
   if (flown.side) {

@@ -1,6 +1,6 @@
 // The two surfaces that aircraft fly on. A position has the API's fields; a point is a vector.
 
-import { advance, EQUATOR_NM, POLE_NM } from "./geodesic.js";
+import { EQUATOR_NM, onward, POLE_NM } from "./geodesic.js";
 import { dot, length, minus, plus, RADIANS, turnBetween } from "./vectors.js";
 
 const { sin, cos, atan2, hypot, sqrt } = Math;
@@ -22,6 +22,7 @@ export const PLANE = {
     x_nm: Number(x_nm) + nm * sin(trackDeg * RADIANS),
     y_nm: Number(y_nm) + nm * cos(trackDeg * RADIANS),
   }),
+  onward: (from, trackDeg, nm) => ({ position: PLANE.advance(from, trackDeg, nm), trackDeg }),
   course(from, to) {
     const [east, north] = [to.x_nm - from.x_nm, to.y_nm - from.y_nm];
     return { trackDeg: atan2(east, north) / RADIANS, nm: hypot(east, north) };
@@ -35,8 +36,9 @@ export const GLOBE = {
   holds: (position) =>
     Math.abs(position?.lat_deg ?? NaN) <= 90 && Number.isFinite(position.lon_deg),
   rounded: ({ lat_deg, lon_deg }) => ({ lat_deg: round(lat_deg, 4), lon_deg: round(lon_deg, 4) }),
-  advance: (from, trackDeg, nm) =>
-    advance({ lat_deg: Number(from.lat_deg), lon_deg: from.lon_deg }, trackDeg, nm),
+  advance: (from, trackDeg, nm) => GLOBE.onward(from, trackDeg, nm).position,
+  onward: (from, trackDeg, nm) =>
+    onward({ lat_deg: Number(from.lat_deg), lon_deg: from.lon_deg }, trackDeg, nm),
 
   point({ lat_deg, lon_deg }) {
     const [lat, lon] = [lat_deg * RADIANS, lon_deg * RADIANS];

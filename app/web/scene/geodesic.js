@@ -8,7 +8,8 @@ const FLATTENING = 1 / 298.257223563;
 export const EQUATOR_NM = 6378137 / 1852;
 export const POLE_NM = EQUATOR_NM * (1 - FLATTENING);
 
-export function advance({ lat_deg, lon_deg }, trackDeg, nm) {
+/** The position and the track after so many NM. */
+export function onward({ lat_deg, lon_deg }, trackDeg, nm) {
   const [sinTrack, cosTrack] = [sin(trackDeg * RADIANS), cos(trackDeg * RADIANS)];
   const reduced = atan((1 - FLATTENING) * tan(lat_deg * RADIANS));
   const [sinU, cosU] = [sin(reduced), cos(reduced)];
@@ -17,7 +18,8 @@ export function advance({ lat_deg, lon_deg }, trackDeg, nm) {
   const cosSquared = 1 - sinAlpha ** 2;
   const arc = auxiliaryArc(nm, fromEquator, cosSquared);
   const [sinArc, cosArc, middle] = [sin(arc), cos(arc), cos(2 * fromEquator + arc)];
-  const across = hypot(sinAlpha, sinU * sinArc - cosU * cosArc * cosTrack);
+  const north = cosU * cosArc * cosTrack - sinU * sinArc;
+  const across = hypot(sinAlpha, north);
   const lat = atan2(sinU * cosArc + cosU * sinArc * cosTrack, (1 - FLATTENING) * across);
   const c = (FLATTENING / 16) * cosSquared * (4 + FLATTENING * (4 - 3 * cosSquared));
   const lag =
@@ -26,7 +28,10 @@ export function advance({ lat_deg, lon_deg }, trackDeg, nm) {
     sinAlpha *
     (arc + c * sinArc * (middle + c * cosArc * (2 * middle ** 2 - 1)));
   const east = atan2(sinArc * sinTrack, cosU * cosArc - sinU * sinArc * cosTrack) - lag;
-  return { lat_deg: lat / RADIANS, lon_deg: turnBetween(0, lon_deg + east / RADIANS) };
+  return {
+    position: { lat_deg: lat / RADIANS, lon_deg: turnBetween(0, lon_deg + east / RADIANS) },
+    trackDeg: atan2(sinAlpha, north) / RADIANS,
+  };
 }
 
 /** The arc on the auxiliary sphere for a distance flown. Each round gains about three digits. */

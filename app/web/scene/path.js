@@ -1,13 +1,18 @@
 // Timed points, flown straight between. An aircraft exists only while its path lasts.
 
 import { pointsTowards } from "./frames.js";
+import { indexAt, NO_LEVELS, Profile } from "./profile.js";
 
 const MOST_LEGS = 400;
+const SAME_TIME_S = 1e-6;
 
 export class Path {
-  constructor(times, points) {
+  lands = false; // it ends on the ground
+
+  constructor(times, points, profile = NO_LEVELS) {
     this.times = times;
     this.points = points;
+    this.profile = profile;
     this.startS = times[0];
     this.endS = times.at(-1);
   }
@@ -22,7 +27,7 @@ export class Path {
     );
   }
 
-  /** From a `path` of the API. */
+  /** From a `path` of the API, with its altitudes if it has them. */
   static through(frame, timed) {
     const [times, points] = [[timed[0].t_s], [frame.point(timed[0])]];
     for (let index = 1; index < timed.length; index++) {
@@ -32,7 +37,16 @@ export class Path {
         points.push(point);
       });
     }
-    return new Path(times, points);
+    return new Path(times, points, Profile.through(timed) ?? NO_LEVELS);
+  }
+
+  /** The same way at these altitudes. On the globe, a descent that never levels off ends it. */
+  climbing(frame, profile) {
+    const groundS = frame.geographic ? profile.groundS : Infinity;
+    if (groundS > this.endS + SAME_TIME_S) return new Path(this.times, this.points, profile);
+    const kept = this.times.filter((timeS) => timeS < groundS - SAME_TIME_S);
+    const points = [...this.points.slice(0, kept.length), this.at(groundS)];
+    return Object.assign(new Path([...kept, groundS], points, profile), { lands: true });
   }
 
   covers(timeS) {
@@ -62,13 +76,6 @@ export class Path {
   }
 
   #legAt(timeS) {
-    let low = 0;
-    let high = this.times.length - 2;
-    while (low < high) {
-      const middle = (low + high + 1) >> 1;
-      if (this.times[middle] <= timeS) low = middle;
-      else high = middle - 1;
-    }
-    return low;
+    return indexAt(this.times, timeS, this.times.length - 2);
   }
 }

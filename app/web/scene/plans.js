@@ -2,21 +2,23 @@
 
 import { listOf } from "../request/routes.js";
 import { change } from "../words.js";
-import { frameOf } from "./frames.js";
+import { arrivalS, followsRoute, intendedPath, positive, trackOf } from "./intent.js";
 import { Path } from "./path.js";
-import { positive, trackOf, trafficScene } from "./traffic.js";
-import { troublesOf } from "./troubles.js";
+import { NO_LEVELS } from "./profile.js";
+import { trafficScene, worldOf } from "./traffic.js";
+import { byKind, troublesOf } from "./troubles.js";
 import { turnBetween } from "./vectors.js";
 
 const USUAL_SPAN_S = 600;
 const AFTERMATH_S = 240;
 const LONGEST_WHOLE_LOOKAHEAD_S = 3600;
 const SAME_PLACE_NM = 0.01;
+const NO_TURN_DEG = 1e-9;
 
 export const unsolvedScene = (scenario) => trafficScene(scenario, spanS(scenario, [], []));
 
 export function resolvedScene({ request, answer, located }) {
-  const scene = plannedScene(request, answer.maneuvers, answer, located);
+  const scene = plannedScene(request, answer.maneuvers, answer, located, answer.postponed);
   // Even if the second call failed, an unresolved conflict must not be drawn as cleared.
   if (!located) scene.troubles.after = troublesOf(scene.flights, ...unresolvedOf(answer));
   return scene;
@@ -34,52 +36,85 @@ function unresolvedOf({ conflicts, zone_entries, unresolved }) {
   ];
 }
 
-function plannedScene(scenario, maneuvers, before, after) {
+function plannedScene(scenario, maneuvers, before, after, postponed = []) {
   const events = [before, after].flatMap((found) =>
     found ? [...found.conflicts, ...found.zone_entries] : [],
   );
-  const scene = trafficScene(scenario, spanS(scenario, events, maneuvers));
+  const endS = spanS(scenario, events, maneuvers);
+  const reachS = reachesS([...events, ...postponed], endS);
+  const scene = trafficScene(scenario, endS, reachS);
   const planned = new Map(maneuvers.map((maneuver) => [String(maneuver.id), maneuver]));
   for (const flight of scene.flights) {
-    if (planned.has(flight.id)) apply(scene, scenario, flight, planned.get(flight.id));
+    if (planned.has(flight.id))
+      apply(scene, scenario, flight, planned.get(flight.id), reachS.get(flight.id) ?? endS);
   }
   const troubles = (found) => troublesOf(scene.flights, found?.conflicts, found?.zone_entries);
   return {
     ...scene,
     hasPlan: true,
     troubles: { before: troubles(before), after: troubles(after) },
+    postponed: troublesOf(scene.flights, ...byKind(postponed)),
   };
+}
+
+/** By id, how far to fly those with something to mark after the clock has stopped. */
+function reachesS(events, endS) {
+  const reachS = new Map();
+  for (const { aircraft, start_s, closest_s = start_s } of events) {
+    for (const id of [aircraft].flat()) reachS.set(id, Math.max(reachS.get(id) ?? endS, closest_s));
+  }
+  return reachS;
 }
 
 /** The look-ahead; without one, long enough to see every conflict pass and every path end. */
 function spanS(scenario, events, maneuvers) {
-  const geographic = frameOf(listOf(scenario.aircraft)[0]).geographic;
-  const lookaheadS = positive(scenario.lookahead_s, geographic ? USUAL_SPAN_S : Infinity);
+  const world = worldOf(scenario);
+  const { frame } = world;
+  const lookaheadS = positive(scenario.lookahead_s, frame.geographic ? USUAL_SPAN_S : Infinity);
   if (lookaheadS <= LONGEST_WHOLE_LOOKAHEAD_S) return lookaheadS;
+  const routed = listOf(scenario.aircraft).filter(frame.holds).filter(followsRoute);
+  const routedIds = new Set(routed.map(({ id }) => String(id)));
   const times = [
     ...events.map((event) => (event.closest_s ?? event.start_s) + AFTERMATH_S),
-    ...maneuvers.map(({ path, resume_s }) => (resume_s ? (path?.at(-1).t_s ?? 0) : 0)),
+    ...maneuvers.map(({ id, path, resume_s }) =>
+      resume_s || routedIds.has(String(id)) ? (path?.at(-1).t_s ?? 0) : 0,
+    ),
+    ...routed.map((plane) => arrivalS(world, plane)),
   ];
   const neededS = times.reduce((most, timeS) => Math.max(most, timeS), USUAL_SPAN_S);
   return Math.min(Math.ceil(neededS / 30) * 30, lookaheadS);
 }
 
-function apply({ frame, endS }, scenario, flight, maneuver) {
+function apply(scene, scenario, flight, maneuver, untilS) {
   const { plane } = flight;
   const trackDeg =
     maneuver.track_deg ?? maneuver.heading_deg ?? trackOf(plane) + (maneuver.turn_deg ?? 0);
   const speedKt = maneuver.speed_kt ?? plane.speed_kt + (maneuver.speed_change_kt ?? 0);
-  flight.note = change(turnBetween(trackOf(plane), trackDeg), speedKt - plane.speed_kt);
+  const turnDeg = turnBetween(trackOf(plane), trackDeg);
+  flight.note = change(turnDeg, speedKt - plane.speed_kt);
   flight.instruction = maneuver.instruction ?? "";
-  if (!maneuver.path) {
-    flight.after = Path.straight(frame, plane, trackDeg, speedKt, 0, endS);
-    return;
+  flight.rejoinsAt = maneuver.resume_waypoint ?? null;
+  if (maneuver.path) flight.after = givenPath(scene, scenario, flight, maneuver, untilS);
+  else if (flight.route.length && Math.abs(turnDeg) < NO_TURN_DEG) {
+    // A change of speed alone keeps to the route.
+    const heldKt = speedKt === plane.speed_kt ? null : speedKt;
+    flight.after = intendedPath(scene, plane, untilS, heldKt);
+  } else {
+    const held = Path.straight(scene.frame, plane, trackDeg, speedKt, 0, untilS);
+    flight.after = held.climbing(scene.frame, flight.before.profile);
   }
-  const last = maneuver.path.at(-1);
-  const arrives = plane.destination
-    ? frame.course(last, plane.destination).nm < SAME_PLACE_NM
-    : Boolean(scenario.control_circle && maneuver.resume_s);
-  flight.after = Path.through(frame, arrives ? maneuver.path : flownOn(frame, maneuver.path, endS));
+}
+
+function givenPath({ frame }, scenario, { plane, route, before }, { path, resume_s }, untilS) {
+  const goal = route.at(-1) ?? plane.destination;
+  const arrives = goal
+    ? frame.course(path.at(-1), goal).nm < SAME_PLACE_NM
+    : Boolean(scenario.control_circle && resume_s);
+  const flown = Path.through(frame, arrives ? path : flownOn(frame, path, untilS));
+  // Only a route's altitudes depend on the way flown. Any others go on past the path's end.
+  const hasGradients = route.some(({ altitude_ft }) => Number.isFinite(altitude_ft));
+  const isOwn = arrives && hasGradients && flown.profile !== NO_LEVELS;
+  return isOwn ? flown : flown.climbing(frame, before.profile);
 }
 
 /** A path that does not end at its goal goes on straight. */

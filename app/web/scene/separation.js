@@ -1,20 +1,21 @@
 // The least distance between aircraft that are not vertically separated, for the chart only.
 
+import { indexAt } from "./profile.js";
+import { dot, minus, plus } from "./vectors.js";
+
 // Levels converted from metres miss the minimum by rounding error.
 const ROUNDING_FT = 1e-6;
 
 export class Gauge {
   constructor(scene, side) {
     this.minimumFt = scene.minimumFt - ROUNDING_FT;
-    this.side = side;
     this.probes = scene.flights.map((flight) => ({
-      flight,
       path: flight[side],
       point: [0, 0, 0],
-      velocity: [0, 0, 0],
       feet: 0,
       key: 0,
     }));
+    this.topSpeed = this.probes.reduce((most, { path }) => Math.max(most, topSpeedOf(path)), 0);
     this.axis = widestAxis(this.probes.map(({ path }) => path.points[0]));
   }
 
@@ -28,7 +29,8 @@ export class Gauge {
    * Evenly spaced samples would step over the bottom of a quick pass.
    */
   around(timeS, reachS) {
-    const { present, slackNm } = this.#placed(timeS, reachS);
+    const present = this.#placed(timeS, reachS);
+    const slackNm = 2 * this.topSpeed * reachS; // how much nearer a pair can get
     const best = { timeS, nm: Infinity };
     for (let first = 0; first < present.length; first++) {
       const a = present[first];
@@ -43,49 +45,70 @@ export class Gauge {
     return best;
   }
 
-  /** Those in the air, in order along one axis, and how much nearer a pair can get. */
+  /** Those in the air within reach of a time, in order along one axis. */
   #placed(timeS, reachS) {
-    let fastest = 0;
     for (const probe of this.probes) {
-      probe.path.at(timeS, probe.point, probe.velocity);
-      probe.feet = probe.flight.altitudeFt(timeS);
+      probe.path.at(timeS, probe.point);
+      probe.feet = probe.path.profile.at(timeS);
       probe.key = probe.point[this.axis];
-      fastest = Math.max(fastest, squaredNm(probe.velocity, ORIGIN));
     }
     // Left in order from the last call, so this sort has little to do.
     this.probes.sort((a, b) => a.key - b.key);
-    return {
-      present: this.probes.filter(({ path }) => path.covers(timeS)),
-      slackNm: 2 * Math.sqrt(fastest) * reachS,
-    };
+    return this.probes.filter(
+      ({ path }) => path.startS <= timeS + reachS && path.endS >= timeS - reachS,
+    );
   }
 
-  #improve(best, a, b, timeS, reachS) {
-    const climbFt = (Math.abs(a.flight.rateFtS) + Math.abs(b.flight.rateFtS)) * reachS;
-    if (Math.abs(a.feet - b.feet) - climbFt >= this.minimumFt) return;
-    const closestS = timeS + Math.min(Math.max(timeToClosestS(a, b), -reachS), reachS);
-    const whenS = [closestS, timeS].find((candidateS) => this.#counts(a, b, candidateS));
-    if (whenS === undefined) return;
-    const nm = Math.sqrt(squaredNm(a.path.at(whenS), b.path.at(whenS)));
-    if (nm < best.nm) Object.assign(best, { timeS: whenS, nm });
+  /** Piece by piece, since the least distance is often at a corner or where a flight ends. */
+  #improve(best, { path: a, feet }, { path: b, feet: otherFeet }, timeS, reachS) {
+    const climbFt = (a.profile.steepestFtS + b.profile.steepestFtS) * reachS;
+    if (Math.abs(feet - otherFeet) - climbFt >= this.minimumFt) return;
+    const untilS = Math.min(timeS + reachS, a.endS, b.endS);
+    let fromS = Math.max(timeS - reachS, a.startS, b.startS);
+    if (fromS > untilS) return;
+    do {
+      const changesS = [a, b, a.profile, b.profile].map(({ times }) => nextS(times, fromS));
+      const toS = Math.min(untilS, ...changesS);
+      const closest = this.#closest(a, b, fromS, toS);
+      if (closest?.nm < best.nm) Object.assign(best, closest);
+      fromS = toS;
+    } while (fromS < untilS);
   }
 
-  #counts(a, b, timeS) {
-    const apartFt = Math.abs(a.flight.altitudeFt(timeS) - b.flight.altitudeFt(timeS));
-    return apartFt < this.minimumFt && a.path.covers(timeS) && b.path.covers(timeS);
+  /** Between two times in which both fly steadily. Null if they stay vertically separated. */
+  #closest(a, b, fromS, toS) {
+    const [firstFt, lastFt] = [fromS, toS].map((s) => a.profile.at(s) - b.profile.at(s));
+    const { minimumFt } = this;
+    if (Math.min(firstFt, lastFt) >= minimumFt || Math.max(firstFt, lastFt) <= -minimumFt)
+      return null;
+    // As shares of the piece: where they come to share a level, and where they cease to.
+    const shareAt = (feet, otherwise) =>
+      Math.abs(feet) < minimumFt
+        ? otherwise
+        : (Math.sign(feet) * minimumFt - firstFt) / (lastFt - firstFt);
+    const [first, last] = [fromS, toS].map((s) => minus(a.at(s), b.at(s)));
+    const way = minus(last, first);
+    const nearest = -dot(first, way) / dot(way, way) || 0;
+    const share = Math.min(Math.max(nearest, shareAt(firstFt, 0)), shareAt(lastFt, 1));
+    return { timeS: fromS + share * (toS - fromS), nm: Math.hypot(...plus(first, way, share)) };
   }
 }
 
-const ORIGIN = [0, 0, 0];
-
 const squaredNm = (a, b) => (a[0] - b[0]) ** 2 + (a[1] - b[1]) ** 2 + (a[2] - b[2]) ** 2;
 
-function timeToClosestS(a, b) {
-  let closing = 0;
-  for (let axis = 0; axis < 3; axis++) {
-    closing -= (a.point[axis] - b.point[axis]) * (a.velocity[axis] - b.velocity[axis]);
+/** The first of the rising times that is after `timeS`. */
+function nextS(times, timeS) {
+  const index = indexAt(times, timeS, times.length - 1);
+  return times[index] > timeS ? times[index] : (times[index + 1] ?? Infinity);
+}
+
+function topSpeedOf({ times, points }) {
+  let most = 0;
+  for (let leg = 1; leg < times.length; leg++) {
+    const nm = Math.sqrt(squaredNm(points[leg], points[leg - 1]));
+    most = Math.max(most, nm / (times[leg] - times[leg - 1] || 1));
   }
-  return closing / squaredNm(a.velocity, b.velocity) || 0;
+  return most;
 }
 
 function widestAxis(points) {

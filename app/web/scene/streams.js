@@ -34,11 +34,14 @@ export function crossingScene({ request, answer }) {
 
 export function simulatedScene({ request, answer }) {
   const scene = trafficScene(request, answer.duration_s || 1);
-  const given = new Map(scene.flights.map((flight) => [flight.id, flight.plane]));
+  const given = new Map(scene.flights.map((flight) => [flight.id, flight]));
   const flights = answer.flights.map(({ id, path, route, instructions }) => {
+    const { plane, before } = given.get(id) ?? {};
     const flown = Path.through(scene.frame, path);
-    const planned = instructions.length ? Path.through(scene.frame, route) : flown;
-    return Object.assign(new Flight(id, planned, given.get(id)), { after: flown });
+    let planned = instructions.length ? Path.through(scene.frame, route) : flown;
+    // The answer's `route` has no altitudes.
+    if (before && planned !== flown) planned = planned.climbing(scene.frame, before.profile);
+    return Object.assign(new Flight(id, planned, plane), { after: flown });
   });
   const troubles = { before: [], after: troublesOf(flights, answer.losses, answer.zone_entries) };
   return { ...scene, flights, troubles, hasPlan: true, isStream: true };

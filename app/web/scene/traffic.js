@@ -2,83 +2,60 @@
 
 import { listOf } from "../request/routes.js";
 import { frameOf, PLANE, pointsTowards } from "./frames.js";
-import { Path } from "./path.js";
+import { intendedPath, positive, routeOf } from "./intent.js";
+import { agilityOf } from "./pilot.js";
 
 const CIRCLE_CORNERS = 120;
-
-export const positive = (value, otherwise) =>
-  Number.isFinite(value) && value > 0 ? value : otherwise;
-
-export function trackOf(plane) {
-  const given = plane.track_deg ?? plane.heading_deg;
-  if (Number.isFinite(given)) return given;
-  const frame = frameOf(plane);
-  return frame.holds(plane.destination) ? frame.course(plane, plane.destination).trackDeg : 0;
-}
 
 export class Flight {
   note = ""; // its manoeuvre in a few characters
   instruction = "";
+  rejoinsAt = null; // the number of the waypoint at which the plan has it rejoin its route
 
   /** `plane` is its entry in the request, if it has one. */
   constructor(id, before, plane = null) {
     Object.assign(this, { id, before, after: before, plane });
     this.hasLevel = Number.isFinite(plane?.altitude_ft);
-    this.startFt = this.hasLevel ? plane.altitude_ft : 0;
-    this.rateFtS = (Number(plane?.vertical_rate_fpm) || 0) / 60;
-    const reachedS = ((plane?.cleared_altitude_ft ?? NaN) - this.startFt) / this.rateFtS;
-    this.climbsForS = reachedS >= 0 ? reachedS : Infinity;
+    this.route = routeOf(plane);
   }
 
   get changed() {
     return this.after !== this.before;
   }
-
-  altitudeFt(timeS) {
-    return this.startFt + this.rateFtS * Math.min(timeS - this.before.startS, this.climbsForS);
-  }
-
-  /** -1, 0 or 1. */
-  trend(timeS) {
-    return timeS - this.before.startS < this.climbsForS ? Math.sign(this.rateFtS) : 0;
-  }
 }
 
-/** The scenario's airspace, and its aircraft holding course until `endS`. */
-export function trafficScene(scenario, endS) {
-  const frame = frameOf(listOf(scenario.aircraft)[0]);
+/** What flight depends on: the surface, and how sharply aircraft can turn and change speed. */
+export const worldOf = (scenario) => ({
+  frame: frameOf(listOf(scenario.aircraft)[0]),
+  agility: agilityOf(scenario.dynamics),
+});
+
+/** The airspace, and its aircraft left alone until `endS`, or until the later time in `reachS`. */
+export function trafficScene(scenario, endS, reachS = new Map()) {
+  const world = worldOf(scenario);
+  const { frame } = world;
   const planes = listOf(scenario.aircraft).filter(frame.holds);
   const { horizontal_nm, vertical_ft, vertical_tolerance_ft } = scenario.separation ?? {};
   return {
-    frame,
+    ...world,
     startS: 0,
     endS,
     minimumNm: positive(horizontal_nm, 5),
     minimumFt: positive(vertical_ft, 1000) - positive(vertical_tolerance_ft, 0),
-    flights: planes.map(
-      (plane) => new Flight(String(plane.id), holding(frame, plane, endS), plane),
-    ),
+    flights: planes.map((plane) => {
+      const id = String(plane.id);
+      return new Flight(id, intendedPath(world, plane, reachS.get(id) ?? endS), plane);
+    }),
     zones: listOf(scenario.zones).flatMap((zone, index) => zoneOf(frame, zone, index)),
     boundaries: frame === PLANE ? boundariesOf(scenario) : [],
     lanes: [],
     detours: [],
     // As the service found them. Each has `flights`, `startS`, `endS`, `closestS` and `caption`.
     troubles: { before: [], after: [] },
+    postponed: [], // the same, of what the plan only moves past `endS`
     hasPlan: false,
     isStream: false, // aircraft come and go
   };
-}
-
-function holding(frame, plane, endS) {
-  const startS = positive(plane.entry_s, 0);
-  return Path.straight(
-    frame,
-    plane,
-    trackOf(plane),
-    positive(plane.speed_kt, 0),
-    startS,
-    Math.max(endS, startS),
-  );
 }
 
 function ring(frame, centre, radiusNm) {

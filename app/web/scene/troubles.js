@@ -22,6 +22,14 @@ export function troublesOf(flights, conflicts = [], zoneEntries = []) {
   return [...losses, ...entries].filter((trouble) => trouble.flights.every(Boolean));
 }
 
+/** A resolution's `postponed` as conflicts, and as zone entries in their usual shape. */
+export const byKind = (postponed) => [
+  postponed.filter(({ zone }) => zone === undefined),
+  postponed
+    .filter(({ zone }) => zone !== undefined)
+    .map(({ aircraft, zone, start_s }) => ({ aircraft: aircraft[0], zone, start_s })),
+];
+
 /** Where it is worst, `side` being "before" or "after". */
 export const placeOf = ({ flights, closestS }, side) =>
   mean(flights.map((flight) => flight[side].at(closestS)));
