@@ -10,8 +10,10 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.ticker import FuncFormatter
 
-from app.plots.figure import BLUE, GREEN, GREY, INK, ORANGE, RED, label, new_figure, save
+from app.plots.figure import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, label, new_figure, save
+from app.plots.waypoints import WAYPOINT_STYLE, draw_waypoints
 from models.arrays import Complexes, Ints
 from models.flight.trajectory import Trajectories
 from models.geometry.chart import Chart
@@ -20,7 +22,7 @@ from models.schema.scenario import Scenario
 from models.text import trouble
 from models.traffic.fleet import Fleet
 from models.verifier.plan import AnyManeuver, read_plan
-from models.verifier.report import SeparationReport
+from models.verifier.report import Passes, SeparationReport
 from models.verifier.rule import SeparationRule
 from models.verifier.verdict import traffic_of
 
@@ -38,18 +40,26 @@ class View(NamedTuple):
     fleet: Fleet
     flown: Trajectories
     found: SeparationReport
+    postponed: Passes
 
     @classmethod
-    def of(cls, fleet: Fleet, who: Ints | None = None, flown: Trajectories | None = None) -> "View":
+    def of(cls, fleet: Fleet) -> "View":
         traffic = traffic_of(fleet)
-        if who is not None and flown is not None:
-            traffic.replace(who, flown)
-        return cls(fleet, traffic.trajectories, traffic.report(find_least=False))
+        return cls(fleet, traffic.trajectories, traffic.report(find_least=False), {})
+
+    def under(self, who: Ints, flown: Trajectories) -> "View":
+        """The same traffic under a plan."""
+        traffic = traffic_of(self.fleet)
+        traffic.replace(who, flown)
+        found = traffic.report(find_least=False)
+        postponed = traffic.follow(self.found.losses.keys() - found.losses.keys())
+        return View(self.fleet, traffic.trajectories, found, postponed)
 
     @property
     def trouble(self) -> str:
         entries = [pair for pair in self.found.losses if pair[1] < 0]
-        return trouble(self.found.losses.keys() - entries, entries)
+        later = f", {len(self.postponed)} only postponed" if self.postponed else ""
+        return trouble(self.found.losses.keys() - entries, entries) + later
 
 
 def plot_conflicts(scenario: Scenario, file: Path) -> None:
@@ -58,7 +68,7 @@ def plot_conflicts(scenario: Scenario, file: Path) -> None:
     axes = figure.subplots()
     _draw_map(axes, before, _span_s(before, before.found), set())
     axes.set_title(before.trouble)
-    _legend(figure, before.fleet, with_plan=False)
+    _legend(figure, before, with_plan=False)
     save(figure, file)
 
 
@@ -67,7 +77,8 @@ def plot_plan(
 ) -> None:
     fleet = Fleet.of(scenario)
     plan = read_plan(fleet, maneuvers)
-    before, after = View.of(fleet), View.of(fleet, plan.who, plan.readings[-1])
+    before = View.of(fleet)
+    after = before.under(plan.who, plan.readings[-1])
     both = SeparationReport.worst([before.found, after.found])
     span_s = _span_s(after, both)
     figure = new_figure(12, 8.6)
@@ -79,7 +90,7 @@ def plot_plan(
     panels["before"].set_title(f"Before: {before.trouble}")
     panels["after"].set_title(f"After: {after.trouble}" + (f" ({status})" if status else ""))
     _draw_distances(panels["time"], before, after, both, span_s)
-    _legend(figure, fleet, with_plan=True)
+    _legend(figure, after, with_plan=True)
     save(figure, file)
 
 
@@ -90,10 +101,15 @@ def _span_s(view: View, found: SeparationReport) -> float:
     span_s = min(max(span_s, 1.1 * max(times_s, default=0), 120), LONGEST_SPAN_S)
     arrivals_s = view.flown.end_s[np.isfinite(view.flown.end_s)]
     span_s = horizon_s if horizon_s <= 3 * span_s else span_s
-    return max(span_s, min(float(arrivals_s.max(initial=0)), LONGEST_SPAN_S))
+    last_s = max(float(arrivals_s.max(initial=0)), _past_postponed_s(view))
+    return max(span_s, min(last_s, LONGEST_SPAN_S))
 
 
-def _tracks(chart: Chart, flown: Trajectories, span_s: float) -> list[Complexes]:
+def _past_postponed_s(view: View) -> float:
+    return 1.1 * max((loss.closest_s for loss in view.postponed.values()), default=0)
+
+
+def tracks(chart: Chart, flown: Trajectories, span_s: float) -> list[Complexes]:
     starts, _, states = flown.chords(span_s, longest_nm=DRAWN_GEODESIC_NM)
     return [chart.place(line[None])[0] for line in np.split(states.position, starts[1:-1])][
         : len(flown)
@@ -105,10 +121,10 @@ def _draw_map(axes: Axes, view: View, span_s: float, moved: set[int]) -> None:
     chart, everyone = Chart.around(fleet.frame, fleet.position), np.arange(len(fleet))
     involved = moved | {index for pair in view.found.losses for index in pair if index >= 0}
     if moved:
-        original = _tracks(chart, fleet.unchanged.take(np.array(sorted(moved))), span_s)
-        _lines(axes, original, colors=GREY, linewidths=0.7, linestyles="dotted")
+        original = tracks(chart, fleet.unchanged.take(np.array(sorted(moved))), span_s)
+        _lines(axes, original, colors=GREY, linewidths=1.1, linestyles="dotted")
     colours = [BLUE if k in moved else RED if k in involved else GREY for k in everyone]
-    _lines(axes, _tracks(chart, view.flown, span_s), colors=colours, linewidths=1.1)
+    _lines(axes, tracks(chart, view.flown, span_s), colors=colours, linewidths=1.1)
     start = chart.place(fleet.position)
     axes.scatter(
         start.real, start.imag, s=16 if len(fleet) < 200 else 3, c=colours or INK, zorder=3
@@ -117,28 +133,17 @@ def _draw_map(axes: Axes, view: View, span_s: float, moved: set[int]) -> None:
     for index in labelled:
         spot = (start[index].real, start[index].imag)
         axes.annotate(label(fleet.ids[index]), spot, (4, 4), textcoords="offset points", size=8)
-    _draw_waypoints(axes, chart, fleet, labelled, span_s)
-    _draw_passes(axes, chart, view, moved, span_s)
-    draw_airspace(axes, chart, fleet.scenario)
-
-
-def _draw_waypoints(axes: Axes, chart: Chart, fleet: Fleet, who: list[int], span_s: float) -> None:
-    names = {
-        complex(chart.place(np.array(waypoint.point))): waypoint.name
-        for index in who
+    due = [
+        waypoint
+        for index in labelled
         for waypoint, due_s in zip(
             fleet.scenario.aircraft[index].route or (), fleet.route_of(index)["due_s"], strict=False
         )
         if due_s <= span_s + 1
-    }
-    spots = np.array(list(names), complex)
-    axes.plot(spots.real, spots.imag, "^", color=INK, fillstyle="none", markersize=5, linestyle="")
-    for spot, name in names.items() if len(names) <= MOST_LABELS else ():
-        if name:
-            place = (spot.real, spot.imag)
-            axes.annotate(
-                label(name), place, (4, -9), textcoords="offset points", size=7, color=GREY
-            )
+    ]
+    draw_waypoints(axes, chart, due)
+    _draw_passes(axes, chart, view, moved, span_s)
+    draw_airspace(axes, chart, fleet.scenario)
 
 
 def _draw_passes(axes: Axes, chart: Chart, view: View, moved: set[int], span_s: float) -> None:
@@ -146,6 +151,7 @@ def _draw_passes(axes: Axes, chart: Chart, view: View, moved: set[int], span_s: 
     for pair, found in view.found.passes.items():
         if (
             pair[1] < 0
+            or pair in view.postponed
             or found.closest_s > span_s
             or not (found.is_loss or moved.intersection(pair))
         ):
@@ -156,6 +162,11 @@ def _draw_passes(axes: Axes, chart: Chart, view: View, moved: set[int], span_s: 
         if found.is_loss:
             spot = chart.place(spots)[0]
             axes.plot(spot.real, spot.imag, "x", color=INK, markersize=5, zorder=5)
+    for pair, found in view.postponed.items():
+        if found.closest_s <= span_s:
+            spots = view.flown.at(np.array([k for k in pair if k >= 0]), found.closest_s).position
+            rings = [chart.circle(spot, view.fleet.separation_nm / 2) for spot in spots]
+            _lines(axes, rings, colors=PURPLE, linewidths=1.6, zorder=4)
 
 
 def draw_airspace(axes: Axes, chart: Chart, scenario: Scenario) -> None:
@@ -171,10 +182,17 @@ def draw_airspace(axes: Axes, chart: Chart, scenario: Scenario) -> None:
     geographic = chart.frame.geographic
     axes.set_xlabel("longitude, degrees east" if geographic else "x, NM east")
     axes.set_ylabel("latitude, degrees north" if geographic else "y, NM north")
+    if geographic:
+        axes.xaxis.set_major_formatter(FuncFormatter(_longitude))
     if not np.isfinite(axes.dataLim.get_points()).all():
         axes.update_datalim([(-1, -1), (1, 1)])
     _pad_thin_extent(axes, chart.aspect)
     axes.set_aspect(chart.aspect)
+
+
+def _longitude(east_deg: float, _: int | None) -> str:
+    """The chart runs on across the antimeridian, and its labels must not."""
+    return f"{round(180 - (180 - east_deg) % 360, 6):.9g}".replace("-", "\N{MINUS SIGN}")
 
 
 def _pad_thin_extent(axes: Axes, aspect: float) -> None:
@@ -194,7 +212,13 @@ def _lines(axes: Axes, lines: Sequence[Complexes], **style: Any) -> None:
 def _draw_distances(
     axes: Axes, before: View, after: View, found: SeparationReport, span_s: float
 ) -> None:
-    fleet, time_s = before.fleet, np.linspace(0, span_s, SAMPLES)
+    # Routes may run on long after the look-ahead, when nothing is judged.
+    fleet = before.fleet
+    span_s = min(span_s, max(fleet.horizon_s, _past_postponed_s(after)))
+    time_s = np.linspace(0, span_s, SAMPLES)
+    if span_s > fleet.horizon_s:
+        axes.axvspan(fleet.horizon_s, span_s, color=GREY, alpha=0.2, label="past the look-ahead")
+        axes.legend(loc="lower left", fontsize=8)
     minimum_ft = SeparationRule.of(fleet.scenario.separation).vertical_ft
     pairs = sorted(
         (p for p in found.passes if p[1] >= 0), key=lambda p: not found.passes[p].is_loss
@@ -212,7 +236,7 @@ def _draw_distances(
     axes.set_title("Distance of each close pair: dashed before, solid after", size=10)
 
 
-def _legend(figure: Figure, fleet: Fleet, with_plan: bool) -> None:
+def _legend(figure: Figure, view: View, with_plan: bool) -> None:
     handles = [
         Line2D([], [], color=GREY, marker="o", markersize=4, label="clear, from its start"),
         Line2D([], [], color=RED, label="in conflict"),
@@ -224,14 +248,14 @@ def _legend(figure: Figure, fleet: Fleet, with_plan: bool) -> None:
             Line2D([], [], color=BLUE, label="manoeuvring"),
             Line2D([], [], color=GREEN, label="passing at the minimum", **ring),
         ]
-    if fleet.has_route.any():
-        handles.append(
-            Line2D([], [], color=INK, marker="^", fillstyle="none", linestyle="", label="waypoint")
-        )
+        if view.postponed:
+            handles.append(Line2D([], [], color=PURPLE, label="postponed", **ring))
+    if view.fleet.has_route.any():
+        handles.append(Line2D([], [], label="waypoint", **WAYPOINT_STYLE))
     figure.legend(
         handles=handles,
         loc="outside lower center",
-        ncols=6 if with_plan else 4,
+        ncols=7 if with_plan else 4,
         frameon=False,
         fontsize=9,
     )
