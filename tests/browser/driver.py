@@ -13,6 +13,14 @@ WITH_MODULES = """async (given) => {
   await new Promise(requestAnimationFrame);
   return (EXPRESSION);
 }"""
+# Everything that one frame writes on the scope.
+WRITTEN = """(() => {
+  const [{ surface }, words] = [radar, []];
+  surface.write = (text) => words.push(text);
+  surface.paintNow();
+  delete surface.write;
+  return words;
+})()"""
 
 
 class Watched:
