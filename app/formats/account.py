@@ -20,6 +20,7 @@ REASONS = {
     "out_of_range": "with a value out of range",
     "unreadable": "with a value that cannot be read",
     "duplicate": "given twice",
+    "echo": "as another's TIS-B or MLAT echo",
     "below_min_altitude": "below the least altitude",
     "above_max_altitude": "above the greatest altitude",
     "outside_area": "outside the area",

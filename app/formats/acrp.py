@@ -10,15 +10,19 @@ from typing import Any
 from models.errors import InputError
 
 PARAMETER = re.compile(r"\s*param\s+(\w+)\s*:=(.*)", re.DOTALL | re.IGNORECASE)
-SCALARS = ("d", "n", "radius")
-COLUMNS = ("v0", "cap", "x0", "y0")
+OWN_PARAMETER = re.compile(r"^[ \t]*param[ \t]+(?:v0|cap|radius)[ \t]*:=", re.M | re.I)
+SCALARS = ("d", "n", "radius", "nf")
+COLUMNS = ("v0", "cap", "x0", "y0", "l0")
 UNIT = 100
+# The flight-level sets number their levels from 1, and give them no height.
+LOWEST_LEVEL_FT = 30_000
+LEVEL_STEP_FT = 1000
+MOST_LEVELS = 100
+LEVEL_SETS_TURN_DEG = 15
 
 
 def is_acrp(text: str) -> bool:
-    return (
-        re.search(r"^[ \t]*param[ \t]+\w+[ \t]*:=", text, re.MULTILINE | re.IGNORECASE) is not None
-    )
+    return OWN_PARAMETER.search(text) is not None
 
 
 def read_acrp(text: str) -> dict[str, Any]:
@@ -41,7 +45,40 @@ def read_acrp(text: str) -> dict[str, Any]:
         }
         for k in range(len(speed))
     ]
-    return {"aircraft": aircraft, "separation": {"horizontal_nm": _scaled(_scalar(given, "d"))}}
+    document = {"aircraft": aircraft, "separation": {"horizontal_nm": _scaled(_scalar(given, "d"))}}
+    if "nf" in given or "l0" in given:
+        return document | _on_levels(aircraft, _scalar(given, "nf"), _column(given, "l0", count))
+    return document
+
+
+def _on_levels(aircraft: list[dict[str, Any]], count: float, levels: list[float]) -> dict[str, Any]:
+    """Give each aircraft its altitude. Returns the fields that the scenario gains."""
+    if count not in range(1, MOST_LEVELS + 1):
+        raise InputError(f"acrp file: param nf must be a whole number from 1 to {MOST_LEVELS}")
+    for plane, level in zip(aircraft, levels, strict=True):
+        if not (level.is_integer() and 1 <= level <= count):
+            raise InputError(
+                f"acrp file: param l0 puts aircraft {plane['id']} on level {level:g}, "
+                f"which is not one of 1 to {count:g}"
+            )
+        plane["altitude_ft"] = _level_ft(level)
+    limits: dict[str, float] = dict.fromkeys(("max_left_deg", "max_right_deg"), LEVEL_SETS_TURN_DEG)
+    notes = [
+        f"Level 1 was put at {LOWEST_LEVEL_FT:,} ft and each next {LEVEL_STEP_FT:,} ft higher. "
+        f"Turns are limited to {LEVEL_SETS_TURN_DEG} degrees."
+    ]
+    _keep_to_levels(limits, notes, _level_ft(1), _level_ft(count))
+    return {"limits": limits, "source": {"format": "acrp", "notes": notes}}
+
+
+def _keep_to_levels(
+    limits: dict[str, float], notes: list[str], lowest_ft: float, highest_ft: float
+) -> None:
+    notes.append(f"The set's levels run from {lowest_ft:,.0f} to {highest_ft:,.0f} ft.")
+
+
+def _level_ft(level: float) -> float:
+    return LOWEST_LEVEL_FT + LEVEL_STEP_FT * (level - 1)
 
 
 def _scaled(value: float) -> float:

@@ -1,9 +1,13 @@
 """Read JSON without losing anything: a repeated key is an error, not an overwrite."""
 
 import json
+import re
 from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
+from app.formats.row_limit import check_rows
 from app.formats.text import MAX_BYTES, decode_text, unpack
 from models.errors import InputError, TooLargeError
 
@@ -12,6 +16,7 @@ MAX_DEPTH = 32
 MAX_CONTAINERS = 5_000_000
 TOO_DEEP = f"the JSON is nested deeper than the limit of {MAX_DEPTH} levels"
 PIECE_BYTES = 2**16
+NOT_SPACE = re.compile(r"\S")
 AS_SQUARE = bytes.maketrans(b"{}", b"[]")
 NOT_STRUCTURE = bytes(set(range(256)) - set(b'[]{}"'))
 
@@ -21,7 +26,7 @@ def read_json(data: bytes, *, max_bytes: int = MAX_BYTES) -> Any:
 
 
 def parse_json(text: str, *, lines: bool = False) -> Any:
-    """With `lines`, several documents, one a line, are read as a list."""
+    """With `lines`, several documents, each starting a line, are read as a list."""
     if not text.strip():
         raise InputError("the input is empty")
     _check_structure(text)
@@ -30,6 +35,8 @@ def parse_json(text: str, *, lines: bool = False) -> Any:
     except json.JSONDecodeError as error:
         if not (lines and error.msg == "Extra data" and error.colno == 1):
             raise _broken(error, error.lineno) from None
+        if "\n" in text[: error.pos].strip():
+            return _one_after_another(text)
     documents = []
     for number, line in enumerate(text.split("\n"), 1):
         try:
@@ -39,9 +46,29 @@ def parse_json(text: str, *, lines: bool = False) -> Any:
     return documents
 
 
+def _one_after_another(text: str) -> list[Any]:
+    """Files of many lines each, joined as `cat` does it."""
+    decoder, documents, end = json.JSONDecoder(object_pairs_hook=_without_repeats), [], 0
+    while start := NOT_SPACE.search(text, end):
+        try:
+            with _within_limits():
+                document, end = decoder.raw_decode(text, start.start())
+        except json.JSONDecodeError as error:
+            raise _broken(error, error.lineno) from None
+        documents.append(document)
+        check_rows(len(documents), len(text), "records")
+    return documents
+
+
 def _load(text: str) -> Any:
-    try:
+    with _within_limits():
         return json.loads(text, object_pairs_hook=_without_repeats)
+
+
+@contextmanager
+def _within_limits() -> Iterator[None]:
+    try:
+        yield
     except json.JSONDecodeError:
         raise
     except RecursionError:

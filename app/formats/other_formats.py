@@ -7,13 +7,22 @@ from app.formats.acrp import is_acrp
 from app.formats.bluesky import is_bluesky
 from app.formats.json_text import parse_json
 from app.formats.reading import JSON_START
+from app.formats.tables.basestation import is_basestation
 from app.formats.tables.csv_text import has_header
+from app.formats.tables.daidalus import is_daidalus
 from app.formats.tables.feeds import json_format
 from app.formats.text import marked_encoding, unpack
 from models.errors import Fault, InputError
 
 START_BYTES = 2**16
-IN_WORDS = {"opensky": "an OpenSky file", "readsb": "a readsb file", "records": "a table"}
+IN_WORDS = {
+    "opensky": "an OpenSky file",
+    "readsb": "a readsb file",
+    "readsb-trace": "a readsb trace",
+    "dump1090": "a dump1090 file",
+    "flightradar24": "a Flightradar24 file",
+    "records": "a table",
+}
 
 
 def refuse_other_format(body: bytes, document: Any, max_bytes: int) -> None:
@@ -38,4 +47,8 @@ def _text_format(start: bytes) -> str | None:
         return "an acrp file"
     if is_bluesky(text):
         return "a BlueSky file"
+    if is_basestation(text):
+        return "a BaseStation log"
+    if is_daidalus(text):
+        return "a DAIDALUS file"
     return "a table" if has_header(text) else None

@@ -8,20 +8,27 @@ from app.formats.acrp import is_acrp, read_acrp
 from app.formats.bluesky import is_bluesky, read_bluesky
 from app.formats.json_text import parse_json
 from app.formats.options import ReadOptions, option
+from app.formats.tables.basestation import basestation_table, is_basestation
 from app.formats.tables.cells import Cells
 from app.formats.tables.csv_text import csv_table
+from app.formats.tables.daidalus import daidalus_table, is_daidalus
 from app.formats.tables.feeds import json_table
+from app.formats.tables.flightradar import as_flightradar
+from app.formats.tables.parquet import parquet_table
 from app.formats.tables.recording import Recording
 from app.formats.tables.table import Table
+from app.formats.tables.totals import without_totals
 from app.formats.tables.typed import is_typed, read_typed
 from app.formats.text import (
     MAX_BYTES,
+    PARQUET_MARK,
     decode_text,
     decode_western,
     is_utf_8,
     marked_encoding,
-    unpack,
+    unzip,
 )
+from app.formats.unknown import refuse_unless_scenario
 from models.errors import InputError
 from models.schema.parsing import parse
 from models.schema.scenario import Scenario
@@ -33,7 +40,7 @@ JSON_START = re.compile(r"\s*(?:\{|\[\s*(?:[\[\]{\"]|$)|$)")
 def read_scenario_document(data: bytes, options: ReadOptions, *, max_bytes: int = MAX_BYTES) -> Any:
     """Scenario JSON, decoded but not yet validated."""
     account = Account(options)
-    content = _content(unpack(data, max_bytes), account)
+    content = _content(data, max_bytes, account)
     if not isinstance(content, Table):
         # Anything without aircraft fails validation, with a message nearer the cause.
         if isinstance(content, dict) and "aircraft" in content:
@@ -46,7 +53,7 @@ def read_scenario_document(data: bytes, options: ReadOptions, *, max_bytes: int 
 def read_recording(data: bytes, options: ReadOptions, *, max_bytes: int = MAX_BYTES) -> Recording:
     """Surveillance data, read once to give many snapshots."""
     account = Account(options)
-    content = _content(unpack(data, max_bytes), account)
+    content = _content(data, max_bytes, account)
     if not isinstance(content, Table) or is_typed(cells := Cells(content, account)):
         raise InputError(f"this {account.format} file is not a surveillance recording")
     return Recording(cells)
@@ -61,7 +68,11 @@ def scenario_json(scenario: Scenario) -> bytes:
     return scenario.model_dump_json(exclude_unset=True).encode()
 
 
-def _content(data: bytes, account: Account) -> Any:
+def _content(data: bytes, max_bytes: int, account: Account) -> Any:
+    """A table that is still to be read, or a scenario document."""
+    data = unzip(data, max_bytes)
+    if data.startswith(PARQUET_MARK):
+        return without_totals(parquet_table(data, max_bytes), account)
     encoding = account.choose("encoding")
     if encoding or marked_encoding(data) or is_utf_8(data):
         return _recognise(decode_text(data, encoding), account)
@@ -76,16 +87,22 @@ def _content(data: bytes, account: Account) -> Any:
 
 
 def _recognise(text: str, account: Account) -> Any:
-    """A table that is still to be read, or a scenario document."""
     if JSON_START.match(text):
         document = parse_json(text, lines=True)
-        return json_table(document, len(text)) or _with_notes(document, account)
+        if table := json_table(document, len(text), account):
+            return without_totals(table, account)
+        refuse_unless_scenario(document)
+        return _with_notes(document, account)
     if is_acrp(text):
         account.format = "acrp"
         return read_acrp(text)
     if is_bluesky(text):
         return read_bluesky(text, account)
-    return csv_table(text, account)
+    if is_basestation(text):
+        return basestation_table(text, account)
+    if is_daidalus(text):
+        return daidalus_table(text, account)
+    return as_flightradar(without_totals(csv_table(text, account), account), account)
 
 
 def _with_notes(document: Any, account: Account) -> Any:

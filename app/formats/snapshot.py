@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from app.formats.account import Account
+from app.formats.account import Account, some
 from app.formats.options import option
 from models.errors import InputError
 
@@ -41,6 +41,8 @@ def scenario_document(
         account.notes.append("The file gives no altitudes, so all aircraft share one level.")
     if geographic and (area := account.choose("area")) is not None:
         states = _keep(states, _area_test(area), "outside_area", account)
+    if hovering := [state["id"] for state in states if not state["speed_kt"]]:
+        account.notes.append(f"{len(hovering)} hovering, and so fixed: {some(hovering)}.")
     account.refuse_unused_options()
     return {"aircraft": states, **document, "source": account.source(len(states))}
 

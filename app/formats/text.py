@@ -7,11 +7,13 @@ import re
 import zlib
 
 from app.formats.options import option
+from app.formats.unknown import FORMATS
 from models.errors import InputError, TooLargeError
 
 MAX_BYTES = 256 * 2**20
 CHUNK_BYTES = 2**20
 GZIP_MARK = b"\x1f\x8b"
+PARQUET_MARK = b"PAR1\x15"
 BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -25,7 +27,6 @@ STRAY_BYTES = re.compile("[\udc80-\udcff]+")
 NOT_TEXT = {
     b"PK\x03\x04": "a zip archive or a workbook",
     b"\xd0\xcf\x11\xe0": "an Excel workbook",
-    b"PAR1": "a Parquet file",
     b"\x28\xb5\x2f\xfd": "compressed with zstd",
     b"\xfd7zXZ": "compressed with xz",
     b"BZh9": "compressed with bzip2",
@@ -36,6 +37,16 @@ NOT_FILE_ENCODINGS = ("idna", "punycode", "unicode-escape", "raw-unicode-escape"
 
 
 def unpack(data: bytes, max_bytes: int = MAX_BYTES) -> bytes:
+    """For input that must be text."""
+    data = unzip(data, max_bytes)
+    if data.startswith(PARQUET_MARK):
+        raise InputError(
+            "this is a Parquet file, not JSON: `deconflict convert` and /v1/convert read it"
+        )
+    return data
+
+
+def unzip(data: bytes, max_bytes: int = MAX_BYTES) -> bytes:
     if data.startswith(GZIP_MARK):
         data = _gunzip(data, max_bytes)
     if len(data) > max_bytes:
@@ -93,7 +104,7 @@ def decode_western(data: bytes) -> str:
     except UnicodeDecodeError:
         raise InputError(
             f"the input is neither UTF-8 nor cp1252 text: name its encoding with "
-            f"{option('encoding')}"
+            f"{option('encoding')}. If it is no text, its format is not recognised. {FORMATS}"
         ) from None
 
 
@@ -106,6 +117,7 @@ def _plain(text: str) -> str:
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
     if text.count("\x00") > len(text) / 4:
         raise InputError(
-            f"the input is full of zero bytes: if it is text, set {option('encoding')}"
+            f"the input is full of zero bytes: if it is text, set {option('encoding')}. "
+            f"If not, its format is not recognised. {FORMATS}"
         )
     return text.replace("\x00", " ").replace("\r\n", "\n").replace("\r", "\n")

@@ -10,8 +10,10 @@ class Source(Wire):
     """A file reader's report. It has no effect on the answer but to add `notes` to `warnings`."""
 
     format: str = Field(
-        description="The format that was recognised: `opensky`, `readsb`, `bluesky`, `csv`, "
-        "`records`, `scenario`, or a program's table, such as `opensky-csv` or `traffic-json`."
+        description="The format that was recognised: `opensky`, `readsb`, `readsb-trace`, "
+        "`dump1090`, `flightradar24`, `basestation`, `daidalus`, `bluesky`, `acrp`, `csv`, "
+        "`records`, `parquet`, `scenario`, or a program's table, such as `opensky-csv` or "
+        "`traffic-parquet`."
     )
     time: str | None = Field(None, description="The instant of the snapshot, ISO 8601 in UTC.")
     choices: dict[str, float | str | bool | None] = Field(

@@ -186,11 +186,13 @@ def test_a_damaged_file_gives_a_scenario_or_a_message(name, data):
         assert error.detail
 
 
-def test_a_row_of_totals_is_no_aircraft_but_an_aircraft_may_have_that_name():
+def test_a_row_of_totals_is_no_aircraft_whatever_its_sums():
     table = "id,x_nm,y_nm,track_deg,speed_kt\nA,-60,0,90,450\nB,0,-60,0,440\nTotal,-60,-60,90,"
     assert [*by_id(read(table + "890"))] == ["A", "B"]
     assert "row of totals: line 4" in notes(read(table + "890"))
-    assert [*by_id(read(table + "450"))] == ["A", "B", "Total"]
+    for speed in ("450", "9000", "", "#REF!"):
+        assert [*by_id(read(table + speed))] == ["A", "B"]
+    assert [*by_id(read(table + "450\nC,9,9,0,400"))] == ["A", "B", "Total", "C"]
 
 
 def test_a_climb_under_another_name_is_never_taken_for_level():

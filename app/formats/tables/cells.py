@@ -52,7 +52,11 @@ class Cells:
         self.table, self.account = table, account
         found = best_columns(table.header)
         program, implied = dialect({m.name for _, m in found.values() if m.unit is None})
-        self.mark = None if table.is_feed else account.choose("decimal")
+        if table.is_feed:
+            program, implied = table.format, dict(table.units or {})
+        if program == "flightradar24" and _contradicted(implied, account.options):
+            program, implied = None, {}
+        self.mark = None if table.is_feed and not table.lines else account.choose("decimal")
         self._seconds: dict[str, float] = {}
         self.columns = {
             field: Column(index, table.header[index], meaning.quantity, meaning.unit)
@@ -64,7 +68,7 @@ class Cells:
         self.program = table.format if table.is_feed else program
         account.format = table.format
         if program and not table.is_feed:
-            account.format = f"{program}-{'csv' if table.format == 'csv' else 'json'}"
+            account.format = f"{program}-{'json' if table.format == 'records' else table.format}"
         for field, (_, meaning) in found.items():
             self.columns[field] = self.columns[field]._replace(unit=self._unit(meaning, implied))
         if assumed := [f"{k} {v}" for k, v in account.choices.items() if k.endswith("_unit") and v]:
@@ -115,6 +119,8 @@ class Cells:
 
     def require(self, *fields: str) -> None:
         if missing := [field for field in fields if field not in self.columns]:
+            if missing[:2] == ["x_nm", "y_nm"]:
+                missing[:2] = ["a position (lat_deg and lon_deg, or x_nm and y_nm)"]
             raise InputError(
                 f"the table has no column for {' or '.join(missing)}: "
                 f"its columns are {some([*self.table.header], 30)}"
@@ -251,6 +257,11 @@ class Cells:
     def day_first(self) -> bool | None:
         cells = (cell for field in ("time", "date", "position_time") for cell in self._cells(field))
         return times.day_comes_first({c for c in cells if isinstance(c, str)}, self.account)
+
+
+def _contradicted(units: dict[str, str], options: ReadOptions) -> bool:
+    """Common names may be another program's. One other unit then puts all in doubt."""
+    return any(getattr(options, f"{name}_unit") not in (None, unit) for name, unit in units.items())
 
 
 def _is_blank(cell: Any) -> bool:

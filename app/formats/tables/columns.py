@@ -43,15 +43,16 @@ FIELDS = {
     "lon_deg": ("angle", "lon longitude lng long"),
     "x_nm": ("distance", "x"),
     "y_nm": ("distance", "y"),
-    "track_deg": ("angle", "track truetrack trk course heading hdg direction"),
-    "speed_kt": ("speed", "groundspeed gs velocity speed spd"),
+    "track_deg": ("angle", "track truetrack trk course heading hdg direction dir"),
+    "speed_kt": ("speed", "groundspeed gs velocity speed spd gspeed"),
     "altitude_ft": (
         "altitude",
         "baroaltitude altbaro altitude alt flightlevel fl geoaltitude altgeom",
     ),
     "vertical_rate_fpm": (
         "vertical_rate",
-        "verticalrate vertrate barorate verticalspeed vs roc rocd geomrate climbrate rateofclimb",
+        "verticalrate vertrate barorate verticalspeed vs roc rocd geomrate climbrate rateofclimb "
+        "vspeed vspd",
     ),
     "cleared_altitude_ft": ("altitude", "clearedaltitude cfl"),
     "selected_altitude_ft": ("altitude", "selectedaltitude navaltitudemcp"),
@@ -60,6 +61,7 @@ FIELDS = {
     "position_time": ("time", "timeposition lastposupdate lastposition"),
     "altitude_time": ("time", "timealtitude"),
     "position_age_s": ("time", "seenpos positionage"),
+    "sensor": ("text", "positionsource positionclass"),
     "date": ("text", "date"),
     "fixed": ("flag", "fixed"),
     "weight": ("ratio", "weight"),
@@ -118,6 +120,13 @@ def fields_in(header: Sequence[str]) -> set[str]:
     return {meaning.field for meaning in map(meaning_of, header[:MOST_COLUMNS]) if meaning}
 
 
+def describes_flight(fields: set[str]) -> bool:
+    """Two of a position, a track and a speed: a table of traffic, if perhaps a faulty one."""
+    placed = bool(fields & {"lat_deg", "lon_deg", "x_nm", "y_nm"})
+    aimed = any(field == "track_deg" or field.startswith("destination") for field in fields)
+    return placed + aimed + ("speed_kt" in fields) >= 2
+
+
 def best_columns(header: Sequence[str]) -> dict[str, tuple[int, Meaning]]:
     """For each field that the header names, its column."""
     best: dict[str, tuple[int, Meaning]] = {}
@@ -150,4 +159,6 @@ def dialect(names: set[str]) -> tuple[str | None, dict[str, str]]:
         return "traffic", {}  # or pyopensky: see shared_names.py
     if {"gs", "altbaro"} <= names or {"hex", "seenpos"} <= names:
         return "readsb", AVIATION
+    if {"hex", "latitude", "longitude", "altitude", "speed", "track", "vspeed"} <= names:
+        return "flightradar24", AVIATION
     return None, {}

@@ -7,14 +7,14 @@ from collections.abc import Iterator
 
 from app.formats.account import Account, some
 from app.formats.row_limit import check_rows
-from app.formats.tables.columns import MOST_COLUMNS, UNITS, bare, fields_in
+from app.formats.tables.columns import MOST_COLUMNS, UNITS, bare, describes_flight, fields_in
 from app.formats.tables.table import Table
+from app.formats.unknown import not_recognised
 from models.errors import InputError, TooLargeError
 
 DELIMITERS = ",;\t| "
 HEADER_WITHIN_LINES = 100
 LONGEST_HEADER = 20_000
-LEAST_KNOWN_COLUMNS = 2
 RULE = re.compile(r"[-=:+_ ]*")
 UNIT_NAMES = {"", *(unit for units in UNITS.values() for unit in units)}
 
@@ -65,13 +65,10 @@ def _find_header(lines: list[str]) -> tuple[int, str, list[str]]:
     # Prose has spaces too, so they delimit only where nothing else does.
     for candidates in ([split for split in splits if split[1] != " "], splits):
         best = max(candidates, key=lambda split: len(fields_in(split[2])), default=None)
-        if best and len(fields_in(best[2])) >= LEAST_KNOWN_COLUMNS:
+        if best and describes_flight(fields_in(best[2])):
             return best
     first = next(filter(str.strip, lines), "")
-    raise InputError(
-        "the format is not recognised: expected JSON, a BlueSky or acrp file, or a table with "
-        f"a header such as id,lat_deg,lon_deg,track_deg,speed_kt, but it starts {first[:40]!r}"
-    )
+    raise not_recognised(f"it starts {first[:60]!r}")
 
 
 def _split(line: str, delimiter: str) -> list[str]:

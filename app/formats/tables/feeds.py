@@ -1,15 +1,22 @@
-"""Surveillance JSON as a table: OpenSky, readsb and dump1090, and the records of pandas."""
+"""Surveillance JSON as a table: which feed it is, OpenSky, readsb, dump1090 and pandas."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
+from app.formats.account import Account
 from app.formats.row_limit import check_rows
-from app.formats.tables.columns import MOST_COLUMNS, best_columns, fields_in
+from app.formats.tables import flightradar, traces
+from app.formats.tables.columns import (
+    AVIATION,
+    MOST_COLUMNS,
+    best_columns,
+    describes_flight,
+    fields_in,
+)
+from app.formats.tables.json_values import Json, lower
 from app.formats.tables.table import Table
 from app.formats.tables.times import unix_seconds
 from models.errors import InputError, TooLargeError
-
-Json = dict[str, Any]
 
 # The position of each value in one of OpenSky's state vectors.
 OPENSKY_INDEX = {
@@ -23,6 +30,7 @@ OPENSKY_INDEX = {
     "velocity_ms": 9,
     "true_track": 10,
     "vertical_rate_ms": 11,
+    "position_source": 16,
 }
 # The keys of readsb and dump1090-fa, then those of older dump1090.
 READSB_KEYS = {
@@ -37,7 +45,8 @@ READSB_KEYS = {
     "selected_altitude_ft": ("nav_altitude_mcp", "nav_altitude_fms"),
     "position_age": ("seen_pos", "age"),
 }
-LEAST_KNOWN_COLUMNS = 3
+# All that the first dump1090 says of an aircraft. With --metric it is in m and km/h.
+DUMP1090_KEYS = ("hex", "flight", "lat", "lon", "altitude", "track", "speed")
 
 
 def json_format(document: Any) -> str | None:
@@ -45,33 +54,68 @@ def json_format(document: Any) -> str | None:
     first = document[0] if isinstance(document, list) and document else document
     if not isinstance(first, dict):
         return None
-    first = _lower(first)
-    if "states" in first and "aircraft" not in first:
+    first = lower(first)
+    if "states" in first and "aircraft" not in first and _holds_state_vectors(first["states"]):
         return "opensky"
     if _is_readsb(first) or "validposition" in first:
         return "readsb"
-    is_record = "aircraft" not in first and len(fields_in([*first])) >= LEAST_KNOWN_COLUMNS
+    if traces.is_trace(first):
+        return traces.FORMAT
+    if flightradar.is_flightradar(first):
+        return flightradar.FORMAT
+    if isinstance(document, list) and first.keys() == set(DUMP1090_KEYS):
+        return "dump1090"
+    is_record = "aircraft" not in first and describes_flight(fields_in([*first]))
     return "records" if is_record else None
 
 
-def json_table(document: Any, characters: int) -> Table | None:
+def json_table(document: Any, characters: int, account: Account) -> Table | None:
     """None for anything else, such as a scenario. A list of snapshots is a recording."""
-    if isinstance(document, list) or json_format(document):
+    format = json_format(document)
+    if isinstance(document, list) or format:
         check_rows(_count_records(document), characters, "records")
     items = document if isinstance(document, list) else [document]
     if not items or not isinstance(items[0], dict):
         return None
-    first = _lower(items[0])
-    if "states" in first and "aircraft" not in first:
-        return _feed("opensky", items, "time", [*OPENSKY_INDEX], _opensky_rows)
-    readsb_header = [*READSB_KEYS, "time_altitude"]
-    if _is_readsb(first):
-        return _feed("readsb", items, "now", readsb_header, _readsb_rows)
-    if isinstance(document, dict):
-        return _pandas_table(document)
-    if "validposition" in first:  # the first dump1090 served a bare list
-        return _feed("readsb", [{"aircraft": items}], "now", readsb_header, _readsb_rows)
-    return _records_table(items)
+    if format == "opensky":
+        return _feed(format, items, "time", [*OPENSKY_INDEX], _opensky_rows)
+    if format == "readsb":
+        if not _is_readsb(lower(items[0])):  # an early dump1090 served a bare list
+            items = [{"aircraft": items}]
+        header = [*READSB_KEYS, "position_source", "time_altitude"]
+        return _feed(format, items, "now", header, _readsb_rows)
+    if format == traces.FORMAT:
+        return Table(format, traces.HEADER, _all_rows(items, traces.trace_rows, characters))
+    if format == flightradar.FORMAT:
+        rows = _all_rows(items, flightradar.flightradar_rows, characters)
+        return flightradar.completed(Table(format, flightradar.HEADER, rows), account)
+    if format == "dump1090":
+        rows = [_dump1090_row(lower(item)) for item in items]
+        return Table(format, DUMP1090_KEYS, rows, units=AVIATION)
+    return _pandas_table(document) if isinstance(document, dict) else _records_table(items)
+
+
+def _all_rows(
+    items: list[Any], rows_of: Callable[[Json], Iterable[list[Any]]], characters: int
+) -> list[list[Any]]:
+    rows = []
+    for item in items:
+        for row in rows_of(lower(item)):
+            rows.append(row)
+            check_rows(len(rows), characters, "records")
+    return rows
+
+
+def _dump1090_row(plane: Json) -> list[Any]:
+    """It writes zeros until it has heard a velocity."""
+    if plane.get("speed") == 0 and plane.get("track") == 0:
+        plane["speed"] = None
+    return [plane.get(key) for key in DUMP1090_KEYS]
+
+
+def _holds_state_vectors(states: Any) -> bool:
+    """Other files list states too, of the Union or of a machine."""
+    return not (isinstance(states, list) and states) or isinstance(states[0], list)
 
 
 def _count_records(document: Any) -> int:
@@ -87,14 +131,8 @@ def _count_listed(snapshot: Any) -> int:
     return sum(
         len(listed)
         for key, listed in members
-        if isinstance(listed, list) and key.strip().lower() in ("states", "aircraft", "ac")
+        if isinstance(listed, list) and key.strip().lower() in ("states", "aircraft", "ac", "trace")
     )
-
-
-def _lower(item: Any) -> Json:
-    if not isinstance(item, dict):
-        raise InputError(f"expected a JSON object in the list, not {item!r:.40}")
-    return {key.strip().lower(): value for key, value in item.items()}
 
 
 def _feed(
@@ -104,7 +142,7 @@ def _feed(
     header: list[str],
     rows_of: Callable[[Json], list[list[Any]]],
 ) -> Table:
-    snapshots = [_lower(item) for item in items]
+    snapshots = [lower(item) for item in items]
     rows = [[snapshot.get(time_key), *row] for snapshot in snapshots for row in rows_of(snapshot)]
     return Table(format, ["time", *header], rows)
 
@@ -122,19 +160,19 @@ def _is_readsb(snapshot: Json) -> bool:
         return False
     if not listed:
         return "now" in snapshot
-    return any(isinstance(item, dict) and "hex" in _lower(item) for item in listed[:10])
+    return any(isinstance(item, dict) and "hex" in lower(item) for item in listed[:10])
 
 
 def _readsb_rows(snapshot: Json) -> list[list[Any]]:
     listed, now = snapshot.get("aircraft", snapshot.get("ac")), snapshot.get("now")
     if not isinstance(listed, list):
         raise InputError("readsb file: aircraft must be a list")
-    return [_readsb_row(_lower(item), now) for item in listed]
+    return [_readsb_row(lower(item), now) for item in listed]
 
 
 def _readsb_row(plane: Json, now: Any) -> list[Any]:
     if plane.get("lat") is None and isinstance(plane.get("lastposition"), dict):
-        plane |= _lower(plane["lastposition"])
+        plane |= lower(plane["lastposition"])
     if plane.get("validposition") == 0:
         plane["lat"] = None
     if plane.get("validtrack") == 0:
@@ -143,6 +181,10 @@ def _readsb_row(plane: Json, now: Any) -> list[Any]:
         next((plane[key] for key in keys if plane.get(key) is not None), None)
         for keys in READSB_KEYS.values()
     ]
+    derived = [
+        key for key in ("mlat", "tisb") if isinstance(plane.get(key), list) and "lat" in plane[key]
+    ]
+    row.append(derived[0] if derived else plane.get("type"))
     # Altitudes come in more messages than positions do, so they are as new as the last one.
     try:
         return [*row, unix_seconds(float(now)) - float(plane["seen"])]
@@ -154,31 +196,33 @@ def _records_table(records: list[Any]) -> Table | None:
     if not all(isinstance(record, dict) for record in records):
         return None
     header = list({key: None for record in records for key in record})
-    if not (read := _keys_to_read(header)):
+    if not (read := keys_to_read(header)):
         return None
-    return _keyed_table(header, read, [[record.get(key) for key in read] for record in records])
+    return keyed_table(
+        "records", header, read, [[record.get(key) for key in read] for record in records]
+    )
 
 
 def _pandas_table(document: Json) -> Table | None:
     """What `to_json` writes by default: for each column, its cells by row label."""
     if not all(isinstance(column, dict) for column in document.values()):
         return None
-    if not (read := _keys_to_read([*document])):
+    if not (read := keys_to_read([*document])):
         return None
     labels = {label: None for key in read for label in document[key]}
     rows = [[document[key].get(label) for key in read] for label in labels]
-    return _keyed_table([*document], read, rows)
+    return keyed_table("records", [*document], read, rows)
 
 
-def _keys_to_read(keys: list[str]) -> list[str]:
+def keys_to_read(keys: list[str]) -> list[str]:
     """Empty if they do not describe traffic."""
-    if len(fields_in(keys)) < LEAST_KNOWN_COLUMNS:
+    if not describes_flight(fields_in(keys)):
         return []
     if len(keys) > MOST_COLUMNS:
         raise TooLargeError(f"the records have more than the limit of {MOST_COLUMNS} keys")
     return [keys[index] for index, _ in best_columns(keys).values()]
 
 
-def _keyed_table(keys: list[str], read: list[str], rows: list[list[Any]]) -> Table:
+def keyed_table(format: str, keys: list[str], read: list[str], rows: list[list[Any]]) -> Table:
     """The other keys stay in the header, to be reported, and take no room in the rows."""
-    return Table("records", read + [key for key in keys if key not in read], rows)
+    return Table(format, read + [key for key in keys if key not in read], rows)

@@ -6,7 +6,7 @@ from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from typing import Any, NamedTuple
 
-from app.formats.account import Account, LeftOut
+from app.formats.account import Account, LeftOut, some
 from app.formats.options import option
 from app.formats.snapshot import (
     LEVEL_BELOW_FPM,
@@ -16,6 +16,7 @@ from app.formats.snapshot import (
 )
 from app.formats.tables import times
 from app.formats.tables.cells import Cells
+from app.formats.tables.echoes import without_echoes
 from app.formats.tables.reports import (
     PLAUSIBLE,
     Report,
@@ -33,7 +34,7 @@ MAX_AGE_S = 60.0
 CLOCK_ERROR_S = 600.0
 # An earlier report may stand in for one that is incomplete, but not for one from the ground.
 FINAL_REASONS = ("on_ground",)
-READ_FIELDS = {*PLAUSIBLE, *SURVEILLANCE_FIELDS, "callsign", "date", "fixed"}
+READ_FIELDS = {*PLAUSIBLE, *SURVEILLANCE_FIELDS, "callsign", "date", "fixed", "sensor"}
 
 
 class Track(NamedTuple):
@@ -73,10 +74,16 @@ class Recording:
         reader = ReportReader(self.cells, instant_s, max_age_s, self.altitudes)
         reports = [found for track in self.tracks for found in self._latest(track, reader, account)]
         reports.sort(key=lambda report: report.row)
-        give_ids(reports, account)
         if self.altitudes:
             self._settle_vertical(reports, account)
         bring_to_instant(reports, self.cells.geographic)
+        reports = without_echoes(reports, self.cells.geographic, account)
+        give_ids(reports, account)
+        if flying := [report.state["id"] for report in reports if report.flagged_ground]:
+            account.notes.append(
+                f"Ignored the ground flag of {len(flying)} too fast or too high for it: "
+                f"{some(flying)}."
+            )
         if "max_age_s" in account.choices:
             account.notes.append(
                 f"Positions up to {max_age_s:g} s old were flown on to one instant: "
@@ -87,7 +94,7 @@ class Recording:
             account,
             geographic=self.cells.geographic,
             altitudes=self.altitudes,
-            default_tolerance_ft=VERTICAL_TOLERANCE_FT,
+            default_tolerance_ft=VERTICAL_TOLERANCE_FT if self.cells.table.is_measured else 0.0,
         )
 
     def _tracks(self) -> list[Track]:
@@ -189,7 +196,7 @@ class Recording:
 
     def _settle_vertical(self, reports: list[Report], account: Account) -> None:
         states = [report.state for report in reports]
-        settle_levels(states, account, LEVEL_BELOW_FPM)
+        settle_levels(states, account, LEVEL_BELOW_FPM if self.cells.table.is_measured else 0.0)
         if unknown := sum("vertical_rate_fpm" not in state for state in states):
             account.notes.append(f"{unknown} without a vertical rate were taken as level.")
         selectable = "selected_altitude_ft" in self.cells.columns
@@ -213,7 +220,7 @@ def _read_all(
 def _distinct(reports: list[Report], track: Track, account: Account) -> list[Report]:
     """One address is one aircraft. One callsign in two places is two."""
     kept: dict[object, Report] = {}
-    for report in sorted(reports, key=lambda report: report.age_s):
+    for report in sorted(reports, key=lambda report: (report.is_relayed, report.age_s)):
         key = None if track.addressed else tuple(report.state.values())
         if kept.setdefault(key, report) is not report:
             account.leave_out(report.callsign or track.label, "duplicate")

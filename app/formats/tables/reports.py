@@ -1,5 +1,6 @@
 """One surveillance report: whether it can be used, and where it puts its aircraft now."""
 
+import re
 from collections import Counter
 from dataclasses import dataclass
 from itertools import count
@@ -10,6 +11,7 @@ from app.formats.account import Account, LeftOut
 from app.formats.snapshot import State
 from app.formats.tables.cells import Cells
 from models.geometry.frames import frame_for
+from models.schema.aircraft import LEAST_SPEED_KT
 from models.schema.base import PLANE_EXTENT_NM, coordinates
 from models.text import printable
 from models.units import SECONDS_PER_HOUR
@@ -21,12 +23,20 @@ PLAUSIBLE = {
     "x_nm": (-PLANE_EXTENT_NM / 2, PLANE_EXTENT_NM / 2),
     "y_nm": (-PLANE_EXTENT_NM / 2, PLANE_EXTENT_NM / 2),
     "track_deg": (-180, 360),
-    "speed_kt": (0.001, 1500),
+    "speed_kt": (0, 1500),
     "altitude_ft": (-2000, 80_000),
     "vertical_rate_fpm": (-20_000, 20_000),
     "cleared_altitude_ft": (-2000, 80_000),
 }
 LONGEST_NAME = 40
+# A receiver gives no track below this speed.
+HOVERING_KT = 5
+# Higher up, a speed of 0 is a velocity that was never received.
+HIGHEST_HOVER_FT = 20_000
+# Above every airfield and faster than taxiing, or faster than any take-off run.
+HIGHEST_AIRFIELD_FT, FASTEST_TAXI_KT, FASTEST_ROLL_KT = 15_000, 100, 250
+# OpenSky numbers its sources, and 2 is multilateration.
+RELAYED = re.compile(r"mlat|tis-?b|ads-?r|^2$", re.IGNORECASE)
 
 
 @dataclass
@@ -37,6 +47,8 @@ class Report:
     state: State
     age_s: float
     altitude_age_s: float
+    is_relayed: bool  # placed from the ground, and not by the aircraft itself
+    flagged_ground: bool
 
 
 @dataclass(frozen=True)
@@ -49,22 +61,47 @@ class ReportReader:
     def read(self, row: int, time_s: float | None) -> Report:
         """Raises LeftOut with the first reason that holds."""
         cells = self.cells
-        if cells.says_ground(row) or cells.value(row, "on_ground"):
+        flagged = not cells.says_ground(row) and bool(cells.value(row, "on_ground"))
+        if cells.says_ground(row) or (flagged and not self._cannot_be_on_ground(row)):
             raise LeftOut("on_ground")
         position = ("lat_deg", "lon_deg") if cells.geographic else ("x_nm", "y_nm")
         state = self._required(row, position, "no_position")
         age_s = self._position_age_s(row, time_s)
-        state |= self._required(row, ("track_deg", "speed_kt"), "no_velocity")
+        state |= self._velocity(row)
         if self.altitudes:
             state |= self._required(row, ("altitude_ft",), "no_altitude")
             state |= self._given(row, ("vertical_rate_fpm", "cleared_altitude_ft"))
-        if fixed := cells.value(row, "fixed"):
-            state["fixed"] = fixed
+        if not state["speed_kt"]:
+            _check_hovering(state)
+        if cells.value(row, "fixed") or not state["speed_kt"]:
+            state["fixed"] = True
         altitude_s = cells.value(row, "altitude_time")
         altitude_age_s = age_s
         if altitude_s is not None and self.instant_s is not None:
             altitude_age_s = min(max(self.instant_s - altitude_s, 0), age_s)
-        return Report(row, *identity(cells, row), state, age_s, altitude_age_s)
+        callsign, address = identity(cells, row)
+        relayed = address.startswith("~") or bool(RELAYED.search(cells.name(row, "sensor")))
+        return Report(row, callsign, address, state, age_s, altitude_age_s, relayed, flagged)
+
+    def _cannot_be_on_ground(self, row: int) -> bool:
+        """An altitude alone does not show it: the last one in flight lingers after landing."""
+        try:
+            speed_kt = self._given(row, ("speed_kt",)).get("speed_kt", 0)
+            if speed_kt > FASTEST_ROLL_KT:
+                return True
+            altitude_ft = self._given(row, ("altitude_ft",)).get("altitude_ft", 0)
+        except LeftOut:
+            return False
+        return bool(speed_kt > FASTEST_TAXI_KT and altitude_ft > HIGHEST_AIRFIELD_FT)
+
+    def _velocity(self, row: int) -> State:
+        state = self._given(row, ("track_deg", "speed_kt"))
+        slowest_kt = LEAST_SPEED_KT if "track_deg" in state else HOVERING_KT
+        if state.get("speed_kt", slowest_kt) < slowest_kt:
+            return {"track_deg": state.get("track_deg", 0.0), "speed_kt": 0.0}
+        if len(state) < 2:
+            raise LeftOut("no_velocity")
+        return state
 
     def _position_age_s(self, row: int, time_s: float | None) -> float:
         seen_s = self.cells.value(row, "position_time")
@@ -94,6 +131,14 @@ class ReportReader:
                     raise LeftOut("out_of_range", f"{field} {value:g}")
                 state[field] = value
         return state
+
+
+def _check_hovering(state: State) -> None:
+    altitude_ft = state.get("altitude_ft")
+    if altitude_ft is not None and altitude_ft <= 0:
+        raise LeftOut("on_ground")
+    if altitude_ft is not None and altitude_ft > HIGHEST_HOVER_FT:
+        raise LeftOut("out_of_range", f"at rest at {altitude_ft:.0f} ft")
 
 
 def identity(cells: Cells, row: int) -> tuple[str, str]:

@@ -1,6 +1,5 @@
 """A table that someone made as a scenario. Nothing is cleaned: a bad cell is an error."""
 
-import math
 from typing import Any
 
 from app.formats.account import LeftOut
@@ -12,7 +11,6 @@ from models.schema.aircraft import Aircraft
 from models.schema.parsing import parse
 
 SURVEILLANCE_FIELDS = {"address", "on_ground", "time", "position_time", "position_age_s"}
-TOTALS = ("total", "totals", "sum")
 VALUE_FIELDS = [f for f in FIELDS if f != "id" and f.partition(".")[0] in Aircraft.model_fields]
 
 
@@ -33,21 +31,11 @@ def read_typed(cells: Cells) -> dict[str, Any]:
     cells.require(*position, *(() if routed else ("track_deg",)), "speed_kt")
     altitudes = cells.gives("altitude_ft")
     states = [_state(cells, row, naming, fields, altitudes) for row in range(len(cells.table.rows))]
-    if _ends_in_totals(states):
-        states.pop()
-        cells.account.notes.append(f"Skipped a row of totals: {cells.table.place(len(states))}.")
     if altitudes:
         settle_levels(states, cells.account, 0.0)
     return scenario_document(
         states, cells.account, geographic=cells.geographic, altitudes=altitudes
     )
-
-
-def _ends_in_totals(states: list[State]) -> bool:
-    """A spreadsheet's sums can pass for an aircraft. Both the name and the speed must say so."""
-    if len(states) < 2 or states[-1]["id"].lower().rstrip(":") not in TOTALS:
-        return False
-    return math.isclose(states[-1]["speed_kt"], sum(state["speed_kt"] for state in states[:-1]))
 
 
 def _state(cells: Cells, row: int, naming: str, fields: list[str], altitudes: bool) -> State:
@@ -61,6 +49,8 @@ def _state(cells: Cells, row: int, naming: str, fields: list[str], altitudes: bo
         if value is not None:
             group, _, name = field.rpartition(".")
             (state.setdefault(group, {}) if group else state)[name] = value
+    if state.get("speed_kt") == 0:
+        state.setdefault("fixed", True)
     if altitudes and "altitude_ft" not in state:
         raise InputError(f"{place}, altitude_ft: missing: give every aircraft an altitude, or none")
     try:

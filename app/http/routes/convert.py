@@ -38,8 +38,9 @@ def converted(body: bytes, options: ReadOptions) -> bytes:
     "/v1/convert",
     operation_id="convert",
     summary="Turn a traffic file into a scenario",
-    description="Reads OpenSky, readsb, dump1090, `traffic`, BlueSky, acrp, CSV and scenario "
-    "files, gzipped or not. `source` in the answer reports each choice, and who was left out.",
+    description="Reads OpenSky, readsb, dump1090, Flightradar24, BaseStation, `traffic`, "
+    "DAIDALUS, BlueSky, acrp, CSV, Parquet and scenario files, gzipped or not. "
+    "`source` in the answer reports each choice, and who was left out.",
     response_model=Scenario,
     responses=WORK_PROBLEMS,
     dependencies=[strict_query(ReadOptions)],
