@@ -1,5 +1,6 @@
 """The scenarios that a command's FILES stand for."""
 
+import json
 import re
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
@@ -7,12 +8,16 @@ from typing import Any
 
 from app.batch.items import Item, split_batch, text_to_split
 from app.batch.lines import Unreadable
+from app.formats.bluesky.lines import is_bluesky
 from app.formats.options import ReadOptions
+from app.formats.reading import read_scenario_document
+from app.formats.text import PARQUET_MARK, unzip
 from models.errors import InputError
 
 # Surveillance files are lists and JSON lines too, but have no list of aircraft in each record.
 SEVERAL = re.compile(r'\s*(\{\s*"scenarios"\s*:|\[\s*\{.*?"aircraft"\s*:\s*\[)', re.DOTALL)
 SCENARIO_LINE = re.compile(r'^\{.*"aircraft"\s*:\s*\[.*\}\s*$', re.MULTILINE)
+CALL = re.compile("call", re.IGNORECASE)
 
 
 def batch_items(
@@ -25,11 +30,7 @@ def batch_items(
     for name in _expanded(files):
         try:
             data = read(name)
-            if not _holds_several(data):
-                items.append(Item(data, name, options, overrides))
-                continue
-            parts = enumerate(split_batch(data), 1)
-            items += [Item(part, f"{name}#{number}", options, overrides) for number, part in parts]
+            items += _items_in(data, name, options, overrides)
         except InputError as error:
             items.append(Unreadable(name, error))
     return items
@@ -47,7 +48,19 @@ def _expanded(files: Sequence[str]) -> Iterator[str]:
         yield from map(str, sorted(inside))
 
 
-def _holds_several(data: bytes) -> bool:
-    text, _ = text_to_split(data)
+def _items_in(
+    data: bytes, name: str, options: ReadOptions, overrides: dict[str, Any]
+) -> list[Item]:
+    text = "" if unzip(data).startswith(PARQUET_MARK) else text_to_split(data)[0]
+    if _holds_several(text):
+        parts = enumerate(split_batch(data), 1)
+        return [Item(part, f"{name}#{number}", options, overrides) for number, part in parts]
+    if is_bluesky(text) and CALL.search(text):
+        # A worker may be on another machine, so the called files are read here.
+        data, options = json.dumps(read_scenario_document(data, options)).encode(), ReadOptions()
+    return [Item(bytes(memoryview(data)), name, options, overrides)]
+
+
+def _holds_several(text: str) -> bool:
     one_a_line = SCENARIO_LINE.search(text) and "\n" in text.strip()
     return bool(SEVERAL.match(text) or one_a_line)

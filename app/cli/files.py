@@ -7,6 +7,7 @@ from typing import Any
 
 from app.examples.catalogue import examples
 from app.formats.json_text import read_json
+from app.formats.local_file import LocalFile
 from app.formats.options import ReadOptions
 from app.formats.reading import read_scenario_document
 from app.overrides import overridden
@@ -20,7 +21,7 @@ def read_bytes(file: str) -> bytes:
     if file == "-":
         return sys.stdin.buffer.read()
     try:
-        return Path(file).read_bytes()
+        return LocalFile.read(Path(file))
     except OSError as error:
         if file in examples():
             return json.dumps(examples()[file].request).encode()

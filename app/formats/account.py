@@ -54,6 +54,7 @@ class Account:
     left_out: Counter[str] = field(default_factory=Counter)
     examples: dict[str, list[str]] = field(default_factory=dict)  # of those left out
     notes: list[str] = field(default_factory=list)
+    remarked: dict[str, list[str]] = field(default_factory=dict)
 
     def choose(self, name: str, default: Any = None) -> Any:
         """The user's value for an option that applies to this file, or else the default."""
@@ -66,6 +67,16 @@ class Account:
         examples = self.examples.setdefault(reason, [])
         if len(examples) <= EXAMPLES_SHOWN:
             examples.append(f"{who}: {detail}" if detail else who)
+
+    def remark(self, sentence: str, *names: str) -> None:
+        """One note for many cases. The sentence may hold {count} and {names}."""
+        self.remarked.setdefault(sentence, []).extend(names)
+
+    def remarks(self) -> list[str]:
+        return [
+            sentence.format(count=len(names), names=some(names))
+            for sentence, names in self.remarked.items()
+        ]
 
     def refuse_unused_options(self) -> None:
         for name, value in self.options:
@@ -90,6 +101,7 @@ class Account:
                 f"Read {kept} aircraft as {self.format}{when}.",
                 *(f"Left out {self.describe(reason)}." for reason in reasons),
                 *self.notes,
+                *self.remarks(),
             ],
         }
 

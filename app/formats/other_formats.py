@@ -4,7 +4,7 @@ from contextlib import suppress
 from typing import Any
 
 from app.formats.acrp import is_acrp
-from app.formats.bluesky import is_bluesky
+from app.formats.bluesky.lines import is_bluesky
 from app.formats.json_text import parse_json
 from app.formats.reading import JSON_START
 from app.formats.tables.basestation import is_basestation

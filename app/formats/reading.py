@@ -5,8 +5,10 @@ from typing import Any
 
 from app.formats.account import Account
 from app.formats.acrp import is_acrp, read_acrp
-from app.formats.bluesky import is_bluesky, read_bluesky
+from app.formats.bluesky.lines import is_bluesky
+from app.formats.bluesky.reader import read_bluesky
 from app.formats.json_text import parse_json
+from app.formats.local_file import Folder, LocalFile
 from app.formats.options import ReadOptions, option
 from app.formats.tables.basestation import basestation_table, is_basestation
 from app.formats.tables.cells import Cells
@@ -24,8 +26,7 @@ from app.formats.text import (
     PARQUET_MARK,
     decode_text,
     decode_western,
-    is_utf_8,
-    marked_encoding,
+    is_unicode,
     unzip,
 )
 from app.formats.unknown import refuse_unless_scenario
@@ -70,23 +71,24 @@ def scenario_json(scenario: Scenario) -> bytes:
 
 def _content(data: bytes, max_bytes: int, account: Account) -> Any:
     """A table that is still to be read, or a scenario document."""
+    folder = Folder(data.folder) if isinstance(data, LocalFile) else None
     data = unzip(data, max_bytes)
     if data.startswith(PARQUET_MARK):
         return without_totals(parquet_table(data, max_bytes), account)
     encoding = account.choose("encoding")
-    if encoding or marked_encoding(data) or is_utf_8(data):
-        return _recognise(decode_text(data, encoding), account)
+    if encoding or is_unicode(data):
+        return _recognise(decode_text(data, encoding), account, folder, max_bytes)
     text = decode_western(data)
     account.choose("encoding", "cp1252")
     guess = f"The file is not UTF-8, and was read as cp1252: {option('encoding')} sets another."
     account.notes.append(guess)
     try:
-        return _recognise(text, account)
+        return _recognise(text, account, folder, max_bytes)
     except InputError as error:
         raise type(error)(f"{error}\n{guess}") from None
 
 
-def _recognise(text: str, account: Account) -> Any:
+def _recognise(text: str, account: Account, folder: Folder | None, max_bytes: int) -> Any:
     if JSON_START.match(text):
         document = parse_json(text, lines=True)
         if table := json_table(document, len(text), account):
@@ -97,7 +99,7 @@ def _recognise(text: str, account: Account) -> Any:
         account.format = "acrp"
         return read_acrp(text)
     if is_bluesky(text):
-        return read_bluesky(text, account)
+        return read_bluesky(text, account, folder, max_bytes)
     if is_basestation(text):
         return basestation_table(text, account)
     if is_daidalus(text):

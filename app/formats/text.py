@@ -96,6 +96,14 @@ def decode_text(data: bytes, encoding: str | None = None) -> str:
     return _plain(text)
 
 
+def decode_any(data: bytes, encoding: str | None) -> str:
+    return decode_text(data, encoding) if encoding or is_unicode(data) else decode_western(data)
+
+
+def is_unicode(data: bytes) -> bool:
+    return bool(marked_encoding(data)) or is_utf_8(data)
+
+
 def decode_western(data: bytes) -> str:
     """cp1252, but for any parts in UTF-8, as in a file that two editors have saved."""
     text = data.decode(errors="surrogateescape")

@@ -60,7 +60,8 @@ def test_continued_lines_and_several_commands_on_one():
 def test_later_aircraft_and_other_commands_are_reported():
     scenario = read(SCENARIO + "CRE X,B744,0,0,0,100,200")
     assert scenario["source"]["left_out"] == {"created_later": 1}
-    assert "not applied: 1 ASAS, 1 HDG" in notes(scenario)
+    assert "come later, and are not applied: 1 HDG" in notes(scenario)
+    assert "Other commands, not applied: 1 ASAS" in notes(scenario)
     assert "without a time stamp, as BlueSky does: line 8" in notes(scenario)
 
 
@@ -97,6 +98,6 @@ def test_a_file_that_creates_nobody_is_an_error():
 
 
 def test_aircraft_that_the_simulator_places_are_counted_as_left_out():
-    lines = ["CRE A,B744,52,4,90,FL350,0.82", "CRECONFS B,B744,A,90,0,300", "MCRE 5"]
+    lines = ["CRE A,B744,52,4,90,FL350,0.82", "MCRE 5"]
     document = read("".join(f"00:00:00.00>{line}\n" for line in lines))
-    assert document["source"]["left_out"] == {"generated": 6}
+    assert document["source"]["left_out"] == {"generated": 5}

@@ -58,8 +58,8 @@ def flightradar_rows(document: Json) -> Iterator[list[Any]]:
     elif "result" in document:
         yield from _playback(lower(inside(document, "result", "response", "data", "flight")))
     else:
-        key = next((key for key in ("tracks", "data") if key in document), None)
-        for point in map(lower, listed(document, key, FORMAT) if key else [document]):
+        held = next((name for name in ("tracks", "data") if name in document), None)
+        for point in map(lower, listed(document, held, FORMAT) if held else [document]):
             row = [*map(point.get, API_KEYS), None, point.get("source")]
             row[HEX] = row[HEX] or point.get("fr24_id") or document.get("fr24_id")
             yield row

@@ -1,0 +1,1 @@
+"""BlueSky scenario files, read as BlueSky 1.1 runs them."""

@@ -1,0 +1,69 @@
+"""A BlueSky scenario file as the traffic at one instant of simulation time."""
+
+from typing import Any
+
+from app.formats.account import Account, LeftOut, some
+from app.formats.bluesky.arguments import seconds
+from app.formats.bluesky.forecast import state_of
+from app.formats.bluesky.replay import VERBS, replay
+from app.formats.bluesky.script import CREATING, Command, Script
+from app.formats.bluesky.settings import with_settings
+from app.formats.local_file import Folder
+from app.formats.options import option
+from app.formats.snapshot import scenario_document, settle_levels
+from models.errors import InputError
+
+# Authors stagger the lines that set up one scene by hundredths of a second.
+SET_UP_S = 1.0
+SETTING_UP = VERBS - {"DEL"}
+
+
+def read_bluesky(
+    text: str, account: Account, folder: Folder | None, max_bytes: int
+) -> dict[str, Any]:
+    account.format = "bluesky"
+    commands = Script(account, VERBS, folder, max_bytes).run(text)
+    at_s = account.choices["at_s"] = _instant(commands, account)
+    account.notes.append(
+        f"This is the traffic at {at_s:g} s of simulation time; {option('at')} takes another. "
+        "CAS and Mach became ground speed in the standard atmosphere."
+    )
+    world = replay(commands, at_s, account)
+    states = []
+    for name in world.flights:
+        try:
+            states.append(state_of(name, world))
+        except LeftOut as fault:
+            account.leave_out(name, fault.reason, fault.detail)
+    settle_levels(states, account, 0.0)
+    document = scenario_document(states, account, geographic=True, altitudes=True)
+    with_settings(document, world, (plane["id"] for plane in document["aircraft"]))
+    return document
+
+
+def _instant(commands: list[Command], account: Account) -> float:
+    at = account.choose("at", "first")
+    created_s = [command.time_s for command in commands if command.words[0] in CREATING]
+    if not created_s:
+        verbs = some(sorted({command.words[0] for command in commands}), 10)
+        only = f", only {verbs}" if verbs else ""
+        raise InputError(
+            " ".join(
+                [f"this BlueSky file has no CRE line with a time stamp{only}.", *account.remarks()]
+            )
+        )
+    if (start_s := {"first": created_s[0], "last": created_s[-1]}.get(at.lower())) is not None:
+        return max(
+            command.time_s
+            for command in commands
+            if command.time_s < start_s + SET_UP_S and command.words[0] in SETTING_UP
+        )
+    try:
+        at_s = seconds(at)
+    except ValueError:
+        raise InputError(
+            f"{option('at')}: give a simulation time as HH:MM:SS or seconds, not {at!r}"
+        ) from None
+    if at_s < created_s[0]:
+        raise InputError(f"{option('at')}: the first aircraft is created at {created_s[0]:g} s")
+    return at_s
