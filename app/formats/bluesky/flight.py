@@ -56,6 +56,8 @@ class Flight:
     lnav: bool = False
     vnav: bool = False
     vnav_speed: bool = False
+    climbs_early: bool = True
+    descends_late: bool = True
     own: dict[str, float] = field(default_factory=dict)  # its own minima and look-ahead
 
     @property
@@ -90,6 +92,8 @@ class Flight:
             if self.route.active + 1 < len(self.route.fixes):
                 self.route.active += 1
             else:
+                if self.vnav and fix.altitude_ft is not None:
+                    self.selected_ft = fix.altitude_ft
                 self.lnav = self.vnav = self.vnav_speed = False
         return math.inf
 
@@ -104,6 +108,10 @@ class Flight:
             rate_fpm = abs(self.selected_fpm) or DEFAULT_RATE_FPM
             return Climb(goal_ft, rate_fpm=math.copysign(rate_fpm, change_ft))
         distance_nm = to_go_nm + ahead[1]
+        if distance_nm < math.inf and not (
+            self.climbs_early if change_ft > 0 else self.descends_late
+        ):
+            return Climb(goal_ft, change_ft / distance_nm)
         spare_nm = distance_nm - abs(change_ft) / VNAV_FT_PER_NM
         if change_ft < 0 and spare_nm > REACHED_NM:
             return Climb(self.altitude_ft, level_for_nm=spare_nm)

@@ -2,7 +2,7 @@
 
 SKIPPED = "Skipped {count} faulty commands, as BlueSky does: {names}."
 NOT_FOLLOWED = "Calls not followed, {count} in all: {names}."
-AS_DOCUMENTED = "Taken as BlueSky documents them, though version 1.1 does otherwise: {names}."
+AS_WRITTEN = "Taken as written, though BlueSky 1.1 does otherwise: {names}."
 ROUTE_STOPS = (
     "{count} fly straight on where their route names a place that the file does not define: "
     "{names}."
@@ -17,6 +17,6 @@ NOT_MODELLED = "Commands that may change the traffic, and are not modelled"
 # Of BlueSky itself and of the plugins that come with it.
 CHANGE_TRAFFIC = {
     *("AREA", "ATALT", "ATDIST", "ATSPD", "BANK", "CRUISESPD", "DELALT", "GEOVECTOR", "GROUP"),
-    *("IC", "LOAD", "OPEN", "NORESO", "RESET", "RTA", "SWTOC", "SWTOD", "SYN", "THR", "TRAFGEN"),
+    *("IC", "LOAD", "OPEN", "NORESO", "RESET", "RTA", "SYN", "THR", "TRAFGEN"),
     *("WINDGFS", "WINDECMWF", "AT DO", "ADDWPT TAKEOFF", "ADDWPT TURNSPD"),
 }

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from app.formats.account import Account, LeftOut
 from app.formats.bluesky.arguments import duration_s
 from app.formats.bluesky.lines import ARGUMENT, Line, lines_in, words_of
-from app.formats.bluesky.remarks import AS_DOCUMENTED, NOT_FOLLOWED, SKIPPED
+from app.formats.bluesky.remarks import AS_WRITTEN, NOT_FOLLOWED, SKIPPED
 from app.formats.local_file import Folder, OutOfReach
 from app.formats.text import decode_any, unpack
 from models.errors import InputError, TooLargeError
@@ -101,7 +101,7 @@ class Script:
         if values[:1] in (["ABS"], ["REL"]):
             start_s = 0 if values.pop(0) == "ABS" else start_s
             if line.time_s:  # BlueSky 1.1 has the two swapped
-                self.account.remark(AS_DOCUMENTED, f"{line.place} PCALL")
+                self.account.remark(AS_WRITTEN, f"{line.place} PCALL")
         try:
             path = self._find(name, callers)
         except OutOfReach as why:

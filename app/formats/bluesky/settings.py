@@ -33,7 +33,7 @@ def _no_resolution(world: World, words: list[str]) -> None:
     names = set(world.flights if "*" in words else filter(None, words))
     world.spend(len(names))
     if names - world.flights.keys() - world.lost:
-        world.as_documented("RESOOFF before CRE")
+        world.as_written("RESOOFF before CRE")
     world.fixed ^= names
 
 
@@ -44,7 +44,7 @@ def _threshold(world: World, words: list[str]) -> None:
 def _wind(world: World, words: list[str]) -> None:
     point, rest = world.known_position(words)
     if any(word.startswith("FL") for word in rest):  # BlueSky 1.1 converts these to metres twice
-        world.as_documented("WIND at a flight level")
+        world.as_written("WIND at a flight level")
     _fly_all(world)
     if "DEL" in rest:
         world.wind.count = 0

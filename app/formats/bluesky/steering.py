@@ -87,6 +87,8 @@ def _insert(side: int) -> "Steering":
     def insert(world: World, name: str, flight: Flight, words: list[str]) -> None:
         given = words[2:]
         size = len(given) - len(world.position(given, flight.point)[2]) + 2
+        if size > 3:
+            world.as_written("a position after AFTER or BEFORE")
         _add(world, name, flight, [*padded(given, size), *[""] * side, words[0]])
 
     return insert
@@ -115,7 +117,7 @@ def _constrain(world: World, name: str, flight: Flight, words: list[str]) -> Non
     altitude = speed = ""
     if "/" in what:
         altitude, _, speed = what.partition("/")
-        world.as_documented(f"AT {what}")  # BlueSky 1.1 takes the speed for the altitude
+        world.as_written(f"AT {what}")  # BlueSky 1.1 takes the speed for the altitude
     elif not value:
         return
     elif what in ("DEL", "DELETE", "CLR", "CLEAR"):
@@ -183,6 +185,16 @@ def _vnav(world: World, name: str, flight: Flight, words: list[str]) -> None:
     flight.vnav = flight.vnav_speed = on
 
 
+def _top_of_climb(world: World, name: str, flight: Flight, words: list[str]) -> None:
+    if any(words):
+        flight.climbs_early = arguments.switch(*padded(words, 1))
+
+
+def _top_of_descent(world: World, name: str, flight: Flight, words: list[str]) -> None:
+    if any(words):
+        flight.descends_late = arguments.switch(*padded(words, 1))
+
+
 Steering = Callable[[World, str, Flight, list[str]], None]
 STEERING: dict[str, Steering] = {
     "MOVE": _move,
@@ -202,4 +214,6 @@ STEERING: dict[str, Steering] = {
     "DELRTE": _delete_route,
     "LNAV": _lnav,
     "VNAV": _vnav,
+    "SWTOC": _top_of_climb,
+    "SWTOD": _top_of_descent,
 }

@@ -7,7 +7,7 @@ from app.formats.account import Account, LeftOut
 from app.formats.bluesky import arguments
 from app.formats.bluesky.arguments import Speed
 from app.formats.bluesky.flight import Flight
-from app.formats.bluesky.remarks import AS_DOCUMENTED
+from app.formats.bluesky.remarks import AS_WRITTEN
 from app.formats.bluesky.script import Command
 from app.formats.bluesky.wind import WindField
 from models.errors import TooLargeError
@@ -88,6 +88,8 @@ class World:
         goal = None
         if not arguments.NUMERIC_HEADING.fullmatch(word):
             goal = self.flight(word).point if word in self.flights else self.named(word, start)
+        if word.lstrip("0") == ".":  # BlueSky strips the zeros, and then finds no number
+            self.as_written(f"heading {word}")
         if goal is None:
             return arguments.heading_deg(word)
         return float(frame_for(True).course(start, goal).departure_deg) % 360
@@ -95,8 +97,8 @@ class World:
     def speed(self, word: str) -> Speed:
         speed = arguments.speed(word, self.mach_below)
         if speed.value and arguments.is_misread(speed, self.mach_below):
-            self.as_documented(f"speed {word}")
+            self.as_written(f"speed {word}")
         return speed
 
-    def as_documented(self, what: str) -> None:
-        self.account.remark(AS_DOCUMENTED, f"{self.command.place} {what}")
+    def as_written(self, what: str) -> None:
+        self.account.remark(AS_WRITTEN, f"{self.command.place} {what}")
