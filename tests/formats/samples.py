@@ -5,6 +5,10 @@ from app.formats.options import ReadOptions
 from app.formats.reading import convert
 
 FILES = Path(__file__).parent / "files"
+# The recordings among them, and an instant at which each has an aircraft in the air.
+INSTANTS = {"trace.json": "first"} | dict.fromkeys(
+    ("recording.csv", "traffic.json", "encounter.xyz", "basestation.sbs", "flightradar.csv"), "last"
+)
 
 
 def sample(name):

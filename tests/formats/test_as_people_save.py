@@ -9,7 +9,7 @@ from app.formats.json_text import MAX_DEPTH, read_json
 from app.formats.options import ReadOptions
 from app.formats.reading import read_scenario_document
 from models.errors import InputError, TooLargeError
-from tests.formats.samples import FILES, by_id, notes, read, sample
+from tests.formats.samples import FILES, INSTANTS, by_id, notes, read, sample
 
 NAMES = sorted(path.name for path in FILES.iterdir())
 CLEAN = "id,lat_deg,lon_deg,track_deg,speed_kt,altitude_ft\nA,46.5,-7.25,90,450.5,35000\n"
@@ -26,7 +26,7 @@ SAVED = {
 
 
 def options_for(name):
-    return {"at": "last"} if name in ("recording.csv", "traffic.json") else {}
+    return {"at": INSTANTS.get(name)}
 
 
 @pytest.mark.parametrize("name", NAMES)

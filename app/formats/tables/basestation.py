@@ -1,4 +1,4 @@
-"""SBS-1 BaseStation logs: the messages of port 30003, and the program's own `.bst` recordings.
+"""SBS-1 BaseStation logs: the messages of port 30003.
 
 A message holds one part of an aircraft's state, so the latest of each part make a report.
 """
@@ -16,18 +16,17 @@ from app.formats.tables.recording import MAX_AGE_S
 from app.formats.tables.table import Table
 from models.errors import InputError
 
-_CELL = r"[^,;\t|\n]{0,30}"
-MESSAGE = re.compile(
-    rf'^[ "]{{0,9}}(?:MSG|MLAT)[ "]*([,;\t|])[ "]*[1-8][ "]*(?:\1{_CELL}){{8}}\1', re.I | re.M
+# Some loggers put their own time stamp before each message.
+STAMP = re.compile(
+    r'^"?\d[\d:./T+Z -]{8,40}["\t ,;|]{1,4}(?=[A-Z]{2,4}\b)', re.IGNORECASE | re.MULTILINE
 )
-RECORDED = re.compile(
-    rf'^"?[\d/.-]{{8,10}}"?([,;\t|])"?[\d:.]{{8,12}}"?\1"?\d+"?\1"?[0-9A-F]{{6}}"?'
-    rf"(?:\1{_CELL}){{13}}$",
-    re.I | re.M,
+MESSAGE = re.compile(
+    r'^[ "]{0,9}(?:MSG|MLAT)[ "]*([,;\t|])[ "]*[1-8][ "]*(?:\1(?:(?!\1).){0,30}){8}\1',
+    re.IGNORECASE | re.MULTILINE,
 )
 ADDRESS = re.compile(r"~?[0-9A-F]{1,6}", re.IGNORECASE)
 WITH_STATE, WITH_CALLSIGN, WITHOUT_EITHER = ("MSG", "MLAT"), ("ID", "SEL"), ("AIR", "STA", "CLK")
-MESSAGE_CELLS, RECORDED_CELLS = 22, 17
+MESSAGE_CELLS = 22
 SURFACE_POSITION = "2"
 HEADER = [
     *("time_s", "hex", "callsign", "lat", "lon", "time_position_s", "altitude_ft"),
@@ -35,7 +34,7 @@ HEADER = [
 ]
 
 
-@dataclass
+@dataclass(slots=True)
 class Message:
     line: int
     address: str
@@ -84,14 +83,14 @@ def is_basestation(text: str) -> bool:
 
 def _first_message(text: str) -> re.Match[str] | None:
     start = "\n".join(text[: 2**16].split("\n")[:HEADER_WITHIN_LINES])
-    return MESSAGE.search(start) or RECORDED.search(start)
+    return MESSAGE.search(STAMP.sub("", start))
 
 
 def basestation_table(text: str, account: Account) -> Table:
     first = _first_message(text)
     assert first is not None
     skipped: list[str] = []
-    messages = list(_messages(text, first[1], first.re is RECORDED, skipped))
+    messages = list(_messages(text, first[1], skipped))
     max_age_s = MAX_AGE_S if account.options.max_age_s is None else account.options.max_age_s
     heard: dict[str, Heard] = {}
     rows: list[list[Any]] = []
@@ -120,18 +119,17 @@ def basestation_table(text: str, account: Account) -> Table:
     return Table("basestation", HEADER, rows, lines, first[1])
 
 
-def _messages(text: str, delimiter: str, recorded: bool, skipped: list[str]) -> Iterator[Message]:
-    lines = text.rstrip().split("\n", max(len(text) // 12, 20_000))
-    check_rows(len(lines), len(text), "lines")
-    whole = RECORDED_CELLS if recorded else MESSAGE_CELLS
+def _messages(text: str, delimiter: str, skipped: list[str]) -> Iterator[Message]:
+    check_rows(text.count("\n"), len(text), "lines")
+    lines = STAMP.sub("", text).rstrip().split("\n")
     for number, line in enumerate(lines, 1):
         cells = [cell.strip(' "\xa0') for cell in line.split(delimiter, MESSAGE_CELLS)]
         if not any(cells) or cells[0].upper() in WITHOUT_EITHER:
             continue
         # A log that was stopped in mid-line ends in half a number.
-        is_cut = number == len(lines) and len(cells) < whole and not text.endswith(("\n", "\t"))
+        is_cut = number == len(lines) and len(cells) < MESSAGE_CELLS and not text.endswith("\n")
         cells += [""] * (MESSAGE_CELLS - len(cells))
-        message = _recorded(number, cells) if recorded else _sent(number, cells)
+        message = _sent(number, cells)
         if message and ADDRESS.fullmatch(message.address) and not is_cut:
             yield message
         else:
@@ -152,14 +150,6 @@ def _sent(line: int, cells: list[str]) -> Message | None:
         if cells[1] == "3" and not message.ground:  # an airborne position
             message.ground = "0"
     return message
-
-
-def _recorded(line: int, cells: list[str]) -> Message:
-    date, clock, _, address, callsign, _, ground, altitude, _, lat, lon, rate, _ = cells[:13]
-    velocity = (cells[13], cells[14])
-    return Message(
-        line, address.lower(), date, clock, callsign, (lat, lon), altitude, velocity, rate, ground
-    )
 
 
 def _in_time(

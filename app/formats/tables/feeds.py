@@ -107,10 +107,14 @@ def _all_rows(
 
 
 def _dump1090_row(plane: Json) -> list[Any]:
-    """It writes zeros until it has heard a velocity."""
+    _forget_unheard_velocity(plane)
+    return [plane.get(key) for key in DUMP1090_KEYS]
+
+
+def _forget_unheard_velocity(plane: Json) -> None:
+    """Early versions of dump1090 write zeros for it, which would pass for hovering."""
     if plane.get("speed") == 0 and plane.get("track") == 0:
         plane["speed"] = None
-    return [plane.get(key) for key in DUMP1090_KEYS]
 
 
 def _holds_state_vectors(states: Any) -> bool:
@@ -176,7 +180,8 @@ def _readsb_row(plane: Json, now: Any) -> list[Any]:
     if plane.get("validposition") == 0:
         plane["lat"] = None
     if plane.get("validtrack") == 0:
-        plane["track"] = None
+        plane["track"] = plane["speed"] = None
+    _forget_unheard_velocity(plane)
     row = [
         next((plane[key] for key in keys if plane.get(key) is not None), None)
         for keys in READSB_KEYS.values()
