@@ -176,7 +176,7 @@ def test_creconfs_makes_the_conflict_that_it_asks_for(cli):
     text = script(A, "CRECONFS B,B744,A,120,2,200")
     (conflict,) = json.loads(cli("detect", "-", "--json", stdin=text.encode()).out)["conflicts"]
     assert conflict["start_s"] == pytest.approx(200, abs=2)
-    assert conflict["distance_nm"] == pytest.approx(2, abs=0.1)
+    assert conflict["distance_nm"] == pytest.approx(2, abs=0.15)  # BlueSky aims on a sphere
 
 
 def test_creconfs_from_above_descends_to_its_target():

@@ -12,8 +12,6 @@ BYTES_A_CELL = 8
 BATCH_ROWS = 2**16
 LONGEST_TEXT = 1000
 PER_SECOND = {"s": 1, "ms": 1e3, "us": 1e6, "ns": 1e9}
-# These store each text as a change to the last, and cannot be read as a dictionary.
-DELTAS = {"DELTA_BYTE_ARRAY", "DELTA_LENGTH_BYTE_ARRAY"}
 
 
 def parquet_table(data: bytes, max_bytes: int) -> Table:
@@ -25,7 +23,7 @@ def parquet_table(data: bytes, max_bytes: int) -> Table:
         ) from None
     try:
         return _table(data, max_bytes)
-    except (pyarrow.ArrowException, OSError, ValueError, OverflowError) as error:
+    except (pyarrow.ArrowException, OSError, ValueError, OverflowError, KeyError) as error:
         cause = some([str(error).partition("\n")[0]])
         raise InputError(f"the Parquet file is damaged or cut short: {cause}") from None
 
@@ -40,29 +38,39 @@ def _table(data: bytes, max_bytes: int) -> Table:
     for name in read:
         if file.schema_arrow.field(name).type.num_fields:
             raise InputError(f"column {name!r:.50} holds lists or records, not single values")
+    # Of whole row groups, because pyarrow aborts when asked about a damaged column.
     groups = [file.metadata.row_group(k) for k in range(file.num_row_groups)]
-    wanted = [k for k in range(len(file.schema)) if file.schema.column(k).path in read]
-    chunks = [group.column(k) for group in groups for k in wanted]
-    cells = sum(group.num_rows for group in groups) * len(read)
-    _check_size(cells * BYTES_A_CELL, max_bytes)
-    _check_size(sum(chunk.total_uncompressed_size for chunk in chunks), max_bytes)
-    texts = [chunk for chunk in chunks if chunk.physical_type.endswith("BYTE_ARRAY")]
-    # As a dictionary, a long text takes its room once. Any other may fill every row of a batch.
-    spelt = [c for c in texts if DELTAS & set(c.encodings) or c.physical_type != "BYTE_ARRAY"]
-    shared = {c.path_in_schema for c in texts} - {c.path_in_schema for c in spelt}
-    longest = max((chunk.total_uncompressed_size for chunk in spelt), default=1)
-    batch_rows = min(max(max_bytes // max(longest, 1), 1), BATCH_ROWS)
-    file = parquet.ParquetFile(BufferReader(data), read_dictionary=sorted(shared))
+    _check_size(sum(group.total_byte_size for group in groups), max_bytes)
+    columns = [column for column in file.schema if column.path in read]
+    row_bytes = sum(max(column.length or 0, BYTES_A_CELL) for column in columns)
+    _check_size(sum(group.num_rows for group in groups) * row_bytes, max_bytes)
+    # As a dictionary, a long text takes its room once, however many rows repeat it.
+    texts = [column.path for column in columns if column.physical_type == "BYTE_ARRAY"]
+    try:
+        shared = parquet.ParquetFile(BufferReader(data), read_dictionary=texts)
+        rows = _rows(shared, read, BATCH_ROWS, max_bytes)
+    except OSError as error:
+        if "DictAccumulator" not in str(error):
+            raise
+        # Delta encodings cannot be read so, and there one text may fill every row of a batch.
+        longest = max(1, *(group.total_byte_size for group in groups))
+        rows = _rows(file, read, min(max(max_bytes // longest, 1), BATCH_ROWS), max_bytes)
+    if not rows:
+        raise InputError("the Parquet file has columns, and no aircraft in them")
+    return keyed_table("parquet", names, read, rows)
+
+
+def _rows(file: Any, read: list[str], batch_rows: int, max_bytes: int) -> list[Any]:
+    """Measured again as they come, since a file's account of itself may be untrue."""
     rows: list[Any] = []
     held = 0
     for batch in file.iter_batches(batch_rows, columns=read, use_threads=False):
         batch.validate(full=True)
-        held += batch.select([name for name in read if name not in shared]).nbytes
-        _check_size(max(held, (len(rows) + len(batch)) * len(read) * BYTES_A_CELL), max_bytes)
+        for column in batch.columns:
+            held += max(getattr(column, "indices", column).nbytes, len(column) * BYTES_A_CELL)
+        _check_size(held, max_bytes)
         rows += zip(*(_values(name, batch.column(name)) for name in read), strict=True)
-    if not rows:
-        raise InputError("the Parquet file has columns, and no aircraft in them")
-    return keyed_table("parquet", names, read, rows)
+    return rows
 
 
 def _check_size(size: int, max_bytes: int) -> None:
