@@ -13,7 +13,9 @@ from app.formats.other_formats import refuse_other_format
 from app.replies import Reply
 from app.workers.context import context
 from models.errors import InputError
+from models.schema.advice import Advisory
 from models.schema.answers import Resolution
+from models.schema.bands import Bands, BandsRequest
 from models.schema.parsing import Model, parse
 from models.schema.scenario import Scenario
 
@@ -68,4 +70,20 @@ def supervised_resolve(scenario: Scenario) -> Resolution:
     return resolve(scenario, on_plan=context.tell_interim)
 
 
+def supervised_advise(scenario: Scenario) -> Advisory:
+    from solvers.advise import advise
+
+    with_time_limit(scenario)
+    return advise(scenario, on_plan=context.tell_interim)
+
+
+def supervised_bands(request: BandsRequest) -> Bands:
+    from solvers.bands import bands
+
+    with_time_limit(request)
+    return bands(request)
+
+
+ADVISE = Job(Scenario, Advisory, "app.jobs:supervised_advise")
+BANDS = Job(BandsRequest, Bands, "app.jobs:supervised_bands")
 RESOLVE = Job(Scenario, Resolution, "app.jobs:supervised_resolve")

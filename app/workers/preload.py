@@ -7,7 +7,7 @@ import json
 from app import discovery
 from app.examples.catalogue import examples
 from app.http import routes
-from app.jobs import RESOLVE, answer_json
+from app.jobs import ADVISE, RESOLVE, answer_json
 from solvers.compile import warm_up
 from solvers.continuous import registry
 
@@ -15,6 +15,7 @@ from solvers.continuous import registry
 REHEARSED = ("crossing-pair", "geographic", "zones", "flyable")
 JOB_MODULES = (
     "app.formats.plans.writers",
+    "solvers.bands",
     "solvers.crossing.procedure",
     "solvers.detours.search",
     "solvers.simulation.run",
@@ -28,5 +29,6 @@ for module in (*JOB_MODULES, "app.workers.child", "app.batch.items"):
 registry.warm_up()
 for name in REHEARSED:
     answer_json(RESOLVE, json.dumps(examples()[name].request).encode())
+answer_json(ADVISE, json.dumps(examples()["routes"].request).encode())
 # The collector would otherwise touch, and so copy, every page that the workers share.
 gc.freeze()

@@ -11,5 +11,6 @@ sample_parties = entry(LIBRARY, rows.sample_parties, _table, 0, 0)
 find_neighbours = entry(
     LIBRARY, rows.find_neighbours, _table, _floats, _floats, np.ones((2, 2), bool)
 )
-fill_rows = entry(LIBRARY, rows.fill_rows, _table, _ints, _ints, _ints)
+copy_rows = entry(LIBRARY, rows.copy_rows, _table, _ints, _ints, np.zeros((2, 2), np.uint64))
+make_room = entry(LIBRARY, rows.make_room, _table)
 mark_complete(LIBRARY)

@@ -12,7 +12,7 @@ from models.candidates.table import CONSTRAINT, HARD, ConflictTable
 from models.compiled.jit import Records
 from models.continuous.levels import vertical_minimum_ft
 from models.deadline import check_time
-from models.flight.intent import Plan
+from models.flight.intent import Plan, blocks_of
 from models.flight.layout import CLIMB, LEG, SPAN, Arrays
 from models.flight.trajectory import CHORD_TOLERANCE_NM, Trajectories, stacked
 from models.traffic.fleet import Fleet
@@ -20,8 +20,6 @@ from models.traffic.fleet import Fleet
 # Two aircraft by their places in the fleet, the lower first; or an aircraft and zone z, as ~z.
 Pair = tuple[int, int]
 
-# So many candidates are flown between two looks at the clock.
-BLOCK = 500
 # Touching a polygon is no entry. On the ellipsoid, chords of this length are all but straight on
 # its chart.
 TOUCH_NM, CHARTED_CHORD_NM, CHART_ERROR_NM = 2e-7, 20.0, 2e-4
@@ -78,9 +76,9 @@ def conflict_table(
     A pair has the `usual` requirements unless it is `special`. The usual distances are margins.
     """
     plan, blocks = stacked([candidates, bystanders]), []
-    for start in range(0, len(plan), BLOCK):
+    for block in blocks_of(fleet.intents, plan):
         check_time(deadline)
-        blocks.append(fly(plan[start : start + BLOCK]))
+        blocks.append(fly(block))
     zones = [_standing(fleet)] if len(fleet.zones) else []
     readings = [Trajectories.joined([*parts, *zones]) for parts in zip(*blocks, strict=True)]
     owners = np.concatenate([plan["aircraft"], ~np.arange(len(fleet.zones))])

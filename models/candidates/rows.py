@@ -8,12 +8,13 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from models.arrays import Bools, Floats, Ints
 from models.candidates.bits import ZERO, Words, bit
 from models.candidates.clash import clashes
 from models.compiled.jit import Record, Records, inlined, kernel
-from models.flight.layout import Arrays, fields
+from models.flight.layout import EXAMPLE, Arrays, fields
 from models.flight.motion import altitude_on, bend, end_of, index_at, point_on
 from models.geometry.surface import Vector, minus, norm, plus
 
@@ -26,7 +27,7 @@ X, Y, Z, STRAY, LOWEST, HIGHEST = range(6)
 # Constraints with the same `soft` number, from 0, may be given up together. -1 is never given up.
 ARC = np.dtype(
     fields("i4", "source", "target", "reverse", "soft")
-    + fields("i8", "reading", "rows_at", "known_at")
+    + fields("i8", "reading", "first_row")
     + fields("f8", "from_s", "until_s", "needed_nm", "needed_ft"),
     align=True,
 )
@@ -42,8 +43,11 @@ class Table(NamedTuple):
     arcs: Records  # sorted by source
     first_arc: Ints
     width: int  # words in a row
+    # The rows that are known. Those that were worked out fill it from the front, and are all
+    # forgotten when it is full. Those that were set from outside fill it from the back, and stay.
     rows: Words
-    known: Bools
+    free: Ints  # the first word that is free, and the end of those that are
+    row_at: NDArray[np.int32]  # by arc and candidate of its source. 0 if it is not known.
     marks: Ints  # scratch, by candidate
     work: Ints  # one number, which grows by about one a nanosecond
 
@@ -141,12 +145,22 @@ def find_neighbours(table: Table, needed_nm: Floats, needed_ft: Floats, out: Boo
 
 @inlined
 def row_of(table: Table, arc: Record, candidate: int) -> int:
-    """Where in `table.rows` the row of one of the source's candidates, counted from 0, starts."""
-    start = int(arc.rows_at + candidate * table.width)
-    if not table.known[arc.known_at + candidate]:
-        table.known[arc.known_at + candidate] = True
-        _fill_row(table, arc, table.first[arc.source] + candidate, start)
-    return start
+    """Where in `table.rows` a candidate's row starts. The next call may overwrite it."""
+    if not table.row_at[arc.first_row + candidate]:
+        if table.free[0] + table.width > table.free[1]:
+            _forget_rows(table)
+        table.row_at[arc.first_row + candidate] = table.free[0]
+        _fill_row(table, arc, table.first[arc.source] + candidate, table.free[0])
+        table.free[0] += table.width
+    return int(table.row_at[arc.first_row + candidate])
+
+
+@kernel
+def _forget_rows(table: Table) -> None:
+    for place in range(len(table.row_at)):
+        if 0 < table.row_at[place] < table.free[0]:
+            table.row_at[place] = 0
+    table.free[0] = 1
 
 
 @kernel
@@ -226,18 +240,23 @@ def _mark_slice(table: Table, arc: Record, own: int, number: int, certain: int) 
         marks[k] |= may * possible | (may & must) * certain
 
 
-def fill_rows(table: Table, arcs: Ints, candidates: Ints, out: Ints) -> None:
-    """`out` is given where each of the rows starts."""
+def copy_rows(table: Table, arcs: Ints, candidates: Ints, out: Words) -> None:
     for k in range(len(arcs)):
-        out[k] = row_of(table, table.arcs[arcs[k]], candidates[k])
+        start = row_of(table, table.arcs[arcs[k]], candidates[k])
+        for word in range(table.width):
+            out[k, word] = table.rows[start + word]
+
+
+def make_room(table: Table) -> None:
+    """For one more row at the back."""
+    if table.free[0] + 2 * table.width > table.free[1]:
+        _forget_rows(table)
 
 
 def example() -> Table:
     """Of the types for which kernels are compiled."""
-    from models.flight.layout import EXAMPLE
-
     ints, floats = np.zeros(2, np.int64), np.zeros((2, 2, 2, 2))
-    sets = np.zeros(1, np.uint64), np.zeros(1, bool)
+    store = np.zeros(1, np.uint64), ints, np.zeros(1, np.int32)
     return Table(
-        EXAMPLE, ints, 0, 0.0, floats, floats, np.zeros(1, ARC), ints, 0, *sets, ints, ints
+        EXAMPLE, ints, 0, 0.0, floats, floats, np.zeros(1, ARC), ints, 0, *store, ints, ints
     )

@@ -8,7 +8,7 @@ import numpy as np
 
 from models.arrays import Bools, Floats, Ints
 from models.candidates import kernels
-from models.candidates.bits import packed
+from models.candidates.bits import Words, packed
 from models.candidates.rows import ARC, MOST_SLICES, Table
 from models.compiled.jit import Records
 from models.deadline import check_time
@@ -20,6 +20,8 @@ SLICE_S = 90.0
 # So many candidates are sampled between two looks at the clock.
 BLOCK = 1000
 HARD = -1
+# The words that the known rows may take: 96 MB.
+MOST_WORDS = 12_000_000
 
 # Two parties, of which the first is a mover, must keep a distance for a time in one reading.
 CONSTRAINT = np.dtype(
@@ -57,7 +59,8 @@ class ConflictTable:
             first_arc=np.zeros(parties + 1, np.int64),
             width=-(-most // 64),
             rows=np.empty(0, np.uint64),
-            known=np.empty(0, bool),
+            free=np.ones(2, np.int64),
+            row_at=np.empty(0, np.int32),
             marks=np.empty(most, np.int64),
             work=np.zeros(1, np.int64),
         )
@@ -104,43 +107,59 @@ class ConflictTable:
         arcs["reverse"] = np.argsort(order)[opposite]
         # Nothing asks which candidates of a party clash, if it has but one.
         lengths = self.sizes[ends[order]] * (ends[opposite] < table.movers)
-        arcs["known_at"] = known_at = np.cumsum(lengths) - lengths
-        arcs["rows_at"], total = known_at * table.width, int(lengths.sum())
+        arcs["first_row"], total = np.cumsum(lengths) - lengths, int(lengths.sum())
+        words = min((2 * total + 4) * table.width, MOST_WORDS)
         return ConflictTable(
             table._replace(
                 arcs=arcs,
                 first_arc=np.searchsorted(ends[order], np.arange(len(table.first))),
-                rows=np.empty(total * table.width, np.uint64),
-                known=np.zeros(total, bool),
+                rows=np.empty(words, np.uint64),
+                free=np.array([1, words]),
+                row_at=np.zeros(total, np.int32),
             )
         )
 
     def rows(self, arcs: Ints, candidates: Ints) -> Bools:
         """For each arc and candidate of its source: which of the target's clash with it."""
-        table, starts = self.arrays, np.empty(len(arcs), np.int64)
-        kernels.fill_rows(table, arcs, candidates, starts)
-        words = table.rows[starts[:, None] + np.arange(table.width)]
+        words = self.packed_rows(arcs, candidates)
         return np.unpackbits(words.view(np.uint8), axis=1, bitorder="little").astype(bool)
 
+    def packed_rows(self, arcs: Ints, candidates: Ints) -> Words:
+        words = np.empty((len(arcs), self.arrays.width), np.uint64)
+        kernels.copy_rows(self.arrays, arcs, candidates, words)
+        return words
+
     def set_row(self, arc: int, candidate: int, clashing: Bools) -> None:
-        table, record = self.arrays, self.arrays.arcs[arc]
-        start = record["rows_at"] + candidate * table.width
-        table.rows[start : start + table.width] = packed(clashing, table.width)
-        table.known[record["known_at"] + candidate] = True
+        table, place = self.arrays, self.arrays.arcs["first_row"][arc] + candidate
+        if table.row_at[place] < table.free[1]:
+            kernels.make_room(table)
+            table.free[1] -= table.width
+            table.row_at[place] = table.free[1]
+        table.rows[table.row_at[place] :][: table.width] = packed(clashing, table.width)
+
+    def _broken(self, choice: Ints, is_asked: Bools) -> Ints:
+        """One arc of each of these constraints that a choice breaks."""
+        arcs, choice = self.arrays.arcs, np.concatenate([choice, np.zeros_like(self.arrays.first)])
+        asked = np.flatnonzero(is_asked & (arcs["source"] > arcs["target"]))
+        rows, own = (
+            self.packed_rows(asked, choice[arcs["source"][asked]]),
+            choice[arcs["target"][asked]],
+        )
+        bits = rows[np.arange(len(asked)), own // 64] >> (own % 64).astype(np.uint64)
+        return np.asarray(asked[bits & np.uint64(1) > 0])
+
+    def softs_broken(self, choice: Ints) -> int:
+        softs = self.arrays.arcs["soft"]
+        return len(set(softs[self._broken(choice, softs != HARD)].tolist()))
 
     def relax_for(self, choice: Ints) -> None:
         """Drop the hard constraints that a choice breaks. They were more than could be asked."""
         table, arcs = self.arrays, self.arrays.arcs
-        choice = np.concatenate([choice, np.zeros(len(table.first), np.int64)])
-        hard = np.flatnonzero((arcs["soft"] == HARD) & (arcs["source"] > arcs["target"]))
-        starts, own = np.empty(len(hard), np.int64), choice[arcs["target"][hard]]
-        kernels.fill_rows(table, hard, choice[arcs["source"][hard]], starts)
-        is_broken = table.rows[starts + own // 64] >> (own % 64).astype(np.uint64) & np.uint64(1)
-        for arc in hard[is_broken > 0].tolist():
+        for arc in self._broken(choice, arcs["soft"] == HARD).tolist():
             for each in (arc, arcs["reverse"][arc]):
-                first, size = arcs["known_at"][each], self.sizes[arcs["source"][each]]
+                first, size = arcs["first_row"][each], self.sizes[arcs["source"][each]]
                 arcs["until_s"][each] = 0
-                table.known[first : first + size * (arcs["target"][each] < table.movers)] = False
+                table.row_at[first : first + size * (arcs["target"][each] < table.movers)] = 0
 
     def forbid(self, parties: tuple[int, int], candidates: tuple[int, int], soft: bool) -> bool:
         """Add a clash that the verifier found, to the soft or the hard constraints of two parties.

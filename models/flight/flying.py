@@ -70,15 +70,14 @@ def fly_instructions(
         span.changed_s = acting_s
         if acting_s < before.end_s:
             _steer(out, span, intent, route, told, agility)
-            left_profile_s = acting_s if out.legs[span.last_leg].on_route else math.inf
             if not math.isnan(told.cleared_altitude_ft):
                 cleared_ft, rate = told.cleared_altitude_ft, intent.level_change_ft_s
                 vertical.change_level(out.climbs, span, acting_s, cleared_ft, rate)
-                left_profile_s = math.inf
+            elif out.legs[span.last_leg].on_route and told.speed_change_kt != 0:
+                vertical.meet_altitudes(out, span, route, acting_s)
             if len(route) and max(told.resume_s, span.changed_s) < span.arrival_s:
                 _resume(out, span, intent, route, told, agility)
-            if min(left_profile_s, span.resume_s) < math.inf:
-                vertical.meet_altitudes(out, span, route, min(left_profile_s, span.resume_s))
+                vertical.meet_altitudes(out, span, route, span.resume_s)
         vertical.set_end(out, span)
 
 

@@ -1,7 +1,7 @@
 """What aircraft do if they are left alone, and `fly`, which alone makes trajectories of it."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -24,6 +24,8 @@ NO_CHANGE = np.array([(0, FIRST_AHEAD, 0, 0, 0, math.nan, math.inf, math.nan)], 
 # The most legs that one waypoint takes: a wait, a turn, a change of speed and a straight.
 LEGS_A_WAYPOINT = 4
 LEGS_AN_INSTRUCTION = 8
+# The legs that are flown in a few milliseconds, on the plane and on the ellipsoid.
+BLOCK_LEGS = (12_000, 3000)
 
 
 def instructions(aircraft: Ints | Sequence[int], **changes: Floats | Ints | float) -> Plan:
@@ -53,6 +55,14 @@ def is_same(plan: Plan, other: Plan) -> Bools:
     return np.asarray(plan.view(as_bytes) == other.view(as_bytes))
 
 
+def places_in(candidates: Plan, wanted: Plan) -> Ints:
+    """Of each aircraft's instruction among its own candidates. Both are sorted by aircraft."""
+    first = np.searchsorted(candidates["aircraft"], wanted["aircraft"])
+    own = wanted[np.searchsorted(wanted["aircraft"], candidates["aircraft"])]
+    rows = np.flatnonzero(is_same(candidates, own))
+    return np.asarray(rows[np.searchsorted(rows, first)] - first)
+
+
 def agility_of(dynamics: Dynamics | None) -> Agility:
     if dynamics is None:
         return INSTANT
@@ -79,6 +89,13 @@ class Intents:
     @cached_property
     def waypoint_counts(self) -> Ints:
         return np.asarray(self.aircraft["end_waypoint"] - self.aircraft["first_waypoint"])
+
+
+def blocks_of(intents: Intents, plan: Plan, most: int = 10_000) -> Iterator[Plan]:
+    """In pieces that are quick enough to fly between two looks at the clock."""
+    legs = 3 + int(intents.waypoint_counts[plan["aircraft"]].max(initial=0))
+    size = min(max(BLOCK_LEGS[intents.unchanged.arrays.geographic] // legs, 1), most)
+    return (plan[start : start + size] for start in range(0, len(plan), size))
 
 
 def fly(intents: Intents, plan: Plan, agility: Agility) -> Trajectories:

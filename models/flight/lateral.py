@@ -79,7 +79,7 @@ def offset_of(leg: Record, waypoint: Record, geographic: bool) -> complex:
 def rejoining_at(leg: Record, route: Records, wanted: int, geographic: bool) -> int:
     """The waypoint that an instruction's `waypoint` stands for."""
     if wanted >= 0:
-        return wanted
+        return int(max(wanted, leg.waypoint))
     number = leg.waypoint
     while not leg.on_route and number < len(route) - 1:
         if offset_of(leg, route[number], geographic).real > REACHED_NM:

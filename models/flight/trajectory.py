@@ -167,6 +167,12 @@ class Trajectories:
         kernels.sample(self.arrays, each.ravel(), when.ravel(), columns)
         return States(self.frame, columns.reshape(*shape, 9))
 
+    def steepest_ft_s(self) -> Floats:
+        """Each one's greatest rate of climb or descent."""
+        edges = np.column_stack([self.spans["first_climb"], self.spans["last_climb"] + 1]).ravel()
+        rates = np.append(np.abs(self.arrays.climbs["rate_ft_s"][: edges.max()]), 0)
+        return np.asarray(np.maximum.reduceat(rates, edges)[::2])
+
     def lengths_nm(self, until_s: Floats | float) -> Floats:
         """Flown from the start to the arrival, or to an earlier time."""
         legs, spans = self.arrays.legs, self.spans

@@ -44,6 +44,11 @@ class Outline:
             shapely.prepare(self._cores[inset_nm])
         return self._cores[inset_nm]
 
+    def inner_point(self) -> Complexes:
+        east, north = shapely.get_coordinates(self.shape.representative_point())[0]
+        origin = self.centre if self.frame.geographic else np.zeros(3)
+        return self.frame.from_cartesian(origin + east * self.east + north * self.north)
+
     def _ring(self) -> Complexes:
         frame, corners = self.frame, self.corners
         if not frame.geographic:

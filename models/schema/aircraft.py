@@ -17,7 +17,7 @@ Speeds = TypeVar("Speeds", float, Floats)
 
 
 class Limits(Wire):
-    """How far an aircraft may depart from its present velocity."""
+    """How far an aircraft may depart from its present velocity and level."""
 
     max_left_deg: Number | None = Field(
         None, ge=0, le=90, description="Largest left turn, degrees. Default 30."
@@ -38,12 +38,28 @@ class Limits(Wire):
         None, gt=0, le=MAX_SPEED_KT, description="Top speed, knots, in place of the ratio."
     )
 
+    vertical_rate_fpm: Number | None = Field(
+        None, ge=1, le=60_000, description="Rate of a level change, feet a minute. Default 1000."
+    )
+    min_altitude_ft: Number | None = Field(
+        None,
+        ge=-5000,
+        le=200_000,
+        description="Lowest level to clear to, feet. Default 10,000, or the present if lower.",
+    )
+    max_altitude_ft: Number | None = Field(
+        None,
+        ge=-5000,
+        le=200_000,
+        description="Highest level to clear to, feet. Default 41,000, or the present if higher.",
+    )
+
     @model_validator(mode="after")
     def _not_crossed(self) -> Self:
-        for unit in ("ratio", "kt"):
-            low, high = getattr(self, f"min_speed_{unit}"), getattr(self, f"max_speed_{unit}")
+        for name in ("speed_ratio", "speed_kt", "altitude_ft"):
+            low, high = getattr(self, f"min_{name}"), getattr(self, f"max_{name}")
             if low is not None and high is not None and low > high:
-                raise FieldError(f"{low:g} is above max_speed_{unit} {high:g}", f"min_speed_{unit}")
+                raise FieldError(f"{low:g} is above max_{name} {high:g}", f"min_{name}")
         return self
 
     def overridden_by(self, other: "Limits | None") -> "Limits":
@@ -61,8 +77,14 @@ class Limits(Wire):
 
 
 DEFAULT_LIMITS = Limits.model_construct(
-    max_left_deg=30.0, max_right_deg=30.0, min_speed_ratio=0.94, max_speed_ratio=1.03
+    max_left_deg=30.0,
+    max_right_deg=30.0,
+    min_speed_ratio=0.94,
+    max_speed_ratio=1.03,
+    vertical_rate_fpm=1000.0,
 )
+# Unless an aircraft is outside them already.
+DEFAULT_LEVELS_FT = (10_000.0, 41_000.0)
 
 
 class Waypoint(Position):

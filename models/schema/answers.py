@@ -1,11 +1,12 @@
 """Answers of detect, resolve and verify."""
 
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
 from models.schema.aircraft import MAX_SPEED_KT, MAX_WAYPOINTS, with_heading_as_track
-from models.schema.base import MAX_ENTRIES, Name, Number, PathPoint, Wire, is_absent
+from models.schema.base import MAX_ENTRIES, FieldError, Name, Number, PathPoint, Wire, is_absent
+from models.schema.clearances import ProposedClearance
 from models.schema.scenario import MAX_PASSING, ObjectiveName, Passing, Scenario, Settings
 
 # Each of 50,000 aircraft may enter each of 200 zones.
@@ -189,8 +190,23 @@ class VerifyRequest(Wire):
 
     scenario: Scenario = Field(description="The traffic and its rules.")
     maneuvers: list[ProposedManeuver] = Field(
-        max_length=MAX_ENTRIES, description="The plan. Others hold their course."
+        default_factory=list,
+        max_length=MAX_ENTRIES,
+        description="The plan. Others hold their course.",
     )
+    clearances: list[ProposedClearance] = Field(
+        default_factory=list,
+        max_length=MAX_ENTRIES,
+        description="The plan as clearances, in place of `maneuvers`.",
+    )
+
+    @model_validator(mode="after")
+    def _has_one_plan(self) -> Self:
+        if self.model_fields_set.isdisjoint({"maneuvers", "clearances"}):
+            raise FieldError("missing: give maneuvers or clearances", "maneuvers")
+        if self.maneuvers and self.clearances:
+            raise FieldError("give maneuvers or clearances, not both", "clearances")
+        return self
 
 
 class Verification(Wire):

@@ -19,7 +19,7 @@ FAULTS_LISTED = 20
 FAULTS_SOUGHT = 200
 # A limit up to this is a shape, as of a pair, and not a size.
 LONGEST_SHAPE = 10
-LISTS_OF_AIRCRAFT = ("aircraft", "maneuvers", "arrivals")
+LISTS_OF_AIRCRAFT = ("aircraft", "maneuvers", "clearances", "arrivals")
 
 
 def parse(model: type[Model], document: object) -> Model:

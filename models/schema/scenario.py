@@ -8,7 +8,8 @@ from pydantic import Field, StrictBool, model_validator
 
 from models.schema.aircraft import DEFAULT_LIMITS, Aircraft, Limits
 from models.schema.airspace import ControlCircle, Separation, Zone
-from models.schema.base import MAX_ENTRIES, FieldError, Name, Number, Wire
+from models.schema.base import MAX_ENTRIES, FieldError, Name, Number, Wire, is_absent
+from models.schema.menu import Menu
 from models.schema.source import Source
 
 Control = Literal["speed", "heading"]
@@ -99,6 +100,9 @@ class Scenario(Settings):
         max_length=MAX_PASSING,
         description="Sides that pairs must keep, such as `passing` from the previous answer.",
     )
+    menu: Menu | None = Field(
+        None, description="The clearances that advise chooses from.", exclude_if=is_absent
+    )
     source: Source | None = Field(None, description="Set when converted from another format.")
     format_version: Literal[1] = Field(1, description="The version of this format.")
 
@@ -122,6 +126,7 @@ class Scenario(Settings):
         check_traffic(self.aircraft)
         self._check_frame()
         self._check_speed_limits()
+        self._check_level_limits()
         self._check_routes()
         self._check_passing()
         return self
@@ -160,6 +165,17 @@ class Scenario(Settings):
                 f"present {plane.speed_kt:g} kt"
             )
             raise FieldError(message, "aircraft", index, "limits", field)
+
+    def _check_level_limits(self) -> None:
+        """One end may come from the scenario and the other from the aircraft."""
+        if self.limits.min_altitude_ft is None and self.limits.max_altitude_ft is None:
+            return
+        for index, plane in enumerate(self.aircraft):
+            limits = self.limits.overridden_by(plane.limits)
+            low, high = limits.min_altitude_ft, limits.max_altitude_ft
+            if low is not None and high is not None and low > high:
+                message = f"{low:g} is above max_altitude_ft {high:g}"
+                raise FieldError(message, "aircraft", index, "limits", "min_altitude_ft")
 
     def _check_routes(self) -> None:
         if self.objective != "delay" or self.control_circle:

@@ -6,7 +6,8 @@ from pydantic import Field, model_validator
 
 from models.schema.aircraft import Aircraft
 from models.schema.answers import Conflict, ZoneEntry
-from models.schema.base import FieldError, Number, PathPoint, Wire
+from models.schema.base import FieldError, Number, PathPoint, Wire, is_absent
+from models.schema.menu import Mode
 from models.schema.scenario import Scenario
 
 MAX_DURATION_S = 86_400
@@ -37,6 +38,9 @@ class SimulationRequest(Scenario):
         default_factory=list,
         max_length=MAX_FLIGHTS,
         description="The flights. Each leaves at its `destination`, or at the end of its `route`.",
+    )
+    mode: Mode = Field(
+        "resolve", description="Whether conflicts get small changes, or clearances from `menu`."
     )
     random_entries: RandomEntries | None = Field(None, description="Seeded random flights.")
     duration_s: Number | None = Field(
@@ -81,6 +85,9 @@ class Advice(Wire):
     kind: Literal["avoid", "resume"] = Field(description="Off the route, or back to it.")
     track_deg: float = Field(description="The new track, compass degrees.")
     speed_kt: float = Field(description="The new ground speed, knots.")
+    cleared_altitude_ft: float | None = Field(
+        None, description="The new level, feet, if it is a level change.", exclude_if=is_absent
+    )
     avoids: list[str] = Field(description="The aircraft and zones that it keeps clear of.")
     instruction: str = Field(description="The figures in words.")
 
@@ -96,7 +103,7 @@ class SimulatedFlight(Wire):
     fuel_kg: float = Field(description="Fuel used, kg.")
     instructions: list[Advice] = Field(description="What it was told, in order.")
     path: list[PathPoint] = Field(description="The timed points that it flew.")
-    route: list[PathPoint] = Field(description="Its entry and its goal, at the planned times.")
+    route: list[PathPoint] = Field(description="The timed points that it planned to fly.")
 
 
 class Simulation(Wire):

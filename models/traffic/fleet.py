@@ -8,12 +8,12 @@ import numpy as np
 
 from models.arrays import Bools, Complexes, Floats
 from models.compiled.jit import Records
-from models.flight.intent import Intents, agility_of
+from models.flight.intent import Intents, Plan, agility_of
 from models.flight.layout import INTENT, WAYPOINT, Agility
 from models.flight.trajectory import Trajectories
 from models.geometry.frames import Frame, frame_for
 from models.geometry.zones import Zones
-from models.schema.aircraft import DEFAULT_LIMITS, Aircraft
+from models.schema.aircraft import DEFAULT_LEVELS_FT, DEFAULT_LIMITS, Aircraft, Limits
 from models.schema.scenario import Scenario
 from models.traffic.control_circle import circle_goals
 from models.units import SECONDS_PER_HOUR, turn_between
@@ -38,6 +38,9 @@ class Fleet:
     max_right_deg: Floats
     min_speed_kt: Floats
     max_speed_kt: Floats
+    min_altitude_ft: Floats
+    max_altitude_ft: Floats
+    is_free: Bools  # neither fixed nor outside the control circle
     goal: Complexes  # where a manoeuvre ends: the destination, or the route's end; NaN for none
     outside_circle: Bools  # not within the control circle, so held on course
     intents: Intents
@@ -56,11 +59,13 @@ class Fleet:
             circle_goal = circle_goals(scenario.control_circle, position, track)
             outside = np.isnan(circle_goal) & free
             goal, free = np.where(np.isnan(goal), circle_goal, goal), free & ~outside
-        left, right, slowest, fastest = _limits(scenario, speed)
+        left, right, slowest, fastest, rate_fpm, floor, ceiling = _limits(scenario, speed)
         turns, varies = (free & (control in scenario.allow) for control in ("heading", "speed"))
         slowest, fastest = np.where(varies, slowest, speed), np.where(varies, fastest, speed)
         states = _states(aircraft)
         place(states, frame, position, track, speed, (slowest, fastest))
+        states["level_change_ft_s"] = rate_fpm / 60
+        floor, ceiling = _level_range(floor, ceiling, states["altitude_ft"])
         waypoints = _waypoints(aircraft, frame, goal, states)
         return cls(
             scenario=scenario,
@@ -75,6 +80,9 @@ class Fleet:
             max_right_deg=right * turns,
             min_speed_kt=slowest,
             max_speed_kt=fastest,
+            min_altitude_ft=floor,
+            max_altitude_ft=ceiling,
+            is_free=free,
             goal=goal,
             outside_circle=outside,
             intents=Intents.of(states, waypoints, agility_of(scenario.dynamics), frame),
@@ -131,7 +139,16 @@ class Fleet:
         last = np.where(self.has_goal, self.intents.aircraft["end_waypoint"], 0) - 1
         return np.asarray(due_s[last])
 
-    @property
+    @cached_property
+    def last_altitude_due_s(self) -> Floats:
+        """When each route's last altitude is to be reached. Minus infinity without any."""
+        waypoints, due_s = self.intents.waypoints, np.full(len(self), -np.inf)
+        owners = np.repeat(np.arange(len(self)), self.intents.waypoint_counts)
+        is_given = ~np.isnan(waypoints["altitude_ft"])
+        np.maximum.at(due_s, owners[is_given], waypoints["due_s"][is_given])
+        return due_s
+
+    @cached_property
     def off_course(self) -> Bools:
         """Those with no route whose track does not lead to their goal."""
         goal = np.where(self.has_goal & ~self.has_route, self.goal, self.position)
@@ -168,10 +185,33 @@ class Fleet:
     def route_speeds_kt(self, index: int) -> Floats:
         return np.asarray(self.route_of(index)["speed"] * SECONDS_PER_HOUR)
 
+    def paces(self, plan: Plan) -> Floats:
+        """The planned speed when each instruction is given, over the speed of now."""
+        if not plan["start_s"].any():
+            return np.ones(len(plan))
+        who = plan["aircraft"]
+        then_kt, now_kt = self.unchanged.at(who, plan["start_s"]).speed_kt, self.speed_kt[who]
+        return np.divide(then_kt, now_kt, out=np.ones(len(plan)), where=now_kt > 0)
+
+    def turns_direct_deg(self, plan: Plan) -> Floats:
+        """From the track on which each instruction is given to its `waypoint`. Right is positive."""
+        who = plan["aircraft"]
+        given = self.unchanged.at(who, plan["start_s"])
+        ends = self.intents.waypoints[
+            self.intents.aircraft["first_waypoint"][who] + plan["waypoint"]
+        ]
+        target = self.frame.from_cartesian(np.column_stack([ends["x"], ends["y"], ends["z"]]))
+        return turn_between(
+            given.track_deg, self.frame.course(given.position, target).departure_deg
+        )
+
     def waypoint_name(self, index: int, number: int) -> str | None:
-        """None for an aircraft with no route."""
-        route = self.scenario.aircraft[index].route
-        return None if route is None else route[number].name or f"waypoint {number + 1}"
+        """None for an aircraft with no route. A name that the route repeats would be unclear."""
+        if (route := self.scenario.aircraft[index].route) is None:
+            return None
+        name = route[number].name
+        is_own = name is not None and sum(waypoint.name == name for waypoint in route) == 1
+        return name if is_own else f"waypoint {number + 1}"
 
 
 def place(
@@ -227,17 +267,26 @@ def _waypoints(aircraft: list[Aircraft], frame: Frame, goal: Complexes, states: 
 
 
 def _limits(scenario: Scenario, speed_kt: Floats) -> Floats:
-    """Rows: left, right, least speed, top speed."""
-    shared = DEFAULT_LIMITS.overridden_by(scenario.limits)
-    limits = np.empty((4, len(speed_kt)))
-    limits[0], limits[1] = shared.max_left_deg, shared.max_right_deg
-    limits[2], limits[3] = shared.speed_range_kt(speed_kt)
+    """Rows: left, right, least and top speed, vertical rate, and lowest and highest level."""
+    shared, rows = DEFAULT_LIMITS.overridden_by(scenario.limits), np.empty((7, len(speed_kt)))
+
+    def write(limits: Limits, who: slice) -> None:
+        figures = (limits.max_left_deg, limits.max_right_deg, *limits.speed_range_kt(speed_kt[who]))
+        levels = (limits.vertical_rate_fpm, limits.min_altitude_ft, limits.max_altitude_ft)
+        for row, value in zip(rows, (*figures, *levels), strict=True):
+            row[who] = math.nan if value is None else value
+
+    write(shared, slice(None))
     for index, plane in enumerate(scenario.aircraft):
         if plane.limits is not None:
-            own = shared.overridden_by(plane.limits)
-            limits[:, index] = (
-                own.max_left_deg,
-                own.max_right_deg,
-                *own.speed_range_kt(plane.speed_kt),
-            )
-    return limits
+            write(shared.overridden_by(plane.limits), slice(index, index + 1))
+    return rows
+
+
+def _level_range(floor_ft: Floats, ceiling_ft: Floats, now_ft: Floats) -> tuple[Floats, Floats]:
+    """An end that is not given makes room for the present altitude, and for the other end."""
+    low = np.fmin(np.minimum(now_ft, DEFAULT_LEVELS_FT[0]), ceiling_ft)
+    high = np.fmax(np.maximum(now_ft, DEFAULT_LEVELS_FT[1]), floor_ft)
+    return np.where(np.isnan(floor_ft), low, floor_ft), np.where(
+        np.isnan(ceiling_ft), high, ceiling_ft
+    )

@@ -28,6 +28,19 @@ sweep = entry(
     _passes,
     _stack,
 )
+probe = entry(
+    LIBRARY,
+    pairs.probe,
+    EXAMPLE,
+    _envelopes,
+    _envelopes,
+    _ints,
+    _ints,
+    _rule,
+    (0.0,) * 3,
+    _passes,
+    _stack,
+)
 measure_listed = entry(
     LIBRARY, pairs.measure_listed, EXAMPLE, _passes, _floats, _floats, _rule, 0.0, _stack
 )

@@ -17,10 +17,10 @@ SHORTEST_JUDGED_LEG_NM = 0.05
 
 
 def broken_limits(fleet: Fleet, plan: Plan) -> list[str]:
-    who, turn = plan["aircraft"], plan["turn_deg"]
+    who, turn, paces = plan["aircraft"], plan["turn_deg"], fleet.paces(plan)
     most = np.where(turn > 0, fleet.max_right_deg[who], fleet.max_left_deg[who])
-    speed_kt = fleet.speed_kt[who] + plan["speed_change_kt"]
-    slowest, fastest = fleet.min_speed_kt[who], fleet.max_speed_kt[who]
+    speed_kt = paces * fleet.speed_kt[who] + plan["speed_change_kt"]
+    slowest, fastest = paces * fleet.min_speed_kt[who], paces * fleet.max_speed_kt[who]
     off_speed = np.maximum(slowest - speed_kt, speed_kt - fastest) > LIMIT_ROUNDING
     return [
         f"{fleet.ids[who[k]]} turns {'right' if turn[k] > 0 else 'left'} {abs(turn[k]):g} degrees; "
@@ -30,6 +30,26 @@ def broken_limits(fleet: Fleet, plan: Plan) -> list[str]:
         f"{fleet.ids[who[k]]} flies {speed_kt[k]:g} kt; "
         f"the limits are {slowest[k]:g} to {fastest[k]:g}"
         for k in off_speed.nonzero()[0]
+    ]
+
+
+def broken_by_clearances(fleet: Fleet, plan: Plan) -> list[str]:
+    who, level_ft = plan["aircraft"], plan["cleared_altitude_ft"]
+    turning, is_direct = plan.copy(), plan["resume_s"] == plan["start_s"]
+    turning["turn_deg"][is_direct] = fleet.turns_direct_deg(plan[is_direct])
+    lowest, highest = fleet.min_altitude_ft[who], fleet.max_altitude_ft[who]
+    is_held = ~fleet.is_free[who] & (is_direct | ~np.isnan(level_ft))
+    return [
+        *broken_limits(fleet, turning),
+        *(
+            f"{fleet.ids[index]} is given a clearance, but may not manoeuvre"
+            for index in who[is_held]
+        ),
+        *(
+            f"{fleet.ids[who[k]]} is cleared to {level_ft[k]:g} ft; "
+            f"the limits are {lowest[k]:g} to {highest[k]:g}"
+            for k in np.flatnonzero((level_ft < lowest) | (level_ft > highest))
+        ),
     ]
 
 

@@ -8,8 +8,9 @@ import numpy as np
 
 from models.flight.polyline import Polyline
 from models.flight.trajectory import CHORD_TOLERANCE_NM, Trajectories
+from models.verifier.measuring import measure
 from models.verifier.rule import ROUNDING_NM, SeparationRule
-from models.verifier.traffic import judgeable, measure
+from models.verifier.traffic import judgeable
 
 
 class Approach(NamedTuple):

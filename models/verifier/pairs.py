@@ -236,3 +236,63 @@ def sweep(
                         return count, least_nm
                 other += step
     return count, least_nm
+
+
+def probe(
+    arrays: Arrays,
+    envelopes: Records,
+    trials: Records,
+    owners: Ints,
+    groups: Ints,
+    rule: SeparationRule,
+    limits: tuple[float, float, float],
+    out: Records,
+    stack: Floats,
+) -> int:
+    """Write the passes of trial trajectories with everyone but their owners. Returns their number.
+
+    The limits: the look-ahead, the greatest reach, and the distance within which passes are wanted.
+    Of trials with the same group, from 0, only the first that has no loss is wanted: it is written
+    as a pass with itself. It stops when `out` is full.
+    """
+    (until_s, reach_nm, within_nm), count, blocker, done = limits, 0, 0, -1
+    for number in range(len(trials)):
+        own, group, is_clear = trials[number], groups[number], True
+        if group >= 0 and group == done:
+            continue
+        span_nm = own.reach_nm + reach_nm + within_nm
+        first, end = (
+            _first_from(envelopes, own.key - span_nm),
+            _first_from(envelopes, own.key + span_nm),
+        )
+        # Whoever was in the way of the last trial is likely to be in this one's.
+        for step in range(first - (group >= 0), end):
+            row = step if step >= first else blocker
+            its, found = envelopes[row], out[count]
+            if its.aircraft == owners[number] or not _may_meet(
+                own, its, rule.vertical_ft, within_nm
+            ):
+                continue
+            begin_pass(found, own.aircraft, its.aircraft)
+            measure(arrays, found, (0.0, until_s), rule, within_nm, stack)
+            if group >= 0 and found.start_s < math.inf:
+                is_clear, blocker = False, row
+                break
+            count += group < 0 and found.distance_nm <= within_nm
+            if count == len(out):
+                return count
+        if group >= 0 and is_clear:
+            begin_pass(out[count], own.aircraft, own.aircraft)
+            count, done = count + 1, group
+            if count == len(out):
+                return count
+    return count
+
+
+@inlined
+def _first_from(envelopes: Records, key: float) -> int:
+    low, high = 0, len(envelopes)
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if envelopes[middle].key < key else (low, middle)
+    return low

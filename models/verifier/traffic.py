@@ -2,24 +2,24 @@
 
 import copy
 import math
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
-from functools import lru_cache
 
 import numpy as np
 
-from models.arrays import Floats, Ints
+from models.arrays import Ints
 from models.compiled.jit import Records
 from models.errors import TooLargeError
-from models.flight.layout import LEG, Arrays
-from models.flight.trajectory import Trajectories
+from models.flight.layout import Arrays
+from models.flight.trajectory import Trajectories, stacked
 from models.geometry.zones import Zones
 from models.verifier import kernels
 from models.verifier.approach import STACK_SHAPE
-from models.verifier.intrusions import EDGE_NM, SHAPE, Shapes
+from models.verifier.measuring import entries, gathered, measure
 from models.verifier.pairs import ENVELOPE
 from models.verifier.report import Pair, Passes, SeparationReport, by_pair, losses_in
-from models.verifier.rule import PASS, SeparationRule
+from models.verifier.rule import SeparationRule
+from models.verifier.trials import Trials
 
 MAX_CONFLICTS = 50_000
 # Without a look-ahead, or with a longer one than this, every pair has to be measured.
@@ -63,20 +63,35 @@ class Traffic:
         return other
 
     def replace(self, who: Ints, trajectories: Trajectories) -> None:
+        new, spans = trajectories.arrays, self._laid_out(trajectories)
+        self.trajectories.spans[who] = spans
+        self._used = self._used[0] + len(new.legs), self._used[1] + len(new.climbs)
+        self._enclose(self._row_of[who])
+
+    def _laid_out(self, trajectories: Trajectories) -> Records:
+        """Their spans, once their legs and climbs are written after those that are in use."""
         new, held = judgeable(trajectories).arrays, self.trajectories.arrays
-        legs, climbs = self._used
-        spans = new.spans.copy()
+        (legs, climbs), spans = self._used, new.spans.copy()
         for name, offset in (("leg", legs), ("climb", climbs)):
             spans[f"first_{name}"] += offset
             spans[f"last_{name}"] += offset
-        held.spans[who] = spans
         grown = {
             "legs": _appended(held.legs, legs, new.legs),
             "climbs": _appended(held.climbs, climbs, new.climbs),
         }
         self.trajectories = Trajectories(held._replace(**grown))
-        self._used = legs + len(new.legs), climbs + len(new.climbs)
-        self._enclose(self._row_of[who])
+        return spans
+
+    def with_trials(self, owners: Ints, trajectories: Trajectories) -> Trials:
+        """They can be asked about until the traffic is next used."""
+        spans = stacked([self.trajectories.spans, self._laid_out(trajectories)])
+        both = Trajectories(self.trajectories.arrays._replace(spans=spans))
+        envelopes, rows = self._envelopes[self._row_of[owners]], np.arange(len(owners))
+        envelopes["aircraft"] = len(self._everyone) + rows
+        kernels.enclose(both.arrays, envelopes, rows, self.horizon_s, self._axis)
+        others = (self._envelopes, self._reach_nm)
+        times_s = (self.horizon_s, self.followed_s)
+        return Trials(both, owners, envelopes, others, self.rule, self.zones, *times_s)
 
     @contextmanager
     def trying(self, who: Ints, trajectories: Trajectories) -> Iterator[None]:
@@ -123,8 +138,8 @@ class Traffic:
         later = losses_in(by_pair(found))
         if entering := {pair for pair in pairs if pair[1] < 0}:
             who = np.array(sorted({index for index, _ in entering}))
-            entries = self._entries(who, *times_s, math.inf)
-            later |= {pair: entries[pair] for pair in entering & entries.keys()}
+            inside = self._entries(who, *times_s, math.inf)
+            later |= {pair: inside[pair] for pair in entering & inside.keys()}
         return later
 
     def _enclose(self, rows: Ints) -> None:
@@ -153,36 +168,14 @@ class Traffic:
 
         self._is_listed[rows] = True
         try:
-            return _gathered(fill, len(rows), most), least_nm
+            return by_pair(gathered(fill, len(rows), most)), least_nm
         finally:
             self._is_listed[rows] = False
 
     def _entries(self, who: Ints, from_s: float, until_s: float, most: float) -> Passes:
         if not len(self.zones):
             return {}
-        given = (self.trajectories.arrays, who, (from_s, until_s), _shapes(self.zones))
-        by_zone = np.empty(len(self.zones), PASS)
-        return _gathered(
-            lambda out: kernels.find_entries(*given, by_zone, out, self._stack), len(who), most
-        )
-
-
-def measure(
-    trajectories: Trajectories,
-    pairs: Collection[Pair],
-    from_s: Floats | float,
-    until_s: Floats | float,
-    rule: SeparationRule,
-    within_nm: float = math.inf,
-) -> Records:
-    """The pass of each pair. Beyond `within_nm` its distance may be given as infinite."""
-    out = np.empty(len(pairs), PASS)
-    out["first"], out["second"] = np.array(list(pairs), np.int64).reshape(-1, 2).T
-    times_s = np.full(len(out), from_s, float), np.full(len(out), until_s, float)
-    kernels.measure_listed(
-        trajectories.arrays, out, *times_s, rule, within_nm, np.empty(STACK_SHAPE)
-    )
-    return out
+        return by_pair(entries(self.trajectories, who, from_s, until_s, self.zones, most))
 
 
 def judgeable(trajectories: Trajectories) -> Trajectories:
@@ -194,15 +187,6 @@ def judgeable(trajectories: Trajectories) -> Trajectories:
     return trajectories
 
 
-def _gathered(fill: Callable[[Records], int], aircraft: int, most: float) -> Passes:
-    room = int(min(256 + 16 * aircraft, most + 1))
-    while (count := fill(out := np.empty(room, PASS))) == room:
-        if room > most:
-            raise TooLargeError(f"the traffic has more than {most:,} conflicts")
-        room = int(min(8 * room, most + 1))
-    return by_pair(out[:count])
-
-
 def _appended(held: Records, used: int, new: Records) -> Records:
     """Nothing before `used` is ever written, so the first array may be someone else's."""
     if used + len(new) > len(held):
@@ -210,20 +194,3 @@ def _appended(held: Records, used: int, new: Records) -> Records:
         held[:used] = old[:used]
     held[used : used + len(new)] = new
     return held
-
-
-@lru_cache(4)
-def _shapes(zones: Zones) -> Shapes:
-    centres, shapes = np.zeros(len(zones), LEG), np.zeros(len(zones), SHAPE)
-    points, shapes["radius_nm"] = zones.discs
-    centres["x"], centres["y"], centres["z"] = points.T
-    edges, count = [np.zeros((0, 2), complex)], 0
-    for number, outline in zones.outlines.items():
-        import shapely
-
-        for ring in shapely.get_rings(shapely.get_parts(outline.core(EDGE_NM))):
-            corners = shapely.get_coordinates(ring) @ np.array([1, 1j])
-            edges.append(np.column_stack([corners[:-1], corners[1:]]))
-        first, count = count, sum(map(len, edges))
-        shapes[number] = (outline.reach_nm, *outline.east, *outline.north, first, count, 1)
-    return Shapes(centres, shapes, np.concatenate(edges))

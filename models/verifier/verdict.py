@@ -9,6 +9,7 @@ from models.schema.answers import Detection, Verification, VerifyRequest
 from models.schema.scenario import Scenario
 from models.text import listed
 from models.traffic.fleet import Fleet
+from models.verifier.clearances import read_clearances
 from models.verifier.plan import ReadPlan, read_plan
 from models.verifier.report import SeparationReport, conflicts, zone_entries
 from models.verifier.rule import SeparationRule
@@ -28,7 +29,11 @@ def detect(scenario: Scenario) -> Detection:
 
 def verify(request: VerifyRequest) -> Verification:
     fleet = Fleet.of(request.scenario)
-    plan = read_plan(fleet, request.maneuvers)
+    plan = (
+        read_clearances(fleet, request.clearances)
+        if request.clearances
+        else read_plan(fleet, request.maneuvers)
+    )
     found = judge(fleet, plan)
     losses = found.unresolved(request.scenario.in_full)
     return Verification(

@@ -1,7 +1,7 @@
 """A scenario's Pyomo model as text for any other solver."""
 
 import json
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from models.continuous.build import whole_problem
 from models.continuous.formulations.linear import NotLinearError, why_not_linear
@@ -32,20 +32,23 @@ def export_model(scenario: Scenario, format: ModelFormat) -> str:
     check_size(problem, "export")
     spec = ModelSpec.of(problem)
     with PYOMO_LOCK:
-        from models.continuous.formulations.text import write_gams, write_lp, write_nl
-
         model = _formulate(spec, format).model
         model.cost.set_value(model.cost.expr / spec.cost_scale)
         if model.cost.polynomial_degree() == 0 and not len(model.separation) + len(
             model.one_disjunct
         ):
             raise InputError("There is no model to export: no conflict can arise, and no cost.")
-        notes = _notes(scenario, model.name)
-        if format == "lp":
-            return _commented("\\ ", notes) + write_lp(model).text
-        if format == "gams":
-            return _commented("* ", notes) + write_gams(model)
-        return _with_legend(write_nl(model), notes)
+        return as_text(model, format, _notes(scenario, model.name))
+
+
+def as_text(model: Any, format: ModelFormat, notes: list[str]) -> str:
+    from models.continuous.formulations.text import write_gams, write_lp, write_nl
+
+    if format == "lp":
+        return _commented("\\ ", notes) + write_lp(model).text
+    if format == "gams":
+        return _commented("* ", notes) + write_gams(model)
+    return _with_legend(write_nl(model), notes)
 
 
 def _formulate(spec: ModelSpec, format: ModelFormat) -> Formulation:

@@ -22,6 +22,7 @@ from solvers.resolve.readings import Reading
 from solvers.resolve.verified import VerifiedPlan
 
 SIDES_DROPPED = "no plan was found that keeps the sides in `passing`, so some were given up"
+TRY_LEVELS = "resolve never changes a level: `advise` does, and may leave fewer conflicts"
 # A way home is long if it adds this share to the planned flight time, and at least so much.
 LONG_WAY_SHARE, LONG_WAY_S = 0.2, 120.0
 
@@ -47,6 +48,8 @@ def resolution(
             "(see `postponed`): "
             "set `in_full` to resolve for good"
         )
+    if status == "infeasible" and fleet.has_altitudes:
+        warnings.append(TRY_LEVELS)
     if len(solvers) > 1:
         warnings.append(f"groups of aircraft went to different solvers: {', '.join(solvers)}")
     return Resolution(

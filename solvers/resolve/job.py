@@ -96,7 +96,8 @@ def new_loop(context: Context, traffic: Traffic, readings: tuple[Reading, ...]) 
         steps = [ContinuousStep(context, everyone, first, parts=parts)]
     else:
         steps = [ContinuousStep(context, part, first) for part in parts]
-    return Loop(VerifiedPlan(baseline, traffic, readings), Agenda(steps), context.rank)
+    has_paths = bool(fleet.has_goal.any() or scenario.dynamics)
+    return Loop(VerifiedPlan(baseline, traffic, readings), Agenda(steps), context.rank, has_paths)
 
 
 def _is_native(scenario: Scenario) -> bool:

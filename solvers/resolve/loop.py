@@ -85,6 +85,7 @@ class Loop:
     verified: VerifiedPlan
     agenda: Agenda
     rank: Rank
+    has_paths: bool
     results: list[GroupResult] = field(default_factory=list)
     # For each aircraft, the last result that a back end gave for it.
     source_of: dict[int, GroupResult] = field(default_factory=dict)
@@ -94,9 +95,7 @@ class Loop:
 
     def run(self, budget: Budget, on_plan: Callable[[], None] | None = None) -> None:
         """`on_plan` is called before a step that may be long, if the plan has changed."""
-        fleet, told = self.verified.baseline.fleet, 0
-        has_paths = fleet.has_goal.any() or fleet.scenario.dynamics
-        answer_each_s = ANSWER_WITH_PATH_S if has_paths else ANSWER_S
+        told, answer_each_s = 0, ANSWER_WITH_PATH_S if self.has_paths else ANSWER_S
         last_moment = max(budget.deadline, time.monotonic() + LEAST_S)
         while self.agenda and time.monotonic() < (
             deadline := last_moment - answer_each_s * self.instructed

@@ -28,7 +28,7 @@ def maneuvers(context: Context, verified: VerifiedPlan) -> list[Maneuver]:
     if not len(plan):
         return []
     who, near = plan["aircraft"].copy(), close_passes(verified)
-    flown, last_s = verified.flown.take(who), _last_passes_s(near, who.tolist())
+    flown, last_s = verified.flown.take(who), last_passes_s(near, who.tolist())
     track, speed = (
         compass(fleet.track_deg[who] + plan["turn_deg"]),
         fleet.speed_kt[who] + plan["speed_change_kt"],
@@ -114,7 +114,7 @@ def wire_paths(
     return {row: line.to_wire() for row, line in zip(rows.tolist(), lines, strict=True)}
 
 
-def _last_passes_s(near: Passes, who: list[int]) -> Floats:
+def last_passes_s(near: Passes, who: list[int]) -> Floats:
     last_s = dict.fromkeys(who, 0.0)
     for pair, found in near.items():
         for index in pair:

@@ -5,19 +5,22 @@ that share no aircraft add up, and a group that has no plan leaves the whole wit
 """
 
 from collections.abc import Callable, Iterable
+from typing import TypeVar
 
 from solvers.resolve.steps import Proof
+
+Bound = TypeVar("Bound", float, tuple[float, ...])
 
 CONTRADICTED = "the solver's bound lay above a verified plan, so it is not reported"
 
 
 def combined(
     proofs: Iterable[Proof],
-    value: Callable[[Proof], float | None],
-    total: Callable[[list[float]], float],
-) -> float | None:
+    value: Callable[[Proof], Bound | None],
+    total: Callable[[list[Bound]], Bound],
+) -> Bound | None:
     """The best bound on the whole. Of two groups, one holds the other or they share nobody."""
-    best: dict[int, tuple[float, list[int]]] = {}  # by the first member of each outermost group
+    best: dict[int, tuple[Bound, list[int]]] = {}  # by the first member of each outermost group
     outermost: dict[int, int] = {}
     for proof in sorted(proofs, key=lambda proof: len(proof.members)):
         if (bound := value(proof)) is None:

@@ -9,12 +9,12 @@ from models.arrays import Complexes, Ints
 from models.flight.intent import is_same
 from solvers.continuous.protocol import Budget
 from solvers.resolve.context import Context
-from solvers.resolve.menu import Menu
 from solvers.resolve.reference import Reference
+from solvers.resolve.shortlist import Shortlist
 from solvers.resolve.stages import EASING, FINE, HOME, SEEDED, WIDE, WIDEST, Stage
 from solvers.resolve.steps import GroupResult, Groups, Step, Stop
 from solvers.resolve.verified import Review, VerifiedPlan
-from solvers.selection.engine import MILLISECOND, select
+from solvers.selection.engine import MILLISECOND, Search
 
 GAP = 0.02
 # While conflicts are left or aircraft stranded, a selection gets this many times the usual work.
@@ -119,7 +119,7 @@ class SelectionStep:
     reference: Review | None
     seed: Complexes | None = None
     # For when the verifier faults its plan: the same table again, or one with more bystanders.
-    menu: Menu | None = None
+    shortlist: Shortlist | None = None
     bystanders: frozenset[int] = frozenset()
     retries: int = 0
 
@@ -133,7 +133,7 @@ class SelectionStep:
 
     def solve(self, verified: VerifiedPlan, budget: Budget) -> "Chosen":
         now, movers = Reference(verified, self.reference), self.movers
-        menu = self.menu or Menu.of(
+        shortlist = self.shortlist or Shortlist.of(
             self.chain.context, now, self.stage, movers, self.seed, self.bystanders, budget.deadline
         )
         work = (1 + len(movers) ** 2 / 4) * MILLISECOND
@@ -141,20 +141,20 @@ class SelectionStep:
         # A coarse grid is searched far enough for the best of it to be worth refining.
         work *= PERSISTENCE if self.stage is WIDE and self.chain.context.polishes else 1
         most_work = max(most_work, 2 * work)
-        chosen = select(menu.selection, budget.share(0.5).deadline, GAP, most_work, work)
+        chosen = Search(shortlist.selection, GAP).run(budget.share(0.5).deadline, most_work, work)
         who = movers if self.reference is None else np.union1d(movers, self.reference.members)
-        plan, first = now.plan_of(who), menu.parties.table.arrays.first[: len(movers)]
-        plan[np.searchsorted(who, movers)] = menu.candidates[first + chosen.choice]
+        plan, first = now.plan_of(who), shortlist.parties.table.arrays.first[: len(movers)]
+        plan[np.searchsorted(who, movers)] = shortlist.candidates[first + chosen.choice]
         # More time is only worth having where it might resolve more.
         is_open = not chosen.is_settled and self.stage in (WIDE, WIDEST)
         stop = Stop.CUT_SHORT if is_open else Stop.FINISHED
-        return Chosen(self, menu, chosen.choice, GroupResult(plan, stop))
+        return Chosen(self, shortlist, chosen.choice, GroupResult(plan, stop))
 
 
 @dataclass(frozen=True)
 class Chosen:
     step: SelectionStep
-    menu: Menu
+    shortlist: Shortlist
     choice: Ints
     result: GroupResult
 
@@ -162,10 +162,12 @@ class Chosen:
         self, verified: VerifiedPlan, review: Review | None, groups: Groups
     ) -> Sequence[Step]:
         assert review is not None
-        step, chain, start = self.step, self.step.chain, self.menu.selection.start
+        step, chain, start = self.step, self.step.chain, self.shortlist.selection.start
         if review.harm and step.retries < MOST_RETRIES:
-            unknown = self.menu.parties.forbid(self.choice, review.harm, start)
-            again = replace(step, retries=step.retries + 1, menu=None if unknown else self.menu)
+            unknown = self.shortlist.parties.forbid(self.choice, review.harm, start)
+            again = replace(
+                step, retries=step.retries + 1, shortlist=None if unknown else self.shortlist
+            )
             return [replace(again, bystanders=step.bystanders | unknown)]
         if self.result.stop is Stop.CUT_SHORT:
             chain = replace(chain, was_cut_short=True)

@@ -25,7 +25,8 @@ class Proof:
     members: Ints
     infeasible: bool = False
     bound: float | None = None
-    count_bound: float = 0.0
+    # No plan for them ranks lower, where plans are ranked by several figures.
+    least_rank: tuple[float, ...] | None = None
     sides: frozenset[Pair] = frozenset()
 
 

@@ -32,24 +32,7 @@ SAME_COST = 1e-9
 Activity = Iterator[None]
 
 
-def select(
-    problem: Selection,
-    deadline: float,
-    gap: float,
-    most_work: float = math.inf,
-    most_once_settled: float = math.inf,
-) -> Selected:
-    solve, work = _Solve(problem, gap), problem.table.arrays.work
-    before = int(work[0])
-    for _ in solve.run():
-        spent = work[0] - before
-        is_enough = spent >= most_once_settled and solve.selected(False).is_settled
-        if is_enough or spent >= most_work or time.monotonic() >= deadline:
-            return solve.selected(False)
-    return solve.selected(True)
-
-
-class _Solve:
+class Search:
     def __init__(self, problem: Selection, gap: float) -> None:
         self.problem, self.table, self.gap = problem, problem.table.arrays, gap
         self.softs = int(self.table.arcs["soft"].max(initial=HARD)) + 1
@@ -68,8 +51,22 @@ class _Solve:
             self._offer(problem.hint)
         if math.isinf(self.walk.score["left"]):
             raise ValueError("the start of a selection breaks a hard constraint")
+        self._steps = self._alternate()
 
-    def selected(self, finished: bool) -> Selected:
+    def run(
+        self, deadline: float, most_work: float = math.inf, most_once_settled: float = math.inf
+    ) -> Selected:
+        """Another call goes on where this one stopped."""
+        work = self.table.work
+        before = int(work[0])
+        for _ in self._steps:
+            spent = work[0] - before
+            is_enough = spent >= most_once_settled and self._selected(False).is_settled
+            if is_enough or spent >= most_work or time.monotonic() >= deadline:
+                return self._selected(False)
+        return self._selected(True)
+
+    def _selected(self, finished: bool) -> Selected:
         left, count, cost = self.walk.score.item()
         return Selected(
             choice=self.walk.best[: self.table.movers].copy(),
@@ -81,7 +78,7 @@ class _Solve:
             finished=finished,
         )
 
-    def run(self) -> Activity:
+    def _alternate(self) -> Activity:
         """Each step of the proof earns local search some work, and less once its gains dry up."""
         work, improving = self.table.work, self._improve()
         credit, searched, last_gain, before = -float(HEAD_START), 0, 0, int(work[0])
@@ -146,7 +143,12 @@ class _Solve:
 
     def _lower_ceiling(self, tree: Tree, by_cost: bool) -> None:
         _, count, cost = self.walk.score.item()
-        step = max(self.gap * cost, SAME_COST) if by_cost else SAME_COUNT * max(count, 1)
+        # The step also serves for the plans that the tree goes on to find, which may cost less.
+        step = (
+            max(self.gap * min(cost, self.cost_bound), SAME_COST)
+            if by_cost
+            else SAME_COUNT * max(count, 1)
+        )
         price = self.count_price * count + cost if by_cost else count
         tree.progress["step"], tree.progress["most_count"] = step, count * (1 + SAME_COUNT)
         tree.progress["ceiling"] = min(tree.progress["ceiling"], price - step)

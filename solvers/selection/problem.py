@@ -1,6 +1,7 @@
 """What the selection engine is given, and what it answers."""
 
 from dataclasses import dataclass
+from typing import Protocol
 
 from models.arrays import Floats, Ints
 from models.candidates.table import ConflictTable
@@ -33,3 +34,8 @@ class Selected:
     def is_settled(self) -> bool:
         """Whether more work could lower only the cost."""
         return self.left <= self.least_left and self.count <= self.count_bound * (1 + 1e-9)
+
+
+class Searcher(Protocol):
+    def run(self, deadline: float, most_work: float) -> Selected:
+        """Stop at the deadline, or after about so much work. It may be called again."""

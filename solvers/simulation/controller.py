@@ -7,22 +7,18 @@ import numpy as np
 
 from models.flight.trajectory import Trajectories
 from models.schema.scenario import MAX_GEOGRAPHIC_LOOKAHEAD_S, Passing, Scenario, Settings
-from models.schema.simulation import Advice, SimulationRequest
+from models.schema.simulation import SimulationRequest
 from models.traffic.fleet import Fleet
-from models.units import compass, turn_between
+from models.verifier.measuring import measure
 from models.verifier.rule import SeparationRule
-from models.verifier.traffic import Traffic, measure
+from models.verifier.traffic import Traffic
 from models.verifier.verdict import report_unchanged
 from solvers.continuous.protocol import Budget
 from solvers.resolve.answer import sides_passed
-from solvers.resolve.baseline import Baseline
-from solvers.resolve.context import Context
-from solvers.resolve.job import first_choice, new_loop
 from solvers.resolve.loop import Loop
 from solvers.resolve.maneuvers import avoided, close_passes
-from solvers.resolve.readings import Reading
-from solvers.resolve.wording import Digits, change_in_words
 from solvers.simulation.flights import Flight, fleet_at
+from solvers.simulation.planners import planner_for
 
 DEFAULT_LOOKAHEAD_S = 600.0
 # Solving further ahead than is acted on keeps a plan from bringing the next conflict near.
@@ -32,6 +28,7 @@ HANDOVER_S = 120.0
 HANDOVER_MINIMA = 1.5
 # What a solve has left is tried again after this share of the time to it, and within this long.
 RETRY_SHARE, RETRY_S = 0.25, 60.0
+OUT_OF_TIME = "step_limit_s stopped some solves while conflicts were left"
 
 
 def solve_settings(request: SimulationRequest) -> Scenario:
@@ -49,7 +46,10 @@ class Controller:
     def __init__(self, request: SimulationRequest, everyone: Fleet) -> None:
         self.everyone, self.settings = everyone, solve_settings(request)
         self.lookahead_s = request.lookahead_s or DEFAULT_LOOKAHEAD_S
-        self.backend, self.rule = first_choice(everyone), SeparationRule.of(request.separation)
+        self.planner, self.rule = (
+            planner_for(request, everyone),
+            SeparationRule.of(request.separation),
+        )
         self.sides = {frozenset(passing.aircraft): passing for passing in request.passing}
         self.side_changes = self.solves = 0
         self.warnings: dict[str, None] = {}
@@ -85,69 +85,44 @@ class Controller:
         fleet = fleet_at(
             everyone, flights, flying, now_s, self.settings.model_copy(update={"passing": passing})
         )
-        context = Context(
-            Baseline(fleet, report, fleet.movable, True), self.backend, polishes=False
+        budget = Budget(
+            min(time.monotonic() + self.settings.time_limit_s, deadline), self.settings.gap
         )
-        loop = new_loop(context, traffic, (Reading.FLOWN,))
-        loop.run(
-            Budget(min(time.monotonic() + self.settings.time_limit_s, deadline), self.settings.gap)
-        )
+        loop = self.planner.solved(fleet, report, traffic, budget)
         self.solves += soonest_s < self.lookahead_s
         self.warnings |= dict.fromkeys(loop.warnings())
-        self._instruct(context, loop, flights, now_s)
-        self._note_sides(context, loop)
+        self._instruct(fleet, loop, flights, now_s)
+        self._note_sides(fleet, loop)
         left_s = [loss.start_s for loss in loop.verified.report.losses.values()]
-        is_adrift = context.stranded(loop.verified.plan, loop.verified.flown.spans).any()
+        if left_s and loop.agenda:
+            self.warnings[OUT_OF_TIME] = None
+        is_adrift = not all(
+            flights[k].has_way_home for k in np.flatnonzero(fleet.has_goal & fleet.movable)
+        )
         self.due_s = now_s + min(
             0 if is_adrift else horizon_s - self.lookahead_s,
             min(RETRY_SHARE * min(left_s), RETRY_S) if left_s else math.inf,
         )
 
-    def _instruct(self, context: Context, loop: Loop, flights: list[Flight], now_s: float) -> None:
-        fleet, plan, flown = context.fleet, loop.verified.instructed, loop.verified.flown
+    def _instruct(self, fleet: Fleet, loop: Loop, flights: list[Flight], now_s: float) -> None:
+        plan, flown = loop.verified.instructed, loop.verified.flown
         avoids = avoided(fleet, close_passes(loop.verified), plan["aircraft"].tolist())
-        for told in plan:
-            index, turn_deg, change_kt = (
-                int(told["aircraft"]),
-                told["turn_deg"],
-                told["speed_change_kt"],
+        for told, index in zip(plan, plan["aircraft"].tolist(), strict=True):
+            trajectory = flown.extracted(index)
+            advice = list(self.planner.advice(fleet, told, trajectory, avoids[index]))
+            for each in advice:
+                each.t_s += now_s
+            # A level that is held leaves an earlier way back as it was.
+            acting_s = (
+                told["start_s"] + fleet.agility.delay_s
+                if told["resume_s"] < math.inf or np.isnan(told["cleared_altitude_ft"])
+                else math.inf
             )
-            trajectory, name, advice = flown.extracted(index), fleet.ids[index], []
-            digits = Digits.for_flight(fleet.max_speed_kt[index], fleet.horizon_s)
-            track_deg, speed_kt = (
-                compass(fleet.track_deg[index] + turn_deg),
-                fleet.speed_kt[index] + change_kt,
-            )
-            if turn_deg or change_kt:
-                words = change_in_words(name, float(track_deg), speed_kt, turn_deg, digits)
-                figures = {"track_deg": track_deg, "speed_kt": speed_kt, "instruction": words}
-                advice.append(Advice(t_s=now_s, kind="avoid", avoids=avoids[index], **figures))
-            if trajectory.spans["resume_s"][0] < math.inf:
-                advice.append(_resumption(fleet, index, trajectory, digits, now_s))
-            flights[index].follow(trajectory.later(now_s), now_s + fleet.agility.delay_s, advice)
+            flights[index].follow(trajectory.later(now_s), now_s + acting_s, advice)
 
-    def _note_sides(self, context: Context, loop: Loop) -> None:
+    def _note_sides(self, fleet: Fleet, loop: Loop) -> None:
         for pair, side in sides_passed(loop.verified).items():
-            names = [context.fleet.ids[index] for index in pair]
+            names = [fleet.ids[index] for index in pair]
             given = Passing(aircraft=names, side="left" if side > 0 else "right")
             self.side_changes += self.sides.get(frozenset(names), given).side != given.side
             self.sides[frozenset(names)] = given
-
-
-def _resumption(
-    fleet: Fleet, index: int, trajectory: Trajectories, digits: Digits, now_s: float
-) -> Advice:
-    span, legs = trajectory.spans[0], trajectory.arrays.legs
-    resume_s, speed_kt = float(span["resume_s"]), float(span["resume_speed_kt"])
-    facing_s = legs["start_s"][(legs["start_s"] >= resume_s) & (legs["turn_rate"] == 0)][0]
-    before_deg, track_deg = trajectory.at(
-        0, np.array([resume_s - 1e-6, facing_s])
-    ).track_deg.tolist()
-    turn_deg, waypoint = (
-        float(turn_between(before_deg, track_deg)),
-        fleet.waypoint_name(index, span["resume_waypoint"]),
-    )
-    words = change_in_words(fleet.ids[index], track_deg, speed_kt, turn_deg, digits)
-    words += f", direct {waypoint}" if waypoint else ", direct"
-    figures = {"t_s": now_s + resume_s, "track_deg": track_deg, "speed_kt": speed_kt}
-    return Advice(kind="resume", avoids=[], instruction=words, **figures)

@@ -71,6 +71,9 @@ def fleet_at(
         max_speed_kt=np.where(
             varies, np.maximum(states["most_pace"] * planned_kt, speed_kt), speed_kt
         ),
+        min_altitude_ft=everyone.min_altitude_ft[who],
+        max_altitude_ft=everyone.max_altitude_ft[who],
+        is_free=everyone.is_free[who],
         goal=everyone.goal[who],
         outside_circle=everyone.outside_circle[who],
         intents=Intents(states, waypoints, flying),

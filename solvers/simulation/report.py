@@ -1,5 +1,7 @@
 """Measure a run: separation by the verifier, on the paths as printed, and what the flights cost."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from models.flight.polyline import Polyline
@@ -31,7 +33,9 @@ def flight_reports(
     flying = Trajectories.joined([flight.trajectory for flight in flights])
     paths = Polyline.along(flying, end_s, with_altitudes=everyone.has_altitudes)
     planned_s = np.nan_to_num(everyone.planned_arrival_s[who], nan=end_s)
-    routes = Polyline.along(everyone.unchanged.take(who), planned_s)
+    routes = Polyline.along(
+        everyone.unchanged.take(who), planned_s, with_altitudes=everyone.has_altitudes
+    )
     flown_nm, whole_nm = flying.lengths_nm(end_s), flying.lengths_nm(np.inf)
     found = []
     for row, (flight, path, route) in enumerate(zip(flights, paths, routes, strict=True)):
@@ -68,7 +72,7 @@ def flight_reports(
                     key=lambda each: each.t_s,
                 ),
                 path=path.to_wire(),
-                route=Polyline(route.time_s + flight.entry_s, route.points, frame).to_wire(),
+                route=replace(route, time_s=route.time_s + flight.entry_s).to_wire(),
             )
         )
     return found

@@ -9,7 +9,8 @@ from models.schema.simulation import Simulation, SimulationRequest
 from models.traffic.fleet import Fleet
 from models.verifier.report import conflicts, zone_entries
 from models.verifier.verdict import input_warnings
-from solvers.resolve.job import load_solvers
+from solvers.advise import job as advising
+from solvers.resolve import job as resolving
 from solvers.simulation.controller import Controller, solve_settings
 from solvers.simulation.flights import Flight
 from solvers.simulation.report import flight_reports, separation
@@ -26,7 +27,7 @@ def simulate(
     request: SimulationRequest, on_flown: Callable[[Simulation], None] | None = None
 ) -> Simulation:
     """`on_flown` is given the run so far now and then, for whoever may have to stop it."""
-    load_solvers(request)
+    (advising if request.mode == "advise" else resolving).load_solvers(request)
     run = Run(request)
     deadline, report_at = run.started + request.time_limit_s, run.started + INTERIM_S
     for now_s in run.steps(deadline):
@@ -69,7 +70,8 @@ class Run:
         flights = flight_reports(everyone, self.entered, end_s, request.fuel_kg_h)
         ids, losses = [flight.id for flight in flights], found.losses
         warnings = [*self.warnings, *controller.warnings]
-        warnings += [DELAY_OBJECTIVE] * (request.objective == "delay") + list(more_warnings)
+        warnings += [DELAY_OBJECTIVE] * (request.objective == "delay" and request.mode == "resolve")
+        warnings += more_warnings
         if self.waiting:
             warnings.append(
                 f"{len(self.waiting)} random flights were still waiting to enter at the end"

@@ -3,9 +3,10 @@
 import math
 
 from models.flight.trajectory import Trajectories
+from models.verifier.measuring import measure
 from models.verifier.meetings import Approach
 from models.verifier.rule import SeparationRule
-from models.verifier.traffic import judgeable, measure
+from models.verifier.traffic import judgeable
 
 
 def closest_approach(first, second, start_s=-math.inf, end_s=math.inf):

@@ -8,8 +8,8 @@ from models.errors import TooLargeError
 from models.schema.parsing import parse
 from models.schema.scenario import Scenario
 from models.traffic.fleet import Fleet
+from models.verifier.measuring import measure
 from models.verifier.rule import SeparationRule
-from models.verifier.traffic import measure
 from tests.support import flying
 from tests.support.traffic import (
     EARTH,

@@ -1,13 +1,16 @@
 """What the general back ends share. Importing this loads neither Pyomo nor any solver."""
 
 import math
+import time
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from importlib.util import find_spec
 
 from models.continuous.formulations.spec import Formulation, ModelSpec
 from models.continuous.problem import Plan, Problem
+from models.deadline import OutOfTimeError
 from models.errors import InputError, SolverError, TooLargeError
 from solvers.continuous.backends.quiet import PYOMO_LOCK, silenced
 from solvers.continuous.protocol import Budget, Outcome
@@ -84,19 +87,28 @@ class GeneralBackend(PyomoBackend):
         return solve_in_rounds(self, problem, budget, start)
 
 
-def guarded(name: str, budget: Budget, solve: Callable[[], Outcome]) -> Outcome:
+@contextmanager
+def alone(name: str, deadline: float) -> Iterator[None]:
     """Solve alone and in silence, and report a library's breakdown as a SolverError."""
-    if not PYOMO_LOCK.acquire(timeout=min(budget.remaining_s, 1e6)):
-        return Outcome(name, finished=False)
+    if not PYOMO_LOCK.acquire(timeout=min(max(deadline - time.monotonic(), 0), 1e6)):
+        raise OutOfTimeError
     try:
         with silenced():
-            return solve()
-    except (InputError, SolverError):
+            yield
+    except (InputError, SolverError, OutOfTimeError):
         raise
     except Exception as error:  # pyscipopt raises plain Exception
         raise SolverError(f"{name} failed: {error}") from error
     finally:
         PYOMO_LOCK.release()
+
+
+def guarded(name: str, budget: Budget, solve: Callable[[], Outcome]) -> Outcome:
+    try:
+        with alone(name, budget.deadline):
+            return solve()
+    except OutOfTimeError:
+        return Outcome(name, finished=False)
 
 
 def too_large(problem: Problem) -> str | None:

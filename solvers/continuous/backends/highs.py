@@ -47,25 +47,30 @@ class HighsBackend(GeneralBackend):
         return linear_model(spec)
 
     def run(self, formulation: Formulation, limits: RunLimits) -> Run:
-        import highspy
+        return run_model(formulation.model, limits)
 
-        from models.continuous.formulations.text import write_lp
 
-        written = write_lp(formulation.model)
-        highspy.Highs.resetGlobalScheduler(True)  # or it refuses another number of threads
-        highs = highspy.Highs()
-        for option, value in OPTIONS.items():
-            highs.setOptionValue(option, value)
-        with as_file(written.text, ".lp") as path:
-            if highs.readModel(path) == highspy.HighsStatus.kError:
-                raise SolverError("highs could not read the model")
-        _configure(highs, limits)
-        highs.run()
-        solved = highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible
-        if solved:
-            names = highs.allVariableNames()
-            written.load(dict(zip(names, highs.getSolution().col_value, strict=True)))
-        return _verdict(highs, solved, has_binaries=len(formulation.model.disjunct) > 0)
+def run_model(model: Any, limits: RunLimits) -> Run:
+    import highspy
+
+    from models.continuous.formulations.text import write_lp
+
+    written = write_lp(model)
+    highspy.Highs.resetGlobalScheduler(True)  # or it refuses another number of threads
+    highs = highspy.Highs()
+    for option, value in OPTIONS.items():
+        highs.setOptionValue(option, value)
+    with as_file(written.text, ".lp") as path:
+        if highs.readModel(path) == highspy.HighsStatus.kError:
+            raise SolverError("highs could not read the model")
+    _configure(highs, limits)
+    highs.run()
+    solved = highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible
+    if solved:
+        names = highs.allVariableNames()
+        written.load(dict(zip(names, highs.getSolution().col_value, strict=True)))
+    has_binaries = any(variable.is_binary() for variable in written.variables.values())
+    return _verdict(highs, solved, has_binaries)
 
 
 def _configure(highs: Any, limits: RunLimits) -> None:

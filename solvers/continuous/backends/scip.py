@@ -36,25 +36,29 @@ class ScipBackend(GeneralBackend):
     scouts = True
 
     def run(self, formulation: Formulation, limits: RunLimits) -> Run:
-        from pyscipopt import Model
+        return run_model(formulation.model, limits)
 
-        from models.continuous.formulations.text import write_nl
 
-        written = write_nl(formulation.model)
-        scip = Model()
-        scip.hideOutput()
-        try:
-            with as_file(written.text, ".nl") as path:
-                scip.readProblem(path)
-            _configure(scip, limits)
-            if len(formulation.model.polar):
-                scip.setParam("heuristics/subnlp/freq", 1)  # little else satisfies such equations
-            scip.optimizeNogil()
-            if scip.getNSols():
-                written.load(_solution(scip))
-            return _verdict(scip, limits)
-        finally:
-            scip.free()
+def run_model(model: Any, limits: RunLimits) -> Run:
+    from pyscipopt import Model
+
+    from models.continuous.formulations.text import write_nl
+
+    written = write_nl(model)
+    scip = Model()
+    scip.hideOutput()
+    try:
+        with as_file(written.text, ".nl") as path:
+            scip.readProblem(path)
+        _configure(scip, limits)
+        if len(getattr(model, "polar", ())):
+            scip.setParam("heuristics/subnlp/freq", 1)  # little else satisfies such equations
+        scip.optimizeNogil()
+        if scip.getNSols():
+            written.load(_solution(scip))
+        return _verdict(scip, limits)
+    finally:
+        scip.free()
 
 
 def _configure(scip: Any, limits: RunLimits) -> None:

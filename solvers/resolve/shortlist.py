@@ -8,7 +8,7 @@ import numpy as np
 
 from models.arrays import Complexes, Floats, Ints
 from models.candidates.parties import Parties, Requirement, conflict_table, within_reach
-from models.flight.intent import Plan, is_same
+from models.flight.intent import Plan, places_in
 from models.flight.trajectory import CHORD_TOLERANCE_NM
 from models.verifier.report import Pair, Passes, SeparationReport
 from models.verifier.traffic import TIGHT
@@ -28,7 +28,7 @@ LATEST_PASS = 0.95
 
 
 @dataclass(frozen=True)
-class Menu:
+class Shortlist:
     candidates: Plan
     parties: Parties
     selection: Selection
@@ -43,7 +43,7 @@ class Menu:
         seed: Complexes | None,
         bystanders: Iterable[int],
         deadline: float,
-    ) -> "Menu":
+    ) -> "Shortlist":
         """Round the `seed`, or the movers' manoeuvres. Aircraft nearby are bystanders anyway."""
         fleet, present, report = context.fleet, now.plan_of(movers), now.report_on(movers)
         conflicts = context.baseline.conflicts_of(movers.tolist())
@@ -67,9 +67,9 @@ class Menu:
             special,
             deadline,
         )
-        start = _places(offered, present)
+        start = places_in(offered, present)
         parties.table.relax_for(start)
-        hint = None if seed is None else _places(offered, context.plan_of(movers, seed))
+        hint = None if seed is None else places_in(offered, context.plan_of(movers, seed))
         return cls(offered, parties, Selection(parties.table, stranded, cost, start, hint))
 
 
@@ -117,11 +117,3 @@ def _past_trouble_s(context: Context, movers: Ints, passes: Iterable[Passes]) ->
             max((t for t in passes_s if t < LATEST_PASS * planned_s), default=otherwise_s)
         )
     return np.array(last_s, float)
-
-
-def _places(offered: Plan, wanted: Plan) -> Ints:
-    """Of each mover's instruction among its candidates."""
-    first = np.searchsorted(offered["aircraft"], wanted["aircraft"])
-    own = wanted[np.searchsorted(wanted["aircraft"], offered["aircraft"])]
-    rows = np.flatnonzero(is_same(offered, own))
-    return np.asarray(rows[np.searchsorted(rows, first)] - first)

@@ -1,0 +1,192 @@
+"""Every clearance that a menu offers some aircraft."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from models.arrays import Bools, Floats, Ints
+from models.clearances.costs import costs_of, is_direct
+from models.clearances.levels import Profile
+from models.deadline import check_time
+from models.errors import Fault, TooLargeError
+from models.flight.intent import Plan, amended, blocks_of, fly, instructions, is_change
+from models.flight.layout import FIRST_AHEAD
+from models.flight.trajectory import Trajectories, stacked
+from models.schema.menu import MAX_CLEARANCES, Menu
+from models.traffic.fleet import Fleet
+
+# A sharper turn back than this means that the waypoint is no longer ahead.
+ABEAM_DEG = 90.0
+# After a turn an aircraft rejoins its route at one of this many waypoints ahead.
+REJOINS = 3
+# No clearance asks for a climb or descent this many times steeper than is usual for the aircraft.
+STEEPER = 2.0
+ROUNDING = 1e-9
+
+
+@dataclass(frozen=True)
+class Offer:
+    """One aircraft's candidates: no change, and then its clearances from the cheapest."""
+
+    plan: Plan
+    cost: Floats
+
+
+def offers(fleet: Fleet, menu: Menu, who: Ints, until_s: Floats, deadline: float) -> list[Offer]:
+    """`who` is sorted. `until_s` ends each one's times to resume, but for the last before its goal."""
+    changes = stacked([instructions(who), *_changes(fleet, menu, who)])
+    resumes, last = _resume_counts(
+        fleet, menu, changes, until_s[np.searchsorted(who, changes["aircraft"])]
+    )
+    plans, costs = [], []
+    for block in blocks_of(fleet.intents, _with_resumptions(fleet, menu, changes, resumes, last)):
+        check_time(deadline)
+        flown = fly(fleet.intents, block, fleet.agility)
+        is_kept = _is_flyable(fleet, block, flown)
+        plan, spans = block[is_kept], flown.spans[is_kept]
+        plan["waypoint"] = np.where(
+            plan["resume_s"] < math.inf, spans["resume_waypoint"], FIRST_AHEAD
+        )
+        plans.append(plan)
+        costs.append(costs_of(fleet, menu.costs, plan, spans))
+    plan, cost = stacked(plans), np.concatenate(costs)
+    # Where fewer waypoints are left than were asked for, the last one comes up again.
+    rows = plan.view(f"V{plan.itemsize}")
+    order = np.flatnonzero(np.append(True, rows[1:] != rows[:-1]))
+    order = order[np.lexsort((cost[order], is_change(plan)[order], plan["aircraft"][order]))]
+    plan, cost = plan[order], cost[order]
+    ends = np.searchsorted(plan["aircraft"], who, side="right").tolist()
+    return [Offer(plan[a:b], cost[a:b]) for a, b in zip([0, *ends], ends, strict=False)]
+
+
+def _changes(fleet: Fleet, menu: Menu, who: Ints) -> Iterator[Plan]:
+    """Among equals the earlier is taken: right before left, slower before faster, up before down."""
+    who = who[fleet.is_free[who]]
+    for start_s in sorted(set(menu.starts_s)):
+        last_s = np.fmin(
+            fleet.unchanged.end_s[who],
+            np.where(fleet.has_route, fleet.planned_arrival_s, np.nan)[who],
+        )
+        given = instructions(who[start_s + fleet.agility.delay_s < last_s], start_s=start_s)
+        yield _within_turn_limits(fleet, _with_each(given, "turn_deg", menu.turns_deg, 1))
+        yield _within_speed_limits(
+            fleet, _with_each(given, "speed_change_kt", menu.speed_changes_kt, -1)
+        )
+        if menu.level_changes_ft and fleet.has_altitudes:
+            yield _levels(fleet, menu, given)
+        if menu.direct and (routed := fleet.has_route[given["aircraft"]]).any():
+            yield _directs(fleet, given[routed])
+
+
+def _with_each(plan: Plan, field: str, sizes: list[float], first_sign: int) -> Plan:
+    values = [sign * size for size in sorted(set(sizes)) for sign in (first_sign, -first_sign)]
+    each = plan.repeat(len(values))
+    each[field] = values * len(plan)
+    return each
+
+
+def _within_turn_limits(fleet: Fleet, plan: Plan, turn_deg: Floats | None = None) -> Plan:
+    who, turn_deg = plan["aircraft"], plan["turn_deg"] if turn_deg is None else turn_deg
+    most_deg = np.where(turn_deg > 0, fleet.max_right_deg[who], fleet.max_left_deg[who])
+    return plan[(np.abs(turn_deg) <= most_deg + ROUNDING) & fleet.can_turn[who]]
+
+
+def _within_speed_limits(fleet: Fleet, plan: Plan) -> Plan:
+    who = plan["aircraft"]
+    speed_kt = fleet.speed_kt[who] + plan["speed_change_kt"] / fleet.paces(plan)
+    is_within = np.abs(speed_kt.clip(fleet.min_speed_kt[who], fleet.max_speed_kt[who]) - speed_kt)
+    return plan[is_within <= ROUNDING]
+
+
+def _levels(fleet: Fleet, menu: Menu, given: Plan) -> Plan:
+    levels_ft = [
+        Profile.of(fleet, index, start_s).levels_ft(
+            menu.level_changes_ft, fleet.min_altitude_ft[index], fleet.max_altitude_ft[index]
+        )
+        for index, start_s in given[["aircraft", "start_s"]].tolist()
+    ]
+    plan = given.repeat([len(own) for own in levels_ft])
+    plan["cleared_altitude_ft"] = [level for own in levels_ft for level in own]
+    return plan
+
+
+def _directs(fleet: Fleet, given: Plan) -> Plan:
+    who = given["aircraft"]
+    later = fleet.unchanged.at(who, given["start_s"] + fleet.agility.delay_s).next_waypoint + 1
+    rows, steps = _runs(fleet.intents.waypoint_counts[who] - later)
+    plan = amended(given[rows], waypoint=later[rows] + steps, resume_s=given["start_s"][rows])
+    return _within_turn_limits(fleet, plan, fleet.turns_direct_deg(plan))
+
+
+def _runs(counts: Ints) -> tuple[Ints, Ints]:
+    """Each place repeated so many times, and 0, 1, 2... along each run."""
+    rows = np.repeat(np.arange(len(counts)), counts)
+    return rows, np.arange(len(rows)) - (np.cumsum(counts) - counts)[rows]
+
+
+def _resumes(fleet: Fleet, plan: Plan) -> Bools:
+    """A level is held, unless the route has altitudes of its own to come back to."""
+    who, is_level = plan["aircraft"], ~np.isnan(plan["cleared_altitude_ft"])
+    resumes = fleet.has_goal[who] & is_change(plan) & ~is_direct(plan)
+    return np.asarray(resumes & (~is_level | (fleet.last_altitude_due_s[who] > plan["start_s"])))
+
+
+def _resume_counts(fleet: Fleet, menu: Menu, plan: Plan, until_s: Floats) -> tuple[Ints, Ints]:
+    """How many steps each change may last, or -1 if it is held; and the last step before its goal."""
+    if not (resumes := _resumes(fleet, plan)).any():
+        return np.full(len(plan), -1), np.zeros(len(plan), np.int64)
+    who, start_s = plan["aircraft"], plan["start_s"]
+    speed_kt = np.maximum(fleet.speed_kt[who] * fleet.paces(plan), ROUNDING)
+    to_go_s = (fleet.planned_arrival_s[who] - start_s) / (1 + plan["speed_change_kt"] / speed_kt)
+    last = np.where(resumes, np.ceil(to_go_s / menu.resume_step_s - ROUNDING) - 1, 0).clip(0, 1e12)
+    most = np.minimum(last, np.ceil((until_s - start_s) / menu.resume_step_s).clip(1, None) + 1)
+    return np.where(resumes, most, -1).astype(np.int64), last.astype(np.int64)
+
+
+def _with_resumptions(fleet: Fleet, menu: Menu, changes: Plan, steps: Ints, last: Ints) -> Plan:
+    who, is_held = changes["aircraft"], steps < 0
+    leaves = (changes["turn_deg"] != 0) & ~is_held
+    rejoins = np.where(leaves, np.minimum(fleet.intents.waypoint_counts[who], REJOINS), 1)
+    counts = np.abs(steps) * rejoins
+    totals = np.bincount(who, counts)
+    if totals.max() > MAX_CLEARANCES + 1:
+        raise _too_many(fleet.ids[totals.argmax()], int(totals.max()) - 1)
+    rows, places = _runs(counts)
+    if is_held.all():
+        return changes[rows]
+    plan, (step, skipped) = changes[rows], np.divmod(places, rejoins[rows])
+    step = np.where(step + 1 == steps[rows], last[rows], step + 1)
+    resume_s = plan["start_s"] + step * menu.resume_step_s
+    plan["resume_s"] = np.where(is_held[rows], plan["resume_s"], resume_s)
+    plan["waypoint"] -= skipped
+    return plan
+
+
+def _too_many(name: str, count: int) -> TooLargeError:
+    detail = (
+        f"menu: it gives aircraft {name!r} {count:,} clearances, and the limit is "
+        f"{MAX_CLEARANCES:,}: lengthen resume_step_s, set a lookahead_s, or offer fewer"
+    )
+    return TooLargeError(detail, [Fault(detail, "/menu", name, "menu")])
+
+
+def _is_flyable(fleet: Fleet, plan: Plan, flown: Trajectories) -> Bools:
+    """Those that resume as they are worded, to a waypoint that is still ahead."""
+    spans, who = flown.spans, plan["aircraft"]
+    if not (resumes := plan["resume_s"] < math.inf).any():
+        return np.ones(len(plan), bool)
+    is_on_time = (spans["resume_s"] <= plan["resume_s"]) | is_direct(plan)
+    is_kept = (
+        is_on_time
+        & (spans["resume_s"] < spans["end_s"])
+        & (spans["resume_turn_deg"] < ABEAM_DEG + is_direct(plan) * 90)
+    )
+    if np.isfinite(fleet.last_altitude_due_s[who]).any():
+        usual = np.maximum(
+            fleet.unchanged.take(who).steepest_ft_s(),
+            fleet.intents.aircraft["level_change_ft_s"][who],
+        )
+        is_kept &= flown.steepest_ft_s() <= STEEPER * usual
+    return np.asarray(is_kept | ~resumes)

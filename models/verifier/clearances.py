@@ -1,0 +1,79 @@
+"""Read anyone's clearances as trajectories."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from models.compiled.jit import Record
+from models.errors import InputError
+from models.flight.intent import Plan, fly, instructions
+from models.flight.layout import FIRST_AHEAD
+from models.schema.clearances import Alternative, ProposedClearance
+from models.schema.parsing import nearest_name
+from models.traffic.fleet import Fleet
+from models.verifier.limits import broken_by_clearances
+from models.verifier.plan import ReadPlan, indices_of, refusal
+
+AnyClearance = Alternative | ProposedClearance
+
+
+def read_clearances(fleet: Fleet, clearances: Sequence[AnyClearance]) -> ReadPlan:
+    plan = plan_of(fleet, clearances)
+    flown = fly(fleet.intents, plan, fleet.agility)
+    warnings = []
+    for clearance, span in zip(clearances, flown.spans, strict=True):
+        if clearance.resume_s is not None and clearance.resume_s < span["resume_s"] < math.inf:
+            warnings.append(
+                f"{clearance.id} resumes at {span['resume_s']:.0f} s, when its change is complete"
+            )
+    return ReadPlan(plan["aircraft"].copy(), [flown], broken_by_clearances(fleet, plan), warnings)
+
+
+def plan_of(fleet: Fleet, clearances: Sequence[AnyClearance]) -> Plan:
+    plan = instructions(indices_of(fleet, [each.id for each in clearances], "clearance"))
+    for told, clearance in zip(plan, clearances, strict=True):
+        _read(fleet, clearance, told)
+    return plan
+
+
+def _read(fleet: Fleet, clearance: AnyClearance, told: Record) -> None:
+    def refused(field: str, message: str) -> InputError:
+        return refusal("clearance", clearance.id, field, message)
+
+    index, told["start_s"] = int(told["aircraft"]), clearance.start_s
+    told["turn_deg"] = clearance.turn_deg or 0.0
+    told["speed_change_kt"] = clearance.speed_change_kt or 0.0
+    given, waypoint = fleet.unchanged.at(index, clearance.start_s), clearance.resume_waypoint
+    if clearance.start_s + fleet.agility.delay_s >= fleet.unchanged.end_s[index]:
+        raise refused("start_s", "the flight has ended by then")
+    if clearance.cleared_altitude_ft is not None:
+        if not fleet.has_altitudes:
+            raise refused("cleared_altitude_ft", "the scenario has no altitudes")
+        told["cleared_altitude_ft"] = clearance.cleared_altitude_ft
+    elif min(given.speed_kt, given.speed_kt + told["speed_change_kt"]) < 1e-9:
+        raise refused("speed_change_kt", "leaves, or starts from, no forward speed")
+    if clearance.resume_s is not None:
+        if not fleet.has_goal[index]:
+            raise refused("resume_s", "needs a route or a destination to return to")
+        if waypoint is not None and waypoint >= fleet.intents.waypoint_counts[index]:
+            raise refused("resume_waypoint", "the route has no such waypoint")
+        told["resume_s"] = clearance.resume_s
+    if clearance.direct_to is not None:
+        told["resume_s"] = clearance.start_s
+        waypoint = _waypoint_called(fleet, index, clearance, int(given.next_waypoint))
+    if waypoint is not None and waypoint < given.next_waypoint:
+        field = "resume_waypoint" if clearance.direct_to is None else "direct_to"
+        raise refused(field, "the aircraft has passed that waypoint by then")
+    told["waypoint"] = FIRST_AHEAD if waypoint is None else waypoint
+
+
+def _waypoint_called(fleet: Fleet, index: int, clearance: AnyClearance, next_one: int) -> int:
+    """Of several with the name, the first that is still to come."""
+    route, wanted = fleet.scenario.aircraft[index].route or [], clearance.direct_to or ""
+    names = [(each.name, f"waypoint {number + 1}") for number, each in enumerate(route)]
+    if not len(found := np.flatnonzero([wanted in both for both in names])):
+        hint = nearest_name(wanted, [own or other for own, other in names]) if route else None
+        why = f"the route has no such waypoint; did you mean {hint!r}?" if hint else "needs a route"
+        raise refusal("clearance", clearance.id, "direct_to", why)
+    return int(found[np.argmax(found >= next_one)])

@@ -1,0 +1,106 @@
+"""The advise job: detect, run the loop, answer."""
+
+import time
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from models.arrays import Ints
+from models.deadline import collector_paused
+from models.errors import TooLargeError
+from models.flight.intent import Plan
+from models.schema.advice import Advisory
+from models.schema.menu import Menu
+from models.schema.scenario import Scenario
+from models.traffic.fleet import Fleet
+from models.verifier.traffic import Traffic
+from models.verifier.verdict import report_unchanged, traffic_of
+from solvers.advise.answer import advisory
+from solvers.advise.context import Context, may_be_cleared, solver_for
+from solvers.advise.group_step import GroupStep
+from solvers.advise.sweep_step import SweepStep
+from solvers.compile import warm_up
+from solvers.continuous import registry
+from solvers.continuous.protocol import Budget
+from solvers.resolve.baseline import Baseline
+from solvers.resolve.job import detection
+from solvers.resolve.loop import Agenda, Loop, components
+from solvers.resolve.readings import Reading
+from solvers.resolve.steps import Step
+from solvers.resolve.verified import VerifiedPlan
+
+# One table holds at most so many aircraft and clearances.
+MOST_MEMBERS, MOST_CLEARANCES = 400, 160_000
+# The clearances that a slow machine tables in a third of a second, on the plane and the ellipsoid.
+CLEARANCES_A_SECOND, LEAST_CLEARANCES = (40_000, 8000), 2000
+# A group with this share of all aircraft would soon take in the rest, and be solved again.
+NEARLY_ALL = 0.5
+# Of the time limit, for finding alternatives.
+ALTERNATIVES_SHARE = 0.1
+
+
+def advise(scenario: Scenario, on_plan: Callable[[Advisory], None] | None = None) -> Advisory:
+    """`on_plan` is given each verified answer that may yet be bettered, without alternatives."""
+    load_solvers(scenario)
+    started = time.monotonic()
+    with collector_paused():
+        context, traffic = context_of(scenario)
+        detected, deadline = detection(context.baseline, started)
+        loop = new_loop(context, traffic)
+
+    def answer(alternatives_by: float | None) -> Advisory:
+        with collector_paused():
+            return advisory(context, loop, detected, started, alternatives_by)
+
+    budget = Budget(deadline, scenario.gap).share(1 - ALTERNATIVES_SHARE)
+    loop.run(budget, on_plan and (lambda: on_plan(answer(None))))
+    return answer(deadline)
+
+
+def load_solvers(scenario: Scenario) -> None:
+    warm_up()
+    if solver_for(scenario) != "native":
+        registry.warm_up()
+
+
+def context_of(scenario: Scenario) -> tuple[Context, Traffic]:
+    fleet, menu = Fleet.of(scenario.model_copy(update={"in_full": True})), scenario.menu or Menu()
+    traffic = traffic_of(fleet)
+    baseline = Baseline(fleet, report_unchanged(fleet, traffic), may_be_cleared(fleet, menu), True)
+    return Context(baseline, menu), traffic
+
+
+def new_loop(context: Context, traffic: Traffic) -> Loop:
+    parts, everyone = components(context.resolvable), np.arange(len(context.fleet))
+    if parts and _is_nearly_all(context, parts[0]):
+        parts = [everyone]
+    verified = VerifiedPlan(context.baseline, traffic, (Reading.FLOWN,))
+    steps = [_step_for(context, part, None) for part in parts]
+    return Loop(verified, Agenda(steps), context.rank, has_paths=True)
+
+
+def _is_nearly_all(context: Context, members: Ints) -> bool:
+    count = len(context.fleet)
+    is_most = len(members) >= max(NEARLY_ALL * count, 6) and context.solver == "native"
+    return is_most and _fits(context, np.arange(count))
+
+
+def _step_for(context: Context, members: Ints, hint: Plan | None) -> Step:
+    if _fits(context, members):
+        return GroupStep(context, members, partial(_step_for, context), hint=hint)
+    if context.solver != "native":
+        raise TooLargeError(
+            f"Too large for {context.solver}: {len(members)} aircraft depend on each other. "
+            "Use the native solver, a smaller menu or a longer time limit."
+        )
+    return SweepStep(context, members)
+
+
+def _fits(context: Context, members: Ints) -> bool:
+    if len(members) <= 2:
+        return True
+    fleet = context.fleet
+    in_time = CLEARANCES_A_SECOND[fleet.frame.geographic] * fleet.scenario.time_limit_s
+    most = min(max(in_time, LEAST_CLEARANCES), MOST_CLEARANCES)
+    return len(members) <= MOST_MEMBERS and context.most_clearances(members) <= most
