@@ -18,7 +18,7 @@ def check_time(deadline: float) -> None:
 
 @contextmanager
 def collector_paused() -> Iterator[None]:
-    """For work that makes many objects and no garbage: one collection can take a tenth of a second."""
+    """For work that makes many objects and no garbage, where a collection can take 0.1 s."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:

@@ -110,7 +110,8 @@ def nearest_name(name: str, known: Sequence[str]) -> str:
     """The likeliest meaning of a misspelt name. A missing unit is the commonest slip."""
     name = name.strip().lower()[:100]
     with_unit = [candidate for candidate in known if candidate.startswith(name + "_")]
-    return difflib.get_close_matches(name, with_unit or known, n=1, cutoff=0)[0]
+    by_lower = {candidate.lower(): candidate for candidate in with_unit or known}
+    return by_lower[difflib.get_close_matches(name, by_lower, n=1, cutoff=0)[0]]
 
 
 def _model_at(model: type[BaseModel], location: Location) -> type[BaseModel]:

@@ -72,7 +72,7 @@ class Agenda:
         return id(self._step_of.get(index)) in self._waiting
 
     def share_of(self, step: Step) -> float:
-        """Of the time that is left, by size, among the steps of its round. A first look limits itself."""
+        """Of the time left, by size, among the steps of its round. A first look limits itself."""
         if not step.round:
             return 1.0
         waiting = (entry for entry in self._heap if id(entry[-1]) in self._waiting)

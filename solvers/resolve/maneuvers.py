@@ -71,7 +71,7 @@ def maneuvers(context: Context, verified: VerifiedPlan) -> list[Maneuver]:
 
 
 def close_passes(verified: VerifiedPlan) -> Passes:
-    """Of the instructed: the conflicts that they had, and the pairs that now pass at the minimum."""
+    """Of the instructed: the conflicts that they had, and the pairs that pass at the minimum."""
     baseline, who = verified.baseline, verified.instructed["aircraft"].tolist()
     tight_nm, passes = TIGHT * baseline.fleet.separation_nm, verified.passes.of(who).items()
     tight = {pair: found for pair, found in passes if found.distance_nm <= tight_nm}
