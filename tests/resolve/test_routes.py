@@ -8,6 +8,7 @@ from models.schema.parsing import parse
 from models.schema.scenario import Scenario
 from solvers.continuous.export import export_model
 from tests.support import flying, routes
+from tests.support.routes import after_a_turn, routed
 from tests.support.traffic import (
     converging,
     crossing_pair,
@@ -23,24 +24,6 @@ from tests.support.traffic import (
 )
 
 DYNAMICS = {"delay_s": 10, "bank_deg": 20, "acceleration_kt_s": 0.5}
-
-
-def routed(name, start, *waypoints, speed=450, **more):
-    route = [{"x_nm": x, "y_nm": y, **dict(*rest)} for x, y, *rest in waypoints]
-    return {
-        "id": name,
-        "x_nm": start[0],
-        "y_nm": start[1],
-        "speed_kt": speed,
-        "route": route,
-        **more,
-    }
-
-
-def after_a_turn(**settings):
-    """A turns north at BEND, and meets B head-on 30 NM later."""
-    first = routed("A", (0, 0), (30, 0, {"name": "BEND"}), (30, 90, {"name": "NORTH"}))
-    return {"aircraft": [first, routed("B", (30, 90), (30, -40, {"name": "SOUTH"}))], **settings}
 
 
 def separated(scenario):
@@ -244,6 +227,26 @@ def test_the_verifier_equals_small_steps_on_fly_by_turns(seed):
             np.abs(first[:steps] - second[:steps]).min(), abs=0.01
         )
         assert conflict["end_s"] == pytest.approx(steps / 100, abs=0.1)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_verifier_equals_small_steps_on_arcs_flown_in_climbs(seed):
+    rng, aircraft, flown, heights = np.random.default_rng(seed), [], {}, {}
+    for name, altitude_ft, sign in (("UP", 30_000, 1), ("DOWN", 36_000, -1)):
+        legs = rng.uniform(14, 20, 3) * np.exp(1j * np.cumsum(rng.uniform(-1.2, 1.2, 3)))
+        corners = np.cumsum([complex(*rng.uniform(-6, 6, 2)), *legs])
+        start, *waypoints = ((corner.real, corner.imag) for corner in corners)
+        state = {"track_deg": 90 - np.degrees(np.angle(legs[0])), "altitude_ft": altitude_ft}
+        rate_fpm = sign * rng.uniform(900, 1500)
+        aircraft.append(routed(name, start, *waypoints, vertical_rate_fpm=rate_fpm, **state))
+        flown[name] = routes.fly_by(aircraft[-1], {})[:25_000]
+        heights[name] = altitude_ft + rate_fpm / 60 * np.arange(25_000) / 100
+    (level,) = np.nonzero(np.abs(heights["UP"] - heights["DOWN"]) < 1000)
+    scenario = {"aircraft": aircraft, "dynamics": {}, "separation": {"horizontal_nm": 100}}
+    (conflict,) = detected(scenario)["conflicts"]
+    assert [conflict["start_s"], conflict["end_s"]] == pytest.approx(level[[0, -1]] / 100, abs=0.02)
+    least_nm = np.abs(flown["UP"] - flown["DOWN"])[level].min()
+    assert conflict["distance_nm"] == pytest.approx(least_nm, abs=0.01)
 
 
 def test_a_hovering_aircraft_is_gone_round():

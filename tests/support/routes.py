@@ -1,4 +1,4 @@
-"""The plain reference for the verifier: fly routes in small steps, and compare every instant.
+"""Routes, and the plain reference for the verifier: small steps, compared at every instant.
 
 It shares no code with the product.
 """
@@ -10,6 +10,24 @@ import numpy as np
 
 from tests.support import flying
 from tests.support.traffic import EARTH
+
+
+def routed(name, start, *waypoints, speed=450, **more):
+    route = [{"x_nm": x, "y_nm": y, **dict(*rest)} for x, y, *rest in waypoints]
+    return {
+        "id": name,
+        "x_nm": start[0],
+        "y_nm": start[1],
+        "speed_kt": speed,
+        "route": route,
+        **more,
+    }
+
+
+def after_a_turn(**settings):
+    """A turns north at BEND, and meets B head-on 30 NM later."""
+    first = routed("A", (0, 0), (30, 0, {"name": "BEND"}), (30, 90, {"name": "NORTH"}))
+    return {"aircraft": [first, routed("B", (30, 90), (30, -40, {"name": "SOUTH"}))], **settings}
 
 
 def bearing(here, there, geographic):

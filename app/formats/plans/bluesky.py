@@ -44,8 +44,10 @@ def write_bluesky(plan: Plan) -> str:
     names = _existing_names(plan) if known else _new_names(plan)
     commands = [] if known else list(_creations(plan, names))
     for index, plane in enumerate(plan.scenario.aircraft):
-        if plane.id in names:
+        # One that hovers has no track to hold.
+        if plane.id in names and plane.speed_kt:
             commands += _steering(plan, index, names[plane.id])
+    commands += [] if known else _deletions(plan, names)
     commands.sort(key=lambda command: command.time_s)
     start_s = _start_s(plan) if known else 0
     lines = [f"# {remark}" for remark in _remarks(plan, names, known)]
@@ -113,6 +115,15 @@ def _creations(plan: Plan, names: dict[str, str]) -> Iterator[Command]:
         if plane.vertical_rate_fpm and last_ft != altitude and not plane.route:
             rate = plane.vertical_rate_fpm
             yield Command(0, f"ALT {name},{_altitude(plane, last_ft):.1f},{rate:.1f}")
+
+
+def _deletions(plan: Plan, names: dict[str, str]) -> Iterator[Command]:
+    """BlueSky would fly on past the end of a route, where nothing has been verified."""
+    for plane in plan.scenario.aircraft:
+        maneuver = plan.maneuvers.get(plane.id)
+        holds_a_turn = maneuver and maneuver.turn_deg and maneuver.resume_s is None
+        if plane.route and not holds_a_turn:
+            yield Command(plan.flight(plane).time_s[-1], f"DEL {names[plane.id]}")
 
 
 def _places(plan: Plan) -> Complexes:

@@ -11,7 +11,10 @@ from models.schema.base import PathPoint
 from models.text import printable
 
 FIGURES = ("track_deg", "speed_kt", "turn_deg", "speed_change_kt", "resume_s", "delay_s")
-COLUMNS = ("id", *FIGURES, "avoids", "unresolved_with", "status", "instruction", "path_wkt")
+COLUMNS = (
+    *("id", *FIGURES, "avoids", "unresolved_with", "status", "instruction", "path_wkt"),
+    "resume_waypoint",  # last, for those who read the others by position
+)
 
 # Without it, Excel reads the file in the local code page.
 BYTE_ORDER_MARK = "\ufeff"
@@ -45,6 +48,7 @@ def _changing(maneuver: Maneuver) -> dict[str, object]:
         "avoids": _as_text(", ".join(maneuver.avoids)),
         "instruction": _as_text(maneuver.instruction),
         "path_wkt": _well_known_text(maneuver.path) if maneuver.path else "",
+        "resume_waypoint": maneuver.resume_waypoint,
     }
 
 
