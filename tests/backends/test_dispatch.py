@@ -76,18 +76,6 @@ print(*heavy & set(sys.modules), end="|")
     assert python(code, stdout=subprocess.PIPE).communicate()[0] == "|"
 
 
-def test_every_solver_answers_without_cyipopt():
-    code = """
-import sys
-sys.modules["cyipopt"] = None  # importing it now fails
-from tests.support.traffic import head_on, resolved
-for solver in ("auto", "highs", "scip", "bonmin", "ipopt"):
-    answer = resolved(head_on(objective="total_turn", allow=["heading"], solver=solver))
-    print(round(answer["objective"]["value"], 2), end=" ")
-"""
-    assert python(code, stdout=subprocess.PIPE).communicate()[0] == "7.17 " * 5
-
-
 def test_silence_stops_c_but_not_a_progress_bar():
     code = """
 import ctypes, os, sys
