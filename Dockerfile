@@ -1,6 +1,6 @@
 FROM python:3.11.14-slim-bookworm@sha256:65a93d69fa75478d554f4ad27c85c1e69fa184956261b4301ebaf6dbb0a3543d AS base
 
-# The engine is compiled for any processor of this architecture, so that every host can load it.
+# The kernels are compiled for any processor of this architecture, so that every host can load them.
 ENV PATH=/opt/venv/bin:$PATH \
     NUMBA_CACHE_DIR=/opt/engine \
     NUMBA_CPU_NAME=generic
