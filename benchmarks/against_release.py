@@ -69,14 +69,14 @@ def faster(what: str, times: int, old: Timed, new: Timed, is_as_good: bool) -> T
 
 def banked_paths(bench: Bench) -> Iterator[Target]:
     scenario = banked_circle(30)
-    plan = timed(THIS_TREE, "resolve", scenario | {"time_limit_s": 1}).answer["maneuvers"]
+    plan = timed(THIS_TREE, "resolve", scenario | {"time_limit_s": 3}).answer["maneuvers"]
     # The release's paths have no altitudes.
     for point in (point for maneuver in plan for point in maneuver["path"]):
         del point["altitude_ft"]
     request = {"scenario": scenario, "maneuvers": plan}
     old, new = bench.both(f"Verify {len(plan)} banked paths", "verify", request, runs=5)
     apart_nm = abs(old.answer["min_separation_nm"] - new.answer["min_separation_nm"])
-    agree = old.answer["separated"] == new.answer["separated"] and apart_nm < 0.005
+    agree = old.answer["separated"] and new.answer["separated"] and apart_nm < 0.005
     yield faster("Verifying banked paths", 30, old, new, agree)
 
 
