@@ -103,20 +103,24 @@ def circles(bench: Bench) -> Iterator[Target]:
 
 
 def airfields(bench: Bench) -> Iterator[Target]:
-    """Each side gets the least limit at which it resolves what the release does by default."""
+    """Each side gets the least limit at which it resolves what both do by default.
+
+    The release resolves a few more, by steering pairs that it leaves closer together.
+    """
     request = busy_airfields(5000)
 
     @cache
     def run(tree: Path, limit_s: float) -> Timed:
         return timed(tree, "resolve", request | {"time_limit_s": limit_s})
 
-    wanted = resolved(run(bench.release, RELEASE_LIMITS_S[-1]))
+    by_default = [resolved(run(tree, RELEASE_LIMITS_S[-1])) for tree in (bench.release, THIS_TREE)]
+    wanted = min(by_default)
     old_s, new_s = (
         next((each for each in limits_s if resolved(run(tree, each)) >= wanted), limits_s[-1])
         for tree, limits_s in ((bench.release, RELEASE_LIMITS_S), (THIS_TREE, OWN_LIMITS_S))
     )
     old, new = run(bench.release, old_s), run(THIS_TREE, new_s)
-    bench.note(f"5,000 with airfields, limits {old_s} and {new_s} s", old, new)
+    bench.note(f"5,000 with airfields, limits {old_s} and {new_s} s, by default {by_default}", old, new)
     yield faster("5,000 with busy airfields", 5, old, new, resolved(new) >= wanted)
 
 

@@ -50,9 +50,9 @@ def selection_model(table: ConflictTable, count: Floats, cost: Floats, deadline:
         model.one_each.add(pyo.quicksum(own) == 1)
     for source, target, soft, matrix in constraints:
         check_time(deadline)
-        for own, its in _bicliques(matrix):
+        for sources, targets in _bicliques(matrix):
             excuse = 0 if soft == HARD else model.is_left[soft]
-            model.apart.add(any_of(source, own) + any_of(target, its) <= 1 + excuse)
+            model.apart.add(any_of(source, sources) + any_of(target, targets) <= 1 + excuse)
         if model.terms > MAX_TERMS:
             raise _too_large(f"it would have over {MAX_TERMS:,} terms")
     model.left = pyo.Expression(expr=pyo.quicksum(model.is_left.values()))
@@ -106,4 +106,4 @@ def _bicliques(matrix: Bools) -> Iterator[tuple[Bools, Bools]]:
     """Sets of the two parties' candidates that all clash. Together they cover every clash."""
     for its in np.unique(matrix, axis=0):
         if its.any():
-            yield matrix[:, its].all(axis=1), its
+            yield np.asarray(matrix[:, its].all(axis=1)), its

@@ -35,7 +35,7 @@ class Offer:
 
 
 def offers(fleet: Fleet, menu: Menu, who: Ints, until_s: Floats, deadline: float) -> list[Offer]:
-    """`who` is sorted. `until_s` ends each one's times to resume, but for the last before its goal."""
+    """`who` is sorted. Past `until_s`, each may resume only at the last step before its goal."""
     changes = stacked([instructions(who), *_changes(fleet, menu, who)])
     resumes, last = _resume_counts(
         fleet, menu, changes, until_s[np.searchsorted(who, changes["aircraft"])]
@@ -62,7 +62,7 @@ def offers(fleet: Fleet, menu: Menu, who: Ints, until_s: Floats, deadline: float
 
 
 def _changes(fleet: Fleet, menu: Menu, who: Ints) -> Iterator[Plan]:
-    """Among equals the earlier is taken: right before left, slower before faster, up before down."""
+    """Of equals the first is taken: right before left, slower before faster, up before down."""
     who = who[fleet.is_free[who]]
     for start_s in sorted(set(menu.starts_s)):
         last_s = np.fmin(
@@ -134,7 +134,7 @@ def _resumes(fleet: Fleet, plan: Plan) -> Bools:
 
 
 def _resume_counts(fleet: Fleet, menu: Menu, plan: Plan, until_s: Floats) -> tuple[Ints, Ints]:
-    """How many steps each change may last, or -1 if it is held; and the last step before its goal."""
+    """Each change's number of times to resume, or -1 if it is held; and its last step."""
     if not (resumes := _resumes(fleet, plan)).any():
         return np.full(len(plan), -1), np.zeros(len(plan), np.int64)
     who, start_s = plan["aircraft"], plan["start_s"]

@@ -191,10 +191,10 @@ class Fleet:
             return np.ones(len(plan))
         who = plan["aircraft"]
         then_kt, now_kt = self.unchanged.at(who, plan["start_s"]).speed_kt, self.speed_kt[who]
-        return np.divide(then_kt, now_kt, out=np.ones(len(plan)), where=now_kt > 0)
+        return np.where(now_kt > 0, then_kt / np.maximum(now_kt, 1e-300), 1.0)
 
     def turns_direct_deg(self, plan: Plan) -> Floats:
-        """From the track on which each instruction is given to its `waypoint`. Right is positive."""
+        """From the track on which each is given to its `waypoint`. Right is positive."""
         who = plan["aircraft"]
         given = self.unchanged.at(who, plan["start_s"])
         ends = self.intents.waypoints[

@@ -33,8 +33,8 @@ class GeneralSearch:
     def run(self, deadline: float, most_work: float) -> Selected:
         with alone(self.solver, deadline):
             if self.model is None:
-                table, count, cost = self.problem.table, self.problem.count, self.problem.cost
-                self.model = selection_model(table, count, cost, deadline)
+                problem = self.problem
+                self.model = selection_model(problem.table, problem.count, problem.cost, deadline)
                 self.model.aim, self.model.held = pyo.Objective(expr=0), pyo.ConstraintList()
             if not self._has_time(deadline):
                 raise OutOfTimeError

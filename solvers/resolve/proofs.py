@@ -25,13 +25,13 @@ def combined(
     for proof in sorted(proofs, key=lambda proof: len(proof.members)):
         if (bound := value(proof)) is None:
             continue
-        members = proof.members.tolist()
-        inner = [best.pop(key) for key in {outermost[k] for k in members if k in outermost}]
+        own: list[int] = proof.members.tolist()
+        keys = sorted({outermost[k] for k in own if k in outermost})
+        inner: list[tuple[Bound, list[int]]] = [best.pop(key) for key in keys]
+        if inner:
+            bound = max(bound, total([part for part, _ in inner]))
         # Groups that merely overlap are covered too: the union takes the better of the two.
-        members = sorted({*members, *(index for _, others in inner for index in others)})
-        best[members[0]] = (
-            max([bound, *([total([part for part, _ in inner])] if inner else [])]),
-            members,
-        )
+        members: list[int] = sorted({*own, *(index for _, others in inner for index in others)})
+        best[members[0]] = (bound, members)
         outermost |= dict.fromkeys(members, members[0])
     return total([bound for bound, _ in best.values()]) if best else None

@@ -102,7 +102,7 @@ class Advising:
         for index in np.flatnonzero(
             is_adrift & np.isnan(loop.verified.plan["cleared_altitude_ft"])
         ):
-            review = loop.verified.review(instructions([index], resume_s=0, waypoint=0))
+            review = loop.verified.review(instructions([int(index)], resume_s=0, waypoint=0))
             if not review.left:
                 loop.verified.adopt(review)
         return loop

@@ -10,8 +10,9 @@ from pathlib import Path
 
 from models.continuous.formulations.spec import Formulation
 from models.errors import SolverError
+from solvers.continuous.backends.branching import GeneralBackend
 from solvers.continuous.backends.child import run_child
-from solvers.continuous.backends.general import GeneralBackend, Run, RunLimits
+from solvers.continuous.backends.general import Run, RunLimits
 
 SETTING = "DECONFLICT_COUENNE"
 HOW_TO_GET = (

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from importlib.util import find_spec
+from typing import Protocol
 
 from models.continuous.formulations.spec import Formulation, ModelSpec
 from models.continuous.problem import Plan, Problem
@@ -43,6 +44,18 @@ class Run:
     bound: float = -math.inf
 
 
+class Runner(Protocol):
+    """What is needed of a back end to drive it in rounds."""
+
+    name: str
+    proves_optimality: bool
+    scouts: bool
+
+    def formulate(self, spec: ModelSpec) -> Formulation: ...
+
+    def run(self, formulation: Formulation, limits: RunLimits) -> Run: ...
+
+
 class PyomoBackend(ABC):
     name: str
     description: str
@@ -64,27 +77,6 @@ class PyomoBackend(ABC):
 
     @abstractmethod
     def _search(self, problem: Problem, budget: Budget, start: Plan | None) -> Outcome: ...
-
-
-class GeneralBackend(PyomoBackend):
-    """A solver that searches over the binaries itself."""
-
-    # Whether it honours `RunLimits.scouting`.
-    scouts = False
-
-    def formulate(self, spec: ModelSpec) -> Formulation:
-        from models.continuous.formulations.combined import combined_model
-
-        return combined_model(spec)
-
-    @abstractmethod
-    def run(self, formulation: Formulation, limits: RunLimits) -> Run:
-        """Hand the model to the solver once."""
-
-    def _search(self, problem: Problem, budget: Budget, start: Plan | None) -> Outcome:
-        from solvers.continuous.backends.rounds import solve_in_rounds
-
-        return solve_in_rounds(self, problem, budget, start)
 
 
 @contextmanager

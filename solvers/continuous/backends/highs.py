@@ -8,7 +8,8 @@ from models.continuous.formulations.linear import why_not_linear
 from models.continuous.formulations.spec import Formulation, ModelSpec
 from models.continuous.problem import Problem
 from models.errors import SolverError
-from solvers.continuous.backends.general import GeneralBackend, Run, RunLimits, check_size
+from solvers.continuous.backends.branching import GeneralBackend
+from solvers.continuous.backends.general import Run, RunLimits, check_size
 from solvers.continuous.backends.quiet import as_file
 
 OPTIONS = {

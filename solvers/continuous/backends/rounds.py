@@ -15,7 +15,7 @@ from models.continuous.formulations.spec import Formulation, ModelSpec
 from models.continuous.formulations.text import has_freedom
 from models.continuous.problem import Plan, Problem
 from models.deadline import check_time
-from solvers.continuous.backends.general import GeneralBackend, Run, RunLimits
+from solvers.continuous.backends.general import Run, RunLimits, Runner
 from solvers.continuous.backends.guesses import first_plan, plain_guesses
 from solvers.continuous.backends.plans import at_least_cost, is_safe, settled
 from solvers.continuous.backends.polish import polished
@@ -34,7 +34,7 @@ HANDING_OVER = 0.8
 
 
 def solve_in_rounds(
-    backend: GeneralBackend, problem: Problem, budget: Budget, start: Plan | None
+    backend: Runner, problem: Problem, budget: Budget, start: Plan | None
 ) -> Outcome:
     main = _Rounds(backend, ModelSpec.of(problem), budget)
     holding = problem.holding_course()
@@ -60,9 +60,7 @@ def solve_in_rounds(
     )
 
 
-def ties_broken(
-    problem: Problem, plan: Plan, budget: Budget, backend: GeneralBackend | None
-) -> Plan:
+def ties_broken(problem: Problem, plan: Plan, budget: Budget, backend: Runner | None) -> Plan:
     """A plan of the same cost and less deviation: on its own sides, then briefly on any."""
     ties = ModelSpec.of(problem).breaking_ties(plan)
     if ties.value(plan) == 0 or budget.remaining_s == 0:
@@ -84,7 +82,7 @@ def ties_broken(
 
 
 class _Rounds:
-    def __init__(self, backend: GeneralBackend, spec: ModelSpec, budget: Budget) -> None:
+    def __init__(self, backend: Runner, spec: ModelSpec, budget: Budget) -> None:
         self.backend, self.spec, self.budget = backend, spec, budget
         self.best: Plan | None = None
         self.value = math.inf

@@ -9,7 +9,8 @@ from typing import Any
 
 from models.continuous.formulations.spec import Formulation
 from models.errors import SolverError
-from solvers.continuous.backends.general import GeneralBackend, Run, RunLimits
+from solvers.continuous.backends.branching import GeneralBackend
+from solvers.continuous.backends.general import Run, RunLimits
 from solvers.continuous.backends.quiet import as_file
 
 # Big-M rows leave little for cuts, restarts and conflict analysis to find, and nodes are cheap.
