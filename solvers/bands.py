@@ -12,6 +12,7 @@ from models.arrays import Floats
 from models.flight.intent import Plan, blocks_of, fly, instructions
 from models.schema.bands import Band, Bands, BandsRequest
 from models.traffic.fleet import Fleet
+from models.traffic.wind import speed_on_track, through_air
 from models.units import SECONDS_PER_HOUR, turn_between
 from models.verifier.report import Pass
 from models.verifier.traffic import Traffic
@@ -65,10 +66,12 @@ def _controls(fleet: Fleet, index: int) -> Iterator[Control]:
     def changing(name: str, values: Floats) -> Plan:
         return instructions(np.full(len(values), index), **{name: values})
 
-    speed_kt, drift = fleet.speed_kt[index], math.radians(fleet.top_speed_nm_s[index])
+    speed_kt, drift = fleet.airspeed_kt[index], math.radians(fleet.top_speed_nm_s[index])
     grid, step = _grid(-180, 180, TURN_STEP_DEG)
     grid = np.union1d(grid, _turns_at_zones(fleet, index))
-    yield Control(grid, step, lambda turns: changing("turn_deg", turns * (speed_kt > 0)), drift)
+    yield Control(
+        grid, step, lambda turns: changing("turn_deg", turns * (fleet.speed_kt[index] > 0)), drift
+    )
     grid, step = _grid(fleet.min_speed_kt[index], fleet.max_speed_kt[index], SPEED_STEP_KT)
     grid, drift = np.union1d(grid, [speed_kt]), 1 / SECONDS_PER_HOUR
     yield Control(grid, step, lambda speeds: changing("speed_change_kt", speeds - speed_kt), drift)
@@ -93,7 +96,9 @@ def _turns_at_zones(fleet: Fleet, index: int) -> Floats:
     points = [fleet.frame.from_cartesian(fleet.zones.discs[0])]
     points += [outline.inner_point() for outline in fleet.zones.outlines.values()]
     course = fleet.frame.course(fleet.position[index], np.hstack(points))
-    return turn_between(fleet.track_deg[index], course.departure_deg)
+    track_deg, wind_kt = course.departure_deg, fleet.wind_kt[[index]]
+    speed_kt = speed_on_track(track_deg, fleet.airspeed_kt[[index]], wind_kt)
+    return turn_between(fleet.heading_deg[index], through_air(track_deg, speed_kt, wind_kt)[0])
 
 
 @dataclass

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from models.arrays import Bools, Ints
+from models.candidates.clash import Relief
 from models.candidates.table import CONSTRAINT, HARD, ConflictTable
 from models.compiled.jit import Records
 from models.continuous.levels import vertical_minimum_ft
@@ -15,6 +16,8 @@ from models.deadline import check_time
 from models.flight.intent import Plan, blocks_of
 from models.flight.layout import CLIMB, LEG, SPAN, Arrays
 from models.flight.trajectory import CHORD_TOLERANCE_NM, Trajectories, stacked
+from models.geometry.frames import frame_for
+from models.schema.airspace import Separation
 from models.traffic.fleet import Fleet
 
 # Two aircraft by their places in the fleet, the lower first; or an aircraft and zone z, as ~z.
@@ -87,10 +90,29 @@ def conflict_table(
     own, until_s = readings[0].spans[: len(candidates)], max(each.until_s for each in usual)
     ends_s = np.where(np.isfinite(own["end_s"]), own["end_s"], own["changed_s"])
     span_s = until_s if until_s < math.inf and np.isinf(own["end_s"]).any() else ends_s.max()
-    table = ConflictTable.sampled(readings, first, movers, min(max(span_s, 1), until_s), deadline)
+    relief = _relief(fleet.scenario.separation)
+    table = ConflictTable.sampled(
+        readings, first, movers, relief, min(max(span_s, 1), until_s), deadline
+    )
     table = table.constrained(_constraints(fleet, table, who, usual, special))
     _fill_polygon_rows(fleet, table, who, readings, deadline)
     return Parties(who, table)
+
+
+def _relief(separation: Separation) -> Relief:
+    bands = [
+        (each.below_ft, separation.horizontal_nm - each.horizontal_nm) for each in separation.bands
+    ]
+    exempt = [
+        (*frame_for(each.geographic).cartesian(np.array(each.point)), each.radius_nm, each.below_ft)
+        for each in separation.exempt
+    ]
+    tops_ft = [band[0] for band in bands] + [volume[4] for volume in exempt]
+    return Relief(
+        float(max(tops_ft, default=-math.inf)),
+        np.array(bands, float).reshape(-1, 2),
+        np.array(exempt, float).reshape(-1, 5),
+    )
 
 
 def _standing(fleet: Fleet) -> Trajectories:
@@ -114,7 +136,10 @@ def _constraints(
     minimum_nm = np.full(len(who), float(fleet.separation_nm))
     minimum_nm[is_zone] = fleet.zones.discs[1]
     needed_ft = np.where(is_zone, np.inf, vertical_minimum_ft(fleet.scenario.separation))
-    widest_nm = minimum_nm + max(each.needed_nm for each in usual) + 1e-6
+    error_nm = fleet.intents.aircraft["position_nm"][who.clip(0)] * ~is_zone
+    widest_nm = (
+        minimum_nm + max(each.needed_nm for each in usual) + error_nm + error_nm.max() + 1e-6
+    )
     near = table.neighbours(widest_nm, needed_ft, max(each.until_s for each in usual))
     place, rows = {party: k for k, party in enumerate(who.tolist())}, []
     for pair, requirements in special.items():
@@ -134,7 +159,9 @@ def _constraints(
             part["source"], part["target"], part["needed_ft"] = sources, targets, needed_ft[targets]
             part["needed_nm"] += minimum_nm[targets]
             parts.append(part)
-    return stacked(parts)
+    constraints = stacked(parts)
+    constraints["needed_nm"] += error_nm[constraints["source"]] + error_nm[constraints["target"]]
+    return constraints
 
 
 def _fill_polygon_rows(
@@ -163,12 +190,16 @@ def _enter(fleet: Fleet, zone: int, flights: Trajectories, until_s: float) -> Bo
     last = flights.at(everyone, last_s)
     beyond_nm = np.linalg.norm(last.cartesian - outline.centre, axis=1) * 1.6 + outline.reach_nm + 1
     past_s = last_s + beyond_nm / np.maximum(last.columns[:, 6], 1e-9)
-    starts, _, states = flights.chords(np.minimum(past_s, until_s), longest_nm=CHARTED_CHORD_NM)
+    starts, _, states = flights.chords(
+        np.minimum(past_s, until_s * (1 + flights.spans["pace_error"])), longest_nm=CHARTED_CHORD_NM
+    )
     lines = shapely.linestrings(
         outline.chart(states.cartesian), indices=np.repeat(everyone, np.diff(starts))
     )
     error_nm = TOUCH_NM + CHART_ERROR_NM * fleet.frame.geographic
     error_nm += 1.5 * CHORD_TOLERANCE_NM * (fleet.scenario.dynamics is not None)
+    if rim_nm := flights.spans["position_nm"].max():
+        return np.asarray(shapely.dwithin(outline.core(error_nm), lines, rim_nm))
     return np.asarray(shapely.intersects(outline.core(error_nm), lines))
 
 
@@ -183,7 +214,10 @@ def within_reach(
         middle = points[movers].mean(axis=0)
         apart_nm = np.linalg.norm(points - middle, axis=1)
         reach_nm = (
-            apart_nm[movers].max() + fleet.separation_nm + (top + top[movers].max()) * until_s
+            apart_nm[movers].max()
+            + fleet.separation_nm
+            + 2 * states["position_nm"].max()
+            + (top + top[movers].max()) * until_s
         )
         is_wanted = apart_nm < reach_nm
         is_wanted[movers] = False

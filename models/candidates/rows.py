@@ -12,10 +12,12 @@ from numpy.typing import NDArray
 
 from models.arrays import Bools, Floats, Ints
 from models.candidates.bits import ZERO, Words, bit
-from models.candidates.clash import clashes
+from models.candidates.clash import EXAMPLE_RELIEF, Relief, clashes
 from models.compiled.jit import Record, Records, inlined, kernel
 from models.flight.layout import EXAMPLE, Arrays, fields
-from models.flight.motion import altitude_on, bend, end_of, index_at, point_on
+from models.flight.motion import bend, end_of, index_at, point_on
+from models.flight.slabs import altitudes_between
+from models.flight.variants import latest_end_s, top_speed
 from models.geometry.surface import Vector, minus, norm, plus
 
 MOST_SLICES = 32
@@ -37,6 +39,7 @@ class Table(NamedTuple):
     trajectories: Arrays  # every candidate in the first reading, then in the second...
     first: Ints  # party k has the candidates first[k] : first[k + 1]
     movers: int  # these parties come first. The others have one candidate each.
+    relief: Relief
     slice_s: float
     samples: Floats  # by reading, time, plane and candidate
     boxes: Floats  # round all of a party's candidates: by reading, party, slice and side
@@ -68,13 +71,15 @@ def _sample(table: Table, reading: int, party: int, candidate: int) -> None:
     legs, climbs, spans, geographic = table.trajectories
     span, samples = spans[reading * table.first[-1] + candidate], table.samples[reading]
     leg = index_at(legs, span.first_leg, span.last_leg, 0.0)
-    climb = index_at(climbs, span.first_climb, span.last_climb, 0.0)
+    end_s, lagging = latest_end_s(table.trajectories, span), 0.0
+    if span.pace_error > 0:
+        lagging = span.pace_error * top_speed(legs, span)
     start = end = point_on(legs[leg], 0.0, geographic)
     samples[0, X, candidate], samples[0, Y, candidate], samples[0, Z, candidate] = start
     for number in range(table.boxes.shape[2]):
         from_s, to_s = number * table.slice_s, (number + 1) * table.slice_s
         stray_nm, lowest_ft, highest_ft = 0.0, math.inf, -math.inf
-        if from_s < span.end_s:
+        if from_s < end_s:
             last = leg
             while end_of(legs, last, span.last_leg) < to_s:
                 last += 1
@@ -82,17 +87,9 @@ def _sample(table: Table, reading: int, party: int, candidate: int) -> None:
             stray_nm = bend(legs[last], to_s, geographic) * table.slice_s**2 / 8
             if last > leg:
                 stray_nm = _stray_round_corners(table, leg, last, from_s, start, end)
-            leg, lowest_ft = last, altitude_on(climbs[climb], from_s)
-            highest_ft = lowest_ft
-            while True:
-                level_ft = altitude_on(
-                    climbs[climb], min(end_of(climbs, climb, span.last_climb), to_s)
-                )
-                lowest_ft, highest_ft = min(lowest_ft, level_ft), max(highest_ft, level_ft)
-                if end_of(climbs, climb, span.last_climb) >= to_s:
-                    break
-                climb += 1
-            if span.end_s < to_s:  # so that no clash is taken for certain
+            leg, stray_nm = last, stray_nm + lagging * to_s + 2 * span.gap_nm
+            lowest_ft, highest_ft = altitudes_between(climbs, span, from_s, to_s)
+            if span.end_s < to_s * (1 + span.pace_error):  # so that no clash is taken for certain
                 lowest_ft, highest_ft = -1e30, 1e30
             box = table.boxes[reading, party, number]
             for axis in range(3):
@@ -172,18 +169,21 @@ def _fill_row(table: Table, arc: Record, own: int, start: int) -> None:
     for number in range(slices):
         from_s, to_s = number * table.slice_s, (number + 1) * table.slice_s
         if from_s < arc.until_s and to_s > arc.from_s and _nears_box(table, arc, own, number):
-            certain = CERTAIN if arc.from_s <= from_s and to_s <= arc.until_s else 0
+            is_high = table.samples[arc.reading, number, LOWEST, own] >= table.relief.top_ft
+            certain = CERTAIN if is_high and arc.from_s <= from_s and to_s <= arc.until_s else 0
             _mark_slice(table, arc, own, number, certain)
             table.work[0] += 2 * count
     for word in range(table.width):
         table.rows[start + word] = ZERO
     sampled_s, shift = slices * table.slice_s, arc.reading * table.first[-1]
-    goes_on = min(arc.until_s, spans[shift + own].end_s) > sampled_s
+    goes_on = min(arc.until_s, latest_end_s(table.trajectories, spans[shift + own])) > sampled_s
     for k in range(count):
         mark, other = marks[k], shift + first + k
         from_s, until_s = (
             sampled_s,
-            arc.until_s if goes_on and spans[other].end_s > sampled_s else 0.0,
+            arc.until_s
+            if goes_on and latest_end_s(table.trajectories, spans[other]) > sampled_s
+            else 0.0,
         )
         if 0 < mark < CERTAIN:
             from_s = math.log2(mark & -mark) * table.slice_s
@@ -191,9 +191,9 @@ def _fill_row(table: Table, arc: Record, own: int, start: int) -> None:
         from_s, until_s = max(from_s, arc.from_s), min(until_s, arc.until_s)
         if mark < CERTAIN and from_s < until_s:
             table.work[0] += 800 if table.trajectories.geographic else 60
-            needed_nm, needed_ft = arc.needed_nm, arc.needed_ft
+            needed = (arc.needed_nm, arc.needed_ft)
             if clashes(
-                table.trajectories, shift + own, other, from_s, until_s, needed_nm, needed_ft
+                table.trajectories, shift + own, other, (from_s, until_s), needed, table.relief
             ):
                 mark = CERTAIN
         if mark >= CERTAIN:
@@ -258,5 +258,17 @@ def example() -> Table:
     ints, floats = np.zeros(2, np.int64), np.zeros((2, 2, 2, 2))
     store = np.zeros(1, np.uint64), ints, np.zeros(1, np.int32)
     return Table(
-        EXAMPLE, ints, 0, 0.0, floats, floats, np.zeros(1, ARC), ints, 0, *store, ints, ints
+        EXAMPLE,
+        ints,
+        0,
+        EXAMPLE_RELIEF,
+        0.0,
+        floats,
+        floats,
+        np.zeros(1, ARC),
+        ints,
+        0,
+        *store,
+        ints,
+        ints,
     )

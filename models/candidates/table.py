@@ -9,6 +9,7 @@ import numpy as np
 from models.arrays import Bools, Floats, Ints
 from models.candidates import kernels
 from models.candidates.bits import Words, packed
+from models.candidates.clash import Relief
 from models.candidates.rows import ARC, MOST_SLICES, Table
 from models.compiled.jit import Records
 from models.deadline import check_time
@@ -42,6 +43,7 @@ class ConflictTable:
         readings: Sequence[Trajectories],
         first: Ints,
         movers: int,
+        relief: Relief,
         span_s: float,
         deadline: float,
     ) -> "ConflictTable":
@@ -52,6 +54,7 @@ class ConflictTable:
             trajectories=Trajectories.joined(readings).arrays,
             first=first,
             movers=movers,
+            relief=relief,
             slice_s=span_s / slices,
             samples=np.empty((len(readings), slices + 1, 6, first[-1])),
             boxes=np.empty((len(readings), parties, slices, 8)),
@@ -84,7 +87,12 @@ class ConflictTable:
         kernels.find_neighbours(table, needed_nm, needed_ft, near)
         sampled_s = table.slice_s * table.boxes.shape[2]
         if until_s > sampled_s * (1 + 1e-9):
-            ends_s = table.trajectories.spans["end_s"].reshape(len(table.samples), -1).max(axis=0)
+            spans = table.trajectories.spans
+            ends_s = (
+                (spans["end_s"] / (1 - spans["pace_error"]))
+                .reshape(len(table.samples), -1)
+                .max(axis=0)
+            )
             goes_on = np.maximum.reduceat(ends_s, table.first[:-1]) > sampled_s
             near |= np.triu(goes_on[: table.movers, None] & goes_on, 1)
         return near

@@ -21,7 +21,9 @@ class Profile(NamedTuple):
     @classmethod
     def of(cls, fleet: Fleet, index: int, time_s: float) -> "Profile":
         climbs, span = fleet.unchanged.arrays.climbs, fleet.unchanged.spans[index]
-        own = climbs[span["first_climb"] : span["last_climb"] + 1].tolist()
+        own = climbs[span["first_climb"] : span["last_climb"] + 1][
+            ["start_s", "altitude_ft", "rate_ft_s"]
+        ].tolist()
         place = max(sum(start_s <= time_s for start_s, *_ in own) - 1, 0)
         start_s, altitude_ft, rate = own[place]
         now_ft = altitude_ft + rate * (time_s - start_s)

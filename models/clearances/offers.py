@@ -23,6 +23,8 @@ ABEAM_DEG = 90.0
 REJOINS = 3
 # No clearance asks for a climb or descent this many times steeper than is usual for the aircraft.
 STEEPER = 2.0
+# A direct with less of a turn would only drop the route's levels and speeds, without saying so.
+LEAST_DIRECT_DEG = 0.5
 ROUNDING = 1e-9
 
 
@@ -43,7 +45,7 @@ def offers(fleet: Fleet, menu: Menu, who: Ints, until_s: Floats, deadline: float
     plans, costs = [], []
     for block in blocks_of(fleet.intents, _with_resumptions(fleet, menu, changes, resumes, last)):
         check_time(deadline)
-        flown = fly(fleet.intents, block, fleet.agility)
+        flown = fly(fleet.intents, block, fleet.agility, 0)
         is_kept = _is_flyable(fleet, block, flown)
         plan, spans = block[is_kept], flown.spans[is_kept]
         plan["waypoint"] = np.where(
@@ -95,7 +97,7 @@ def _within_turn_limits(fleet: Fleet, plan: Plan, turn_deg: Floats | None = None
 
 def _within_speed_limits(fleet: Fleet, plan: Plan) -> Plan:
     who = plan["aircraft"]
-    speed_kt = fleet.speed_kt[who] + plan["speed_change_kt"] / fleet.paces(plan)
+    speed_kt = fleet.airspeed_kt[who] + plan["speed_change_kt"] / fleet.paces(plan)
     is_within = np.abs(speed_kt.clip(fleet.min_speed_kt[who], fleet.max_speed_kt[who]) - speed_kt)
     return plan[is_within <= ROUNDING]
 
@@ -117,7 +119,9 @@ def _directs(fleet: Fleet, given: Plan) -> Plan:
     later = fleet.unchanged.at(who, given["start_s"] + fleet.agility.delay_s).next_waypoint + 1
     rows, steps = _runs(fleet.intents.waypoint_counts[who] - later)
     plan = amended(given[rows], waypoint=later[rows] + steps, resume_s=given["start_s"][rows])
-    return _within_turn_limits(fleet, plan, fleet.turns_direct_deg(plan))
+    turn_deg = fleet.turns_direct_deg(plan)
+    turns = np.abs(turn_deg) >= LEAST_DIRECT_DEG
+    return _within_turn_limits(fleet, plan[turns], turn_deg[turns])
 
 
 def _runs(counts: Ints) -> tuple[Ints, Ints]:
@@ -138,7 +142,7 @@ def _resume_counts(fleet: Fleet, menu: Menu, plan: Plan, until_s: Floats) -> tup
     if not (resumes := _resumes(fleet, plan)).any():
         return np.full(len(plan), -1), np.zeros(len(plan), np.int64)
     who, start_s = plan["aircraft"], plan["start_s"]
-    speed_kt = np.maximum(fleet.speed_kt[who] * fleet.paces(plan), ROUNDING)
+    speed_kt = np.maximum(fleet.airspeed_kt[who] * fleet.paces(plan), ROUNDING)
     to_go_s = (fleet.planned_arrival_s[who] - start_s) / (1 + plan["speed_change_kt"] / speed_kt)
     last = np.where(resumes, np.ceil(to_go_s / menu.resume_step_s - ROUNDING) - 1, 0).clip(0, 1e12)
     most = np.minimum(last, np.ceil((until_s - start_s) / menu.resume_step_s).clip(1, None) + 1)

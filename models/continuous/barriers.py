@@ -30,7 +30,9 @@ class _Edges(NamedTuple):
     facing: Bools
 
 
-def polygon_barriers(index: int, corners: Complexes, flown_nm: float, margin_nm: float) -> Barriers:
+def polygon_barriers(
+    index: int, corners: Complexes, flown_nm: float, margin_nm: float, least_margin_nm: float = 0.0
+) -> Barriers:
     """The rows that keep aircraft `index` out of a polygon, and `margin_nm` away from it.
 
     The aircraft stands at 0, outside the polygon or on its outline, and flies along the real axis.
@@ -45,10 +47,25 @@ def polygon_barriers(index: int, corners: Complexes, flown_nm: float, margin_nm:
         outlines = [_edges_from_outline(np.roll(ring, -edge - 1) - nearest)]
     else:
         # A margin must not swallow the aircraft itself.
-        rings = _widened(ring, min(margin_nm, abs(nearest) / 2))
+        rings = _widened(
+            ring, min(margin_nm, max(abs(nearest) / 2, min(least_margin_nm, abs(nearest))))
+        )
+        if (
+            any(map(_surrounds_origin, rings[:1])) and len(rings) == 1
+        ):  # one of its square corners does
+            rings = _widened(ring, min(margin_nm, abs(nearest) / 2))
         outlines = [_edges(one, np.roll(one, -1)) for one in rings]
     normal, least = map(np.concatenate, zip(*(_rows(e, flown_nm) for e in outlines), strict=True))
     return Barriers(np.full(len(normal), index), normal, least)
+
+
+def in_wind(barriers: Barriers, wind: complex) -> Barriers:
+    """From rows on the ground velocity to rows on the plan. `wind` is over the ground velocity."""
+    if not wind:
+        return barriers
+    air, normal = 1 - wind, barriers.normal
+    least = (barriers.least - dot(normal, np.array(wind))) / abs(air)
+    return Barriers(barriers.aircraft, normal * air.conjugate() / abs(air), least)
 
 
 def _nearest_point(ring: Complexes) -> tuple[int, complex]:

@@ -7,8 +7,11 @@ from functools import cached_property, reduce
 import numpy as np
 
 from models.arrays import Bools, Floats, Ints
-from models.continuous.barriers import polygon_barriers
+from models.compiled.jit import Records
+from models.continuous.barriers import in_wind, polygon_barriers
 from models.continuous.encounters import circle_encounters, pair_encounters, widened
+from models.continuous.error_cases import extremes, worst_paces
+from models.continuous.exemptions import Exemptions
 from models.continuous.levels import Levels, Windows
 from models.continuous.problem import NOBODY, Barriers, Encounters, Plan, Problem, Recovery
 from models.deadline import check_time
@@ -25,6 +28,8 @@ Pair = tuple[int, int]
 DEFAULT_RESUME_FRACTION = 2 / 3
 # So many geographic encounters are worked out between two looks at the clock.
 BLOCK = 1000
+# The worst pace moves a little with each plan. With this much to spare, a few cases settle it.
+CASE_MARGIN_NM = 1e-6
 
 
 def whole_problem(scenario: Scenario) -> Problem:
@@ -59,8 +64,8 @@ def sides_to_keep(fleet: Fleet, conflicts: Collection[Pair]) -> dict[Pair, int]:
 
 
 def lines_of(fleet: Fleet, who: Ints) -> Straight:
-    speed_nm_s = fleet.speed_kt[who] / SECONDS_PER_HOUR
-    return Straight(fleet.frame, fleet.position[who], fleet.track_deg[who], speed_nm_s)
+    speed, wind = fleet.speed_kt[who] / SECONDS_PER_HOUR, fleet.wind_kt[who] / SECONDS_PER_HOUR
+    return Straight(fleet.frame, fleet.position[who], fleet.track_deg[who], speed, wind)
 
 
 @dataclass(frozen=True)
@@ -76,6 +81,8 @@ class GroupModel:
     sides: Mapping[Pair, int] = field(default_factory=dict)
     # When each member is expected to turn back, for the `delay` objective. NaN if unknown.
     resume_s: Floats | None = None
+    # Cases of pace errors between the extremes, which some plan has been found to need.
+    more_cases: Windows | None = None
 
     @cached_property
     def lines(self) -> Straight:
@@ -83,7 +90,60 @@ class GroupModel:
 
     @cached_property
     def levels(self) -> Levels:
-        return Levels.of(self.fleet.unchanged.take(self.members), self.fleet.scenario.separation)
+        flying, separation = self.fleet.unchanged.take(self.members), self.fleet.scenario.separation
+        return Levels.of(flying, separation, self.states["rate_error"])
+
+    @cached_property
+    def states(self) -> Records:
+        return self.fleet.intents.aircraft[self.members]
+
+    @cached_property
+    def exemptions(self) -> Exemptions | None:
+        fleet = self.fleet
+        if not fleet.scenario.separation.exempt:
+            return None
+        until_s = fleet.followed_s if self.followed else fleet.horizon_s
+        return Exemptions(self.lines, self.levels, fleet.top_speed_nm_s[self.members] * until_s)
+
+    @property
+    def is_relaxation(self) -> bool:
+        """Whether it allows every plan that is safe. Only then does it prove anything."""
+        if self.exemptions and self.exemptions.may_enter.sum() > 1:
+            return False
+        # The rim that a position error puts round a polygon is modelled with square corners.
+        errors_nm, polygons = self.fleet.intents.aircraft["position_nm"], self.fleet.zones.outlines
+        return not any(
+            errors_nm[index] and ~zone in polygons for index, zone in self.zone_margins_nm
+        )
+
+    def needed_nm(self, windows: Windows, minimum_nm: Floats | float | None = None) -> Floats:
+        """Between the paths, to keep a distance as the verifier counts it."""
+        error_nm = self.states["position_nm"]
+        minimum_nm = self.fleet.separation_nm if minimum_nm is None else minimum_nm
+        return np.asarray(
+            minimum_nm - windows.credit_nm + error_nm[windows.first] + error_nm[windows.second]
+        )
+
+    def cases(self, windows: Windows) -> Windows:
+        if not self.fleet.errs.any():
+            return windows
+        # One that cannot manoeuvre flies the same however late it is.
+        lateness_s = self.states["lateness_s"]
+        lateness_s = np.where(self.fleet.movable[self.members], lateness_s, 2 * lateness_s.max())
+        return extremes(windows, self.states["pace_error"], lateness_s)
+
+    def with_cases_for(self, plan: Plan, left: Collection[Pair]) -> "GroupModel | None":
+        """None if the plan needs no more, apart from pairs that it is known to leave."""
+        if not self.states["pace_error"].any():
+            return None
+        worst = worst_paces(self.lines.changed(plan), self.windows, self.states["pace_error"])
+        worst = worst.take(self._by_pair(dict.fromkeys(left, 1), worst.first, worst.second) == 0)
+        if not len(worst.first) or not len(
+            (worst := worst.take(~self.encounters(worst, plan).satisfied(plan))).first
+        ):
+            return None
+        worst = worst._replace(credit_nm=worst.credit_nm - CASE_MARGIN_NM)
+        return replace(self, more_cases=worst.joined(self.more_cases) if self.more_cases else worst)
 
     @cached_property
     def windows(self) -> Windows:
@@ -93,19 +153,20 @@ class GroupModel:
         first, second = np.nonzero(places[:, None] < places)
         windows = self.windows_of(first, second)
         first, second, position = windows.first, windows.second, self.lines.position
+        needed_nm = self.needed_nm(windows)
         if fleet.frame.geographic:
             point = fleet.frame.cartesian(position)
             apart_nm = np.linalg.norm(point[first] - point[second], axis=1)
-            near = apart_nm < fleet.separation_nm
+            near = apart_nm < needed_nm
             apart_nm[near] = fleet.frame.course(position[first[near]], position[second[near]])[2]
         else:
             apart_nm = np.abs(position[first] - position[second])
-        top_nm_s, movable = fleet.max_speed_kt[members] / SECONDS_PER_HOUR, fleet.movable[members]
+        top_nm_s, movable = fleet.top_speed_nm_s[members], fleet.movable[members]
         wanted = movable[first] | movable[second]
         if fleet.horizon_s < np.inf:
             closing = np.maximum(top_nm_s[first] + top_nm_s[second], 1e-300)
-            wanted &= apart_nm - closing * windows.end_s < fleet.separation_nm
-        lost = (windows.start_s == 0) & (apart_nm < fleet.separation_nm - ROUNDING_NM)
+            wanted &= apart_nm - closing * windows.end_s < needed_nm
+        lost = (windows.start_s == 0) & (apart_nm < needed_nm - ROUNDING_NM)
         if lost.any():
             pair = first * len(members) + second
             wanted &= ~np.isin(pair, pair[lost])
@@ -116,7 +177,11 @@ class GroupModel:
         if self.followed and until_s < self.fleet.followed_s:
             is_followed = self._by_pair(dict.fromkeys(self.followed, 1), first, second) > 0
             until_s = np.where(is_followed, self.fleet.followed_s, until_s)
-        return self.levels.windows(first, second, until_s)
+        return self.windows_until(first, second, until_s)
+
+    def windows_until(self, first: Ints, second: Ints, until_s: Floats | float) -> Windows:
+        windows = self.levels.windows(first, second, until_s)
+        return self.exemptions.outside(windows) if self.exemptions else windows
 
     def zones_in_reach(self) -> set[Pair]:
         fleet, who = self.fleet, self.members[self.fleet.movable[self.members]]
@@ -125,13 +190,18 @@ class GroupModel:
         centres, radii_nm = fleet.zones.discs
         point = fleet.frame.cartesian(fleet.position[who])
         outside_nm = np.linalg.norm(point[:, None] - centres, axis=2) - radii_nm
-        reach_nm = fleet.max_speed_kt[who] / SECONDS_PER_HOUR * fleet.horizon_s
+        reach_nm = (
+            fleet.top_speed_nm_s[who] * fleet.horizon_s + fleet.intents.aircraft["position_nm"][who]
+        )
         row, zone = np.nonzero(outside_nm < reach_nm[:, None])
         return set(zip(who[row].tolist(), (~zone).tolist(), strict=True))
 
     def problem(self, centre: Plan, deadline: float = np.inf) -> Problem:
         """On the ellipsoid it is exact at the plan `centre`, and close near it."""
-        encounters = self.encounters(self.windows, centre, deadline)
+        cases = self.cases(self.windows)
+        encounters = self.encounters(
+            cases.joined(self.more_cases) if self.more_cases else cases, centre, deadline
+        )
         if self.sides:
             side = self._by_pair(self.sides, encounters.first, encounters.second)
             encounters = replace(encounters, side=side)
@@ -143,14 +213,14 @@ class GroupModel:
         blocks = []
         for start in range(0, max(len(windows.first), 1), step):
             block = windows.take(slice(start, start + step))
-            blocks.append(pair_encounters(self.lines, block, centre, self.fleet.separation_nm))
+            blocks.append(pair_encounters(self.lines, block, centre, self.needed_nm(block)))
             if start + step < len(windows.first):
                 check_time(deadline)
         return reduce(Encounters.joined, blocks)
 
     def limits_with(self, encounters: Encounters, barriers: Barriers) -> Problem:
         fleet, members = self.fleet, self.members
-        speed_kt, movable = fleet.speed_kt[members], fleet.movable[members]
+        speed_kt, movable = fleet.airspeed_kt[members], fleet.movable[members]
         moving_kt = np.where(movable, speed_kt, 1)  # one that hovers has no ratio
         return Problem(
             speed_kt=np.where(speed_kt > 0, speed_kt, 1),
@@ -182,10 +252,14 @@ class GroupModel:
                 min(until_s, self.levels.steady_until_s[place]),
                 fleet.zones.given[~party],
             )
+            error_nm, until_s = (
+                self.states["position_nm"][place],
+                until_s * (1 + self.states["pace_error"][place]),
+            )
             if until_s <= 0:
                 continue
             if zone.points is None:
-                circles.append((place, zone.point, zone.radius_nm, until_s, margin_nm))
+                circles.append((place, zone.point, zone.radius_nm + error_nm, until_s, margin_nm))
                 continue
             check_time(deadline)
             corners = to_local(
@@ -193,18 +267,22 @@ class GroupModel:
             )
             flown_nm = self.lines.speed_nm_s[place] * until_s
             ahead = direction(fleet.track_deg[index])
+            rows = polygon_barriers(
+                place, corners / ahead, flown_nm, margin_nm + error_nm, error_nm
+            )
             barriers = barriers.joined(
-                polygon_barriers(place, corners / ahead, flown_nm, margin_nm)
+                in_wind(rows, self.lines.wind[place] / self.lines.velocity[place])
             )
         if not circles:
             return None, barriers
         who, middle, *figures = np.array(circles, complex).T
         radius_nm, ends_s, margins_nm = (column.real.copy() for column in figures)
-        windows = Windows(
+        windows = Windows.of(
             who.real.astype(np.int64), np.full(len(who), NOBODY), 0 * radius_nm, ends_s
         )
-        rows = circle_encounters(self.lines, windows, centre, middle, radius_nm)
-        return widened(rows, margins_nm), barriers
+        return widened(
+            circle_encounters(self.lines, windows, centre, middle, radius_nm), margins_nm
+        ), barriers
 
     def _recovery(self) -> Recovery:
         fleet, members = self.fleet, self.members

@@ -17,26 +17,34 @@ def pair_encounters(
     lines: Straight, windows: Windows, plan: Plan, minimum_nm: Floats | float
 ) -> Encounters:
     """Rows for these windows. On the ellipsoid they are exact at `plan`, and close near it."""
-    first, second = windows.first, windows.second
-    distance_nm = np.full(len(first), minimum_nm, float)
-    if lines.frame.geographic:
-        flying = lines.changed(plan)
-        return _projected(flying, windows, plan, flying.take(second), plan[second], distance_nm)
-    along = lines.velocity[np.array([first, second]).T]
-    offset = lines.position[second] - lines.position[first]
-    return _rows(windows, offset, along, 1j * along, distance_nm)
+    own, its = lines.take(windows.first), lines.take(windows.second)
+    if windows.late_s.any() or (windows.first_pace != 1).any() or (windows.second_pace != 1).any():
+        own, its = (
+            own.erring(windows.first_pace, windows.late_s),
+            its.erring(windows.second_pace, windows.late_s),
+        )
+        start_s = np.maximum(windows.start_s - windows.late_s, 0)
+        windows = windows._replace(start_s=start_s, end_s=windows.end_s - windows.late_s)
+    return _between(own, its, windows, plan, np.full(len(windows.first), minimum_nm, float))
 
 
 def circle_encounters(
     lines: Straight, windows: Windows, plan: Plan, centre: Complexes, radius_nm: Floats
 ) -> Encounters:
     """A circular zone is an aircraft that stands still, with the radius as its separation."""
-    if lines.frame.geographic:
-        standing = Straight(lines.frame, centre, 0 * radius_nm, 0 * radius_nm)
-        return _projected(lines.changed(plan), windows, plan, standing, 0 * centre + 1, radius_nm)
-    velocity = lines.velocity[windows.first]
-    along = np.stack([velocity, 0 * velocity], axis=1)
-    return _rows(windows, centre - lines.position[windows.first], along, 1j * along, radius_nm)
+    standing = Straight(lines.frame, centre, 0 * radius_nm, 0 * radius_nm, 0 * centre)
+    return _between(lines.take(windows.first), standing, windows, plan, radius_nm)
+
+
+def _between(
+    own: Straight, its: Straight, windows: Windows, plan: Plan, distance_nm: Floats
+) -> Encounters:
+    if own.frame.geographic:
+        return _projected(own, its, windows, plan, distance_nm)
+    along = np.array([own.velocity - own.wind, its.velocity - its.wind]).T
+    return _rows(
+        windows, its.position - own.position, (along, 1j * along, its.wind - own.wind), distance_nm
+    )
 
 
 def widened(encounters: Encounters, margin_nm: Floats | float) -> Encounters:
@@ -46,20 +54,19 @@ def widened(encounters: Encounters, margin_nm: Floats | float) -> Encounters:
 
 
 def _projected(
-    flying: Straight,
-    windows: Windows,
-    plan: Plan,
-    other: Straight,
-    other_plan: Plan,
-    distance_nm: Floats,
+    own: Straight, its: Straight, windows: Windows, plan: Plan, distance_nm: Floats
 ) -> Encounters:
     """Each pair in the plane that touches the earth where the two come closest."""
-    own = flying.take(windows.first)
-    closest = closest_on_geodesics(own, other, windows.start_s, windows.end_s)
-    velocity = closest.both_velocities
-    inverse = 1 / np.stack([plan[windows.first], other_plan], axis=1)
+    ratio = plan[np.array([windows.first, windows.second]).T]
+    flying = own.changed(ratio[:, 0]), its.changed(ratio[:, 1])
+    closest = closest_on_geodesics(*flying, windows.start_s, windows.end_s)
+    velocity, inverse = closest.both_velocities, 1 / ratio
+    if has_wind := own.wind.any() or its.wind.any():
+        air = np.array([own.velocity - own.wind, its.velocity - its.wind]).T
+        ground = np.array([each.velocity for each in flying]).T
+        inverse = air / np.where(ground == 0, 1, ground)
     # Geodesics from one point spread more slowly than straight lines do.
-    flown_rad = np.abs(velocity) * closest.time_s[:, None] * flying.frame.curvature_per_nm
+    flown_rad = np.abs(velocity) * closest.time_s[:, None] * own.frame.curvature_per_nm
     spread = np.sinc(flown_rad / np.pi)
     along = velocity * (inverse.real + 1j * spread * inverse.imag)
     across = velocity * (-inverse.imag + 1j * spread * inverse.real)
@@ -68,12 +75,17 @@ def _projected(
     spare_nm = closest.distance_nm - distance_nm
     margin_nm = np.where(spare_nm < -ROUNDING_NM, np.inf, np.maximum(spare_nm, 0))
     distance_nm = distance_nm + np.minimum(margin_nm, PROJECTION_MARGIN_NM)
-    return _rows(windows, offset, along, across, distance_nm)
+    wind = (velocity - along * ratio.real - across * ratio.imag) * has_wind
+    return _rows(windows, offset, (along, across, wind[:, 1] - wind[:, 0]), distance_nm)
 
 
 def _rows(
-    windows: Windows, offset: Complexes, along: Complexes, across: Complexes, distance_nm: Floats
+    windows: Windows,
+    offset: Complexes,
+    motion: tuple[Complexes, Complexes, Complexes],
+    distance_nm: Floats,
 ) -> Encounters:
+    along, across, drift = motion
     return Encounters(
         first=windows.first,
         second=windows.second,
@@ -84,6 +96,7 @@ def _rows(
         end_s=windows.end_s,
         distance_nm=distance_nm,
         side=np.zeros(len(offset), np.int64),
+        drift=drift,
     )
 
 

@@ -15,17 +15,27 @@ ROUNDING_FT = 1e-6
 
 
 class Windows(NamedTuple):
-    """Times at which pairs need horizontal separation. A pair has at most two windows."""
+    """Times at which pairs need horizontal separation, each in one case of their errors."""
 
     first: Ints
     second: Ints
     start_s: Floats
     end_s: Floats
+    credit_nm: Floats  # what an altitude band takes off the minimum
+    first_pace: Floats
+    second_pace: Floats
+    late_s: Floats  # how long both wait before they act
+
+    @classmethod
+    def of(cls, first: Ints, second: Ints, start_s: Floats, end_s: Floats) -> "Windows":
+        zeros, ones = np.zeros(len(first)), np.ones(len(first))
+        return cls(first, second, start_s, end_s, zeros, ones, ones, zeros)
 
     def take(self, chosen: Bools | Ints | slice) -> "Windows":
-        return Windows(
-            self.first[chosen], self.second[chosen], self.start_s[chosen], self.end_s[chosen]
-        )
+        return Windows._make(column[chosen] for column in self)
+
+    def joined(self, *others: "Windows") -> "Windows":
+        return Windows._make(map(np.concatenate, zip(self, *others, strict=True)))
 
 
 def vertical_minimum_ft(separation: Separation) -> float:
@@ -39,50 +49,100 @@ class Levels:
     rate_ft_s: Floats
     level_off_s: Floats  # 0 when level, infinite when the climb never stops
     steady_until_s: Floats  # when the flight ends, or changes in any other way
-    minimum_ft: float
+    rate_error: Floats
+    separation: Separation
 
     @classmethod
-    def of(cls, trajectories: Trajectories, separation: Separation) -> "Levels":
+    def of(cls, trajectories: Trajectories, separation: Separation, rate_error: Floats) -> "Levels":
         rows = np.empty((4, len(trajectories)))
         kernels.steady_flight(trajectories.arrays, rows)
-        return cls(rows[0], rows[1], rows[2], rows[3], vertical_minimum_ft(separation))
-
-    def at(self, time_s: Floats | float, who: Ints | slice = slice(None)) -> Floats:
-        climbing_s = np.minimum(time_s, self.level_off_s[who])
-        return np.asarray(self.altitude_ft[who] + self.rate_ft_s[who] * climbing_s)
+        return cls(rows[0], rows[1], rows[2], rows[3], rate_error, separation)
 
     def windows(self, first: Ints, second: Ints, horizon_s: Floats | float) -> Windows:
         end_s = np.minimum(
             np.minimum(self.steady_until_s[first], self.steady_until_s[second]), horizon_s
         )
-        if not (self.level_off_s[first].any() or self.level_off_s[second].any()):
-            near = np.abs(self.altitude_ft[first] - self.altitude_ft[second]) < self.minimum_ft
-            return Windows(first, second, np.zeros(len(first)), end_s).take(near & (end_s > 0))
-        # The gap between two aircraft is linear in time but where one of them levels off.
-        level_offs = np.sort([self.level_off_s[first], self.level_off_s[second]], axis=0)
-        edges = [np.zeros(len(first)), *np.minimum(level_offs, end_s), end_s]
-        pieces = [self._window_within(first, second, edges[k], edges[k + 1]) for k in range(3)]
-        start, end = (np.stack(column, axis=1) for column in zip(*pieces, strict=True))
-        pair, piece = np.nonzero(start < end)
-        start, end = start[pair, piece], end[pair, piece]
+        if self.level_off_s[first].any() or self.level_off_s[second].any():
+            found = self._in_climbs(first, second, end_s)
+        else:
+            apart_ft = np.abs(self.altitude_ft[first] - self.altitude_ft[second])
+            near = (apart_ft < vertical_minimum_ft(self.separation)) & (end_s > 0)
+            found = Windows.of(first[near], second[near], np.zeros(near.sum()), end_s[near])
+        return self._by_band(found) if self.separation.bands else found
+
+    def while_as_high(self, who: Ints, altitude_ft: Floats | float) -> tuple[Floats, Floats]:
+        """When each may be at or above an altitude. Empty unless the start is before the end."""
+        pace, to_go_ft = self._pace(who, 1), altitude_ft - self.altitude_ft[who]
+        rate = self.rate_ft_s[who] * pace
+        with np.errstate(all="ignore"):
+            there_s = np.where(
+                (rate != 0) & (to_go_ft / rate * pace <= self.level_off_s[who]),
+                to_go_ft / rate,
+                np.inf,
+            )
+        start_s = np.where(to_go_ft <= 0, 0, np.where(rate > 0, there_s, np.inf))
+        return start_s, np.where(rate < 0, there_s, np.inf)
+
+    def _pace(self, who: Ints, sign: int) -> Floats:
+        """Of the climb that keeps each highest (1) or lowest (−1)."""
+        return np.asarray(1 + sign * np.sign(self.rate_ft_s[who]) * self.rate_error[who])
+
+    def _in_climbs(self, first: Ints, second: Ints, end_s: Floats) -> Windows:
+        """The gaps between two aircraft are linear in time but where one of them may level off."""
+        signs = (1, -1) if self.rate_error.any() else (1,)
+        level_offs = [
+            self.level_off_s[who] / self._pace(who, sign)
+            for who in (first, second)
+            for sign in signs
+        ]
+        edges = np.array(
+            [np.zeros(len(first)), *np.minimum(np.sort(level_offs, axis=0), end_s), end_s]
+        )
+        start, end = edges[:-1], edges[1:]
+        from_s = np.where(np.isfinite(start), start, 0)
+        for upper, lower in ((first, second), (second, first)):
+            (low_ft, low_rate), (high_ft, high_rate) = (
+                self._line(upper, -1, from_s),
+                self._line(lower, 1, from_s),
+            )
+            spare_ft, rate = (
+                vertical_minimum_ft(self.separation) - (low_ft - high_ft),
+                low_rate - high_rate,
+            )
+            with np.errstate(all="ignore"):
+                edge_s = from_s + spare_ft / rate
+            end = np.where(
+                rate > 0, np.minimum(end, edge_s), np.where((rate == 0) & (spare_ft <= 0), -1, end)
+            )
+            start = np.where(rate < 0, np.maximum(start, edge_s), start)
+        pair, piece = np.nonzero((start < end).T)
+        start, end = start[piece, pair], end[piece, pair]
         opens = np.ones(len(pair), bool)
         opens[1:] = (pair[1:] != pair[:-1]) | (start[1:] > end[:-1])
         closes = np.roll(opens, -1)
-        return Windows(first[pair[opens]], second[pair[opens]], start[opens], end[closes])
+        return Windows.of(first[pair[opens]], second[pair[opens]], start[opens], end[closes])
 
-    def _window_within(
-        self, first: Ints, second: Ints, begin_s: Floats, finish_s: Floats
-    ) -> tuple[Floats, Floats]:
-        """The window inside a span in which both rates are constant. Empty unless start < end."""
-        from_s = np.where(np.isfinite(begin_s), begin_s, 0)
-        gap = self.at(from_s, second) - self.at(from_s, first)
-        rates = [self.rate_ft_s[who] * (self.level_off_s[who] > from_s) for who in (first, second)]
-        rate = rates[1] - rates[0]
-        with np.errstate(all="ignore"):
-            crossings = np.sort(
-                [(-self.minimum_ft - gap) / rate, (self.minimum_ft - gap) / rate], 0
+    def _line(self, who: Ints, sign: int, time_s: Floats) -> tuple[Floats, Floats]:
+        """The highest (1) or lowest (−1) altitude at a time, and its rate from then on."""
+        pace = self._pace(who, sign)
+        rate, level_s = self.rate_ft_s[who] * pace, self.level_off_s[who] / pace
+        return self.altitude_ft[who] + rate * np.minimum(time_s, level_s), rate * (level_s > time_s)
+
+    def _by_band(self, windows: Windows) -> Windows:
+        """Each minimum counts for as long as either aircraft may be above the next band down."""
+        parts = []
+        for band in sorted(self.separation.bands, key=lambda band: -band.below_ft):
+            is_whole = np.zeros(len(windows.first), bool)
+            for who in (windows.first, windows.second):
+                from_s, to_s = self.while_as_high(who, band.below_ft)
+                part = windows._replace(
+                    start_s=np.maximum(windows.start_s, from_s),
+                    end_s=np.minimum(windows.end_s, to_s),
+                )
+                parts.append(part.take((part.start_s < part.end_s) & ~is_whole))
+                is_whole |= (from_s <= windows.start_s) & (windows.end_s <= to_s)
+            credit_nm = np.full(
+                len(is_whole), self.separation.horizontal_nm - band.horizontal_nm, float
             )
-        steady_start = np.where(np.abs(gap) < self.minimum_ft, -np.inf, np.inf)
-        start = np.where(rate == 0, steady_start, from_s + crossings[0])
-        end = np.where(rate == 0, np.inf, from_s + crossings[1])
-        return np.maximum(start, begin_s), np.minimum(end, finish_s)
+            windows = windows._replace(credit_nm=credit_nm).take(~is_whole)
+        return windows.joined(*parts)

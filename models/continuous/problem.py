@@ -1,7 +1,7 @@
 """One group of aircraft to be separated, as arrays.
 
-A plan is one complex number per aircraft: new velocity / old velocity. Its modulus is the speed
-ratio, its angle the turn (left positive, unlike the wire), and 1 means no change. Holding course
+A plan is one complex number per aircraft: new velocity / old velocity, through the air. Its
+modulus is the speed ratio, its angle the turn (left positive, unlike the wire), and 1 means no change. Holding course
 is always within the limits.
 """
 
@@ -43,7 +43,7 @@ class Encounters(Rows):
     """Pairs that must keep `distance_nm` from `start_s` to `end_s` (which may be infinite).
 
     Each row has a plane of its own. In it the second party is at `offset` + w t from the first,
-    where w is the difference of their velocities, and a party with plan p flies at
+    where w is the difference of their velocities, and a party with plan p flies through the air at
     `along` p.real + `across` p.imag. On a flat earth `across` is i `along`. One pair may have
     several rows. A row that starts at 0 is never inside its distance at 0, rounding aside.
     """
@@ -57,11 +57,12 @@ class Encounters(Rows):
     end_s: Floats
     distance_nm: Floats
     side: Ints  # 0: either; otherwise side × cross(offset, w) must not be negative
+    drift: Complexes  # NM/s: the part of w that is wind
 
     def relative_velocity(self, plan: Plan) -> Complexes:
         ratio = np.stack([plan[self.first], plan[self.second]], axis=1)
         velocity = self.along * ratio.real + self.across * ratio.imag
-        return np.asarray(velocity[:, 1] - velocity[:, 0])
+        return np.asarray(velocity[:, 1] - velocity[:, 0] + self.drift)
 
     def closest(self, plan: Plan) -> tuple[Floats, Floats]:
         """The time and distance of each row's closest approach within its window."""

@@ -62,7 +62,7 @@ class Encounter:
 
     @cached_property
     def levels(self) -> Levels:
-        return Levels.of(self.unchanged, self.request.separation)
+        return Levels.of(self.unchanged, self.request.separation, np.zeros(len(self.unchanged)))
 
     @property
     def separation_nm(self) -> float:

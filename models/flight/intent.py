@@ -10,8 +10,18 @@ import numpy as np
 from models.arrays import Bools, Floats, Ints
 from models.compiled.jit import Records
 from models.flight import kernels
-from models.flight.layout import FIRST_AHEAD, INSTRUCTION, INTENT, WAYPOINT, Agility
+from models.flight.layout import (
+    FIRST_AHEAD,
+    INSTRUCTION,
+    INTENT,
+    MOST_VARIANTS,
+    SPAN,
+    WAYPOINT,
+    Agility,
+    Arrays,
+)
 from models.flight.trajectory import Trajectories
+from models.flight.variants import WIDEST_GAP_NM
 from models.geometry.frames import Frame
 from models.schema.scenario import Dynamics
 from models.units import GRAVITY_NM_S2, SECONDS_PER_HOUR
@@ -21,6 +31,7 @@ Plan = Records
 
 INSTANT = Agility(0.0, math.inf, math.inf)
 NO_CHANGE = np.array([(0, FIRST_AHEAD, 0, 0, 0, math.nan, math.inf, math.nan)], INSTRUCTION)
+ERRORS = ("position_nm", "pace_error", "rate_error", "lateness_s")
 # The most legs that one waypoint takes: a wait, a turn, a change of speed and a straight.
 LEGS_A_WAYPOINT = 4
 LEGS_AN_INSTRUCTION = 8
@@ -63,6 +74,10 @@ def places_in(candidates: Plan, wanted: Plan) -> Ints:
     return np.asarray(rows[np.searchsorted(rows, first)] - first)
 
 
+def errs(aircraft: Records) -> Bools:
+    return np.asarray(np.logical_or.reduce([aircraft[name] > 0 for name in ERRORS]))
+
+
 def agility_of(dynamics: Dynamics | None) -> Agility:
     if dynamics is None:
         return INSTANT
@@ -84,7 +99,24 @@ class Intents:
         room = 2 * len(aircraft) + LEGS_A_WAYPOINT * len(waypoints)
         made = Trajectories.with_room(len(aircraft), room, 2 * room, frame.geographic)
         kernels.fly_intents(aircraft, waypoints, agility, made.arrays)
-        return cls(aircraft, waypoints, made.trimmed())
+        return cls.on(aircraft, waypoints, made.trimmed())
+
+    @classmethod
+    def on(cls, aircraft: Records, waypoints: Records, flying: Trajectories) -> "Intents":
+        """With trajectories that are given, and the errors that `aircraft` gives them."""
+        if errs(aircraft).any() or flying.errs:
+            legs, climbs, spans, geographic = flying.arrays
+            flying = Trajectories(Arrays(legs, climbs.copy(), spans.copy(), geographic))
+            kernels.allow_for_errors(aircraft, waypoints, flying.arrays)
+        return cls(aircraft, waypoints, flying)
+
+    @cached_property
+    def most_variants(self) -> int:
+        """Two flights part no faster than if they flew opposite ways."""
+        lateness_s, speed = self.aircraft["lateness_s"], self.aircraft["speed"]
+        return int(
+            min(np.ceil(2 * speed * lateness_s / WIDEST_GAP_NM).max(initial=0), MOST_VARIANTS)
+        )
 
     @cached_property
     def waypoint_counts(self) -> Ints:
@@ -94,18 +126,25 @@ class Intents:
 def blocks_of(intents: Intents, plan: Plan, most: int = 10_000) -> Iterator[Plan]:
     """In pieces that are quick enough to fly between two looks at the clock."""
     legs = 3 + int(intents.waypoint_counts[plan["aircraft"]].max(initial=0))
+    legs *= 1 + intents.most_variants // 4
     size = min(max(BLOCK_LEGS[intents.unchanged.arrays.geographic] // legs, 1), most)
     return (plan[start : start + size] for start in range(0, len(plan), size))
 
 
-def fly(intents: Intents, plan: Plan, agility: Agility) -> Trajectories:
-    """One trajectory for each instruction."""
+def fly(
+    intents: Intents, plan: Plan, agility: Agility, variants: int = MOST_VARIANTS
+) -> Trajectories:
+    """One trajectory for each instruction. Only the verifier needs all their variants."""
     who, base = plan["aircraft"], intents.unchanged.arrays
     before = base.spans[who]
     legs = int((before["last_leg"] - before["first_leg"]).sum()) + LEGS_AN_INSTRUCTION * len(plan)
     # A route may be laid twice: at a given speed, and then again from where that ends.
     legs += 2 * LEGS_A_WAYPOINT * int(intents.waypoint_counts[who].sum())
     climbs = int((before["last_climb"] - before["first_climb"]).sum()) + 2 * legs
-    made = Trajectories.with_room(len(plan), legs, climbs, base.geographic)
-    kernels.fly_instructions(intents.aircraft, intents.waypoints, base, plan, agility, made.arrays)
+    variants, given = (
+        min(variants, intents.most_variants),
+        (intents.aircraft, intents.waypoints, base),
+    )
+    made = Trajectories.with_room(len(plan), legs * (1 + variants), climbs, base.geographic)
+    kernels.fly_instructions(*given, plan, agility, variants, np.empty(1, SPAN), made.arrays)
     return made.trimmed()

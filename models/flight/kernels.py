@@ -4,7 +4,7 @@ import numpy as np
 
 from models.compiled.jit import entry, mark_complete
 from models.flight import LIBRARY, chords, flying, motion
-from models.flight.layout import EXAMPLE, INSTRUCTION, INTENT, WAYPOINT, Agility
+from models.flight.layout import EXAMPLE, INSTRUCTION, INTENT, SPAN, WAYPOINT, Agility
 
 
 def _displacement(speed: float, turn_rate: float, acceleration: float, time_s: float) -> complex:
@@ -17,8 +17,17 @@ _ints, _floats, _table = np.zeros(1, np.int64), np.zeros(1), np.zeros((2, 2))
 
 fly_intents = entry(LIBRARY, flying.fly_intents, *_intents, _agility, EXAMPLE)
 fly_instructions = entry(
-    LIBRARY, flying.fly_instructions, *_intents, EXAMPLE, _plan, _agility, EXAMPLE
+    LIBRARY,
+    flying.fly_instructions,
+    *_intents,
+    EXAMPLE,
+    _plan,
+    _agility,
+    0,
+    np.zeros(1, SPAN),
+    EXAMPLE,
 )
+allow_for_errors = entry(LIBRARY, flying.allow_for_errors, *_intents, EXAMPLE)
 join_points = entry(LIBRARY, flying.join_points, _ints, _table, EXAMPLE)
 sample = entry(LIBRARY, motion.sample, EXAMPLE, _ints, _floats, _table)
 chord_times = entry(LIBRARY, chords.chord_times, EXAMPLE, _floats, (0.0, 0.0), _ints, _floats)

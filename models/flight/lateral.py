@@ -1,13 +1,14 @@
 """Lay a trajectory's legs: turns and speed changes, and the way along a route.
 
 The last leg that has been laid is always open: straight, and without an end. Its start is the
-aircraft's state.
+aircraft's state. The speeds that are asked for are airspeeds.
 """
 
 import math
 
 from models.compiled.jit import Record, Records, inlined, kernel
-from models.compiled.plane import length, unit
+from models.compiled.plane import length, times, unit
+from models.flight.air import airspeed, ground_speed, in_wind, wind_on
 from models.flight.layout import FIRST_AHEAD, Agility
 from models.flight.motion import heading_of, point_of, speed_on, state_on
 from models.geometry.surface import Vector, advance, offset_to, turned
@@ -24,18 +25,24 @@ def place(record: Record, point: Vector, heading: Vector) -> None:
     record.hx, record.hy, record.hz = heading
 
 
+@inlined
+def make_steady(leg: Record) -> None:
+    leg.turn_rate = leg.acceleration = leg.wind_ahead = leg.wind_left = 0.0
+    leg.run = 0
+
+
 @kernel
 def hold(legs: Records, last: int, until_s: float, geographic: bool) -> int:
     """Fly the last leg to a time, and open a new one there. Returns its index."""
     leg = legs[last]
     if until_s <= leg.start_s:
-        leg.turn_rate = leg.acceleration = 0.0
+        make_steady(leg)
         return last
     point, heading = state_on(leg, until_s, geographic)
     following = legs[last + 1]
     place(following, point, heading)
     following.start_s, following.speed = until_s, speed_on(leg, until_s)
-    following.turn_rate = following.acceleration = 0.0
+    make_steady(following)
     following.waypoint, following.on_route = leg.waypoint, leg.on_route
     return last + 1
 
@@ -45,22 +52,28 @@ def change(
     legs: Records, last: int, left_rad: float, speed: float, agility: Agility, geographic: bool
 ) -> int:
     """Turn and change speed together, at the rate of turn that the higher speed allows."""
-    leg = legs[last]
+    leg, wind = legs[last], wind_on(legs[last], agility, geographic)
     if agility.turning == math.inf:
         turn = complex(math.cos(left_rad), math.sin(left_rad))
+        if wind != 0:
+            ground = wind + times(speed, unit(leg.speed - wind) * turn)
+            turn, speed = unit(ground), length(ground)
         place(leg, point_of(leg), turned(point_of(leg), heading_of(leg), turn, geographic))
         leg.speed = speed
         return last
-    rate = math.copysign(_turn_rate(max(leg.speed, speed), agility, geographic), left_rad)
-    acceleration = math.copysign(agility.acceleration, speed - leg.speed)
+    before = airspeed(leg.speed, wind)
+    rate = math.copysign(_turn_rate(max(before, speed), agility, geographic), left_rad)
+    acceleration = math.copysign(agility.acceleration, speed - before)
     turned_s = leg.start_s + left_rad / rate
-    gained_s = leg.start_s + (speed - leg.speed) / acceleration
+    gained_s = leg.start_s + (speed - before) / acceleration
     for until_s in (min(turned_s, gained_s), max(turned_s, gained_s)):
-        leg = legs[last]
+        leg, wind = legs[last], wind_on(legs[last], agility, geographic)
         leg.turn_rate = rate if leg.start_s < turned_s else 0.0
         leg.acceleration = acceleration if leg.start_s < gained_s else 0.0
+        leg.wind_ahead, leg.wind_left = wind.real, wind.imag
         last = hold(legs, last, until_s, geographic)
-    legs[last].speed = speed
+    if agility.wind == 0:
+        legs[last].speed = speed  # exactly, whatever the rounding
     return last
 
 
@@ -93,36 +106,54 @@ def face(
     legs: Records, last: int, waypoint: Record, agility: Agility, geographic: bool
 ) -> tuple[int, float]:
     """Turn until the waypoint is dead ahead. Also returns the size of that turn in radians."""
-    offset, speed = offset_of(legs[last], waypoint, geographic), legs[last].speed
-    turn = math.atan2(offset.imag, offset.real)
+    offset, wind = (
+        offset_of(legs[last], waypoint, geographic),
+        wind_on(legs[last], agility, geographic),
+    )
+    turn, speed = math.atan2(offset.imag, offset.real), airspeed(legs[last].speed, wind)
     if agility.turning < math.inf:
         radius = speed / _turn_rate(speed, agility, geographic)
-        ahead, aside = offset.real, abs(offset.imag) - radius
-        if ahead * ahead + aside * aside < radius * radius:
-            # It lies within the turning circle, so the turn must wait.
-            wait_nm = ahead + math.sqrt(radius * radius - aside * aside)
-            last = hold(legs, last, legs[last].start_s + wait_nm / speed, geographic)
-            ahead -= wait_nm
-        turn = math.atan2(aside, ahead) + math.asin(min(radius / math.hypot(ahead, aside), 1.0))
-        turn = math.copysign(max(turn, 0.0) if turn > -1e-9 else turn + math.tau, offset.imag)
+        nose, time_s = unit(legs[last].speed - wind).conjugate(), length(offset) / legs[last].speed
+        # In the air, the waypoint drifts upwind for as long as it takes to reach it.
+        for _ in range(100):
+            wait_nm, turn, nm = _way_to((offset - times(time_s, wind)) * nose, radius)
+            if wind == 0 or abs(nm / speed - time_s) < 1e-10 * time_s:
+                break
+            time_s = nm / speed
+        last = hold(legs, last, legs[last].start_s + wait_nm / speed, geographic)
         if abs(turn) > 1e-9:
             last = change(legs, last, turn, speed, agility, geographic)
-            offset = offset_of(legs[last], waypoint, geographic)
+        offset = offset_of(legs[last], waypoint, geographic)
     # After an arc, this only takes up what the ellipsoid has made of it.
     leg = legs[last]
     place(leg, point_of(leg), turned(point_of(leg), heading_of(leg), unit(offset), geographic))
+    leg.speed = ground_speed(speed, wind_on(leg, agility, geographic))
     return last, abs(turn)
+
+
+@inlined
+def _way_to(offset: complex, radius: float) -> tuple[float, float, float]:
+    """In still air: the distance before the turn, the turn to the left, and the whole distance."""
+    ahead, aside, wait_nm = offset.real, abs(offset.imag) - radius, 0.0
+    if ahead * ahead + aside * aside < radius * radius:
+        # It lies within the turning circle, so the turn must wait.
+        wait_nm = ahead + math.sqrt(radius * radius - aside * aside)
+        ahead -= wait_nm
+    turn = math.atan2(aside, ahead) + math.asin(min(radius / math.hypot(ahead, aside), 1.0))
+    turn = max(turn, 0.0) if turn > -1e-9 else turn + math.tau
+    straight_nm = math.sqrt(max(ahead * ahead + aside * aside - radius * radius, 0.0))
+    return wait_nm, math.copysign(turn, offset.imag), wait_nm + radius * turn + straight_nm
 
 
 @kernel
 def speed_to_arrive(leg: Record, waypoint: Record, agility: Agility, geographic: bool) -> float:
     """The speed to change to, and then hold, to pass the waypoint when it is due."""
-    time_s = waypoint.due_s - leg.start_s
+    time_s, wind = waypoint.due_s - leg.start_s, wind_on(leg, agility, geographic)
     if time_s <= 0:
         return math.inf
     excess_nm = length(offset_of(leg, waypoint, geographic)) - leg.speed * time_s
     slack = math.sqrt(max(1 - 2 * abs(excess_nm) / (agility.acceleration * time_s**2), 0.0))
-    return float(leg.speed + 2 * excess_nm / (time_s * (1 + slack)))
+    return airspeed(max(leg.speed + 2 * excess_nm / (time_s * (1 + slack)), wind.real), wind)
 
 
 @kernel
@@ -150,11 +181,12 @@ def follow(
         last = face(legs, last, waypoint, agility, geographic)[0]
         speed = speeds[0] if number == first else speeds[1]
         speed = waypoint.speed if math.isnan(speed) else speed
+        speed = ground_speed(speed, wind_on(legs[last], agility, geographic))
         to_go_nm = length(offset_of(legs[last], waypoint, geographic))
         if not is_goal and agility.turning < math.inf:
             radius = speed / _turn_rate(speed, agility, geographic)
             to_go_nm -= _lead_nm(legs[last], to_go_nm, route[number + 1], radius, geographic)
-        last = _cover(legs, last, to_go_nm, speed, agility, geographic)
+        last = _cover(legs, last, to_go_nm, speed, in_wind(agility, 0j), geographic)
     return last
 
 
@@ -178,7 +210,7 @@ def _lead_nm(leg: Record, to_go_nm: float, after: Record, radius: float, geograp
 def _cover(
     legs: Records, last: int, nm: float, speed: float, agility: Agility, geographic: bool
 ) -> int:
-    """Fly straight for a distance, changing to a speed as far as there is room."""
+    """Fly straight for a distance, changing to a ground speed as far as there is room."""
     before = legs[last].speed
     gaining_nm = abs(speed * speed - before * before) / (2 * agility.acceleration)
     if gaining_nm > nm:

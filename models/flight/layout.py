@@ -15,12 +15,21 @@ def fields(kind: str, *names: str) -> list[tuple[str, str]]:
 # ellipsoid it is drawn on the plane that is true in distance and direction from that point.
 LEG = np.dtype(
     fields("f8", "start_s", "x", "y", "z", "hx", "hy", "hz", "speed", "acceleration", "turn_rate")
+    # Heading and speed are over the ground. A leg with a wind turns and speeds up in the air.
+    + fields("f8", "wind_ahead", "wind_left")
+    # On the first leg of a variant: the number of its legs.
+    + fields("i8", "run")
     # The next waypoint of the route, and whether the leg leads to it.
     + fields("i4", "waypoint", "on_route"),
     align=True,
 )
-# A steady climb or descent, or level flight.
-CLIMB = np.dtype(fields("f8", "start_s", "altitude_ft", "rate_ft_s"), align=True)
+# A steady climb or descent, or level flight; and its slab, if the trajectory has slabs.
+CLIMB = np.dtype(
+    fields("f8", "start_s", "altitude_ft", "rate_ft_s")
+    + fields("f8", "first_s", "last_s", "low_ft", "low_rate", "high_ft", "high_rate")
+    + fields("f8", "floor_ft", "ceiling_ft"),
+    align=True,
+)
 # One trajectory. Each of its legs and climbs lasts until the next, and the last until `end_s`.
 SPAN = np.dtype(
     fields("i8", "first_leg", "last_leg", "first_climb", "last_climb")
@@ -28,16 +37,23 @@ SPAN = np.dtype(
     + fields("f8", "start_s", "end_s", "arrival_s")
     # How its instruction came out: when the change was complete, and the way home.
     + fields("f8", "changed_s", "resume_s", "resume_speed_kt", "resume_turn_deg")
-    + fields("i8", "resume_waypoint"),
+    + fields("i8", "resume_waypoint")
+    # How it may err. Neighbouring variants are up to `gap_nm` apart, and until `wavers_s` every
+    # flight between two lies on the line between them.
+    + fields("f8", "position_nm", "pace_error", "gap_nm", "wavers_s")
+    + fields("i8", "variants", "late_legs", "has_slabs"),
     align=True,
 )
-# `speed` is planned on the way to it, and `due_s` is when it is passed if all goes to plan.
+MOST_VARIANTS = 128
+# The airspeed `speed` is planned on the way to it. `due_s` is when it is passed, by plan.
 WAYPOINT = np.dtype(fields("f8", "x", "y", "z", "altitude_ft", "speed", "due_s"), align=True)
 INTENT = np.dtype(
     fields("f8", "x", "y", "z", "hx", "hy", "hz", "speed")
     + fields("f8", "altitude_ft", "rate_ft_s", "cleared_ft")
     # The limits: of speed on the way home, as shares of the planned one, and of a level change.
     + fields("f8", "least_pace", "most_pace", "level_change_ft_s")
+    + fields("f8", "wind_east", "wind_north")
+    + fields("f8", "position_nm", "pace_error", "rate_error", "lateness_s")
     # Without `has_route` its one waypoint, if any, is a destination: a goal only once it is
     # instructed.
     + fields("i8", "first_waypoint", "end_waypoint", "has_route"),
@@ -75,3 +91,4 @@ class Agility(NamedTuple):
     delay_s: float
     turning: float  # NM/s², sideways
     acceleration: float  # NM/s²
+    wind: complex = 0j  # east + i north, once it is one aircraft's

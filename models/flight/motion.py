@@ -4,7 +4,7 @@ import math
 
 from models.arrays import Floats, Ints
 from models.compiled.jit import Record, inlined, kernel
-from models.compiled.plane import length, times
+from models.compiled.plane import length, times, unit
 from models.flight.layout import Arrays
 from models.geometry.surface import GREATEST_CURVATURE, Vector, advance, plus, turned
 
@@ -28,7 +28,27 @@ def is_steady(leg: Record) -> bool:
 
 
 @inlined
+def drifts(leg: Record) -> bool:
+    return bool(leg.wind_ahead != 0 or leg.wind_left != 0)
+
+
+@inlined
+def is_straight(leg: Record) -> bool:
+    return bool(leg.turn_rate == 0 and not drifts(leg))
+
+
+@kernel
+def _velocity_in_wind(leg: Record, elapsed_s: float) -> complex:
+    wind, turn = complex(leg.wind_ahead, leg.wind_left), leg.turn_rate * elapsed_s
+    air = leg.speed - wind
+    onward = unit(air) * complex(math.cos(turn), math.sin(turn))
+    return wind + times(length(air) + leg.acceleration * elapsed_s, onward)
+
+
+@inlined
 def speed_on(leg: Record, time_s: float) -> float:
+    if drifts(leg):
+        return length(_velocity_in_wind(leg, time_s - leg.start_s))
     if leg.acceleration == 0:  # the time may be infinite
         return float(leg.speed)
     return float(leg.speed + leg.acceleration * (time_s - leg.start_s))
@@ -36,14 +56,23 @@ def speed_on(leg: Record, time_s: float) -> float:
 
 @inlined
 def flown_on(leg: Record, time_s: float) -> float:
-    """NM since the leg's start."""
+    """NM since the leg's start. In a wind's drift it is only close."""
     return float((leg.speed + speed_on(leg, time_s)) / 2 * (time_s - leg.start_s))
+
+
+@inlined
+def top_speed_on(leg: Record, end_s: float) -> float:
+    """A bound on the speed up to a time, over the ground and through the air."""
+    if is_steady(leg):
+        return float(leg.speed)
+    gained = max(leg.acceleration, 0.0) * (end_s - leg.start_s)
+    return float(leg.speed + gained + 2 * length(complex(leg.wind_ahead, leg.wind_left)))
 
 
 @inlined
 def bend(leg: Record, end_s: float, geographic: bool) -> float:
     """A bound on the acceleration in space up to a time, NM/s²."""
-    speed = max(leg.speed, speed_on(leg, end_s))
+    speed = top_speed_on(leg, end_s)
     own = math.sqrt((speed * leg.turn_rate) ** 2 + leg.acceleration**2)
     if not geographic:
         return own
@@ -64,7 +93,7 @@ def displacement(speed: float, turn_rate: float, acceleration: float, time_s: fl
 @inlined
 def state_on(leg: Record, time_s: float, geographic: bool) -> tuple[Vector, Vector]:
     """The point and the heading."""
-    if leg.turn_rate == 0:
+    if is_straight(leg):
         return advance(point_of(leg), heading_of(leg), flown_on(leg, time_s), geographic)
     return _state_in_turn(leg, time_s - leg.start_s, geographic)
 
@@ -72,17 +101,20 @@ def state_on(leg: Record, time_s: float, geographic: bool) -> tuple[Vector, Vect
 @kernel
 def _state_in_turn(leg: Record, elapsed_s: float, geographic: bool) -> tuple[Vector, Vector]:
     start, heading = point_of(leg), heading_of(leg)
-    moved = displacement(leg.speed, leg.turn_rate, leg.acceleration, elapsed_s)
-    nm, turn = length(moved), leg.turn_rate * elapsed_s
+    wind = complex(leg.wind_ahead, leg.wind_left)
+    air = leg.speed - wind
+    moved = unit(air) * displacement(length(air), leg.turn_rate, leg.acceleration, elapsed_s)
+    moved += times(elapsed_s, wind)
+    nm = length(moved)
     chord = times(1 / nm, moved) if nm > 0 else 1 + 0j
     point, onward = advance(start, turned(start, heading, chord, geographic), nm, geographic)
-    rest = complex(math.cos(turn), math.sin(turn)) * chord.conjugate()
+    rest = unit(_velocity_in_wind(leg, elapsed_s)) * chord.conjugate()
     return point, turned(point, onward, rest, geographic)
 
 
 @inlined
 def point_on(leg: Record, time_s: float, geographic: bool) -> Vector:
-    if leg.turn_rate == 0 and not geographic:
+    if is_straight(leg) and not geographic:
         return plus(point_of(leg), flown_on(leg, time_s), heading_of(leg))
     return _point_on_curve(leg, time_s, geographic)
 

@@ -17,6 +17,7 @@ from models.units import SECONDS_PER_HOUR
 CHORD_TOLERANCE_NM = 0.002
 # Well short of half the earth, beyond which a chord would be flown the other way round.
 LONGEST_GEODESIC_NM = 5000.0
+ERROR_FIELDS = ("position_nm", "pace_error", "gap_nm", "variants", "late_legs", "has_slabs")
 
 
 @dataclass(frozen=True)
@@ -118,10 +119,19 @@ class Trajectories:
     def end_s(self) -> Floats:
         return np.asarray(self.spans["end_s"])
 
+    @property
+    def errs(self) -> bool:
+        return any(self.spans[name].any() for name in ERROR_FIELDS)
+
     def trimmed(self) -> "Trajectories":
         """Without the room that a kernel left unused."""
         legs, climbs, spans, geographic = self.arrays
-        used = (spans[-1]["last_leg"] + 1, spans[-1]["last_climb"] + 1) if len(spans) else (0, 0)
+        last = spans[-1] if len(spans) else None
+        used = (
+            (0, 0)
+            if last is None
+            else (last["last_leg"] + last["late_legs"] + 1, last["last_climb"] + 1)
+        )
         return Trajectories(Arrays(legs[: used[0]], climbs[: used[1]], spans, geographic))
 
     def take(self, chosen: Ints | Bools) -> "Trajectories":
@@ -134,7 +144,10 @@ class Trajectories:
         first_leg, last_leg, first_climb, last_climb = span.item()[:4]
         span["first_leg"], span["last_leg"] = 0, last_leg - first_leg
         span["first_climb"], span["last_climb"] = 0, last_climb - first_climb
-        own = legs[first_leg : last_leg + 1], climbs[first_climb : last_climb + 1]
+        own = (
+            legs[first_leg : last_leg + span["late_legs"][0] + 1],
+            climbs[first_climb : last_climb + 1],
+        )
         return Trajectories(Arrays(*own, span, geographic))
 
     def ending(self, end_s: Floats | float) -> "Trajectories":
@@ -146,14 +159,36 @@ class Trajectories:
     def climbing_as(self, other: "Trajectories") -> "Trajectories":
         """These legs, each with the altitudes of its counterpart."""
         spans = self.spans.copy()
-        for name in ("first_climb", "last_climb"):
+        for name in ("first_climb", "last_climb", "has_slabs"):
             spans[name] = other.spans[name]
         return Trajectories(self.arrays._replace(spans=spans, climbs=other.arrays.climbs))
 
-    def later(self, seconds: float) -> "Trajectories":
+    def erring_as(self, other: "Trajectories") -> "Trajectories":
+        """In position and pace."""
+        spans = self.spans.copy()
+        for name in ("position_nm", "pace_error"):
+            spans[name] = other.spans[name]
+        return Trajectories(self.arrays._replace(spans=spans))
+
+    def certain(self) -> "Trajectories":
+        """With no errors."""
+        spans = self.spans.copy()
+        for name in ERROR_FIELDS:
+            spans[name] = 0
+        return Trajectories(self.arrays._replace(spans=spans))
+
+    def later(self, seconds: Floats | float) -> "Trajectories":
+        """Errors count from time 0, so they are dropped.
+
+        With a time for each, they must lie one after another in their arrays.
+        """
         legs, climbs, spans = (records.copy() for records in self.arrays[:3])
-        legs["start_s"] += seconds
-        climbs["start_s"] += seconds
+        for pieces, name in ((legs, "first_leg"), (climbs, "first_climb")):
+            counts = np.diff(spans[name], append=len(pieces)) if np.ndim(seconds) else len(pieces)
+            pieces["start_s"] += np.repeat(seconds, counts)
+        if self.errs:
+            for name in ERROR_FIELDS:
+                spans[name] = 0
         for name in ("start_s", "end_s", "arrival_s", "changed_s", "resume_s"):
             spans[name] += seconds
         return Trajectories(Arrays(legs, climbs, spans, self.arrays.geographic))

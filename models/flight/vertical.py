@@ -6,6 +6,7 @@ from models.compiled.jit import Record, Records, inlined, kernel
 from models.flight.lateral import passing_s
 from models.flight.layout import Arrays
 from models.flight.motion import altitude_on, end_of, flown_on, index_at
+from models.flight.slabs import clear
 
 
 @kernel
@@ -17,6 +18,7 @@ def set_rate(climbs: Records, span: Record, time_s: float, rate_ft_s: float) -> 
         last += climbs[last].start_s < time_s
         climb = climbs[last]
         climb.start_s, climb.altitude_ft, climb.rate_ft_s = time_s, altitude_ft, rate_ft_s
+        clear(climb)
     span.last_climb = last
 
 
@@ -45,6 +47,18 @@ def change_level(
     on_its_way = to_go_ft * climb.rate_ft_s > 0
     rate = climb.rate_ft_s if on_its_way else math.copysign(rate, to_go_ft)
     climb_to(climbs, span, time_s, cleared_ft, rate)
+
+
+@kernel
+def has_altitudes_ahead(arrays: Arrays, span: Record, route: Records, from_s: float) -> bool:
+    legs = arrays.legs
+    index = index_at(legs, span.first_leg, span.last_leg, from_s)
+    for number in range(legs[index].waypoint, len(route)):
+        while index <= span.last_leg and legs[index].waypoint <= number:
+            index += 1
+        if not math.isnan(route[number].altitude_ft) and passing_s(legs, span, index) > from_s:
+            return True
+    return False
 
 
 @kernel

@@ -22,10 +22,15 @@ class Straight(NamedTuple):
     position: Complexes
     track_deg: Floats
     speed_nm_s: Floats
+    wind: Complexes  # NM/s
 
     def take(self, chosen: Ints | Bools) -> "Straight":
         return Straight(
-            self.frame, self.position[chosen], self.track_deg[chosen], self.speed_nm_s[chosen]
+            self.frame,
+            self.position[chosen],
+            self.track_deg[chosen],
+            self.speed_nm_s[chosen],
+            self.wind[chosen],
         )
 
     @property
@@ -33,9 +38,21 @@ class Straight(NamedTuple):
         return direction(self.track_deg) * self.speed_nm_s
 
     def changed(self, ratio: Complexes) -> "Straight":
-        """Each velocity times a complex number, whose angle is a left turn."""
+        """Each velocity through the air times a complex number, whose angle is a left turn."""
+        if self.wind.any():
+            ratio = ratio + (1 - ratio) * self.wind / np.where(
+                self.speed_nm_s > 0, self.velocity, 1
+            )
         track_deg = compass(self.track_deg - np.degrees(np.angle(ratio)))
-        return Straight(self.frame, self.position, track_deg, self.speed_nm_s * np.abs(ratio))
+        return self._replace(track_deg=track_deg, speed_nm_s=self.speed_nm_s * np.abs(ratio))
+
+    def erring(self, pace: Floats, late_s: Floats) -> "Straight":
+        """At a pace, from where each is after waiting."""
+        paced = self._replace(speed_nm_s=self.speed_nm_s * pace, wind=self.wind * pace)
+        if not late_s.any():
+            return paced
+        position, track_deg = paced.at(late_s)
+        return paced._replace(position=position, track_deg=track_deg)
 
     def swings(self, pairs: Ints) -> Floats:
         """For each row of two: positive if the line between them swings anticlockwise."""

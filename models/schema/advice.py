@@ -3,7 +3,7 @@
 from pydantic import Field
 
 from models.schema.answers import MAX_ZONE_ENTRIES, Conflict, Status, Unresolved, ZoneEntry
-from models.schema.base import MAX_ENTRIES, Wire
+from models.schema.base import MAX_ENTRIES, Wire, is_absent
 from models.schema.clearances import Clearance
 from models.schema.menu import Menu
 from models.schema.scenario import Settings
@@ -53,6 +53,11 @@ class Advisory(Wire):
     min_separation_nm: float | None = Field(
         description="Least horizontal distance under the plan between aircraft that are not "
         "vertically separated, NM. Null if there is no such pair."
+    )
+    nominal_separation_nm: float | None = Field(
+        None,
+        description="With `uncertainty`: the same if nobody errs, NM.",
+        exclude_if=is_absent,
     )
     warnings: list[str] = Field(
         max_length=MAX_ENTRIES, description="Things worth knowing about the input or the answer."

@@ -1,5 +1,6 @@
 """One aircraft, and the limits on its manoeuvres."""
 
+from itertools import pairwise
 from typing import Any, Self, TypeVar
 
 from pydantic import Field, StrictBool, model_validator
@@ -7,6 +8,8 @@ from pydantic import Field, StrictBool, model_validator
 from models.arrays import Floats
 from models.geometry.frames import frame_for
 from models.schema.base import FieldError, Located, Name, Number, Position, Wire, is_absent
+from models.schema.conditions import GivenUncertainty, Wind
+from models.units import direction
 
 MAX_SPEED_KT = 5000
 LEAST_SPEED_KT = 0.001
@@ -147,6 +150,14 @@ class Aircraft(Located):
     limits: Limits | None = Field(
         None, description="Overrides of the scenario's limits, field by field."
     )
+    wind: Wind | None = Field(
+        None, description="In place of the scenario's wind.", exclude_if=is_absent
+    )
+    uncertainty: GivenUncertainty = Field(
+        None,
+        description="Overrides of the scenario's uncertainty, field by field, or `typical`.",
+        exclude_if=is_absent,
+    )
 
     @model_validator(mode="before")
     @classmethod
@@ -184,6 +195,20 @@ class Aircraft(Located):
         if self.track_deg is None:
             raise FieldError("missing: give a track, a destination or a route", "track_deg")
         return self
+
+    def airspeeds_kt(self, wind: Wind | None) -> list[float]:
+        """Now, and then from each waypoint on. A waypoint's speed is over the ground of its leg."""
+        air = -wind.velocity_kt if wind else 0j
+        speeds, route = [self.speed_kt], self.route or []
+        if air:
+            speeds = [abs(self.speed_kt * complex(direction(self.track_deg or 0)) + air)]
+        for here, there in pairwise(route):
+            if here.speed_kt and air:
+                course = frame_for(self.geographic).course(here.point, there.point)
+                speeds.append(abs(here.speed_kt * complex(direction(course.departure_deg)) + air))
+            else:
+                speeds.append(here.speed_kt or speeds[-1])
+        return speeds
 
     def _check_hovering(self) -> None:
         if self.route is not None or self.destination is not None:

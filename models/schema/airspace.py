@@ -1,5 +1,6 @@
 """Separation minima, forbidden zones and the control circle."""
 
+import math
 from typing import Literal, Self
 
 from pydantic import Field, model_validator
@@ -12,9 +13,28 @@ from models.schema.base import (
     Number,
     Position,
     Wire,
+    is_absent,
 )
 
 MAX_ZONE_RADIUS_NM = 1000
+MAX_EXEMPT_VOLUMES = 2000
+
+
+class AltitudeBand(Wire):
+    """A smaller horizontal minimum, for a pair while both are below an altitude."""
+
+    below_ft: Number = Field(ge=-5000, le=200_000, description="The band's top, feet.")
+    horizontal_nm: Number = Field(ge=0.001, le=100, description="Horizontal minimum in it, NM.")
+
+
+class ExemptVolume(Position):
+    """A cylinder, such as round an airport. A pair is not judged while each is in one."""
+
+    id: Name | None = Field(
+        None, description="A name, such as the airport's.", exclude_if=is_absent
+    )
+    radius_nm: Number = Field(ge=0.001, le=200, description="Its radius, NM.")
+    below_ft: Number = Field(ge=-5000, le=200_000, description="Its top, feet.")
 
 
 class Separation(Wire):
@@ -25,6 +45,32 @@ class Separation(Wire):
     vertical_tolerance_ft: Number = Field(
         0, ge=0, description="Taken off the vertical minimum for altimetry jitter, feet."
     )
+    bands: list[AltitudeBand] = Field(
+        default_factory=list, max_length=20, description="Smaller horizontal minima lower down."
+    )
+    exempt: list[ExemptVolume] = Field(
+        default_factory=list,
+        max_length=MAX_EXEMPT_VOLUMES,
+        description="Volumes in which others keep aircraft apart.",
+    )
+
+    def require_one_minimum(self, job: str) -> None:
+        """For a validator of a request that holds this as `separation`."""
+        for name in ("bands", "exempt"):
+            if getattr(self, name):
+                raise FieldError(f"{job} cannot model this: give one minimum", "separation", name)
+
+    @model_validator(mode="after")
+    def _bands_shrink_downwards(self) -> Self:
+        above = AltitudeBand.model_construct(below_ft=math.inf, horizontal_nm=self.horizontal_nm)
+        for number, band in sorted(enumerate(self.bands), key=lambda item: -item[1].below_ft):
+            if band.below_ft == above.below_ft:
+                raise FieldError("is the top of another band too", "bands", number, "below_ft")
+            if band.horizontal_nm > above.horizontal_nm:
+                message = f"is more than the {above.horizontal_nm:g} NM that holds above it"
+                raise FieldError(message, "bands", number, "horizontal_nm")
+            above = band
+        return self
 
     @model_validator(mode="after")
     def _leaves_a_minimum(self) -> Self:

@@ -26,6 +26,12 @@ class Conflict(Wire):
     )
     closest_s: float = Field(description="Time of the closest approach, seconds.")
     distance_nm: float = Field(description="Horizontal distance at the closest approach, NM.")
+    nominal_distance_nm: float | None = Field(
+        None,
+        description="With `uncertainty`: that distance if nobody errs, NM. Absent where it is the "
+        "same, or the two are then vertically separated.",
+        exclude_if=is_absent,
+    )
 
 
 class Postponed(Conflict):
@@ -69,6 +75,12 @@ class ProposedManeuver(Wire):
     speed_change_kt: Number | None = Field(
         None, ge=-MAX_SPEED_KT, le=10 * MAX_SPEED_KT, description="Speed change, knots."
     )
+    true_heading_deg: Number | None = Field(
+        None, ge=-360, le=360, description="New heading in a wind, compass degrees."
+    )
+    true_airspeed_kt: Number | None = Field(
+        None, gt=0, le=10 * MAX_SPEED_KT, description="New airspeed in a wind, knots."
+    )
     avoids: list[str] = Field(
         default_factory=list, max_length=MAX_ENTRIES, description="Accepted, and not judged."
     )
@@ -86,6 +98,12 @@ class ProposedManeuver(Wire):
         description="The waypoint at which it rejoins its route, from 0. Default: the first that "
         "is still ahead.",
     )
+    resume_speed_kt: Number | None = Field(
+        None,
+        gt=0,
+        le=10 * MAX_SPEED_KT,
+        description="Its airspeed on the way back, knots. Default: to arrive nearest to plan.",
+    )
     delay_s: Number | None = Field(None, description="Seconds. Accepted, and not judged.")
 
     @model_validator(mode="before")
@@ -102,6 +120,16 @@ class Maneuver(Wire):
     speed_kt: float = Field(description="New ground speed, knots.")
     turn_deg: float = Field(description="Turn, degrees, right positive.")
     speed_change_kt: float = Field(description="Speed change, knots.")
+    true_heading_deg: float | None = Field(
+        None,
+        description="In a wind: the new heading, compass degrees. The turn is one of heading.",
+        exclude_if=is_absent,
+    )
+    true_airspeed_kt: float | None = Field(
+        None,
+        description="In a wind: the new airspeed, knots. The speed change is one of airspeed.",
+        exclude_if=is_absent,
+    )
     avoids: list[str] = Field(
         max_length=MAX_ENTRIES,
         description="The aircraft and zones that this change keeps clear of.",
@@ -122,6 +150,9 @@ class Maneuver(Wire):
         description="The waypoint at which it rejoins its route, from 0.",
         exclude_if=is_absent,
     )
+    resume_speed_kt: float | None = Field(
+        None, description="Its airspeed on the way back, knots.", exclude_if=is_absent
+    )
     delay_s: float | None = Field(
         None, description="Arrival minus planned arrival, seconds.", exclude_if=is_absent
     )
@@ -134,6 +165,11 @@ class Unresolved(Wire):
     zone: str | None = Field(None, description="The zone's id.", exclude_if=is_absent)
     reason: Reason = Field(description="Why it is left.")
     detail: str = Field(description="The reason in words.")
+    only_margin: bool | None = Field(
+        None,
+        description="With `uncertainty`: true if it is clear so long as nobody errs.",
+        exclude_if=is_absent,
+    )
 
 
 class Objective(Wire):
@@ -179,6 +215,11 @@ class Resolution(Wire):
         description="Least horizontal distance under the plan between aircraft that are not "
         "vertically separated, NM. Null if there is no such pair."
     )
+    nominal_separation_nm: float | None = Field(
+        None,
+        description="With `uncertainty`: the same if nobody errs, NM.",
+        exclude_if=is_absent,
+    )
     warnings: list[str] = Field(
         max_length=MAX_ENTRIES, description="Things worth knowing about the input or the answer."
     )
@@ -217,6 +258,11 @@ class Verification(Wire):
     min_separation_nm: float | None = Field(
         description="Least horizontal distance between aircraft that are not vertically "
         "separated, NM. Null if there is no such pair."
+    )
+    nominal_separation_nm: float | None = Field(
+        None,
+        description="With `uncertainty`: the same if nobody errs, NM.",
+        exclude_if=is_absent,
     )
     conflicts: list[Conflict] = Field(description="Conflicts under the plan.")
     zone_entries: list[ZoneEntry] = Field(description="Zone entries under the plan.")

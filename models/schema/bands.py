@@ -41,7 +41,7 @@ class Bands(Wire):
 
     id: str = Field(description="The aircraft's id.")
     turn_deg: list[Band] = Field(description="Turns from −180 to 180 degrees, right positive.")
-    speed_kt: list[Band] = Field(description="Speeds within the limits, knots.")
+    speed_kt: list[Band] = Field(description="Airspeeds within the limits, knots.")
     altitude_ft: list[Band] = Field(
         description="Cleared altitudes within the limits, feet. Empty without altitudes."
     )

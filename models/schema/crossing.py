@@ -45,6 +45,7 @@ class CrossingRequest(Wire):
 
     @model_validator(mode="after")
     def _unique_ids(self) -> Self:
+        self.separation.require_one_minimum("a crossing")
         first_use: dict[str, int] = {}
         for index, arrival in enumerate(self.arrivals):
             if first_use.setdefault(arrival.id, index) != index:

@@ -111,10 +111,14 @@ class DetourRequest(Wire):
 
     def _check_tracks(self) -> None:
         """A route is one straight line, so it cannot follow a track to somewhere else."""
+        self.separation.require_one_minimum("detours")
         for index, plane in enumerate(self.aircraft):
             if plane.route is not None:
                 message = "detours cannot model a route: give a track or a destination"
                 raise FieldError(message, "aircraft", index, "route")
+            for name in ("wind", "uncertainty"):
+                if getattr(plane, name) is not None:
+                    raise FieldError("detours cannot model this", "aircraft", index, name)
             if plane.destination is None or plane.track_deg is None:
                 continue
             direct_deg = float(track_of(plane.destination.point - plane.point))

@@ -9,6 +9,7 @@ from pydantic import Field, StrictBool, model_validator
 from models.schema.aircraft import DEFAULT_LIMITS, Aircraft, Limits
 from models.schema.airspace import ControlCircle, Separation, Zone
 from models.schema.base import MAX_ENTRIES, FieldError, Name, Number, Wire, is_absent
+from models.schema.conditions import GivenUncertainty, Wind
 from models.schema.menu import Menu
 from models.schema.source import Source
 
@@ -22,6 +23,8 @@ GEOGRAPHIC_LOOKAHEAD_S = 600.0
 MAX_GEOGRAPHIC_LOOKAHEAD_S = 1800.0
 # Every pair of a thousand aircraft.
 MAX_PASSING = 500_000
+# An aircraft must be this many times as fast as the wind.
+STRONGEST_WIND = 1.02
 
 
 class Dynamics(Wire):
@@ -80,6 +83,17 @@ class Settings(Wire):
         default_factory=list, max_length=200, description="Forbidden circles and polygons."
     )
     dynamics: Dynamics | None = Field(None, description="Without it, changes are instant.")
+    wind: Wind | None = Field(
+        None,
+        description="With it, turns, speed changes, limits and costs are in heading and true "
+        "airspeed.",
+        exclude_if=is_absent,
+    )
+    uncertainty: GivenUncertainty = Field(
+        None,
+        description="The errors that every aircraft may make, or `typical`.",
+        exclude_if=is_absent,
+    )
     solver: SolverName = Field(
         "auto", description="The back end. `auto` takes the fastest that is exact."
     )
@@ -114,6 +128,10 @@ class Scenario(Settings):
     def horizon_s(self) -> float:
         return self.lookahead_s or (GEOGRAPHIC_LOOKAHEAD_S if self.geographic else math.inf)
 
+    @property
+    def has_uncertainty(self) -> bool:
+        return bool(self.uncertainty) or any(plane.uncertainty for plane in self.aircraft)
+
     def settings_in_force(self) -> Settings:
         values = {name: getattr(self, name) for name in Settings.model_fields}
         values["limits"] = DEFAULT_LIMITS.overridden_by(self.limits)
@@ -126,6 +144,7 @@ class Scenario(Settings):
         check_traffic(self.aircraft)
         self._check_frame()
         self._check_speed_limits()
+        self._check_wind()
         self._check_level_limits()
         self._check_routes()
         self._check_passing()
@@ -140,6 +159,17 @@ class Scenario(Settings):
         for index, zone in enumerate(self.zones):
             if self.aircraft and zone.geographic != self.geographic:
                 raise FieldError("must be in the same frame as the aircraft", "zones", index)
+        for index, volume in enumerate(self.separation.exempt):
+            if self.aircraft and volume.geographic != self.geographic:
+                message = "must be in the same frame as the aircraft"
+                raise FieldError(message, "separation", "exempt", index)
+        for name in ("bands", "exempt"):
+            if (
+                self.aircraft
+                and self.aircraft[0].altitude_ft is None
+                and getattr(self.separation, name)
+            ):
+                raise FieldError("needs aircraft with altitudes", "separation", name)
         if self.geographic and self.control_circle:
             raise FieldError("is planar: give geographic aircraft destinations", "control_circle")
         if self.geographic and self.horizon_s > MAX_GEOGRAPHIC_LOOKAHEAD_S:
@@ -153,18 +183,40 @@ class Scenario(Settings):
         shared = DEFAULT_LIMITS.overridden_by(self.limits)
         for index, plane in enumerate(self.aircraft):
             limits = shared.overridden_by(plane.limits)
-            slowest, fastest = limits.speed_range_kt(plane.speed_kt)
-            if plane.fixed or slowest <= plane.speed_kt <= fastest:
+            wind = plane.wind or self.wind
+            speed_kt = plane.airspeeds_kt(wind)[0] if wind else plane.speed_kt
+            slowest, fastest = limits.speed_range_kt(speed_kt)
+            if plane.fixed or slowest * (1 - 1e-12) <= speed_kt <= fastest * (1 + 1e-12):
                 continue
-            if slowest > plane.speed_kt:
+            if slowest > speed_kt:
                 field = "min_speed_kt" if limits.min_speed_kt else "min_speed_ratio"
             else:
                 field = "max_speed_kt" if limits.max_speed_kt else "max_speed_ratio"
             message = (
                 f"gives a range of {slowest:g} to {fastest:g} kt, which must include the "
-                f"present {plane.speed_kt:g} kt"
+                f"present {speed_kt:g} kt{' through the air' if wind else ''}"
             )
             raise FieldError(message, "aircraft", index, "limits", field)
+
+    def _check_wind(self) -> None:
+        """An aircraft that steers must be able to make good any track, at its least speed too."""
+        shared = DEFAULT_LIMITS.overridden_by(self.limits)
+        for index, plane in enumerate(self.aircraft):
+            wind = plane.wind or self.wind
+            if wind is None or (plane.fixed and plane.route is None):
+                continue
+            speeds_kt, share = plane.airspeeds_kt(wind), 1.0
+            if "speed" in self.allow and not plane.fixed and speeds_kt[0]:
+                share = (
+                    shared.overridden_by(plane.limits).speed_range_kt(speeds_kt[0])[0]
+                    / speeds_kt[0]
+                )
+            if (least_kt := min(speeds_kt) * share) <= wind.speed_kt * STRONGEST_WIND:
+                message = (
+                    f"it cannot fly against {wind.speed_kt:g} kt: its true airspeed may be as low "
+                    f"as {least_kt:.1f} kt. Give it a wind of its own, or make it `fixed`"
+                )
+                raise FieldError(message, "aircraft", index, "wind")
 
     def _check_level_limits(self) -> None:
         """One end may come from the scenario and the other from the aircraft."""

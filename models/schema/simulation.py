@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 from models.schema.aircraft import Aircraft
 from models.schema.answers import Conflict, ZoneEntry
 from models.schema.base import FieldError, Number, PathPoint, Wire, is_absent
+from models.schema.conditions import GivenUncertainty
 from models.schema.menu import Mode
 from models.schema.scenario import Scenario
 
@@ -31,6 +32,21 @@ class RandomEntries(Wire):
     seed: int = Field(0, ge=0, le=2**63, description="The same seed gives the same flights.")
 
 
+class FlownErrors(Wire):
+    """Each flight draws its own errors, evenly within bounds. The planner is not told them."""
+
+    seed: int = Field(0, ge=0, le=2**63, description="The same seed gives the same errors.")
+    within: GivenUncertainty = Field(
+        None, description="The bounds, or `typical`. Default: each aircraft's `uncertainty`."
+    )
+    wind_kt: Number = Field(
+        0,
+        ge=0,
+        le=200,
+        description="The true wind differs from `wind` by this much, knots, in a seeded direction.",
+    )
+
+
 class SimulationRequest(Scenario):
     """A scenario that runs. Give `aircraft`, `random_entries`, or both."""
 
@@ -43,6 +59,9 @@ class SimulationRequest(Scenario):
         "resolve", description="Whether conflicts get small changes, or clearances from `menu`."
     )
     random_entries: RandomEntries | None = Field(None, description="Seeded random flights.")
+    errors: FlownErrors | None = Field(
+        None, description="Fly the aircraft with errors. Without it they fly exactly as planned."
+    )
     duration_s: Number | None = Field(
         None,
         gt=0,

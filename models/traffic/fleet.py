@@ -1,22 +1,23 @@
 """A scenario's aircraft as arrays, with every default and override applied."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from models.arrays import Bools, Complexes, Floats
 from models.compiled.jit import Records
-from models.flight.intent import Intents, Plan, agility_of
-from models.flight.layout import INTENT, WAYPOINT, Agility
+from models.flight.intent import ERRORS, Intents, Plan, agility_of, errs
+from models.flight.layout import Agility
 from models.flight.trajectory import Trajectories
 from models.geometry.frames import Frame, frame_for
 from models.geometry.zones import Zones
-from models.schema.aircraft import DEFAULT_LEVELS_FT, DEFAULT_LIMITS, Aircraft, Limits
 from models.schema.scenario import Scenario
+from models.traffic import columns
 from models.traffic.control_circle import circle_goals
-from models.units import SECONDS_PER_HOUR, turn_between
+from models.traffic.wind import over_ground, speed_on_track, through_air
+from models.units import SECONDS_PER_HOUR, compass, turn_between
 
 ON_COURSE_NM = 0.01
 # On the ellipsoid, where all paths meet again, "for good" means this long past the look-ahead.
@@ -32,6 +33,10 @@ class Fleet:
     position: Complexes
     track_deg: Floats
     speed_kt: Floats
+    # Changes and limits count from these, which are the same in still air.
+    heading_deg: Floats
+    airspeed_kt: Floats
+    wind_kt: Complexes  # east + i north
     weight: Floats
     # A fixed aircraft, or a control that is not allowed, shows as a range of no width.
     max_left_deg: Floats
@@ -53,20 +58,33 @@ class Fleet:
             (plane.track_deg, plane.speed_kt, plane.weight, plane.fixed) for plane in aircraft
         ]
         track, speed, weight, fixed = np.array(figures, float).reshape(-1, 4).T.copy()
-        goal, free = np.array([_goal(plane) for plane in aircraft], complex), fixed == 0
+        goal, free = np.array([columns.goal_of(plane) for plane in aircraft], complex), fixed == 0
         outside = np.zeros(len(aircraft), bool)
         if scenario.control_circle:
             circle_goal = circle_goals(scenario.control_circle, position, track)
             outside = np.isnan(circle_goal) & free
             goal, free = np.where(np.isnan(goal), circle_goal, goal), free & ~outside
-        left, right, slowest, fastest, rate_fpm, floor, ceiling = _limits(scenario, speed)
+        wind = columns.winds_kt(scenario)
+        heading, airspeed = through_air(track, speed, wind)
+        left, right, slowest, fastest, rate_fpm, floor, ceiling = columns.limits_of(
+            scenario, airspeed
+        )
         turns, varies = (free & (control in scenario.allow) for control in ("heading", "speed"))
-        slowest, fastest = np.where(varies, slowest, speed), np.where(varies, fastest, speed)
-        states = _states(aircraft)
-        place(states, frame, position, track, speed, (slowest, fastest))
+        slowest = np.where(varies, np.minimum(slowest, airspeed), airspeed)
+        fastest = np.where(varies, np.maximum(fastest, airspeed), airspeed)
+        states = columns.vertical_states(aircraft)
+        columns.place(states, frame, position, track, speed)
+        states["least_pace"], states["most_pace"] = np.array([slowest, fastest]) / np.maximum(
+            airspeed, 1e-300
+        )
+        states["wind_east"], states["wind_north"] = (
+            wind.real / SECONDS_PER_HOUR,
+            wind.imag / SECONDS_PER_HOUR,
+        )
+        columns.write_errors(scenario, states)
         states["level_change_ft_s"] = rate_fpm / 60
-        floor, ceiling = _level_range(floor, ceiling, states["altitude_ft"])
-        waypoints = _waypoints(aircraft, frame, goal, states)
+        floor, ceiling = columns.level_range(floor, ceiling, states["altitude_ft"])
+        waypoints = columns.waypoints_of(scenario, frame, goal, states)
         return cls(
             scenario=scenario,
             frame=frame,
@@ -75,6 +93,9 @@ class Fleet:
             position=position,
             track_deg=track,
             speed_kt=speed,
+            heading_deg=heading,
+            airspeed_kt=airspeed,
+            wind_kt=wind,
             weight=weight,
             max_left_deg=left * turns,
             max_right_deg=right * turns,
@@ -168,10 +189,35 @@ class Fleet:
     @cached_property
     def top_speed_nm_s(self) -> Floats:
         """A bound, for any plan."""
-        planned, most = self.intents.aircraft["speed"].copy(), self.intents.aircraft["most_pace"]
+        planned, states = self.airspeed_kt / SECONDS_PER_HOUR, self.intents.aircraft
         owners = np.repeat(np.arange(len(self)), self.intents.waypoint_counts)
         np.maximum.at(planned, owners, self.intents.waypoints["speed"])
-        return np.asarray(planned * most + 1e-12)
+        fastest = planned * states["most_pace"] + np.abs(self.wind_kt) / SECONDS_PER_HOUR
+        return np.asarray(fastest * (1 + states["pace_error"]) + 1e-12)
+
+    @cached_property
+    def errs(self) -> Bools:
+        return errs(self.intents.aircraft)
+
+    def with_errors_times(self, factor: Floats) -> "Fleet":
+        states = self.intents.aircraft.copy()
+        for name in ERRORS:
+            states[name] *= factor
+        return replace(self, intents=Intents.on(states, self.intents.waypoints, self.unchanged))
+
+    def after(self, plan: Plan) -> tuple[Floats, Floats, Floats, Floats]:
+        """The track, ground speed, heading and airspeed that each instruction of now asks for."""
+        who, wind_kt = plan["aircraft"], self.wind_kt[plan["aircraft"]]
+        heading_deg = compass(self.heading_deg[who] + plan["turn_deg"])
+        airspeed_kt = self.airspeed_kt[who] + plan["speed_change_kt"]
+        track_deg, speed_kt = over_ground(heading_deg, airspeed_kt, wind_kt)
+        if (holds_track := self.has_route[who] & (plan["turn_deg"] == 0) & (wind_kt != 0)).any():
+            track_deg = np.where(holds_track, compass(self.track_deg[who]), track_deg)
+            speed_kt = np.where(
+                holds_track, speed_on_track(track_deg, airspeed_kt, wind_kt), speed_kt
+            )
+            heading_deg = through_air(track_deg, speed_kt, wind_kt)[0]
+        return track_deg, speed_kt, heading_deg, airspeed_kt
 
     def name_of(self, party: int) -> str:
         """Of an aircraft, or of zone z, which is written ~z."""
@@ -186,11 +232,16 @@ class Fleet:
         return np.asarray(self.route_of(index)["speed"] * SECONDS_PER_HOUR)
 
     def paces(self, plan: Plan) -> Floats:
-        """The planned speed when each instruction is given, over the speed of now."""
+        """The planned airspeed when each instruction is given, over the speed of now."""
         if not plan["start_s"].any():
             return np.ones(len(plan))
         who = plan["aircraft"]
-        then_kt, now_kt = self.unchanged.at(who, plan["start_s"]).speed_kt, self.speed_kt[who]
+        then, now_kt = self.unchanged.at(who, plan["start_s"]), self.airspeed_kt[who]
+        then_kt = (
+            through_air(then.track_deg, then.speed_kt, self.wind_kt[who])[1]
+            if self.wind_kt.any()
+            else then.speed_kt
+        )
         return np.where(now_kt > 0, then_kt / np.maximum(now_kt, 1e-300), 1.0)
 
     def turns_direct_deg(self, plan: Plan) -> Floats:
@@ -212,81 +263,3 @@ class Fleet:
         name = route[number].name
         is_own = name is not None and sum(waypoint.name == name for waypoint in route) == 1
         return name if is_own else f"waypoint {number + 1}"
-
-
-def place(
-    states: Records,
-    frame: Frame,
-    position: Complexes,
-    track_deg: Floats,
-    speed_kt: Floats,
-    limits_kt: tuple[Floats, Floats],
-) -> None:
-    """Write the horizontal part of intents."""
-    states["x"], states["y"], states["z"] = frame.cartesian(position).T
-    states["hx"], states["hy"], states["hz"] = frame.heading(position, track_deg).T
-    states["speed"], moving_kt = speed_kt / SECONDS_PER_HOUR, np.maximum(speed_kt, 1e-300)
-    states["least_pace"], states["most_pace"] = limits_kt[0] / moving_kt, limits_kt[1] / moving_kt
-
-
-def _goal(plane: Aircraft) -> complex:
-    end = plane.route[-1] if plane.route else plane.destination
-    return end.point if end else math.nan
-
-
-def _states(aircraft: list[Aircraft]) -> Records:
-    states = np.zeros(len(aircraft), INTENT)
-    if aircraft and aircraft[0].altitude_ft is not None:
-        given = [(p.altitude_ft, p.vertical_rate_fpm or 0, p.cleared_altitude_ft) for p in aircraft]
-        states["altitude_ft"], rate_fpm, states["cleared_ft"] = np.array(given, float).T
-        states["rate_ft_s"] = rate_fpm / 60
-    return states
-
-
-def _waypoints(aircraft: list[Aircraft], frame: Frame, goal: Complexes, states: Records) -> Records:
-    """Routes, and other goals as routes of one waypoint. It notes in `states` which are whose."""
-    counts, rows = np.zeros(len(aircraft), np.int64), []
-    for index in np.flatnonzero(~np.isnan(goal)).tolist():
-        route, speed_kt = aircraft[index].route, aircraft[index].speed_kt
-        counts[index], states["has_route"][index] = len(route or [goal]), route is not None
-        if route is None:
-            rows.append((goal[index], math.nan, speed_kt))
-        for waypoint in route or ():
-            altitude_ft = math.nan if waypoint.altitude_ft is None else waypoint.altitude_ft
-            rows.append((waypoint.point, altitude_ft, speed_kt))
-            speed_kt = waypoint.speed_kt or speed_kt
-    waypoints = np.zeros(len(rows), WAYPOINT)
-    if rows:
-        states["end_waypoint"] = np.cumsum(counts)
-        states["first_waypoint"] = states["end_waypoint"] - counts
-        position, altitudes_ft, speeds_kt = np.array(rows, complex).T
-        waypoints["x"], waypoints["y"], waypoints["z"] = frame.cartesian(position).T
-        waypoints["altitude_ft"] = altitudes_ft.real
-        waypoints["speed"] = speeds_kt.real / SECONDS_PER_HOUR
-    return waypoints
-
-
-def _limits(scenario: Scenario, speed_kt: Floats) -> Floats:
-    """Rows: left, right, least and top speed, vertical rate, and lowest and highest level."""
-    shared, rows = DEFAULT_LIMITS.overridden_by(scenario.limits), np.empty((7, len(speed_kt)))
-
-    def write(limits: Limits, who: slice) -> None:
-        figures = (limits.max_left_deg, limits.max_right_deg, *limits.speed_range_kt(speed_kt[who]))
-        levels = (limits.vertical_rate_fpm, limits.min_altitude_ft, limits.max_altitude_ft)
-        for row, value in zip(rows, (*figures, *levels), strict=True):
-            row[who] = math.nan if value is None else value
-
-    write(shared, slice(None))
-    for index, plane in enumerate(scenario.aircraft):
-        if plane.limits is not None:
-            write(shared.overridden_by(plane.limits), slice(index, index + 1))
-    return rows
-
-
-def _level_range(floor_ft: Floats, ceiling_ft: Floats, now_ft: Floats) -> tuple[Floats, Floats]:
-    """An end that is not given makes room for the present altitude, and for the other end."""
-    low = np.fmin(np.minimum(now_ft, DEFAULT_LEVELS_FT[0]), ceiling_ft)
-    high = np.fmax(np.maximum(now_ft, DEFAULT_LEVELS_FT[1]), floor_ft)
-    return np.where(np.isnan(floor_ft), low, floor_ft), np.where(
-        np.isnan(ceiling_ft), high, ceiling_ft
-    )

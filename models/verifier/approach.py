@@ -23,6 +23,7 @@ from models.geometry.surface import (
     plus,
     scaled,
 )
+from models.verifier.worst_case import SCRATCH_ROWS
 
 ARC_ACCURACY_NM = 5e-8
 GEODESIC_ACCURACY_NM = 2e-10
@@ -31,7 +32,7 @@ STANDSTILL = 1e-14
 # Up to this length, a chord and the curvature under it give the geodesic to rounding error.
 SHORT_CHORD_NM = 30.0
 # Stretches of time that wait their turn. Each halving adds one.
-STACK_SHAPE = (80, 8)
+STACK_SHAPE = (SCRATCH_ROWS, 8)
 
 
 @inlined

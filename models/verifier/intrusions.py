@@ -9,7 +9,16 @@ from models.arrays import Complexes, Floats, Ints
 from models.compiled.jit import Record, Records, inlined, kernel
 from models.compiled.plane import cross, dot, length, times
 from models.flight.layout import Arrays, fields
-from models.flight.motion import bend, end_of, index_at, point_of, point_on, speed_on
+from models.flight.motion import (
+    bend,
+    end_of,
+    index_at,
+    is_straight,
+    point_of,
+    point_on,
+    top_speed_on,
+)
+from models.flight.variants import latest_end_s, next_variant, path_end_s
 from models.geometry.surface import GREATEST_CURVATURE, Vector, inner, minus, norm, plus
 from models.verifier.approach import nearest_share
 from models.verifier.pairs import begin_pass, note_legs
@@ -22,6 +31,9 @@ LONGEST_CHARTED_NM = 200.0
 # Within that range the chart stretches by less than this, and a geodesic's curvature on it is less
 # than that share of the earth's.
 CHART_STRETCH, CHART_CURVATURE = 1.5, 0.03
+
+# An entry into the rim that errors put round a polygon is timed this closely.
+RIM_S, MOST_HALVINGS = 0.01, 80
 
 # A circle, or the disc that covers a polygon. A polygon has edges, on a chart with these axes.
 SHAPE = np.dtype(
@@ -47,45 +59,78 @@ def find_entries(
     stack: Floats,
 ) -> int:
     """Returns the number written. It stops when `out` is full."""
-    legs, geographic, count = arrays.legs, arrays.geographic, 0
+    count = 0
     for aircraft in who:
         span = arrays.spans[aircraft]
         for zone in range(len(by_zone)):
             begin_pass(by_zone[zone], aircraft, -1 - zone)
-        time_s, until_s = max(times_s[0], span.start_s), min(times_s[1], span.end_s)
-        while time_s < until_s:
-            index = index_at(legs, span.first_leg, span.last_leg, time_s)
-            leg, end_s = legs[index], min(end_of(legs, index, span.last_leg), until_s)
-            lasting_s = end_s - time_s if end_s < math.inf else 1.0
-            start = point_on(leg, time_s, geographic)
-            move = minus(point_on(leg, time_s + lasting_s, geographic), start)
-            stray_nm = bend(leg, end_s, geographic) * lasting_s**2 / 8 + 1e-6
-            for zone in range(len(by_zone)):
-                centre, shape, found = zones.centres[zone], zones.shapes[zone], by_zone[zone]
-                offset, radius_nm = minus(start, point_of(centre)), shape.radius_nm
-                share = nearest_share(offset, move, (end_s - time_s) / lasting_s)
-                if norm(plus(offset, share, move)) > radius_nm + stray_nm:
-                    continue
-                if not shape.is_polygon:
-                    both, needed = (leg, centre), (radius_nm, radius_nm)
-                    note_legs(found, both, (time_s, end_s), geographic, needed, stack)
-                elif found.start_s == math.inf:
-                    past_s = time_s + (norm(offset) + radius_nm + 1) / max(leg.speed, 1e-9)
-                    to_s = end_s if end_s < math.inf else past_s
-                    found.start_s = _entry_s(leg, (time_s, to_s), geographic, zones, zone, stack)
-            time_s = end_s
+        # Zones stand still, so a pace only changes how much of the path is flown, and when.
+        faster, slower = 1 + span.pace_error, 1 - span.pace_error
+        until_s = min(times_s[1], latest_end_s(arrays, span))
+        window = (
+            max(times_s[0], span.start_s) * slower,
+            min(until_s * faster, path_end_s(arrays, span)),
+        )
+        run, error_nm = (span.first_leg, span.last_leg), span.position_nm + span.gap_nm / 2
+        for variant in range(span.variants + 1):
+            run = next_variant(arrays.legs, run[1]) if variant else run
+            _note_run(arrays, run, window, error_nm, zones, by_zone, stack)
         for zone in range(len(by_zone)):
             found, shape = by_zone[zone], zones.shapes[zone]
             if found.start_s == math.inf:
                 continue
             found.distance_nm -= shape.radius_nm
             if shape.is_polygon:
-                _describe_stay(arrays, span, until_s, zones, zone, found)
+                _describe_stay(arrays, span, window[1], error_nm, zones, zone, found)
+            found.start_s = max(found.start_s / faster, times_s[0])
+            found.end_s, found.nominal_nm = min(found.end_s / slower, until_s), found.distance_nm
             out[count] = found
             count += 1
             if count == len(out):
                 return count
     return count
+
+
+@kernel
+def _note_run(
+    arrays: Arrays,
+    run: tuple[int, int],
+    window: tuple[float, float],
+    error_nm: float,
+    zones: Shapes,
+    by_zone: Records,
+    stack: Floats,
+) -> None:
+    legs, geographic, (time_s, until_s) = arrays.legs, arrays.geographic, window
+    while time_s < until_s:
+        index = index_at(legs, run[0], run[1], time_s)
+        leg, end_s = legs[index], min(end_of(legs, index, run[1]), until_s)
+        lasting_s = end_s - time_s if end_s < math.inf else 1.0
+        start = point_on(leg, time_s, geographic)
+        move = minus(point_on(leg, time_s + lasting_s, geographic), start)
+        stray_nm = bend(leg, end_s, geographic) * lasting_s**2 / 8 + error_nm + 1e-6
+        for zone in range(len(by_zone)):
+            centre, shape, found = zones.centres[zone], zones.shapes[zone], by_zone[zone]
+            offset, radius_nm = minus(start, point_of(centre)), shape.radius_nm
+            share = nearest_share(offset, move, (end_s - time_s) / lasting_s)
+            if norm(plus(offset, share, move)) > radius_nm + stray_nm:
+                continue
+            if not shape.is_polygon:
+                distances_nm = (radius_nm, radius_nm, error_nm, 0.0)
+                note_legs(found, (leg, centre), (time_s, end_s), geographic, distances_nm, stack)
+            elif found.start_s > time_s:
+                past_s = time_s + (norm(offset) + radius_nm + error_nm + 1) / max(leg.speed, 1e-9)
+                stretch = (time_s, end_s if end_s < math.inf else past_s)
+                entry_s = _entry_s(leg, stretch, geographic, error_nm, zones, zone, stack)
+                found.start_s = min(found.start_s, entry_s)
+        time_s = end_s
+
+
+@inlined
+def _on_chart_nm(nm: float, zones: Shapes, zone: int, geographic: bool) -> float:
+    """The most that a distance beside a polygon measures on its chart."""
+    angle = (zones.shapes[zone].radius_nm + nm) * GREATEST_CURVATURE * geographic
+    return nm / math.cos(angle) ** 2
 
 
 @inlined
@@ -121,7 +166,7 @@ def _depth_nm(point: complex, zones: Shapes, zone: int) -> float:
 def _meeting(start: complex, end: complex, within_nm: float, zones: Shapes, zone: int) -> float:
     """The share of a chord at which it first crosses an edge, or 2 if it only comes near one."""
     first, move, shape = math.inf, end - start, zones.shapes[zone]
-    margin = within_nm * length(move)
+    margin = within_nm * length(move) + 1e-300
     for edge in range(shape.first_edge, shape.end_edge):
         a, b = zones.edges[edge, 0], zones.edges[edge, 1]
         a_side, b_side = cross(move, a - start), cross(move, b - start)
@@ -145,19 +190,20 @@ def _entry_s(
     leg: Record,
     times_s: tuple[float, float],
     geographic: bool,
+    error_nm: float,
     zones: Shapes,
     zone: int,
     stack: Floats,
 ) -> float:
     """When a leg is first in a polygon, or infinity. Stretches near an edge are halved."""
-    centre, radius_nm = point_of(zones.centres[zone]), zones.shapes[zone].radius_nm
-    speed = max(leg.speed, speed_on(leg, times_s[1]))
-    sideways = speed * abs(leg.turn_rate) + abs(leg.acceleration) * (leg.turn_rate != 0)
+    centre, radius_nm = point_of(zones.centres[zone]), zones.shapes[zone].radius_nm + error_nm
+    speed, rim_nm = top_speed_on(leg, times_s[1]), _on_chart_nm(error_nm, zones, zone, geographic)
+    sideways = 0.0 if is_straight(leg) else speed * abs(leg.turn_rate) + abs(leg.acceleration)
     if geographic:
         sideways = CHART_STRETCH**2 * sideways + CHART_CURVATURE * GREATEST_CURVATURE * speed**2
     start = point_on(leg, times_s[0], geographic)
     is_near = norm(minus(start, centre)) <= radius_nm
-    if is_near and _depth_nm(_charted(start, zones, zone, geographic), zones, zone) >= 0:
+    if is_near and _depth_nm(_charted(start, zones, zone, geographic), zones, zone) >= -rim_nm:
         return times_s[0]
     from_s, stack[0, 0], row = times_s[0], times_s[1], 1
     while row:
@@ -165,7 +211,8 @@ def _entry_s(
         end, squared = point_on(leg, to_s, geographic), (to_s - from_s) ** 2 / 8
         offset, move = minus(start, centre), minus(end, start)
         outside_nm = norm(plus(offset, nearest_share(offset, move, 1.0), move)) - radius_nm
-        share, is_fine = math.inf, sideways * squared <= EDGE_NM / 2 or row == len(stack)
+        is_fine = sideways * squared <= EDGE_NM / 2 and (rim_nm == 0 or to_s - from_s < RIM_S)
+        share, is_fine = math.inf, is_fine or row == MOST_HALVINGS
         if outside_nm <= bend(leg, to_s, geographic) * squared:
             if geographic and speed * (to_s - from_s) > LONGEST_CHARTED_NM:
                 share, is_fine = 2.0, False
@@ -174,11 +221,13 @@ def _entry_s(
                     _charted(start, zones, zone, geographic),
                     _charted(end, zones, zone, geographic),
                 )
-                share = _meeting(a, b, 0.0 if is_fine else sideways * squared, zones, zone)
+                share = _meeting(
+                    a, b, rim_nm + (0.0 if is_fine else sideways * squared), zones, zone
+                )
         if share == math.inf:
             from_s, start, row = to_s, end, row - 1
         elif is_fine:
-            return float(from_s + share * (to_s - from_s))
+            return float(from_s + min(share, 1.0) * (to_s - from_s))
         else:
             stack[row, 0], row = (from_s + to_s) / 2, row + 1
     return math.inf
@@ -193,20 +242,28 @@ def _depth_at(arrays: Arrays, span: Record, time_s: float, zones: Shapes, zone: 
 
 @inlined
 def _describe_stay(
-    arrays: Arrays, span: Record, until_s: float, zones: Shapes, zone: int, found: Record
+    arrays: Arrays,
+    span: Record,
+    until_s: float,
+    error_nm: float,
+    zones: Shapes,
+    zone: int,
+    found: Record,
 ) -> None:
     """Read off samples: the entry is already certain, and its depth and end only describe it."""
     time_s, step_s = found.start_s, 0.01
-    depth_nm = _depth_at(arrays, span, time_s, zones, zone)
+    depth_nm = _depth_at(arrays, span, time_s, zones, zone) + error_nm
     found.at_once = time_s == 0 and depth_nm > ROUNDING_NM
     found.closest_s, found.distance_nm, found.end_s = time_s, -max(depth_nm, EDGE_NM), until_s
     while time_s < min(until_s, 1e12):
         next_s = min(time_s + step_s, until_s)
-        depth_nm = _depth_at(arrays, span, next_s, zones, zone)
+        depth_nm = _depth_at(arrays, span, next_s, zones, zone) + error_nm
         if depth_nm < 0:
             for _ in range(10):
                 step_s /= 2
-                time_s += step_s * (_depth_at(arrays, span, time_s + step_s, zones, zone) >= 0)
+                time_s += step_s * (
+                    _depth_at(arrays, span, time_s + step_s, zones, zone) >= -error_nm
+                )
             found.end_s = min(time_s, until_s)
             return
         if -depth_nm < found.distance_nm:

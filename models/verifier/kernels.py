@@ -4,21 +4,21 @@ import numpy as np
 
 from models.compiled.jit import entry, mark_complete
 from models.flight.layout import EXAMPLE, LEG
-from models.verifier import LIBRARY, intrusions, pairs
+from models.verifier import LIBRARY, index, intrusions, pairs
 from models.verifier.rule import PASS, SeparationRule
 
 _ints, _floats, _stack = np.zeros(1, np.int64), np.zeros(1), np.zeros((2, 2))
 _rule, _passes, _envelopes = (
     SeparationRule(0.0, 0.0),
     np.zeros(1, PASS),
-    np.zeros(1, pairs.ENVELOPE),
+    np.zeros(1, index.ENVELOPE),
 )
 _shapes = intrusions.Shapes(np.zeros(1, LEG), np.zeros(1, intrusions.SHAPE), _stack.astype(complex))
 
-enclose = entry(LIBRARY, pairs.enclose, EXAMPLE, _envelopes, _ints, 0.0, 0)
+enclose = entry(LIBRARY, index.enclose, EXAMPLE, _envelopes, _ints, 0.0, 0)
 sweep = entry(
     LIBRARY,
-    pairs.sweep,
+    index.sweep,
     EXAMPLE,
     _envelopes,
     _ints,
@@ -30,7 +30,7 @@ sweep = entry(
 )
 probe = entry(
     LIBRARY,
-    pairs.probe,
+    index.probe,
     EXAMPLE,
     _envelopes,
     _envelopes,

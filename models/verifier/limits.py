@@ -2,10 +2,12 @@
 
 import numpy as np
 
+from models.arrays import Floats
 from models.flight.intent import Plan
 from models.flight.polyline import Polyline
 from models.geometry.frames import to_local
 from models.traffic.fleet import Fleet
+from models.traffic.wind import through_air
 from models.units import SECONDS_PER_HOUR, track_of, turn_between
 
 LIMIT_ROUNDING = 1e-6  # degrees or knots
@@ -19,7 +21,7 @@ SHORTEST_JUDGED_LEG_NM = 0.05
 def broken_limits(fleet: Fleet, plan: Plan) -> list[str]:
     who, turn, paces = plan["aircraft"], plan["turn_deg"], fleet.paces(plan)
     most = np.where(turn > 0, fleet.max_right_deg[who], fleet.max_left_deg[who])
-    speed_kt = paces * fleet.speed_kt[who] + plan["speed_change_kt"]
+    speed_kt = paces * fleet.airspeed_kt[who] + plan["speed_change_kt"]
     slowest, fastest = paces * fleet.min_speed_kt[who], paces * fleet.max_speed_kt[who]
     off_speed = np.maximum(slowest - speed_kt, speed_kt - fastest) > LIMIT_ROUNDING
     return [
@@ -57,11 +59,17 @@ def broken_on_path(fleet: Fleet, index: int, line: Polyline, turns_bind_s: float
     return _broken_speeds(fleet, index, line) + _broken_turns(fleet, index, line, turns_bind_s)
 
 
+def _through_air(
+    fleet: Fleet, index: int, track_deg: Floats, speed: Floats
+) -> tuple[Floats, Floats]:
+    return through_air(track_deg, speed * SECONDS_PER_HOUR, fleet.wind_kt[[index]])
+
+
 def _broken_speeds(fleet: Fleet, index: int, line: Polyline) -> list[str]:
     """On a route the limits scale with each waypoint's speed."""
     speeds, paces = (
-        line.speeds * SECONDS_PER_HOUR,
-        fleet.route_speeds_kt(index) / fleet.speed_kt[index],
+        _through_air(fleet, index, line.courses.departure_deg, line.speeds)[1],
+        fleet.route_speeds_kt(index) / fleet.airspeed_kt[index],
     )
     slowest = fleet.min_speed_kt[index] * paces.min(initial=1)
     fastest = fleet.max_speed_kt[index] * paces.max(initial=1)
@@ -79,7 +87,8 @@ def _broken_turns(fleet: Fleet, index: int, line: Polyline, until_s: float) -> l
     if fleet.has_route[index] and fleet.scenario.dynamics:
         # It may have been in a turn of its route when it was told.
         binding &= line.time_s[1:] >= line.time_s[line.time_s <= until_s + 1e-6][-1]
-    turns = turn_between(fleet.track_deg[index], track_of(legs[binding]))
+    headings = _through_air(fleet, index, track_of(legs[binding]), line.speeds[binding])[0]
+    turns = turn_between(fleet.heading_deg[index], headings)
     allowed = np.clip(turns, -fleet.max_left_deg[index], fleet.max_right_deg[index])
     beyond = turns[np.abs(turns - allowed) > PATH_TURN_TOLERANCE_DEG][:1]
     return [

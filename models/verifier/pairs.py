@@ -1,99 +1,231 @@
-"""How near pairs of trajectories come while they are not vertically separated."""
+"""How near a pair of trajectories comes while it needs horizontal separation."""
 
 import math
 
-import numpy as np
-
-from models.arrays import Bools, Floats, Ints
+from models.arrays import Floats
 from models.compiled.jit import Record, Records, inlined, kernel
-from models.flight.layout import Arrays, fields
-from models.flight.motion import altitude_on, bend, end_of, heading_of, index_at, point_of, point_on
-from models.geometry.surface import Vector, minus, norm, plus, scaled
-from models.verifier.approach import closest_on_legs, loss_on_legs, nearest_share
+from models.flight.layout import Arrays
+from models.flight.motion import end_of, index_at
+from models.flight.slabs import Slab, slab_of
+from models.flight.variants import latest_end_s
+from models.verifier import worst_case
+from models.verifier.approach import closest_on_legs, loss_on_legs
 from models.verifier.rule import ROUNDING_NM, SeparationRule
+from models.verifier.windows import Window, judged_part, vertical_window, while_as_high
+from models.verifier.worst_case import Meeting, Stretch
 
-# From `start_s` to `end_s` a trajectory stays within `stray_nm` of steady flight in space, between
-# two altitudes, and within `reach_nm` of `key` along the axis by which envelopes are sorted.
-ENVELOPE = np.dtype(
-    fields("f8", "key", "reach_nm", "lowest_ft", "highest_ft", "start_s", "end_s")
-    + fields("f8", "x", "y", "z", "vx", "vy", "vz", "stray_nm")
-    + fields("i8", "aircraft"),
-    align=True,
-)
+# The distance that is needed, the one within which a pass is of interest, what errors take off
+# the distance, and what a band adds to it.
+Distances = tuple[float, float, float, float]
 
 
 @inlined
 def begin_pass(found: Record, first: int, second: int) -> None:
     found.first, found.second, found.at_once = first, second, False
-    found.distance_nm = found.closest_s = found.start_s = math.inf
-    found.end_s = -math.inf
+    found.distance_nm = found.closest_s = found.start_s = found.nominal_nm = math.inf
+    found.end_s, found.credit_nm = -math.inf, 0.0
+
+
+@inlined
+def _apart_nm(distances_nm: Distances, found: Record) -> tuple[float, float]:
+    """What is needed and what is of interest, between the paths themselves."""
+    needed_nm, within_nm, error_nm, credit_nm = distances_nm
+    within_nm = max(needed_nm, min(within_nm, found.distance_nm))
+    return needed_nm + error_nm - credit_nm, within_nm + error_nm - credit_nm
+
+
+@inlined
+def _note_closest(found: Record, time_s: float, nm: float, distances_nm: Distances) -> None:
+    nm = max(nm - distances_nm[2], 0.0) + distances_nm[3]
+    if nm < found.distance_nm:
+        found.closest_s, found.distance_nm, found.credit_nm = time_s, nm, distances_nm[3]
 
 
 @kernel
 def note_legs(
     found: Record,
     legs: tuple[Record, Record],
-    times_s: tuple[float, float],
+    window: Window,
     geographic: bool,
-    distances_nm: tuple[float, float],
+    distances_nm: Distances,
     stack: Floats,
 ) -> None:
-    """Add two legs' part to a pass. The distances: what is needed, and what is of interest."""
-    (a, b), (start_s, end_s), (needed_nm, within_nm) = legs, times_s, distances_nm
-    within_nm = max(needed_nm, min(within_nm, found.distance_nm))
+    """Add two legs' part to a pass."""
+    (a, b), (start_s, end_s), (needed_nm, within_nm) = legs, window, _apart_nm(distances_nm, found)
     time_s, nm = closest_on_legs(a, b, start_s, end_s, geographic, within_nm, stack)
-    if nm < found.distance_nm:
-        found.closest_s, found.distance_nm = time_s, nm
+    _note_closest(found, time_s, nm, distances_nm)
     if nm < needed_nm - ROUNDING_NM:
         from_s, to_s = loss_on_legs(a, b, start_s, time_s, end_s, geographic, needed_nm)
         found.start_s, found.end_s = min(found.start_s, from_s), max(found.end_s, to_s)
         if start_s == 0:
             now_nm = closest_on_legs(a, b, 0.0, 0.0, geographic, needed_nm, stack)[1]
-            found.at_once = now_nm < needed_nm - ROUNDING_NM
+            found.at_once |= now_nm < needed_nm - ROUNDING_NM
+
+
+@kernel
+def _note_stretch(
+    found: Record, meeting: Meeting, stretch: Stretch, distances_nm: Distances
+) -> None:
+    """The same for two aircraft whose place on their paths is in doubt."""
+    needed_nm, within_nm = _apart_nm(distances_nm, found)
+    time_s, nm = worst_case.least_on(meeting, stretch, within_nm)
+    _note_closest(found, time_s, nm, distances_nm)
+    if nm < needed_nm - ROUNDING_NM:
+        first_s, last_s = worst_case.clock_times(meeting, stretch)
+        from_s = worst_case.edge_s(meeting, stretch, time_s, first_s, needed_nm - ROUNDING_NM)
+        to_s = worst_case.edge_s(meeting, stretch, time_s, last_s, needed_nm - ROUNDING_NM)
+        to_s = meeting.to_s if to_s > worst_case.FOR_EVER_S / 4 else to_s
+        found.start_s, found.end_s = min(found.start_s, from_s), max(found.end_s, to_s)
+        found.at_once |= from_s == 0
+
+
+@kernel
+def _note_window(
+    arrays: Arrays,
+    found: Record,
+    window: Window,
+    distances_nm: Distances,
+    errs: bool,
+    stack: Floats,
+) -> None:
+    legs, own, its = arrays.legs, arrays.spans[found.first], arrays.spans[found.second]
+    from_s, to_s = window
+    if not (errs and own.pace_error + its.pace_error + own.variants + its.variants > 0):
+        while from_s < to_s:
+            i = index_at(legs, own.first_leg, own.last_leg, from_s)
+            j = index_at(legs, its.first_leg, its.last_leg, from_s)
+            end_s = min(end_of(legs, i, own.last_leg), end_of(legs, j, its.last_leg), to_s)
+            note_legs(
+                found, (legs[i], legs[j]), (from_s, end_s), arrays.geographic, distances_nm, stack
+            )
+            from_s = end_s
+        return
+    meeting = Meeting(arrays, found.first, found.second, from_s, to_s, stack)
+    own_s, own_last_s = worst_case.path_times(arrays, own, from_s, to_s)
+    while own_s < own_last_s:
+        own_to_s = min(worst_case.next_corner_s(arrays, own, own_s), own_last_s)
+        first_s, last_s = worst_case.clock_times(meeting, Stretch(own_s, own_to_s, 0.0, math.inf))
+        its_s, its_last_s = worst_case.path_times(arrays, its, first_s, last_s)
+        while its_s < its_last_s:
+            its_to_s = min(worst_case.next_corner_s(arrays, its, its_s), its_last_s)
+            needed_nm, within_nm, error_nm, credit_nm = distances_nm
+            error_nm += (
+                own.gap_nm * (own_to_s > own.wavers_s) + its.gap_nm * (its_to_s > its.wavers_s)
+            ) / 2
+            stretch = Stretch(own_s, own_to_s, its_s, its_to_s)
+            _note_stretch(found, meeting, stretch, (needed_nm, within_nm, error_nm, credit_nm))
+            its_s = its_to_s
+        own_s = own_to_s
+
+
+@kernel
+def _note_slabs(
+    arrays: Arrays,
+    found: Record,
+    slabs: tuple[Slab, Slab],
+    window: Window,
+    rule: SeparationRule,
+    distances_nm: Distances,
+    errs: bool,
+    stack: Floats,
+) -> None:
+    """Each minimum counts for as long as either aircraft may be above the next band down."""
+    spans, credit_nm = (arrays.spans[found.first], arrays.spans[found.second]), 0.0
+    for band in range(len(rule.bands) + 1):
+        floor_ft = rule.bands[band, 0] if band < len(rule.bands) else -math.inf
+        for slab in slabs:
+            from_s, to_s = high = while_as_high(slab, window, floor_ft)
+            while from_s < to_s:
+                part = (from_s, to_s)
+                if len(rule.exempt):
+                    part = judged_part(arrays, spans, slabs, part, rule.exempt, errs)
+                credited = (distances_nm[0], distances_nm[1], distances_nm[2], credit_nm)
+                _note_window(arrays, found, part, credited, errs, stack)
+                from_s = part[1]
+            if high == window:
+                return
+        credit_nm = rule.bands[band, 1]
+
+
+@inlined
+def _climbs_within(climbs: Records, span: Record, window: Window, errs: bool) -> tuple[int, int]:
+    first, last = span.first_climb, span.last_climb
+    if errs and span.has_slabs:
+        return first, last + 1
+    return index_at(climbs, first, last, window[0]), index_at(climbs, first, last, window[1]) + 1
+
+
+@kernel
+def _measure(
+    arrays: Arrays,
+    found: Record,
+    window: Window,
+    rule: SeparationRule,
+    within_nm: float,
+    errs: bool,
+    stack: Floats,
+) -> None:
+    climbs, own, its = arrays.climbs, arrays.spans[found.first], arrays.spans[found.second]
+    end_s = (
+        min(latest_end_s(arrays, own), latest_end_s(arrays, its))
+        if errs
+        else min(own.end_s, its.end_s)
+    )
+    window = max(window[0], own.start_s, its.start_s), min(window[1], end_s)
+    distances_nm = (rule.horizontal_nm, within_nm, errs * (own.position_nm + its.position_nm), 0.0)
+    first, end = _climbs_within(climbs, own, window, errs)
+    for i in range(first, end):
+        a = slab_of(climbs, i, own, errs)
+        start, stop = _climbs_within(
+            climbs, its, (max(a.first_s, window[0]), min(a.last_s, window[1])), errs
+        )
+        for j in range(start, stop):
+            b = slab_of(climbs, j, its, errs)
+            near = vertical_window(a, b, window, rule.vertical_ft)
+            if near[0] < near[1]:
+                _note_slabs(arrays, found, (a, b), near, rule, distances_nm, errs, stack)
+
+
+@inlined
+def _may_err(span: Record) -> bool:
+    return bool(span.position_nm + span.pace_error + span.variants + span.has_slabs > 0)
 
 
 @kernel
 def measure(
     arrays: Arrays,
     found: Record,
-    times_s: tuple[float, float],
+    window: Window,
     rule: SeparationRule,
     within_nm: float,
     stack: Floats,
 ) -> None:
     """Fill in a pass that has been begun. Beyond `within_nm` its distance may stay infinite."""
-    legs, climbs = arrays.legs, arrays.climbs
-    own, other = arrays.spans[found.first], arrays.spans[found.second]
-    time_s = max(times_s[0], own.start_s, other.start_s)
-    until_s = min(times_s[1], own.end_s, other.end_s)
-    while time_s < until_s:
-        i = index_at(climbs, own.first_climb, own.last_climb, time_s)
-        j = index_at(climbs, other.first_climb, other.last_climb, time_s)
-        next_s = min(
-            end_of(climbs, i, own.last_climb), end_of(climbs, j, other.last_climb), until_s
+    errs = rule.errs and (
+        _may_err(arrays.spans[found.first]) or _may_err(arrays.spans[found.second])
+    )
+    _measure(arrays, found, window, rule, within_nm, errs, stack)
+    found.nominal_nm = found.distance_nm
+    if errs and found.start_s < math.inf:
+        worst = (
+            found.distance_nm,
+            found.closest_s,
+            found.start_s,
+            found.end_s,
+            found.credit_nm,
+            found.at_once,
         )
-        from_s, to_s = _vertical_window(climbs[i], climbs[j], time_s, next_s, rule.vertical_ft)
-        while from_s < to_s:
-            i = index_at(legs, own.first_leg, own.last_leg, from_s)
-            j = index_at(legs, other.first_leg, other.last_leg, from_s)
-            end_s = min(end_of(legs, i, own.last_leg), end_of(legs, j, other.last_leg), to_s)
-            distances_nm = (rule.horizontal_nm, within_nm)
-            both = (legs[i], legs[j])
-            note_legs(found, both, (from_s, end_s), arrays.geographic, distances_nm, stack)
-            from_s = end_s
-        time_s = next_s
-
-
-@inlined
-def _vertical_window(
-    a: Record, b: Record, start_s: float, end_s: float, needed_ft: float
-) -> tuple[float, float]:
-    """When two steady climbs are too near. Empty unless the start is before the end."""
-    gap_ft, rate = altitude_on(b, start_s) - altitude_on(a, start_s), b.rate_ft_s - a.rate_ft_s
-    if rate == 0:
-        return start_s, end_s if abs(gap_ft) < needed_ft else start_s
-    level_s, half_s = start_s - gap_ft / rate, needed_ft / abs(rate)
-    return max(level_s - half_s, start_s), min(level_s + half_s, end_s)
+        found.distance_nm = math.inf
+        _measure(arrays, found, window, rule, math.inf, not errs, stack)
+        found.nominal_nm = found.distance_nm
+        (
+            found.distance_nm,
+            found.closest_s,
+            found.start_s,
+            found.end_s,
+            found.credit_nm,
+            found.at_once,
+        ) = worst
 
 
 def measure_listed(
@@ -109,190 +241,3 @@ def measure_listed(
     for row in range(len(out)):
         begin_pass(out[row], out[row].first, out[row].second)
         measure(arrays, out[row], (from_s[row], until_s[row]), rule, within_nm, stack)
-
-
-def enclose(arrays: Arrays, envelopes: Records, rows: Ints, until_s: float, axis: int) -> float:
-    """Work out these rows' envelopes up to a time. Returns their greatest reach."""
-    reach_nm = 0.0
-    for row in rows:
-        envelope = envelopes[row]
-        span = arrays.spans[envelope.aircraft]
-        envelope.start_s, envelope.end_s = max(span.start_s, 0.0), min(span.end_s, until_s)
-        _enclose_legs(arrays, span, envelope)
-        _enclose_climbs(arrays.climbs, span, envelope)
-        envelope.reach_nm = math.inf
-        if envelope.end_s < math.inf:
-            start, end = _steady(envelope, envelope.start_s), _steady(envelope, envelope.end_s)
-            farthest_nm = max(abs(start[axis] - envelope.key), abs(end[axis] - envelope.key))
-            envelope.reach_nm = farthest_nm + envelope.stray_nm
-        reach_nm = max(reach_nm, envelope.reach_nm)
-    return reach_nm
-
-
-@inlined
-def _velocity(envelope: Record) -> Vector:
-    return envelope.vx, envelope.vy, envelope.vz
-
-
-@inlined
-def _steady(envelope: Record, time_s: float) -> Vector:
-    return plus(point_of(envelope), time_s, _velocity(envelope))
-
-
-@inlined
-def _enclose_legs(arrays: Arrays, span: Record, envelope: Record) -> None:
-    legs, geographic, time_s, until_s = (
-        arrays.legs,
-        arrays.geographic,
-        envelope.start_s,
-        envelope.end_s,
-    )
-    index = index_at(legs, span.first_leg, span.last_leg, time_s)
-    last = legs[index_at(legs, span.first_leg, span.last_leg, until_s)]
-    point, velocity = (
-        point_on(legs[index], time_s, geographic),
-        scaled(last.speed, heading_of(last)),
-    )
-    if until_s == math.inf:
-        until_s = max(last.start_s, time_s)
-    elif until_s > time_s:
-        velocity = scaled(1 / (until_s - time_s), minus(point_on(last, until_s, geographic), point))
-    envelope.x, envelope.y, envelope.z = plus(point, -time_s, velocity)
-    envelope.vx, envelope.vy, envelope.vz = velocity
-    stray_nm = before_nm = 0.0
-    while time_s < until_s:
-        end_s = min(end_of(legs, index, span.last_leg), until_s)
-        after_nm = norm(minus(point_on(legs[index], end_s, geographic), _steady(envelope, end_s)))
-        bulge_nm = bend(legs[index], end_s, geographic) * (end_s - time_s) ** 2 / 8
-        stray_nm = max(stray_nm, max(before_nm, after_nm) + bulge_nm)
-        time_s, index, before_nm = end_s, index + 1, after_nm
-    envelope.stray_nm = stray_nm + 1e-6
-
-
-@inlined
-def _enclose_climbs(climbs: Records, span: Record, envelope: Record) -> None:
-    time_s = envelope.start_s
-    index = index_at(climbs, span.first_climb, span.last_climb, time_s)
-    envelope.lowest_ft = envelope.highest_ft = altitude_on(climbs[index], time_s)
-    while time_s < envelope.end_s:
-        time_s = min(end_of(climbs, index, span.last_climb), envelope.end_s)
-        envelope.lowest_ft = min(envelope.lowest_ft, altitude_on(climbs[index], time_s))
-        envelope.highest_ft = max(envelope.highest_ft, altitude_on(climbs[index], time_s))
-        index += 1
-
-
-@inlined
-def _may_meet(a: Record, b: Record, vertical_ft: float, within_nm: float) -> bool:
-    if a.lowest_ft - b.highest_ft >= vertical_ft or b.lowest_ft - a.highest_ft >= vertical_ft:
-        return False
-    start_s, end_s = max(a.start_s, b.start_s), min(a.end_s, b.end_s)
-    offset, velocity = (
-        minus(_steady(b, start_s), _steady(a, start_s)),
-        minus(_velocity(b), _velocity(a)),
-    )
-    x, y, z = plus(offset, nearest_share(offset, velocity, end_s - start_s), velocity)
-    return bool(
-        start_s < end_s and x * x + y * y + z * z <= (within_nm + a.stray_nm + b.stray_nm) ** 2
-    )
-
-
-def sweep(
-    arrays: Arrays,
-    envelopes: Records,
-    rows: Ints,
-    is_listed: Bools,
-    rule: SeparationRule,
-    limits: tuple[float, float, float, float],
-    out: Records,
-    stack: Floats,
-) -> tuple[int, float]:
-    """Write the passes of the listed rows with anyone. Returns their number and the least distance.
-
-    The limits: the look-ahead, the greatest reach, the distance within which passes are wanted,
-    and that within which the least is. It stops when `out` is full.
-    """
-    until_s, reach_nm, within_nm, least_within_nm = limits
-    count, least_nm = 0, math.inf
-    for row in rows:
-        own = envelopes[row]
-        # Two listed rows are measured once, from the earlier.
-        for step in (1, -1):
-            other = row + step
-            while 0 <= other < len(envelopes) and (step > 0 or len(rows) < len(envelopes)):
-                wanted_nm, its = max(within_nm, min(least_nm, least_within_nm)), envelopes[other]
-                if abs(its.key - own.key) > own.reach_nm + reach_nm + wanted_nm:
-                    break
-                if (step > 0 or not is_listed[other]) and _may_meet(
-                    own, its, rule.vertical_ft, wanted_nm
-                ):
-                    found = out[count]
-                    begin_pass(
-                        found, min(own.aircraft, its.aircraft), max(own.aircraft, its.aircraft)
-                    )
-                    measure(arrays, found, (0.0, until_s), rule, wanted_nm, stack)
-                    least_nm = min(least_nm, found.distance_nm)
-                    count += found.distance_nm <= within_nm
-                    if count == len(out):
-                        return count, least_nm
-                other += step
-    return count, least_nm
-
-
-def probe(
-    arrays: Arrays,
-    envelopes: Records,
-    trials: Records,
-    owners: Ints,
-    groups: Ints,
-    rule: SeparationRule,
-    limits: tuple[float, float, float],
-    out: Records,
-    stack: Floats,
-) -> int:
-    """Write the passes of trial trajectories with everyone but their owners. Returns their number.
-
-    The limits: the look-ahead, the greatest reach, and the distance within which passes are wanted.
-    Of trials with the same group, from 0, only the first that has no loss is wanted: it is written
-    as a pass with itself. It stops when `out` is full.
-    """
-    (until_s, reach_nm, within_nm), count, blocker, done = limits, 0, 0, -1
-    for number in range(len(trials)):
-        own, group, is_clear = trials[number], groups[number], True
-        if group >= 0 and group == done:
-            continue
-        span_nm = own.reach_nm + reach_nm + within_nm
-        first, end = (
-            _first_from(envelopes, own.key - span_nm),
-            _first_from(envelopes, own.key + span_nm),
-        )
-        # Whoever was in the way of the last trial is likely to be in this one's.
-        for step in range(first - (group >= 0), end):
-            row = step if step >= first else blocker
-            its, found = envelopes[row], out[count]
-            if its.aircraft == owners[number] or not _may_meet(
-                own, its, rule.vertical_ft, within_nm
-            ):
-                continue
-            begin_pass(found, own.aircraft, its.aircraft)
-            measure(arrays, found, (0.0, until_s), rule, within_nm, stack)
-            if group >= 0 and found.start_s < math.inf:
-                is_clear, blocker = False, row
-                break
-            count += group < 0 and found.distance_nm <= within_nm
-            if count == len(out):
-                return count
-        if group >= 0 and is_clear:
-            begin_pass(out[count], own.aircraft, own.aircraft)
-            count, done = count + 1, group
-            if count == len(out):
-                return count
-    return count
-
-
-@inlined
-def _first_from(envelopes: Records, key: float) -> int:
-    low, high = 0, len(envelopes)
-    while low < high:
-        middle = (low + high) // 2
-        low, high = (middle + 1, high) if envelopes[middle].key < key else (low, middle)
-    return low

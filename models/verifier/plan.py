@@ -8,7 +8,7 @@ import numpy as np
 
 from models.arrays import Ints
 from models.errors import Fault, InputError
-from models.flight.intent import Plan, fly, instructions
+from models.flight.intent import Intents, Plan, fly, instructions
 from models.flight.layout import FIRST_AHEAD, ON_TIME
 from models.flight.polyline import Polyline
 from models.flight.trajectory import Trajectories
@@ -16,6 +16,7 @@ from models.schema.answers import Maneuver, ProposedManeuver
 from models.schema.parsing import nearest_name
 from models.traffic.control_circle import circle_exit_s
 from models.traffic.fleet import Fleet
+from models.traffic.wind import speed_on_track, through_air
 from models.units import SECONDS_PER_HOUR, turn_between
 from models.verifier.limits import broken_limits, broken_on_path
 
@@ -27,6 +28,17 @@ SAME_PLACE_NM = 0.01
 SAME_LEVEL_FT = 1.0
 # A turn that is worked out from two tracks is none if it is this small.
 NO_TURN_DEG = 1e-12
+FIGURES = (
+    "track_deg",
+    "speed_kt",
+    "turn_deg",
+    "speed_change_kt",
+    "true_heading_deg",
+    "true_airspeed_kt",
+)
+
+
+NOT_LATE = "a path cannot be flown late: give its figures too, with resume_speed_kt if it resumes"
 
 
 @dataclass(frozen=True)
@@ -58,9 +70,13 @@ def read_plan(fleet: Fleet, maneuvers: Sequence[AnyManeuver]) -> ReadPlan:
             violations += broken_on_path(
                 fleet, index, line, _binding_s(fleet, index, maneuver, line)
             )
+            if fleet.intents.aircraft["lateness_s"][index] and not _is_flown_late(
+                fleet, index, maneuver
+            ):
+                warnings.append(f"{maneuver.id}: {NOT_LATE}")
             if not _has_figures(maneuver):
                 figures = path
-            elif maneuver.resume_s is not None:
+            elif maneuver.resume_s is not None and not _is_flown_late(fleet, index, maneuver):
                 figures = figures.ending(np.minimum(figures.end_s, maneuver.resume_s))
         by_figures.append(figures)
         by_paths.append(path)
@@ -90,21 +106,53 @@ def _refusal(maneuver: AnyManeuver, field: str, message: str) -> InputError:
     return refusal("manoeuvre", maneuver.id, field, message)
 
 
+def _is_flown_late(fleet: Fleet, index: int, maneuver: AnyManeuver) -> bool:
+    """Whether it may be carried out late, and its figures say enough to fly all of it so."""
+    is_whole = maneuver.resume_s is None or maneuver.resume_speed_kt is not None
+    return bool(fleet.intents.aircraft["lateness_s"][index] and _has_figures(maneuver) and is_whole)
+
+
 def _has_figures(maneuver: AnyManeuver) -> bool:
-    figures = (maneuver.track_deg, maneuver.speed_kt, maneuver.turn_deg, maneuver.speed_change_kt)
-    return any(figure is not None for figure in figures)
+    return any(getattr(maneuver, name) is not None for name in FIGURES)
 
 
 def _changes(fleet: Fleet, index: int, maneuver: AnyManeuver) -> tuple[float, float]:
-    """The turn and the change of speed. A new track and speed win over the changes as given."""
+    """Of heading and airspeed. A new track and speed win over those, and those over the changes."""
     turn, change = maneuver.turn_deg or 0.0, maneuver.speed_change_kt or 0.0
-    if maneuver.track_deg is not None:
-        turn = float(turn_between(fleet.track_deg[index], maneuver.track_deg))
-    if maneuver.speed_kt is not None:
-        change = maneuver.speed_kt - float(fleet.speed_kt[index])
-    if fleet.speed_kt[index] + change < 1e-9 or not fleet.speed_kt[index]:
+    heading_deg, airspeed_kt = maneuver.true_heading_deg, maneuver.true_airspeed_kt
+    if maneuver.track_deg is not None or maneuver.speed_kt is not None:
+        heading_deg, airspeed_kt = _through_air(fleet, index, maneuver)
+    if heading_deg is not None:
+        turn = float(turn_between(fleet.heading_deg[index], heading_deg))
+    if airspeed_kt is not None:
+        change = airspeed_kt - float(fleet.airspeed_kt[index])
+    if fleet.airspeed_kt[index] + change < 1e-9 or not fleet.speed_kt[index]:
         raise _refusal(maneuver, "speed_change_kt", "leaves, or starts from, no forward speed")
+    track_deg = maneuver.track_deg
+    if fleet.has_route[index] and track_deg is not None:
+        turn *= bool(abs(turn_between(fleet.track_deg[index], track_deg)) > NO_TURN_DEG)
     return turn if abs(turn) > NO_TURN_DEG else 0.0, change
+
+
+def _through_air(
+    fleet: Fleet, index: int, maneuver: AnyManeuver
+) -> tuple[float | None, float | None]:
+    """The heading and airspeed of a new track, a new ground speed, or both."""
+    track_deg, speed_kt, wind_kt = maneuver.track_deg, maneuver.speed_kt, fleet.wind_kt[index]
+    heading_deg, airspeed_kt = maneuver.true_heading_deg, maneuver.true_airspeed_kt
+    if not wind_kt:
+        return heading_deg if track_deg is None else track_deg, speed_kt or airspeed_kt
+    if track_deg is None:
+        # On a given heading the airspeed is to the ground speed as that is to it on a given track.
+        if heading_deg is None:
+            heading_deg = fleet.heading_deg[index] + (maneuver.turn_deg or 0)
+        return heading_deg, float(
+            speed_on_track(np.array(heading_deg), np.array(speed_kt), -wind_kt)
+        )
+    airspeed_kt = airspeed_kt or fleet.airspeed_kt[index] + (maneuver.speed_change_kt or 0)
+    speed = speed_kt or speed_on_track(np.array(track_deg), np.array(airspeed_kt), wind_kt)
+    heading, airspeed = through_air(np.array(track_deg), np.array(speed), wind_kt)
+    return float(heading), float(airspeed)
 
 
 def _disagreements(fleet: Fleet, index: int, maneuver: AnyManeuver) -> list[str]:
@@ -128,7 +176,9 @@ def _by_figures(fleet: Fleet, plan: Plan, maneuvers: Sequence[AnyManeuver]) -> T
         index, waypoint = told["aircraft"], maneuver.resume_waypoint
         if waypoint is not None and waypoint >= fleet.intents.waypoint_counts[index]:
             raise _refusal(maneuver, "resume_waypoint", "the route has no such waypoint")
-        if maneuver.path is not None:
+        if maneuver.path is not None and not (
+            maneuver.resume_s is not None and _is_flown_late(fleet, index, maneuver)
+        ):
             continue
         if maneuver.resume_s is not None and not fleet.has_goal[index]:
             raise _refusal(maneuver, "resume_s", "needs a path, or a destination to return to")
@@ -136,6 +186,7 @@ def _by_figures(fleet: Fleet, plan: Plan, maneuvers: Sequence[AnyManeuver]) -> T
             message = f"no way back can be flown from {maneuver.resume_s:g} s"
             raise _refusal(maneuver, "resume_s", message)
         told["resume_s"] = exit_s if maneuver.resume_s is None else maneuver.resume_s
+        told["resume_speed_kt"] = maneuver.resume_speed_kt or told["resume_speed_kt"]
         told["waypoint"] = FIRST_AHEAD if waypoint is None else waypoint
     return fly(fleet.intents, plan, fleet.agility) if (plan["resume_s"] < math.inf).any() else held
 
@@ -175,10 +226,11 @@ def _path_flown(fleet: Fleet, index: int, maneuver: AnyManeuver, line: Polyline)
             message = "altitude_ft leaves the aircraft's own: a manoeuvre is horizontal"
             raise _refusal(maneuver, "path", message)
     if is_own:
-        return line.trajectory
+        own = fleet.intents.aircraft[[index]]
+        return Intents.on(own, fleet.intents.waypoints, line.trajectory).unchanged
     lands_s = planned.end_s[0] if planned.end_s[0] < planned.spans["arrival_s"][0] else math.inf
     end_s = min(line.time_s[-1] if arrives else math.inf, lands_s)
-    return line.trajectory.climbing_as(planned).ending(end_s)
+    return line.trajectory.climbing_as(planned).erring_as(planned).ending(end_s)
 
 
 def _has_route_altitudes(fleet: Fleet, index: int) -> bool:

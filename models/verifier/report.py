@@ -20,17 +20,23 @@ class Pass(NamedTuple):
     start_s: float
     end_s: float
     at_once: bool  # the loss is there at time 0
+    # What a band takes off the minimum. Distances include it, so all compare with one minimum.
+    credit_nm: float
+    nominal_nm: float  # of a loss: the distance if nobody errs
 
     @property
     def is_loss(self) -> bool:
         return self.start_s < math.inf
 
+    @property
+    def true_nm(self) -> float:
+        return self.distance_nm - self.credit_nm
+
     def merged(self, other: "Pass") -> "Pass":
         nearer = self if self.distance_nm <= other.distance_nm else other
         start_s, end_s = min(self.start_s, other.start_s), max(self.end_s, other.end_s)
-        return Pass(
-            nearer.distance_nm, nearer.closest_s, start_s, end_s, self.at_once or other.at_once
-        )
+        at_once, nominal_nm = self.at_once or other.at_once, min(self.nominal_nm, other.nominal_nm)
+        return Pass(*nearer[:2], start_s, end_s, at_once, nearer.credit_nm, nominal_nm)
 
 
 Passes = dict[Pair, Pass]
@@ -90,6 +96,12 @@ def in_input_order(losses: Passes) -> list[tuple[Pair, Pass]]:
     return [(pair, losses[pair]) for pair in pairs + entries]
 
 
+def nominal_distance_nm(loss: Pass) -> float | None:
+    """None where errors make no difference, or where without them it is vertically separated."""
+    is_other = loss.distance_nm != loss.nominal_nm < math.inf
+    return loss.nominal_nm - loss.credit_nm if is_other else None
+
+
 def conflicts(losses: Passes, ids: Sequence[str]) -> list[Conflict]:
     return [
         Conflict(
@@ -97,7 +109,8 @@ def conflicts(losses: Passes, ids: Sequence[str]) -> list[Conflict]:
             start_s=loss.start_s,
             end_s=loss.end_s if loss.end_s < math.inf else None,
             closest_s=loss.closest_s,
-            distance_nm=loss.distance_nm,
+            distance_nm=loss.true_nm,
+            nominal_distance_nm=nominal_distance_nm(loss),
         )
         for (first, second), loss in sorted(losses.items())
         if second >= 0
@@ -120,7 +133,7 @@ def postponed(losses: Passes, ids: Sequence[str], zones: Zones) -> list[Postpone
             start_s=loss.start_s,
             end_s=loss.end_s if loss.end_s < math.inf else None,
             closest_s=loss.closest_s,
-            distance_nm=max(loss.distance_nm, 0.0),
+            distance_nm=max(loss.true_nm, 0.0),
         )
         for pair, loss in in_input_order(losses)
     ]

@@ -15,8 +15,8 @@ from models.flight.trajectory import Trajectories, stacked
 from models.geometry.zones import Zones
 from models.verifier import kernels
 from models.verifier.approach import STACK_SHAPE
+from models.verifier.index import ENVELOPE
 from models.verifier.measuring import entries, gathered, measure
-from models.verifier.pairs import ENVELOPE
 from models.verifier.report import Pair, Passes, SeparationReport, by_pair, losses_in
 from models.verifier.rule import SeparationRule
 from models.verifier.trials import Trials
@@ -115,6 +115,7 @@ class Traffic:
             )
         passes, least_nm = self._sweep(self._everyone, TIGHT, find_least, MAX_CONFLICTS)
         passes |= self._entries(self._everyone, 0.0, self.horizon_s, MAX_CONFLICTS)
+        least_nm = self.least_nm() if find_least and len(self.rule.bands) else least_nm
         return SeparationReport(passes, self.follow(followed), least_nm)
 
     def report_on(
@@ -125,8 +126,11 @@ class Traffic:
         passes |= self._entries(who, 0.0, self.horizon_s, math.inf)
         return SeparationReport(passes, self.follow(followed), least_nm)
 
-    def least_nm(self) -> float:
-        return self._sweep(self._everyone, 0.0, True, math.inf)[1]
+    def least_nm(self, errs: bool = True) -> float:
+        """The true distance, with no credit for any band."""
+        plain = copy.copy(self)
+        plain.rule = self.rule._replace(errs=errs, bands=self.rule.bands[:0])
+        return plain._sweep(self._everyone, 0.0, True, math.inf)[1]
 
     def follow(self, pairs: Collection[Pair]) -> Passes:
         """Their losses beyond the look-ahead."""

@@ -1,5 +1,6 @@
 """The detect and verify jobs."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -40,6 +41,7 @@ def verify(request: VerifyRequest) -> Verification:
         separated=not losses,
         within_limits=not plan.violations,
         min_separation_nm=found.min_separation_nm,
+        nominal_separation_nm=_nominal_separation_nm(fleet, plan),
         conflicts=conflicts(losses, fleet.ids),
         zone_entries=zone_entries(losses, fleet.ids, fleet.zones),
         violations=plan.violations,
@@ -67,6 +69,16 @@ def judge(fleet: Fleet, plan: ReadPlan) -> SeparationReport:
         traffic.replace(plan.who, trajectories)
         reports.append(traffic.report(followed))
     return SeparationReport.worst(reports)
+
+
+def _nominal_separation_nm(fleet: Fleet, plan: ReadPlan) -> float | None:
+    if not fleet.scenario.has_uncertainty:
+        return None
+    traffic, least_nm = traffic_of(fleet), math.inf
+    for trajectories in plan.readings:
+        traffic.replace(plan.who, trajectories)
+        least_nm = min(least_nm, traffic.least_nm(errs=False))
+    return least_nm if least_nm < math.inf else None
 
 
 def input_warnings(fleet: Fleet) -> list[str]:

@@ -23,10 +23,15 @@ from solvers.resolve.answer import long_ways_home
 from solvers.resolve.explanation import unresolved
 from solvers.resolve.loop import Loop
 from solvers.resolve.maneuvers import avoided, close_passes, last_passes_s, wire_paths
+from solvers.resolve.margins import margin_warnings
 from solvers.resolve.proofs import combined
 
 SAME_COST = 1e-8
 NO_TIME = "time_limit_s cut the search for alternatives short, so some clearances have fewer"
+LEFT_ALONE = (
+    "no clearance is given only to widen a pass that stays too close, and some of those left are "
+    "closing: `resolve` parts them as far as it can"
+)
 SUMMARIES: dict[Status, str] = {
     "optimal": "everyone is separated by {}: proven fewest and cheapest for this menu",
     "feasible": "everyone is separated by {}, which may not be the best for this menu",
@@ -53,6 +58,9 @@ def advisory(
     warnings = [*input_warnings(fleet), *unused_settings(fleet), *loop.warnings()]
     warnings += long_ways_home(fleet, plan, delays_s(fleet, plan, flown.spans))
     warnings += after_arrival(fleet, context.baseline.report) + [NO_TIME] * (not is_complete)
+    warnings += margin_warnings(verified) + [LEFT_ALONE] * any(
+        loss.closest_s > 0 and pair[1] >= 0 for pair, loss in left.items()
+    )
     settings = dict(fleet.scenario.settings_in_force())
     return Advisory(
         status=status,
@@ -69,6 +77,7 @@ def advisory(
         zone_entries=detected[1],
         unresolved=unresolved(loop, "this menu"),
         min_separation_nm=verified.min_separation_nm(),
+        nominal_separation_nm=verified.nominal_separation_nm(),
         warnings=warnings,
         settings=AdvisorySettings.model_construct(menu=context.menu, **settings),
         solve_time_s=time.monotonic() - started,
@@ -128,7 +137,7 @@ def _clearances(context: Context, loop: Loop, flown: Trajectories, others: Plan)
     wanted, avoids = np.ones(len(plan), bool), avoided(fleet, near, who)
     paths = wire_paths(fleet, plan, shown(fleet, plan, flown), last_passes_s(near, who), wanted)
     instead: dict[str, list[Alternative]] = defaultdict(list)
-    for fields in _fields(context, others, fly(fleet.intents, others, fleet.agility)):
+    for fields in _fields(context, others, fly(fleet.intents, others, fleet.agility, 0)):
         instead[fields["id"]].append(Alternative(**fields))
     return [
         Clearance(

@@ -8,12 +8,12 @@ import numpy as np
 from models.arrays import Floats
 from models.clearances.costs import KINDS, kinds_of
 from models.clearances.phraseology import in_words
-from models.errors import InputError, TooLargeError
+from models.errors import Fault, InputError, TooLargeError
 from models.flight.intent import is_change
 from models.schema.export import ModelFormat
 from models.schema.scenario import Scenario
 from solvers.advise.group_step import slate_alone
-from solvers.advise.job import context_of
+from solvers.advise.job import context_of, fleet_of
 from solvers.advise.slate import Slate
 from solvers.compile import warm_up
 from solvers.continuous.backends.general import MAX_AIRCRAFT
@@ -26,7 +26,7 @@ MAX_CLEARANCES = 40_000
 def export_selection(scenario: Scenario, format: ModelFormat) -> str:
     """All aircraft at once, with the three aims in one objective."""
     warm_up()
-    context, everyone = context_of(scenario)[0], np.arange(len(scenario.aircraft))
+    context, everyone = context_of(fleet_of(scenario))[0], np.arange(len(scenario.aircraft))
     if len(everyone) > MAX_AIRCRAFT or context.most_clearances(everyone) > MAX_CLEARANCES:
         raise TooLargeError(
             f"Too large for export: the most is {MAX_AIRCRAFT} aircraft and "
@@ -34,6 +34,9 @@ def export_selection(scenario: Scenario, format: ModelFormat) -> str:
         )
     if not context.baseline.movable.any():
         raise InputError("There is no model to export: no aircraft may be given a clearance.")
+    if context.fleet.errs.any():
+        detail = "uncertainty: the exported selection would hold only the extremes of the errors"
+        raise InputError(detail, [Fault(detail, "/uncertainty", field="uncertainty")])
     slate = slate_alone(context, everyone, math.inf)
     count, cost, table = slate.selection.count, slate.selection.cost, slate.parties.table
     firsts = table.arrays.first[: table.arrays.movers]

@@ -26,6 +26,7 @@ from solvers.continuous.protocol import Budget
 from solvers.resolve.baseline import Baseline
 from solvers.resolve.job import detection
 from solvers.resolve.loop import Agenda, Loop, components
+from solvers.resolve.margins import solved
 from solvers.resolve.readings import Reading
 from solvers.resolve.steps import Step
 from solvers.resolve.verified import VerifiedPlan
@@ -45,7 +46,7 @@ def advise(scenario: Scenario, on_plan: Callable[[Advisory], None] | None = None
     load_solvers(scenario)
     started = time.monotonic()
     with collector_paused():
-        context, traffic = context_of(scenario)
+        context, traffic = context_of(fleet_of(scenario))
         detected, deadline = detection(context.baseline, started)
         loop = new_loop(context, traffic)
 
@@ -54,7 +55,12 @@ def advise(scenario: Scenario, on_plan: Callable[[Advisory], None] | None = None
             return advisory(context, loop, detected, started, alternatives_by)
 
     budget = Budget(deadline, scenario.gap).share(1 - ALTERNATIVES_SHARE)
-    loop.run(budget, on_plan and (lambda: on_plan(answer(None))))
+    solved(
+        loop,
+        lambda fleet: new_loop(*context_of(fleet)),
+        budget,
+        on_plan and (lambda: on_plan(answer(None))),
+    )
     return answer(deadline)
 
 
@@ -64,9 +70,12 @@ def load_solvers(scenario: Scenario) -> None:
         registry.warm_up()
 
 
-def context_of(scenario: Scenario) -> tuple[Context, Traffic]:
-    fleet, menu = Fleet.of(scenario.model_copy(update={"in_full": True})), scenario.menu or Menu()
-    traffic = traffic_of(fleet)
+def fleet_of(scenario: Scenario) -> Fleet:
+    return Fleet.of(scenario.model_copy(update={"in_full": True}))
+
+
+def context_of(fleet: Fleet) -> tuple[Context, Traffic]:
+    traffic, menu = traffic_of(fleet), fleet.scenario.menu or Menu()
     baseline = Baseline(fleet, report_unchanged(fleet, traffic), may_be_cleared(fleet, menu), True)
     return Context(baseline, menu), traffic
 

@@ -40,7 +40,7 @@ class Slate:
             fleet,
             candidates,
             bystanders,
-            lambda plan: [fly(fleet.intents, plan, fleet.agility)],
+            lambda plan: [fly(fleet.intents, plan, fleet.agility, 1)],
             [Requirement(0, fleet.horizon_s, -ROUNDING_NM)],
             requirements(context.baseline, report, followed, 0.0),
             deadline,

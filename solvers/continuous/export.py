@@ -26,6 +26,13 @@ def export_model(scenario: Scenario, format: ModelFormat) -> str:
     if routed := next((plane for plane in scenario.aircraft if plane.route), None):
         detail = f"aircraft {routed.id!r}, route: the exported model knows only straight flight"
         raise InputError(detail, [Fault(detail, "/aircraft", routed.id, "route")])
+    uncertainties = (scenario.uncertainty, *(plane.uncertainty for plane in scenario.aircraft))
+    if any(each and each.delay_s for each in uncertainties):
+        detail = "uncertainty.delay_s: the exported model cannot hold every way of being late"
+        raise InputError(detail, [Fault(detail, "/uncertainty", field="uncertainty.delay_s")])
+    if scenario.separation.exempt:
+        detail = "separation.exempt: the exported model cannot know who is in a volume"
+        raise InputError(detail, [Fault(detail, "/separation/exempt", field="separation.exempt")])
     problem = whole_problem(scenario)
     if not problem.movable.any():
         raise InputError("There is no model to export: no aircraft may manoeuvre.")
@@ -76,6 +83,10 @@ def _notes(scenario: Scenario, model_name: str) -> list[str]:
     ]
     if scenario.geographic:
         notes.append("Each pair is in a flat projection, centred on its present courses.")
+    if scenario.wind or any(plane.wind for plane in scenario.aircraft):
+        notes.append("Turns and speeds are of heading and true airspeed.")
+    if scenario.has_uncertainty:
+        notes.append("Each pair is kept apart at the four extremes of its pace errors.")
     if scenario.dynamics:
         notes.append("Changes are instant: the scenario's dynamics are not in the model.")
     if scenario.control_circle or any(plane.destination for plane in scenario.aircraft):

@@ -17,6 +17,7 @@ from solvers.resolve.context import Context
 from solvers.resolve.explanation import unresolved
 from solvers.resolve.loop import Loop
 from solvers.resolve.maneuvers import close_passes, maneuvers
+from solvers.resolve.margins import margin_warnings
 from solvers.resolve.proofs import CONTRADICTED, combined
 from solvers.resolve.readings import Reading
 from solvers.resolve.verified import VerifiedPlan
@@ -42,6 +43,7 @@ def resolution(
     solvers = loop.solvers()
     warnings = [*input_warnings(fleet), *loop.warnings(), *[SIDES_DROPPED] * bool(flipped), *doubts]
     warnings += _ways_home(context, loop) + after_arrival(fleet, baseline.report)
+    warnings += margin_warnings(verified)
     if put_off:
         warnings.append(
             f"{counted(len(put_off), 'conflict')} only moved past the look-ahead "
@@ -66,6 +68,7 @@ def resolution(
             for (a, b), side in sides.items()
         ],
         min_separation_nm=verified.min_separation_nm(),
+        nominal_separation_nm=verified.nominal_separation_nm(),
         warnings=warnings,
         settings=fleet.scenario.settings_in_force(),
         solve_time_s=time.monotonic() - started,
@@ -117,7 +120,7 @@ def _claim(
         return "feasible", None, []
     # The cost if there were no other traffic, which needs no solver to prove.
     ideal = (
-        float(fleet.weight @ (fleet.speed_kt - fleet.max_speed_kt))
+        float(fleet.weight @ (fleet.airspeed_kt - fleet.max_speed_kt))
         if objective == "fastest"
         else 0.0
     )

@@ -5,6 +5,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+
 from models.arrays import Bools
 from models.traffic.fleet import Fleet
 from models.verifier.report import Pair, Pass, Passes, SeparationReport, worst_of
@@ -77,29 +79,44 @@ class Baseline:
         """Too close now, or inside the zone."""
         return pair in self.losses and self.losses[pair].at_once
 
-    def is_too_soon(self, loss: Pass) -> bool:
-        """Whether it starts before anyone can react. The allowance covers the start's error."""
-        return loss.start_s < self.fleet.agility.delay_s - 1e-3
+    @cached_property
+    def _reacts_s(self) -> list[float]:
+        """How long each may take to act."""
+        states = self.fleet.intents.aircraft
+        reacts_s = (self.fleet.agility.delay_s + states["lateness_s"]) / (1 + states["pace_error"])
+        return list(np.where(self.movable, reacts_s, np.inf).tolist())
+
+    def is_too_soon(self, pair: Pair, loss: Pass) -> bool:
+        """Whether it starts before anyone must react. The allowance covers the start's error."""
+        return loss.start_s < min(self._reacts_s[party] for party in pair if party >= 0) - 1e-3
 
     def is_hopeless(self, pair: Pair) -> bool:
         """Whether a conflict is certain to remain, whatever a solver does."""
         loss = self.losses.get(pair)
         return loss is not None and (
-            loss.at_once or self.is_too_soon(loss) or not self.is_steerable(pair)
+            loss.at_once or self.is_too_soon(pair, loss) or not self.is_steerable(pair)
         )
 
     def harm(self, report: SeparationReport) -> Passes:
         """The losses that are new, or closer than they were."""
         harm = {
-            pair: loss for pair, loss in report.losses.items() if _is_worse(pair, loss, self.losses)
+            pair: loss
+            for pair, loss in report.losses.items()
+            if self._is_worse(pair, loss, self.losses)
         }
         if self.in_full:
             later = report.later.items()
-            harm |= {pair: loss for pair, loss in later if _is_worse(pair, loss, self.conflicts)}
+            harm |= {
+                pair: loss for pair, loss in later if self._is_worse(pair, loss, self.conflicts)
+            }
         return harm
 
-
-def _is_worse(pair: Pair, loss: Pass, before: Passes) -> bool:
-    if pair not in before:
-        return True
-    return pair[1] >= 0 and loss.distance_nm < before[pair].distance_nm - HARM_NM
+    def _is_worse(self, pair: Pair, loss: Pass, before: Passes) -> bool:
+        """In the worst case, or if nobody errs."""
+        if pair not in before:
+            return True
+        floor_nm = min(before[pair].nominal_nm, self.fleet.separation_nm) - HARM_NM
+        is_closer = (
+            loss.distance_nm < before[pair].distance_nm - HARM_NM or loss.nominal_nm < floor_nm
+        )
+        return pair[1] >= 0 and is_closer

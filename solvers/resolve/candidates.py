@@ -62,7 +62,7 @@ def _velocities(context: Context, own: Plan, centre: complex, stage: Stage) -> P
     ratios = 1 + (centre - 1) * np.array(stage.scales)
     if stage.turns_deg:
         turns = np.radians([0, *stage.turns_deg, *(-turn for turn in stage.turns_deg)])
-        shares, speed_kt = np.array(stage.speed_shares), fleet.speed_kt[index]
+        shares, speed_kt = np.array(stage.speed_shares), fleet.airspeed_kt[index]
         room_kt = np.where(
             shares > 0, fleet.max_speed_kt[index] - speed_kt, speed_kt - fleet.min_speed_kt[index]
         )
@@ -89,7 +89,7 @@ def _with_ways_home(context: Context, held: Plan, from_s: float, stage: Stage) -
     if context.turns_back_at_circle[index]:
         assert fleet.scenario.control_circle is not None
         times_s = circle_exit_s(
-            fleet.scenario.control_circle, fly(fleet.intents, held, fleet.agility)
+            fleet.scenario.control_circle, fly(fleet.intents, held, fleet.agility, 0)
         )[:, None]
     else:
         planned_s = fleet.planned_arrival_s[index]
@@ -110,7 +110,7 @@ def _with_ways_home(context: Context, held: Plan, from_s: float, stage: Stage) -
     plan["resume_speed_kt"].reshape(shape)[...] = np.array(speeds)[:, None]
     plan["waypoint"].reshape(shape)[...] = waypoints
     keeps = plan["resume_speed_kt"] == HELD
-    plan["resume_speed_kt"][keeps] = fleet.speed_kt[index] + plan["speed_change_kt"][keeps]
+    plan["resume_speed_kt"][keeps] = fleet.airspeed_kt[index] + plan["speed_change_kt"][keeps]
     return stacked([stays, plan])
 
 
@@ -118,7 +118,7 @@ def _flyable(context: Context, plan: Plan) -> tuple[Plan, Bools, Floats]:
     """Those that turn back before their waypoint, and the first two, which stay as they are."""
     fleet, index = context.fleet, int(plan["aircraft"][0])
     flown = fly(
-        fleet.intents, stacked([plan, instructions([index], resume_s=0)]), fleet.agility
+        fleet.intents, stacked([plan, instructions([index], resume_s=0)]), fleet.agility, 0
     ).spans
     spans, off_course_deg = flown[:-1], flown["resume_turn_deg"][-1]
     resumes = spans["resume_s"] < math.inf

@@ -67,13 +67,13 @@ class Context:
         fleet, changed = self.fleet, np.abs(ratios - 1) >= NO_CHANGE
         turn = np.minimum(np.angle(ratios, deg=True), fleet.max_left_deg[who])
         turn = np.minimum(-turn, fleet.max_right_deg[who])
-        speed = np.minimum(fleet.speed_kt[who] * np.abs(ratios), fleet.max_speed_kt[who])
-        change = np.maximum(speed, fleet.min_speed_kt[who]) - fleet.speed_kt[who]
+        speed = np.minimum(fleet.airspeed_kt[who] * np.abs(ratios), fleet.max_speed_kt[who])
+        change = np.maximum(speed, fleet.min_speed_kt[who]) - fleet.airspeed_kt[who]
         turn, change = turn * (changed & (np.abs(turn) > 1e-12)) + 0.0, change * changed + 0.0
         return instructions(who, turn_deg=turn, speed_change_kt=change)
 
     def ratios_of(self, plan: Plan) -> Complexes:
-        speed_kt = np.maximum(self.fleet.speed_kt[plan["aircraft"]], 1e-300)
+        speed_kt = np.maximum(self.fleet.airspeed_kt[plan["aircraft"]], 1e-300)
         pace = 1 + plan["speed_change_kt"] / speed_kt
         return np.asarray(pace * np.exp(-1j * np.radians(plan["turn_deg"])))
 
@@ -87,7 +87,7 @@ class Context:
         fleet, who = self.fleet, plan["aircraft"]
         if fleet.scenario.objective == "delay":
             return np.asarray(fleet.weight[who] * np.abs(self.delays_s(plan, spans)))
-        terms = change_costs(fleet.scenario.objective, self.ratios_of(plan), fleet.speed_kt[who])
+        terms = change_costs(fleet.scenario.objective, self.ratios_of(plan), fleet.airspeed_kt[who])
         return np.asarray(fleet.weight[who] * terms)
 
     def value(self, plan: Plan, spans: Records) -> float:

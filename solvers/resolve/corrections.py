@@ -35,7 +35,9 @@ class Corrections:
 
     def learning(self, held: HeldPlan, review: Review, faults: Passes) -> "Corrections":
         rows, margins_nm = dict(self.rows), dict(self.zone_margins_nm)
-        has_dynamics = held.model.fleet.scenario.dynamics is not None
+        has_dynamics = bool(
+            held.model.fleet.scenario.dynamics or held.model.states["lateness_s"].any()
+        )
         for reading in (Reading.FLOWN, Reading.INSTANT):
             is_curved = has_dynamics and reading is Reading.FLOWN
             if reading in review.reports and (
@@ -100,17 +102,25 @@ def _tangent_rows(
     first, second = np.searchsorted(model.members, np.array(list(passes))).T
     time_s = np.array([found.closest_s for found in passes.values()])
     own, other = (
-        Straight(state.frame, state.position, state.track_deg, state.speed_kt / SECONDS_PER_HOUR)
+        Straight(
+            state.frame,
+            state.position,
+            state.track_deg,
+            state.speed_kt / SECONDS_PER_HOUR,
+            0 * state.position,
+        )
         for state in (flown.at(first, time_s), flown.at(second, time_s))
     )
     then = relative_at(own, other, 0 * time_s)
     # A change that takes effect late acts as an instant one made that much later.
     changed_s = np.maximum(flown.spans["changed_s"][first], flown.spans["changed_s"][second])
     lag_s = np.minimum(changed_s, (1 - LEAST_EFFECT) * time_s)
-    acting_s, along = time_s - lag_s, then.both_velocities / plan[np.array([first, second]).T]
+    both = np.array([first, second]).T
+    wind = model.lines.wind[both]
+    acting_s, along = time_s - lag_s, (then.both_velocities - wind) / plan[both]
     start_s, end_s = _window_round(model, first, second, time_s)
     offset = then.offset - then.velocity * acting_s
-    return Encounters(
+    rows = Encounters(
         first=first,
         second=second,
         offset=offset,
@@ -120,6 +130,16 @@ def _tangent_rows(
         end_s=end_s - lag_s,
         distance_nm=needed_nm,
         side=np.sign(cross(offset, then.velocity)).astype(np.int64),
+        drift=wind[:, 1] - wind[:, 0],
+    )
+    # The paths must gain what the pass lacks, which errors and bands have a part in.
+    found_nm, credit_nm = np.array(
+        [(each.distance_nm, each.credit_nm) for each in passes.values()]
+    ).T
+    errs = model.fleet.errs[model.members][both].any(axis=1)
+    gained_nm = np.maximum(rows.closest(plan)[1] + needed_nm - found_nm, 1e-6)
+    return replace(
+        rows, distance_nm=np.where(errs, gained_nm, np.maximum(needed_nm - credit_nm, 1e-6))
     )
 
 
@@ -130,7 +150,7 @@ def _window_round(
     row_of = {
         pair: row for row, pair in enumerate(zip(first.tolist(), second.tolist(), strict=True))
     }
-    windows = (column.tolist() for column in model.windows_of(first, second))
+    windows = (column.tolist() for column in model.windows_of(first, second)[:4])
     for one, other, from_s, to_s in zip(*windows, strict=True):
         if from_s - 1e-3 <= time_s[row := row_of[one, other]] <= to_s + 1e-3:
             start_s[row], end_s[row] = from_s, max(to_s, from_s + 1e-3)

@@ -3,8 +3,9 @@
 from models.schema.answers import Reason, Unresolved
 from models.text import rounded_down
 from models.traffic.fleet import Fleet
-from models.verifier.report import Pair, Pass, in_input_order
+from models.verifier.report import Pair, Pass, in_input_order, nominal_distance_nm
 from solvers.resolve.loop import Loop
+from solvers.resolve.margins import short_of_margin
 
 HELD_ONLY = " if the manoeuvres are made at once and held, though not on their paths"
 
@@ -34,7 +35,7 @@ def unresolved(loop: Loop, within: str = "the limits") -> list[Unresolved]:
             return "already_lost", why
         if not baseline.is_steerable(pair):
             return "both_fixed", "it may not manoeuvre" if pair[1] < 0 else "neither may manoeuvre"
-        if baseline.is_too_soon(loss):
+        if baseline.is_too_soon(pair, loss):
             return "limits", "the conflict starts within the reaction delay"
         if pair[0] in stuck:
             return "limits", f"no plan within {within} resolves this with the conflicts around it"
@@ -43,11 +44,12 @@ def unresolved(loop: Loop, within: str = "the limits") -> list[Unresolved]:
         return "limits", f"no plan within {within} was found, though none is ruled out"
 
     found, ids, printed, later = [], fleet.ids, verified.as_printed.all, verified.later.all
+    short = set(short_of_margin(verified))
     for pair, loss in in_input_order(left):
         (reason, detail), (first, second) = why_left(pair, loss), pair
         if second >= 0:
             names, zone = [ids[first], ids[second]], None
-            detail += f"; closest {rounded_down(loss.distance_nm, 2)} NM at {loss.closest_s:.0f} s"
+            detail += f"; closest {rounded_down(loss.true_nm, 2)} NM at {loss.closest_s:.0f} s"
             if pair in lost and loss.end_s < horizon_s:
                 detail += f", separated again at {loss.end_s:.0f} s"
         else:
@@ -55,7 +57,16 @@ def unresolved(loop: Loop, within: str = "the limits") -> list[Unresolved]:
             detail += "" if pair in lost else f"; enters at {loss.start_s:.0f} s"
         if pair not in later and not (pair in printed and printed[pair].is_loss):
             detail += HELD_ONLY
-        found.append(Unresolved(aircraft=names, zone=zone, reason=reason, detail=detail))
+        if pair in short:
+            nominal_nm = nominal_distance_nm(loss)
+            at = f", at {rounded_down(nominal_nm, 2)} NM" if nominal_nm else ""
+            detail = f"lacks the margin for errors, and is clear without them{at}: {detail}"
+        only_margin = pair in short if fleet.errs.any() else None
+        found.append(
+            Unresolved(
+                aircraft=names, zone=zone, reason=reason, detail=detail, only_margin=only_margin
+            )
+        )
     return found
 
 

@@ -14,7 +14,7 @@ from solvers.resolve import partial
 from solvers.resolve.context import Context
 from solvers.resolve.steps import GroupResult, Proof, Stop
 
-MOST_PROJECTIONS = 5
+MOST_PROJECTIONS, MOST_CASE_ROUNDS = 5, 12
 SAME_PROJECTION_NM = 5e-8
 
 
@@ -30,6 +30,20 @@ class HeldPlan:
 
 
 def solve_held(
+    context: Context, model: GroupModel, budget: Budget, start: Plan | None, or_partial: bool
+) -> HeldPlan:
+    errs = model.states["pace_error"].any()
+    held = _solve_cases(context, model, budget.share(0.7 if errs else 1), start, or_partial)
+    for _ in range(MOST_CASE_ROUNDS):
+        if held.ratios is None or not (
+            stricter := held.model.with_cases_for(held.ratios, held.left)
+        ):
+            break
+        held = _solve_cases(context, stricter, budget.share(0.7), held.ratios, or_partial)
+    return held
+
+
+def _solve_cases(
     context: Context, model: GroupModel, budget: Budget, start: Plan | None, or_partial: bool
 ) -> HeldPlan:
     holding = np.ones(len(model.members), complex)
@@ -113,12 +127,15 @@ def first_solved(
 def _proof(context: Context, model: GroupModel, problem: Problem, outcome: Outcome) -> Proof | None:
     fleet, members = context.fleet, model.members
     # Following conflicts where that was not asked for shuts out plans that are allowed.
-    if not context.is_modelled(members) or (model.followed and not context.baseline.in_full):
+    if not (context.is_modelled(members) and model.is_relaxation) or (
+        model.followed and not context.baseline.in_full
+    ):
         return None
     bound = outcome.bound
     # Unless the circle sets them, the times of turning back are searched for, not optimised.
     if fleet.scenario.objective == "delay":
-        bound = bound if (context.turns_back_at_circle | ~fleet.movable)[members].all() else None
+        is_set = context.turns_back_at_circle & (fleet.wind_kt == 0)
+        bound = bound if (is_set | ~fleet.movable)[members].all() else None
     rows = problem.encounters
     sided = np.flatnonzero(rows.side)
     sides = zip(

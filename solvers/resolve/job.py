@@ -22,6 +22,7 @@ from solvers.resolve.baseline import Baseline
 from solvers.resolve.context import Context
 from solvers.resolve.continuous_step import ContinuousStep
 from solvers.resolve.loop import Agenda, Loop, components
+from solvers.resolve.margins import solved
 from solvers.resolve.readings import Reading, readings_of
 from solvers.resolve.verified import VerifiedPlan
 
@@ -39,21 +40,29 @@ def resolve(
     started = time.monotonic()
     with collector_paused():
         fleet = Fleet.of(scenario)
-        backend, traffic = first_choice(fleet), traffic_of(fleet)
-        baseline = Baseline(
-            fleet, report_unchanged(fleet, traffic), fleet.movable, scenario.in_full
-        )
-        detected, deadline = detection(baseline, started)
-        context = Context(baseline, backend)
+        backend = first_choice(fleet)
+        context, traffic = context_of(fleet, backend)
+        detected, deadline = detection(context.baseline, started)
         loop = new_loop(context, traffic, readings_of(fleet))
+
+    def loop_for(other: Fleet) -> Loop:
+        return new_loop(*context_of(other, backend), readings_of(other))
 
     def answer() -> Resolution:
         with collector_paused():
             return resolution(context, loop, detected, started)
 
     budget = Budget(deadline, scenario.gap, on_progress=on_progress)
-    loop.run(budget, on_plan and (lambda: on_plan(answer())))
+    solved(loop, loop_for, budget, on_plan and (lambda: on_plan(answer())))
     return answer()
+
+
+def context_of(fleet: Fleet, backend: Backend) -> tuple[Context, Traffic]:
+    traffic = traffic_of(fleet)
+    baseline = Baseline(
+        fleet, report_unchanged(fleet, traffic), fleet.movable, fleet.scenario.in_full
+    )
+    return Context(baseline, backend), traffic
 
 
 def detection(
@@ -65,6 +74,7 @@ def detection(
     # The answer may have to explain every conflict or, with few, to measure everyone again.
     now = time.monotonic()
     kept_back_s = 3 * (now - found_at) + (found_at - started) / (1 + len(losses) / 10)
+    kept_back_s += (found_at - started) * fleet.errs.any()
     return detected, now + fleet.scenario.time_limit_s - kept_back_s
 
 

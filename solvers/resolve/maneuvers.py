@@ -11,7 +11,7 @@ from models.flight.trajectory import Trajectories
 from models.schema.answers import Maneuver
 from models.schema.base import PathPoint
 from models.traffic.fleet import Fleet
-from models.units import compass, turn_between
+from models.units import turn_between
 from models.verifier.report import Passes
 from models.verifier.traffic import TIGHT
 from solvers.resolve.context import Context
@@ -29,24 +29,28 @@ def maneuvers(context: Context, verified: VerifiedPlan) -> list[Maneuver]:
         return []
     who, near = plan["aircraft"].copy(), close_passes(verified)
     flown, last_s = verified.flown.take(who), last_passes_s(near, who.tolist())
-    track, speed = (
-        compass(fleet.track_deg[who] + plan["turn_deg"]),
-        fleet.speed_kt[who] + plan["speed_change_kt"],
-    )
     has_path = fleet.has_goal[who] | (fleet.scenario.dynamics is not None)
     paths = wire_paths(fleet, plan, flown, last_s, has_path)
     delays_s, avoids = (
         context.delays_s(plan, flown.spans).tolist(),
         avoided(fleet, near, who.tolist()),
     )
-    figures = np.array([track, speed, plan["turn_deg"], plan["speed_change_kt"]]).T.tolist()
+    figures = np.array([*fleet.after(plan), plan["turn_deg"], plan["speed_change_kt"]]).T.tolist()
     resumes = flown.spans[["resume_s", "resume_speed_kt", "resume_waypoint", "arrival_s"]].tolist()
     found = []
     for row, digits in enumerate(_digits(verified, plan, flown, last_s)):
-        index, (track_deg, speed_kt, turn_deg, change_kt) = int(who[row]), figures[row]
+        track_deg, speed_kt, heading_deg, airspeed_kt, turn_deg, change_kt = figures[row]
+        index = int(who[row])
+        in_wind = bool(fleet.scenario.aircraft[index].wind or fleet.scenario.wind)
         (resume_s, resume_kt, waypoint, arrival_s), name = resumes[row], fleet.ids[index]
         words = change_in_words(
-            name, track_deg, speed_kt, turn_deg, digits, bool(fleet.has_route[index])
+            name,
+            heading_deg,
+            airspeed_kt,
+            turn_deg,
+            digits,
+            bool(fleet.has_route[index]),
+            bool(fleet.wind_kt[index]),
         )
         if resume_s < math.inf:
             words += return_in_words(
@@ -59,11 +63,14 @@ def maneuvers(context: Context, verified: VerifiedPlan) -> list[Maneuver]:
                 speed_kt=speed_kt,
                 turn_deg=turn_deg,
                 speed_change_kt=change_kt,
+                true_heading_deg=heading_deg if in_wind else None,
+                true_airspeed_kt=airspeed_kt if in_wind else None,
                 avoids=avoids[index],
                 instruction=words,
                 path=paths.get(row),
                 resume_s=resume_s if resume_s < math.inf else None,
                 resume_waypoint=waypoint if waypoint >= 0 and fleet.has_route[index] else None,
+                resume_speed_kt=resume_kt if resume_s < math.inf else None,
                 delay_s=delays_s[row] if arrival_s < math.inf else None,
             )
         )
@@ -142,15 +149,15 @@ def _spoilt_by_rounding(verified: VerifiedPlan, plan: Plan, digits: Ints) -> Int
     """The rows that need more digits, whether their turns are flown or their tracks."""
     fleet, who = verified.baseline.fleet, plan["aircraft"].copy()
     angle, speed = (10.0**digits).T
-    track = np.round((fleet.track_deg[who] + plan["turn_deg"]) * angle) / angle
+    track = np.round((fleet.heading_deg[who] + plan["turn_deg"]) * angle) / angle
     change = (
-        np.round((fleet.speed_kt[who] + plan["speed_change_kt"]) * speed) / speed
-        - fleet.speed_kt[who]
+        np.round((fleet.airspeed_kt[who] + plan["speed_change_kt"]) * speed) / speed
+        - fleet.airspeed_kt[who]
     )
     spoilt: set[int] = set()
     for turn in (
         np.round(plan["turn_deg"] * angle) / angle,
-        turn_between(fleet.track_deg[who], track),
+        turn_between(fleet.heading_deg[who], track),
     ):
         worded = amended(
             plan,

@@ -8,9 +8,10 @@ import numpy as np
 from models.arrays import Complexes, Floats, Ints, dot
 from models.continuous.build import GroupModel
 from models.continuous.encounters import pair_encounters, widened
+from models.continuous.levels import Windows
 from models.continuous.problem import Encounters, Plan, Problem
 from models.geometry.straight import relative_at
-from models.verifier.report import Pair
+from models.verifier.report import Pair, Pass, Passes
 from solvers.continuous.protocol import Budget
 from solvers.resolve.baseline import HARM_NM, Baseline
 
@@ -73,30 +74,41 @@ def with_soft_constraints(
 def floors(model: GroupModel, baseline: Baseline, pairs: list[Pair]) -> Encounters:
     """Rows that keep these conflicts from passing closer than if nobody moved."""
     holding, (first, second) = np.ones(len(model.members), complex), _places(model, pairs)
-    periods = [(model.levels.windows(first, second, model.fleet.horizon_s), baseline.losses)]
+    periods = [(model.windows_until(first, second, model.fleet.horizon_s), baseline.losses)]
     if baseline.in_full and model.fleet.horizon_s < np.inf:
         periods.append((model.windows_of(first, second), baseline.conflicts))
     parts = []
-    for windows, before in periods:
-        named = (model.members[who].tolist() for who in windows[:2])
-        floor_nm = np.array([before[pair].distance_nm for pair in zip(*named, strict=True)], float)
-        rows = pair_encounters(model.lines, windows, holding, floor_nm)
+
+    def add(windows: Windows, floor_nm: Floats) -> None:
+        rows = pair_encounters(model.lines, windows, holding, np.maximum(floor_nm, 0))
         floor_nm = np.minimum(floor_nm, rows.closest(holding)[1]) - HARM_NM / 100
         parts.append(replace(rows, distance_nm=floor_nm).take(floor_nm > HARM_NM))
+
+    def passes(windows: Windows, before: Passes) -> list[Pass]:
+        named = (model.members[who].tolist() for who in windows[:2])
+        return [before[pair] for pair in zip(*named, strict=True)]
+
+    for windows, before in periods:
+        cases = model.cases(windows)
+        worst_nm = np.array([found.distance_nm for found in passes(cases, before)], float)
+        add(cases, model.needed_nm(cases, worst_nm) * (worst_nm > cases.credit_nm))
+        if model.fleet.errs.any():
+            nominal_nm = np.array([found.nominal_nm for found in passes(windows, before)], float)
+            add(windows, np.minimum(nominal_nm, model.fleet.separation_nm) - windows.credit_nm)
     return reduce(Encounters.joined, parts)
 
 
 def parting(model: GroupModel, problem: Problem, lost: list[Pair]) -> Encounters:
     """For pairs that are too close now: come no closer than need be, and regain separation soon."""
-    windows = model.levels.windows(*_places(model, lost[:MOST_PAIRS]), model.fleet.horizon_s)
+    windows = model.windows_until(*_places(model, lost[:MOST_PAIRS]), model.fleet.horizon_s)
     windows = windows.take(windows.start_s == 0)
-    now = relative_at(
-        model.lines.take(windows.first), model.lines.take(windows.second), windows.start_s
-    )
-    along, minimum_nm = now.both_velocities, np.full(len(now.offset), model.fleet.separation_nm)
+    own, its = model.lines.take(windows.first), model.lines.take(windows.second)
+    now, wind = relative_at(own, its, windows.start_s), np.array([own.wind, its.wind]).T
+    along, figures = now.both_velocities - wind, (model.needed_nm(windows), 0 * windows.first)
     rows = Encounters(
-        *windows[:2], now.offset, along, 1j * along, *windows[2:], minimum_nm, 0 * windows.first
+        *windows[:2], now.offset, along, 1j * along, *windows[2:4], *figures, its.wind - own.wind
     )
+    rows = rows.take(np.abs(rows.offset) < rows.distance_nm)
     velocity = _reachable_velocities(problem, rows)
     now_nm = np.abs(rows.offset)
     closest_nm = _closest_nm(rows, velocity)
@@ -142,7 +154,7 @@ def _reachable_velocities(problem: Problem, rows: Encounters) -> Complexes:
         rows.along[:, k, None] * options[who].real + rows.across[:, k, None] * options[who].imag
         for k, who in enumerate((rows.first, rows.second))
     )
-    return np.asarray(second[:, :, None] - first[:, None, :]).reshape(
+    return np.asarray(second[:, :, None] - first[:, None, :] + rows.drift[:, None, None]).reshape(
         len(rows), first.shape[1] ** 2
     )
 

@@ -6,6 +6,7 @@ from enum import Enum, auto
 import numpy as np
 
 from models.flight.intent import INSTANT, Plan, amended, fly, is_change
+from models.flight.layout import MOST_VARIANTS
 from models.flight.trajectory import Trajectories
 from models.traffic.fleet import Fleet
 
@@ -33,25 +34,31 @@ def readings_of(fleet: Fleet) -> tuple[Reading, ...]:
     return tuple(reading for reading, is_wanted in wanted.items() if is_wanted)
 
 
-def flights(fleet: Fleet, plan: Plan, readings: Sequence[Reading]) -> dict[Reading, Trajectories]:
-    flown = fly(fleet.intents, plan, fleet.agility)
-    return {reading: _flight(fleet, plan, flown, reading) for reading in readings}
+def flights(
+    fleet: Fleet, plan: Plan, readings: Sequence[Reading], variants: int = MOST_VARIANTS
+) -> dict[Reading, Trajectories]:
+    flown = fly(fleet.intents, plan, fleet.agility, variants)
+    return {reading: _flight(fleet, plan, flown, reading, variants) for reading in readings}
 
 
-def _flight(fleet: Fleet, plan: Plan, flown: Trajectories, reading: Reading) -> Trajectories:
+def _flight(
+    fleet: Fleet, plan: Plan, flown: Trajectories, reading: Reading, variants: int
+) -> Trajectories:
     if reading is Reading.FLOWN:
         return flown
     changes = is_change(plan)
     if reading is Reading.PRINTED:
         arrival_s = flown.spans["arrival_s"]
         until_s = np.where(np.isfinite(arrival_s), arrival_s, flown.spans["changed_s"] + RUN_ON_S)
-        other = flown.chords(until_s).flown().climbing_as(flown).ending(flown.end_s)
+        other = (
+            flown.chords(until_s).flown().climbing_as(flown).erring_as(flown).ending(flown.end_s)
+        )
     else:
         changes &= ~fleet.has_route[plan["aircraft"]]
         if reading is Reading.HELD and not np.isfinite(plan["resume_s"][changes]).any():
             return flown
         agility = INSTANT if reading is Reading.INSTANT else fleet.agility
-        other = fly(fleet.intents, amended(plan, resume_s=np.inf), agility)
+        other = fly(fleet.intents, amended(plan, resume_s=np.inf), agility, variants)
     if changes.all():
         return other
     return Trajectories.joined([flown, other]).take(np.arange(len(plan)) + len(plan) * changes)

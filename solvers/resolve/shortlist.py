@@ -62,7 +62,7 @@ class Shortlist:
             fleet,
             offered,
             now.plan_of(others),
-            lambda plan: list(flights(fleet, plan, readings).values()),
+            lambda plan: list(flights(fleet, plan, readings, 1).values()),
             usual,
             special,
             deadline,

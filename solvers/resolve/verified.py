@@ -118,6 +118,13 @@ class VerifiedPlan:
 
     def adopt(self, review: Review) -> None:
         assert not review.harm
+        self._take(review)
+
+    def impose(self, plan: Plan) -> None:
+        """Whatever it does to the worst case. It is one that does no harm if nobody errs."""
+        self._take(self.review(plan))
+
+    def _take(self, review: Review) -> None:
         who, listed = review.members, review.members.tolist()
         self.plan[who] = review.plan
         for reading, trajectories in review.flights.items():
@@ -137,9 +144,16 @@ class VerifiedPlan:
         least_nm = min(
             (found.distance_nm for pair, found in passes if pair[1] >= 0), default=math.inf
         )
-        if least_nm > tight_nm:
+        if least_nm > tight_nm or self.baseline.fleet.scenario.separation.bands:
             printed = {Reading.FLOWN, Reading.PRINTED}.intersection(self.readings)
             least_nm = min(self.traffic(reading).least_nm() for reading in printed)
+        return least_nm if least_nm < math.inf else None
+
+    def nominal_separation_nm(self) -> float | None:
+        if not self.baseline.fleet.scenario.has_uncertainty:
+            return None
+        printed = {Reading.FLOWN, Reading.PRINTED}.intersection(self.readings)
+        least_nm = min(self.traffic(reading).least_nm(errs=False) for reading in printed)
         return least_nm if least_nm < math.inf else None
 
     def is_separated_as_printed(self) -> bool:

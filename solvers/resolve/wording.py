@@ -36,11 +36,14 @@ def change_in_words(
     turn_deg: float,
     digits: Digits,
     on_route: bool = False,
+    in_wind: bool = False,
 ) -> str:
+    """In a wind the figures are the heading and the true airspeed."""
+    way, pace = ("heading", "true airspeed") if in_wind else ("track", "speed")
     whole, point, decimals = figure(
         round(track_deg, digits.angle) % 360 or 360, digits.angle
     ).partition(".")
-    track, size = f"track {whole:0>3}{point}{decimals}", figure(abs(turn_deg), digits.angle)
+    track, size = f"{way} {whole:0>3}{point}{decimals}", figure(abs(turn_deg), digits.angle)
     if on_route and not turn_deg:
         heading = "continue on route"
     elif float(size) == 0:
@@ -48,7 +51,7 @@ def change_in_words(
     else:
         side = "right" if turn_deg > 0 else "left"
         heading = f"turn {side} {size} {'degree' if size == '1' else 'degrees'}, {track}"
-    return f"{name} {heading}, speed {figure(speed_kt, digits.speed)} knots"
+    return f"{name} {heading}, {pace} {figure(speed_kt, digits.speed)} knots"
 
 
 def return_in_words(resume_s: float, waypoint: str | None, speed_kt: float, digits: Digits) -> str:

@@ -5,7 +5,7 @@ import time
 
 import numpy as np
 
-from models.flight.trajectory import Trajectories
+from models.flight.intent import Intents
 from models.schema.scenario import MAX_GEOGRAPHIC_LOOKAHEAD_S, Passing, Scenario, Settings
 from models.schema.simulation import SimulationRequest
 from models.traffic.fleet import Fleet
@@ -17,8 +17,9 @@ from solvers.continuous.protocol import Budget
 from solvers.resolve.answer import sides_passed
 from solvers.resolve.loop import Loop
 from solvers.resolve.maneuvers import avoided, close_passes
-from solvers.simulation.flights import Flight, fleet_at
+from solvers.simulation.flights import Flight, as_of, fleet_at
 from solvers.simulation.planners import planner_for
+from solvers.simulation.world import World
 
 DEFAULT_LOOKAHEAD_S = 600.0
 # Solving further ahead than is acted on keeps a plan from bringing the next conflict near.
@@ -36,14 +37,15 @@ def solve_settings(request: SimulationRequest) -> Scenario:
     horizon_s = SOLVE_AHEAD * (request.lookahead_s or DEFAULT_LOOKAHEAD_S)
     settings = {name: getattr(request, name) for name in Settings.model_fields}
     settings |= {"lookahead_s": min(horizon_s, MAX_GEOGRAPHIC_LOOKAHEAD_S), "in_full": True}
-    settings |= {"control_circle": None, "time_limit_s": request.step_limit_s}
+    settings |= {"control_circle": None, "time_limit_s": request.step_limit_s, "menu": request.menu}
     if request.objective == "delay":
         settings["objective"] = "deviation"
     return Scenario.model_construct(aircraft=[], **settings)
 
 
 class Controller:
-    def __init__(self, request: SimulationRequest, everyone: Fleet) -> None:
+    def __init__(self, request: SimulationRequest, everyone: Fleet, world: World) -> None:
+        self.world, self.sees_errors = world, bool(everyone.errs.any())
         self.everyone, self.settings = everyone, solve_settings(request)
         self.lookahead_s = request.lookahead_s or DEFAULT_LOOKAHEAD_S
         self.planner, self.rule = (
@@ -57,19 +59,25 @@ class Controller:
         self.due_s = 0.0
 
     def has_room_for(self, flight: Flight, others: list[Flight], now_s: float) -> bool:
-        flying = Trajectories.joined([each.trajectory for each in (flight, *others)])
+        flying = as_of([flight, *others], now_s)
         pairs, needed_nm = (
             [(0, k) for k in range(1, len(flying))],
             HANDOVER_MINIMA * self.rule.horizontal_nm,
         )
-        found = measure(flying, pairs, now_s, now_s + HANDOVER_S, self.rule, needed_nm)
+        found = measure(flying, pairs, 0.0, HANDOVER_S, self.rule, needed_nm)
         return bool((found["distance_nm"] >= needed_nm).all())
 
     def step(self, flights: list[Flight], now_s: float, deadline: float) -> None:
         if now_s < self.due_s:
             return
-        flying = Trajectories.joined([flight.trajectory for flight in flights]).later(-now_s)
-        everyone, horizon_s = self.everyone, self.everyone.horizon_s
+        everyone, horizon_s, flying = self.everyone, self.everyone.horizon_s, as_of(flights, now_s)
+        who = np.array([flight.index for flight in flights])
+        if self.sees_errors:
+            flying = Intents.on(
+                everyone.intents.aircraft[who], everyone.intents.waypoints, flying
+            ).unchanged
+        # Until then nothing can come that is not foreseen now.
+        foreseen_s = 0 if self.world.errs else math.inf
         traffic = Traffic(flying, self.rule, everyone.zones, horizon_s, everyone.followed_s)
         report = report_unchanged(everyone, traffic)
         soonest_s = min((loss.start_s for loss in report.losses.values()), default=horizon_s)
@@ -78,7 +86,7 @@ class Controller:
             soonest_s >= self.lookahead_s
             and not (everyone.has_goal & everyone.movable)[adrift].any()
         ):
-            self.due_s = now_s + soonest_s - self.lookahead_s
+            self.due_s = now_s + min(soonest_s - self.lookahead_s, foreseen_s)
             return
         names = {everyone.ids[flight.index] for flight in flights}
         passing = [given for pair, given in self.sides.items() if pair <= names]
@@ -100,25 +108,30 @@ class Controller:
             flights[k].has_way_home for k in np.flatnonzero(fleet.has_goal & fleet.movable)
         )
         self.due_s = now_s + min(
+            foreseen_s,
             0 if is_adrift else horizon_s - self.lookahead_s,
             min(RETRY_SHARE * min(left_s), RETRY_S) if left_s else math.inf,
         )
 
     def _instruct(self, fleet: Fleet, loop: Loop, flights: list[Flight], now_s: float) -> None:
-        plan, flown = loop.verified.instructed, loop.verified.flown
+        plan, who = loop.verified.instructed, np.array([flight.index for flight in flights])
+        planned = loop.verified.flown.take(plan["aircraft"])
+        flown = self.world.flown(fleet, who, plan, planned)
         avoids = avoided(fleet, close_passes(loop.verified), plan["aircraft"].tolist())
-        for told, index in zip(plan, plan["aircraft"].tolist(), strict=True):
-            trajectory = flown.extracted(index)
-            advice = list(self.planner.advice(fleet, told, trajectory, avoids[index]))
+        for row, (told, index) in enumerate(zip(plan, plan["aircraft"].tolist(), strict=True)):
+            flight = flights[index]
+            advice = list(self.planner.advice(fleet, told, planned.extracted(row), avoids[index]))
             for each in advice:
-                each.t_s += now_s
+                each.t_s = now_s + each.t_s / flight.pace
             # A level that is held leaves an earlier way back as it was.
             acting_s = (
                 told["start_s"] + fleet.agility.delay_s
                 if told["resume_s"] < math.inf or np.isnan(told["cleared_altitude_ft"])
                 else math.inf
             )
-            flights[index].follow(trajectory.later(now_s), now_s + acting_s, advice)
+            flight.follow(
+                flown.extracted(row).later(flight.own_time_s(now_s)), now_s + acting_s, advice
+            )
 
     def _note_sides(self, fleet: Fleet, loop: Loop) -> None:
         for pair, side in sides_passed(loop.verified).items():

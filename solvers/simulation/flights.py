@@ -2,38 +2,53 @@
 
 import math
 from dataclasses import dataclass, field, replace
+from typing import TypeVar
 
 import numpy as np
 
-from models.arrays import Ints
+from models.arrays import Floats, Ints
 from models.flight.intent import Intents
 from models.flight.trajectory import Trajectories
 from models.schema.scenario import Scenario
 from models.schema.simulation import Advice
 from models.traffic.fleet import Fleet
+from models.traffic.wind import through_air
 from models.units import SECONDS_PER_HOUR
+
+Times = TypeVar("Times", float, Floats)
 
 
 @dataclass(eq=False)
 class Flight:
     index: int  # in the fleet of all flights, where each starts at time 0
     entry_s: float
+    # On its own clock, which agrees with the run's at its entry and runs at its pace.
     trajectory: Trajectories
-    end_s: float
+    pace: float
     advice: list[Advice] = field(default_factory=list)  # a resumption is listed before it is due
 
-    @classmethod
-    def entering(cls, everyone: Fleet, index: int, entry_s: float) -> "Flight":
-        trajectory = everyone.unchanged.extracted(index).later(entry_s)
-        return cls(index, entry_s, trajectory, float(trajectory.end_s[0]))
+    def __post_init__(self) -> None:
+        self.end_s = self.run_time_s(float(self.trajectory.end_s[0]))
+
+    def own_time_s(self, time_s: float) -> float:
+        return time_s + (self.pace - 1) * (time_s - self.entry_s)
+
+    def run_time_s(self, own_s: Times) -> Times:
+        return own_s if self.pace == 1 else self.entry_s + (own_s - self.entry_s) / self.pace
 
     def follow(self, trajectory: Trajectories, acting_s: float, advice: list[Advice]) -> None:
-        self.trajectory, self.end_s = trajectory, float(trajectory.end_s[0])
+        self.trajectory, self.end_s = trajectory, self.run_time_s(float(trajectory.end_s[0]))
         self.advice = [earlier for earlier in self.advice if earlier.t_s <= acting_s] + advice
 
     @property
     def has_way_home(self) -> bool:
         return bool(self.trajectory.spans["arrival_s"][0] < math.inf)
+
+
+def as_of(flights: list[Flight], now_s: float) -> Trajectories:
+    """On a clock that starts now."""
+    flying = Trajectories.joined([flight.trajectory for flight in flights])
+    return flying.later(np.array([-flight.own_time_s(now_s) for flight in flights]))
 
 
 def fleet_at(
@@ -53,7 +68,8 @@ def fleet_at(
     # The limits go by the planned speed, so that they do not drift with each instruction.
     next_waypoint = np.minimum(ends - counts + now.next_waypoint, ends - 1)
     planned_kt = np.append(waypoints["speed"], 0)[next_waypoint] * SECONDS_PER_HOUR
-    speed_kt, varies = now.speed_kt, everyone.can_change_speed[who]
+    heading_deg, speed_kt = through_air(now.track_deg, now.speed_kt, everyone.wind_kt[who])
+    varies = everyone.can_change_speed[who]
     aircraft = [everyone.scenario.aircraft[index] for index in who.tolist()]
     return replace(
         everyone,
@@ -61,7 +77,10 @@ def fleet_at(
         ids=[plane.id for plane in aircraft],
         position=now.position,
         track_deg=now.track_deg,
-        speed_kt=speed_kt,
+        speed_kt=now.speed_kt,
+        heading_deg=heading_deg,
+        airspeed_kt=speed_kt,
+        wind_kt=everyone.wind_kt[who],
         weight=everyone.weight[who],
         max_left_deg=everyone.max_left_deg[who],
         max_right_deg=everyone.max_right_deg[who],
@@ -76,5 +95,5 @@ def fleet_at(
         is_free=everyone.is_free[who],
         goal=everyone.goal[who],
         outside_circle=everyone.outside_circle[who],
-        intents=Intents(states, waypoints, flying),
+        intents=Intents.on(states, waypoints, flying),
     )

@@ -1,11 +1,12 @@
 """How each mode of a simulation solves the traffic as it stands, and words what it finds."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Protocol
 
 import numpy as np
 
+from models.arrays import Complexes
 from models.clearances import phraseology
 from models.clearances.costs import KINDS, kinds_of
 from models.compiled.jit import Record
@@ -14,12 +15,15 @@ from models.flight.trajectory import Trajectories
 from models.schema.menu import Menu
 from models.schema.simulation import Advice, SimulationRequest
 from models.traffic.fleet import Fleet
-from models.units import compass, turn_between
+from models.traffic.wind import speed_on_track, through_air
+from models.units import turn_between
 from models.verifier.report import SeparationReport
 from models.verifier.traffic import Traffic
+from models.verifier.verdict import report_unchanged, traffic_of
 from solvers.advise import context as advising
 from solvers.advise import job as advise_job
 from solvers.continuous.protocol import Budget
+from solvers.resolve import margins
 from solvers.resolve.baseline import Baseline
 from solvers.resolve.context import Context
 from solvers.resolve.job import first_choice, new_loop
@@ -50,12 +54,11 @@ class Resolving:
     def solved(
         self, fleet: Fleet, report: SeparationReport, traffic: Traffic, budget: Budget
     ) -> Loop:
-        context = Context(
-            Baseline(fleet, report, fleet.movable, True), self.backend, polishes=False
-        )
-        loop = new_loop(context, traffic, (Reading.FLOWN,))
-        loop.run(budget)
-        return loop
+        def loop_on(fleet: Fleet, report: SeparationReport, traffic: Traffic) -> Loop:
+            baseline = Baseline(fleet, report, fleet.movable, True)
+            return new_loop(Context(baseline, self.backend, False), traffic, (Reading.FLOWN,))
+
+        return _solved(loop_on, fleet, report, traffic, budget)
 
     def advice(
         self, fleet: Fleet, told: Record, flown: Trajectories, avoids: list[str]
@@ -69,17 +72,23 @@ class Resolving:
             fleet.ids[index],
             Digits.for_flight(fleet.max_speed_kt[index], fleet.horizon_s),
         )
+        wind_kt = fleet.wind_kt[index]
         if turn_deg or change_kt:
-            track_deg = float(compass(fleet.track_deg[index] + turn_deg))
-            speed_kt = fleet.speed_kt[index] + change_kt
-            words = change_in_words(name, track_deg, speed_kt, turn_deg, digits)
+            track_deg, speed_kt, *air = (float(each[0]) for each in fleet.after(np.array([told])))
+            words = change_in_words(name, air[0], air[1], turn_deg, digits, in_wind=bool(wind_kt))
             figures = {"track_deg": track_deg, "speed_kt": speed_kt, "instruction": words}
             yield Advice(t_s=0, kind="avoid", avoids=avoids, **figures)
         if (resume_s := flown.spans["resume_s"][0]) < math.inf:
-            track_deg, speed_kt = _resumed(flown)
-            turn_deg = float(turn_between(flown.at(0, resume_s - 1e-6).track_deg, track_deg))
+            (track_deg, speed_kt), before = _resumed(flown, wind_kt), flown.at(0, resume_s - 1e-6)
+            tracks, speeds = np.array(
+                [(before.track_deg, before.speed_kt), (track_deg, speed_kt)]
+            ).T
+            headings, airspeeds = through_air(tracks, speeds, wind_kt)
+            turn_deg = float(turn_between(*headings))
             waypoint = fleet.waypoint_name(index, flown.spans["resume_waypoint"][0])
-            words = change_in_words(name, track_deg, speed_kt, turn_deg, digits)
+            words = change_in_words(
+                name, headings[1], airspeeds[1], turn_deg, digits, in_wind=bool(wind_kt)
+            )
             words += f", direct {waypoint}" if waypoint else ", direct"
             figures = {"track_deg": track_deg, "speed_kt": speed_kt, "instruction": words}
             yield Advice(t_s=resume_s, kind="resume", avoids=[], **figures)
@@ -92,9 +101,11 @@ class Advising:
     def solved(
         self, fleet: Fleet, report: SeparationReport, traffic: Traffic, budget: Budget
     ) -> Loop:
-        baseline = Baseline(fleet, report, advising.may_be_cleared(fleet, self.menu), True)
-        loop = advise_job.new_loop(advising.Context(baseline, self.menu), traffic)
-        loop.run(budget)
+        def loop_on(fleet: Fleet, report: SeparationReport, traffic: Traffic) -> Loop:
+            baseline = Baseline(fleet, report, advising.may_be_cleared(fleet, self.menu), True)
+            return advise_job.new_loop(advising.Context(baseline, self.menu), traffic)
+
+        loop = _solved(loop_on, fleet, report, traffic, budget)
         # One that entered off its course is sent direct, as soon as that does no harm.
         is_adrift = (
             fleet.has_goal & fleet.can_turn & np.isinf(loop.verified.flown.spans["arrival_s"])
@@ -114,7 +125,7 @@ class Advising:
         changed = flown.at(0, flown.spans["changed_s"][0])
         track_deg, speed_kt = float(changed.track_deg), float(changed.speed_kt)
         if kind == "direct":
-            track_deg, speed_kt = _resumed(flown)
+            track_deg, speed_kt = _resumed(flown, fleet.wind_kt[told["aircraft"]])
         yield Advice(
             t_s=told["start_s"],
             kind="avoid" if avoids or kind != "direct" else "resume",
@@ -125,15 +136,32 @@ class Advising:
             instruction=f"{name} {phraseology.change(fleet, told, kind)}",
         )
         if kind != "direct" and told["resume_s"] < math.inf:
-            track_deg, speed_kt = _resumed(flown)
+            track_deg, speed_kt = _resumed(flown, fleet.wind_kt[told["aircraft"]])
             words = f"{name} {phraseology.resumption(fleet, told, kind)}"
             figures = {"track_deg": track_deg, "speed_kt": speed_kt, "instruction": words}
             yield Advice(t_s=told["resume_s"], kind="resume", avoids=[], **figures)
 
 
-def _resumed(flown: Trajectories) -> tuple[float, float]:
+def _solved(
+    loop_on: Callable[[Fleet, SeparationReport, Traffic], Loop],
+    fleet: Fleet,
+    report: SeparationReport,
+    traffic: Traffic,
+    budget: Budget,
+) -> Loop:
+    def loop_for(other: Fleet) -> Loop:
+        its_traffic = traffic_of(other)
+        return loop_on(other, report_unchanged(other, its_traffic), its_traffic)
+
+    loop = loop_on(fleet, report, traffic)
+    margins.solved(loop, loop_for, budget)
+    return loop
+
+
+def _resumed(flown: Trajectories, wind_kt: Complexes) -> tuple[float, float]:
     """The track and speed of the way back."""
     span, legs = flown.spans[0], flown.arrays.legs
     facing = legs["start_s"][(legs["start_s"] >= span["resume_s"]) & (legs["turn_rate"] == 0)]
     facing_s = facing[0] if len(facing) else span["resume_s"]
-    return float(flown.at(0, facing_s).track_deg), float(span["resume_speed_kt"])
+    track_deg = flown.at(0, facing_s).track_deg
+    return float(track_deg), float(speed_on_track(track_deg, span["resume_speed_kt"], wind_kt))

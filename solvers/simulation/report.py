@@ -6,6 +6,7 @@ import numpy as np
 
 from models.flight.polyline import Polyline
 from models.flight.trajectory import Trajectories
+from models.geometry.frames import from_local
 from models.schema.simulation import SimulatedFlight
 from models.traffic.fleet import Fleet
 from models.units import SECONDS_PER_HOUR
@@ -13,33 +14,56 @@ from models.verifier.report import SeparationReport
 from models.verifier.rule import SeparationRule
 from models.verifier.traffic import Traffic
 from solvers.simulation.flights import Flight
+from solvers.simulation.world import World
 
 
-def separation(everyone: Fleet, flights: list[Flight], end_s: float) -> SeparationReport:
+def flown_paths(
+    everyone: Fleet, world: World, flights: list[Flight], end_s: float
+) -> list[Polyline]:
+    """On the run's clock, and where the aircraft really were."""
     if not flights:
+        return []
+    flying = Trajectories.joined([flight.trajectory for flight in flights])
+    until_s = np.array([flight.own_time_s(end_s) for flight in flights])
+    paths = Polyline.along(flying, until_s, with_altitudes=everyone.has_altitudes)
+    return [
+        replace(
+            path,
+            time_s=flight.run_time_s(path.time_s),
+            points=from_local(path.frame, path.points, offset_nm) if offset_nm else path.points,
+        )
+        for flight, path in zip(flights, paths, strict=True)
+        for offset_nm in [world.offset_nm[flight.index]]
+    ]
+
+
+def separation(everyone: Fleet, paths: list[Polyline], end_s: float) -> SeparationReport:
+    if not paths:
         return SeparationReport({}, {}, np.inf)
-    printed = Trajectories.joined([flight.trajectory for flight in flights]).chords(end_s).flown()
+    printed = Trajectories.joined([path.trajectory for path in paths])
     rule = SeparationRule.of(everyone.scenario.separation)
     return Traffic(printed, rule, everyone.zones, end_s + 1, end_s + 1).report()
 
 
 def flight_reports(
-    everyone: Fleet, flights: list[Flight], end_s: float, fuel_kg_h: float
+    everyone: Fleet, flights: list[Flight], paths: list[Polyline], end_s: float, fuel_kg_h: float
 ) -> list[SimulatedFlight]:
     """One that is under way is counted as it is set to fly on or, with no way home, direct."""
     if not flights:
         return []
     who, frame = np.array([flight.index for flight in flights]), everyone.frame
     flying = Trajectories.joined([flight.trajectory for flight in flights])
-    paths = Polyline.along(flying, end_s, with_altitudes=everyone.has_altitudes)
     planned_s = np.nan_to_num(everyone.planned_arrival_s[who], nan=end_s)
     routes = Polyline.along(
         everyone.unchanged.take(who), planned_s, with_altitudes=everyone.has_altitudes
     )
-    flown_nm, whole_nm = flying.lengths_nm(end_s), flying.lengths_nm(np.inf)
+    flown_nm, whole_nm = (
+        flying.lengths_nm(np.array([flight.own_time_s(end_s) for flight in flights])),
+        flying.lengths_nm(np.inf),
+    )
     found = []
     for row, (flight, path, route) in enumerate(zip(flights, paths, routes, strict=True)):
-        index, arrival_s = flight.index, float(flying.spans["arrival_s"][row])
+        index, arrival_s = flight.index, flight.run_time_s(float(flying.spans["arrival_s"][row]))
         speed_kt, has_goal = max(everyone.speed_kt[index], 1e-9), everyone.has_goal[index]
         direct_nm = float(everyone.unchanged.extracted(index).lengths_nm(planned_s[row])[0])
         if (

@@ -13,8 +13,9 @@ from solvers.advise import job as advising
 from solvers.resolve import job as resolving
 from solvers.simulation.controller import Controller, solve_settings
 from solvers.simulation.flights import Flight
-from solvers.simulation.report import flight_reports, separation
+from solvers.simulation.report import flight_reports, flown_paths, separation
 from solvers.simulation.schedule import Entry, schedule
+from solvers.simulation.world import World
 
 DELAY_OBJECTIVE = "each solve minimises deviation; delay is made up on the way back"
 # What has been flown is reported this often, and no more than takes this share of the time.
@@ -44,7 +45,12 @@ class Run:
     def __init__(self, request: SimulationRequest) -> None:
         self.request, self.started = request, time.monotonic()
         self.everyone, entries, self.duration_s = schedule(request, solve_settings(request))
-        self.controller, self.end_s = Controller(request, self.everyone), self.duration_s
+        self.world = World.drawn(self.everyone, request.errors)
+        self.controller, self.end_s = (
+            Controller(request, self.everyone, self.world),
+            self.duration_s,
+        )
+        self.left_alone = self.world.left_alone(self.everyone)
         self.warnings = input_warnings(Fleet.of(request))
         self.coming = deque(entries)
         self.waiting: list[Entry] = []
@@ -66,8 +72,9 @@ class Run:
 
     def report(self, end_s: float, completed: bool, *more_warnings: str) -> Simulation:
         request, everyone, controller = self.request, self.everyone, self.controller
-        found = separation(everyone, self.entered, end_s)
-        flights = flight_reports(everyone, self.entered, end_s, request.fuel_kg_h)
+        paths = flown_paths(everyone, self.world, self.entered, end_s)
+        found = separation(everyone, paths, end_s)
+        flights = flight_reports(everyone, self.entered, paths, end_s, request.fuel_kg_h)
         ids, losses = [flight.id for flight in flights], found.losses
         warnings = [*self.warnings, *controller.warnings]
         warnings += [DELAY_OBJECTIVE] * (request.objective == "delay" and request.mode == "resolve")
@@ -106,13 +113,17 @@ class Run:
             if entry.waits_for_room:
                 self.waiting.append(entry)
             else:
-                self._enter(Flight.entering(self.everyone, entry.aircraft, entry.time_s))
+                self._enter(self._flight(entry.aircraft, entry.time_s))
         self.present = [flight for flight in self.present if flight.end_s > now_s]
         for entry in list(self.waiting) if now_s < self.duration_s else []:
-            flight = Flight.entering(self.everyone, entry.aircraft, now_s)
+            flight = self._flight(entry.aircraft, now_s)
             if self.controller.has_room_for(flight, self.present, now_s):
                 self.waiting.remove(entry)
                 self._enter(flight)
+
+    def _flight(self, index: int, entry_s: float) -> Flight:
+        trajectory = self.left_alone.extracted(index).later(entry_s)
+        return Flight(index, entry_s, trajectory, float(self.world.pace[index]))
 
     def _enter(self, flight: Flight) -> None:
         self.entered.append(flight)

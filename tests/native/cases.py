@@ -39,6 +39,7 @@ def traffic(position, velocity, distance=5.0, turn=np.pi / 6, ratios=(0.94, 1.03
         end_s * rows,
         distance * rows,
         np.zeros(len(first), np.int64),
+        0j * rows,
     )
     limits = (turn * ones, turn * ones, ratios[0] * ones, ratios[1] * ones)
     return Problem(3600 * np.abs(velocity), ones, *limits, encounters)
@@ -121,6 +122,7 @@ def with_zones(rng, problem):
         one * rng.choice([np.inf, 400]),
         one * rng.uniform(2, 8),
         np.zeros(1, np.int64),
+        0j * one,
     )
     left, right = rng.uniform(-0.02, 0.15, 2)
     normal = np.exp(1j * np.array([left + np.pi / 2, -right - np.pi / 2, 3.0, 3.3]))

@@ -90,10 +90,11 @@ class _Encounter:
         distance = float(rows.distance_nm[row])
         self.offset = complex(rows.offset[row]) / distance
         self.start_s, self.end_s = float(rows.start_s[row]), float(rows.end_s[row])
+        self.drift = complex(rows.drift[row]) / distance
         self.side = int(rows.side[row])
         self.bearing = cmath.rect(1, cmath.phase(self.offset))
         parties = (int(rows.first[row]), -1 / distance), (int(rows.second[row]), 1 / distance)
-        # The relative velocity is the sum of along × p.real + across × p.imag.
+        # The relative velocity is the drift plus the sum of along × p.real + across × p.imag.
         self.axes = {
             k: (sign * complex(rows.along[row, column]), sign * complex(rows.across[row, column]))
             for column, (k, sign) in enumerate(parties)
@@ -131,8 +132,8 @@ class _Encounter:
 
     def _moving(self, direction: complex) -> HalfPlane:
         """The relative velocity has no component against this direction."""
-        return OutsideDisc(0, self.axes).beyond(direction, 0)
+        return OutsideDisc(self.drift, self.axes).beyond(direction, 0)
 
     def _clear_at(self, time_s: float) -> OutsideDisc:
         axes = {k: (time_s * along, time_s * across) for k, (along, across) in self.axes.items()}
-        return OutsideDisc(self.offset, axes)
+        return OutsideDisc(self.offset + time_s * self.drift, axes)

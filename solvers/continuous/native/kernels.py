@@ -44,6 +44,7 @@ def pack(problem: Problem, reference: Plan, deadline: float = math.inf) -> tuple
         np.ascontiguousarray(rows.offset, complex),
         np.ascontiguousarray(rows.along, complex),
         np.ascontiguousarray(rows.across, complex),
+        np.ascontiguousarray(rows.drift, complex),
         np.array((rows.start_s, rows.end_s, rows.distance_nm), float),
         np.array(barriers.aircraft, np.int64),
         np.array(reference, complex),
@@ -60,7 +61,19 @@ _search, _best = (
 )
 
 _fill = entry(
-    LIBRARY, fill, _model, _floats, _int_table, _plan, _pairs, _pairs, _floats, _ints, _plan, 0.0
+    LIBRARY,
+    fill,
+    _model,
+    _floats,
+    _int_table,
+    _plan,
+    _pairs,
+    _pairs,
+    _plan,
+    _floats,
+    _ints,
+    _plan,
+    0.0,
 )
 assess = entry(LIBRARY, polish.assess, _model, _best, False)
 aim = entry(LIBRARY, scope.aim, _model, _search, _best, _ints, np.ones(1, bool), 0.0)

@@ -32,6 +32,7 @@ AIRCRAFT = np.dtype(
 OBSTACLE = np.dtype(
     [("first", "u4"), ("second", "u4")]  # a lone aircraft is both, and one map is zero
     + [(name, "c16") for name in ("first_along", "first_across", "second_along", "second_across")]
+    + [("drift", "c16")]  # the part of the point that no plan changes
     + [("left", "c16"), ("right", "c16"), ("offset", "c16")]  # left, right: the flanks' normals
     + [("distance", "f8"), ("start", "f8"), ("end", "f8")]
     # The farthest that the point moves when a party's variables move by 1.
@@ -93,7 +94,7 @@ def placed(obstacle: Record, first: complex, second: complex) -> complex:
     """Where these two plans put the obstacle's point."""
     own = times(first.real, obstacle.first_along) + times(first.imag, obstacle.first_across)
     other = times(second.real, obstacle.second_along) + times(second.imag, obstacle.second_across)
-    return other - own
+    return complex(other - own + obstacle.drift)
 
 
 @inlined

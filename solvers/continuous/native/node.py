@@ -104,7 +104,7 @@ def write_row(
     row.i, row.a, row.b, first_part = _terms(model, node, obstacle.first, pull)
     pull = complex(dot(normal, obstacle.second_along), dot(normal, obstacle.second_across))
     row.j, row.c, row.d, second_part = _terms(model, node, obstacle.second, pull)
-    least = least - first_part - second_part
+    least = least - first_part - second_part - dot(normal, obstacle.drift)
     square = row.a * row.a + row.b * row.b + row.c * row.c + row.d * row.d
     scale = 1 / math.sqrt(square) if square > 1e-36 else 1.0
     if square > 1e-36 and obstacle.shape != TOO_SLOW:

@@ -16,6 +16,7 @@ def fill(
     offset: Complexes,
     along: Complexes,
     across: Complexes,
+    drift: Complexes,
     windows: Floats,
     barrier_aircraft: Ints,
     reference: Plan,
@@ -35,11 +36,12 @@ def fill(
     for k in range(len(offset)):
         obstacle = model.obstacles[count + k]
         obstacle.first, obstacle.second, obstacle.side = parties[0, k], parties[1, k], parties[2, k]
-        speed = max(length(along[k, 0]), length(along[k, 1]))
+        speed = max(length(along[k, 0]), length(along[k, 1]), 1e-12)
         obstacle.first_along = times(1 / speed, along[k, 0])
         obstacle.first_across = times(1 / speed, across[k, 0])
         obstacle.second_along = times(1 / speed, along[k, 1])
         obstacle.second_across = times(1 / speed, across[k, 1])
+        obstacle.drift = times(1 / speed, drift[k])
         obstacle.start, obstacle.end = windows[0, k] * speed, max(windows[1, k] * speed, 1e-12)
         obstacle.offset, obstacle.distance, obstacle.optional = offset[k], windows[2, k], True
         _fill_cone(obstacle, reference, rounding)

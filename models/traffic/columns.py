@@ -1,0 +1,104 @@
+"""Read a scenario's aircraft into the arrays and records that a fleet is made of."""
+
+import math
+
+import numpy as np
+
+from models.arrays import Complexes, Floats
+from models.compiled.jit import Records
+from models.flight.intent import ERRORS
+from models.flight.layout import INTENT, WAYPOINT
+from models.geometry.frames import Frame
+from models.schema.aircraft import DEFAULT_LEVELS_FT, DEFAULT_LIMITS, Aircraft, Limits
+from models.schema.conditions import Uncertainty
+from models.schema.scenario import Scenario
+from models.units import SECONDS_PER_HOUR
+
+
+def place(
+    states: Records, frame: Frame, position: Complexes, track_deg: Floats, speed_kt: Floats
+) -> None:
+    states["x"], states["y"], states["z"] = frame.cartesian(position).T
+    states["hx"], states["hy"], states["hz"] = frame.heading(position, track_deg).T
+    states["speed"] = speed_kt / SECONDS_PER_HOUR
+
+
+def winds_kt(scenario: Scenario) -> Complexes:
+    shared = scenario.wind.velocity_kt if scenario.wind else 0j
+    return np.array(
+        [each.wind.velocity_kt if each.wind else shared for each in scenario.aircraft], complex
+    )
+
+
+def write_errors(scenario: Scenario, states: Records) -> None:
+    """The fields of `Uncertainty` are in the order of `ERRORS`."""
+    own = [(k, each.uncertainty) for k, each in enumerate(scenario.aircraft) if each.uncertainty]
+    if own or scenario.uncertainty:
+        shared, errors = scenario.uncertainty or Uncertainty(), states[list(ERRORS)]
+        errors[:] = tuple(shared.model_dump().values())
+        for index, given in own:
+            errors[index] = tuple(shared.overridden_by(given).model_dump().values())
+
+
+def goal_of(plane: Aircraft) -> complex:
+    end = plane.route[-1] if plane.route else plane.destination
+    return end.point if end else math.nan
+
+
+def vertical_states(aircraft: list[Aircraft]) -> Records:
+    states = np.zeros(len(aircraft), INTENT)
+    if aircraft and aircraft[0].altitude_ft is not None:
+        given = [(p.altitude_ft, p.vertical_rate_fpm or 0, p.cleared_altitude_ft) for p in aircraft]
+        states["altitude_ft"], rate_fpm, states["cleared_ft"] = np.array(given, float).T
+        states["rate_ft_s"] = rate_fpm / 60
+    return states
+
+
+def waypoints_of(scenario: Scenario, frame: Frame, goal: Complexes, states: Records) -> Records:
+    """Routes, and other goals as routes of one waypoint. It notes in `states` which are whose."""
+    aircraft = scenario.aircraft
+    counts, rows = np.zeros(len(aircraft), np.int64), []
+    for index in np.flatnonzero(~np.isnan(goal)).tolist():
+        route = aircraft[index].route
+        speeds_kt = aircraft[index].airspeeds_kt(aircraft[index].wind or scenario.wind)
+        counts[index], states["has_route"][index] = len(route or [goal]), route is not None
+        if route is None:
+            rows.append((goal[index], math.nan, speeds_kt[0]))
+        for waypoint, speed_kt in zip(route or (), speeds_kt, strict=False):
+            altitude_ft = math.nan if waypoint.altitude_ft is None else waypoint.altitude_ft
+            rows.append((waypoint.point, altitude_ft, speed_kt))
+    waypoints = np.zeros(len(rows), WAYPOINT)
+    if rows:
+        states["end_waypoint"] = np.cumsum(counts)
+        states["first_waypoint"] = states["end_waypoint"] - counts
+        position, altitudes_ft, airspeeds_kt = np.array(rows, complex).T
+        waypoints["x"], waypoints["y"], waypoints["z"] = frame.cartesian(position).T
+        waypoints["altitude_ft"] = altitudes_ft.real
+        waypoints["speed"] = airspeeds_kt.real / SECONDS_PER_HOUR
+    return waypoints
+
+
+def limits_of(scenario: Scenario, speed_kt: Floats) -> Floats:
+    """Rows: left, right, least and top speed, vertical rate, and lowest and highest level."""
+    shared, rows = DEFAULT_LIMITS.overridden_by(scenario.limits), np.empty((7, len(speed_kt)))
+
+    def write(limits: Limits, who: slice) -> None:
+        figures = (limits.max_left_deg, limits.max_right_deg, *limits.speed_range_kt(speed_kt[who]))
+        levels = (limits.vertical_rate_fpm, limits.min_altitude_ft, limits.max_altitude_ft)
+        for row, value in zip(rows, (*figures, *levels), strict=True):
+            row[who] = math.nan if value is None else value
+
+    write(shared, slice(None))
+    for index, plane in enumerate(scenario.aircraft):
+        if plane.limits is not None:
+            write(shared.overridden_by(plane.limits), slice(index, index + 1))
+    return rows
+
+
+def level_range(floor_ft: Floats, ceiling_ft: Floats, now_ft: Floats) -> tuple[Floats, Floats]:
+    """An end that is not given makes room for the present altitude, and for the other end."""
+    low = np.fmin(np.minimum(now_ft, DEFAULT_LEVELS_FT[0]), ceiling_ft)
+    high = np.fmax(np.maximum(now_ft, DEFAULT_LEVELS_FT[1]), floor_ft)
+    return np.where(np.isnan(floor_ft), low, floor_ft), np.where(
+        np.isnan(ceiling_ft), high, ceiling_ft
+    )

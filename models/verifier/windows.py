@@ -1,0 +1,102 @@
+"""When two aircraft need horizontal separation: they are near in altitude, and not exempt."""
+
+import math
+
+from models.compiled.jit import Record, Records, inlined, kernel
+from models.flight.layout import Arrays
+from models.flight.motion import index_at, point_of, point_on
+from models.flight.slabs import Slab
+from models.flight.variants import top_speed
+from models.geometry.surface import minus, norm
+
+Window = tuple[float, float]
+
+# The edge of an exempt volume is found to within this time, which is judged.
+LEAST_STEP_S, MOST_STEPS = 0.02, 20_000
+
+
+@inlined
+def _while_negative(window: Window, value: float, rate: float) -> Window:
+    """The part of a window in which value + rate × t is below 0."""
+    if rate == 0:
+        return window if value < 0 else (math.inf, -math.inf)
+    if rate > 0:
+        return window[0], min(window[1], -value / rate)
+    return max(window[0], -value / rate), window[1]
+
+
+@inlined
+def _while_not_above(window: Window, upper: Slab, lower: Slab, needed_ft: float) -> Window:
+    """While the one may be less than the minimum above the other."""
+    window = _while_negative(
+        window, upper.low_ft - lower.high_ft - needed_ft, upper.low_rate - lower.high_rate
+    )
+    window = _while_negative(window, upper.low_ft - lower.ceiling_ft - needed_ft, upper.low_rate)
+    window = _while_negative(window, upper.floor_ft - lower.high_ft - needed_ft, -lower.high_rate)
+    return _while_negative(window, upper.floor_ft - lower.ceiling_ft - needed_ft, 0.0)
+
+
+@inlined
+def vertical_window(a: Slab, b: Slab, window: Window, needed_ft: float) -> Window:
+    """Empty unless its start is before its end."""
+    window = max(window[0], a.first_s, b.first_s), min(window[1], a.last_s, b.last_s)
+    return _while_not_above(_while_not_above(window, a, b, needed_ft), b, a, needed_ft)
+
+
+@inlined
+def while_as_high(slab: Slab, window: Window, altitude_ft: float) -> Window:
+    """While it may be at or above an altitude."""
+    if slab.ceiling_ft < altitude_ft:
+        return math.inf, -math.inf
+    return _while_negative(window, altitude_ft - slab.high_ft - 1e-9, -slab.high_rate)
+
+
+@kernel
+def judged_part(
+    arrays: Arrays,
+    spans: tuple[Record, Record],
+    slabs: tuple[Slab, Slab],
+    window: Window,
+    volumes: Records,
+    errs: bool,
+) -> Window:
+    """The first part of a window in which the two are not both certain to be in exempt volumes."""
+    (time_s, until_s), start_s = window, math.inf
+    speeds = top_speed(arrays.legs, spans[0]), top_speed(arrays.legs, spans[1])
+    for _ in range(MOST_STEPS):
+        if time_s >= min(until_s, 1e14):
+            break
+        inside_s = min(
+            _inside_for_s(arrays, spans[0], slabs[0], speeds[0], time_s, volumes, errs),
+            _inside_for_s(arrays, spans[1], slabs[1], speeds[1], time_s, volumes, errs),
+        )
+        if inside_s < LEAST_STEP_S:
+            start_s = min(start_s, time_s)
+        elif start_s < time_s:
+            return start_s, time_s
+        time_s += max(abs(inside_s), LEAST_STEP_S)
+    return min(start_s, time_s), until_s
+
+
+@kernel
+def _inside_for_s(
+    arrays: Arrays,
+    span: Record,
+    slab: Slab,
+    speed: float,
+    time_s: float,
+    volumes: Records,
+    errs: bool,
+) -> float:
+    """For how long it is certain to stay in some volume or, if negative, to stay out of all."""
+    leg = arrays.legs[index_at(arrays.legs, span.first_leg, span.last_leg, time_s)]
+    point, best_s = point_on(leg, time_s, arrays.geographic), -math.inf
+    doubt_nm = errs * (
+        span.position_nm + span.gap_nm * span.variants + span.pace_error * speed * time_s
+    )
+    speed, rate = speed * (1 + span.pace_error) + 1e-30, abs(slab.high_rate) + 1e-30
+    highest_ft = min(slab.high_ft + slab.high_rate * time_s, slab.ceiling_ft)
+    for volume in volumes:
+        depth_nm = volume.chord_nm - norm(minus(point, point_of(volume))) - doubt_nm
+        best_s = max(best_s, min(depth_nm / speed, (volume.below_ft - highest_ft - 1e-9) / rate))
+    return best_s

@@ -1,0 +1,82 @@
+"""How the aircraft of a run really fly: in the true wind, and each with its own errors."""
+
+import cmath
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from models.arrays import Complexes, Floats, Ints
+from models.flight.intent import ERRORS, Intents, Plan, amended, fly
+from models.flight.trajectory import Trajectories
+from models.schema.simulation import FlownErrors
+from models.traffic.fleet import Fleet
+from models.units import SECONDS_PER_HOUR
+
+
+@dataclass(frozen=True)
+class World:
+    """By aircraft. The planner sees the paths that they are on, but not how they keep to them."""
+
+    pace: Floats
+    climb: Floats
+    late_s: Floats
+    offset_nm: Complexes  # east + i north
+    unknown_wind: complex  # NM/s
+
+    @classmethod
+    def drawn(cls, everyone: Fleet, errors: FlownErrors | None) -> "World":
+        bounds = np.array([everyone.intents.aircraft[name] for name in ERRORS]) * bool(errors)
+        if errors and errors.within:
+            bounds[:] = np.array(list(errors.within.model_dump().values()))[:, None]
+        rng = np.random.default_rng(errors.seed if errors else 0)
+        wind = cmath.rect(
+            errors.wind_kt / SECONDS_PER_HOUR if errors else 0, rng.uniform(0, math.tau)
+        )
+        draws = rng.random((len(everyone), 5)).T
+        return cls(
+            pace=1 + bounds[1] * (2 * draws[1] - 1),
+            climb=1 + bounds[2] * (2 * draws[2] - 1),
+            late_s=bounds[3] * draws[3],
+            offset_nm=bounds[0] * np.sqrt(draws[0]) * np.exp(1j * math.tau * draws[4]),
+            unknown_wind=wind,
+        )
+
+    @property
+    def errs(self) -> bool:
+        departures = (self.pace - 1, self.climb - 1, self.late_s, self.offset_nm, self.unknown_wind)
+        return any(np.any(each) for each in departures)
+
+    def true_intents(self, believed: Intents, who: Ints) -> Intents:
+        """Their trajectories run on each one's own clock, which its pace sets."""
+        states = believed.aircraft.copy()
+        for name in ERRORS:
+            states[name] = 0
+        states["wind_east"] += self.unknown_wind.real
+        states["wind_north"] += self.unknown_wind.imag
+        for name in ("rate_ft_s", "level_change_ft_s"):
+            states[name] *= self.climb[who] / self.pace[who]
+        return replace(believed, aircraft=states, unchanged=believed.unchanged.certain())
+
+    def left_alone(self, everyone: Fleet) -> Trajectories:
+        if not self.errs:
+            return everyone.unchanged.certain()
+        true = self.true_intents(everyone.intents, np.arange(len(everyone)))
+        true.aircraft["has_route"] &= np.isfinite(everyone.unchanged.spans["arrival_s"])
+        return Intents.of(
+            true.aircraft, true.waypoints.copy(), everyone.agility, everyone.frame
+        ).unchanged
+
+    def flown(self, fleet: Fleet, who: Ints, plan: Plan, planned: Trajectories) -> Trajectories:
+        """`who` names the fleet's aircraft among everyone. `planned` is the plan as it was verified."""
+        if not self.errs:
+            return planned.certain()
+        late_s, spans = self.late_s[who[plan["aircraft"]]], planned.spans
+        late = amended(
+            plan,
+            start_s=plan["start_s"] + late_s,
+            resume_s=spans["resume_s"] + late_s,
+            waypoint=spans["resume_waypoint"],
+            resume_speed_kt=spans["resume_speed_kt"],
+        )
+        return fly(self.true_intents(fleet.intents, who), late, fleet.agility)

@@ -1,0 +1,150 @@
+import math
+
+import numpy as np
+import pytest
+
+from models.flight.intent import fly, instructions
+from models.schema.parsing import parse
+from models.schema.scenario import Scenario
+from models.traffic.fleet import Fleet
+from tests.advise.test_bands import banded
+from tests.support import flying
+from tests.support.traffic import (
+    converging,
+    on_earth,
+    plane,
+    resolved,
+    verified,
+    with_destinations,
+    with_routes,
+)
+from tests.support.words import advised
+
+WIND = {"from_deg": 300, "speed_kt": 90}
+
+
+def vector(track_deg, size):
+    return flying.go(0, track_deg, size, False)
+
+
+def blown(scenario, wind=WIND):
+    """The same traffic in an air mass that moves."""
+
+    def over_ground(one):
+        ground = vector(one["track_deg"], one["speed_kt"]) - vector(
+            wind["from_deg"], wind["speed_kt"]
+        )
+        return one | {"track_deg": 90 - np.angle(ground, deg=True), "speed_kt": abs(ground)}
+
+    return scenario | {"aircraft": [over_ground(one) for one in scenario["aircraft"]], "wind": wind}
+
+
+@pytest.mark.parametrize(
+    "more", [{}, {"dynamics": {"delay_s": 5}}, {"solver": "scip"}, {"lookahead_s": 350}]
+)
+def test_a_uniform_wind_changes_no_resolution_in_the_air_s_frame(more):
+    scenario = converging(2, 4) | more
+    still, windy = resolved(scenario), resolved(blown(scenario))
+    assert windy["status"] == still["status"]
+    assert windy["objective"]["value"] == pytest.approx(still["objective"]["value"], rel=3e-3)
+    for calm, each in zip(still["maneuvers"], windy["maneuvers"], strict=True):
+        assert each["true_heading_deg"] == pytest.approx(calm["track_deg"], abs=0.1)
+        ground = vector(each["true_heading_deg"], each["true_airspeed_kt"]) - vector(300, 90)
+        assert vector(each["track_deg"], each["speed_kt"]) == pytest.approx(ground)
+        assert "heading" in each["instruction"]
+
+
+@pytest.mark.parametrize("more", [{}, {"dynamics": {}}])
+def test_a_uniform_wind_changes_no_clearances_or_bands_in_the_air_s_frame(more):
+    scenario = converging(5, 6, levels=True) | more
+    still, windy = advised(scenario), advised(blown(scenario))
+    assert [each["instruction"] for each in windy["clearances"]] == [
+        each["instruction"] for each in still["clearances"]
+    ]
+    edges = [
+        [band["to"] for band in banded(each, "P0")["turn_deg"]]
+        for each in (scenario, blown(scenario))
+    ]
+    assert edges[1] == pytest.approx(edges[0], abs=0.01)
+
+
+@pytest.mark.parametrize("solver", ["native", "scip"])
+def test_each_aircraft_may_have_its_own_wind(solver):
+    scenario = blown(converging(1, 2, 60, 2)) | {"solver": solver}
+    scenario["aircraft"][0]["wind"] = {"from_deg": 100, "speed_kt": 60}
+    answer = resolved(scenario)
+    assert answer["status"] == "optimal"
+    assert verified(scenario, answer["maneuvers"])["min_separation_nm"] == pytest.approx(
+        5, abs=1e-3
+    )
+    least = flying.least_distances(
+        scenario, flying.tracks(scenario, answer["maneuvers"], t := np.arange(0, 900, 0.1)), t
+    )
+    assert min(least.values()) == pytest.approx(5, abs=1e-3)
+
+
+@pytest.mark.parametrize("geographic", [False, True])
+@pytest.mark.parametrize("shape", ["circle", "box"])
+def test_a_zone_stands_still_in_the_wind(shape, geographic):
+    box = [{"x_nm": x, "y_nm": y} for x, y in ((40, -4), (50, -4), (50, 9), (40, 9))]
+    zone = {"x_nm": 45, "y_nm": 2, "radius_nm": 6} if shape == "circle" else {"points": box}
+    scenario = {
+        "aircraft": [plane("A", 0, 0, 90)],
+        "zones": [zone],
+        "allow": ["heading"],
+        "lookahead_s": 900,
+    }
+    scenario = on_earth(scenario, 20, 8) if geographic else scenario
+    still, windy = (resolved(each) for each in (scenario, scenario | {"wind": WIND}))
+    assert windy["status"] == still["status"] == "optimal"
+    assert windy["maneuvers"][0]["track_deg"] == pytest.approx(
+        still["maneuvers"][0]["track_deg"], abs=1e-3
+    )
+    assert (
+        windy["maneuvers"][0]["turn_deg"] > 1.1 * still["maneuvers"][0]["turn_deg"]
+    )  # in a tailwind
+
+
+@pytest.mark.parametrize("dynamics", [None, {}])
+def test_a_route_holds_its_track_and_its_airspeed(dynamics):
+    route = [{"x_nm": 60, "y_nm": 0}, {"x_nm": 60, "y_nm": 80}]
+    document = {"aircraft": [plane("A", 0, 0, 90, 500, route=route)], "dynamics": dynamics}
+    flown = Fleet.of(
+        parse(Scenario, document | {"wind": {"from_deg": 270, "speed_kt": 100}})
+    ).unchanged
+    end = flown.at(0, flown.end_s[0])
+    assert complex(end.position) == pytest.approx(60 + 80j)
+    assert float(end.speed_kt) == pytest.approx(
+        math.sqrt(400**2 - 100**2), abs=0 if dynamics is None else 8
+    )
+    times = np.arange(0, flown.end_s[0], 0.5)
+    air_kt = np.abs(np.diff(flown.at(0, times).position) * 7200 - 100)
+    assert np.median(air_kt) == pytest.approx(400) and (dynamics is None or np.ptp(air_kt) < 0.1)
+
+
+def test_a_turn_back_in_wind_is_smooth_and_ends_at_the_destination():
+    document = with_destinations({"aircraft": [plane("A", 0, 0, 20)]}, 90) | {
+        "dynamics": {},
+        "wind": WIND,
+    }
+    fleet = Fleet.of(parse(Scenario, document))
+    flown = fly(
+        fleet.intents,
+        instructions([0], turn_deg=30, speed_change_kt=-15, resume_s=200),
+        fleet.agility,
+    )
+    path = flown.at(0, np.arange(0, flown.end_s[0], 0.2)).position
+    assert np.abs(np.diff(path, 2)).max() / 0.04 <= 1.01 * math.hypot(
+        fleet.agility.turning, 1 / 3600
+    )
+    assert complex(flown.at(0, flown.end_s[0]).position) == pytest.approx(fleet.goal[0])
+
+
+def test_speed_alone_keeps_a_route_s_track_in_wind():
+    scenario = with_routes(converging(4, 2, 120, 3), 100, 240) | {"wind": WIND, "allow": ["speed"]}
+    answer = resolved(scenario | {"limits": {"min_speed_ratio": 0.8}})
+    tracks = {one["id"]: one["track_deg"] for one in scenario["aircraft"]}
+    assert answer["maneuvers"]
+    assert all(
+        each["track_deg"] == pytest.approx(tracks[each["id"]]) for each in answer["maneuvers"]
+    )
