@@ -3,13 +3,13 @@
 import re
 from typing import Any
 
-from app.formats.account import Account
 from app.formats.acrp import is_acrp, read_acrp
 from app.formats.bluesky.lines import is_bluesky
 from app.formats.bluesky.reader import read_bluesky
 from app.formats.json_text import parse_json
 from app.formats.local_file import Folder, LocalFile
 from app.formats.options import ReadOptions, option
+from app.formats.read_report import ReadReport
 from app.formats.tables.basestation import basestation_table, is_basestation
 from app.formats.tables.cells import Cells
 from app.formats.tables.csv_text import csv_table
@@ -40,23 +40,23 @@ JSON_START = re.compile(r"\s*(?:\{|\[\s*(?:[\[\]{\"]|$)|$)")
 
 def read_scenario_document(data: bytes, options: ReadOptions, *, max_bytes: int = MAX_BYTES) -> Any:
     """Scenario JSON, decoded but not yet validated."""
-    account = Account(options)
-    content = _content(data, max_bytes, account)
+    read_report = ReadReport(options)
+    content = _content(data, max_bytes, read_report)
     if not isinstance(content, Table):
         # Anything without aircraft fails validation, with a message nearer the cause.
         if isinstance(content, dict) and "aircraft" in content:
-            account.refuse_unused_options()
+            read_report.refuse_unused_options()
         return content
-    cells = Cells(content, account)
+    cells = Cells(content, read_report)
     return read_typed(cells) if is_typed(cells) else Recording(cells).snapshot(options.at)
 
 
 def read_recording(data: bytes, options: ReadOptions, *, max_bytes: int = MAX_BYTES) -> Recording:
     """Surveillance data, read once to give many snapshots."""
-    account = Account(options)
-    content = _content(data, max_bytes, account)
-    if not isinstance(content, Table) or is_typed(cells := Cells(content, account)):
-        raise InputError(f"this {account.format} file is not a surveillance recording")
+    read_report = ReadReport(options)
+    content = _content(data, max_bytes, read_report)
+    if not isinstance(content, Table) or is_typed(cells := Cells(content, read_report)):
+        raise InputError(f"this {read_report.format} file is not a surveillance recording")
     return Recording(cells)
 
 
@@ -69,49 +69,49 @@ def scenario_json(scenario: Scenario) -> bytes:
     return scenario.model_dump_json(exclude_unset=True).encode()
 
 
-def _content(data: bytes, max_bytes: int, account: Account) -> Any:
+def _content(data: bytes, max_bytes: int, read_report: ReadReport) -> Any:
     """A table that is still to be read, or a scenario document."""
     folder = Folder(data.folder) if isinstance(data, LocalFile) else None
     data = unzip(data, max_bytes)
     if data.startswith(PARQUET_MARK):
-        return without_totals(parquet_table(data, max_bytes), account)
-    encoding = account.choose("encoding")
+        return without_totals(parquet_table(data, max_bytes), read_report)
+    encoding = read_report.choose("encoding")
     if encoding or is_unicode(data):
-        return _recognise(decode_text(data, encoding), account, folder, max_bytes)
+        return _recognise(decode_text(data, encoding), read_report, folder, max_bytes)
     text = decode_western(data)
-    account.choose("encoding", "cp1252")
+    read_report.choose("encoding", "cp1252")
     guess = f"The file is not UTF-8, and was read as cp1252: {option('encoding')} sets another."
-    account.notes.append(guess)
+    read_report.notes.append(guess)
     try:
-        return _recognise(text, account, folder, max_bytes)
+        return _recognise(text, read_report, folder, max_bytes)
     except InputError as error:
         raise type(error)(f"{error}\n{guess}") from None
 
 
-def _recognise(text: str, account: Account, folder: Folder | None, max_bytes: int) -> Any:
+def _recognise(text: str, read_report: ReadReport, folder: Folder | None, max_bytes: int) -> Any:
     if JSON_START.match(text):
         document = parse_json(text, lines=True)
-        if table := json_table(document, len(text), account):
-            return without_totals(table, account)
+        if table := json_table(document, len(text), read_report):
+            return without_totals(table, read_report)
         refuse_unless_scenario(document)
-        return _with_notes(document, account)
+        return _with_notes(document, read_report)
     if is_acrp(text):
-        account.format = "acrp"
+        read_report.format = "acrp"
         return read_acrp(text)
     if is_bluesky(text):
-        return read_bluesky(text, account, folder, max_bytes)
+        return read_bluesky(text, read_report, folder, max_bytes)
     if is_basestation(text):
-        return basestation_table(text, account)
+        return basestation_table(text, read_report)
     if is_daidalus(text):
-        return daidalus_table(text, account)
-    return as_flightradar(without_totals(csv_table(text, account), account), account)
+        return daidalus_table(text, read_report)
+    return as_flightradar(without_totals(csv_table(text, read_report), read_report), read_report)
 
 
-def _with_notes(document: Any, account: Account) -> Any:
+def _with_notes(document: Any, read_report: ReadReport) -> Any:
     """Scenario JSON stays as it is, unless there is something to say about its encoding."""
-    if not account.notes or not isinstance(document, dict):
+    if not read_report.notes or not isinstance(document, dict):
         return document
-    source = document.get("source") or {"format": account.format}
+    source = document.get("source") or {"format": read_report.format}
     if isinstance(source, dict) and isinstance(notes := source.get("notes", []), list):
-        source = source | {"notes": notes + account.notes}
+        source = source | {"notes": notes + read_report.notes}
     return document | {"source": source}

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from typing import Any
 
-from app.formats.account import Account, some
 from app.formats.options import option
+from app.formats.read_report import ReadReport, some
 from models.errors import InputError
 
 State = dict[str, Any]  # one aircraft, by the scenario's field names
@@ -13,65 +13,69 @@ LEVEL_BELOW_FPM = 300.0
 VERTICAL_TOLERANCE_FT = 200.0
 
 
-def settle_levels(states: list[State], account: Account, default_fpm: float) -> None:
-    threshold = account.choose("level_below_fpm", default_fpm)
+def settle_levels(states: list[State], read_report: ReadReport, default_fpm: float) -> None:
+    threshold = read_report.choose("level_below_fpm", default_fpm)
     slow = [state for state in states if 0 < abs(state.get("vertical_rate_fpm", 0)) < threshold]
     for state in slow:
         state["vertical_rate_fpm"] = 0.0
     if threshold:
-        account.notes.append(f"Rates under {threshold:g} ft/min count as level: {len(slow)} did.")
+        read_report.notes.append(
+            f"Rates under {threshold:g} ft/min count as level: {len(slow)} did."
+        )
 
 
 def scenario_document(
     states: list[State],
-    account: Account,
+    read_report: ReadReport,
     *,
     geographic: bool,
     altitudes: bool,
     default_tolerance_ft: float = 0.0,
 ) -> dict[str, Any]:
-    _refuse_if_none_is_sound(states, account)
+    _refuse_if_none_is_sound(states, read_report)
     document: dict[str, Any] = {}
     if altitudes:
-        states = _within_altitudes(states, account)
-        if tolerance := account.choose("vertical_tolerance_ft", default_tolerance_ft):
+        states = _within_altitudes(states, read_report)
+        if tolerance := read_report.choose("vertical_tolerance_ft", default_tolerance_ft):
             document["separation"] = {"vertical_tolerance_ft": tolerance}
-            account.notes.append(f"The vertical tolerance was set to {tolerance:g} ft.")
+            read_report.notes.append(f"The vertical tolerance was set to {tolerance:g} ft.")
     else:
-        account.notes.append("The file gives no altitudes, so all aircraft share one level.")
-    if geographic and (area := account.choose("area")) is not None:
-        states = _keep(states, _area_test(area), "outside_area", account)
+        read_report.notes.append("The file gives no altitudes, so all aircraft share one level.")
+    if geographic and (area := read_report.choose("area")) is not None:
+        states = _keep(states, _area_test(area), "outside_area", read_report)
     if hovering := [state["id"] for state in states if not state["speed_kt"]]:
-        account.notes.append(f"{len(hovering)} hovering, and so fixed: {some(hovering)}.")
-    account.refuse_unused_options()
-    return {"aircraft": states, **document, "source": account.source(len(states))}
+        read_report.notes.append(f"{len(hovering)} hovering, and so fixed: {some(hovering)}.")
+    read_report.refuse_unused_options()
+    return {"aircraft": states, **document, "source": read_report.source(len(states))}
 
 
-def _refuse_if_none_is_sound(states: list[State], account: Account) -> None:
+def _refuse_if_none_is_sound(states: list[State], read_report: ReadReport) -> None:
     """That is a wrong unit or a wrong file, and an empty sky would pass as safe."""
-    faults = [why for why in ("unreadable", "out_of_range") if why in account.left_out]
+    faults = [why for why in ("unreadable", "out_of_range") if why in read_report.left_out]
     if faults and not states:
-        raise InputError(f"no aircraft can be used: {'; '.join(map(account.describe, faults))}")
+        raise InputError(f"no aircraft can be used: {'; '.join(map(read_report.describe, faults))}")
 
 
-def _within_altitudes(states: list[State], account: Account) -> list[State]:
-    low, high = account.choose("min_altitude_ft"), account.choose("max_altitude_ft")
+def _within_altitudes(states: list[State], read_report: ReadReport) -> list[State]:
+    low, high = read_report.choose("min_altitude_ft"), read_report.choose("max_altitude_ft")
     if low is not None:
-        states = _keep(states, lambda s: s["altitude_ft"] >= low, "below_min_altitude", account)
+        states = _keep(states, lambda s: s["altitude_ft"] >= low, "below_min_altitude", read_report)
     if high is not None:
-        states = _keep(states, lambda s: s["altitude_ft"] <= high, "above_max_altitude", account)
+        states = _keep(
+            states, lambda s: s["altitude_ft"] <= high, "above_max_altitude", read_report
+        )
     return states
 
 
 def _keep(
-    states: list[State], wanted: Callable[[State], bool], reason: str, account: Account
+    states: list[State], wanted: Callable[[State], bool], reason: str, read_report: ReadReport
 ) -> list[State]:
     kept = []
     for state in states:
         if wanted(state):
             kept.append(state)
         else:
-            account.leave_out(state["id"], reason)
+            read_report.leave_out(state["id"], reason)
     return kept
 
 

@@ -3,7 +3,7 @@
 from difflib import get_close_matches
 from typing import Any
 
-from app.formats.account import some
+from app.formats.read_report import some
 from models.errors import InputError
 from models.schema.aircraft import Aircraft
 from models.schema.scenario import Settings

@@ -4,8 +4,8 @@ import math
 import re
 from typing import NamedTuple
 
-from app.formats.account import LeftOut
 from app.formats.numbers import coordinate, number, tidy
+from app.formats.read_report import LeftOut
 from models.traffic.airspeed import cas_from_tas, tas_from_cas, tas_from_mach
 from models.units import METRES_PER_NM, SECONDS_PER_HOUR
 

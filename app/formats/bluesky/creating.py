@@ -3,11 +3,11 @@
 import cmath
 import math
 
-from app.formats.account import LeftOut
 from app.formats.bluesky import arguments
 from app.formats.bluesky.arguments import Speed, padded
 from app.formats.bluesky.flight import Flight, bearing_deg, unit
 from app.formats.bluesky.world import World
+from app.formats.read_report import LeftOut
 from models.traffic.airspeed import cas_from_tas
 from models.units import SECONDS_PER_HOUR
 

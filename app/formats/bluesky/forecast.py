@@ -3,10 +3,10 @@
 import math
 from typing import Any
 
-from app.formats.account import Account, LeftOut
 from app.formats.bluesky import remarks
 from app.formats.bluesky.flight import Flight, bearing_deg
 from app.formats.bluesky.world import World
+from app.formats.read_report import LeftOut, ReadReport
 from app.formats.snapshot import State
 from models.schema.aircraft import LEAST_SPEED_KT, MAX_SPEED_KT, MAX_WAYPOINTS
 from models.schema.base import coordinates
@@ -38,7 +38,7 @@ def state_of(name: str, world: World) -> State:
     if name in world.fixed:
         state["fixed"] = True
     if wind := flight.wind.at(flight.point, flight.altitude_ft):
-        _give_wind(state, bearing_deg(-wind), abs(wind), world.account)
+        _give_wind(state, bearing_deg(-wind), abs(wind), world.read_report)
     if route := _route(name, flight, speed_kt, world):
         state["route"] = route
         if any("altitude_ft" in point for point in route):
@@ -46,8 +46,8 @@ def state_of(name: str, world: World) -> State:
     return state
 
 
-def _give_wind(state: State, from_deg: float, speed_kt: float, account: Account) -> None:
-    account.remark(
+def _give_wind(state: State, from_deg: float, speed_kt: float, read_report: ReadReport) -> None:
+    read_report.remark(
         "Tracks and ground speeds allow for the wind, but manoeuvres do not: {names}.",
         f"{state['id']} has {from_deg:03.0f}/{speed_kt:.0f} kt",
     )
@@ -55,16 +55,16 @@ def _give_wind(state: State, from_deg: float, speed_kt: float, account: Account)
 
 def _route(name: str, flight: Flight, speed_kt: float, world: World) -> list[dict[str, Any]]:
     """The fixes, and between them the points at which a climb or the ground speed changes."""
-    account, fixes = world.account, flight.route.fixes[flight.route.active :]
+    read_report, fixes = world.read_report, flight.route.fixes[flight.route.active :]
     if not flight.lnav:
         return []
     if unknown := next((fix for fix in fixes if fix.point is None), None):
-        account.remark(remarks.ROUTE_STOPS, f"{name} at {unknown.name}")
+        read_report.remark(remarks.ROUTE_STOPS, f"{name} at {unknown.name}")
     if unknown is fixes[0]:
         return []
     by_vnav = flight.vnav and flight.route.next_altitude() is not None
     if not flight.vnav and any(fix.altitude_ft for fix in fixes):
-        account.remark(remarks.VNAV_OFF, name)
+        read_report.remark(remarks.VNAV_OFF, name)
     points: list[dict[str, Any]] = []
     until_s = flight.time_s + MAX_GEOGRAPHIC_LOOKAHEAD_S
     lands = not unknown and fixes[-1].kind == "destination"
@@ -76,7 +76,7 @@ def _route(name: str, flight: Flight, speed_kt: float, world: World) -> list[dic
             break
         if len(points) == MAX_WAYPOINTS:
             if on_route or not flies_on:
-                account.remark(remarks.ROUTE_CUT, name)
+                read_report.remark(remarks.ROUTE_CUT, name)
             break
         world.spend(1)
         fix, start_ft = flight.bound_for, flight.altitude_ft
@@ -96,5 +96,5 @@ def _route(name: str, flight: Flight, speed_kt: float, world: World) -> list[dic
             speed_kt = points[-1]["speed_kt"] = leg.speed_kt
         points.append(point)
     if flies_on and not unknown:
-        account.remark(remarks.FLIES_ON, name)
+        read_report.remark(remarks.FLIES_ON, name)
     return points

@@ -5,8 +5,8 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from app.formats.account import Account
 from app.formats.bluesky.arguments import seconds
+from app.formats.read_report import ReadReport
 from app.formats.row_limit import check_rows
 
 STAMPED_LINE = re.compile(
@@ -28,7 +28,7 @@ def is_bluesky(text: str) -> bool:
     return STAMPED_LINE.search(text) is not None
 
 
-def lines_in(text: str, account: Account, file: str = "") -> list[Line]:
+def lines_in(text: str, read_report: ReadReport, file: str = "") -> list[Line]:
     """One for each command. `file` names a called file."""
     lines, unstamped = [], []
     of_file = f" of {file}" if file else ""
@@ -43,7 +43,7 @@ def lines_in(text: str, account: Account, file: str = "") -> list[Line]:
             lines.append(Line(time_s, f"line {number}{of_file}", part.strip()))
             check_rows(len(lines), len(text), "commands")
     if unstamped:
-        account.remark(
+        read_report.remark(
             "Skipped {count} without a time stamp, as BlueSky does: {names}.",
             *(f"line {number}{of_file}" for number in unstamped),
         )

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from app.formats.account import Account, LeftOut, some
 from app.formats.bluesky.arguments import seconds
 from app.formats.bluesky.forecast import state_of
 from app.formats.bluesky.replay import VERBS, replay
@@ -10,6 +9,7 @@ from app.formats.bluesky.script import CREATING, Command, Script
 from app.formats.bluesky.settings import with_settings
 from app.formats.local_file import Folder
 from app.formats.options import option
+from app.formats.read_report import LeftOut, ReadReport, some
 from app.formats.snapshot import scenario_document, settle_levels
 from models.errors import InputError
 
@@ -19,37 +19,40 @@ SETTING_UP = VERBS - {"DEL"}
 
 
 def read_bluesky(
-    text: str, account: Account, folder: Folder | None, max_bytes: int
+    text: str, read_report: ReadReport, folder: Folder | None, max_bytes: int
 ) -> dict[str, Any]:
-    account.format = "bluesky"
-    commands = Script(account, VERBS, folder, max_bytes).run(text)
-    at_s = account.choices["at_s"] = _instant(commands, account)
-    account.notes.append(
+    read_report.format = "bluesky"
+    commands = Script(read_report, VERBS, folder, max_bytes).run(text)
+    at_s = read_report.choices["at_s"] = _instant(commands, read_report)
+    read_report.notes.append(
         f"This is the traffic at {at_s:g} s of simulation time; {option('at')} takes another. "
         "CAS and Mach became ground speed in the standard atmosphere."
     )
-    world = replay(commands, at_s, account)
+    world = replay(commands, at_s, read_report)
     states = []
     for name in world.flights:
         try:
             states.append(state_of(name, world))
         except LeftOut as fault:
-            account.leave_out(name, fault.reason, fault.detail)
-    settle_levels(states, account, 0.0)
-    document = scenario_document(states, account, geographic=True, altitudes=True)
+            read_report.leave_out(name, fault.reason, fault.detail)
+    settle_levels(states, read_report, 0.0)
+    document = scenario_document(states, read_report, geographic=True, altitudes=True)
     with_settings(document, world, (plane["id"] for plane in document["aircraft"]))
     return document
 
 
-def _instant(commands: list[Command], account: Account) -> float:
-    at = account.choose("at", "first")
+def _instant(commands: list[Command], read_report: ReadReport) -> float:
+    at = read_report.choose("at", "first")
     created_s = [command.time_s for command in commands if command.words[0] in CREATING]
     if not created_s:
         verbs = some(sorted({command.words[0] for command in commands}), 10)
         only = f", only {verbs}" if verbs else ""
         raise InputError(
             " ".join(
-                [f"this BlueSky file has no CRE line with a time stamp{only}.", *account.remarks()]
+                [
+                    f"this BlueSky file has no CRE line with a time stamp{only}.",
+                    *read_report.remarks(),
+                ]
             )
         )
     if (start_s := {"first": created_s[0], "last": created_s[-1]}.get(at.lower())) is not None:

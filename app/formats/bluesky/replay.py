@@ -3,21 +3,21 @@
 import re
 from collections import Counter
 
-from app.formats.account import Account, LeftOut, some
 from app.formats.bluesky.creating import created, in_conflict
 from app.formats.bluesky.remarks import CHANGE_TRAFFIC, NOT_MODELLED, SKIPPED
 from app.formats.bluesky.script import ALIASES, CREATING, Command
 from app.formats.bluesky.settings import SETTING, clear_wind
 from app.formats.bluesky.steering import STEERING
 from app.formats.bluesky.world import LONGEST_NAME, NotModelled, World
+from app.formats.read_report import LeftOut, ReadReport, some
 
 VERBS = {*CREATING, *STEERING, *SETTING, "DEL", "CRECMD", "CLRCRECMD"}
 COUNT = re.compile(r"[1-9][0-9]{0,3}")
 FREE_STEPS, STEPS_A_COMMAND = 100_000, 50
 
 
-def replay(commands: list[Command], at_s: float, account: Account) -> World:
-    world = World(account, FREE_STEPS + STEPS_A_COMMAND * len(commands), commands[0])
+def replay(commands: list[Command], at_s: float, read_report: ReadReport) -> World:
+    world = World(read_report, FREE_STEPS + STEPS_A_COMMAND * len(commands), commands[0])
     counts: dict[str, Counter[str]] = {
         words: Counter()
         for words in (
@@ -33,7 +33,7 @@ def replay(commands: list[Command], at_s: float, account: Account) -> World:
         verb, name = [*command.words, ""][:2]
         if verb == "MCRE":
             made = int(name) if COUNT.fullmatch(name) else 1
-            account.leave_out(f"{command.place} MCRE {name}", "generated", count=made)
+            read_report.leave_out(f"{command.place} MCRE {name}", "generated", count=made)
         elif verb not in VERBS:
             (unmodelled if verb in CHANGE_TRAFFIC else others)[verb] += 1
         elif command.time_s <= at_s:
@@ -42,13 +42,13 @@ def replay(commands: list[Command], at_s: float, account: Account) -> World:
             except NotModelled as form:
                 unmodelled[str(form)] += 1
         elif verb in CREATING:
-            account.leave_out(name, "created_later")
+            read_report.leave_out(name, "created_later")
         else:
             later[verb] += 1
     del applied["CRE"]
     for words, verbs in counts.items():
         if listed := [f"{count} {verb}" for verb, count in verbs.most_common() if count]:
-            account.notes.append(f"{words}: {some(listed, 20)}.")
+            read_report.notes.append(f"{words}: {some(listed, 20)}.")
     world.command = Command(at_s, "", [])
     return world
 
@@ -80,20 +80,22 @@ def _obey(world: World, verb: str, words: list[str]) -> bool:
 def _skip(world: World, fault: LeftOut) -> None:
     if fault.reason == "named_place":
         raise NotModelled(f"{world.command.words[0]} by a name that the file does not define")
-    world.account.remark(SKIPPED, f"{world.command.place} {world.command.words[0]}: {fault.detail}")
+    world.read_report.remark(
+        SKIPPED, f"{world.command.place} {world.command.words[0]}: {fault.detail}"
+    )
 
 
 def _create(world: World, verb: str, name: str, *words: str) -> bool:
     who = f"{world.command.place} {name}"
     if name in world.flights or name in world.lost:
-        world.account.leave_out(who, "duplicate")
+        world.read_report.leave_out(who, "duplicate")
         return False
     try:
         if not 0 < len(name) <= LONGEST_NAME:
             raise LeftOut("unreadable", f"{verb} needs an id of up to {LONGEST_NAME} characters")
         world.flights[name] = (created if verb == "CRE" else in_conflict)(world, [*words])
     except LeftOut as fault:
-        world.account.leave_out(who, fault.reason, fault.detail)
+        world.read_report.leave_out(who, fault.reason, fault.detail)
         if fault.reason == "named_place":
             world.lost.add(name)
         return False
@@ -119,7 +121,7 @@ def _steer(world: World, verb: str, name: str, words: list[str]) -> bool:
         # BlueSky obeys, so from here on nobody knows where the aircraft is.
         del world.flights[name]
         world.lost.add(name)
-        world.account.leave_out(f"{world.command.place} {name}", fault.reason, fault.detail)
+        world.read_report.leave_out(f"{world.command.place} {name}", fault.reason, fault.detail)
         return False
     return True
 
@@ -134,5 +136,5 @@ def _delete(world: World, words: list[str]) -> bool:
         world.lost.discard(name)
         world.fixed.discard(name)
         if world.flights.pop(name, None):
-            world.account.leave_out(f"{world.command.place} {name}", "deleted")
+            world.read_report.leave_out(f"{world.command.place} {name}", "deleted")
     return True

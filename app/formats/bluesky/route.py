@@ -6,8 +6,8 @@ from typing import Literal
 
 import numpy as np
 
-from app.formats.account import LeftOut
 from app.formats.bluesky.arguments import Speed
+from app.formats.read_report import LeftOut
 from models.errors import TooLargeError
 from models.geometry.frames import frame_for
 

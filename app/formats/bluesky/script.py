@@ -6,11 +6,11 @@ from itertools import count
 from pathlib import Path
 from typing import NamedTuple
 
-from app.formats.account import Account, LeftOut
 from app.formats.bluesky.arguments import duration_s
 from app.formats.bluesky.lines import ARGUMENT, Line, lines_in, words_of
 from app.formats.bluesky.remarks import AS_WRITTEN, NOT_FOLLOWED, SKIPPED
 from app.formats.local_file import Folder, OutOfReach
+from app.formats.read_report import LeftOut, ReadReport
 from app.formats.text import decode_any, unpack
 from models.errors import InputError, TooLargeError
 
@@ -45,9 +45,9 @@ class Command(NamedTuple):
 
 class Script:
     def __init__(
-        self, account: Account, verbs: set[str], folder: Folder | None, max_bytes: int
+        self, read_report: ReadReport, verbs: set[str], folder: Folder | None, max_bytes: int
     ) -> None:
-        self.account, self.folder, self.bytes_left = account, folder, max_bytes
+        self.read_report, self.folder, self.bytes_left = read_report, folder, max_bytes
         self.verbs = verbs | {"PCALL", "DELAY", "SCHEDULE"}
         self.commands: list[Command] = []
         self._due: list[tuple[float, int, Line, tuple[Path, ...]]] = []
@@ -57,7 +57,7 @@ class Script:
         self._called = 0
 
     def run(self, text: str) -> list[Command]:
-        for line in lines_in(text, self.account):
+        for line in lines_in(text, self.read_report):
             self._put_off(line, ())
         while self._due:
             self._take(*heapq.heappop(self._due)[2:])
@@ -87,7 +87,7 @@ class Script:
         try:
             time_s = duration_s(words[1]) + (line.time_s if words[0] == "DELAY" else 0)
         except LeftOut as fault:
-            self.account.remark(SKIPPED, f"{line.place} {words[0]}: {fault.detail}")
+            self.read_report.remark(SKIPPED, f"{line.place} {words[0]}: {fault.detail}")
             return
         rest = ARGUMENT.sub("", line.text, 2)
         self._spend_bytes(len(rest))
@@ -101,11 +101,11 @@ class Script:
         if values[:1] in (["ABS"], ["REL"]):
             start_s = 0 if values.pop(0) == "ABS" else start_s
             if line.time_s:  # BlueSky 1.1 has the two swapped
-                self.account.remark(AS_WRITTEN, f"{line.place} PCALL")
+                self.read_report.remark(AS_WRITTEN, f"{line.place} PCALL")
         try:
             path = self._find(name, callers)
         except OutOfReach as why:
-            self.account.remark(NOT_FOLLOWED, f"{name[:100]} {why}")
+            self.read_report.remark(NOT_FOLLOWED, f"{name[:100]} {why}")
             return
         self._called += len(self._files[path]) + 1
         if self._called > MOST_CALLED_COMMANDS:
@@ -129,7 +129,7 @@ class Script:
             raise TooLargeError(f"calls are nested deeper than the limit of {MOST_CALL_DEPTH}")
         if path not in self._files:
             shown = str(path.relative_to(self.folder.path))
-            self._files[path] = lines_in(self._text(path, shown), self.account, shown)
+            self._files[path] = lines_in(self._text(path, shown), self.read_report, shown)
         return path
 
     def _text(self, path: Path, shown: str) -> str:
@@ -139,7 +139,7 @@ class Script:
         except OSError:
             raise OutOfReach("cannot be opened") from None
         try:
-            return decode_any(unpack(data, self.bytes_left), self.account.options.encoding)
+            return decode_any(unpack(data, self.bytes_left), self.read_report.options.encoding)
         except InputError as error:
             raise type(error)(f"called file {shown!r}: {error}") from None
 

@@ -3,10 +3,10 @@
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from app.formats.account import LeftOut, some
 from app.formats.bluesky import arguments
 from app.formats.bluesky.arguments import padded
 from app.formats.bluesky.world import World
+from app.formats.read_report import LeftOut, some
 from models.schema.airspace import Separation
 from models.schema.scenario import GEOGRAPHIC_LOOKAHEAD_S, MAX_GEOGRAPHIC_LOOKAHEAD_S
 

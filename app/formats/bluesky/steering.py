@@ -4,12 +4,12 @@ import math
 from collections.abc import Callable
 from typing import Literal
 
-from app.formats.account import LeftOut
 from app.formats.bluesky import arguments
 from app.formats.bluesky.arguments import padded
 from app.formats.bluesky.flight import Flight
 from app.formats.bluesky.route import Fix, Route
 from app.formats.bluesky.world import NotModelled, World
+from app.formats.read_report import LeftOut
 from models.geometry.frames import frame_for
 from models.units import turn_between, turn_radius_nm
 

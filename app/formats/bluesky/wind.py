@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from app.formats.account import LeftOut
 from app.formats.bluesky.arguments import altitude_ft, within
+from app.formats.read_report import LeftOut
 from models.errors import TooLargeError
 from models.units import direction
 

@@ -3,13 +3,13 @@
 from collections import defaultdict
 from dataclasses import dataclass, field
 
-from app.formats.account import Account, LeftOut
 from app.formats.bluesky import arguments
 from app.formats.bluesky.arguments import Speed
 from app.formats.bluesky.flight import Flight
 from app.formats.bluesky.remarks import AS_WRITTEN
 from app.formats.bluesky.script import Command
 from app.formats.bluesky.wind import WindField
+from app.formats.read_report import LeftOut, ReadReport
 from models.errors import TooLargeError
 from models.geometry.frames import frame_for
 
@@ -23,7 +23,7 @@ class NotModelled(Exception):
 
 @dataclass
 class World:
-    account: Account
+    read_report: ReadReport
     steps_left: int
     command: Command  # the one being obeyed
     flights: dict[str, Flight] = field(default_factory=dict)
@@ -101,4 +101,4 @@ class World:
         return speed
 
     def as_written(self, what: str) -> None:
-        self.account.remark(AS_WRITTEN, f"{self.command.place} {what}")
+        self.read_report.remark(AS_WRITTEN, f"{self.command.place} {what}")

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from app.formats.account import Account, some
+from app.formats.read_report import ReadReport, some
 from app.formats.row_limit import check_rows
 from app.formats.tables import times
 from app.formats.tables.csv_text import HEADER_WITHIN_LINES
@@ -86,16 +86,18 @@ def _first_message(text: str) -> re.Match[str] | None:
     return MESSAGE.search(STAMP.sub("", start))
 
 
-def basestation_table(text: str, account: Account) -> Table:
+def basestation_table(text: str, read_report: ReadReport) -> Table:
     first = _first_message(text)
     assert first is not None
     skipped: list[str] = []
     messages = list(_messages(text, first[1], skipped))
-    max_age_s = MAX_AGE_S if account.options.max_age_s is None else account.options.max_age_s
+    max_age_s = (
+        MAX_AGE_S if read_report.options.max_age_s is None else read_report.options.max_age_s
+    )
     heard: dict[str, Heard] = {}
     rows: list[list[Any]] = []
     lines: list[int] = []
-    for time_s, message in _in_time(messages, account, skipped):
+    for time_s, message in _in_time(messages, read_report, skipped):
         plane = heard.get(message.address) or heard.setdefault(message.address, Heard())
         plane.take(message, time_s)
         report = plane.report(message.address, time_s, max_age_s)
@@ -108,10 +110,10 @@ def basestation_table(text: str, account: Account) -> Table:
     if not rows:
         raise InputError(f"no line of this BaseStation log can be read: line {some(skipped)}")
     if skipped:
-        account.notes.append(
+        read_report.notes.append(
             f"Skipped {len(skipped)} that are no whole message: line {some(skipped)}."
         )
-    account.notes.append(
+    read_report.notes.append(
         "The messages have no times, so each aircraft is where it was last heard."
         if rows[0][0] is None
         else "The log names no time zone: its times were taken as UTC."
@@ -153,13 +155,13 @@ def _sent(line: int, cells: list[str]) -> Message | None:
 
 
 def _in_time(
-    messages: list[Message], account: Account, skipped: list[str]
+    messages: list[Message], read_report: ReadReport, skipped: list[str]
 ) -> list[tuple[float | None, Message]]:
     """The first dump1090 sends no times at all."""
     if not any(message.clock for message in messages):
         return [(None, message) for message in messages]
     dates = {message.date for message in messages}
-    day_first = times.day_comes_first(dates, account)
+    day_first = times.day_comes_first(dates, read_report)
     midnights_s = {date: _midnight_s(date, day_first) for date in dates}
     timed = []
     for message in messages:

@@ -7,9 +7,9 @@ from functools import cached_property
 from itertools import islice
 from typing import Any, NamedTuple, get_args
 
-from app.formats.account import Account, LeftOut, some
 from app.formats.numbers import IN_DOUBT, Mark, coordinate, mark_shown, number, tidy
 from app.formats.options import ReadOptions, option
+from app.formats.read_report import LeftOut, ReadReport, some
 from app.formats.tables import times
 from app.formats.tables.columns import (
     METRIC,
@@ -48,15 +48,15 @@ class Column(NamedTuple):
 
 
 class Cells:
-    def __init__(self, table: Table, account: Account) -> None:
-        self.table, self.account = table, account
+    def __init__(self, table: Table, read_report: ReadReport) -> None:
+        self.table, self.read_report = table, read_report
         found = best_columns(table.header)
         program, implied = dialect({m.name for _, m in found.values() if m.unit is None})
         if table.is_feed:
             program, implied = table.format, dict(table.units or {})
-        if program == "flightradar24" and _contradicted(implied, account.options):
+        if program == "flightradar24" and _contradicted(implied, read_report.options):
             program, implied = None, {}
-        self.mark = None if table.is_feed and not table.lines else account.choose("decimal")
+        self.mark = None if table.is_feed and not table.lines else read_report.choose("decimal")
         self._seconds: dict[str, float] = {}
         self.columns = {
             field: Column(index, table.header[index], meaning.quantity, meaning.unit)
@@ -66,13 +66,17 @@ class Cells:
             implied = self._units_from_values()
             program = "pyopensky" if implied == METRIC else program
         self.program = table.format if table.is_feed else program
-        account.format = table.format
+        read_report.format = table.format
         if program and not table.is_feed:
-            account.format = f"{program}-{'json' if table.format == 'records' else table.format}"
+            read_report.format = (
+                f"{program}-{'json' if table.format == 'records' else table.format}"
+            )
         for field, (_, meaning) in found.items():
             self.columns[field] = self.columns[field]._replace(unit=self._unit(meaning, implied))
-        if assumed := [f"{k} {v}" for k, v in account.choices.items() if k.endswith("_unit") and v]:
-            account.notes.append(f"Columns without a unit were read with {', '.join(assumed)}.")
+        if assumed := [
+            f"{k} {v}" for k, v in read_report.choices.items() if k.endswith("_unit") and v
+        ]:
+            read_report.notes.append(f"Columns without a unit were read with {', '.join(assumed)}.")
 
     def _units_from_values(self) -> dict[str, str]:
         unnamed = [f for f in BEYOND_METRIC if f in self.columns and not self.columns[f].unit]
@@ -80,7 +84,7 @@ class Cells:
         if shown := units_shown(self.table.header, values):
             return shown
         names = [f"{self.columns[field].quantity}_unit" for field in unnamed if values[field]]
-        if wanted := [name for name in names if getattr(self.account.options, name) is None]:
+        if wanted := [name for name in names if getattr(self.read_report.options, name) is None]:
             options = ", ".join(map(option, wanted))
             raise InputError(
                 "the values do not show whether the table is in ft, kt and fpm, as `traffic` "
@@ -110,7 +114,7 @@ class Cells:
     def _unit(self, meaning: Meaning, implied: dict[str, str]) -> str | None:
         if meaning.unit or meaning.quantity not in NEED_A_UNIT:
             return meaning.unit
-        unit = self.account.choose(f"{meaning.quantity}_unit", implied.get(meaning.quantity))
+        unit = self.read_report.choose(f"{meaning.quantity}_unit", implied.get(meaning.quantity))
         return bare(unit) if unit else None
 
     @property
@@ -138,7 +142,7 @@ class Cells:
             if meaning_of(name) is None and not self.program:
                 refuse_misspelling(name, [*self.columns])
         if others and not self.table.is_feed:
-            self.account.notes.append(f"Columns not read: {some(others, 20)}.")
+            self.read_report.notes.append(f"Columns not read: {some(others, 20)}.")
 
     def name(self, row: int, field: str) -> str:
         """Without the padding of a transponder or the guard of a spreadsheet."""
@@ -256,7 +260,7 @@ class Cells:
     @cached_property
     def day_first(self) -> bool | None:
         cells = (cell for field in ("time", "date", "position_time") for cell in self._cells(field))
-        return times.day_comes_first({c for c in cells if isinstance(c, str)}, self.account)
+        return times.day_comes_first({c for c in cells if isinstance(c, str)}, self.read_report)
 
 
 def _contradicted(units: dict[str, str], options: ReadOptions) -> bool:

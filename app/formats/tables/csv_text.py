@@ -5,7 +5,7 @@ import io
 import re
 from collections.abc import Iterator
 
-from app.formats.account import Account, some
+from app.formats.read_report import ReadReport, some
 from app.formats.row_limit import check_rows
 from app.formats.tables.columns import MOST_COLUMNS, UNITS, bare, describes_flight, fields_in
 from app.formats.tables.table import Table
@@ -19,7 +19,7 @@ RULE = re.compile(r"[-=:+_ ]*")
 UNIT_NAMES = {"", *(unit for units in UNITS.values() for unit in units)}
 
 
-def csv_table(text: str, account: Account) -> Table:
+def csv_table(text: str, read_report: ReadReport) -> Table:
     lines = text.split("\n", HEADER_WITHIN_LINES)
     start, delimiter, header = _find_header(lines[:HEADER_WITHIN_LINES])
     if len(header) > MOST_COLUMNS:
@@ -40,7 +40,9 @@ def csv_table(text: str, account: Account) -> Table:
             numbers.append(number)
             check_rows(len(rows), len(text), "rows")
     if remarks:
-        account.notes.append(f"Skipped as remarks, {len(remarks)} in all: line {some(remarks)}.")
+        read_report.notes.append(
+            f"Skipped as remarks, {len(remarks)} in all: line {some(remarks)}."
+        )
     if not rows:
         raise InputError(f"the table has a header, on line {start + 1}, and no aircraft below it")
     return Table("csv", header, rows, numbers, delimiter)

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Any, NamedTuple
 
-from app.formats.account import Account, some
 from app.formats.numbers import number, tidy
+from app.formats.read_report import ReadReport, some
 from app.formats.row_limit import check_rows
 from app.formats.tables.columns import MOST_COLUMNS, UNITS, bare
 from app.formats.tables.csv_text import HEADER_WITHIN_LINES, LONGEST_HEADER
@@ -72,7 +72,7 @@ def is_daidalus(text: str) -> bool:
     return has_units or "sx" in _columns(header) or (mixed and ", " in below.text)
 
 
-def daidalus_table(text: str, account: Account) -> Table:
+def daidalus_table(text: str, read_report: ReadReport) -> Table:
     lines, above = _lines(text), []
     while not (columns := _columns(header := next(lines))):
         above.append(header.text.partition("=")[0].strip())
@@ -99,10 +99,12 @@ def daidalus_table(text: str, account: Account) -> Table:
     skipped = {"Parameters not read:": above, "Columns not read:": others}
     for words, names in (skipped | {"Skipped as remarks: line": remarks}).items():
         if names:
-            account.notes.append(f"{words} {some(names, 20)}.")
+            read_report.notes.append(f"{words} {some(names, 20)}.")
     if not factors:
-        account.notes.append("With no row of units, DAIDALUS's own hold: NM, ft, kt and ft/min.")
-    account.notes.append(
+        read_report.notes.append(
+            "With no row of units, DAIDALUS's own hold: NM, ft, kt and ft/min."
+        )
+    read_report.notes.append(
         f"The ownship is {some([rows[0][0]])}, but any aircraft may manoeuvre. The minima are "
         "the scenario's, not DAIDALUS's well-clear volume."
     )

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from app.formats.account import Account
+from app.formats.read_report import ReadReport
 from app.formats.tables.reports import Report
 from models.geometry.frames import frame_for
 from models.units import direction
@@ -14,7 +14,9 @@ NAMED_NM, NAMED_FT = 3.0, 1000.0
 NEIGHBOURS = 8
 
 
-def without_echoes(reports: list[Report], geographic: bool, account: Account) -> list[Report]:
+def without_echoes(
+    reports: list[Report], geographic: bool, read_report: ReadReport
+) -> list[Report]:
     """The reports must be of one instant."""
     relayed = [report for report in reports if report.is_relayed]
     own = [report for report in reports if not report.is_relayed]
@@ -29,7 +31,7 @@ def without_echoes(reports: list[Report], geographic: bool, account: Account) ->
     for report, distances_nm, indices in zip(relayed, distances, nearest, strict=True):
         for distance_nm, index in zip(distances_nm, indices, strict=True):
             if index < len(own) and _is_echo(report, own[index], distance_nm):
-                account.leave_out(
+                read_report.leave_out(
                     report.address or report.callsign,
                     "echo",
                     f"of {own[index].callsign or own[index].address}",

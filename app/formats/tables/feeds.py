@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from app.formats.account import Account
+from app.formats.read_report import ReadReport
 from app.formats.row_limit import check_rows
 from app.formats.tables import flightradar, traces
 from app.formats.tables.columns import (
@@ -69,7 +69,7 @@ def json_format(document: Any) -> str | None:
     return "records" if is_record else None
 
 
-def json_table(document: Any, characters: int, account: Account) -> Table | None:
+def json_table(document: Any, characters: int, read_report: ReadReport) -> Table | None:
     """None for anything else, such as a scenario. A list of snapshots is a recording."""
     format = json_format(document)
     if isinstance(document, list) or format:
@@ -88,7 +88,7 @@ def json_table(document: Any, characters: int, account: Account) -> Table | None
         return Table(format, traces.HEADER, _all_rows(items, traces.trace_rows, characters))
     if format == flightradar.FORMAT:
         rows = _all_rows(items, flightradar.flightradar_rows, characters)
-        return flightradar.completed(Table(format, flightradar.HEADER, rows), account)
+        return flightradar.completed(Table(format, flightradar.HEADER, rows), read_report)
     if format == "dump1090":
         rows = [_dump1090_row(lower(item)) for item in items]
         return Table(format, DUMP1090_KEYS, rows, units=AVIATION)

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
-from app.formats.account import Account, LeftOut
+from app.formats.read_report import LeftOut, ReadReport
 from app.formats.tables.cells import Cells
 from app.formats.tables.columns import AVIATION, bare
 from app.formats.tables.json_values import Json, inside, listed, lower
@@ -77,7 +77,7 @@ def _playback(flight: Json) -> Iterator[list[Any]]:
         ]
 
 
-def as_flightradar(table: Table, account: Account) -> Table:
+def as_flightradar(table: Table, read_report: ReadReport) -> Table:
     """One of its two CSV downloads in the common columns. Any other table as it is."""
     index = {bare(name): k for k, name in enumerate(table.header)}
     clock = next((name for name in ("timestamp", "utc") if name in index), None)
@@ -88,7 +88,7 @@ def as_flightradar(table: Table, account: Account) -> Table:
         rows = [*map(_granular_row, _picked(table, [index[name] for name in GRANULAR_COLUMNS]))]
     else:
         return table
-    return completed(replace(table, format=FORMAT, header=HEADER, rows=rows), account)
+    return completed(replace(table, format=FORMAT, header=HEADER, rows=rows), read_report)
 
 
 def _picked(table: Table, columns: Sequence[int]) -> list[list[str]]:
@@ -116,7 +116,7 @@ def _granular_row(picked: list[str]) -> list[Any]:
     return row
 
 
-def completed(table: Table, account: Account) -> Table:
+def completed(table: Table, read_report: ReadReport) -> Table:
     """Altitude 0 is the ground. A track with no vertical rates gets them from its altitudes."""
     table = replace(table, units=AVIATION)
     rows = [list(row) for row in table.rows]
@@ -124,13 +124,15 @@ def completed(table: Table, account: Account) -> Table:
         if row[ALTITUDE] in (0, "0", "0.0"):
             row[ALTITUDE] = "ground"
     table = replace(table, rows=rows)
-    if all(row[RATE] is None for row in rows) and _derive_rates(table, rows, account):
-        account.notes.append("The file has no vertical rates: they are from successive altitudes.")
+    if all(row[RATE] is None for row in rows) and _derive_rates(table, rows, read_report):
+        read_report.notes.append(
+            "The file has no vertical rates: they are from successive altitudes."
+        )
     return table
 
 
-def _derive_rates(table: Table, rows: list[list[Any]], account: Account) -> bool:
-    cells = Cells(table, Account(account.options))
+def _derive_rates(table: Table, rows: list[list[Any]], read_report: ReadReport) -> bool:
+    cells = Cells(table, ReadReport(read_report.options))
     flights: dict[tuple[str, str], list[tuple[float, float, int]]] = defaultdict(list)
     for row in range(len(rows)):
         try:

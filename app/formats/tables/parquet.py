@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from app.formats.account import some
+from app.formats.read_report import some
 from app.formats.tables.feeds import keyed_table, keys_to_read
 from app.formats.tables.table import Table
 from app.formats.unknown import not_recognised
@@ -61,7 +61,7 @@ def _table(data: bytes, max_bytes: int) -> Table:
 
 
 def _rows(file: Any, read: list[str], batch_rows: int, max_bytes: int) -> list[Any]:
-    """Measured again as they come, since a file's account of itself may be untrue."""
+    """Measured again as they come, since a file's word on itself may be untrue."""
     rows: list[Any] = []
     held = 0
     for batch in file.iter_batches(batch_rows, columns=read, use_threads=False):

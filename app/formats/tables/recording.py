@@ -6,8 +6,8 @@ from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from typing import Any, NamedTuple
 
-from app.formats.account import Account, LeftOut, some
 from app.formats.options import option
+from app.formats.read_report import LeftOut, ReadReport, some
 from app.formats.snapshot import (
     LEVEL_BELOW_FPM,
     VERTICAL_TOLERANCE_FT,
@@ -63,35 +63,37 @@ class Recording:
     def snapshot(self, at: str | None = None) -> dict[str, Any]:
         """The scenario document for one instant."""
         instant_s = self._instant(at) if self._clock else None
-        account = copy.deepcopy(self.cells.account)
+        read_report = copy.deepcopy(self.cells.read_report)
         max_age_s = MAX_AGE_S
         if self._clock or "position_age_s" in self.cells.columns:
-            max_age_s = account.choose("max_age_s", MAX_AGE_S)
+            max_age_s = read_report.choose("max_age_s", MAX_AGE_S)
         if instant_s is not None:
             self._check_covered(instant_s, max_age_s)
-            account.choices |= {"at": at, "at_s": instant_s}
-            account.time = times.shown(instant_s) if instant_s >= times.FIRST_DATED_S else None
+            read_report.choices |= {"at": at, "at_s": instant_s}
+            read_report.time = times.shown(instant_s) if instant_s >= times.FIRST_DATED_S else None
         reader = ReportReader(self.cells, instant_s, max_age_s, self.altitudes)
-        reports = [found for track in self.tracks for found in self._latest(track, reader, account)]
+        reports = [
+            found for track in self.tracks for found in self._latest(track, reader, read_report)
+        ]
         reports.sort(key=lambda report: report.row)
         if self.altitudes:
-            self._settle_vertical(reports, account)
+            self._settle_vertical(reports, read_report)
         bring_to_instant(reports, self.cells.geographic)
-        reports = without_echoes(reports, self.cells.geographic, account)
-        give_ids(reports, account)
+        reports = without_echoes(reports, self.cells.geographic, read_report)
+        give_ids(reports, read_report)
         if flying := [report.state["id"] for report in reports if report.flagged_ground]:
-            account.notes.append(
+            read_report.notes.append(
                 f"Ignored the ground flag of {len(flying)} too fast or too high for it: "
                 f"{some(flying)}."
             )
-        if "max_age_s" in account.choices:
-            account.notes.append(
+        if "max_age_s" in read_report.choices:
+            read_report.notes.append(
                 f"Positions up to {max_age_s:g} s old were flown on to one instant: "
                 f"{sum(report.age_s != 0 for report in reports)} moved."
             )
         return scenario_document(
             [report.state for report in reports],
-            account,
+            read_report,
             geographic=self.cells.geographic,
             altitudes=self.altitudes,
             default_tolerance_ft=VERTICAL_TOLERANCE_FT if self.cells.table.is_measured else 0.0,
@@ -110,9 +112,11 @@ class Recording:
         for key, (row, why) in untimed.items():
             if not grouped[key]:
                 del grouped[key]
-                self.cells.account.leave_out(self._label(row), why.reason, why.detail)
+                self.cells.read_report.leave_out(self._label(row), why.reason, why.detail)
         if skipped := sum(key in grouped for key in untimed):
-            self.cells.account.notes.append(f"Skipped the reports of {skipped} that had no time.")
+            self.cells.read_report.notes.append(
+                f"Skipped the reports of {skipped} that had no time."
+            )
         tracks = []
         for (addressed, _), timed in grouped.items():
             times_s, rows = map(list, zip(*sorted(timed), strict=True))
@@ -170,17 +174,17 @@ class Recording:
     def _span(self) -> str:
         return f"from {times.shown(self.times_s[0])} to {times.shown(self.times_s[-1])}"
 
-    def _latest(self, track: Track, reader: ReportReader, account: Account) -> list[Report]:
+    def _latest(self, track: Track, reader: ReportReader, read_report: ReadReport) -> list[Report]:
         """The newest usable reports of one time. If there are none, the newest says why."""
         start, end = 0, len(track.rows)
         if not self.is_snapshot and reader.instant_s is not None:
             start = bisect_left(track.times_s, reader.instant_s - reader.max_age_s)
             end = bisect_right(track.times_s, reader.instant_s)
         if start == end:
-            account.leave_out(track.label, "not_reporting")
+            read_report.leave_out(track.label, "not_reporting")
             return []
         if not self.is_snapshot and not any(identity(self.cells, track.rows[0])):
-            account.leave_out(track.label, "no_identity")
+            read_report.leave_out(track.label, "no_identity")
             return []
         newest_faults = None
         while start < end:
@@ -191,18 +195,18 @@ class Recording:
                 break
             end = first
         for row, fault in newest_faults or ():
-            account.leave_out(self._label(row), fault.reason, fault.detail)
-        return _distinct(reports, track, account)
+            read_report.leave_out(self._label(row), fault.reason, fault.detail)
+        return _distinct(reports, track, read_report)
 
-    def _settle_vertical(self, reports: list[Report], account: Account) -> None:
+    def _settle_vertical(self, reports: list[Report], read_report: ReadReport) -> None:
         states = [report.state for report in reports]
-        settle_levels(states, account, LEVEL_BELOW_FPM if self.cells.table.is_measured else 0.0)
+        settle_levels(states, read_report, LEVEL_BELOW_FPM if self.cells.table.is_measured else 0.0)
         if unknown := sum("vertical_rate_fpm" not in state for state in states):
-            account.notes.append(f"{unknown} without a vertical rate were taken as level.")
+            read_report.notes.append(f"{unknown} without a vertical rate were taken as level.")
         selectable = "selected_altitude_ft" in self.cells.columns
-        if selectable and account.choose("level_off", "never") == "selected":
+        if selectable and read_report.choose("level_off", "never") == "selected":
             stopped = stop_at_selected_altitude(reports, self.cells)
-            account.notes.append(f"{stopped} level off at their selected altitude.")
+            read_report.notes.append(f"{stopped} level off at their selected altitude.")
 
 
 def _read_all(
@@ -217,11 +221,11 @@ def _read_all(
     return reports, faults
 
 
-def _distinct(reports: list[Report], track: Track, account: Account) -> list[Report]:
+def _distinct(reports: list[Report], track: Track, read_report: ReadReport) -> list[Report]:
     """One address is one aircraft. One callsign in two places is two."""
     kept: dict[object, Report] = {}
     for report in sorted(reports, key=lambda report: (report.is_relayed, report.age_s)):
         key = None if track.addressed else tuple(report.state.values())
         if kept.setdefault(key, report) is not report:
-            account.leave_out(report.callsign or track.label, "duplicate")
+            read_report.leave_out(report.callsign or track.label, "duplicate")
     return list(kept.values())

@@ -7,7 +7,7 @@ from itertools import count
 
 import numpy as np
 
-from app.formats.account import Account, LeftOut
+from app.formats.read_report import LeftOut, ReadReport
 from app.formats.snapshot import State
 from app.formats.tables.cells import Cells
 from models.geometry.frames import frame_for
@@ -148,7 +148,7 @@ def identity(cells: Cells, row: int) -> tuple[str, str]:
     return printable(callsign)[:LONGEST_NAME], printable(address)[:LONGEST_NAME]
 
 
-def give_ids(reports: list[Report], account: Account) -> None:
+def give_ids(reports: list[Report], read_report: ReadReport) -> None:
     """The callsign; the address where it is blank; both where it is repeated."""
     uses = Counter(report.callsign for report in reports)
     taken = {callsign for callsign, times in uses.items() if times == 1}
@@ -162,7 +162,7 @@ def give_ids(reports: list[Report], account: Account) -> None:
             taken.add(name)
         report.state = {"id": name} | report.state
     if renamed := sum(report.state["id"] != report.callsign for report in reports):
-        account.notes.append(
+        read_report.notes.append(
             f"{renamed} with a blank or repeated callsign got the address or row in their id."
         )
 

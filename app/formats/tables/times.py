@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable
 from datetime import UTC, datetime
 
-from app.formats.account import Account
 from app.formats.options import option
+from app.formats.read_report import ReadReport
 from models.errors import InputError
 
 # Smaller times count from the start of a simulation or of a day, and have no date.
@@ -38,7 +38,7 @@ def shown(time_s: float) -> str:
     return instant.isoformat(timespec=digits).replace("+00:00", "Z")
 
 
-def day_comes_first(texts: Iterable[str], account: Account) -> bool | None:
+def day_comes_first(texts: Iterable[str], read_report: ReadReport) -> bool | None:
     """From the option, or from a date that can be read only one way. None if in doubt."""
     dates = [match for match in map(SHORT_DATE.match, texts) if match]
     if not dates:
@@ -46,7 +46,7 @@ def day_comes_first(texts: Iterable[str], account: Account) -> bool | None:
     day_first = any(int(date[1]) > 12 or date[2] == "." for date in dates)
     month_first = any(int(date[3]) > 12 for date in dates)
     found = None if day_first == month_first else "dmy" if day_first else "mdy"
-    order = account.choose("date_order", found)
+    order = read_report.choose("date_order", found)
     return None if order is None else bool(order == "dmy")
 
 

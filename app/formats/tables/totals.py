@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from app.formats.account import Account
+from app.formats.read_report import ReadReport
 from app.formats.tables.columns import best_columns
 from app.formats.tables.table import Table
 
@@ -16,7 +16,7 @@ TOTALS = re.compile(
 MOST_ROWS = 3
 
 
-def without_totals(table: Table, account: Account) -> Table:
+def without_totals(table: Table, read_report: ReadReport) -> Table:
     """Known by name alone: sums go stale, and some columns are averaged or left blank."""
     if table.is_feed:
         return table
@@ -25,7 +25,7 @@ def without_totals(table: Table, account: Account) -> Table:
     end = len(table.rows)
     while end > max(1, len(table.rows) - MOST_ROWS) and _is_totals(table.rows, end - 1, naming):
         end -= 1
-        account.notes.append(f"Skipped a row of totals: {table.place(end)}.")
+        read_report.notes.append(f"Skipped a row of totals: {table.place(end)}.")
     return table if end == len(table.rows) else replace(table, rows=table.rows[:end])
 
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from app.formats.account import LeftOut
+from app.formats.read_report import LeftOut
 from app.formats.snapshot import State, scenario_document, settle_levels
 from app.formats.tables.cells import Cells
 from app.formats.tables.columns import FIELDS
@@ -32,9 +32,9 @@ def read_typed(cells: Cells) -> dict[str, Any]:
     altitudes = cells.gives("altitude_ft")
     states = [_state(cells, row, naming, fields, altitudes) for row in range(len(cells.table.rows))]
     if altitudes:
-        settle_levels(states, cells.account, 0.0)
+        settle_levels(states, cells.read_report, 0.0)
     return scenario_document(
-        states, cells.account, geographic=cells.geographic, altitudes=altitudes
+        states, cells.read_report, geographic=cells.geographic, altitudes=altitudes
     )
 
 

@@ -1,4 +1,4 @@
-"""A reader's account of what it chose, what it changed and whom it left out."""
+"""A reader's report of what it chose, what it changed and whom it left out."""
 
 from collections import Counter
 from dataclasses import dataclass, field
@@ -46,7 +46,7 @@ class LeftOut(Exception):
 
 
 @dataclass
-class Account:
+class ReadReport:
     options: ReadOptions
     format: str = "scenario"
     time: str | None = None
