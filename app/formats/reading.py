@@ -6,6 +6,7 @@ from typing import Any
 from app.formats.acrp import is_acrp, read_acrp
 from app.formats.bluesky.lines import is_bluesky
 from app.formats.bluesky.reader import read_bluesky
+from app.formats.given_scenario import with_options
 from app.formats.json_text import parse_json
 from app.formats.local_file import Folder, LocalFile
 from app.formats.options import ReadOptions, option
@@ -43,9 +44,6 @@ def read_scenario_document(data: bytes, options: ReadOptions, *, max_bytes: int 
     read_report = ReadReport(options)
     content = _content(data, max_bytes, read_report)
     if not isinstance(content, Table):
-        # Anything without aircraft fails validation, with a message nearer the cause.
-        if isinstance(content, dict) and "aircraft" in content:
-            read_report.refuse_unused_options()
         return content
     cells = Cells(content, read_report)
     return read_typed(cells) if is_typed(cells) else Recording(cells).snapshot(options.at)
@@ -94,10 +92,10 @@ def _recognise(text: str, read_report: ReadReport, folder: Folder | None, max_by
         if table := json_table(document, len(text), read_report):
             return without_totals(table, read_report)
         refuse_unless_scenario(document)
-        return _with_notes(document, read_report)
+        return with_options(_with_notes(document, read_report), read_report)
     if is_acrp(text):
         read_report.format = "acrp"
-        return read_acrp(text)
+        return with_options(read_acrp(text), read_report)
     if is_bluesky(text):
         return read_bluesky(text, read_report, folder, max_bytes)
     if is_basestation(text):

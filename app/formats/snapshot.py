@@ -18,7 +18,7 @@ def settle_levels(states: list[State], read_report: ReadReport, default_fpm: flo
     slow = [state for state in states if 0 < abs(state.get("vertical_rate_fpm", 0)) < threshold]
     for state in slow:
         state["vertical_rate_fpm"] = 0.0
-    if threshold:
+    if slow:
         read_report.notes.append(
             f"Rates under {threshold:g} ft/min count as level: {len(slow)} did."
         )
@@ -33,20 +33,28 @@ def scenario_document(
     default_tolerance_ft: float = 0.0,
 ) -> dict[str, Any]:
     _refuse_if_none_is_sound(states, read_report)
+    states = filtered(states, read_report, geographic=geographic, altitudes=altitudes)
     document: dict[str, Any] = {}
     if altitudes:
-        states = _within_altitudes(states, read_report)
         if tolerance := read_report.choose("vertical_tolerance_ft", default_tolerance_ft):
             document["separation"] = {"vertical_tolerance_ft": tolerance}
             read_report.notes.append(f"The vertical tolerance was set to {tolerance:g} ft.")
     else:
         read_report.notes.append("The file gives no altitudes, so all aircraft share one level.")
-    if geographic and (area := read_report.choose("area")) is not None:
-        states = _keep(states, _area_test(area), "outside_area", read_report)
     if hovering := [state["id"] for state in states if not state["speed_kt"]]:
         read_report.notes.append(f"{len(hovering)} hovering, and so fixed: {some(hovering)}.")
     read_report.refuse_unused_options()
     return {"aircraft": states, **document, "source": read_report.source(len(states))}
+
+
+def filtered(
+    states: list[State], read_report: ReadReport, *, geographic: bool, altitudes: bool
+) -> list[State]:
+    if altitudes:
+        states = _within_altitudes(states, read_report)
+    if geographic and (area := read_report.choose("area")) is not None:
+        states = _keep(states, _area_test(area), "outside_area", read_report)
+    return states
 
 
 def _refuse_if_none_is_sound(states: list[State], read_report: ReadReport) -> None:
@@ -75,7 +83,7 @@ def _keep(
         if wanted(state):
             kept.append(state)
         else:
-            read_report.leave_out(state["id"], reason)
+            read_report.leave_out(str(state.get("id")), reason)
     return kept
 
 

@@ -43,7 +43,7 @@ def main() -> None:
     job: dict[str, Any] = json.load(sys.stdin)
     bs.init(mode="sim", detached=True, workdir=sys.argv[1])
     keep_only(job["verbs"])
-    json.dump([flown(*run, job["performance"]) for run in job["runs"]], answers)
+    json.dump([flown(path, until_s, job["performance"]) for path, until_s in job["runs"]], answers)
     answers.flush()
 
 

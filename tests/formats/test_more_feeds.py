@@ -165,6 +165,20 @@ def test_every_other_flightradar_file(content):
     assert read(content, at="last")["aircraft"] == [CLIMBING]
 
 
+def test_a_flightradar_receivers_own_feed():
+    rest = ["1000", 0, "", "", 1710406830, "", "", "", 0, 2000]
+    scenario = read(
+        {
+            "xf0a001": ["F0A001", 46.5, 7.25, 0, 13000, 305, *rest, "OWN12"],
+            "xf0a002": ["F0A002", 0, 0, 0, 5000, 0, *rest, ""],
+        }
+    )
+    assert (scenario["aircraft"], scenario["source"]["left_out"]) == (
+        [CLIMBING],
+        {"no_position": 1},
+    )
+
+
 def test_a_trace_keeps_each_flights_callsign_and_selected_altitude():
     assert [*by_id(read(sample("trace.json"), at="first"))] == ["OWN12"]
     plane = by_id(read(sample("trace.json"), at="1710406820.5", level_off="selected"))["OWN12"]

@@ -185,7 +185,7 @@ def test_a_file_with_no_sound_aircraft_is_not_an_empty_sky():
 @pytest.mark.parametrize(
     ("name", "options"),
     [
-        ("scenario.json", {"min_altitude_ft": 0}),
+        ("circle.dat", {"min_altitude_ft": 0}),
         ("circle.dat", {"at": "first"}),
         ("opensky.json", {"speed_unit": "kt"}),
         ("opensky.json", {"decimal": "comma"}),

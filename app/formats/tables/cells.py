@@ -134,7 +134,7 @@ class Cells:
         """Whether any row has a value for the field."""
         return any(not _is_blank(cell) for cell in self._cells(field))
 
-    def account_for_others(self, read: set[str]) -> None:
+    def note_others(self, read: set[str]) -> None:
         """Columns beyond these fields are welcome, and reported, unless they look like a slip."""
         used = {column.number for field, column in self.columns.items() if field in read}
         others = [name for k, name in enumerate(self.table.header) if name and k not in used]

@@ -37,6 +37,7 @@ def is_flightradar(first: Json) -> bool:
     record = records[0] if isinstance(records, list) and records else first
     return (
         {"full_count", "version"} <= first.keys()
+        or _is_receivers_feed(first)
         or {"identification", "trail"} <= first.keys()
         or inside(first, "result", "response", "data", "flight", "track") is not None
         or {"fr24_id", "tracks"} <= first.keys()
@@ -44,11 +45,21 @@ def is_flightradar(first: Json) -> bool:
     )
 
 
+def _is_receivers_feed(document: Json) -> bool:
+    """fr24feed's flights.json holds the live feed's rows, each under its address, and no more."""
+    key, row = next(iter(document.items()), ("", None))
+    if not isinstance(row, list) or len(row) <= max(FEED_INDEX):
+        return False
+    return isinstance(row[0], str) and key.removeprefix("x") == row[0].lower()
+
+
 def flightradar_rows(document: Json) -> Iterator[list[Any]]:
-    if "full_count" in document:
+    if "full_count" in document or _is_receivers_feed(document):
         for key, flight in document.items():
             if isinstance(flight, list):
                 row = [flight[k] if k < len(flight) else None for k in FEED_INDEX]
+                if row[LAT] == row[LON] == 0:  # a receiver's way to say that it has none
+                    row[LAT] = row[LON] = None
                 yield [row[TIME], row[HEX] or key, *row[CALLSIGN:]]
     elif "trail" in document:
         names = inside(document, "aircraft", "hex"), inside(document, "identification", "callsign")

@@ -52,7 +52,7 @@ class Recording:
         position = ("lat_deg", "lon_deg") if cells.geographic else ("x_nm", "y_nm")
         other_frame = {"x_nm", "y_nm"} if cells.geographic else set()
         naming = set() if "callsign" in cells.columns else {"id"}
-        cells.account_for_others((READ_FIELDS - other_frame) | naming)
+        cells.note_others((READ_FIELDS - other_frame) | naming)
         cells.require(*position, "track_deg", "speed_kt")
         self.altitudes = cells.table.is_feed or cells.gives("altitude_ft")
         self._clock = next((f for f in ("time", "position_time") if cells.gives(f)), None)
@@ -86,10 +86,9 @@ class Recording:
                 f"Ignored the ground flag of {len(flying)} too fast or too high for it: "
                 f"{some(flying)}."
             )
-        if "max_age_s" in read_report.choices:
+        if moved := sum(report.age_s != 0 for report in reports):
             read_report.notes.append(
-                f"Positions up to {max_age_s:g} s old were flown on to one instant: "
-                f"{sum(report.age_s != 0 for report in reports)} moved."
+                f"Positions up to {max_age_s:g} s old were flown on to one instant: {moved} moved."
             )
         return scenario_document(
             [report.state for report in reports],

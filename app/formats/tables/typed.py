@@ -26,7 +26,7 @@ def read_typed(cells: Cells) -> dict[str, Any]:
     other_frame = () if not cells.geographic else ("x_nm", "y_nm")
     fields = [f for f in VALUE_FIELDS if f in cells.columns and f not in other_frame]
     naming = next((f for f in ("id", "callsign") if f in cells.columns), "id")
-    cells.account_for_others({naming, *fields})
+    cells.note_others({naming, *fields})
     routed = any(field.startswith("destination") for field in fields)
     cells.require(*position, *(() if routed else ("track_deg",)), "speed_kt")
     altitudes = cells.gives("altitude_ft")
