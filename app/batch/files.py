@@ -4,7 +4,6 @@ import json
 import re
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
-from typing import Any
 
 from app.batch.items import Item, split_batch, text_to_split
 from app.batch.lines import Unreadable
@@ -12,6 +11,7 @@ from app.formats.bluesky.lines import is_bluesky
 from app.formats.options import ReadOptions
 from app.formats.reading import read_scenario_document
 from app.formats.text import PARQUET_MARK, unzip
+from app.overrides import Overrides
 from models.errors import InputError
 
 # Surveillance files are lists and JSON lines too, but have no list of aircraft in each record.
@@ -24,7 +24,7 @@ def batch_items(
     files: Sequence[str],
     read: Callable[[str], bytes],
     options: ReadOptions,
-    overrides: dict[str, Any],
+    overrides: Overrides,
 ) -> list[Item | Unreadable]:
     items: list[Item | Unreadable] = []
     for name in _expanded(files):
@@ -48,9 +48,7 @@ def _expanded(files: Sequence[str]) -> Iterator[str]:
         yield from map(str, sorted(inside))
 
 
-def _items_in(
-    data: bytes, name: str, options: ReadOptions, overrides: dict[str, Any]
-) -> list[Item]:
+def _items_in(data: bytes, name: str, options: ReadOptions, overrides: Overrides) -> list[Item]:
     text = "" if unzip(data).startswith(PARQUET_MARK) else text_to_split(data)[0]
     if _holds_several(text):
         parts = enumerate(split_batch(data), 1)

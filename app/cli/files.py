@@ -10,7 +10,7 @@ from app.formats.json_text import read_json
 from app.formats.local_file import LocalFile
 from app.formats.options import ReadOptions
 from app.formats.reading import read_scenario_document
-from app.overrides import overridden
+from app.overrides import Overrides, overridden
 from models.errors import InputError
 from models.schema.parsing import Model, nearest_name, parse
 from models.schema.scenario import Scenario
@@ -33,12 +33,17 @@ def read_bytes(file: str) -> bytes:
 
 def load_request(model: type[Model], file: str, **overrides: Any) -> Model:
     """A JSON request. Overrides that are None are left as the file has them."""
-    return parse(model, overridden(read_json(read_bytes(file)), overrides))
+    given = {field: value for field, value in overrides.items() if value is not None}
+    return parse(model, overridden(read_json(read_bytes(file)), given))
 
 
-def load_scenario(file: str, read: ReadOptions, **overrides: Any) -> Scenario:
-    """Traffic in any supported format."""
-    return parse(Scenario, overridden(read_scenario_document(read_bytes(file), read), overrides))
+def load_traffic(model: type[Model], file: str, read: ReadOptions, overrides: Overrides) -> Model:
+    """A scenario, or a request that extends one, from a file in any supported format."""
+    return parse(model, overridden(read_scenario_document(read_bytes(file), read), overrides))
+
+
+def load_scenario(file: str, read: ReadOptions, overrides: Overrides) -> Scenario:
+    return load_traffic(Scenario, file, read, overrides)
 
 
 def write_text(text: str, output: Path | None) -> None:

@@ -1,5 +1,6 @@
 """Print answers. Users' text is never read as markup or as terminal codes."""
 
+import shutil
 import sys
 from collections.abc import Iterable, Sequence
 from typing import NoReturn
@@ -19,7 +20,35 @@ PIPED_WIDTH = 1000
 
 
 def console() -> Console:
-    return Console(width=None if sys.stdout.isatty() else PIPED_WIDTH, highlight=False)
+    width = shutil.get_terminal_size().columns if sys.stdout.isatty() else PIPED_WIDTH
+    return Console(width=width, highlight=False)
+
+
+def screen_lines() -> int | None:
+    """None when the output is piped."""
+    return shutil.get_terminal_size().lines if sys.stdout.isatty() else None
+
+
+def line(text: str, style: str = "") -> Text:
+    return Text(_as_shown(text), style=style)
+
+
+def table(columns: Sequence[str], rows: Iterable[Sequence[str]], ruled: bool = True) -> Table:
+    """A column whose name starts with > is set to the right. Cells fold, and lose nothing."""
+    made = Table(
+        box=box.SIMPLE_HEAD if ruled else None,
+        show_edge=False,
+        pad_edge=False,
+        collapse_padding=ruled,
+    )
+    for column in columns:
+        right = column.startswith(">")
+        made.add_column(
+            column.removeprefix(">"), justify="right" if right else "left", overflow="fold"
+        )
+    for row in rows:
+        made.add_row(*map(line, row))
+    return made
 
 
 def print_json(answer: BaseModel) -> None:
@@ -27,27 +56,22 @@ def print_json(answer: BaseModel) -> None:
 
 
 def print_line(text: str, style: str = "") -> None:
-    console().print(Text(printable(text), style=style), soft_wrap=True)
+    console().print(line(text, style), soft_wrap=True)
 
 
 def print_table(title: str, columns: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
-    """A column whose name starts with > is set to the right. No rows, no table."""
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-    for column in columns:
-        justify = "right" if column.startswith(">") else "left"
-        table.add_column(column.removeprefix(">"), justify=justify, overflow="fold")  # type: ignore[arg-type]
-    for row in rows:
-        table.add_row(*(Text(_as_shown(cell)) for cell in row))
-    if table.row_count:
+    """No rows, no table."""
+    made = table(columns, rows)
+    if made.row_count:
         print_line(title, "bold")
-        console().print(table)
+        console().print(made)
         print()
 
 
-def _as_shown(cell: str) -> str:
-    """Escaped now and not as it is written, so that its column is wide enough."""
+def _as_shown(text: str) -> str:
+    """Escaped now and not as it is written, so that its width is known."""
     encoding = sys.stdout.encoding or "utf-8"
-    return printable(cell).encode(encoding, "backslashreplace").decode(encoding)
+    return printable(text).encode(encoding, "backslashreplace").decode(encoding)
 
 
 def print_warnings(warnings: Iterable[str]) -> None:

@@ -5,6 +5,7 @@ import time
 from collections import Counter
 from collections.abc import AsyncIterator, Callable
 from contextlib import aclosing, asynccontextmanager
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -16,11 +17,14 @@ from app.batch.items import Item
 from app.batch.lines import Answered, Unreadable, answers
 from app.batch.runners import LocalRunner, Runner, dask_runner
 from app.cli.files import read_bytes, write_text
-from app.cli.options import InFull, Lookahead, Objective, Solver, TimeLimit, with_read_options
+from app.cli.options import with_read_options
+from app.cli.output import check_output
 from app.cli.printing import print_line, print_table
 from app.cli.progress import load_engine
+from app.cli.scenario_flags import SEARCH, with_scenario_flags
 from app.formats.options import ReadOptions
 from app.limits import RequestLimits
+from app.overrides import Overrides
 from app.replies import Reply
 from app.settings import usable_cores
 from app.workers.lanes import BusyError, single_lane
@@ -42,27 +46,28 @@ Scheduler = Annotated[
     ),
 ]
 AsLines = Annotated[bool, typer.Option("--json", help="Print the route's JSON lines instead.")]
+LinesOutput = Annotated[
+    Path | None,
+    typer.Option("--output", "-o", help="Also write the answers, in order: .jsonl or .json."),
+]
 
 
 @with_read_options
+@with_scenario_flags(*SEARCH)
 def command(
     files: Files,
     read: ReadOptions,
-    solver: Solver = None,
-    objective: Objective = None,
-    time_limit: TimeLimit = None,
-    lookahead: Lookahead = None,
-    in_full: InFull = False,
+    overrides: Overrides,
     workers: Workers = None,
     scheduler: Scheduler = None,
     as_json: AsLines = False,
+    output: LinesOutput = None,
 ) -> None:
     """Resolve many scenarios in parallel. One bad scenario fails alone."""
     started = time.monotonic()
-    overrides = {"time_limit_s": time_limit, "lookahead_s": lookahead, "in_full": in_full or None}
-    items = batch_items(
-        files, read_bytes, read, {**overrides, "solver": solver, "objective": objective}
-    )
+    check_output(output, files, (".jsonl", ".json"))
+    items = batch_items(files, read_bytes, read, overrides)
+    kept: dict[int, str] = {}
     rows: dict[int, tuple[str, ...]] = {}
     # Lines that go to the same terminal are progress enough.
     quiet = not sys.stderr.isatty() or (as_json and sys.stdout.isatty())
@@ -75,6 +80,8 @@ def command(
     def note(answered: Answered) -> None:
         rows[answered.number] = _row(answered)
         bar.advance(task)
+        if output:
+            kept[answered.number] = answered.line.decode().rstrip()
         if as_json:
             write_text(answered.line.decode(), None)
 
@@ -93,9 +100,16 @@ def command(
         headings = ("Scenario", "Status", ">Conflicts", ">Unresolved", ">Cost", ">Time s", "Note")
         print_table("Batch", headings, (rows[number] for number in sorted(rows)))
         print_line(summary, "bold")
+    if output:
+        _save([kept[number] for number in sorted(kept)], output)
     raise typer.Exit(
         2 if statuses["failed"] else 1 if statuses["infeasible"] + statuses["unknown"] else 0
     )
+
+
+def _save(lines: list[str], output: Path) -> None:
+    as_list = output.suffix.lower() == ".json"
+    write_text("[" + ",\n".join(lines) + "]" if as_list else "\n".join(lines), output)
 
 
 async def _run(

@@ -1,20 +1,19 @@
-from pathlib import Path
-from typing import Annotated
-
-import typer
-
-from app.cli.files import read_bytes, write_text
-from app.cli.options import AsJson, File, with_read_options
+from app.cli.files import load_scenario, write_text
+from app.cli.options import AsJson, File, Output, with_read_options
+from app.cli.scenario_flags import SEARCH, with_scenario_flags
 from app.formats.options import ReadOptions
-from app.formats.reading import convert
+from app.formats.reading import scenario_json
+from app.overrides import Overrides
 
 
 @with_read_options
+@with_scenario_flags(*SEARCH)
 def command(
     file: File,
     read: ReadOptions,
-    output: Annotated[Path | None, typer.Option(help="Write to this file instead.")] = None,
+    overrides: Overrides,
+    output: Output = None,
     as_json: AsJson = True,
 ) -> None:
     """Print any supported traffic file as scenario JSON, with the reader's report in `source`."""
-    write_text(convert(read_bytes(file), read).decode(), output)
+    write_text(scenario_json(load_scenario(file, read, overrides)).decode(), output)

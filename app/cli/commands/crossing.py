@@ -3,7 +3,8 @@ from typing import Annotated
 import typer
 
 from app.cli.files import load_request
-from app.cli.options import AsJson, File, Plot
+from app.cli.options import AnswerOutput, AsJson, File, Plot
+from app.cli.output import check_output, save_answer
 from app.cli.printing import finish, print_json, print_line, print_table, print_warnings
 from app.cli.progress import load_engine
 from app.plots.figure import check_plot_file
@@ -19,12 +20,14 @@ def command(
     angle_deg: Annotated[float | None, typer.Option(help="Override the angle, degrees.")] = None,
     plot: Plot = None,
     as_json: AsJson = False,
+    output: AnswerOutput = None,
 ) -> None:
     """Cross two full streams of traffic, on three lanes each."""
     load_engine()
     from solvers.crossing.procedure import plan_crossing
 
     check_plot_file(plot)
+    check_output(output, [file])
     request = load_request(CrossingRequest, file, spacing_nm=spacing_nm, angle_deg=angle_deg)
     answer = plan_crossing(request)
     if plot:
@@ -35,6 +38,7 @@ def command(
         print_json(answer)
     else:
         _print(answer)
+    save_answer(answer, output)
     finish(answer.separated)
 
 

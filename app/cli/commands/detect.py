@@ -1,25 +1,30 @@
 from app.cli.files import load_scenario
-from app.cli.options import AsJson, File, InFull, Lookahead, Plot, with_read_options
-from app.cli.printing import finish, print_json, print_line, print_warnings
+from app.cli.options import AnswerOutput, AsJson, File, Plot, ShowAll, with_read_options
+from app.cli.output import check_output, save_answer
+from app.cli.printing import finish, print_json
 from app.cli.progress import load_engine
-from app.cli.reports import print_conflicts
+from app.cli.reports.conflicts import detection_page
+from app.cli.scenario_flags import with_scenario_flags
 from app.formats.options import ReadOptions
+from app.overrides import Overrides
 from app.plots.figure import check_plot_file
-from models.text import trouble
 
 
 @with_read_options
+@with_scenario_flags()
 def command(
     file: File,
     read: ReadOptions,
-    lookahead: Lookahead = None,
-    in_full: InFull = False,
+    overrides: Overrides,
+    everything: ShowAll = False,
     as_json: AsJson = False,
     plot: Plot = None,
+    output: AnswerOutput = None,
 ) -> None:
     """List the pairs that lose separation if nobody manoeuvres."""
     check_plot_file(plot)
-    scenario = load_scenario(file, read, lookahead_s=lookahead, in_full=in_full or None)
+    check_output(output, [file])
+    scenario = load_scenario(file, read, overrides)
     load_engine()
     from models.verifier.verdict import detect
 
@@ -27,10 +32,8 @@ def command(
     if as_json:
         print_json(answer)
     else:
-        print_conflicts(answer.conflicts, answer.zone_entries)
-        print_warnings(answer.warnings)
-        found = trouble(answer.conflicts, answer.zone_entries)
-        print_line(f"{len(scenario.aircraft)} aircraft, {found}", "bold")
+        detection_page(scenario, answer).show(everything)
+    save_answer(answer, output)
     if plot:
         from app.plots.traffic import plot_conflicts
 

@@ -3,7 +3,8 @@ from typing import Annotated
 import typer
 
 from app.cli.files import load_request
-from app.cli.options import AsJson, File, Plot
+from app.cli.options import AnswerOutput, AsJson, File, Plot
+from app.cli.output import check_output, save_answer
 from app.cli.printing import finish, print_json, print_line, print_table, print_warnings
 from app.cli.progress import load_engine
 from app.plots.figure import check_plot_file
@@ -33,12 +34,14 @@ def command(
     max_bank_deg: Annotated[float | None, typer.Option(help="Largest bank, degrees.")] = None,
     plot: Plot = None,
     as_json: AsJson = False,
+    output: AnswerOutput = None,
 ) -> None:
     """Take one aircraft round the others: Dubins, 3HC and the five-point curve."""
     load_engine()
     from solvers.detours.search import plan_detours
 
     check_plot_file(plot)
+    check_output(output, [file])
     request = load_request(
         DetourRequest,
         file,
@@ -57,6 +60,7 @@ def command(
         print_json(answer)
     else:
         _print(answer)
+    save_answer(answer, output)
     finish(answer.best is not None and not answer.other_conflicts)
 
 

@@ -4,7 +4,7 @@ from typing import Annotated
 import typer
 
 from app.cli.files import write_text
-from app.cli.options import AsJson
+from app.cli.options import AsJson, Output
 from app.cli.printing import print_table
 from app.examples.catalogue import example_infos, examples
 from models.errors import InputError
@@ -14,15 +14,16 @@ from models.schema.parsing import nearest_name
 def command(
     name: Annotated[str | None, typer.Argument(help="Print this example's request.")] = None,
     as_json: AsJson = False,
+    output: Output = None,
 ) -> None:
     """List the built-in requests, or print one."""
     if name is not None:
         if name not in examples():
             nearest = nearest_name(name, [*examples()])
             raise InputError(f"there is no example {name!r}; did you mean {nearest!r}?")
-        write_text(json.dumps(examples()[name].request, indent=2), None)
-    elif as_json:
-        write_text(json.dumps([info.model_dump() for info in example_infos()]), None)
+        write_text(json.dumps(examples()[name].request, indent=2), output)
+    elif as_json or output:
+        write_text(json.dumps([info.model_dump() for info in example_infos()]), output)
     else:
         rows = [(e.name, e.route.removeprefix("/v1/"), e.summary) for e in example_infos()]
         print_table("Examples", ("Name", "Command", "What it shows"), rows)

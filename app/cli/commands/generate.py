@@ -1,10 +1,10 @@
 import json
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from app.cli.files import write_text
+from app.cli.options import Output
 from models.traffic.generate import Kind, generate
 
 
@@ -18,9 +18,7 @@ def command(
         float | None,
         typer.Option(help="Distance from the middle at the start, NM. 200 unless that is crowded."),
     ] = None,
-    output: Annotated[
-        Path | None, typer.Option("--output", "-o", help="Write here instead of printing.")
-    ] = None,
+    output: Output = None,
     as_json: Annotated[bool, typer.Option("--json", help="The output is always JSON.")] = False,
 ) -> None:
     """Make a seeded scenario: a circle, a random circle, two flows or a grid."""

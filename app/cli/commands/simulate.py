@@ -1,48 +1,41 @@
-from typing import Annotated
-
-import typer
-
-from app.cli.files import read_bytes
-from app.cli.options import AsJson, File, Lookahead, Plot, Solver, TimeLimit, with_read_options
+from app.cli.files import load_traffic
+from app.cli.options import AnswerOutput, AsJson, File, Plot, with_read_options
+from app.cli.output import check_output, save_answer
 from app.cli.printing import finish, print_json, print_line, print_table, print_warnings
 from app.cli.progress import load_engine, solve_progress
-from app.cli.reports import least_separation, print_conflicts
+from app.cli.reports.conflicts import conflict_sections, least_separation
+from app.cli.scenario_flags import SEARCH, Flag, with_scenario_flags
 from app.formats.options import ReadOptions
-from app.formats.reading import read_scenario_document
-from app.overrides import overridden
+from app.overrides import Overrides
 from app.plots.figure import check_plot_file
-from models.schema.parsing import parse
 from models.schema.simulation import Simulation, SimulationRequest
 from models.text import counted
 
-Duration = Annotated[float | None, typer.Option(help="Override the simulated time, seconds.")]
-Interval = Annotated[float | None, typer.Option(help="Override the time between solves, seconds.")]
+DURATION = Flag("duration", "duration_s", "Simulated time, seconds.", "The run")
+INTERVAL = Flag("interval", "interval_s", "Time between solves, seconds.", "The run")
 
 
 @with_read_options
+@with_scenario_flags(DURATION, INTERVAL, *SEARCH)
 def command(
     file: File,
     read: ReadOptions,
-    duration: Duration = None,
-    interval: Interval = None,
-    lookahead: Lookahead = None,
-    solver: Solver = None,
-    time_limit: TimeLimit = None,
+    overrides: Overrides,
     as_json: AsJson = False,
     plot: Plot = None,
+    output: AnswerOutput = None,
 ) -> None:
     """Fly the traffic, resolving conflicts again and again as time runs."""
     check_plot_file(plot)
-    overrides = {"duration_s": duration, "interval_s": interval, "lookahead_s": lookahead}
-    overrides |= {"time_limit_s": time_limit}
-    document = read_scenario_document(read_bytes(file), read)
-    request = parse(SimulationRequest, overridden(document, {**overrides, "solver": solver}))
+    check_output(output, [file])
+    request = load_traffic(SimulationRequest, file, read, overrides)
     load_engine()
     from solvers.simulation.run import simulate
 
     with solve_progress(request.time_limit_s):
         answer = simulate(request)
     (print_json if as_json else _print_run)(answer)
+    save_answer(answer, output)
     if plot:
         from app.plots.simulation import plot_run
 
@@ -65,7 +58,8 @@ def _print_run(run: Simulation) -> None:
     ]
     columns = (">Entry s", ">Exit s", ">Instructions", ">Extra NM", ">Delay s", ">Fuel kg")
     print_table("Flights", ("Aircraft", *columns), rows)
-    print_conflicts(run.losses, run.zone_entries)
+    for section in conflict_sections(run.losses, run.zone_entries):
+        print_table(section.title, section.columns, section.rows)
     print_warnings(run.warnings)
     verdict = "separated" if run.separated else "not separated"
     losses = "1 loss" if len(run.losses) == 1 else f"{len(run.losses)} losses"

@@ -1,17 +1,17 @@
 import json
 
 from app.cli.files import write_text
-from app.cli.options import AsJson
+from app.cli.options import AsJson, Output
 from app.cli.printing import print_line, print_table
 
 
-def command(as_json: AsJson = False) -> None:
+def command(as_json: AsJson = False, output: Output = None) -> None:
     """List the back ends, and whether each is installed."""
     from app.solver_list import solver_list
 
     solvers = solver_list()
-    if as_json:
-        write_text(json.dumps([solver.model_dump() for solver in solvers]), None)
+    if as_json or output:
+        write_text(json.dumps([solver.model_dump() for solver in solvers]), output)
         return
     words = {True: "yes", False: "no"}
     rows = [

@@ -2,18 +2,20 @@ from typing import Annotated
 
 import typer
 
-from app.cli.files import load_request, load_scenario, read_bytes
-from app.cli.options import AsJson, File, InFull, Lookahead, Plot, with_read_options
-from app.cli.printing import finish, print_json, print_line, print_warnings
+from app.cli.files import load_scenario, read_bytes
+from app.cli.options import AnswerOutput, AsJson, File, Plot, ShowAll, with_read_options
+from app.cli.output import check_output, save_answer
+from app.cli.printing import finish, print_json
 from app.cli.progress import load_engine
-from app.cli.reports import least_separation, print_conflicts
+from app.cli.reports.conflicts import verification_page
+from app.cli.scenario_flags import with_scenario_flags
 from app.formats.json_text import read_json
 from app.formats.options import ReadOptions
+from app.overrides import Overrides, overridden
 from app.plots.figure import check_plot_file
 from models.errors import InputError
 from models.schema.answers import VerifyRequest
 from models.schema.parsing import parse
-from models.text import trouble
 
 Plan = Annotated[
     str | None,
@@ -25,24 +27,28 @@ Plan = Annotated[
 
 
 @with_read_options
+@with_scenario_flags()
 def command(
     file: File,
     read: ReadOptions,
+    overrides: Overrides,
     plan: Plan = None,
-    lookahead: Lookahead = None,
-    in_full: InFull = False,
+    everything: ShowAll = False,
     as_json: AsJson = False,
     plot: Plot = None,
+    output: AnswerOutput = None,
 ) -> None:
     """Fly anyone's plan, and judge it."""
     check_plot_file(plot)
+    check_output(output, [file, plan])
     if plan is not None:
-        scenario = load_scenario(file, read, lookahead_s=lookahead, in_full=in_full or None)
-        request = parse(VerifyRequest, {"scenario": scenario, "maneuvers": _maneuvers(plan)})
-    elif lookahead is None and not in_full and not read.model_fields_set:
-        request = load_request(VerifyRequest, file)
+        document = {"scenario": load_scenario(file, read, overrides), "maneuvers": _maneuvers(plan)}
+    elif read.model_fields_set:
+        raise InputError("the reading options need both FILE and PLAN")
     else:
-        raise InputError("--lookahead, --in-full and the reading options need both FILE and PLAN")
+        inside = {f"scenario.{field}": value for field, value in overrides.items()}
+        document = overridden(read_json(read_bytes(file)), inside)
+    request = parse(VerifyRequest, document)
     load_engine()
     from models.verifier.verdict import verify
 
@@ -50,13 +56,8 @@ def command(
     if as_json:
         print_json(answer)
     else:
-        print_conflicts(answer.conflicts, answer.zone_entries)
-        print_warnings(answer.warnings)
-        for violation in answer.violations:
-            print_line(f"outside the limits: {violation}", "red")
-        found = trouble(answer.conflicts, answer.zone_entries)
-        verdict = "separated" if answer.separated else "not separated"
-        print_line(f"{verdict}: {found}{least_separation(answer.min_separation_nm)}", "bold")
+        verification_page(request.scenario, answer).show(everything)
+    save_answer(answer, output)
     if plot:
         from app.plots.traffic import plot_plan
 

@@ -1,0 +1,34 @@
+"""The file that `-o` names."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from pydantic import BaseModel
+
+from app.cli.files import write_text
+from models.errors import InputError
+
+
+def check_output(
+    output: Path | None, inputs: Sequence[str | None], suffixes: Sequence[str] = (".json",)
+) -> None:
+    """Before the work, so that a slip costs neither a long solve nor the input."""
+    if output is None:
+        return
+    name = repr(str(output))
+    if output.suffix.lower() not in suffixes:
+        endings = f"one of {', '.join(suffixes)}" if len(suffixes) > 1 else suffixes[0]
+        raise InputError(f"cannot tell the format of {name}: end its name in {endings}")
+    try:
+        if not output.parent.is_dir():
+            raise InputError(f"cannot write {name}: there is no such folder")
+        read = [Path(file) for file in inputs if file and Path(file).exists()]
+        if output.exists() and any(map(output.samefile, read)):
+            raise InputError(f"cannot write {name}: the answer would replace the input")
+    except OSError as error:
+        raise InputError(f"cannot write {name}: {error.strerror}") from None
+
+
+def save_answer(answer: BaseModel, output: Path | None) -> None:
+    if output:
+        write_text(answer.model_dump_json(), output)

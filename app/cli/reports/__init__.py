@@ -1,0 +1,1 @@
+"""What each command tells a person, as a `Page`."""
