@@ -37,7 +37,7 @@ def in_bluesky(paths: list[Path], performance: bool) -> list[Positions]:
     python, workdir = _environment(), HOME / "files"
     workdir.mkdir(exist_ok=True)
     defaults = next(HOME.glob("venv/lib/*/site-packages/bluesky/resources/default.cfg"))
-    (workdir / "settings.cfg").write_text(f"{defaults.read_text()}\nenabled_plugins = []\n")
+    (workdir / "settings.cfg").write_text(f"{defaults.read_text()}\nenabled_plugins = ['area']\n")
     job = {
         "verbs": [*VERBS, "PCALL", "DELAY", "SCHEDULE"],
         "performance": performance,

@@ -21,7 +21,7 @@ LOSSES = {
     "without a ground speed": "Gives an aircraft no speed",
     "names a place that": "Has routes through BlueSky's navigation data",
     "Calls not followed": "Calls a file that is missing or outside its folder",
-    NOT_MODELLED: "Has commands that are not modelled, such as `AREA`",
+    NOT_MODELLED: "Has commands that are not modelled, such as `TURNSPD`",
     "past the limit": "Has a route of over 200 points",
 }
 REFUSALS = {

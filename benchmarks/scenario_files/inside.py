@@ -29,7 +29,7 @@ def flown(path: str, until_s: float, performance: bool) -> dict[str, list[float]
 
 
 def keep_only(verbs: list[str]) -> None:
-    """No resolver steers, nothing pauses the run, and no plugin or log file is opened."""
+    """No resolver steers, nothing pauses the run, and no further plugin is loaded."""
     from bluesky.stack.cmdparser import Command
 
     for name, command in list(Command.cmddict.items()):

@@ -197,9 +197,9 @@ def test_at_rest_in_the_air_is_hovering():
 
 
 def test_faulty_and_unmodelled_commands_are_named():
-    scenario = run(A, "ALT A high", "HDG NOBODY 10", "AREA 0,0,1,1")
+    scenario = run(A, "ALT A high", "HDG NOBODY 10", "BANK A 10")
     assert "line 2 ALT: altitude HIGH, line 3 HDG: no aircraft NOBODY" in notes(scenario)
-    assert "are not modelled: 1 AREA" in notes(scenario)
+    assert "are not modelled: 1 BANK" in notes(scenario)
 
 
 def test_a_short_file_cannot_ask_for_endless_work():

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from app.formats.bluesky.area import Area
 from app.formats.bluesky.arguments import Speed
 from app.formats.bluesky.route import Fix, Route
 from app.formats.bluesky.wind import WindField
@@ -59,6 +60,8 @@ class Flight:
     climbs_early: bool = True
     descends_late: bool = True
     own: dict[str, float] = field(default_factory=dict)  # its own minima and look-ahead
+    area: Area = field(default_factory=Area)
+    left_area: bool = False
 
     @property
     def bound_for(self) -> Fix | None:
@@ -124,14 +127,14 @@ class Flight:
         hours = (time_s - self.time_s) / SECONDS_PER_HOUR
         steps = math.ceil(self.speed.true_kt(self.altitude_ft) * hours / STEP_NM)
         step_s = (time_s - self.time_s) / min(max(steps, 1), MOST_STEPS)
-        while time_s - self.time_s > 1e-6:
+        while time_s - self.time_s > 1e-6 and not self.left_area:
             spend(1)
             self.fly_leg(min(step_s, time_s - self.time_s))
         self.time_s = time_s
         self.steer()
 
     def fly_leg(self, most_s: float) -> Leg:
-        """To the next fix or the next change in the vertical, if that comes sooner."""
+        """To the next fix, the next vertical change or the area's edge, if sooner."""
         to_go_nm = self.steer()
         climb = self.climb(to_go_nm)
         most_nm = min(to_go_nm, climb.level_for_nm)
@@ -148,6 +151,12 @@ class Flight:
             climbed_ft, flown_nm = rate_ft_s * seconds, speed_kt * seconds / SECONDS_PER_HOUR
             if self.wind.count > 1:
                 middle = complex(frame_for(True).advance(self.point, track_deg, flown_nm / 2)[0])
+        share = self.area.share_until_exit(
+            self.point, track_deg, flown_nm, self.altitude_ft, climbed_ft
+        )
+        if share is not None:
+            self.left_area = True
+            seconds, flown_nm, climbed_ft = seconds * share, flown_nm * share, climbed_ft * share
         point, arrival_deg = frame_for(True).advance(self.point, track_deg, flown_nm)
         self.point, self.time_s = complex(point), self.time_s + seconds
         if to_go_nm < math.inf:

@@ -4,10 +4,11 @@ import math
 from typing import Any
 
 from app.formats.bluesky import remarks
-from app.formats.bluesky.flight import Flight, bearing_deg
+from app.formats.bluesky.flight import REACHED_NM, Flight, bearing_deg
 from app.formats.bluesky.world import World
 from app.formats.read_report import LeftOut, ReadReport
 from app.formats.snapshot import State
+from models.geometry.frames import frame_for
 from models.schema.aircraft import LEAST_SPEED_KT, MAX_SPEED_KT, MAX_WAYPOINTS
 from models.schema.base import coordinates
 from models.schema.scenario import MAX_GEOGRAPHIC_LOOKAHEAD_S
@@ -39,7 +40,13 @@ def state_of(name: str, world: World) -> State:
         state["fixed"] = True
     if wind := flight.wind.at(flight.point, flight.altitude_ft):
         _give_wind(state, bearing_deg(-wind), abs(wind), world.read_report)
-    if route := _route(name, flight, speed_kt, world):
+    start = flight.point
+    route = _route(name, flight, speed_kt, world) or _to_edge_of_area(flight, world)
+    if flight.left_area:
+        if frame_for(True).course(start, flight.point).distance_nm < REACHED_NM:
+            raise LeftOut("deleted", "leaves the AREA now")
+        world.read_report.remark(remarks.LEAVES_AREA, name)
+    if route:
         state["route"] = route
         if any("altitude_ft" in point for point in route):
             state.pop("cleared_altitude_ft", None)
@@ -51,6 +58,14 @@ def _give_wind(state: State, from_deg: float, speed_kt: float, read_report: Read
         "Tracks and ground speeds allow for the wind, but manoeuvres do not: {names}.",
         f"{state['id']} has {from_deg:03.0f}/{speed_kt:.0f} kt",
     )
+
+
+def _to_edge_of_area(flight: Flight, world: World) -> list[dict[str, Any]]:
+    """Only a route can end a flight, so one that has none gains that point."""
+    if flight.area.shape is None:
+        return []
+    flight.fly_until(flight.time_s + MAX_GEOGRAPHIC_LOOKAHEAD_S, world.spend)
+    return [coordinates(flight.point, True)] if flight.left_area else []
 
 
 def _route(name: str, flight: Flight, speed_kt: float, world: World) -> list[dict[str, Any]]:
@@ -69,7 +84,7 @@ def _route(name: str, flight: Flight, speed_kt: float, world: World) -> list[dic
     until_s = flight.time_s + MAX_GEOGRAPHIC_LOOKAHEAD_S
     lands = not unknown and fixes[-1].kind == "destination"
     flies_on = False
-    while True:
+    while not flight.left_area:
         on_route = flight.steer() < math.inf
         left_s = LONGEST_LEG_S if on_route else until_s - flight.time_s
         if not on_route and (lands or left_s < 1):
@@ -95,6 +110,6 @@ def _route(name: str, flight: Flight, speed_kt: float, world: World) -> list[dic
         if points and not math.isclose(leg.speed_kt, speed_kt, rel_tol=SAME_SPEED_RATIO):
             speed_kt = points[-1]["speed_kt"] = leg.speed_kt
         points.append(point)
-    if flies_on and not unknown:
+    if flies_on and not unknown and not flight.left_area:
         read_report.remark(remarks.FLIES_ON, name)
     return points

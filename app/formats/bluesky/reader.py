@@ -30,7 +30,7 @@ def read_bluesky(
     )
     world = replay(commands, at_s, read_report)
     states = []
-    for name in world.flights:
+    for name in filter(world.is_flying, [*world.flights]):
         try:
             states.append(state_of(name, world))
         except LeftOut as fault:

@@ -13,10 +13,11 @@ FLIES_ON = (
     "last point: {names}."
 )
 VNAV_OFF = "{count} have VNAV off, so the altitudes of their route do not apply: {names}."
+LEAVES_AREA = "{count} end where they leave the AREA, which is their last waypoint: {names}."
 NOT_MODELLED = "Commands that may change the traffic, and are not modelled"
 # Of BlueSky itself and of the plugins that come with it.
 CHANGE_TRAFFIC = {
-    *("AREA", "ATALT", "ATDIST", "ATSPD", "BANK", "CRUISESPD", "DELALT", "GEOVECTOR", "GROUP"),
+    *("ATALT", "ATDIST", "ATSPD", "BANK", "CRUISESPD", "DELALT", "GEOVECTOR", "GROUP"),
     *("IC", "LOAD", "OPEN", "NORESO", "RESET", "RTA", "SYN", "THR", "TRAFGEN"),
     *("WINDGFS", "WINDECMWF", "AT DO", "ADDWPT TAKEOFF", "ADDWPT TURNSPD"),
 }

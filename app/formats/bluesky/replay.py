@@ -69,7 +69,7 @@ def _obey(world: World, verb: str, words: list[str]) -> bool:
         elif verb == "DEL":
             return _delete(world, words)
         else:
-            names = [*world.flights] if words[0] == "*" else words[:1]
+            names = [*filter(world.is_flying, [*world.flights])] if words[0] == "*" else words[:1]
             return sum(_steer(world, verb, name, words[1:]) for name in names) > 0
     except LeftOut as fault:
         _skip(world, fault)
@@ -87,7 +87,7 @@ def _skip(world: World, fault: LeftOut) -> None:
 
 def _create(world: World, verb: str, name: str, *words: str) -> bool:
     who = f"{world.command.place} {name}"
-    if name in world.flights or name in world.lost:
+    if world.is_flying(name) or name in world.lost:
         world.read_report.leave_out(who, "duplicate")
         return False
     try:
@@ -99,6 +99,7 @@ def _create(world: World, verb: str, name: str, *words: str) -> bool:
         if fault.reason == "named_place":
             world.lost.add(name)
         return False
+    world.flights[name].area = world.area
     for first, *rest in world.on_creation:
         world.spend(1 + len(rest))
         follower = ALIASES.get(first, first)

@@ -22,6 +22,7 @@ ALIASES = {
         "HDG": "HEADING TURN",
         "SPD": "SPEED",
         "PCALL": "CALL",
+        "POLY": "POLYGON",
         "ADDWPT": "WPTYPE",
         "DIRECT": "DIRECTTO DIRTO DCT",
         "DELRTE": "DELROUTE",

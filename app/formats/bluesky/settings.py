@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from app.formats.bluesky import arguments
+from app.formats.bluesky.area import SHAPES, shape_of
 from app.formats.bluesky.arguments import padded
 from app.formats.bluesky.world import World
 from app.formats.read_report import LeftOut, some
@@ -45,7 +46,7 @@ def _wind(world: World, words: list[str]) -> None:
     point, rest = world.known_position(words)
     if any(word.startswith("FL") for word in rest):  # BlueSky 1.1 converts these to metres twice
         world.as_written("WIND at a flight level")
-    _fly_all(world)
+    world.fly_all()
     if "DEL" in rest:
         world.wind.count = 0
     else:
@@ -53,16 +54,30 @@ def _wind(world: World, words: list[str]) -> None:
 
 
 def clear_wind(world: World) -> None:
-    _fly_all(world)
+    world.fly_all()
     world.wind.count = 0
 
 
-def _fly_all(world: World) -> None:
-    """In the wind as it was."""
-    world.spend(len(world.flights) // 100)
-    for name, flight in world.flights.items():
-        if flight.time_s < world.command.time_s:
-            world.flight(name)
+def _name_shape(world: World, words: list[str]) -> None:
+    """Most shapes are only drawn, so they are not read until AREA names one."""
+    if any(words[1:]):
+        world.shapes[words[0]] = [world.command.words[0], *words[1:]]
+
+
+def _area(world: World, words: list[str]) -> None:
+    """A shape's name, OFF, or a box."""
+    if any(words[1:]):
+        shape = shape_of("BOX", words)
+    elif words[0] in world.shapes:
+        verb, *given = world.shapes[words[0]]
+        world.spend(len(given) // 10)
+        shape = shape_of(verb, given)
+    elif words[0].startswith("OF"):
+        shape = None
+    else:
+        raise LeftOut("unreadable", f"no shape {words[0]}")
+    world.fly_all()
+    world.area.shape = shape
 
 
 def _define(world: World, words: list[str]) -> None:
@@ -81,6 +96,8 @@ SETTING: dict[str, Callable[[World, list[str]], None]] = {
     "CASMACHTHR": _threshold,
     "WIND": _wind,
     "DEFWPT": _define,
+    **dict.fromkeys(SHAPES, _name_shape),
+    "AREA": _area,
 }
 
 

@@ -4,6 +4,7 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 
 from app.formats.bluesky import arguments
+from app.formats.bluesky.area import Area
 from app.formats.bluesky.arguments import Speed
 from app.formats.bluesky.flight import Flight
 from app.formats.bluesky.remarks import AS_WRITTEN
@@ -29,6 +30,8 @@ class World:
     flights: dict[str, Flight] = field(default_factory=dict)
     places: dict[str, list[complex]] = field(default_factory=lambda: defaultdict(list))
     wind: WindField = field(default_factory=WindField)
+    area: Area = field(default_factory=Area)
+    shapes: dict[str, list[str]] = field(default_factory=dict)  # their commands, by name
     mach_below: float = DEFAULT_MACH_BELOW
     settings: dict[str, float] = field(default_factory=dict)
     fixed: set[str] = field(default_factory=set)
@@ -45,16 +48,32 @@ class World:
 
     def flight(self, name: str) -> Flight:
         """Flown on to the command's time."""
-        if name not in self.flights:
+        if not self.is_flying(name):
             raise LeftOut(
                 "named_place" if name in self.lost else "unreadable", f"no aircraft {name}"
             )
-        flight = self.flights[name]
+        return self.flights[name]
+
+    def is_flying(self, name: str) -> bool:
+        """At the command's time, by which it may have left the area."""
+        if (flight := self.flights.get(name)) is None:
+            return False
         self.spend(1 + len(flight.route.fixes) // 200 + self.wind.count // 200)
         if flight.time_s < self.command.time_s and flight.vnav:
             self.spend(len(flight.route.fixes) // 20)
         flight.fly_until(self.command.time_s, self.spend)
-        return flight
+        if flight.left_area:
+            del self.flights[name]
+            self.fixed.discard(name)
+            self.read_report.leave_out(name, "deleted", "left the AREA")
+        return not flight.left_area
+
+    def fly_all(self) -> None:
+        """Before the wind or the area changes."""
+        self.spend(len(self.flights) // 100)
+        for name, flight in [*self.flights.items()]:
+            if flight.time_s < self.command.time_s:
+                self.is_flying(name)
 
     def position(self, words: list[str], near: complex) -> tuple[str, complex | None, list[str]]:
         """Its name if it has one, its place if that is known, and the words after it."""
