@@ -136,6 +136,14 @@ def test_flightradar_csv_is_one_flight_with_rates_from_its_altitudes():
         read(sample("flightradar.csv"), at="first")
 
 
+def test_the_points_of_a_flightradar_position_do_not_settle_a_spreadsheets_thousands():
+    saved = "Timestamp;Callsign;Position;Altitude;Speed;Direction\n"
+    saved += "1710406830;OWN12;46.5,7.25;13.000;305;0\n"
+    with pytest.raises(InputError, match="may hold thousands or decimals"):
+        read(saved)
+    assert read(saved, decimal="comma")["aircraft"][0]["altitude_ft"] == 13_000
+
+
 POINT = {"timestamp": "2024-03-14T09:00:30Z", "lat": 46.5, "lon": 7.25, "alt": 13000}
 POINT |= {"gspeed": 305, "vspeed": 2000, "track": 0, "callsign": "OWN12"}
 PLAYED = {"latitude": 46.5, "longitude": 7.25, "altitude": {"feet": 13000, "meters": 3962}}

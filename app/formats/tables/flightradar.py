@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -95,6 +96,8 @@ def as_flightradar(table: Table, read_report: ReadReport) -> Table:
     if clock and index.keys() >= WEB_COLUMNS and not index.keys() & {"lat", "latitude"}:
         names = (clock, "callsign", "position", "altitude", "speed", "direction")
         rows = _web_rows(_picked(table, [index[name] for name in names]))
+        if table.delimiter == ";":
+            _hide_points_of_positions(rows)
     elif index.keys() >= set(GRANULAR_COLUMNS):
         rows = [*map(_granular_row, _picked(table, [index[name] for name in GRANULAR_COLUMNS]))]
     else:
@@ -115,6 +118,13 @@ def _web_rows(picked: list[list[str]]) -> list[list[Any]]:
         lat, _, lon = position.partition(",")
         rows.append([time, None, callsign, lat, lon, *motion, None, None, None])
     return rows
+
+
+def _hide_points_of_positions(rows: list[list[Any]]) -> None:
+    """A spreadsheet keeps `lat,lon` as text, so its points do not show the file's decimal mark."""
+    for row in rows:
+        with suppress(ValueError):  # a blank or a slip is judged when it is read
+            row[LAT], row[LON] = float(row[LAT]), float(row[LON])
 
 
 def _granular_row(picked: list[str]) -> list[Any]:
