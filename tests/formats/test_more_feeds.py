@@ -187,6 +187,12 @@ def test_a_flightradar_receivers_own_feed():
     )
 
 
+def test_dump1090s_zeros_are_no_velocity_as_text_too():
+    planes = json.loads(sample("dump1090.json"))
+    as_text = [{key: str(value) for key, value in plane.items()} for plane in planes]
+    assert read(as_text)["source"]["left_out"] == {"no_velocity": 1}
+
+
 def test_a_trace_keeps_each_flights_callsign_and_selected_altitude():
     assert [*by_id(read(sample("trace.json"), at="first"))] == ["OWN12"]
     plane = by_id(read(sample("trace.json"), at="1710406820.5", level_off="selected"))["OWN12"]

@@ -113,7 +113,7 @@ def _dump1090_row(plane: Json) -> list[Any]:
 
 def _forget_unheard_velocity(plane: Json) -> None:
     """Early versions of dump1090 write zeros for it, which would pass for hovering."""
-    if plane.get("speed") == 0 and plane.get("track") == 0:
+    if plane.get("speed") in (0, "0") and plane.get("track") in (0, "0"):
         plane["speed"] = None
 
 
