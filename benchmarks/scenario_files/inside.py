@@ -29,7 +29,7 @@ def flown(path: str, until_s: float, performance: bool) -> dict[str, list[float]
 
 
 def keep_only(verbs: list[str]) -> None:
-    """No resolver steers, nothing pauses the run, and no plugin or log file is opened."""
+    """No resolver steers, nothing pauses the run, and no further plugin is loaded."""
     from bluesky.stack.cmdparser import Command
 
     for name, command in list(Command.cmddict.items()):
@@ -43,7 +43,7 @@ def main() -> None:
     job: dict[str, Any] = json.load(sys.stdin)
     bs.init(mode="sim", detached=True, workdir=sys.argv[1])
     keep_only(job["verbs"])
-    json.dump([flown(*run, job["performance"]) for run in job["runs"]], answers)
+    json.dump([flown(path, until_s, job["performance"]) for path, until_s in job["runs"]], answers)
     answers.flush()
 
 
