@@ -7,7 +7,7 @@ from typing import Any
 from app.formats.text import MAX_BYTES
 from models.errors import Fault, InputError, TooLargeError
 
-LISTS_OF_AIRCRAFT = ("aircraft", "maneuvers")
+LISTS_OF_AIRCRAFT = ("aircraft", "maneuvers", "clearances")
 
 
 @dataclass(frozen=True)

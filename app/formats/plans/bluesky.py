@@ -1,4 +1,4 @@
-"""The plan as a BlueSky scenario file of timed HDG and SPD commands.
+"""The plan as a BlueSky scenario file of timed HDG, SPD, ALT and DIRECT commands.
 
 Traffic that did not come from a BlueSky file is created first, so that the file runs alone.
 """
@@ -12,7 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.formats.plans.plan import FASTEST_KT, Plan
+from app.formats.plans.bluesky_clearances import Navigation, navigation
+from app.formats.plans.cleared import Cleared
+from app.formats.plans.plan import FASTEST_KT, SHORTEST_LEG_S, Plan
 from models.arrays import Complexes, Floats
 from models.errors import InputError
 from models.flight.polyline import Polyline
@@ -44,9 +46,17 @@ def write_bluesky(plan: Plan) -> str:
     names = _existing_names(plan) if known else _new_names(plan)
     commands = [] if known else list(_creations(plan, names))
     for index, plane in enumerate(plan.scenario.aircraft):
+        if plane.id not in names:
+            continue
+        name, clearance = names[plane.id], plan.clearances.get(plane.id)
+        guided = navigation(plan, index, clearance, known) if clearance else Navigation()
         # One that hovers has no track to hold.
-        if plane.id in names and plane.speed_kt:
-            commands += _steering(plan, index, names[plane.id])
+        if plane.speed_kt:
+            commands += _steering(plan, index, name, guided)
+        if clearance and clearance.kind == "level":
+            commands.append(_level(name, clearance))
+        if guided.direct_s < math.inf:
+            commands += _direct(plan, index, name, guided, known)
     commands += [] if known else _deletions(plan, names)
     commands.sort(key=lambda command: command.time_s)
     start_s = _start_s(plan) if known else 0
@@ -56,10 +66,11 @@ def write_bluesky(plan: Plan) -> str:
 
 
 def _remarks(plan: Plan, names: dict[str, str], known: bool) -> Iterator[str]:
-    yield f"A plan by deconflict, status {plan.resolution.status}. Speeds are CAS in still air."
-    for left in plan.resolution.unresolved:
+    yield f"A plan by deconflict, status {plan.outcome.status}. Speeds are CAS in still air."
+    for left in plan.outcome.left:
         who = [*left.aircraft, *([left.zone] if left.zone else [])]
         yield f"NOT SEPARATED: {' and '.join(map(ascii, who))} ({left.reason})."
+    yield from (f"Cleared: {each.instruction!a}" for each in plan.clearances.values())
     if known:
         # Only at time 0 do ABS and REL agree, and BlueSky 1.1 has their meanings swapped.
         yield "PCALL this file at time 0 of the scenario that was resolved."
@@ -75,6 +86,7 @@ def _remarks(plan: Plan, names: dict[str, str], known: bool) -> Iterator[str]:
 def _existing_names(plan: Plan) -> dict[str, str]:
     """Those who manoeuvre and those they avoid. Others keep whatever BlueSky has them do."""
     ids = [*plan.maneuvers, *(other for m in plan.maneuvers.values() for other in m.avoids)]
+    ids += [*plan.clearances, *(own for c in plan.clearances.values() for own in c.given.avoids)]
     for own in set(ids) & {plane.id for plane in plan.scenario.aircraft}:
         if SYNTAX.search(own):
             raise InputError(f"aircraft {own!r}: a BlueSky command cannot hold this id")
@@ -108,7 +120,8 @@ def _creations(plan: Plan, names: dict[str, str]) -> Iterator[Command]:
     final_ft = unchanged.at(
         np.arange(len(unchanged)), np.clip(unchanged.end_s, 0, plan.duration_s)
     ).altitude_ft
-    for plane, place, last_ft in zip(plan.scenario.aircraft, _places(plan), final_ft, strict=True):
+    places = _places(plan, plan.fleet.position)
+    for plane, place, last_ft in zip(plan.scenario.aircraft, places, final_ft, strict=True):
         name, altitude = names[plane.id], _altitude(plane, plane.altitude_ft or 0)
         state = f"{_heading(plane.track_deg or 0)},{altitude:.1f},{_cas(plane.speed_kt, altitude)}"
         yield Command(0, f"CRE {name},{AIRCRAFT_TYPE},{place.imag:.7f},{place.real:.7f},{state}")
@@ -120,23 +133,47 @@ def _creations(plan: Plan, names: dict[str, str]) -> Iterator[Command]:
 def _deletions(plan: Plan, names: dict[str, str]) -> Iterator[Command]:
     """BlueSky would fly on past the end of a route, where nothing has been verified."""
     for plane in plan.scenario.aircraft:
-        maneuver = plan.maneuvers.get(plane.id)
+        maneuver, clearance = plan.maneuvers.get(plane.id), plan.clearances.get(plane.id)
         holds_a_turn = maneuver and maneuver.turn_deg and maneuver.resume_s is None
-        if plane.route and not holds_a_turn:
+        if clearance.arrives if clearance else plane.route and not holds_a_turn:
             yield Command(plan.flight(plane).time_s[-1], f"DEL {names[plane.id]}")
 
 
-def _places(plan: Plan) -> Complexes:
-    points = np.array([plane.point for plane in plan.scenario.aircraft], complex)
+def _places(plan: Plan, points: Complexes) -> Complexes:
     if plan.scenario.geographic or not len(points):
         return points
-    offsets = points - points.mean()
+    offsets = points - plan.fleet.position.mean()
     if np.abs(offsets).max() > PLANE_REACH_NM:
         raise InputError(f"BlueSky needs planar traffic within {PLANE_REACH_NM} NM of its middle")
     return np.asarray(offsets * math.degrees(1 / EARTH_RADIUS_NM))
 
 
-def _steering(plan: Plan, index: int, name: str) -> Iterator[Command]:
+def _level(name: str, clearance: Cleared) -> Command:
+    level_ft, span = clearance.given.cleared_altitude_ft, clearance.flown.spans[0]
+    climbs = clearance.flown.arrays.climbs[span["first_climb"] : span["last_climb"] + 1]
+    rate_fpm = climbs[climbs["start_s"] <= clearance.acting_s]["rate_ft_s"][-1] * 60
+    rate = f",{rate_fpm:.1f}" if rate_fpm else ""
+    return Command(clearance.acting_s, f"ALT {name},{level_ft:.1f}{rate}")
+
+
+def _direct(
+    plan: Plan, index: int, name: str, guided: Navigation, known: bool
+) -> Iterator[Command]:
+    plane = plan.scenario.aircraft[index]
+    if known:
+        fix = plan.fleet.waypoint_name(index, guided.waypoint) or ""
+        if SYNTAX.search(fix):
+            raise InputError(f"waypoint {fix!r}: a BlueSky command cannot hold this name")
+        yield Command(guided.direct_s, f"DIRECT {name},{fix.upper()}")
+        return
+    # DIRECT takes only a waypoint of the route. BlueSky names a position after its aircraft.
+    ahead = [point.point for point in (plane.route or [])[guided.waypoint :]]
+    for place in _places(plan, np.array(ahead or [plan.fleet.goal[index]], complex)):
+        yield Command(guided.direct_s, f"ADDWPT {name},{place.imag:.7f},{place.real:.7f}")
+    yield Command(guided.direct_s, f"DIRECT {name},{name}001")
+
+
+def _steering(plan: Plan, index: int, name: str, guided: Navigation) -> Iterator[Command]:
     """A command whenever the heading or the CAS to hold changes."""
     plane = plan.scenario.aircraft[index]
     flight = plan.flight(plane)
@@ -146,14 +183,18 @@ def _steering(plan: Plan, index: int, name: str) -> Iterator[Command]:
         )
     assert flight.altitude_ft is not None
     if plane.route:
-        yield from _climbs(plane, name, flight.time_s, flight.altitude_ft)
+        for time_s in _on_own_levels(flight.time_s, plan.clearances.get(plane.id)):
+            yield from _climbs(
+                plane, name, time_s, np.interp(time_s, flight.time_s, flight.altitude_ft)
+            )
     times = _step_times(flight, flight.altitude_ft)
     points = flight.at(times)
     legs = plan.frame.course(points[:-1], points[1:])
     tracks = legs.departure_deg + turn_between(legs.departure_deg, legs.arrival_deg) / 2
     heights = np.interp((times[:-1] + times[1:]) / 2, flight.time_s, flight.altitude_ft)
     held = {
-        "HDG": _heading(plane.track_deg or 0),
+        # One that follows its route has no heading selected.
+        "HDG": None if guided.from_s else _heading(plane.track_deg or 0),
         "SPD": _cas(plane.speed_kt, _altitude(plane, plane.altitude_ft or 0)),
     }
     for k, (start_s, end_s) in enumerate(pairwise(times.tolist())):
@@ -161,10 +202,21 @@ def _steering(plan: Plan, index: int, name: str) -> Iterator[Command]:
         if hours <= 0 or legs.distance_nm[k] > 1.001 * FASTEST_KT * hours:
             raise InputError(f"manoeuvre of {plane.id!r}, path: faster than {FASTEST_KT} kt")
         speed = _cas(legs.distance_nm[k] / hours, _altitude(plane, heights[k]))
+        is_steered = guided.from_s <= start_s + SHORTEST_LEG_S < guided.direct_s
         for verb, value in (("HDG", _heading(tracks[k])), ("SPD", speed)):
-            if value != held[verb]:
+            if value != held[verb] and (is_steered or verb == "SPD"):
                 held[verb] = value
                 yield Command(start_s, f"{verb} {name},{value}")
+
+
+def _on_own_levels(time_s: Floats, clearance: Cleared | None) -> list[Floats]:
+    """The times before and after a cleared level, which has a command of its own."""
+    if clearance is None or clearance.kind != "level":
+        return [time_s]
+    start_s, end_s = clearance.acting_s, clearance.resume_s
+    before = np.append(time_s[time_s < start_s - SHORTEST_LEG_S], start_s)
+    after = np.append(end_s, time_s[time_s > end_s + SHORTEST_LEG_S])
+    return [times for times in (before, after) if len(times) > 1]
 
 
 def _climbs(plane: Aircraft, name: str, time_s: Floats, altitude_ft: Floats) -> Iterator[Command]:

@@ -34,7 +34,7 @@ def write_geojson(plan: Plan) -> str:
     features += _conflicts(plan)
     if plan.scenario.geographic:
         features += [_zone(plan.frame, zone, k) for k, zone in enumerate(plan.scenario.zones, 1)]
-    status = plan.resolution.status
+    status = plan.outcome.status
     return json.dumps({"type": "FeatureCollection", "status": status, "features": features}) + "\n"
 
 
@@ -42,19 +42,28 @@ def _flights(plan: Plan, plane: Aircraft) -> Iterator[Json]:
     state = plane.model_dump(include={"id", "track_deg", "speed_kt", "altitude_ft"})
     left = {"unresolved_with": plan.unresolved.get(plane.id, [])}
     original = _geometry(plan.frame, plan.original(plane).points)
-    maneuver = plan.maneuvers.get(plane.id)
-    if maneuver is None:
+    maneuver, clearance = plan.maneuvers.get(plane.id), plan.clearances.get(plane.id)
+    if maneuver is None and clearance is None:
         yield _feature("unchanged", original, state | left)
         return
     yield _feature("original", original, state)
     flown = _geometry(plan.frame, plan.flight(plane).points)
-    yield _feature("maneuver", flown, state | maneuver.model_dump(exclude={"path"}) | left)
+    if maneuver:
+        yield _feature("maneuver", flown, state | maneuver.model_dump(exclude={"path"}) | left)
+    if clearance:
+        words = {
+            "clearance_kind": clearance.kind,
+            "instruction": clearance.instruction,
+            "avoids": clearance.given.avoids,
+            "alternatives": clearance.alternatives,
+        }
+        yield _feature("clearance", flown, state | clearance.figures | words | left)
 
 
 def _conflicts(plan: Plan) -> Iterator[Json]:
     """Each stands where its first aircraft would be at the closest approach."""
-    left = {frozenset(pair.aircraft) for pair in plan.resolution.unresolved}
-    for conflict in plan.resolution.conflicts:
+    left = {frozenset(pair.aircraft) for pair in plan.outcome.left}
+    for conflict in plan.outcome.conflicts:
         if (
             len(conflict.aircraft) != 2
             or not 0 <= conflict.closest_s <= plan.fleet.followed_s + 1e-6

@@ -1,19 +1,24 @@
-"""A resolution beside its scenario, checked to belong together."""
+"""Manoeuvres or clearances beside their scenario, checked to belong together."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 
+from app.formats.plans.cleared import Cleared, cleared
+from app.formats.plans.outcome import Outcome
 from models.errors import InputError
 from models.flight.intent import INSTANT, fly, instructions
 from models.flight.polyline import Polyline
 from models.flight.trajectory import Trajectories
 from models.geometry.frames import Frame, frame_for
+from models.schema.advice import Advisory
 from models.schema.aircraft import MAX_SPEED_KT, Aircraft
 from models.schema.answers import Maneuver, Resolution
+from models.schema.clearances import ProposedClearance
 from models.schema.scenario import Scenario
 from models.traffic.fleet import Fleet
 from models.units import turn_between
@@ -23,35 +28,50 @@ LONGEST_FLIGHT_S = 3600.0
 FASTEST_KT = 10 * MAX_SPEED_KT
 SHORTEST_LEG_S = 1e-4
 MOST_PATH_POINTS = 10_000
+# A flight is written this long past its clearance, even if that is after the look-ahead.
+RUN_ON_S = 60.0
 
 
 @dataclass(frozen=True)
 class Plan:
     scenario: Scenario
-    resolution: Resolution
+    fleet: Fleet
+    outcome: Outcome
     maneuvers: dict[str, Maneuver]
-    unresolved: dict[str, list[str]]  # the aircraft and zones that each stays in conflict with
+    clearances: dict[str, Cleared]
+    is_advice: bool  # even if it needs no clearance
 
     @classmethod
-    def of(cls, scenario: Scenario, resolution: Resolution) -> "Plan":
-        _check_ids(scenario, resolution)
-        for maneuver in resolution.maneuvers:
-            _check_maneuver(maneuver, scenario.geographic)
-        unresolved: dict[str, list[str]] = defaultdict(list)
-        for left in resolution.unresolved:
-            for own in left.aircraft:
-                unresolved[own] += [other for other in left.aircraft if other != own]
-                unresolved[own] += [left.zone] if left.zone else []
-        maneuvers = {maneuver.id: maneuver for maneuver in resolution.maneuvers}
-        return cls(scenario, resolution, maneuvers, dict(unresolved))
+    def of(
+        cls, scenario: Scenario, answer: Resolution | Advisory | Sequence[ProposedClearance]
+    ) -> "Plan":
+        fleet = Fleet.of(scenario)
+        if isinstance(answer, Resolution):
+            _check_ids(scenario, answer, [maneuver.id for maneuver in answer.maneuvers])
+            for maneuver in answer.maneuvers:
+                _check_maneuver(maneuver, scenario.geographic)
+            maneuvers = {maneuver.id: maneuver for maneuver in answer.maneuvers}
+            return cls(scenario, fleet, Outcome.stated_in(answer), maneuvers, {}, False)
+        if isinstance(answer, Advisory):
+            _check_ids(scenario, answer, [])
+            clearances, outcome = cleared(fleet, answer.clearances), Outcome.stated_in(answer)
+        else:
+            clearances, outcome = cleared(fleet, answer), Outcome.judged(scenario, answer)
+        return cls(scenario, fleet, outcome, {}, clearances, True)
 
     @property
     def frame(self) -> Frame:
         return frame_for(self.scenario.geographic)
 
     @cached_property
-    def fleet(self) -> Fleet:
-        return Fleet.of(self.scenario)
+    def unresolved(self) -> dict[str, list[str]]:
+        """The aircraft and zones that each stays in conflict with."""
+        unresolved: dict[str, list[str]] = defaultdict(list)
+        for left in self.outcome.left:
+            for own in left.aircraft:
+                unresolved[own] += [other for other in left.aircraft if other != own]
+                unresolved[own] += [left.zone] if left.zone else []
+        return dict(unresolved)
 
     @cached_property
     def index_of(self) -> dict[str, int]:
@@ -63,15 +83,13 @@ class Plan:
 
     def flight(self, plane: Aircraft) -> Polyline:
         """What the aircraft flies under the plan."""
+        if clearance := self.clearances.get(plane.id):
+            return _without_instants(self._line(clearance.flown, _settled_s(clearance) + RUN_ON_S))
         maneuver = self.maneuvers.get(plane.id)
         if maneuver is None:
             return self.original(plane)
         if maneuver.path:
-            path = Polyline.from_wire(maneuver.path, self.frame)
-            # A leg of next to no time has no speed or track to speak of.
-            _, apart = np.unique(path.time_s // SHORTEST_LEG_S, return_index=True)
-            heights = None if path.altitude_ft is None else path.altitude_ft[apart]
-            return Polyline(path.time_s[apart], path.points[apart], self.frame, heights)
+            return _without_instants(Polyline.from_wire(maneuver.path, self.frame))
         index = self.index_of[plane.id]
         turn_deg = float(turn_between(self.fleet.track_deg[index], maneuver.track_deg))
         told = instructions(
@@ -82,22 +100,36 @@ class Plan:
     def original(self, plane: Aircraft) -> Polyline:
         return self._line(self.fleet.unchanged.extracted(self.index_of[plane.id]))
 
-    def _line(self, trajectory: Trajectories) -> Polyline:
+    def _line(self, trajectory: Trajectories, at_least_s: float = 0) -> Polyline:
         """A route is written to its end."""
-        until_s = (
-            trajectory.end_s[0] if trajectory.spans["arrival_s"][0] < np.inf else self.duration_s
-        )
+        arrives = trajectory.spans["arrival_s"][0] < np.inf
+        until_s = trajectory.end_s[0] if arrives else max(self.duration_s, at_least_s)
         return Polyline.along(trajectory, until_s, with_altitudes=True)[0]
 
 
-def _check_ids(scenario: Scenario, resolution: Resolution) -> None:
+def _settled_s(clearance: Cleared) -> float:
+    """When its turn, change of speed or change of level is complete."""
+    span = clearance.flown.spans[0]
+    levelled_s = clearance.flown.arrays.climbs["start_s"][span["last_climb"]]
+    settled_s = max(span["changed_s"], levelled_s if clearance.kind == "level" else 0)
+    return float(min(settled_s, clearance.acting_s + LONGEST_FLIGHT_S))
+
+
+def _without_instants(path: Polyline) -> Polyline:
+    """A leg of next to no time has no speed or track to speak of."""
+    _, apart = np.unique(path.time_s // SHORTEST_LEG_S, return_index=True)
+    heights = None if path.altitude_ft is None else path.altitude_ft[apart]
+    return Polyline(path.time_s[apart], path.points[apart], path.frame, heights)
+
+
+def _check_ids(scenario: Scenario, answer: Resolution | Advisory, moved: list[str]) -> None:
     known = {plane.id for plane in scenario.aircraft}
-    moved = [maneuver.id for maneuver in resolution.maneuvers]
-    paired = [name for pair in resolution.conflicts for name in pair.aircraft]
-    paired += [name for left in resolution.unresolved for name in left.aircraft]
+    paired = [name for pair in answer.conflicts for name in pair.aircraft]
+    paired += [name for left in answer.unresolved for name in left.aircraft]
     for name in moved + paired:
         if name not in known:
-            raise InputError(f"the resolution names {name!r:.100}, which is not in the scenario")
+            what = type(answer).__name__.lower()
+            raise InputError(f"the {what} names {name!r:.100}, which is not in the scenario")
     if len(set(moved)) < len(moved):
         raise InputError("the resolution gives one aircraft two manoeuvres")
 

@@ -1,4 +1,4 @@
-"""The plan as CSV: a row for each aircraft that manoeuvres or stays in conflict."""
+"""The plan as CSV: a row for each aircraft that is instructed or stays in conflict."""
 
 import csv
 import io
@@ -8,12 +8,17 @@ from app.formats.plans.plan import Plan
 from models.schema.aircraft import Aircraft
 from models.schema.answers import Maneuver
 from models.schema.base import PathPoint
+from models.schema.clearances import FIGURE_OF
 from models.text import printable
 
 FIGURES = ("track_deg", "speed_kt", "turn_deg", "speed_change_kt", "resume_s", "delay_s")
 COLUMNS = (
     *("id", *FIGURES, "avoids", "unresolved_with", "status", "instruction", "path_wkt"),
     "resume_waypoint",  # last, for those who read the others by position
+)
+CLEARANCE_COLUMNS = (
+    *("id", "kind", *FIGURE_OF.values(), "start_s", "resume_s", "resume_waypoint", "delay_s"),
+    *("cost", "avoids", "unresolved_with", "status", "instruction", "alternatives", "path_wkt"),
 )
 
 # Without it, Excel reads the file in the local code page.
@@ -26,21 +31,36 @@ NUMBER_LOOKALIKE = re.compile(r"0\d+|\d+[eE]\d+")
 
 def write_csv(plan: Plan) -> str:
     text = io.StringIO()
-    table = csv.DictWriter(text, COLUMNS)
+    table = csv.DictWriter(text, CLEARANCE_COLUMNS if plan.is_advice else COLUMNS)
     table.writeheader()
     for plane in plan.scenario.aircraft:
-        if plane.id in plan.maneuvers or plane.id in plan.unresolved:
+        if any(plane.id in ids for ids in (plan.maneuvers, plan.clearances, plan.unresolved)):
             table.writerow(_row(plan, plane))
     return BYTE_ORDER_MARK + text.getvalue()
 
 
 def _row(plan: Plan, plane: Aircraft) -> dict[str, object]:
-    maneuver = plan.maneuvers.get(plane.id)
-    return {
+    row: dict[str, object] = {
         "id": _as_text(plane.id),
         "unresolved_with": _as_text(", ".join(plan.unresolved.get(plane.id, ()))),
-        "status": plan.resolution.status,
-    } | (_changing(maneuver) if maneuver else _holding(plane))
+        "status": plan.outcome.status,
+    }
+    if plan.is_advice:
+        return row | _cleared(plan, plane) if plane.id in plan.clearances else row
+    maneuver = plan.maneuvers.get(plane.id)
+    return row | (_changing(maneuver) if maneuver else _holding(plane))
+
+
+def _cleared(plan: Plan, plane: Aircraft) -> dict[str, object]:
+    clearance = plan.clearances[plane.id]
+    return clearance.figures | {
+        "kind": clearance.kind,
+        "direct_to": _as_text(clearance.given.direct_to or ""),
+        "avoids": _as_text(", ".join(clearance.given.avoids)),
+        "instruction": _as_text(clearance.instruction),
+        "alternatives": _as_text(" | ".join(clearance.alternatives)),
+        "path_wkt": _well_known_text(plan.flight(plane).to_wire(), plan.fleet.has_altitudes),
+    }
 
 
 def _changing(maneuver: Maneuver) -> dict[str, object]:
@@ -57,9 +77,10 @@ def _holding(plane: Aircraft) -> dict[str, object]:
     return {**present, "turn_deg": 0, "speed_change_kt": 0}
 
 
-def _well_known_text(path: list[PathPoint]) -> str:
-    points = (f"{p.point.real!r} {p.point.imag!r} {p.t_s!r}" for p in path)
-    return f"LINESTRING M ({', '.join(points)})"
+def _well_known_text(path: list[PathPoint], with_altitudes: bool = False) -> str:
+    points = ((p.point.real, p.point.imag, *[p.altitude_ft] * with_altitudes, p.t_s) for p in path)
+    listed = ", ".join(" ".join(map(repr, point)) for point in points)
+    return f"LINESTRING {'ZM' if with_altitudes else 'M'} ({listed})"
 
 
 def _as_text(text: str) -> str:

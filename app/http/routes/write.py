@@ -43,6 +43,7 @@ EXAMPLE = {
         "settings": {},
     },
 }
+CLEARED = {"scenario": EXAMPLE["scenario"], "clearances": [{"id": "AFR12", "turn_deg": 10}]}
 
 router = APIRouter()
 
@@ -53,19 +54,22 @@ class WriteOptions(Options):
 
 def written(body: bytes, format: PlanFormat) -> bytes:
     request = read_request(WriteRequest, body)
-    return write_plan(request.scenario, request.resolution, format).encode()
+    return write_plan(request.scenario, request.plan, format).encode()
 
 
 @router.post(
     "/v1/write",
     operation_id="write",
     summary="Write a plan as CSV, GeoJSON or BlueSky commands",
-    description="Post a scenario with its answer from `/v1/resolve`, and get a file. "
-    "The plan is written as given: `/v1/verify` judges one.",
+    description="Post a scenario with its answer from `/v1/resolve` or `/v1/advise`, or with "
+    "bare `clearances`, and get a file. An answer's status is written as given: `/v1/verify` "
+    "judges one.",
     response_class=Response,
     responses={200: {"content": {media: {} for media in MEDIA_TYPES.values()}}, **WORK_PROBLEMS},
     dependencies=[strict_query(WriteOptions)],
-    openapi_extra=json_body(WriteRequest, {"head-on": {"value": EXAMPLE}}),
+    openapi_extra=json_body(
+        WriteRequest, {"head-on": {"value": EXAMPLE}, "clearances": {"value": CLEARED}}
+    ),
 )
 async def write(request: Request, options: Annotated[WriteOptions, Query()]) -> Response:
     text = await call(request, written, await read_body(request), options.format)
