@@ -5,21 +5,23 @@ from typing import NamedTuple, Protocol
 
 from pydantic import BaseModel
 
+from models.schema.advice import Advisory
 from models.schema.answers import Resolution
 
 
 class Reply(NamedTuple):
     body: bytes
-    # Of a resolution, so that the service can count it without reading the body.
+    # Of a resolution or an advisory, so that the service can count it without reading the body.
     status: str | None = None
     solver: str | None = None
+    is_advisory: bool = False
 
     @classmethod
     def of(cls, answer: BaseModel, without: set[str] | None = None) -> "Reply":
         body = answer.model_dump_json(exclude=without).encode()
-        return (
-            cls(body, answer.status, answer.solver) if isinstance(answer, Resolution) else cls(body)
-        )
+        if not isinstance(answer, Resolution | Advisory):
+            return cls(body)
+        return cls(body, answer.status, answer.solver, isinstance(answer, Advisory))
 
 
 class WithWarnings(Protocol):

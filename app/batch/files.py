@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
-from app.batch.items import Item, split_batch, text_to_split
+from app.batch.items import MODE_MEMBER, Item, split_batch, text_to_split
 from app.batch.lines import Unreadable
 from app.formats.bluesky.lines import is_bluesky
 from app.formats.options import ReadOptions
@@ -15,7 +15,9 @@ from app.overrides import Overrides
 from models.errors import InputError
 
 # Surveillance files are lists and JSON lines too, but have no list of aircraft in each record.
-SEVERAL = re.compile(r'\s*(\{\s*"scenarios"\s*:|\[\s*\{.*?"aircraft"\s*:\s*\[)', re.DOTALL)
+SEVERAL = re.compile(
+    rf'\s*(\{{\s*(?:{MODE_MEMBER})?"scenarios"\s*:|\[\s*\{{.*?"aircraft"\s*:\s*\[)', re.DOTALL
+)
 SCENARIO_LINE = re.compile(r'^\{.*"aircraft"\s*:\s*\[.*\}\s*$', re.MULTILINE)
 CALL = re.compile("call", re.IGNORECASE)
 
@@ -51,8 +53,11 @@ def _expanded(files: Sequence[str]) -> Iterator[str]:
 def _items_in(data: bytes, name: str, options: ReadOptions, overrides: Overrides) -> list[Item]:
     text = "" if unzip(data).startswith(PARQUET_MARK) else text_to_split(data)[0]
     if _holds_several(text):
-        parts = enumerate(split_batch(data), 1)
-        return [Item(part, f"{name}#{number}", options, overrides) for number, part in parts]
+        parts, mode = split_batch(data)
+        return [
+            Item(part, f"{name}#{number}", options, overrides, mode)
+            for number, part in enumerate(parts, 1)
+        ]
     if is_bluesky(text) and CALL.search(text):
         # A worker may be on another machine, so the called files are read here.
         data, options = json.dumps(read_scenario_document(data, options)).encode(), ReadOptions()

@@ -4,23 +4,48 @@ import json
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
+
+from pydantic import Field
 
 from app.formats.json_text import TOO_DEEP, parse_json
 from app.formats.options import ReadOptions
 from app.formats.other_formats import refuse_other_format
 from app.formats.reading import read_scenario_document
 from app.formats.text import decode_text, is_utf_8, marked_encoding, unpack
-from app.jobs import RESOLVE, answer_json, supervised_resolve, validated
+from app.jobs import read_request, supervised_advise, supervised_resolve, validated
 from app.overrides import overridden
 from app.replies import Reply
 from app.workers.context import context
 from models.errors import InputError, TooLargeError
+from models.schema.base import Options
+from models.schema.menu import Mode
+from models.schema.parsing import parse
 from models.schema.scenario import Scenario
 
-LIST_START = re.compile(r'\s*(\{\s*"scenarios"\s*:\s*)?\[\s*')
+MODE_MEMBER = r'"mode"\s*:\s*(?:"[^"]*"|[\w.+-]+)\s*,\s*'
+LIST_START = re.compile(rf'\s*(\{{\s*(?:{MODE_MEMBER})?"scenarios"\s*:\s*)?\[\s*')
 BETWEEN_ITEMS = re.compile(r"\s*(,?)\s*")
 SHAPES = 'a batch is {"scenarios": [...]}, a list of scenarios, or one scenario a line'
+
+
+class BatchOptions(Options):
+    """What a batch says for all its scenarios, in the query or beside `scenarios`."""
+
+    mode: Mode | None = Field(
+        None, description="The job for each scenario that has no `mode`. Default: `resolve`."
+    )
+
+
+class BatchScenario(Scenario):
+    """A scenario of a batch."""
+
+    mode: Mode | None = Field(None, description="Its job. Default: that of the batch.")
+
+
+class Batch(NamedTuple):
+    scenarios: list[bytes]
+    mode: Mode | None
 
 
 @dataclass(frozen=True)
@@ -30,13 +55,18 @@ class Item:
     # With options the data is a file in any format. Without, it is scenario JSON.
     options: ReadOptions | None = None
     overrides: dict[str, Any] = field(default_factory=dict)
+    mode: Mode | None = None  # of its batch
 
 
 def resolve_item(item: Item) -> Reply:
     if item.options is None:
-        return answer_json(RESOLVE, item.data)
-    document = overridden(read_scenario_document(item.data, item.options), item.overrides)
-    return Reply.of(supervised_resolve(validated(Scenario, document)))
+        scenario = read_request(BatchScenario, item.data)
+    else:
+        document = overridden(read_scenario_document(item.data, item.options), item.overrides)
+        scenario = validated(BatchScenario, document)
+    if (scenario.mode or item.mode) == "advise":
+        return Reply.of(supervised_advise(scenario))
+    return Reply.of(supervised_resolve(scenario))
 
 
 def text_to_split(body: bytes) -> tuple[str, str]:
@@ -47,17 +77,18 @@ def text_to_split(body: bytes) -> tuple[str, str]:
     return data.decode("latin-1"), "latin-1"
 
 
-def split_batch(body: bytes) -> list[bytes]:
+def split_batch(body: bytes) -> Batch:
     text, encoding = text_to_split(body)
-    parts = []
-    for part in _listed(text) if LIST_START.match(text) else _lines(text):
+    parts: list[bytes] = []
+    beside: dict[str, Any] = {}
+    for part in _listed(text, beside) if LIST_START.match(text) else _lines(text):
         parts.append(part.encode(encoding))
         if len(parts) > context.limits.batch:
             raise TooLargeError(f"the batch is longer than the limit of {context.limits.batch:,}")
-    return parts
+    return Batch(parts, parse(BatchOptions, beside).mode)
 
 
-def split_posted_batch(body: bytes) -> list[bytes]:
+def split_posted_batch(body: bytes) -> Batch:
     try:
         return split_batch(body)
     except InputError:
@@ -84,7 +115,8 @@ def _lines(text: str) -> Iterator[str]:
     yield from lines
 
 
-def _listed(text: str) -> Iterator[str]:
+def _listed(text: str, beside: dict[str, Any]) -> Iterator[str]:
+    """After the last scenario, `beside` gains the batch's other fields."""
     opening = LIST_START.match(text)
     assert opening is not None
     decoder, start, more = (
@@ -104,6 +136,16 @@ def _listed(text: str) -> Iterator[str]:
         between = BETWEEN_ITEMS.match(text, end)
         assert between is not None
         start, more = between.end(), bool(between[1])
-    if "".join(text[start:].split()) != ("]}" if opening[1] else "]"):
+    try:
+        emptied = parse_json(text[: opening.end()] + text[start:])
+    except InputError:
+        parse_json(text)  # says where it is broken
+        raise InputError(SHAPES) from None
+    if opening[1]:
+        beside |= emptied
+        emptied = beside.pop("scenarios")
+    if emptied:
         parse_json(text)
-        raise InputError(f"{SHAPES}, with no other field")
+        raise InputError(SHAPES)
+    if beside.keys() - BatchOptions.model_fields.keys():
+        raise InputError(f"{SHAPES}, with no other field but `mode`")

@@ -9,22 +9,22 @@ from typing import NamedTuple
 
 from pydantic import Field
 
-from app.batch.items import Item
+from app.batch.items import BatchOptions, BatchScenario, Item
 from app.batch.runners import Runner
 from app.problems import EXPLAINED, Problem, problem, problem_for
 from app.replies import Reply
 from models.errors import InputError
+from models.schema.advice import Advisory
 from models.schema.answers import Resolution
 from models.schema.base import Wire
-from models.schema.scenario import Scenario
 
 log = logging.getLogger("deconflict")
 
 
-class BatchRequest(Wire):
-    """Scenarios to resolve. A bare list, or one scenario a line, is accepted too."""
+class BatchRequest(BatchOptions):
+    """Scenarios to resolve or advise. A bare list, or one scenario a line, is accepted too."""
 
-    scenarios: list[Scenario] = Field(description="Each is resolved, or fails, alone.")
+    scenarios: list[BatchScenario] = Field(description="Each is answered, or fails, alone.")
 
 
 class BatchLine(Wire):
@@ -32,7 +32,8 @@ class BatchLine(Wire):
 
     index: int = Field(description="The scenario's place in the batch, from 0.")
     name: str | None = Field(None, description="The file that it came from, on the command line.")
-    resolution: Resolution | None = Field(None, description="The answer, unless it failed.")
+    resolution: Resolution | None = Field(None, description="The answer of resolve.")
+    advisory: Advisory | None = Field(None, description="The answer of advise.")
     error: Problem | None = Field(None, description="Why it failed, if it did.")
 
 
@@ -43,10 +44,11 @@ class Answered(NamedTuple):
 
     @property
     def line(self) -> bytes:
-        """A `BatchLine`, put together without reading the resolution again."""
+        """A `BatchLine`, put together without reading the answer again."""
         head = {"index": self.number} | ({} if self.name is None else {"name": self.name})
         if isinstance(self.outcome, Reply):
-            tail = b'"resolution":' + self.outcome.body
+            key = b'"advisory":' if self.outcome.is_advisory else b'"resolution":'
+            tail = key + self.outcome.body
         else:
             tail = b'"error":' + self.outcome.model_dump_json().encode()
         return json.dumps(head, separators=(",", ":")).encode()[:-1] + b"," + tail + b"}\n"

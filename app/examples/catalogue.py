@@ -19,6 +19,7 @@ class ExampleInfo(Wire):
     name: str = Field(description="The name, for `/v1/examples/{name}` or in place of a file.")
     route: str = Field(description="The route to post it to.")
     summary: str = Field(description="What it shows.")
+    uses_clearances: bool = Field(False, description="Whether its plan is made of clearances.")
 
 
 class Example(ExampleInfo):
@@ -34,4 +35,4 @@ def examples() -> dict[str, Example]:
 
 
 def example_infos() -> list[ExampleInfo]:
-    return [ExampleInfo(name=e.name, route=e.route, summary=e.summary) for e in examples().values()]
+    return [ExampleInfo(**e.model_dump(exclude={"request"})) for e in examples().values()]

@@ -37,10 +37,14 @@ class Metrics:
         self._resolutions = Counter(
             "deconflict_resolutions", "Resolutions given.", ("status", "solver"), registry=registry
         )
+        self._advisories = Counter(
+            "deconflict_advisories", "Advisories given.", ("status", "solver"), registry=registry
+        )
 
     def count(self, reply: Reply) -> None:
         if reply.solver:
-            self._resolutions.labels(reply.status, reply.solver).inc()
+            counter = self._advisories if reply.is_advisory else self._resolutions
+            counter.labels(reply.status, reply.solver).inc()
 
 
 class _PoolCollector(Collector):

@@ -11,7 +11,7 @@ from app.http.middleware import GUARDED_PREFIX, KEY_HEADER
 from app.http.stated_limits import state_limits
 from app.settings import ServiceSettings
 
-FIRST_PATHS = ("/v1/resolve", "/v1/detect", "/v1/verify")
+FIRST_PATHS = ("/v1/resolve", "/v1/advise", "/v1/detect", "/v1/verify")
 
 
 def complete_document(app: FastAPI, settings: ServiceSettings) -> None:

@@ -1,20 +1,24 @@
 from collections.abc import AsyncIterator
 from contextlib import AsyncExitStack, aclosing
+from typing import Annotated
 
-from fastapi import APIRouter, Request
+from fastapi import APIRouter, Query, Request
 from fastapi.responses import StreamingResponse
 from starlette.types import Receive, Scope, Send
 
-from app.batch.items import Item, split_posted_batch
+from app.batch.items import BatchOptions, Item, split_posted_batch
 from app.batch.lines import BatchLine, BatchRequest, answers
 from app.batch.runners import LocalRunner, Runner, dask_runner
 from app.examples.catalogue import examples
 from app.http.calls import call, read_body
 from app.http.job_routes import REFERENCED_MODELS, WORK_PROBLEMS, json_body
+from app.http.strict_query import strict_query
+from app.modes import agreed_mode
 from app.replies import Reply
 
 MEDIA_TYPE = "application/x-ndjson"
 EXAMPLE = {"scenarios": [examples()[name].request for name in ("crossing-pair", "head-on")]}
+EXAMPLES = {"two": {"value": EXAMPLE}, "advise": {"value": {"mode": "advise"} | EXAMPLE}}
 REFERENCED_MODELS.add(BatchLine)
 
 router = APIRouter()
@@ -39,26 +43,30 @@ class JsonLines(StreamingResponse):
 @router.post(
     "/v1/batch",
     operation_id="batch",
-    summary="Resolve many scenarios",
+    summary="Resolve or advise many scenarios",
     description="Answers stream back as JSON lines, in the order in which they finish. Each line "
-    "is a `BatchLine`: `index`, and `resolution` or `error`. One bad scenario fails alone.",
+    "is a `BatchLine`: `index`, and `resolution`, `advisory` or `error`. One bad scenario fails "
+    "alone. `mode` may stand in the query, beside `scenarios`, or in a scenario.",
     response_class=JsonLines,
     responses=WORK_PROBLEMS,
-    openapi_extra=json_body(BatchRequest, {"two": {"value": EXAMPLE}}),
+    dependencies=[strict_query(BatchOptions)],
+    openapi_extra=json_body(BatchRequest, EXAMPLES),
 )
-async def batch(request: Request) -> JsonLines:
+async def batch(request: Request, options: Annotated[BatchOptions, Query()]) -> JsonLines:
     state = request.app.state
     # Before taking a seat, which a stalled upload would otherwise hold.
     body = await read_body(request)
     async with AsyncExitStack() as held:
         await state.batches.enter(max_queue=0)
         held.callback(state.batches.leave)
-        scenarios = await call(request, split_posted_batch, body)
+        scenarios, posted_mode = await call(request, split_posted_batch, body)
+        mode = agreed_mode(options.mode, posted_mode)
+        items = (Item(scenario, mode=mode) for scenario in scenarios)
         runner: Runner = LocalRunner(state.pool, state.settings.workers)
         if address := state.settings.dask_scheduler:
             cluster = dask_runner(address, state.pool.limits, state.pool.crashes)
             runner = await held.enter_async_context(cluster)
-        results = await held.enter_async_context(aclosing(answers(runner, map(Item, scenarios))))
+        results = await held.enter_async_context(aclosing(answers(runner, items)))
 
         async def lines() -> AsyncIterator[bytes]:
             async for answered in results:

@@ -6,6 +6,6 @@ router = job_router(
     "/v1/verify",
     Job(VerifyRequest, Verification, "models.verifier.verdict:verify"),
     summary="Judge anyone's plan",
-    description="Flies the manoeuvres in continuous time. The `maneuvers` of a resolution can be "
-    "posted as they are.",
+    description="Flies the plan in continuous time. The `maneuvers` of a resolution, or the "
+    "`clearances` of an advisory, can be posted as they are.",
 )

@@ -27,7 +27,8 @@ async function listExamples(wanted) {
   const { source } = state;
   const lists = await Promise.all([get("/v1/examples"), get("/v1/solvers")]).catch(asProblem);
   if (lists instanceof Problem) return showFailure({}, lists, () => listExamples(wanted));
-  examples = lists[0].filter(({ route }) => route in ROUTES);
+  // The page cannot draw clearances.
+  examples = lists[0].filter((example) => example.route in ROUTES && !example.uses_clearances);
   offerSolvers(lists[1]);
   const group = ([path, { title }]) =>
     element(
