@@ -23,6 +23,12 @@ Output = Annotated[
 AnswerOutput = Annotated[
     Path | None, typer.Option("--output", "-o", help="Also write the answer to this .json file.")
 ]
+PlanOutput = Annotated[
+    Path | None,
+    typer.Option(
+        "--output", "-o", help="Also write the plan: .json, .csv, .geojson or BlueSky .scn."
+    ),
+]
 
 
 def with_read_options(command: Command) -> Command:

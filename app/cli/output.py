@@ -6,7 +6,13 @@ from pathlib import Path
 from pydantic import BaseModel
 
 from app.cli.files import write_text
+from app.formats.writing import SUFFIXES, format_for, write_plan
 from models.errors import InputError
+from models.schema.advice import Advisory
+from models.schema.answers import Resolution
+from models.schema.scenario import Scenario
+
+PLAN_SUFFIXES = (*SUFFIXES.values(), ".json")
 
 
 def check_output(
@@ -32,3 +38,10 @@ def check_output(
 def save_answer(answer: BaseModel, output: Path | None) -> None:
     if output:
         write_text(answer.model_dump_json(), output)
+
+
+def save_plan(scenario: Scenario, answer: Resolution | Advisory, output: Path | None) -> None:
+    if output and output.suffix.lower() != ".json":
+        write_text(write_plan(scenario, answer, format_for(output)), output)
+    else:
+        save_answer(answer, output)

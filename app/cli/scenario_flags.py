@@ -9,6 +9,7 @@ import typer
 from app.cli.flag_groups import Command, keyword, with_group
 from app.overrides import Overrides
 from models.errors import InputError
+from models.schema.menu import Mode
 from models.schema.scenario import Control, ObjectiveName, SolverName
 
 MINIMA, LIMITS, DYNAMICS, SOLVING = "Separation", "Limits and controls", "Dynamics", "Solving"
@@ -59,6 +60,9 @@ RULES = (
     Flag("max_speed_ratio", _speed_ratio("max"), "Top speed, as a ratio.", LIMITS),
     Flag("min_speed_kt", "limits.min_speed_kt", "Least speed, knots.", LIMITS),
     Flag("max_speed_kt", "limits.max_speed_kt", "Top speed, knots.", LIMITS),
+    Flag("level_rate_fpm", "limits.vertical_rate_fpm", "Rate of a level change, ft/min.", LIMITS),
+    Flag("lowest_level_ft", "limits.min_altitude_ft", "Lowest level to clear to, feet.", LIMITS),
+    Flag("highest_level_ft", "limits.max_altitude_ft", "Highest level to clear to, feet.", LIMITS),
     Flag(
         "dynamics",
         lambda on: {"dynamics": {} if on else None},
@@ -75,6 +79,7 @@ SOLVER = Flag("solver", "solver", "The back end.", SOLVING, SolverName)
 TIME_LIMIT = Flag("time_limit", "time_limit_s", "Wall-clock limit, seconds.", SOLVING)
 GAP = Flag("gap", "gap", "Relative gap within which a plan is optimal.", SOLVING)
 SEARCH = (OBJECTIVE, SOLVER, TIME_LIMIT, GAP)
+MODE = Flag("mode", "mode", "Small changes (resolve), or clearances (advise).", SOLVING, Mode)
 
 
 def with_scenario_flags(*own: Flag) -> Callable[[Command], Command]:

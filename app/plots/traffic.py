@@ -13,6 +13,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter
 
 from app.plots.figure import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, label, new_figure, save
+from app.plots.side_view import draw_side_view
 from app.plots.waypoints import WAYPOINT_STYLE, draw_waypoints
 from models.arrays import Complexes, Ints
 from models.flight.trajectory import Trajectories
@@ -21,7 +22,8 @@ from models.geometry.zones import Zones
 from models.schema.scenario import Scenario
 from models.text import trouble
 from models.traffic.fleet import Fleet
-from models.verifier.plan import AnyManeuver, read_plan
+from models.verifier.clearances import AnyClearance, read_clearances
+from models.verifier.plan import AnyManeuver, ReadPlan, read_plan
 from models.verifier.report import Passes, SeparationReport
 from models.verifier.rule import SeparationRule
 from models.verifier.verdict import traffic_of
@@ -76,21 +78,39 @@ def plot_plan(
     scenario: Scenario, maneuvers: Sequence[AnyManeuver], file: Path, status: str | None = None
 ) -> None:
     fleet = Fleet.of(scenario)
-    plan = read_plan(fleet, maneuvers)
+    _plot_change(fleet, read_plan(fleet, maneuvers), file, status, ())
+
+
+def plot_clearances(
+    scenario: Scenario, clearances: Sequence[AnyClearance], file: Path, status: str | None = None
+) -> None:
+    fleet = Fleet.of(scenario)
+    _plot_change(fleet, read_clearances(fleet, clearances), file, status, clearances)
+
+
+def _plot_change(
+    fleet: Fleet, plan: ReadPlan, file: Path, status: str | None, clearances: Sequence[AnyClearance]
+) -> None:
+    told = dict(zip(plan.who.tolist(), clearances, strict=False))
+    levelled = [index for index, clearance in told.items() if clearance.kind == "level"]
     before = View.of(fleet)
     after = before.under(plan.who, plan.readings[-1])
     both = SeparationReport.worst([before.found, after.found])
     span_s = _span_s(after, both)
-    figure = new_figure(12, 8.6)
-    panels = figure.subplot_mosaic([["before", "after"], ["time", "time"]], height_ratios=[3, 1])
+    rows = [["before", "after"], ["time", "time"], *[["side", "side"]] * bool(levelled)]
+    figure = new_figure(12, 11.5 if levelled else 8.6)
+    panels = figure.subplot_mosaic(rows, height_ratios=[3, 1, 1.5][: len(rows)])
     panels["after"].sharex(panels["before"])
     panels["after"].sharey(panels["before"])
     _draw_map(panels["before"], before, span_s, set())
-    _draw_map(panels["after"], after, span_s, set(plan.who.tolist()))
+    _draw_map(panels["after"], after, span_s, set(plan.who.tolist()), told)
     panels["before"].set_title(f"Before: {before.trouble}")
     panels["after"].set_title(f"After: {after.trouble}" + (f" ({status})" if status else ""))
     _draw_distances(panels["time"], before, after, both, span_s)
-    _legend(figure, after, with_plan=True)
+    if levelled:
+        end_s = panels["time"].get_xlim()[1]
+        draw_side_view(panels["side"], fleet, after.flown, levelled, both, end_s)
+    _legend(figure, after, with_plan=True, with_clearances=bool(clearances))
     save(figure, file)
 
 
@@ -116,7 +136,13 @@ def tracks(chart: Chart, flown: Trajectories, span_s: float) -> list[Complexes]:
     ]
 
 
-def _draw_map(axes: Axes, view: View, span_s: float, moved: set[int]) -> None:
+def _draw_map(
+    axes: Axes,
+    view: View,
+    span_s: float,
+    moved: set[int],
+    told: dict[int, AnyClearance] | None = None,
+) -> None:
     fleet = view.fleet
     chart, everyone = Chart.around(fleet.frame, fleet.position), np.arange(len(fleet))
     involved = moved | {index for pair in view.found.losses for index in pair if index >= 0}
@@ -132,7 +158,10 @@ def _draw_map(axes: Axes, view: View, span_s: float, moved: set[int]) -> None:
     labelled = everyone.tolist() if len(fleet) <= MOST_LABELS else sorted(involved)[:MOST_LABELS]
     for index in labelled:
         spot = (start[index].real, start[index].imag)
-        axes.annotate(label(fleet.ids[index]), spot, (4, 4), textcoords="offset points", size=8)
+        order = f" {_in_brief(told[index])}" if told and index in told else ""
+        axes.annotate(
+            label(fleet.ids[index] + order), spot, (4, 4), textcoords="offset points", size=8
+        )
     due = [
         waypoint
         for index in labelled
@@ -144,6 +173,16 @@ def _draw_map(axes: Axes, view: View, span_s: float, moved: set[int]) -> None:
     draw_waypoints(axes, chart, due)
     _draw_passes(axes, chart, view, moved, span_s)
     draw_airspace(axes, chart, fleet.scenario)
+
+
+def _in_brief(clearance: AnyClearance) -> str:
+    if clearance.turn_deg is not None:
+        return f"{'L' if clearance.turn_deg < 0 else 'R'}{abs(clearance.turn_deg):g}°"
+    if clearance.speed_change_kt is not None:
+        return f"{clearance.speed_change_kt:+g} kt"
+    if clearance.cleared_altitude_ft is not None:
+        return f"{clearance.cleared_altitude_ft:,.0f} ft"
+    return f"direct {clearance.direct_to}"
 
 
 def _draw_passes(axes: Axes, chart: Chart, view: View, moved: set[int], span_s: float) -> None:
@@ -236,7 +275,7 @@ def _draw_distances(
     axes.set_title("Distance of each close pair: dashed before, solid after", size=10)
 
 
-def _legend(figure: Figure, view: View, with_plan: bool) -> None:
+def _legend(figure: Figure, view: View, with_plan: bool, with_clearances: bool = False) -> None:
     handles = [
         Line2D([], [], color=GREY, marker="o", markersize=4, label="clear, from its start"),
         Line2D([], [], color=RED, label="in conflict"),
@@ -245,7 +284,7 @@ def _legend(figure: Figure, view: View, with_plan: bool) -> None:
     if with_plan:
         ring: dict[str, Any] = {"marker": "o", "fillstyle": "none", "linestyle": ""}
         handles += [
-            Line2D([], [], color=BLUE, label="manoeuvring"),
+            Line2D([], [], color=BLUE, label="cleared" if with_clearances else "manoeuvring"),
             Line2D([], [], color=GREEN, label="passing at the minimum", **ring),
         ]
         if view.postponed:

@@ -17,11 +17,12 @@ from app.batch.items import Item
 from app.batch.lines import Answered, Unreadable, answers
 from app.batch.runners import LocalRunner, Runner, dask_runner
 from app.cli.files import read_bytes, write_text
+from app.cli.menu_flags import MENU
 from app.cli.options import with_read_options
 from app.cli.output import check_output
 from app.cli.printing import print_line, print_table
 from app.cli.progress import load_engine
-from app.cli.scenario_flags import SEARCH, with_scenario_flags
+from app.cli.scenario_flags import MODE, SEARCH, with_scenario_flags
 from app.formats.options import ReadOptions
 from app.limits import RequestLimits
 from app.overrides import Overrides
@@ -53,7 +54,7 @@ LinesOutput = Annotated[
 
 
 @with_read_options
-@with_scenario_flags(*SEARCH)
+@with_scenario_flags(MODE, *SEARCH, *MENU)
 def command(
     files: Files,
     read: ReadOptions,
@@ -63,7 +64,7 @@ def command(
     as_json: AsLines = False,
     output: LinesOutput = None,
 ) -> None:
-    """Resolve many scenarios in parallel. One bad scenario fails alone."""
+    """Resolve or advise many scenarios in parallel. One bad scenario fails alone."""
     started = time.monotonic()
     check_output(output, files, (".jsonl", ".json"))
     items = batch_items(files, read_bytes, read, overrides)
@@ -75,7 +76,7 @@ def command(
     bar = Progress(
         *columns, console=Console(stderr=True), transient=True, disable=quiet, redirect_stdout=False
     )
-    task = bar.add_task("resolving", total=len(items))
+    task = bar.add_task("solving", total=len(items))
 
     def note(answered: Answered) -> None:
         rows[answered.number] = _row(answered)
@@ -145,6 +146,9 @@ def _row(answered: Answered) -> tuple[str, ...]:
         return name, "failed", "", "", "", "", answered.outcome.detail.replace("\n", "; ")
     answer = json.loads(answered.outcome.body)
     counts = (str(len(answer[key])) for key in ("conflicts", "unresolved"))
-    figures = f"{answer['objective']['value']:.6g}", f"{answer['solve_time_s']:.3f}"
-    warned = counted(len(answer["warnings"]), "warning") if answer["warnings"] else ""
-    return name, answer["status"], *counts, *figures, warned
+    is_advisory = answered.outcome.is_advisory
+    cost = answer["cost"] if is_advisory else answer["objective"]["value"]
+    notes = [counted(len(answer["clearances"]), "clearance")] if is_advisory else []
+    notes += [counted(len(answer["warnings"]), "warning")] if answer["warnings"] else []
+    figures = f"{cost:.6g}", f"{answer['solve_time_s']:.3f}"
+    return name, answer["status"], *counts, *figures, ", ".join(notes)

@@ -1,26 +1,13 @@
-from pathlib import Path
-from typing import Annotated
-
-import typer
-
-from app.cli.files import load_scenario, write_text
-from app.cli.options import AsJson, File, Plot, ShowAll, with_read_options
-from app.cli.output import check_output, save_answer
+from app.cli.files import load_scenario
+from app.cli.options import AsJson, File, PlanOutput, Plot, ShowAll, with_read_options
+from app.cli.output import PLAN_SUFFIXES, check_output, save_plan
 from app.cli.printing import finish, print_json
 from app.cli.progress import load_engine, solve_progress
 from app.cli.reports.resolution import resolution_page
 from app.cli.scenario_flags import SEARCH, with_scenario_flags
 from app.formats.options import ReadOptions
-from app.formats.writing import SUFFIXES, format_for, write_plan
 from app.overrides import Overrides
 from app.plots.figure import check_plot_file
-
-PlanOutput = Annotated[
-    Path | None,
-    typer.Option(
-        "--output", "-o", help="Also write the plan: .json, .csv, .geojson or BlueSky .scn."
-    ),
-]
 
 
 @with_read_options
@@ -36,7 +23,7 @@ def command(
 ) -> None:
     """Find the smallest speed and heading changes that separate everyone."""
     check_plot_file(plot)
-    check_output(output, [file], [*SUFFIXES.values(), ".json"])
+    check_output(output, [file], PLAN_SUFFIXES)
     scenario = load_scenario(file, read, overrides)
     load_engine()
     from solvers.resolve import resolve
@@ -47,10 +34,7 @@ def command(
         print_json(answer)
     else:
         resolution_page(scenario, answer, everything).show(everything)
-    if output and output.suffix.lower() != ".json":
-        write_text(write_plan(scenario, answer, format_for(output)), output)
-    else:
-        save_answer(answer, output)
+    save_plan(scenario, answer, output)
     if plot:
         from app.plots.traffic import plot_plan
 

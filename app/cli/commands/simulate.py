@@ -1,10 +1,11 @@
 from app.cli.files import load_traffic
+from app.cli.menu_flags import MENU
 from app.cli.options import AnswerOutput, AsJson, File, Plot, with_read_options
 from app.cli.output import check_output, save_answer
 from app.cli.printing import finish, print_json, print_line, print_table, print_warnings
 from app.cli.progress import load_engine, solve_progress
 from app.cli.reports.conflicts import conflict_sections, least_separation
-from app.cli.scenario_flags import SEARCH, Flag, with_scenario_flags
+from app.cli.scenario_flags import MODE, SEARCH, Flag, with_scenario_flags
 from app.formats.options import ReadOptions
 from app.overrides import Overrides
 from app.plots.figure import check_plot_file
@@ -16,7 +17,7 @@ INTERVAL = Flag("interval", "interval_s", "Time between solves, seconds.", "The 
 
 
 @with_read_options
-@with_scenario_flags(DURATION, INTERVAL, *SEARCH)
+@with_scenario_flags(DURATION, INTERVAL, MODE, *SEARCH, *MENU)
 def command(
     file: File,
     read: ReadOptions,

@@ -17,11 +17,14 @@ from models.errors import InputError
 from models.schema.answers import VerifyRequest
 from models.schema.parsing import parse
 
+# No manoeuvre has these fields.
+CLEARANCE_FIELDS = {"kind", "cleared_altitude_ft", "direct_to", "start_s"}
+
 Plan = Annotated[
     str | None,
     typer.Argument(
-        help="JSON: a resolution, or a list of manoeuvres. "
-        "Without it, FILE holds both `scenario` and `maneuvers`."
+        help="JSON: a resolution, an advisory, or a list of manoeuvres or of clearances. "
+        "Without it, FILE holds `scenario`, and `maneuvers` or `clearances`."
     ),
 ]
 
@@ -42,7 +45,7 @@ def command(
     check_plot_file(plot)
     check_output(output, [file, plan])
     if plan is not None:
-        document = {"scenario": load_scenario(file, read, overrides), "maneuvers": _maneuvers(plan)}
+        document = {"scenario": load_scenario(file, read, overrides)} | _plan_in(plan)
     elif read.model_fields_set:
         raise InputError("the reading options need both FILE and PLAN")
     else:
@@ -59,16 +62,23 @@ def command(
         verification_page(request.scenario, answer).show(everything)
     save_answer(answer, output)
     if plot:
-        from app.plots.traffic import plot_plan
+        from app.plots.traffic import plot_clearances, plot_plan
 
-        plot_plan(request.scenario, request.maneuvers, plot)
+        if request.clearances:
+            plot_clearances(request.scenario, request.clearances, plot)
+        else:
+            plot_plan(request.scenario, request.maneuvers, plot)
     finish(answer.separated and answer.within_limits)
 
 
-def _maneuvers(plan: str) -> object:
+def _plan_in(plan: str) -> dict[str, object]:
     document = read_json(read_bytes(plan))
     if not isinstance(document, dict):
-        return document
-    if "maneuvers" not in document:
-        raise InputError(f"{plan!r} holds no `maneuvers`")
-    return document["maneuvers"]
+        entries = document if isinstance(document, list) else []
+        fields = {field for entry in entries if isinstance(entry, dict) for field in entry}
+        return {"clearances" if fields & CLEARANCE_FIELDS else "maneuvers": document}
+    if not (
+        found := {key: document[key] for key in ("maneuvers", "clearances") if key in document}
+    ):
+        raise InputError(f"{plan!r} holds no `maneuvers` or `clearances`")
+    return found

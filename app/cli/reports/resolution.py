@@ -54,16 +54,20 @@ def _maneuvers(maneuvers: Sequence[Maneuver], everything: bool) -> Section:
         row = [m.id, turn, f"{m.track_deg:07.3f}", f"{m.speed_change_kt:+.2f}", f"{m.speed_kt:.2f}"]
         if returns:
             row += ["-" if s is None else f"{s:z.1f}" for s in (m.resume_s, m.delay_s)]
-        named = m.avoids if everything else m.avoids[:AVOIDED_SHOWN]
-        others = len(m.avoids) - len(named)
-        rows.append([*row, ", ".join(named) + (f" +{others}" if others else "")])
+        rows.append([*row, some_of(m.avoids, everything)])
     return Section("Manoeuvres", [*columns, *[">Resume s", ">Delay s"] * returns, "Avoids"], rows)
+
+
+def some_of(names: Sequence[str], everything: bool) -> str:
+    named = names if everything else names[:AVOIDED_SHOWN]
+    others = len(names) - len(named)
+    return ", ".join(named) + (f" +{others}" if others else "")
 
 
 def _cost_line(answer: Resolution) -> Line:
     objective, unit = answer.objective, UNITS[answer.objective.name]
     bound = "" if objective.bound is None else f" (bound {_cost(objective.bound, unit)})"
-    timing = f"{answer.solver} in {_duration(answer.solve_time_s)}"
+    timing = f"{answer.solver} in {duration(answer.solve_time_s)}"
     return Line(f"{objective.name} {_cost(objective.value, unit)}{bound}, {timing}")
 
 
@@ -71,5 +75,5 @@ def _cost(value: float, unit: str) -> str:
     return f"{value:z.3f}{unit}" if unit else f"{value:.7g}"
 
 
-def _duration(seconds: float) -> str:
+def duration(seconds: float) -> str:
     return f"{seconds * 1000:.1f} ms" if seconds < 1 else f"{seconds:.2f} s"
