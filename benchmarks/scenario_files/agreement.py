@@ -37,7 +37,9 @@ def in_bluesky(paths: list[Path], performance: bool) -> list[Positions]:
     python, workdir = _environment(), HOME / "files"
     workdir.mkdir(exist_ok=True)
     defaults = next(HOME.glob("venv/lib/*/site-packages/bluesky/resources/default.cfg"))
-    (workdir / "settings.cfg").write_text(f"{defaults.read_text()}\nenabled_plugins = ['area']\n")
+    # BlueSky 1.1's compiled geometry fails on a round AREA.
+    ours = "enabled_plugins = ['area']\nprefer_compiled = False\n"
+    (workdir / "settings.cfg").write_text(f"{defaults.read_text()}\n{ours}")
     job = {
         "verbs": [*VERBS, "PCALL", "DELAY", "SCHEDULE"],
         "performance": performance,

@@ -28,7 +28,7 @@ def maneuvers(context: Context, verified: VerifiedPlan) -> list[Maneuver]:
     if not len(plan):
         return []
     who, near = plan["aircraft"].copy(), close_passes(verified)
-    flown, last_s = verified.flown.take(who), _last_passes_s(near, who.tolist())
+    flown, last_s = verified.flown.take(who), last_passes_s(near, who.tolist())
     track, speed = (
         compass(fleet.track_deg[who] + plan["turn_deg"]),
         fleet.speed_kt[who] + plan["speed_change_kt"],
@@ -71,7 +71,7 @@ def maneuvers(context: Context, verified: VerifiedPlan) -> list[Maneuver]:
 
 
 def close_passes(verified: VerifiedPlan) -> Passes:
-    """Of the instructed: the conflicts that they had, and the pairs that now pass at the minimum."""
+    """Of the instructed: the conflicts that they had, and the pairs that pass at the minimum."""
     baseline, who = verified.baseline, verified.instructed["aircraft"].tolist()
     tight_nm, passes = TIGHT * baseline.fleet.separation_nm, verified.passes.of(who).items()
     tight = {pair: found for pair, found in passes if found.distance_nm <= tight_nm}
@@ -114,7 +114,7 @@ def wire_paths(
     return {row: line.to_wire() for row, line in zip(rows.tolist(), lines, strict=True)}
 
 
-def _last_passes_s(near: Passes, who: list[int]) -> Floats:
+def last_passes_s(near: Passes, who: list[int]) -> Floats:
     last_s = dict.fromkeys(who, 0.0)
     for pair, found in near.items():
         for index in pair:
