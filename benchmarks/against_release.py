@@ -120,7 +120,9 @@ def airfields(bench: Bench) -> Iterator[Target]:
         for tree, limits_s in ((bench.release, RELEASE_LIMITS_S), (THIS_TREE, OWN_LIMITS_S))
     )
     old, new = run(bench.release, old_s), run(THIS_TREE, new_s)
-    bench.note(f"5,000 with airfields, limits {old_s} and {new_s} s, by default {by_default}", old, new)
+    bench.note(
+        f"5,000 with airfields, limits {old_s} and {new_s} s, by default {by_default}", old, new
+    )
     yield faster("5,000 with busy airfields", 5, old, new, resolved(new) >= wanted)
 
 

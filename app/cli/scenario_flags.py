@@ -59,6 +59,10 @@ RULES = (
     Flag("max_speed_ratio", _speed_ratio("max"), "Top speed, as a ratio.", LIMITS),
     Flag("min_speed_kt", "limits.min_speed_kt", "Least speed, knots.", LIMITS),
     Flag("max_speed_kt", "limits.max_speed_kt", "Top speed, knots.", LIMITS),
+    # --min-altitude-ft and --max-altitude-ft are the reader's filters.
+    Flag("min_level_ft", "limits.min_altitude_ft", "Lowest level to clear to, feet.", LIMITS),
+    Flag("max_level_ft", "limits.max_altitude_ft", "Highest level to clear to, feet.", LIMITS),
+    Flag("vertical_rate_fpm", "limits.vertical_rate_fpm", "Of a level change, ft/min.", LIMITS),
     Flag(
         "dynamics",
         lambda on: {"dynamics": {} if on else None},

@@ -63,18 +63,12 @@ def _on_levels(aircraft: list[dict[str, Any]], count: float, levels: list[float]
             )
         plane["altitude_ft"] = _level_ft(level)
     limits: dict[str, float] = dict.fromkeys(("max_left_deg", "max_right_deg"), LEVEL_SETS_TURN_DEG)
-    notes = [
-        f"Level 1 was put at {LOWEST_LEVEL_FT:,} ft and each next {LEVEL_STEP_FT:,} ft higher. "
-        f"Turns are limited to {LEVEL_SETS_TURN_DEG} degrees."
-    ]
-    _keep_to_levels(limits, notes, _level_ft(1), _level_ft(count))
-    return {"limits": limits, "source": {"format": "acrp", "notes": notes}}
-
-
-def _keep_to_levels(
-    limits: dict[str, float], notes: list[str], lowest_ft: float, highest_ft: float
-) -> None:
-    notes.append(f"The set's levels run from {lowest_ft:,.0f} to {highest_ft:,.0f} ft.")
+    limits |= {"min_altitude_ft": _level_ft(1), "max_altitude_ft": _level_ft(count)}
+    note = (
+        f"The set's {count:g} levels were put from {_level_ft(1):,.0f} to {_level_ft(count):,.0f} "
+        f"ft, and aircraft keep to them. Turns are limited to {LEVEL_SETS_TURN_DEG} degrees."
+    )
+    return {"limits": limits, "source": {"format": "acrp", "notes": [note]}}
 
 
 def _level_ft(level: float) -> float:

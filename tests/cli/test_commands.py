@@ -94,6 +94,11 @@ def test_verify_takes_a_resolution_or_a_bare_list(cli):
     assert (beyond_limits.code, "the limit is 30" in beyond_limits.out) == (1, True)
 
 
+def test_verify_takes_clearances(cli):
+    plan = {"clearances": []}
+    assert cli("verify", "head-on", "-", "--json", stdin=plan).json["separated"] is False
+
+
 def test_generate_prints_the_seeded_scenario(cli):
     assert cli("generate", "flow", "--aircraft", 6, "--seed", 3).json == generate("flow", 6, 3)
 

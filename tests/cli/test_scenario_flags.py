@@ -23,6 +23,9 @@ CASES = [
     ("--min-speed-ratio 0.8", {"limits": {"min_speed_ratio": 0.8, "min_speed_kt": None}}),
     ("--max-speed-ratio 1.2", {"limits": {"max_speed_ratio": 1.2, "max_speed_kt": None}}),
     ("--min-speed-kt 99 --max-speed-kt 600", {"limits": {"min_speed_kt": 99, "max_speed_kt": 600}}),
+    ("--min-level-ft 5000", {"limits": {"min_altitude_ft": 5000}}),
+    ("--max-level-ft 9000", {"limits": {"max_altitude_ft": 9000}}),
+    ("--vertical-rate-fpm 500", {"limits": {"vertical_rate_fpm": 500}}),
     ("--dynamics", {"dynamics": {}}),
     ("--no-dynamics", {"dynamics": None}),
     ("--bank-deg 15 --delay-s 0", {"dynamics": {"bank_deg": 15, "delay_s": 0}}),
@@ -93,6 +96,12 @@ def test_flags_change_the_answer_of_each_command(cli):
 def test_a_bad_flag_is_named(cli, flags, words):
     run = cli("detect", "head-on", *flags.split())
     assert (run.code, words in run.err) == (2, True)
+
+
+def test_a_command_has_flags_of_its_own(cli):
+    run = cli("simulate", "crossing-pair", "--json", "--mode", "advise", "--duration", 600)
+    instructed = [flight["id"] for flight in run.json["flights"] if flight["instructions"]]
+    assert (run.json["duration_s"], len(instructed)) == (600, 1)
 
 
 def test_a_flag_does_not_hide_a_fault_of_the_file():

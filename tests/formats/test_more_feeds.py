@@ -193,6 +193,13 @@ def test_dump1090s_zeros_are_no_velocity_as_text_too():
     assert read(as_text)["source"]["left_out"] == {"no_velocity": 1}
 
 
+def test_a_basestation_log_with_a_spreadsheets_grouped_thousands():
+    log = sample("basestation.sbs")
+    grouped = log.replace(",20000,", ',"20,000",').replace(",1200,", ',"1,200",')
+    assert grouped != log
+    assert read(grouped, at="last")["aircraft"] == read(log, at="last")["aircraft"]
+
+
 def test_a_trace_keeps_each_flights_callsign_and_selected_altitude():
     assert [*by_id(read(sample("trace.json"), at="first"))] == ["OWN12"]
     plane = by_id(read(sample("trace.json"), at="1710406820.5", level_off="selected"))["OWN12"]
@@ -222,7 +229,8 @@ def test_the_first_dump1090_in_either_units():
 def test_acrp_levels_are_a_thousand_feet_apart():
     scenario = read(sample("levels.dat"))
     assert [plane["altitude_ft"] for plane in scenario["aircraft"]] == [32_000, 30_000, 32_000]
-    assert (scenario["limits"]["max_left_deg"], scenario["limits"]["max_right_deg"]) == (15, 15)
+    names = ("max_left_deg", "max_right_deg", "min_altitude_ft", "max_altitude_ft")
+    assert [scenario["limits"][name] for name in names] == [15, 15, 30_000, 32_000]
 
 
 @pytest.mark.parametrize(

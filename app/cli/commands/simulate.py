@@ -8,15 +8,17 @@ from app.cli.scenario_flags import SEARCH, Flag, with_scenario_flags
 from app.formats.options import ReadOptions
 from app.overrides import Overrides
 from app.plots.figure import check_plot_file
+from models.schema.menu import Mode
 from models.schema.simulation import Simulation, SimulationRequest
 from models.text import counted
 
 DURATION = Flag("duration", "duration_s", "Simulated time, seconds.", "The run")
 INTERVAL = Flag("interval", "interval_s", "Time between solves, seconds.", "The run")
+MODE = Flag("mode", "mode", "Give small changes, or clearances from the menu.", "The run", Mode)
 
 
 @with_read_options
-@with_scenario_flags(DURATION, INTERVAL, *SEARCH)
+@with_scenario_flags(DURATION, INTERVAL, MODE, *SEARCH)
 def command(
     file: File,
     read: ReadOptions,

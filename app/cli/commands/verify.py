@@ -20,7 +20,7 @@ from models.schema.parsing import parse
 Plan = Annotated[
     str | None,
     typer.Argument(
-        help="JSON: a resolution, or a list of manoeuvres. "
+        help="JSON: a resolution, an advisory, or a list of manoeuvres. "
         "Without it, FILE holds both `scenario` and `maneuvers`."
     ),
 ]
@@ -42,7 +42,7 @@ def command(
     check_plot_file(plot)
     check_output(output, [file, plan])
     if plan is not None:
-        document = {"scenario": load_scenario(file, read, overrides), "maneuvers": _maneuvers(plan)}
+        document = {"scenario": load_scenario(file, read, overrides), **_plan(plan)}
     elif read.model_fields_set:
         raise InputError("the reading options need both FILE and PLAN")
     else:
@@ -65,10 +65,11 @@ def command(
     finish(answer.separated and answer.within_limits)
 
 
-def _maneuvers(plan: str) -> object:
+def _plan(plan: str) -> dict[str, object]:
     document = read_json(read_bytes(plan))
     if not isinstance(document, dict):
-        return document
-    if "maneuvers" not in document:
-        raise InputError(f"{plan!r} holds no `maneuvers`")
-    return document["maneuvers"]
+        return {"maneuvers": document}
+    given = {name: document[name] for name in ("maneuvers", "clearances") if name in document}
+    if not given:
+        raise InputError(f"{plan!r} holds no `maneuvers` and no `clearances`")
+    return given

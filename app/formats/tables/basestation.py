@@ -6,6 +6,7 @@ A message holds one part of an aircraft's state, so the latest of each part make
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any
 
 from app.formats.read_report import ReadReport, some
@@ -125,7 +126,7 @@ def _messages(text: str, delimiter: str, skipped: list[str]) -> Iterator[Message
     check_rows(text.count("\n"), len(text), "lines")
     lines = STAMP.sub("", text).rstrip().split("\n")
     for number, line in enumerate(lines, 1):
-        cells = [cell.strip(' "\xa0') for cell in line.split(delimiter, MESSAGE_CELLS)]
+        cells = [cell.strip(' "\xa0') for cell in _split(line, delimiter)]
         if not any(cells) or cells[0].upper() in WITHOUT_EITHER:
             continue
         # A log that was stopped in mid-line ends in half a number.
@@ -136,6 +137,15 @@ def _messages(text: str, delimiter: str, skipped: list[str]) -> Iterator[Message
             yield message
         else:
             skipped.append(str(number))
+
+
+def _split(line: str, delimiter: str) -> list[str]:
+    """A spreadsheet quotes a number that it has given a comma."""
+    if '"' not in line:
+        return line.split(delimiter, MESSAGE_CELLS)
+    mark = re.escape(delimiter)
+    cells = re.finditer(f'(?:^|{mark})( *"[^"]*" *(?={mark}|$)|[^{mark}]*)', line)
+    return [cell[1] for cell in islice(cells, MESSAGE_CELLS + 1)]
 
 
 def _sent(line: int, cells: list[str]) -> Message | None:
