@@ -77,8 +77,7 @@ def _plan_in(plan: str) -> dict[str, object]:
         entries = document if isinstance(document, list) else []
         fields = {field for entry in entries if isinstance(entry, dict) for field in entry}
         return {"clearances" if fields & CLEARANCE_FIELDS else "maneuvers": document}
-    if not (
-        found := {key: document[key] for key in ("maneuvers", "clearances") if key in document}
-    ):
-        raise InputError(f"{plan!r} holds no `maneuvers` or `clearances`")
+    found = {key: document[key] for key in ("maneuvers", "clearances") if key in document}
+    if not found:
+        raise InputError(f"{plan!r} holds no `maneuvers` and no `clearances`")
     return found
