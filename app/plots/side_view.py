@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Sequence
+from itertools import combinations
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -26,7 +27,7 @@ def draw_side_view(
     found: SeparationReport,
     span_s: float,
 ) -> None:
-    """Lines are thick where only height keeps the two apart."""
+    """Lines are thick where only height can keep two apart."""
     shown = list(cleared[:MOST_CLEARED])
     pairs = [pair for pair in found.passes if pair[1] >= 0 and not set(pair).isdisjoint(shown)]
     others = sorted({index for pair in pairs for index in pair} - set(shown))[:MOST_OTHERS]
@@ -44,7 +45,9 @@ def draw_side_view(
         planned_ft = fleet.unchanged.at(index, time_s).altitude_ft
         planned_ft[time_s > fleet.unchanged.end_s[index]] = math.nan
         axes.plot(time_s, planned_ft, color=BLUE, linewidth=1, linestyle="dotted")
-    for one, other in (pair for pair in pairs if height.keys() >= set(pair)):
+    for one, other in combinations(height, 2):
+        if one not in shown and other not in shown:
+            continue
         apart_nm = fleet.frame.course(position[one], position[other]).distance_nm
         is_close = (apart_nm < fleet.separation_nm) & np.isfinite(height[one] + height[other])
         for index in (one, other):

@@ -97,7 +97,7 @@ def _plot_change(
     after = before.under(plan.who, plan.readings[-1])
     both = SeparationReport.worst([before.found, after.found])
     span_s = _span_s(after, both)
-    rows = [["before", "after"], ["time", "time"], *[["side", "side"]] * bool(levelled)]
+    rows: list[Any] = [["before", "after"], ["time", "time"], *[["side", "side"]] * bool(levelled)]
     figure = new_figure(12, 11.5 if levelled else 8.6)
     panels = figure.subplot_mosaic(rows, height_ratios=[3, 1, 1.5][: len(rows)])
     panels["after"].sharex(panels["before"])

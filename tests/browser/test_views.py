@@ -140,3 +140,11 @@ def test_a_tablet_shows_everything_without_scrolling(watched, server):
     place, _ = radar.blip("DLH4")
     radar.page.touchscreen.tap(place.real + 10, place.imag)
     expect(radar.page.locator("#inspector h2")).to_have_text("DLH4")
+
+
+def test_examples_with_clearances_are_not_offered(radar):
+    offered = set(radar.page.locator("#examples option").all_text_contents())
+    assert {"verify-turn", "simulate-entries"} <= offered
+    assert offered.isdisjoint(
+        {"verify-clearances", "simulate-advise", "advise-turns", "bands-alps"}
+    )

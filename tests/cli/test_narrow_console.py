@@ -37,7 +37,7 @@ def file(tmp_path):
 @pytest.mark.parametrize("encoding", ["ascii", "cp437"])
 @pytest.mark.parametrize(
     ("command", "code"),
-    [("detect", 1), ("resolve", 0), ("simulate", 0), ("detour", 0), ("batch", 0)],
+    [("detect", 1), ("resolve", 0), ("advise", 0), ("simulate", 0), ("detour", 0), ("batch", 0)],
 )
 def test_a_letter_that_the_console_lacks_is_escaped(narrow, file, command, code, encoding):
     ended, shown = narrow(encoding, command, file)

@@ -25,7 +25,7 @@ def traffic(**settings):
 
 def written(scenario, answer, format):
     request = parse(WriteRequest, {"scenario": scenario, "resolution": answer})
-    return write_plan(request.scenario, request.resolution, format)
+    return write_plan(request.scenario, request.plan, format)
 
 
 def features(text, kind):

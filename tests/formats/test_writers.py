@@ -31,7 +31,7 @@ def written(format, plane=None, maneuver=None, scenario=None, **resolution):
     body["resolution"]["maneuvers"][0] |= {"id": first["id"]} | (maneuver or {})
     body["resolution"] |= resolution
     request = parse(WriteRequest, body)
-    return write_plan(request.scenario, request.resolution, format)
+    return write_plan(request.scenario, request.plan, format)
 
 
 def rows(text, delimiter=","):

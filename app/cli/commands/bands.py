@@ -2,7 +2,7 @@ from typing import Annotated
 
 import typer
 
-from app.cli.files import load_traffic
+from app.cli.files import read_bytes
 from app.cli.options import AnswerOutput, AsJson, File, Plot, ShowAll, with_read_options
 from app.cli.output import check_output, save_answer
 from app.cli.printing import finish, print_json
@@ -10,9 +10,12 @@ from app.cli.progress import load_engine, solve_progress
 from app.cli.reports.bands import bands_page, blocking_now
 from app.cli.scenario_flags import TIME_LIMIT, with_scenario_flags
 from app.formats.options import ReadOptions
-from app.overrides import Overrides
+from app.formats.reading import read_scenario_document
+from app.overrides import Overrides, overridden
 from app.plots.figure import check_plot_file
+from models.errors import InputError
 from models.schema.bands import BandsRequest
+from models.schema.parsing import parse
 
 Id = Annotated[str | None, typer.Argument(help="The aircraft. Default: the file's own `id`.")]
 
@@ -32,7 +35,11 @@ def command(
     """Show which turns, speeds and levels are clear for one aircraft, if nobody else changes."""
     check_plot_file(plot)
     check_output(output, [file])
-    request = load_traffic(BandsRequest, file, read, overrides | ({} if id is None else {"id": id}))
+    document = read_scenario_document(read_bytes(file), read)
+    if id is None and isinstance(document, dict) and "id" not in document:
+        raise InputError("name the aircraft: deconflict bands FILE ID")
+    asked = {} if id is None else {"id": id}
+    request = parse(BandsRequest, overridden(document, overrides | asked))
     load_engine()
     from models.verifier.verdict import detect
     from solvers.bands import bands

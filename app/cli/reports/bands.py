@@ -39,7 +39,7 @@ def bands_page(
         clear = [band for band in nearest if not band.blocked_by]
         words = f"{name}: {len(clear)} of {counted(len(bands), 'band')} clear"
         if clear:
-            words += f", the nearest {' to '.join(_ends(clear[0], digits))} {unit}"
+            words += f", the nearest {' to '.join(dict.fromkeys(_ends(clear[0], digits)))} {unit}"
         lead.append(Line(words))
         rows = [_row(band, digits, everything) for band in nearest]
         sections.append(Section(f"{name.capitalize()}, {unit}, nearest first", COLUMNS, rows))
