@@ -37,6 +37,7 @@ class Section(NamedTuple):
     columns: Sequence[str]
     rows: Sequence[Sequence[str]]  # the most urgent first
     minor: bool = False
+    which: str = "most urgent"  # what the rows are that a cut keeps
 
 
 @dataclass
@@ -63,11 +64,11 @@ class Page:
     def _parts(self, room: Room) -> Iterator[RenderableType]:
         yield from (line(*each) for each in self.lead)
         gap, cut_rows = [] if room.tight else [""], 0
-        for title, columns, rows, minor in self.sections:
+        for title, columns, rows, minor, which in self.sections:
             shown = () if minor and room.tight else rows[: room.rows]
             cut_rows += len(rows) - len(shown)
             if shown:
-                part = f", the {len(shown)} most urgent of {len(rows)}" * (len(shown) < len(rows))
+                part = f", the {len(shown)} {which} of {len(rows)}" * (len(shown) < len(rows))
                 yield from gap
                 yield line(title + part, "bold")
                 yield table(columns, shown, ruled=not room.tight)

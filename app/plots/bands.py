@@ -15,6 +15,7 @@ from models.schema.bands import Band, Bands, BandsRequest
 
 # A band with less than this share of its scale has no room for words.
 LEAST_NAMED_SHARE = 0.03
+THIN_SHARE = 0.005
 MOST_NAMES = 2
 CLEAR, BLOCKED = f"{GREEN}55", f"{RED}99"
 
@@ -62,7 +63,8 @@ def _draw_tape(axes: Axes, title: str, bands: Sequence[Band], now: float) -> Non
     extent = bands[-1].to - bands[0].from_
     for band in bands:
         axes.axhspan(band.from_, band.to, **_style(band))
-        if band.from_ == band.to:  # such as the one level between two aircraft
+        # Such as the one level between two aircraft, which would not be seen.
+        if not extent or (not band.blocked_by and band.to - band.from_ < extent * THIN_SHARE):
             axes.axhline(band.to, color=RED if band.blocked_by else GREEN, linewidth=2.5, zorder=3)
         if band.blocked_by and band.to - band.from_ >= extent * LEAST_NAMED_SHARE:
             axes.text(

@@ -1,4 +1,4 @@
-"""Altitude over time, for the aircraft that are cleared to a level and those that they meet."""
+"""Altitude over time, for the aircraft whose levels change and those that they meet."""
 
 import math
 from collections import defaultdict
@@ -61,6 +61,11 @@ def draw_side_view(
     axes.set_title(
         f"Level changes{part}: dotted as planned, thick within {fleet.separation_nm:g} NM", size=10
     )
-    axes.margins(y=0.15)
+    # A neighbour that climbs for ever would squeeze the levels that matter.
+    own_ft, room_ft = (
+        [height[index] for index in shown],
+        2.5 * fleet.scenario.separation.vertical_ft,
+    )
+    axes.set_ylim(np.nanmin(own_ft) - room_ft, np.nanmax(own_ft) + room_ft)
     axes.set(xlim=(0, span_s), xlabel="time, s", ylabel="altitude, ft")
     axes.grid(axis="y", color=GREY, alpha=0.25)

@@ -92,11 +92,14 @@ def _plot_change(
     fleet: Fleet, plan: ReadPlan, file: Path, status: str | None, clearances: Sequence[AnyClearance]
 ) -> None:
     told = dict(zip(plan.who.tolist(), clearances, strict=False))
-    levelled = [index for index, clearance in told.items() if clearance.kind == "level"]
     before = View.of(fleet)
     after = before.under(plan.who, plan.readings[-1])
     both = SeparationReport.worst([before.found, after.found])
     span_s = _span_s(after, both)
+    # A direct may skip a waypoint that has an altitude, and so change levels too.
+    levelled = [
+        k for k, each in told.items() if each.kind == "level" or _may_skip_level(fleet, k, each)
+    ]
     rows: list[Any] = [["before", "after"], ["time", "time"], *[["side", "side"]] * bool(levelled)]
     figure = new_figure(12, 11.5 if levelled else 8.6)
     panels = figure.subplot_mosaic(rows, height_ratios=[3, 1, 1.5][: len(rows)])
@@ -112,6 +115,11 @@ def _plot_change(
         draw_side_view(panels["side"], fleet, after.flown, levelled, both, end_s)
     _legend(figure, after, with_plan=True, with_clearances=bool(clearances))
     save(figure, file)
+
+
+def _may_skip_level(fleet: Fleet, index: int, clearance: AnyClearance) -> bool:
+    has_levels_ahead = bool(fleet.last_altitude_due_s[index] > clearance.start_s)
+    return clearance.kind == "direct" and has_levels_ahead
 
 
 def _span_s(view: View, found: SeparationReport) -> float:

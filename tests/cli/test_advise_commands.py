@@ -80,11 +80,20 @@ def test_bands_name_who_blocks_and_the_nearest_way_out(cli):
     assert run.code == 1
     assert run.out.splitlines()[:4] == [
         "SWR14: in conflict with AZA52 if left alone",
-        "turn: 2 of 3 bands clear, the nearest 5.28 to 180.00 degrees",
-        "speed: 0 of 1 band clear",
-        "altitude: 3 of 10 bands clear, the nearest 34000 ft",
+        "turn: 2 clear bands, the nearest 5.28 to 180.00 degrees",
+        "speed: none is clear",
+        "altitude: 3 clear bands, the nearest 34000 ft",
     ]
     assert cli("bands", "geographic", "RYR2").code == 0
+
+
+def test_blocked_bands_that_touch_are_one_row_unless_all_are_asked_for(cli):
+    joined, every = (
+        [line.split()[:2] for line in cli("bands", "bands-alps", *flags).out.splitlines()]
+        for flags in ((), ("--all",))
+    )
+    assert ["34000", "38000"] in joined and ["37000", "38000"] not in joined
+    assert ["37000", "38000"] in every
 
 
 def test_bands_print_and_save_the_routes_body(cli, client, tmp_path):

@@ -1,7 +1,8 @@
 """The report of `bands`."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import groupby
 
 from app.cli.page import Line, Page, Section
 from app.cli.reports.resolution import some_of
@@ -34,16 +35,32 @@ def bands_page(
     for name, unit, bands, now, digits in controls:
         if not bands:
             continue
-        # A short screen cuts the last rows, so the nearest to the present value come first.
-        nearest = sorted(bands, key=lambda band: max(band.from_ - now, now - band.to, 0))
-        clear = [band for band in nearest if not band.blocked_by]
-        words = f"{name}: {len(clear)} of {counted(len(bands), 'band')} clear"
+        clear = [band for band in bands if not band.blocked_by]
         if clear:
-            words += f", the nearest {' to '.join(dict.fromkeys(_ends(clear[0], digits)))} {unit}"
-        lead.append(Line(words))
-        rows = [_row(band, digits, everything) for band in nearest]
-        sections.append(Section(f"{name.capitalize()}, {unit}, nearest first", COLUMNS, rows))
+            nearest = min(clear, key=lambda band: max(band.from_ - now, now - band.to))
+            ends = " to ".join(dict.fromkeys(_ends(nearest, digits)))
+            lead.append(
+                Line(f"{name}: {counted(len(clear), 'clear band')}, the nearest {ends} {unit}")
+            )
+        else:
+            lead.append(Line(f"{name}: none is clear"))
+        rows = [
+            _row(band, digits, everything) for band in (bands if everything else _joined(bands))
+        ]
+        sections.append(Section(f"{name.capitalize()}, {unit}", COLUMNS, rows, which="lowest"))
     return Page([*lead, rules_line(request)], sections, answer.warnings, reader_notes(request))
+
+
+def _joined(bands: Sequence[Band]) -> Iterator[Band]:
+    """Blocked bands that touch are one obstacle to a reader."""
+    for _, run in groupby(bands, lambda band: bool(band.blocked_by)):
+        parts = sorted(run, key=lambda band: band.first_loss_s or 0)
+        yield Band(
+            from_=min(band.from_ for band in parts),
+            to=max(band.to for band in parts),
+            blocked_by=list(dict.fromkeys(name for band in parts for name in band.blocked_by)),
+            first_loss_s=parts[0].first_loss_s,
+        )
 
 
 def _row(band: Band, digits: int, everything: bool) -> tuple[str, ...]:
