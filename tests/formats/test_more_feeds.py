@@ -136,6 +136,14 @@ def test_flightradar_csv_is_one_flight_with_rates_from_its_altitudes():
         read(sample("flightradar.csv"), at="first")
 
 
+def test_the_points_of_a_flightradar_position_do_not_settle_a_spreadsheets_thousands():
+    saved = "Timestamp;Callsign;Position;Altitude;Speed;Direction\n"
+    saved += "1710406830;OWN12;46.5,7.25;13.000;305;0\n"
+    with pytest.raises(InputError, match="may hold thousands or decimals"):
+        read(saved)
+    assert read(saved, decimal="comma")["aircraft"][0]["altitude_ft"] == 13_000
+
+
 POINT = {"timestamp": "2024-03-14T09:00:30Z", "lat": 46.5, "lon": 7.25, "alt": 13000}
 POINT |= {"gspeed": 305, "vspeed": 2000, "track": 0, "callsign": "OWN12"}
 PLAYED = {"latitude": 46.5, "longitude": 7.25, "altitude": {"feet": 13000, "meters": 3962}}
@@ -163,6 +171,33 @@ network_time,hex,callsign,latitude,longitude,no_position,altitude,speed,track,vs
 )
 def test_every_other_flightradar_file(content):
     assert read(content, at="last")["aircraft"] == [CLIMBING]
+
+
+def test_a_flightradar_receivers_own_feed():
+    rest = ["1000", 0, "", "", 1710406830, "", "", "", 0, 2000]
+    scenario = read(
+        {
+            "xf0a001": ["F0A001", 46.5, 7.25, 0, 13000, 305, *rest, "OWN12"],
+            "xf0a002": ["F0A002", 0, 0, 0, 5000, 0, *rest, ""],
+        }
+    )
+    assert (scenario["aircraft"], scenario["source"]["left_out"]) == (
+        [CLIMBING],
+        {"no_position": 1},
+    )
+
+
+def test_dump1090s_zeros_are_no_velocity_as_text_too():
+    planes = json.loads(sample("dump1090.json"))
+    as_text = [{key: str(value) for key, value in plane.items()} for plane in planes]
+    assert read(as_text)["source"]["left_out"] == {"no_velocity": 1}
+
+
+def test_a_basestation_log_with_a_spreadsheets_grouped_thousands():
+    log = sample("basestation.sbs")
+    grouped = log.replace(",20000,", ',"20,000",').replace(",1200,", ',"1,200",')
+    assert grouped != log
+    assert read(grouped, at="last")["aircraft"] == read(log, at="last")["aircraft"]
 
 
 def test_a_trace_keeps_each_flights_callsign_and_selected_altitude():
@@ -194,7 +229,8 @@ def test_the_first_dump1090_in_either_units():
 def test_acrp_levels_are_a_thousand_feet_apart():
     scenario = read(sample("levels.dat"))
     assert [plane["altitude_ft"] for plane in scenario["aircraft"]] == [32_000, 30_000, 32_000]
-    assert (scenario["limits"]["max_left_deg"], scenario["limits"]["max_right_deg"]) == (15, 15)
+    names = ("max_left_deg", "max_right_deg", "min_altitude_ft", "max_altitude_ft")
+    assert [scenario["limits"][name] for name in names] == [15, 15, 30_000, 32_000]
 
 
 @pytest.mark.parametrize(

@@ -6,9 +6,10 @@ A message holds one part of an aircraft's state, so the latest of each part make
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any
 
-from app.formats.account import Account, some
+from app.formats.read_report import ReadReport, some
 from app.formats.row_limit import check_rows
 from app.formats.tables import times
 from app.formats.tables.csv_text import HEADER_WITHIN_LINES
@@ -86,16 +87,18 @@ def _first_message(text: str) -> re.Match[str] | None:
     return MESSAGE.search(STAMP.sub("", start))
 
 
-def basestation_table(text: str, account: Account) -> Table:
+def basestation_table(text: str, read_report: ReadReport) -> Table:
     first = _first_message(text)
     assert first is not None
     skipped: list[str] = []
     messages = list(_messages(text, first[1], skipped))
-    max_age_s = MAX_AGE_S if account.options.max_age_s is None else account.options.max_age_s
+    max_age_s = (
+        MAX_AGE_S if read_report.options.max_age_s is None else read_report.options.max_age_s
+    )
     heard: dict[str, Heard] = {}
     rows: list[list[Any]] = []
     lines: list[int] = []
-    for time_s, message in _in_time(messages, account, skipped):
+    for time_s, message in _in_time(messages, read_report, skipped):
         plane = heard.get(message.address) or heard.setdefault(message.address, Heard())
         plane.take(message, time_s)
         report = plane.report(message.address, time_s, max_age_s)
@@ -108,10 +111,10 @@ def basestation_table(text: str, account: Account) -> Table:
     if not rows:
         raise InputError(f"no line of this BaseStation log can be read: line {some(skipped)}")
     if skipped:
-        account.notes.append(
+        read_report.notes.append(
             f"Skipped {len(skipped)} that are no whole message: line {some(skipped)}."
         )
-    account.notes.append(
+    read_report.notes.append(
         "The messages have no times, so each aircraft is where it was last heard."
         if rows[0][0] is None
         else "The log names no time zone: its times were taken as UTC."
@@ -123,7 +126,7 @@ def _messages(text: str, delimiter: str, skipped: list[str]) -> Iterator[Message
     check_rows(text.count("\n"), len(text), "lines")
     lines = STAMP.sub("", text).rstrip().split("\n")
     for number, line in enumerate(lines, 1):
-        cells = [cell.strip(' "\xa0') for cell in line.split(delimiter, MESSAGE_CELLS)]
+        cells = [cell.strip(' "\xa0') for cell in _split(line, delimiter)]
         if not any(cells) or cells[0].upper() in WITHOUT_EITHER:
             continue
         # A log that was stopped in mid-line ends in half a number.
@@ -134,6 +137,15 @@ def _messages(text: str, delimiter: str, skipped: list[str]) -> Iterator[Message
             yield message
         else:
             skipped.append(str(number))
+
+
+def _split(line: str, delimiter: str) -> list[str]:
+    """A spreadsheet quotes a number that it has given a comma."""
+    if '"' not in line:
+        return line.split(delimiter, MESSAGE_CELLS)
+    mark = re.escape(delimiter)
+    cells = re.finditer(f'(?:^|{mark})( *"[^"]*" *(?={mark}|$)|[^{mark}]*)', line)
+    return [cell[1] for cell in islice(cells, MESSAGE_CELLS + 1)]
 
 
 def _sent(line: int, cells: list[str]) -> Message | None:
@@ -153,13 +165,13 @@ def _sent(line: int, cells: list[str]) -> Message | None:
 
 
 def _in_time(
-    messages: list[Message], account: Account, skipped: list[str]
+    messages: list[Message], read_report: ReadReport, skipped: list[str]
 ) -> list[tuple[float | None, Message]]:
     """The first dump1090 sends no times at all."""
     if not any(message.clock for message in messages):
         return [(None, message) for message in messages]
     dates = {message.date for message in messages}
-    day_first = times.day_comes_first(dates, account)
+    day_first = times.day_comes_first(dates, read_report)
     midnights_s = {date: _midnight_s(date, day_first) for date in dates}
     timed = []
     for message in messages:

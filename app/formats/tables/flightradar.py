@@ -3,10 +3,11 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from app.formats.account import Account, LeftOut
+from app.formats.read_report import LeftOut, ReadReport
 from app.formats.tables.cells import Cells
 from app.formats.tables.columns import AVIATION, bare
 from app.formats.tables.json_values import Json, inside, listed, lower
@@ -37,6 +38,7 @@ def is_flightradar(first: Json) -> bool:
     record = records[0] if isinstance(records, list) and records else first
     return (
         {"full_count", "version"} <= first.keys()
+        or _is_receivers_feed(first)
         or {"identification", "trail"} <= first.keys()
         or inside(first, "result", "response", "data", "flight", "track") is not None
         or {"fr24_id", "tracks"} <= first.keys()
@@ -44,11 +46,21 @@ def is_flightradar(first: Json) -> bool:
     )
 
 
+def _is_receivers_feed(document: Json) -> bool:
+    """fr24feed's flights.json holds the live feed's rows, each under its address, and no more."""
+    key, row = next(iter(document.items()), ("", None))
+    if not isinstance(row, list) or len(row) <= max(FEED_INDEX):
+        return False
+    return isinstance(row[0], str) and key.removeprefix("x") == row[0].lower()
+
+
 def flightradar_rows(document: Json) -> Iterator[list[Any]]:
-    if "full_count" in document:
+    if "full_count" in document or _is_receivers_feed(document):
         for key, flight in document.items():
             if isinstance(flight, list):
                 row = [flight[k] if k < len(flight) else None for k in FEED_INDEX]
+                if row[LAT] == row[LON] == 0:  # a receiver's way to say that it has none
+                    row[LAT] = row[LON] = None
                 yield [row[TIME], row[HEX] or key, *row[CALLSIGN:]]
     elif "trail" in document:
         names = inside(document, "aircraft", "hex"), inside(document, "identification", "callsign")
@@ -77,18 +89,20 @@ def _playback(flight: Json) -> Iterator[list[Any]]:
         ]
 
 
-def as_flightradar(table: Table, account: Account) -> Table:
+def as_flightradar(table: Table, read_report: ReadReport) -> Table:
     """One of its two CSV downloads in the common columns. Any other table as it is."""
     index = {bare(name): k for k, name in enumerate(table.header)}
     clock = next((name for name in ("timestamp", "utc") if name in index), None)
     if clock and index.keys() >= WEB_COLUMNS and not index.keys() & {"lat", "latitude"}:
         names = (clock, "callsign", "position", "altitude", "speed", "direction")
         rows = _web_rows(_picked(table, [index[name] for name in names]))
+        if table.delimiter == ";":
+            _hide_points_of_positions(rows)
     elif index.keys() >= set(GRANULAR_COLUMNS):
         rows = [*map(_granular_row, _picked(table, [index[name] for name in GRANULAR_COLUMNS]))]
     else:
         return table
-    return completed(replace(table, format=FORMAT, header=HEADER, rows=rows), account)
+    return completed(replace(table, format=FORMAT, header=HEADER, rows=rows), read_report)
 
 
 def _picked(table: Table, columns: Sequence[int]) -> list[list[str]]:
@@ -106,6 +120,13 @@ def _web_rows(picked: list[list[str]]) -> list[list[Any]]:
     return rows
 
 
+def _hide_points_of_positions(rows: list[list[Any]]) -> None:
+    """A spreadsheet keeps `lat,lon` as text, so its points do not show the file's decimal mark."""
+    for row in rows:
+        with suppress(ValueError):  # a blank or a slip is judged when it is read
+            row[LAT], row[LON] = float(row[LAT]), float(row[LON])
+
+
 def _granular_row(picked: list[str]) -> list[Any]:
     *row, no_position = picked
     row[TIME] = FRACTION_AFTER_ZONE.sub(r"\1Z", row[TIME])
@@ -116,7 +137,7 @@ def _granular_row(picked: list[str]) -> list[Any]:
     return row
 
 
-def completed(table: Table, account: Account) -> Table:
+def completed(table: Table, read_report: ReadReport) -> Table:
     """Altitude 0 is the ground. A track with no vertical rates gets them from its altitudes."""
     table = replace(table, units=AVIATION)
     rows = [list(row) for row in table.rows]
@@ -124,13 +145,15 @@ def completed(table: Table, account: Account) -> Table:
         if row[ALTITUDE] in (0, "0", "0.0"):
             row[ALTITUDE] = "ground"
     table = replace(table, rows=rows)
-    if all(row[RATE] is None for row in rows) and _derive_rates(table, rows, account):
-        account.notes.append("The file has no vertical rates: they are from successive altitudes.")
+    if all(row[RATE] is None for row in rows) and _derive_rates(table, rows, read_report):
+        read_report.notes.append(
+            "The file has no vertical rates: they are from successive altitudes."
+        )
     return table
 
 
-def _derive_rates(table: Table, rows: list[list[Any]], account: Account) -> bool:
-    cells = Cells(table, Account(account.options))
+def _derive_rates(table: Table, rows: list[list[Any]], read_report: ReadReport) -> bool:
+    cells = Cells(table, ReadReport(read_report.options))
     flights: dict[tuple[str, str], list[tuple[float, float, int]]] = defaultdict(list)
     for row in range(len(rows)):
         try:

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from app.formats.account import LeftOut
+from app.formats.read_report import LeftOut
 from app.formats.snapshot import State, scenario_document, settle_levels
 from app.formats.tables.cells import Cells
 from app.formats.tables.columns import FIELDS
@@ -26,15 +26,15 @@ def read_typed(cells: Cells) -> dict[str, Any]:
     other_frame = () if not cells.geographic else ("x_nm", "y_nm")
     fields = [f for f in VALUE_FIELDS if f in cells.columns and f not in other_frame]
     naming = next((f for f in ("id", "callsign") if f in cells.columns), "id")
-    cells.account_for_others({naming, *fields})
+    cells.note_others({naming, *fields})
     routed = any(field.startswith("destination") for field in fields)
     cells.require(*position, *(() if routed else ("track_deg",)), "speed_kt")
     altitudes = cells.gives("altitude_ft")
     states = [_state(cells, row, naming, fields, altitudes) for row in range(len(cells.table.rows))]
     if altitudes:
-        settle_levels(states, cells.account, 0.0)
+        settle_levels(states, cells.read_report, 0.0)
     return scenario_document(
-        states, cells.account, geographic=cells.geographic, altitudes=altitudes
+        states, cells.read_report, geographic=cells.geographic, altitudes=altitudes
     )
 
 
