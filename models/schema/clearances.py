@@ -1,6 +1,6 @@
 """One clearance, as it is given and as it is judged."""
 
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -108,7 +108,7 @@ class ProposedClearance(Wire):
         max_length=MAX_ENTRIES,
         description="Accepted, and not judged: the figures are flown.",
     )
-    alternatives: list[dict[str, Any]] = Field(
+    alternatives: list[Annotated[dict[str, Any], Field(max_length=100)]] = Field(
         default_factory=list, max_length=MOST_ALTERNATIVES, description="Accepted, and not judged."
     )
 

@@ -56,7 +56,7 @@ class Menu(Wire):
         description="An aircraft with a route or destination resumes after a multiple of this, "
         "seconds.",
     )
-    costs: Costs = Field(default_factory=Costs, description="How much of each costs 1.")
+    costs: Costs = Field(default_factory=Costs, description="What a clearance costs.")
 
     @model_validator(mode="after")
     def _offers_something(self) -> Self:

@@ -70,7 +70,8 @@ def test_brute_force_never_beats_optimal(seed, solver):
     scenario |= {"lookahead_s": 850} if seed > 3 else {}
     answer, best = resolved(scenario), grid_best(scenario)
     assert answer["status"] == "optimal"
-    assert 0.75 * best <= answer["objective"]["value"] <= best * 1.02
+    # The grid is a quarter of a degree wide, and may step over the worst pace.
+    assert best**0.5 - 0.007 <= answer["objective"]["value"] ** 0.5 <= best**0.5 * 1.01
 
 
 def test_a_late_pair_is_still_solved_exactly():

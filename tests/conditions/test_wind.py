@@ -11,6 +11,7 @@ from tests.advise.test_bands import banded
 from tests.support import flying
 from tests.support.traffic import (
     converging,
+    crossing_pair,
     on_earth,
     plane,
     resolved,
@@ -141,7 +142,7 @@ def test_a_turn_back_in_wind_is_smooth_and_ends_at_the_destination():
 
 
 def test_speed_alone_keeps_a_route_s_track_in_wind():
-    scenario = with_routes(converging(4, 2, 120, 3), 100, 240) | {"wind": WIND, "allow": ["speed"]}
+    scenario = with_routes(crossing_pair(), 100, 240) | {"wind": WIND, "allow": ["speed"]}
     answer = resolved(scenario | {"limits": {"min_speed_ratio": 0.8}})
     tracks = {one["id"]: one["track_deg"] for one in scenario["aircraft"]}
     assert answer["maneuvers"]

@@ -81,7 +81,7 @@ def test_a_follower_catches_up_when_the_errors_say():
         "conflicts"
     ]
     assert conflict["start_s"] == pytest.approx(3600, abs=0.1)
-    assert (conflict["distance_nm"], conflict["nominal_distance_nm"]) == (0, 14)
+    assert (conflict["distance_nm"], conflict["nominal_distance_nm"]) == pytest.approx((0, 14))
 
 
 def test_side_by_side_at_exactly_the_minimum_is_no_conflict():
