@@ -1,8 +1,8 @@
 """One group of aircraft to be separated, as arrays.
 
-A plan is one complex number per aircraft: new velocity / old velocity, through the air. Its
-modulus is the speed ratio, its angle the turn (left positive, unlike the wire), and 1 means no change. Holding course
-is always within the limits.
+A plan is one complex number per aircraft: new velocity / old velocity, through the air. Its modulus
+is the speed ratio, its angle the turn (left positive, unlike the wire), and 1 means no change.
+Holding course is always within the limits.
 """
 
 from dataclasses import dataclass, field, fields, replace

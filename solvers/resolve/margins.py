@@ -25,7 +25,7 @@ def solved(
     budget: Budget,
     on_plan: Callable[[], None] | None = None,
 ) -> None:
-    """Run the loop. Its plan then gives way to one for smaller errors, if that has fewer real conflicts."""
+    """Run the loop. Its plan gives way to one for smaller errors that has fewer real conflicts."""
     fleet = loop.verified.baseline.fleet
     if not fleet.errs.any():
         loop.run(budget, on_plan)

@@ -68,7 +68,7 @@ class World:
         ).unchanged
 
     def flown(self, fleet: Fleet, who: Ints, plan: Plan, planned: Trajectories) -> Trajectories:
-        """`who` names the fleet's aircraft among everyone. `planned` is the plan as it was verified."""
+        """`who` names the fleet's aircraft among everyone. `planned` is what was verified."""
         if not self.errs:
             return planned.certain()
         late_s, spans = self.late_s[who[plan["aircraft"]]], planned.spans
