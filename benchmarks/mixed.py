@@ -8,6 +8,7 @@ import numpy as np
 from models.geometry.frames import frame_for
 
 Json = dict[str, Any]
+PLACE = ("x_nm", "y_nm", "lat_deg", "lon_deg")
 OBJECTIVES = ("total_turn", "max_turn", "total_speed_change", "fastest", "delay")
 
 
@@ -90,4 +91,23 @@ def mixed(seed: int, count: int, zones: int = 3, corners: int = 8) -> Json:
         scenario["allow"] = [make.pick("speed", "heading")]
     if make.maybe(0.15):
         scenario["objective"] = make.pick(*OBJECTIVES[: 4 if goals in (None, "any") else 5])
+    return scenario
+
+
+def with_conditions(seed: int, scenario: Json) -> Json:
+    """Wind, errors, altitude bands and exempt volumes, each at random."""
+    make, scenario, aircraft = Maker(seed + 1), dict(scenario), scenario["aircraft"]
+    if make.maybe(0.5):
+        scenario["wind"] = {"from_deg": make.pick(0, 90, 250), "speed_kt": make.pick(20, 100)}
+    if make.maybe(0.6):
+        sizes = {"position_nm": 0.8, "speed_ratio": 0.02, "vertical_rate_ratio": 0.3, "delay_s": 15}
+        scenario["uncertainty"] = {
+            name: size * make.pick(0, 0.5, 1) for name, size in sizes.items()
+        }
+    if "altitude_ft" in aircraft[0] and make.maybe(0.4):
+        places = [{k: v for k, v in each.items() if k in PLACE} for each in aircraft[::7][:200]]
+        scenario["separation"] = {
+            "bands": [{"below_ft": 31_000, "horizontal_nm": 3}],
+            "exempt": [each | {"radius_nm": 10, "below_ft": 30_500} for each in places],
+        }
     return scenario

@@ -1,6 +1,7 @@
 """Combine features at random, up to the stated sizes, and report the worst overrun of the limit.
 
 An answer is due within the limit plus 10% and 50 ms, past the time that one detection takes.
+Odd seeds go to advise, and even ones to resolve.
 """
 
 import argparse
@@ -9,12 +10,13 @@ import sys
 import time
 from collections import Counter
 
-from benchmarks.mixed import mixed
+from benchmarks.mixed import mixed, with_conditions
 from benchmarks.report import table, targets
 from models.errors import TooLargeError
 from models.schema.parsing import parse
 from models.schema.scenario import Scenario
 from models.verifier.verdict import detect
+from solvers.advise import advise
 from solvers.resolve.job import load_solvers, resolve
 
 # Aircraft, zones and corners.
@@ -43,8 +45,9 @@ def main() -> int:
         ):
             limit_s = LIMITS_S[seed % len(LIMITS_S)]
             try:
+                document = mixed(seed, count, zones, corners) | {"time_limit_s": limit_s}
                 scenario = parse(
-                    Scenario, mixed(seed, count, zones, corners) | {"time_limit_s": limit_s}
+                    Scenario, with_conditions(seed, document) if seed % 3 else document
                 )
                 load_solvers(scenario)
                 gc.freeze()  # as the commands and the service's workers do
@@ -54,7 +57,7 @@ def main() -> int:
                 statuses["refused"] += 1
                 continue
             detected = time.monotonic()
-            statuses[resolve(scenario).status] += 1
+            statuses[(advise if seed % 2 else resolve)(scenario).status] += 1
             allowed_s = 1.1 * limit_s + 0.05 + detected - started
             shares.append(((time.monotonic() - detected) / allowed_s, seed))
         worst.append(max(shares))

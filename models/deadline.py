@@ -5,6 +5,8 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+PIECE_S = 0.005
+
 
 class OutOfTimeError(Exception):
     """The deadline passed before a step had anything to show."""
@@ -26,3 +28,13 @@ def collector_paused() -> Iterator[None]:
     finally:
         if was_enabled:
             gc.enable()
+
+
+def paced(count: int, first: int, most: int = 10**9) -> Iterator[slice]:
+    """Pieces of some work, sized by how long the last took, so that the clock is seen often."""
+    start, size = 0, min(first, most)
+    while start < count:
+        began = time.monotonic()
+        yield slice(start, start + size)
+        start, taken_s = start + size, time.monotonic() - began
+        size = min(max(int(size * min(PIECE_S / max(taken_s, 1e-6), 4)), 1), most)

@@ -9,7 +9,8 @@ from itertools import pairwise
 import numpy as np
 
 from models.arrays import Floats
-from models.flight.intent import Plan, blocks_of, fly, instructions
+from models.deadline import paced
+from models.flight.intent import Plan, block_size, fly, instructions
 from models.schema.bands import Band, Bands, BandsRequest
 from models.traffic.fleet import Fleet
 from models.traffic.wind import speed_on_track, through_air
@@ -23,8 +24,6 @@ from solvers.compile import warm_up
 TURN_STEP_DEG, SPEED_STEP_KT, LEVEL_STEP_FT = 1.0, 1.0, 100.0
 FINEST_SHARE = 1 / 128
 MOST_STEPS = 2000
-# So many pairs of trajectories are measured at once.
-MOST_PAIRS = 500_000
 NO_TIME = "time_limit_s stopped the search for the bands' ends, so blocked bands may be too wide"
 
 
@@ -115,12 +114,11 @@ class Scan:
 
     def refine(self, deadline: float) -> None:
         fleet, values = self.fleet, np.array(self.wanted)
-        plan, start = self.control.plan_for(values), 0
-        for block in blocks_of(fleet.intents, plan, max(MOST_PAIRS // len(fleet), 1)):
+        plan = self.control.plan_for(values)
+        for part in paced(len(plan), 16, block_size(fleet.intents, plan)):
             if time.monotonic() > deadline:
                 break
-            self._try(values[start : start + len(block)].tolist(), block)
-            start += len(block)
+            self._try(values[part].tolist(), plan[part])
         finest = self.control.step * FINEST_SHARE
         self.wanted = [
             (low + high) / 2

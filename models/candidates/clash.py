@@ -2,7 +2,7 @@
 
 It reports a clash only where there certainly is one, so a search that is built on it never rules
 out a plan that is safe. What it lets through by a hair, the verifier catches. Of the errors that
-aircraft may make it tries the extremes, and enough between them that none can step over a clash.
+aircraft may make it tries those that close the gap most.
 """
 
 import math
@@ -10,13 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from models.arrays import Floats
+from models.arrays import Floats, Ints
 from models.compiled.jit import Record, inlined, kernel
 from models.flight.layout import Arrays
-from models.flight.motion import bend, end_of, index_at, is_steady, point_on
+from models.flight.motion import bend, end_of, index_at, is_steady, point_on, state_on
 from models.flight.slabs import Slab, highest_in, slab_of
 from models.flight.variants import latest_end_s, next_variant, path_end_s
-from models.geometry.surface import Vector, inner, minus, norm, plus
+from models.geometry.surface import Vector, inner, minus, norm, plus, scaled
 
 # Nearer to the minimum than this, two curves count as clear.
 RESOLUTION_NM = 5e-8
@@ -50,26 +50,34 @@ class Flight(NamedTuple):
 
 @kernel
 def clashes(
-    arrays: Arrays, one: int, other: int, times_s: Times, needed: Times, relief: Relief
+    arrays: Arrays, pair: tuple[int, int], times_s: Times, needed: Times, relief: Relief, work: Ints
 ) -> bool:
     """`needed` is in NM along the chord, and in feet."""
-    climbs, a, b = arrays.climbs, arrays.spans[one], arrays.spans[other]
+    climbs, a, b = arrays.climbs, arrays.spans[pair[0]], arrays.spans[pair[1]]
     until_s = min(times_s[1], latest_end_s(arrays, a), latest_end_s(arrays, b), FOR_EVER_S)
+    # Windows that touch are tried as one, unless the altitudes in each are needed too.
+    is_low, waiting_s = relief.top_ft > -math.inf and needed[1] < math.inf, (0.0, 0.0)
+    slabs = slab_of(climbs, a.first_climb, a, True), slab_of(climbs, b.first_climb, b, True)
     for i in range(a.first_climb, a.last_climb + 1):
         own = slab_of(climbs, i, a, True)
         if own.last_s <= times_s[0] or own.first_s >= until_s:
             continue
+        work[0] += 10 * (b.last_climb - b.first_climb + 1)
         for j in range(b.first_climb, b.last_climb + 1):
             its = slab_of(climbs, j, b, True)
             both_s = max(times_s[0], own.first_s, its.first_s), min(until_s, own.last_s, its.last_s)
             if both_s[0] >= both_s[1]:
                 continue
-            level_s = _within(its, own, _within(own, its, both_s, needed[1]), needed[1])
-            if level_s[0] < level_s[1] and _any_flights_clash(
-                arrays, (a, b), (own, its), level_s, needed, relief
-            ):
+            from_s, to_s = _within(its, own, _within(own, its, both_s, needed[1]), needed[1])
+            if from_s >= to_s:
+                continue
+            if not is_low and from_s <= waiting_s[1] and to_s >= waiting_s[0]:
+                waiting_s = min(waiting_s[0], from_s), max(waiting_s[1], to_s)
+                continue
+            if _clash_in(arrays, (a, b), slabs, waiting_s, needed[0], relief, is_low, work):
                 return True
-    return False
+            slabs, waiting_s = (own, its), (from_s, to_s)
+    return _clash_in(arrays, (a, b), slabs, waiting_s, needed[0], relief, is_low, work)
 
 
 @inlined
@@ -89,7 +97,7 @@ def _within(one: Slab, other: Slab, times_s: Times, needed_ft: float) -> Times:
 
 
 @inlined
-def _flight(arrays: Arrays, span: Record, is_late: int, share: float) -> Flight:
+def _flight(arrays: Arrays, span: Record, is_late: bool, share: float) -> Flight:
     first, last = span.first_leg, span.last_leg
     for _ in range(span.variants * is_late):
         first, last = next_variant(arrays.legs, last)
@@ -97,44 +105,88 @@ def _flight(arrays: Arrays, span: Record, is_late: int, share: float) -> Flight:
 
 
 @kernel
-def _any_flights_clash(
+def _clash_in(
     arrays: Arrays,
     spans: tuple[Record, Record],
     slabs: tuple[Slab, Slab],
     times_s: Times,
-    needed: Times,
+    needed_nm: float,
     relief: Relief,
+    is_low: bool,
+    work: Ints,
 ) -> bool:
-    (a, b), (from_s, to_s), paces = spans, times_s, 1
-    if a.pace_error + b.pace_error > 0:
+    """With no errors, then with those that close the gap most, and then part of the way."""
+    (a, b), (from_s, to_s), cases = spans, times_s, 1
+    if from_s >= to_s:
+        return False
+    own, its = _flight(arrays, a, False, 0.0), _flight(arrays, b, False, 0.0)
+    own_way, its_way, lagging_nm = (0.0, False), (0.0, False), 0.0
+    if a.pace_error + b.pace_error + a.variants + b.variants > 0:
         to_s = min(to_s, WITH_ERRORS_S)
-        lagging = (
-            a.pace_error * arrays.legs[a.first_leg].speed
-            + b.pace_error * arrays.legs[b.first_leg].speed
+        time_s, offset = _nearest(arrays, (own, its), (from_s, to_s), work)
+        own_way, own_nm = _towards(arrays, a, time_s, offset)
+        its_way, its_nm = _towards(arrays, b, time_s, scaled(-1.0, offset))
+        lagging_nm = own_nm + its_nm
+        cases = 2 + int(min(lagging_nm / needed_nm, MOST_PACES))
+    for case in range(cases):
+        share = (cases - case) / max(cases - 1, 1) * (case > 0)
+        own = _flight(arrays, a, own_way[1] and case > 0, own_way[0] * share)
+        its = _flight(arrays, b, its_way[1] and case > 0, its_way[0] * share)
+        window = (
+            from_s,
+            min(to_s, path_end_s(arrays, a) / own.pace, path_end_s(arrays, b) / its.pace),
         )
-        paces = 4 + int(min(1.5 * lagging * min(to_s, 7200.0) / needed[0], MOST_PACES))
-    is_low = relief.top_ft > -math.inf and needed[1] < math.inf
-    for number in range(paces):
-        # One fast and one slow, the other way round, both fast, both slow; then those between.
-        share = 1 - 2 * (number % 2) if number < 4 else 2 * (number - 3) / (paces - 3) - 1
-        for own_late in range(1 + (a.variants > 0)):
-            for its_late in range(1 + (b.variants > 0)):
-                own = _flight(arrays, a, own_late, share)
-                its = _flight(arrays, b, its_late, share if 2 <= number < 4 else -share)
-                end_s = min(
-                    to_s, path_end_s(arrays, a) / own.pace, path_end_s(arrays, b) / its.pace
-                )
-                if _flights_clash(arrays, (own, its), (from_s, end_s), needed[0]) and (
-                    not is_low
-                    or _clash_despite(relief, arrays, (own, its), slabs, (from_s, end_s), needed[0])
-                ):
-                    return True
+        if _flights_clash(arrays, (own, its), window, needed_nm, work) and (
+            not is_low or _clash_despite(relief, arrays, (own, its), slabs, window, needed_nm, work)
+        ):
+            return True
     return False
 
 
 @kernel
+def _nearest(
+    arrays: Arrays, flights: tuple[Flight, Flight], times_s: Times, work: Ints
+) -> tuple[float, Vector]:
+    """The time and offset of the closest approach, roughly: each pair of legs is one chord."""
+    legs, (a, b), (from_s, until_s) = arrays.legs, flights, times_s
+    best_s, best, start = from_s, (math.inf, 0.0, 0.0), (math.inf, 0.0, 0.0)
+    while from_s < until_s:
+        own, its = (
+            index_at(legs, a.first_leg, a.last_leg, from_s),
+            index_at(legs, b.first_leg, b.last_leg, from_s),
+        )
+        to_s, both = (
+            min(end_of(legs, own, a.last_leg), end_of(legs, its, b.last_leg), until_s),
+            (legs[own], legs[its]),
+        )
+        start = (
+            start if from_s > times_s[0] else _offset(both, (1.0, 1.0), from_s, arrays.geographic)
+        )
+        end = _offset(both, (1.0, 1.0), to_s, arrays.geographic)
+        move = minus(end, start)
+        share = min(max(-inner(start, move) / max(inner(move, move), 1e-300), 0.0), 1.0)
+        if norm(plus(start, share, move)) < norm(best):
+            best_s, best = from_s + share * (to_s - from_s), plus(start, share, move)
+        from_s, start = to_s, end
+        work[0] += 400 if arrays.geographic else 30
+    return best_s, best
+
+
+@kernel
+def _towards(
+    arrays: Arrays, span: Record, time_s: float, way: Vector
+) -> tuple[tuple[float, bool], float]:
+    """To go one way: fast (1) or slow (−1), and whether late. Also how far its pace moves it."""
+    leg = arrays.legs[index_at(arrays.legs, span.first_leg, span.last_leg, time_s)]
+    point, heading = state_on(leg, time_s, arrays.geographic)
+    late = _place(arrays, _flight(arrays, span, True, 0.0), time_s)[0] if span.variants else point
+    is_late = inner(minus(late, point), way) > 0
+    return (math.copysign(1.0, inner(heading, way)), is_late), span.pace_error * leg.speed * time_s
+
+
+@kernel
 def _flights_clash(
-    arrays: Arrays, flights: tuple[Flight, Flight], times_s: Times, needed_nm: float
+    arrays: Arrays, flights: tuple[Flight, Flight], times_s: Times, needed_nm: float, work: Ints
 ) -> bool:
     legs, (a, b), (from_s, until_s) = arrays.legs, flights, times_s
     own = index_at(legs, a.first_leg, a.last_leg, from_s * a.pace)
@@ -149,6 +201,7 @@ def _flights_clash(
             both, (a.pace, b.pace), from_s, to_s, needed_nm, arrays.geographic
         ):
             return True
+        work[0] += 1200 if arrays.geographic else 50
         from_s, own, its = to_s, own + (own_s <= to_s), its + (its_s <= to_s)
     return False
 
@@ -216,6 +269,7 @@ def _clash_despite(
     slabs: tuple[Slab, Slab],
     times_s: Times,
     needed_nm: float,
+    work: Ints,
 ) -> bool:
     """For two flights that would clash if there were no bands and no exempt volumes."""
     time_s, until_s = times_s
@@ -226,6 +280,7 @@ def _clash_despite(
     if lowest_ft >= relief.top_ft:
         return True
     for _ in range(LOW_STEPS):
+        work[0] += 400 if arrays.geographic else 40
         (here, own), (there, its) = (
             _place(arrays, flights[0], time_s),
             _place(arrays, flights[1], time_s),

@@ -12,5 +12,6 @@ find_neighbours = entry(
     LIBRARY, rows.find_neighbours, _table, _floats, _floats, np.ones((2, 2), bool)
 )
 copy_rows = entry(LIBRARY, rows.copy_rows, _table, _ints, _ints, np.zeros((2, 2), np.uint64))
+find_broken = entry(LIBRARY, rows.find_broken, _table, _ints, _ints, np.ones(1, bool))
 make_room = entry(LIBRARY, rows.make_room, _table)
 mark_complete(LIBRARY)

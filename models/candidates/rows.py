@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from models.arrays import Bools, Floats, Ints
-from models.candidates.bits import ZERO, Words, bit
+from models.candidates.bits import ZERO, Words, bit, has
 from models.candidates.clash import EXAMPLE_RELIEF, Relief, clashes
 from models.compiled.jit import Record, Records, inlined, kernel
 from models.flight.layout import EXAMPLE, Arrays, fields
@@ -22,6 +22,8 @@ from models.geometry.surface import Vector, minus, norm, plus
 
 MOST_SLICES = 32
 CERTAIN = 1 << 40
+DONE, MOST, REFUSED = range(3)
+FULL_ROW = 1
 # The planes of `Table.samples`, and of `Table.boxes`, which go on with the same for the top corner.
 X, Y, Z, STRAY, LOWEST, HIGHEST = range(6)
 
@@ -52,7 +54,9 @@ class Table(NamedTuple):
     free: Ints  # the first word that is free, and the end of those that are
     row_at: NDArray[np.int32]  # by arc and candidate of its source. 0 if it is not known.
     marks: Ints  # scratch, by candidate
-    work: Ints  # one number, which grows by about one a nanosecond
+    # The work that is done, which grows by about one a nanosecond; the most that rows are worked
+    # out for; and whether one has been refused since. The row at FULL_ROW then stands in for it.
+    work: Ints
 
 
 def sample_parties(table: Table, from_party: int, to_party: int) -> None:
@@ -143,13 +147,45 @@ def find_neighbours(table: Table, needed_nm: Floats, needed_ft: Floats, out: Boo
 @inlined
 def row_of(table: Table, arc: Record, candidate: int) -> int:
     """Where in `table.rows` a candidate's row starts. The next call may overwrite it."""
-    if not table.row_at[arc.first_row + candidate]:
-        if table.free[0] + table.width > table.free[1]:
-            _forget_rows(table)
-        table.row_at[arc.first_row + candidate] = table.free[0]
-        _fill_row(table, arc, table.first[arc.source] + candidate, table.free[0])
-        table.free[0] += table.width
-    return int(table.row_at[arc.first_row + candidate])
+    known = table.row_at[arc.first_row + candidate]
+    return int(known) if known else _new_row(table, arc, candidate)
+
+
+@kernel
+def _new_row(table: Table, arc: Record, candidate: int) -> int:
+    if table.work[DONE] > table.work[MOST]:
+        table.work[REFUSED] = 1
+        return FULL_ROW
+    if table.free[0] + table.width > table.free[1]:
+        _forget_rows(table)
+    start, count = table.free[0], table.first[arc.target + 1] - table.first[arc.target]
+    table.row_at[arc.first_row + candidate], table.free[0] = start, start + table.width
+    _mark(table, arc, table.first[arc.source] + candidate, table.first[arc.target], count)
+    for word in range(table.width):
+        table.rows[start + word] = ZERO
+    for k in range(count):
+        if table.marks[k] >= CERTAIN:
+            table.rows[start + (k >> 6)] |= bit(k)
+    return int(start)
+
+
+@kernel
+def is_broken(table: Table, arc: Record, choice: Ints) -> bool:
+    """Of an arc into a mover. It works out no row."""
+    known = table.row_at[arc.first_row + choice[arc.source]]
+    if known:
+        return has(table.rows, known, choice[arc.target])
+    own, its = (
+        table.first[arc.source] + choice[arc.source],
+        table.first[arc.target] + choice[arc.target],
+    )
+    _mark(table, arc, own, its, np.int64(1))
+    return bool(table.marks[0] >= CERTAIN)
+
+
+def find_broken(table: Table, arcs: Ints, choice: Ints, out: Bools) -> None:
+    for k in range(len(arcs)):
+        out[k] = is_broken(table, table.arcs[arcs[k]], choice)
 
 
 @kernel
@@ -157,12 +193,12 @@ def _forget_rows(table: Table) -> None:
     for place in range(len(table.row_at)):
         if 0 < table.row_at[place] < table.free[0]:
             table.row_at[place] = 0
-    table.free[0] = 1
+    table.free[0] = FULL_ROW + table.width
 
 
 @kernel
-def _fill_row(table: Table, arc: Record, own: int, start: int) -> None:
-    first, count = table.first[arc.target], table.first[arc.target + 1] - table.first[arc.target]
+def _mark(table: Table, arc: Record, own: int, first: int, count: int) -> None:
+    """Those of some of the target's candidates that clash get a mark of at least CERTAIN."""
     marks, slices, spans = table.marks, table.boxes.shape[2], table.trajectories.spans
     for k in range(count):
         marks[k] = 0
@@ -171,10 +207,8 @@ def _fill_row(table: Table, arc: Record, own: int, start: int) -> None:
         if from_s < arc.until_s and to_s > arc.from_s and _nears_box(table, arc, own, number):
             is_high = table.samples[arc.reading, number, LOWEST, own] >= table.relief.top_ft
             certain = CERTAIN if is_high and arc.from_s <= from_s and to_s <= arc.until_s else 0
-            _mark_slice(table, arc, own, number, certain)
+            _mark_slice(table, arc, own, (first, first + count), number, certain)
             table.work[0] += 2 * count
-    for word in range(table.width):
-        table.rows[start + word] = ZERO
     sampled_s, shift = slices * table.slice_s, arc.reading * table.first[-1]
     goes_on = min(arc.until_s, latest_end_s(table.trajectories, spans[shift + own])) > sampled_s
     for k in range(count):
@@ -190,14 +224,11 @@ def _fill_row(table: Table, arc: Record, own: int, start: int) -> None:
             until_s = max(until_s, (math.floor(math.log2(mark)) + 1) * table.slice_s)
         from_s, until_s = max(from_s, arc.from_s), min(until_s, arc.until_s)
         if mark < CERTAIN and from_s < until_s:
-            table.work[0] += 800 if table.trajectories.geographic else 60
-            needed = (arc.needed_nm, arc.needed_ft)
+            pair, needed = (shift + own, other), (arc.needed_nm, arc.needed_ft)
             if clashes(
-                table.trajectories, shift + own, other, (from_s, until_s), needed, table.relief
+                table.trajectories, pair, (from_s, until_s), needed, table.relief, table.work
             ):
-                mark = CERTAIN
-        if mark >= CERTAIN:
-            table.rows[start + (k >> 6)] |= bit(k)
+                marks[k] = CERTAIN
     table.work[0] += 200 + 2 * count
 
 
@@ -214,10 +245,12 @@ def _nears_box(table: Table, arc: Record, own: int, number: int) -> bool:
 
 
 @inlined
-def _mark_slice(table: Table, arc: Record, own: int, number: int, certain: int) -> None:
+def _mark_slice(
+    table: Table, arc: Record, own: int, targets: tuple[int, int], number: int, certain: int
+) -> None:
     """Written without branches, so that the compiler does several candidates at once."""
     now, then = table.samples[arc.reading, number], table.samples[arc.reading, number + 1]
-    first, end, marks = table.first[arc.target], table.first[arc.target + 1], table.marks
+    (first, end), marks = targets, table.marks
     x0, y0, z0 = now[X, first:end], now[Y, first:end], now[Z, first:end]
     x1, y1, z1 = then[X, first:end], then[Y, first:end], then[Z, first:end]
     strays, lows, highs = now[STRAY, first:end], now[LOWEST, first:end], now[HIGHEST, first:end]

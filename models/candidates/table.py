@@ -10,9 +10,9 @@ from models.arrays import Bools, Floats, Ints
 from models.candidates import kernels
 from models.candidates.bits import Words, packed
 from models.candidates.clash import Relief
-from models.candidates.rows import ARC, MOST_SLICES, Table
+from models.candidates.rows import ARC, FULL_ROW, MOST_SLICES, Table
 from models.compiled.jit import Records
-from models.deadline import check_time
+from models.deadline import check_time, paced
 from models.flight.layout import fields
 from models.flight.trajectory import Trajectories
 from models.geometry.surface import GREATEST_CURVATURE
@@ -21,6 +21,7 @@ SLICE_S = 90.0
 # So many candidates are sampled between two looks at the clock.
 BLOCK = 1000
 HARD = -1
+NO_LIMIT = 2**62
 # The words that the known rows may take: 96 MB.
 MOST_WORDS = 12_000_000
 
@@ -65,7 +66,7 @@ class ConflictTable:
             free=np.ones(2, np.int64),
             row_at=np.empty(0, np.int32),
             marks=np.empty(most, np.int64),
-            work=np.zeros(1, np.int64),
+            work=np.array([0, NO_LIMIT, 0]),
         )
         party = 0
         while party < parties:
@@ -116,13 +117,14 @@ class ConflictTable:
         # Nothing asks which candidates of a party clash, if it has but one.
         lengths = self.sizes[ends[order]] * (ends[opposite] < table.movers)
         arcs["first_row"], total = np.cumsum(lengths) - lengths, int(lengths.sum())
-        words = min((2 * total + 4) * table.width, MOST_WORDS)
+        rows = np.empty(min((2 * total + 6) * table.width, MOST_WORDS), np.uint64)
+        rows[FULL_ROW:][: table.width] = np.iinfo(np.uint64).max
         return ConflictTable(
             table._replace(
                 arcs=arcs,
                 first_arc=np.searchsorted(ends[order], np.arange(len(table.first))),
-                rows=np.empty(words, np.uint64),
-                free=np.array([1, words]),
+                rows=rows,
+                free=np.array([FULL_ROW + table.width, len(rows)]),
                 row_at=np.zeros(total, np.int32),
             )
         )
@@ -145,25 +147,24 @@ class ConflictTable:
             table.row_at[place] = table.free[1]
         table.rows[table.row_at[place] :][: table.width] = packed(clashing, table.width)
 
-    def _broken(self, choice: Ints, is_asked: Bools) -> Ints:
+    def _broken(self, choice: Ints, is_asked: Bools, deadline: float = math.inf) -> Ints:
         """One arc of each of these constraints that a choice breaks."""
         arcs, choice = self.arrays.arcs, np.concatenate([choice, np.zeros_like(self.arrays.first)])
         asked = np.flatnonzero(is_asked & (arcs["source"] > arcs["target"]))
-        rows, own = (
-            self.packed_rows(asked, choice[arcs["source"][asked]]),
-            choice[arcs["target"][asked]],
-        )
-        bits = rows[np.arange(len(asked)), own // 64] >> (own % 64).astype(np.uint64)
-        return np.asarray(asked[bits & np.uint64(1) > 0])
+        is_broken = np.empty(len(asked), bool)
+        for part in paced(len(asked), 256):
+            check_time(deadline)
+            kernels.find_broken(self.arrays, asked[part], choice, is_broken[part])
+        return np.asarray(asked[is_broken])
 
     def softs_broken(self, choice: Ints) -> int:
         softs = self.arrays.arcs["soft"]
         return len(set(softs[self._broken(choice, softs != HARD)].tolist()))
 
-    def relax_for(self, choice: Ints) -> None:
+    def relax_for(self, choice: Ints, deadline: float) -> None:
         """Drop the hard constraints that a choice breaks. They were more than could be asked."""
         table, arcs = self.arrays, self.arrays.arcs
-        for arc in self._broken(choice, arcs["soft"] == HARD).tolist():
+        for arc in self._broken(choice, arcs["soft"] == HARD, deadline).tolist():
             for each in (arc, arcs["reverse"][arc]):
                 first, size = arcs["first_row"][each], self.sizes[arcs["source"][each]]
                 arcs["until_s"][each] = 0

@@ -29,7 +29,7 @@ def selection_model(table: ConflictTable, count: Floats, cost: Floats, deadline:
     `chosen` is indexed by the candidates that no cheaper one of the same aircraft can stand in for.
     """
     first, movers = table.arrays.first, table.arrays.movers
-    kept, constraints = _undominated(table, list(_clashes(table, deadline)), deadline)
+    kept, constraints = undominated(table, list(all_clashes(table, deadline)), deadline)
     numbers = [(first[mover] + kept[mover]).tolist() for mover in range(movers)]
     model = pyo.ConcreteModel("selection")
     model.chosen = pyo.Var([number for own in numbers for number in own], domain=pyo.Binary)
@@ -66,7 +66,7 @@ def _too_large(why: str) -> TooLargeError:
     return TooLargeError(f"Too large for a Pyomo model: {why}. Offer a smaller menu.")
 
 
-def _clashes(table: ConflictTable, deadline: float) -> Iterator[Clashes]:
+def all_clashes(table: ConflictTable, deadline: float) -> Iterator[Clashes]:
     arcs, sizes = table.arrays.arcs, table.sizes
     once = np.flatnonzero(arcs["source"] > arcs["target"])
     if sizes[arcs["source"][once]] @ sizes[arcs["target"][once]] > MAX_PAIRS:
@@ -79,7 +79,7 @@ def _clashes(table: ConflictTable, deadline: float) -> Iterator[Clashes]:
             yield Clashes(source, target, soft, matrix[:, : sizes[target]])
 
 
-def _undominated(
+def undominated(
     table: ConflictTable, constraints: list[Clashes], deadline: float
 ) -> tuple[list[Ints], list[Clashes]]:
     """Without the candidates that clash with all that a cheaper one clashes with."""

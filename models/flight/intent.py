@@ -123,11 +123,15 @@ class Intents:
         return np.asarray(self.aircraft["end_waypoint"] - self.aircraft["first_waypoint"])
 
 
-def blocks_of(intents: Intents, plan: Plan, most: int = 10_000) -> Iterator[Plan]:
-    """In pieces that are quick enough to fly between two looks at the clock."""
+def block_size(intents: Intents, plan: Plan) -> int:
+    """So many of these instructions are quick enough to fly between two looks at the clock."""
     legs = 3 + int(intents.waypoint_counts[plan["aircraft"]].max(initial=0))
     legs *= 1 + intents.most_variants // 4
-    size = min(max(BLOCK_LEGS[intents.unchanged.arrays.geographic] // legs, 1), most)
+    return max(BLOCK_LEGS[intents.unchanged.arrays.geographic] // legs, 1)
+
+
+def blocks_of(intents: Intents, plan: Plan) -> Iterator[Plan]:
+    size = block_size(intents, plan)
     return (plan[start : start + size] for start in range(0, len(plan), size))
 
 

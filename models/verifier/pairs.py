@@ -5,9 +5,9 @@ import math
 from models.arrays import Floats
 from models.compiled.jit import Record, Records, inlined, kernel
 from models.flight.layout import Arrays
-from models.flight.motion import end_of, index_at
+from models.flight.motion import end_of, index_at, is_steady
 from models.flight.slabs import Slab, slab_of
-from models.flight.variants import latest_end_s
+from models.flight.variants import latest_end_s, top_speed
 from models.verifier import worst_case
 from models.verifier.approach import closest_on_legs, loss_on_legs
 from models.verifier.rule import ROUNDING_NM, SeparationRule
@@ -17,6 +17,8 @@ from models.verifier.worst_case import Meeting, Stretch
 # The distance that is needed, the one within which a pass is of interest, what errors take off
 # the distance, and what a band adds to it.
 Distances = tuple[float, float, float, float]
+# Beyond this, the times at which two geodesics are within a distance are not exact enough.
+LONGEST_NEAR_NM = 100.0
 
 
 @inlined
@@ -64,19 +66,51 @@ def note_legs(
 
 @kernel
 def _note_stretch(
-    found: Record, meeting: Meeting, stretch: Stretch, distances_nm: Distances
+    found: Record, meeting: Meeting, stretch: Stretch, distances_nm: Distances, describes: bool
 ) -> None:
     """The same for two aircraft whose place on their paths is in doubt."""
+    own, its = meeting.arrays.spans[meeting.own], meeting.arrays.spans[meeting.its]
+    gaps_nm = own.gap_nm * (stretch.own_to > own.wavers_s) + its.gap_nm * (
+        stretch.its_to > its.wavers_s
+    )
+    distances_nm = (
+        distances_nm[0],
+        distances_nm[1],
+        distances_nm[2] + gaps_nm / 2,
+        distances_nm[3],
+    )
     needed_nm, within_nm = _apart_nm(distances_nm, found)
-    time_s, nm = worst_case.least_on(meeting, stretch, within_nm)
+    time_s, nm = worst_case.least_on(meeting, stretch, within_nm, gaps_nm > 0)
     _note_closest(found, time_s, nm, distances_nm)
     if nm < needed_nm - ROUNDING_NM:
-        first_s, last_s = worst_case.clock_times(meeting, stretch)
-        from_s = worst_case.edge_s(meeting, stretch, time_s, first_s, needed_nm - ROUNDING_NM)
-        to_s = worst_case.edge_s(meeting, stretch, time_s, last_s, needed_nm - ROUNDING_NM)
+        (first_s, last_s), from_s, to_s = worst_case.clock_times(meeting, stretch), time_s, time_s
+        if describes and first_s < found.start_s:
+            from_s = worst_case.edge_s(meeting, stretch, time_s, first_s, needed_nm - ROUNDING_NM)
+        if describes and last_s > found.end_s:
+            to_s = worst_case.edge_s(meeting, stretch, time_s, last_s, needed_nm - ROUNDING_NM)
         to_s = meeting.to_s if to_s > worst_case.FOR_EVER_S / 4 else to_s
         found.start_s, found.end_s = min(found.start_s, from_s), max(found.end_s, to_s)
         found.at_once |= from_s == 0
+
+
+@kernel
+def _note_meeting(
+    found: Record, meeting: Meeting, distances_nm: Distances, describes: bool
+) -> None:
+    arrays = meeting.arrays
+    own, its = arrays.spans[meeting.own], arrays.spans[meeting.its]
+    own_s, own_last_s = worst_case.path_times(arrays, own, meeting.from_s, meeting.to_s)
+    while own_s < own_last_s and (describes or found.start_s == math.inf):
+        own_to_s = min(worst_case.next_corner_s(arrays, own, own_s), own_last_s)
+        first_s, last_s = worst_case.clock_times(meeting, Stretch(own_s, own_to_s, 0.0, math.inf))
+        its_s, its_last_s = worst_case.path_times(arrays, its, first_s, last_s)
+        while its_s < its_last_s:
+            its_to_s = min(worst_case.next_corner_s(arrays, its, its_s), its_last_s)
+            _note_stretch(
+                found, meeting, Stretch(own_s, own_to_s, its_s, its_to_s), distances_nm, describes
+            )
+            its_s = its_to_s
+        own_s = own_to_s
 
 
 @kernel
@@ -85,37 +119,58 @@ def _note_window(
     found: Record,
     window: Window,
     distances_nm: Distances,
+    rule: SeparationRule,
     errs: bool,
     stack: Floats,
 ) -> None:
     legs, own, its = arrays.legs, arrays.spans[found.first], arrays.spans[found.second]
-    from_s, to_s = window
-    if not (errs and own.pace_error + its.pace_error + own.variants + its.variants > 0):
-        while from_s < to_s:
-            i = index_at(legs, own.first_leg, own.last_leg, from_s)
-            j = index_at(legs, its.first_leg, its.last_leg, from_s)
-            end_s = min(end_of(legs, i, own.last_leg), end_of(legs, j, its.last_leg), to_s)
-            note_legs(
-                found, (legs[i], legs[j]), (from_s, end_s), arrays.geographic, distances_nm, stack
-            )
-            from_s = end_s
-        return
-    meeting = Meeting(arrays, found.first, found.second, from_s, to_s, stack)
-    own_s, own_last_s = worst_case.path_times(arrays, own, from_s, to_s)
-    while own_s < own_last_s:
-        own_to_s = min(worst_case.next_corner_s(arrays, own, own_s), own_last_s)
-        first_s, last_s = worst_case.clock_times(meeting, Stretch(own_s, own_to_s, 0.0, math.inf))
-        its_s, its_last_s = worst_case.path_times(arrays, its, first_s, last_s)
-        while its_s < its_last_s:
-            its_to_s = min(worst_case.next_corner_s(arrays, its, its_s), its_last_s)
-            needed_nm, within_nm, error_nm, credit_nm = distances_nm
-            error_nm += (
-                own.gap_nm * (own_to_s > own.wavers_s) + its.gap_nm * (its_to_s > its.wavers_s)
-            ) / 2
-            stretch = Stretch(own_s, own_to_s, its_s, its_to_s)
-            _note_stretch(found, meeting, stretch, (needed_nm, within_nm, error_nm, credit_nm))
-            its_s = its_to_s
-        own_s = own_to_s
+    (from_s, to_s), lagging, late_nm = window, 0.0, 0.0
+    if errs:
+        late_nm = 1.5 * (own.gap_nm * own.variants + its.gap_nm * its.variants)
+    if errs and own.pace_error + its.pace_error > 0:
+        lagging = own.pace_error * top_speed(legs, own) + its.pace_error * top_speed(legs, its)
+    while from_s < to_s:
+        i = index_at(legs, own.first_leg, own.last_leg, from_s)
+        j = index_at(legs, its.first_leg, its.last_leg, from_s)
+        end_s = min(end_of(legs, i, own.last_leg), end_of(legs, j, its.last_leg), to_s)
+        both, near_s = (legs[i], legs[j]), (from_s, end_s)
+        if lagging + late_nm == 0:
+            note_legs(found, both, near_s, arrays.geographic, distances_nm, stack)
+        else:
+            if end_s < math.inf:
+                errors_nm = 1.01 * (late_nm + lagging * end_s) + 0.01
+                near_s = _while_near(
+                    both,
+                    near_s,
+                    arrays.geographic,
+                    _apart_nm(distances_nm, found),
+                    errors_nm,
+                    stack,
+                )
+            meeting = Meeting(arrays, found.first, found.second, near_s[0], near_s[1], stack)
+            if near_s[0] < near_s[1]:
+                _note_meeting(found, meeting, distances_nm, rule.describes)
+        from_s = end_s
+
+
+@kernel
+def _while_near(
+    legs: tuple[Record, Record],
+    window: Window,
+    geographic: bool,
+    apart_nm: tuple[float, float],
+    errors_nm: float,
+    stack: Floats,
+) -> Window:
+    """The part of a window in which errors of this size might make a loss, or the closest pass."""
+    (a, b), (from_s, to_s), (needed_nm, within_nm) = legs, window, apart_nm
+    time_s, nm = closest_on_legs(a, b, from_s, to_s, geographic, within_nm + errors_nm, stack)
+    if nm > within_nm + errors_nm:
+        return from_s, from_s
+    near_nm = max(needed_nm, min(nm, within_nm)) + errors_nm
+    if not (is_steady(a) and is_steady(b)) or near_nm > LONGEST_NEAR_NM:
+        return window
+    return loss_on_legs(a, b, from_s, time_s, to_s, geographic, near_nm)
 
 
 @kernel
@@ -140,7 +195,7 @@ def _note_slabs(
                 if len(rule.exempt):
                     part = judged_part(arrays, spans, slabs, part, rule.exempt, errs)
                 credited = (distances_nm[0], distances_nm[1], distances_nm[2], credit_nm)
-                _note_window(arrays, found, part, credited, errs, stack)
+                _note_window(arrays, found, part, credited, rule, errs, stack)
                 from_s = part[1]
             if high == window:
                 return
@@ -206,7 +261,7 @@ def measure(
     )
     _measure(arrays, found, window, rule, within_nm, errs, stack)
     found.nominal_nm = found.distance_nm
-    if errs and found.start_s < math.inf:
+    if errs and rule.describes and found.start_s < math.inf:
         worst = (
             found.distance_nm,
             found.closest_s,

@@ -25,6 +25,8 @@ class SeparationRule(NamedTuple):
     vertical_ft: float
     # Whether the errors of trajectories count.
     errs: bool = True
+    # Whether losses are described, or only found.
+    describes: bool = True
     # From the highest. Columns: the altitude that both are below, and how much less they need.
     bands: Floats = np.zeros((0, 2))
     exempt: Records = np.zeros(0, VOLUME)

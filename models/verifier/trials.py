@@ -13,6 +13,7 @@ from models.geometry.zones import Zones
 from models.verifier import kernels
 from models.verifier.approach import STACK_SHAPE
 from models.verifier.measuring import entries, gathered, measure
+from models.verifier.report import by_pair
 from models.verifier.rule import SeparationRule
 
 
@@ -34,7 +35,7 @@ class Trials:
     def passes(self, within_nm: float) -> Records:
         """With zone entries. The first party of each is a trial, counted from 0."""
         everyone = np.arange(len(self.owners))
-        found = self._probe(everyone, np.full(len(everyone), -1), within_nm)
+        found = self._probe(everyone, np.full(len(everyone), -1), within_nm, True)
         if len(self.zones):
             found = stacked([found, self._entries(everyone, 0.0, self.horizon_s)])
         found["first"] -= self._first
@@ -45,33 +46,45 @@ class Trials:
 
         `followed` gives, for each owner, whom it must also stay clear of beyond the look-ahead.
         """
-        is_open = self._stay_clear(followed)
-        if len(self.zones):
-            entering = self._entries(np.flatnonzero(is_open), 0.0, self.horizon_s)
-            is_open[entering["first"] - self._first] = False
-        rows = np.flatnonzero(is_open)
-        found = self._probe(rows, groups[rows], self.rule.horizontal_nm)
-        return np.asarray(found["first"] - self._first)
-
-    def _stay_clear(self, followed: Mapping[int, Sequence[int]]) -> Bools:
-        is_clear, times_s = np.ones(len(self.owners), bool), (self.horizon_s, self.followed_s)
-        for owner, parties in followed.items() if self.horizon_s < self.followed_s else ():
-            own = np.flatnonzero(self.owners == owner)
-            others = np.array([party for party in parties if party >= 0], np.int64)
-            pairs = np.column_stack(
-                [self._first + own.repeat(len(others)), np.tile(others, len(own))]
+        rows, found = np.arange(len(groups)), []
+        while len(rows):
+            clear = (
+                self._probe(rows, groups[rows], self.rule.horizontal_nm, False)["first"]
+                - self._first
             )
-            found = measure(self.trajectories, pairs, *times_s, self.rule, self.rule.horizontal_nm)
-            is_clear[found["first"][found["start_s"] < math.inf] - self._first] = False
-            if len(others) < len(parties):
-                found = self._entries(own, *times_s)
-                is_clear[found["first"][np.isin(found["second"], parties)] - self._first] = False
-        return is_clear
+            holds = self._hold(clear, followed)
+            found.append(clear[holds])
+            # A group whose trial fails the other checks goes on from the next.
+            failed = np.full(groups.max() + 1, len(groups))
+            failed[groups[clear[~holds]]] = clear[~holds]
+            rows = rows[rows > failed[groups[rows]]]
+        return np.sort(np.concatenate([rows, *found]))
+
+    def _hold(self, rows: Ints, followed: Mapping[int, Sequence[int]]) -> Bools:
+        """Whether these trials keep out of zones, and clear of those that are followed."""
+        failing, times_s = set(), (self.horizon_s, self.followed_s)
+        if len(self.zones):
+            failing.update(self._entries(rows, 0.0, self.horizon_s)["first"].tolist())
+        if self.horizon_s < self.followed_s:
+            owners, rule = self.owners[rows].tolist(), self.rule._replace(describes=False)
+            pairs = {
+                (self._first + row, party)
+                for row, owner in zip(rows.tolist(), owners, strict=True)
+                for party in followed[owner]
+            }
+            both = [pair for pair in pairs if pair[1] >= 0]
+            found = measure(self.trajectories, both, *times_s, rule, rule.horizontal_nm)
+            failing.update(found["first"][found["start_s"] < math.inf].tolist())
+            if len(both) < len(pairs):
+                failing.update(
+                    trial for trial, _ in pairs & by_pair(self._entries(rows, *times_s)).keys()
+                )
+        return ~np.isin(self._first + rows, list(failing))
 
     def _entries(self, rows: Ints, from_s: float, until_s: float) -> Records:
         return entries(self.trajectories, self._first + rows, from_s, until_s, self.zones)
 
-    def _probe(self, rows: Ints, groups: Ints, within_nm: float) -> Records:
+    def _probe(self, rows: Ints, groups: Ints, within_nm: float, describes: bool) -> Records:
         (envelopes, reach_nm), stack = self.others, np.empty(STACK_SHAPE)
         given = (
             self.trajectories.arrays,
@@ -80,7 +93,10 @@ class Trials:
             self.owners[rows],
             groups,
         )
-        limits = (self.horizon_s, reach_nm, within_nm)
+        limits, rule = (
+            (self.horizon_s, reach_nm, within_nm),
+            self.rule._replace(describes=describes),
+        )
         return gathered(
-            lambda out: kernels.probe(*given, self.rule, limits, out, stack), len(rows), math.inf
+            lambda out: kernels.probe(*given, rule, limits, out, stack), len(rows), math.inf
         )

@@ -83,7 +83,9 @@ def clock_times(meeting: Meeting, stretch: Stretch) -> tuple[float, float]:
 
 
 @kernel
-def least_on(meeting: Meeting, whole: Stretch, within_nm: float) -> tuple[float, float]:
+def least_on(
+    meeting: Meeting, whole: Stretch, within_nm: float, is_rough: bool
+) -> tuple[float, float]:
     """The time, and a distance that is never too large. Beyond `within_nm` it may be infinite."""
     scratch, best_s, best_nm, ceiling_nm = meeting.scratch, meeting.from_s, math.inf, within_nm
     scratch[0, 0], scratch[0, 1], scratch[0, 2], scratch[0, 3] = whole
@@ -100,7 +102,9 @@ def least_on(meeting: Meeting, whole: Stretch, within_nm: float) -> tuple[float,
             continue
         is_long = last_s > 64 * (first_s + 100)  # so that its far end does not cost digits
         is_fine = stray_nm <= ACCURACY_NM and spread_nm <= VARIANTS_ACCURACY_NM
-        is_fine |= stray_nm + spread_nm <= ROUGH_ACCURACY_NM and (count > MOST_STRETCHES or nm == 0)
+        is_fine |= stray_nm + spread_nm <= ROUGH_ACCURACY_NM and (
+            is_rough or count > MOST_STRETCHES or nm == 0
+        )
         if not is_long:
             ceiling_nm = min(ceiling_nm, nm + stray_nm + spread_nm + ACCURACY_NM)
         if (is_fine and not is_long) or row + 2 > WAITING:

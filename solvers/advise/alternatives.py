@@ -7,7 +7,8 @@ import numpy as np
 from models.arrays import Floats, Ints
 from models.clearances.costs import is_direct, kinds_of
 from models.clearances.offers import Offer
-from models.flight.intent import Plan, amended, blocks_of, fly, is_same
+from models.deadline import paced
+from models.flight.intent import Plan, amended, block_size, fly, is_same
 from models.flight.trajectory import stacked
 from models.schema.clearances import MOST_ALTERNATIVES
 from solvers.advise.context import Context
@@ -20,22 +21,23 @@ def alternatives(context: Context, verified: VerifiedPlan, deadline: float) -> t
     fleet, plan = context.fleet, verified.instructed
     offers = context.offers_for(plan["aircraft"], np.inf)
     others, costs, changes = _other_changes(plan, offers)
-    traffic, found, start = verified.traffic(Reading.FLOWN), [np.zeros(0, np.int64)], 0
-    for block in blocks_of(fleet.intents, others):
-        if time.monotonic() > deadline:
+    traffic, found = verified.traffic(Reading.FLOWN), [np.zeros(0, np.int64)]
+    is_found, is_complete = np.zeros(len(changes), bool), True
+    for part in paced(len(others), 8, block_size(fleet.intents, others)):
+        if not (is_complete := time.monotonic() < deadline):
             break
-        owners = block["aircraft"].copy()
+        rows = part.start + np.flatnonzero(~is_found[changes[part]])
+        owners = others["aircraft"][rows]
         followed = {
             owner: [sum(pair) - owner for pair in context.baseline.conflicts_of([owner])]
             for owner in dict.fromkeys(owners.tolist())
         }
-        trials = traffic.with_trials(owners, fly(fleet.intents, block, fleet.agility))
-        found.append(start + trials.first_clear(changes[start : start + len(block)], followed))
-        start += len(block)
+        trials = traffic.with_trials(owners, fly(fleet.intents, others[rows], fleet.agility))
+        found.append(rows[trials.first_clear(changes[rows], followed)])
+        is_found[changes[found[-1]]] = True
     clear = np.concatenate(found)
-    clear = clear[np.unique(changes[clear], return_index=True)[1]]
     clear = clear[np.lexsort((costs[clear], others["aircraft"][clear]))]
-    return _varied(others[clear], plan), start == len(others)
+    return _varied(others[clear], plan), is_complete
 
 
 def _other_changes(plan: Plan, offers: list[Offer]) -> tuple[Plan, Floats, Ints]:

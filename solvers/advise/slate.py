@@ -50,7 +50,7 @@ class Slate:
             np.concatenate([offer.cost for offer in offers]),
             places_in(candidates, start),
         )
-        parties.table.relax_for(places)
+        parties.table.relax_for(places, deadline)
         return cls(context, candidates, parties, Selection(parties.table, count, cost, places))
 
     def hinted(self, plan: Plan) -> "Slate":

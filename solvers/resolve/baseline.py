@@ -13,6 +13,8 @@ from models.verifier.report import Pair, Pass, Passes, SeparationReport, worst_o
 
 # A pair that is left may come this much closer than it would have, which is two millimetres.
 HARM_NM = 1e-6
+# The verifier may understate the worst case of a late instruction by this much.
+LATE_HARM_NM = 0.05
 
 
 class PassesByAircraft:
@@ -115,8 +117,10 @@ class Baseline:
         """In the worst case, or if nobody errs."""
         if pair not in before:
             return True
+        is_late = self.fleet.intents.aircraft["lateness_s"][[pair[0], max(pair)]].any()
+        allowed_nm = LATE_HARM_NM if is_late else HARM_NM
         floor_nm = min(before[pair].nominal_nm, self.fleet.separation_nm) - HARM_NM
         is_closer = (
-            loss.distance_nm < before[pair].distance_nm - HARM_NM or loss.nominal_nm < floor_nm
+            loss.distance_nm < before[pair].distance_nm - allowed_nm or loss.nominal_nm < floor_nm
         )
         return pair[1] >= 0 and is_closer

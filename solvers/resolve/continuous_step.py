@@ -53,9 +53,6 @@ class ContinuousStep:
         share = 1 if is_all or budget.quick else MODEL_SHARE
         or_partial = self.round == context.first_round and not self.put_off
         held = solve_held(context, model, budget.share(share), self.start, or_partial)
-        if fleet.has_route[self.members].any():
-            # Held for good, a turn would never rejoin its route: it is only where to look.
-            held = replace(held, result=replace(held.result, plan=None))
         return Solved(self, held)
 
     def _model(self) -> GroupModel:

@@ -68,7 +68,7 @@ class Shortlist:
             deadline,
         )
         start = places_in(offered, present)
-        parties.table.relax_for(start)
+        parties.table.relax_for(start, deadline)
         hint = None if seed is None else places_in(offered, context.plan_of(movers, seed))
         return cls(offered, parties, Selection(parties.table, stranded, cost, start, hint))
 

@@ -13,7 +13,8 @@ from itertools import combinations
 import numpy as np
 
 from models.arrays import Bools, Floats, Ints
-from models.candidates.table import HARD, ConflictTable
+from models.candidates.rows import DONE, MOST, REFUSED
+from models.candidates.table import HARD, NO_LIMIT, ConflictTable
 from solvers.selection import kernels
 from solvers.selection.local_search import new_walk
 from solvers.selection.problem import Selected, Selection
@@ -22,6 +23,8 @@ from solvers.selection.tree import FREE
 
 # Work is counted, not timed, so that runs repeat. This much takes about a millisecond.
 MILLISECOND = 1_000_000
+# The work that a slow machine does in a second, until this one's has been seen.
+SLOW_RATE = 200 * MILLISECOND
 # Most selections are proven in less time than local search would take.
 HEAD_START = 2 * MILLISECOND
 # Counts are sums of weights, and count as equal within this share.
@@ -30,6 +33,7 @@ SAME_COST = 1e-9
 
 # A part of the solve that pauses about every millisecond.
 Activity = Iterator[None]
+_OVER = object()
 
 
 class Search:
@@ -57,14 +61,30 @@ class Search:
         self, deadline: float, most_work: float = math.inf, most_once_settled: float = math.inf
     ) -> Selected:
         """Another call goes on where this one stopped."""
-        work = self.table.work
-        before = int(work[0])
-        for _ in self._steps:
-            spent = work[0] - before
-            is_enough = spent >= most_once_settled and self._selected(False).is_settled
-            if is_enough or spent >= most_work or time.monotonic() >= deadline:
-                return self._selected(False)
-        return self._selected(True)
+        work, began = self.table.work, time.monotonic()
+        before = int(work[DONE])
+        try:
+            while True:
+                # One node may need many rows, and kernels have no clock: so rows have a limit.
+                now, proven = time.monotonic(), (self.least_left, self.count_bound, self.cost_bound)
+                rate = (work[DONE] - before + SLOW_RATE * 0.002) / (now - began + 0.002)
+                work[MOST] = min(work[DONE] + rate * max(deadline - now, 0.002), NO_LIMIT)
+                is_over = next(self._steps, _OVER) is _OVER
+                if work[REFUSED]:
+                    return self._abandoned(proven)
+                spent = work[DONE] - before
+                is_enough = spent >= most_once_settled and self._selected(False).is_settled
+                if is_over or is_enough or spent >= most_work or time.monotonic() >= deadline:
+                    return self._selected(is_over)
+        finally:
+            work[MOST], work[REFUSED] = NO_LIMIT, 0
+
+    def _abandoned(self, proven: tuple[int, float, float]) -> Selected:
+        """A row that was refused clashes with everything, so the last step proved nothing."""
+        self.least_left, self.count_bound, self.cost_bound = proven
+        selected, self._steps = self._selected(False), self._alternate()
+        self.least_left, self.count_bound, self.cost_bound = 0, 0.0, 0.0
+        return selected
 
     def _selected(self, finished: bool) -> Selected:
         left, count, cost = self.walk.score.item()

@@ -10,7 +10,7 @@ import numpy as np
 
 from models.arrays import Bools, Floats, Ints
 from models.candidates.bits import ONE, ZERO, has, lowest
-from models.candidates.rows import Table, row_of
+from models.candidates.rows import Table, is_broken, row_of
 from models.compiled.jit import Record, inlined, kernel
 from models.compiled.rng import below, new_rng
 from models.flight.layout import fields
@@ -44,16 +44,10 @@ def new_walk(table: Table, count: Floats, cost: Floats, price: Floats, softs: in
         np.zeros(parties, np.int64),
         np.ones(len(table.arcs)),
         np.zeros(softs + 1, bool),
-        np.empty(len(table.marks)),
+        np.empty(64 * table.width),
         np.zeros(parties, np.int64),
         score,
     )
-
-
-@inlined
-def _is_broken(table: Table, choice: Ints, arc: Record) -> bool:
-    """Of an arc into a mover."""
-    return has(table.rows, row_of(table, arc, choice[arc.source]), choice[arc.target])
 
 
 @kernel
@@ -64,7 +58,7 @@ def _offer(table: Table, walk: Walk) -> bool:
         walk.is_left[soft] = False
     table.work[0] += 3 * len(table.arcs)
     for arc in table.arcs:
-        if arc.source > arc.target and _is_broken(table, walk.choice, arc):
+        if arc.source > arc.target and is_broken(table, arc, walk.choice):
             if arc.soft < 0:
                 return False
             left += not walk.is_left[arc.soft]
@@ -106,7 +100,7 @@ def wander(table: Table, walk: Walk, allowance: int, is_careful: bool) -> bool:
             return True
         for index in range(0 if is_careful else len(table.arcs)):
             arc = table.arcs[index]
-            if arc.source > arc.target and _is_broken(table, walk.choice, arc):
+            if arc.source > arc.target and is_broken(table, arc, walk.choice):
                 broken = True
                 walk.penalty[index] = walk.penalty[arc.reverse] = 1.1 * walk.penalty[index] + 0.2
                 if walk.penalty[index] > 1e6:

@@ -101,3 +101,12 @@ def test_no_one_is_sent_back_through_a_zone_beyond_the_lookahead(dynamics):
     flown = flying.along_path(maneuver["path"], np.arange(maneuver["path"][-1]["t_s"]))
     assert maneuver["resume_s"] > 0
     assert np.abs(flown - 90).min() >= 20
+
+
+@pytest.mark.parametrize("lon_deg", [8.0, 8.4])
+def test_flying_along_a_meridian_that_is_an_edge_is_no_entry(lon_deg):
+    corners = ((49.5, 8), (49.9, 8), (49.9, 8.4), (49.5, 8.4))
+    zone = {"points": [{"lat_deg": lat, "lon_deg": lon} for lat, lon in corners]}
+    aircraft = {"id": "A", "lat_deg": 49.4, "lon_deg": lon_deg, "track_deg": 0, "speed_kt": 450}
+    answer = resolved({"aircraft": [aircraft], "zones": [zone]})
+    assert (answer["zone_entries"], answer["maneuvers"]) == ([], [])
