@@ -53,7 +53,7 @@ class Uncertainty(Wire):
 
 
 # Measured by benchmarks/typical.py. docs/uncertainty.md has the method.
-TYPICAL = {"position_nm": 1.0, "speed_ratio": 0.025, "vertical_rate_ratio": 0.5, "delay_s": 0.0}
+TYPICAL = {"position_nm": 1.5, "speed_ratio": 0.03, "vertical_rate_ratio": 0.7, "delay_s": 0.0}
 
 
 def _named(given: Any) -> Any:
