@@ -3,6 +3,7 @@
 from typing import Any
 
 from models.errors import InputError
+from models.schema.conditions import TYPICAL
 
 # New values by field. A dotted name, such as `limits.max_left_deg`, leaves its siblings alone.
 Overrides = dict[str, Any]
@@ -23,6 +24,8 @@ def _with_value(node: dict[str, Any], path: list[str], value: Any) -> dict[str, 
         return node | {name: value}
     # An empty object asks only that the field be there, so what the file gives in it stays.
     inner = {} if node.get(name) is None else node[name]
+    if inner == "typical" and name in ("uncertainty", "within"):
+        inner = dict(TYPICAL)
     if not isinstance(inner, dict):
         raise InputError(f"{name}: is {inner!r:.40} in the file, so a flag cannot set a part of it")
     return node | {name: _with_value(inner, below, value) if below else inner}

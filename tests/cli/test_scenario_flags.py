@@ -5,6 +5,7 @@ import pytest
 from app.cli.scenario_flags import RULES, SEARCH
 from app.overrides import overridden
 from models.errors import InputError
+from models.schema.conditions import TYPICAL
 from tests.support.traffic import crossing_pair, head_on
 
 COMMANDS = ("resolve", "detect", "verify", "simulate", "batch", "export", "convert")
@@ -30,6 +31,15 @@ CASES = [
     ("--no-dynamics", {"dynamics": None}),
     ("--bank-deg 15 --delay-s 0", {"dynamics": {"bank_deg": 15, "delay_s": 0}}),
     ("--dynamics --acceleration-kt-s 2", {"dynamics": {"acceleration_kt_s": 2}}),
+    ("--wind 270/50", {"wind": {"from_deg": 270, "speed_kt": 50}}),
+    ("--wind none --uncertainty none", {}),
+    ("--uncertainty typical", {"uncertainty": TYPICAL}),
+    ("--delay-error-s 9 --uncertainty typical", {"uncertainty": TYPICAL | {"delay_s": 9}}),
+    ("--position-error-nm 1", {"uncertainty": {"position_nm": 1}}),
+    ("--speed-error-ratio 0.1", {"uncertainty": {"speed_ratio": 0.1}}),
+    ("--vertical-rate-error-ratio 0.2", {"uncertainty": {"vertical_rate_ratio": 0.2}}),
+    ("--band none --exempt none", {"separation": {"bands": [], "exempt": []}}),
+    ("--exempt-xy none", {"separation": {"exempt": []}}),
     ("--objective max_turn --solver scip", {"objective": "max_turn", "solver": "scip"}),
     ("--time-limit 3 --gap 0.1", {"time_limit_s": 3, "gap": 0.1}),
 ]
@@ -91,6 +101,11 @@ def test_flags_change_the_answer_of_each_command(cli):
         ("--horizontal-nm nan", "separation.horizontal_nm"),
         ("--allow sped", "allow[0]: should be 'speed'"),
         ("--no-dynamics --bank-deg 20", "--bank-deg contradicts --no-dynamics"),
+        ("--uncertainty none --delay-error-s 5", "--delay-error-s contradicts --uncertainty none"),
+        ("--wind 270", "--wind '270': give FROM_DEG/SPEED_KT"),
+        ("--band 3,10000", "--band '3,10000': give BELOW_FT:HORIZONTAL_NM"),
+        ("--exempt LSZH:10:5000", "--exempt 'LSZH:10:5000': give LAT,LON:"),
+        ("--position-error-nm -1", "uncertainty.position_nm: should be greater"),
     ],
 )
 def test_a_bad_flag_is_named(cli, flags, words):

@@ -4,8 +4,9 @@ from app.cli.options import AnswerOutput, AsJson, File, Plot, with_read_options
 from app.cli.output import check_output, save_answer
 from app.cli.printing import finish, print_json, print_line, print_table, print_warnings
 from app.cli.progress import load_engine, solve_progress
+from app.cli.reports.conditions import condition_lines, flown_lines
 from app.cli.reports.conflicts import conflict_sections, least_separation
-from app.cli.scenario_flags import MODE, SEARCH, Flag, with_scenario_flags
+from app.cli.scenario_flags import FLOWN_ERRORS, MODE, SEARCH, Flag, with_scenario_flags
 from app.formats.options import ReadOptions
 from app.overrides import Overrides
 from app.plots.figure import check_plot_file
@@ -17,7 +18,7 @@ INTERVAL = Flag("interval", "interval_s", "Time between solves, seconds.", "The 
 
 
 @with_read_options
-@with_scenario_flags(DURATION, INTERVAL, MODE, *SEARCH, *MENU)
+@with_scenario_flags(DURATION, INTERVAL, *FLOWN_ERRORS, MODE, *SEARCH, *MENU)
 def command(
     file: File,
     read: ReadOptions,
@@ -35,7 +36,10 @@ def command(
 
     with solve_progress(request.time_limit_s):
         answer = simulate(request)
-    (print_json if as_json else _print_run)(answer)
+    if as_json:
+        print_json(answer)
+    else:
+        _print_run(request, answer)
     save_answer(answer, output)
     if plot:
         from app.plots.simulation import plot_run
@@ -44,7 +48,7 @@ def command(
     finish(answer.separated and answer.completed)
 
 
-def _print_run(run: Simulation) -> None:
+def _print_run(request: SimulationRequest, run: Simulation) -> None:
     rows = [
         (
             flight.id,
@@ -67,6 +71,8 @@ def _print_run(run: Simulation) -> None:
     print_line(
         f"{verdict}: {losses} of separation{least_separation(run.min_separation_nm)}", "bold"
     )
+    for each in (*condition_lines(request), *flown_lines(request)):
+        print_line(*each)
     print_line(
         f"{counted(run.instructions, 'instruction')}, {run.extra_nm:.1f} NM extra, "
         f"{run.delay_s:.1f} s of delay, "

@@ -6,7 +6,7 @@ from app.cli.page import Line, Page, Section
 from app.cli.reports.conflicts import least_separation
 from app.cli.reports.outcomes import LAST, Outcomes
 from app.cli.reports.resolution import STATUS_WORDS, duration, some_of
-from app.cli.reports.traffic import floor_hint, reader_notes, rules_line
+from app.cli.reports.traffic import floor_hint, reader_notes, rules_lines
 from models.schema.advice import Advisory
 from models.schema.clearances import Alternative
 from models.schema.scenario import Scenario
@@ -25,11 +25,12 @@ def advisory_page(
     scenario: Scenario, answer: Advisory, with_alternatives: bool, everything: bool
 ) -> Page:
     outcomes = Outcomes(answer.conflicts, answer.zone_entries, answer.unresolved, [])
+    least = least_separation(answer.min_separation_nm, answer.nominal_separation_nm)
     lead = [
         *outcomes.counts(),
         Line(f"{answer.status}: {MENU_WORDS[answer.status]}", STATUS_WORDS[answer.status][1]),
-        rules_line(scenario),
-        Line(f"verified: {_by_kind(answer)}{least_separation(answer.min_separation_nm)}"),
+        *rules_lines(scenario),
+        Line(f"verified: {_by_kind(answer)}{least}"),
         Line(
             f"instructed {_bounded(answer.instructed, answer.instructed_bound)}, "
             f"cost {_bounded(answer.cost, answer.cost_bound)}, "

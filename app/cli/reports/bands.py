@@ -6,7 +6,7 @@ from itertools import groupby
 
 from app.cli.page import Line, Page, Section
 from app.cli.reports.resolution import some_of
-from app.cli.reports.traffic import reader_notes, rules_line
+from app.cli.reports.traffic import reader_notes, rules_lines
 from models.schema.answers import Detection
 from models.schema.bands import Band, Bands, BandsRequest
 from models.text import counted, listed
@@ -25,9 +25,10 @@ def bands_page(
     request: BandsRequest, answer: Bands, blocking: Sequence[str], everything: bool
 ) -> Page:
     plane = next(each for each in request.aircraft if each.id == answer.id)
+    airspeed_kt = plane.airspeeds_kt(wind := plane.wind or request.wind)[0]
     controls = [
         ("turn", "degrees", answer.turn_deg, 0.0, 2),
-        ("speed", "kt", answer.speed_kt, plane.speed_kt, 1),
+        ("airspeed" if wind else "speed", "kt", answer.speed_kt, airspeed_kt, 1),
         ("altitude", "ft", answer.altitude_ft, plane.altitude_ft or 0.0, 0),
     ]
     state = f"in conflict with {listed(blocking)}" if blocking else "clear"
@@ -48,7 +49,7 @@ def bands_page(
             _row(band, digits, everything) for band in (bands if everything else _joined(bands))
         ]
         sections.append(Section(f"{name.capitalize()}, {unit}", COLUMNS, rows, which="lowest"))
-    return Page([*lead, rules_line(request)], sections, answer.warnings, reader_notes(request))
+    return Page([*lead, *rules_lines(request)], sections, answer.warnings, reader_notes(request))
 
 
 def _joined(bands: Sequence[Band]) -> Iterator[Band]:

@@ -3,13 +3,14 @@
 from collections.abc import Sequence
 
 from app.cli.page import Line, Page, Section
-from app.cli.reports.traffic import floor_hint, reader_notes, rules_line
+from app.cli.reports.traffic import floor_hint, reader_notes, rules_lines
 from models.schema.answers import Conflict, Detection, Verification, ZoneEntry
 from models.schema.scenario import Scenario
 from models.text import rounded_down, trouble
 
 SOON_S = 120
-COLUMNS = ("Aircraft", "With", ">From s", ">To s", ">Closest at s", ">Distance NM")
+COLUMNS = ("Aircraft", "With", ">From s", ">To s", ">Closest at s")
+DISTANCE, DISTANCES = (">Distance NM",), (">Worst NM", ">No error NM")
 
 
 def urgency(item: Conflict | ZoneEntry) -> tuple[float, float]:
@@ -18,6 +19,7 @@ def urgency(item: Conflict | ZoneEntry) -> tuple[float, float]:
 
 
 def conflict_sections(conflicts: Sequence[Conflict], entries: Sequence[ZoneEntry]) -> list[Section]:
+    has_errors = any(conflict.nominal_distance_nm is not None for conflict in conflicts)
     rows = [
         (
             *conflict.aircraft,
@@ -25,18 +27,29 @@ def conflict_sections(conflicts: Sequence[Conflict], entries: Sequence[ZoneEntry
             "never" if conflict.end_s is None else f"{conflict.end_s:.1f}",
             f"{conflict.closest_s:.1f}",
             rounded_down(conflict.distance_nm, 3),
+            *[_nominal(conflict)] * has_errors,
         )
         for conflict in sorted(conflicts, key=urgency)
     ]
     entering = [(e.aircraft, e.zone, f"{e.start_s:.1f}") for e in sorted(entries, key=urgency)]
     return [
-        Section("Conflicts", COLUMNS, rows),
+        Section("Conflicts", (*COLUMNS, *(DISTANCES if has_errors else DISTANCE)), rows),
         Section("Zone entries", ("Aircraft", "Zone", ">From s"), entering),
     ]
 
 
-def least_separation(distance_nm: float | None) -> str:
-    return "" if distance_nm is None else f", least separation {rounded_down(distance_nm, 3)} NM"
+def _nominal(conflict: Conflict) -> str:
+    distance_nm = conflict.nominal_distance_nm
+    return "-" if distance_nm is None else rounded_down(distance_nm, 3)
+
+
+def least_separation(distance_nm: float | None, nominal_nm: float | None = None) -> str:
+    if distance_nm is None:
+        return ""
+    words = f", least separation {rounded_down(distance_nm, 3)} NM"
+    if nominal_nm is None:
+        return words
+    return f"{words} at worst, {rounded_down(nominal_nm, 3)} if nobody errs"
 
 
 def detection_page(scenario: Scenario, answer: Detection) -> Page:
@@ -51,7 +64,7 @@ def detection_page(scenario: Scenario, answer: Detection) -> Page:
         found += ": " + ", ".join(f"{count} {when}" for when, count in counts.items() if count)
     elif starts_s:
         found += f": the first in {min(starts_s):.0f} s"
-    lead = [Line(found, "bold"), rules_line(scenario), *floor_hint(scenario, answer.conflicts)]
+    lead = [Line(found, "bold"), *rules_lines(scenario), *floor_hint(scenario, answer.conflicts)]
     sections = conflict_sections(answer.conflicts, answer.zone_entries)
     return Page(lead, sections, answer.warnings, reader_notes(scenario))
 
@@ -59,9 +72,10 @@ def detection_page(scenario: Scenario, answer: Detection) -> Page:
 def verification_page(scenario: Scenario, answer: Verification) -> Page:
     verdict = "separated" if answer.separated else "not separated"
     found = trouble(answer.conflicts, answer.zone_entries)
+    least = least_separation(answer.min_separation_nm, answer.nominal_separation_nm)
     lead = [
-        Line(f"{verdict}: {found}{least_separation(answer.min_separation_nm)}", "bold"),
-        rules_line(scenario),
+        Line(f"{verdict}: {found}{least}", "bold"),
+        *rules_lines(scenario),
         *(Line(f"outside the limits: {violation}", "red") for violation in answer.violations),
     ]
     sections = conflict_sections(answer.conflicts, answer.zone_entries)

@@ -48,6 +48,8 @@ class Outcomes:
         reasons = Counter(item.reason for item in self.unresolved).most_common()
         digits = len(str(len(left)))
         why = [Line(f"  {n:{digits}} {reason}: {REASON_WORDS[reason]}") for reason, n in reasons]
+        if short := sum(bool(item.only_margin) for item in self.unresolved):
+            why.append(Line(f"  {short:{digits}} only_margin: of those, clear if nobody errs"))
         return [Line(words, "bold"), *why]
 
     def urgency_by_aircraft(self) -> dict[str, tuple[float, float]]:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from app.cli.page import Line, Page, Section
 from app.cli.reports.conflicts import least_separation
 from app.cli.reports.outcomes import LAST, Outcomes
-from app.cli.reports.traffic import floor_hint, reader_notes, rules_line
+from app.cli.reports.traffic import floor_hint, reader_notes, rules_lines
 from models.schema.answers import Maneuver, Resolution
 from models.schema.scenario import Scenario
 from models.text import counted
@@ -31,11 +31,12 @@ def resolution_page(scenario: Scenario, answer: Resolution, everything: bool) ->
     outcomes = Outcomes(answer.conflicts, answer.zone_entries, answer.unresolved, answer.postponed)
     words, style = STATUS_WORDS[answer.status]
     verified = counted(len(answer.maneuvers), "manoeuvre")
+    least = least_separation(answer.min_separation_nm, answer.nominal_separation_nm)
     lead = [
         *outcomes.counts(),
         Line(f"{answer.status}: {words}", style),
-        rules_line(scenario),
-        Line(f"verified: {verified}{least_separation(answer.min_separation_nm)}"),
+        *rules_lines(scenario),
+        Line(f"verified: {verified}{least}"),
         _cost_line(answer),
         *floor_hint(scenario, answer.conflicts),
     ]
@@ -47,11 +48,25 @@ def resolution_page(scenario: Scenario, answer: Resolution, everything: bool) ->
 
 def _maneuvers(maneuvers: Sequence[Maneuver], everything: bool) -> Section:
     returns = any(maneuver.resume_s is not None for maneuver in maneuvers)
+    # In a wind the changes are of heading and airspeed, so those stand beside them.
+    in_wind = any(maneuver.true_heading_deg is not None for maneuver in maneuvers)
     columns = ["Aircraft", ">Turn deg", ">Track", ">Change kt", ">Speed"]
+    if in_wind:
+        columns = ["Aircraft", ">Turn deg", ">Heading", ">Change kt", ">TAS", ">Track", ">GS"]
     rows = []
     for m in maneuvers:
         turn = f"{abs(m.turn_deg):.3f}" + (" R" if m.turn_deg > 0 else " L" if m.turn_deg else "  ")
-        row = [m.id, turn, f"{m.track_deg:07.3f}", f"{m.speed_change_kt:+.2f}", f"{m.speed_kt:.2f}"]
+        heading_deg = m.track_deg if m.true_heading_deg is None else m.true_heading_deg
+        airspeed_kt = m.true_airspeed_kt or m.speed_kt
+        row = [
+            m.id,
+            turn,
+            f"{heading_deg:07.3f}",
+            f"{m.speed_change_kt:+.2f}",
+            f"{airspeed_kt:.2f}",
+        ]
+        if in_wind:
+            row += [f"{m.track_deg:05.1f}", f"{m.speed_kt:.0f}"]
         if returns:
             row += ["-" if s is None else f"{s:z.1f}" for s in (m.resume_s, m.delay_s)]
         rows.append([*row, some_of(m.avoids, everything)])
