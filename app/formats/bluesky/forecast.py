@@ -4,10 +4,11 @@ import math
 from typing import Any
 
 from app.formats.bluesky import remarks
-from app.formats.bluesky.flight import REACHED_NM, Flight, bearing_deg
+from app.formats.bluesky.flight import REACHED_NM, Flight
 from app.formats.bluesky.world import World
-from app.formats.read_report import LeftOut, ReadReport
+from app.formats.read_report import LeftOut
 from app.formats.snapshot import State
+from app.formats.winds import airspeed_kt, fix_if_too_slow, wind_field
 from models.geometry.frames import frame_for
 from models.schema.aircraft import LEAST_SPEED_KT, MAX_SPEED_KT, MAX_WAYPOINTS
 from models.schema.base import coordinates
@@ -16,6 +17,7 @@ from models.schema.scenario import MAX_GEOGRAPHIC_LOOKAHEAD_S
 LONGEST_LEG_S = 1e6
 SAME_SPEED_RATIO = 1e-4
 FASTEST_CLIMB_FPM = 60_000
+STRONGEST_WIND_KT = 500
 
 
 def state_of(name: str, world: World) -> State:
@@ -34,14 +36,20 @@ def state_of(name: str, world: World) -> State:
     if rate_fpm := climb.fpm(speed_kt):
         state["vertical_rate_fpm"] = min(max(rate_fpm, -FASTEST_CLIMB_FPM), FASTEST_CLIMB_FPM)
         state["cleared_altitude_ft"] = climb.goal_ft
+    if wind_kt := flight.wind.at(flight.point, flight.altitude_ft):
+        if abs(wind_kt) > STRONGEST_WIND_KT:
+            raise LeftOut("out_of_range", f"wind {abs(wind_kt):.0f} kt")
+        state["wind"] = wind_field(wind_kt)
+        world.read_report.remark(remarks.KEEPS_WIND, name)
     if speed_kt < LEAST_SPEED_KT:
         return state | {"speed_kt": 0.0, "fixed": True}
     if name in world.fixed:
         state["fixed"] = True
-    if wind := flight.wind.at(flight.point, flight.altitude_ft):
-        _give_wind(state, bearing_deg(-wind), abs(wind), world.read_report)
-    start = flight.point
-    route = _route(name, flight, speed_kt, world) or _to_edge_of_area(flight, world)
+    start, airspeeds_kt = flight.point, [airspeed_kt(track_deg, speed_kt, wind_kt)]
+    route = _route(name, flight, airspeeds_kt, wind_kt, world) or _to_edge_of_area(flight, world)
+    if wind_kt and fix_if_too_slow(state, airspeeds_kt, wind_kt, world.read_report) and route:
+        # A route is refused in a wind that could stop it. Its ground speeds hold without.
+        del state["wind"]
     if flight.left_area:
         if frame_for(True).course(start, flight.point).distance_nm < REACHED_NM:
             raise LeftOut("deleted", "leaves the AREA now")
@@ -53,13 +61,6 @@ def state_of(name: str, world: World) -> State:
     return state
 
 
-def _give_wind(state: State, from_deg: float, speed_kt: float, read_report: ReadReport) -> None:
-    read_report.remark(
-        "Tracks and ground speeds allow for the wind, but manoeuvres do not: {names}.",
-        f"{state['id']} has {from_deg:03.0f}/{speed_kt:.0f} kt",
-    )
-
-
 def _to_edge_of_area(flight: Flight, world: World) -> list[dict[str, Any]]:
     """Only a route can end a flight, so one that has none gains that point."""
     if flight.area.shape is None:
@@ -68,8 +69,14 @@ def _to_edge_of_area(flight: Flight, world: World) -> list[dict[str, Any]]:
     return [coordinates(flight.point, True)] if flight.left_area else []
 
 
-def _route(name: str, flight: Flight, speed_kt: float, world: World) -> list[dict[str, Any]]:
-    """The fixes, and between them the points at which a climb or the ground speed changes."""
+def _route(
+    name: str, flight: Flight, airspeeds_kt: list[float], wind_kt: complex, world: World
+) -> list[dict[str, Any]]:
+    """The fixes, and between them the points at which a climb or the speed changes.
+
+    `airspeeds_kt` gains the airspeed that each new ground speed needs in the aircraft's one wind.
+    """
+    speed_kt = flight.velocity(flight.point, flight.altitude_ft)[1]
     read_report, fixes = world.read_report, flight.route.fixes[flight.route.active :]
     if not flight.lnav:
         return []
@@ -94,7 +101,7 @@ def _route(name: str, flight: Flight, speed_kt: float, world: World) -> list[dic
                 read_report.remark(remarks.ROUTE_CUT, name)
             break
         world.spend(1)
-        fix, start_ft = flight.bound_for, flight.altitude_ft
+        fix, start_ft, track_deg = flight.bound_for, flight.altitude_ft, flight.track_deg
         leg = flight.fly_leg(left_s)
         if not LEAST_SPEED_KT <= leg.speed_kt <= MAX_SPEED_KT:
             break  # it has stopped
@@ -107,8 +114,12 @@ def _route(name: str, flight: Flight, speed_kt: float, world: World) -> list[dic
             point["altitude_ft"] = flight.altitude_ft
         if points and by_vnav and leg.climbed_ft:
             points[-1]["altitude_ft"] = start_ft
-        if points and not math.isclose(leg.speed_kt, speed_kt, rel_tol=SAME_SPEED_RATIO):
+        # A waypoint with no speed holds the airspeed, or the ground speed if the wind is dropped.
+        leg_kt = airspeed_kt(track_deg, leg.speed_kt, wind_kt)
+        held = ((leg.speed_kt, speed_kt), (leg_kt, airspeeds_kt[-1]))
+        if points and not all(math.isclose(*each, rel_tol=SAME_SPEED_RATIO) for each in held):
             speed_kt = points[-1]["speed_kt"] = leg.speed_kt
+            airspeeds_kt.append(leg_kt)
         points.append(point)
     if flies_on and not unknown and not flight.left_area:
         read_report.remark(remarks.FLIES_ON, name)

@@ -14,6 +14,7 @@ FLIES_ON = (
 )
 VNAV_OFF = "{count} have VNAV off, so the altitudes of their route do not apply: {names}."
 LEAVES_AREA = "{count} end where they leave the AREA, which is their last waypoint: {names}."
+KEEPS_WIND = "{count} keep the wind that they have now, wherever they fly: {names}."
 NOT_MODELLED = "Commands that may change the traffic, and are not modelled"
 # Of BlueSky itself and of the plugins that come with it.
 CHANGE_TRAFFIC = {

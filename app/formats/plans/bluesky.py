@@ -13,12 +13,14 @@ from typing import NamedTuple
 import numpy as np
 
 from app.formats.plans.bluesky_clearances import Navigation, navigation
+from app.formats.plans.bluesky_wind import Air, air_of, wind_remarks, written_wind
 from app.formats.plans.cleared import Cleared
 from app.formats.plans.plan import FASTEST_KT, SHORTEST_LEG_S, Plan
 from models.arrays import Complexes, Floats
 from models.errors import InputError
 from models.flight.polyline import Polyline
 from models.schema.aircraft import Aircraft
+from models.schema.conditions import Wind
 from models.traffic.airspeed import cas_from_tas
 from models.units import EARTH_RADIUS_NM, SECONDS_PER_HOUR, turn_between
 
@@ -44,7 +46,8 @@ def write_bluesky(plan: Plan) -> str:
     source = plan.scenario.source
     known = source is not None and source.format == "bluesky"
     names = _existing_names(plan) if known else _new_names(plan)
-    commands = [] if known else list(_creations(plan, names))
+    wind = written_wind(plan.scenario)
+    commands = [] if known else list(_creations(plan, names, wind))
     for index, plane in enumerate(plan.scenario.aircraft):
         if plane.id not in names:
             continue
@@ -52,7 +55,7 @@ def write_bluesky(plan: Plan) -> str:
         guided = navigation(plan, index, clearance, known) if clearance else Navigation()
         # One that hovers has no track to hold.
         if plane.speed_kt:
-            commands += _steering(plan, index, name, guided)
+            commands += _steering(plan, index, name, guided, air_of(plane, wind, known))
         if clearance and clearance.kind == "level":
             commands.append(_level(name, clearance))
         if guided.direct_s < math.inf:
@@ -61,15 +64,17 @@ def write_bluesky(plan: Plan) -> str:
     commands.sort(key=lambda command: command.time_s)
     start_s = _start_s(plan) if known else 0
     lines = [f"# {remark}" for remark in _remarks(plan, names, known)]
+    lines += [f"# {remark}" for remark in wind_remarks(plan.scenario, wind, known)]
     lines += [f"{_clock(start_s + time_s)}>{text}" for time_s, text in commands]
     return "\n".join(lines) + "\n"
 
 
 def _remarks(plan: Plan, names: dict[str, str], known: bool) -> Iterator[str]:
-    yield f"A plan by deconflict, status {plan.outcome.status}. Speeds are CAS in still air."
+    yield f"A plan by deconflict, status {plan.outcome.status}. Speeds are CAS."
     for left in plan.outcome.left:
         who = [*left.aircraft, *([left.zone] if left.zone else [])]
-        yield f"NOT SEPARATED: {' and '.join(map(ascii, who))} ({left.reason})."
+        why = left.reason + "; clear if nobody errs" * left.only_margin
+        yield f"NOT SEPARATED: {' and '.join(map(ascii, who))} ({why})."
     yield from (f"Cleared: {each.instruction!a}" for each in plan.clearances.values())
     if known:
         # Only at time 0 do ABS and REL agree, and BlueSky 1.1 has their meanings swapped.
@@ -115,7 +120,9 @@ def _start_s(plan: Plan) -> float:
     return at_s
 
 
-def _creations(plan: Plan, names: dict[str, str]) -> Iterator[Command]:
+def _creations(plan: Plan, names: dict[str, str], wind: Wind | None) -> Iterator[Command]:
+    if wind:
+        yield Command(0, f"WIND 0,0,{_heading(wind.from_deg)},{wind.speed_kt:.4f}")
     unchanged = plan.fleet.unchanged
     final_ft = unchanged.at(
         np.arange(len(unchanged)), np.clip(unchanged.end_s, 0, plan.duration_s)
@@ -123,7 +130,9 @@ def _creations(plan: Plan, names: dict[str, str]) -> Iterator[Command]:
     places = _places(plan, plan.fleet.position)
     for plane, place, last_ft in zip(plan.scenario.aircraft, places, final_ft, strict=True):
         name, altitude = names[plane.id], _altitude(plane, plane.altitude_ft or 0)
-        state = f"{_heading(plane.track_deg or 0)},{altitude:.1f},{_cas(plane.speed_kt, altitude)}"
+        air = air_of(plane, wind, known=False)
+        heading_deg, airspeed_kt = air.flying(plane.track_deg or 0, plane.speed_kt, altitude)
+        state = f"{_heading(heading_deg)},{altitude:.1f},{_cas(airspeed_kt, altitude)}"
         yield Command(0, f"CRE {name},{AIRCRAFT_TYPE},{place.imag:.7f},{place.real:.7f},{state}")
         if plane.vertical_rate_fpm and last_ft != altitude and not plane.route:
             rate = plane.vertical_rate_fpm
@@ -173,8 +182,8 @@ def _direct(
     yield Command(guided.direct_s, f"DIRECT {name},{name}001")
 
 
-def _steering(plan: Plan, index: int, name: str, guided: Navigation) -> Iterator[Command]:
-    """A command whenever the heading or the CAS to hold changes."""
+def _steering(plan: Plan, index: int, name: str, guided: Navigation, air: Air) -> Iterator[Command]:
+    """A command whenever the track or the CAS to hold changes."""
     plane = plan.scenario.aircraft[index]
     flight = plan.flight(plane)
     if flight.altitude_ft is None:
@@ -192,21 +201,24 @@ def _steering(plan: Plan, index: int, name: str, guided: Navigation) -> Iterator
     legs = plan.frame.course(points[:-1], points[1:])
     tracks = legs.departure_deg + turn_between(legs.departure_deg, legs.arrival_deg) / 2
     heights = np.interp((times[:-1] + times[1:]) / 2, flight.time_s, flight.altitude_ft)
-    held = {
-        # One that follows its route has no heading selected.
-        "HDG": None if guided.from_s else _heading(plane.track_deg or 0),
-        "SPD": _cas(plane.speed_kt, _altitude(plane, plane.altitude_ft or 0)),
-    }
+    altitude_ft = _altitude(plane, plane.altitude_ft or 0)
+    _, airspeed_kt = air.flying(plane.track_deg or 0, plane.speed_kt, altitude_ft)
+    # One that follows its route has no track selected.
+    held_track = None if guided.from_s else _heading(plane.track_deg or 0)
+    held_cas = _cas(airspeed_kt, altitude_ft)
     for k, (start_s, end_s) in enumerate(pairwise(times.tolist())):
         hours = (end_s - start_s) / SECONDS_PER_HOUR
         if hours <= 0 or legs.distance_nm[k] > 1.001 * FASTEST_KT * hours:
             raise InputError(f"manoeuvre of {plane.id!r}, path: faster than {FASTEST_KT} kt")
-        speed = _cas(legs.distance_nm[k] / hours, _altitude(plane, heights[k]))
+        altitude_ft = _altitude(plane, heights[k])
         is_steered = guided.from_s <= start_s + SHORTEST_LEG_S < guided.direct_s
-        for verb, value in (("HDG", _heading(tracks[k])), ("SPD", speed)):
-            if value != held[verb] and (is_steered or verb == "SPD"):
-                held[verb] = value
-                yield Command(start_s, f"{verb} {name},{value}")
+        if is_steered and (track := _heading(tracks[k])) != held_track:
+            held_track, heading_deg = track, air.heading_for(tracks[k], airspeed_kt, altitude_ft)
+            yield Command(start_s, f"HDG {name},{_heading(heading_deg)}")
+        _, airspeed_kt = air.flying(tracks[k], legs.distance_nm[k] / hours, altitude_ft)
+        if (cas := _cas(airspeed_kt, altitude_ft)) != held_cas:
+            held_cas = cas
+            yield Command(start_s, f"SPD {name},{cas}")
 
 
 def _on_own_levels(time_s: Floats, clearance: Cleared | None) -> list[Floats]:

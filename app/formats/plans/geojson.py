@@ -1,4 +1,4 @@
-"""The plan as GeoJSON (RFC 7946): flights and zone outlines as lines, conflicts as points."""
+"""The plan as GeoJSON (RFC 7946): flights and outlines as lines, conflicts as points."""
 
 import json
 import math
@@ -13,7 +13,7 @@ from models.arrays import Complexes
 from models.errors import InputError
 from models.geometry.frames import Frame
 from models.schema.aircraft import Aircraft
-from models.schema.airspace import Zone
+from models.schema.airspace import ExemptVolume, Zone
 
 Json = dict[str, Any]
 Line = list[tuple[float, float]]
@@ -34,13 +34,18 @@ def write_geojson(plan: Plan) -> str:
     features += _conflicts(plan)
     if plan.scenario.geographic:
         features += [_zone(plan.frame, zone, k) for k, zone in enumerate(plan.scenario.zones, 1)]
+        features += [_exempt(plan.frame, volume) for volume in plan.scenario.separation.exempt]
     status = plan.outcome.status
     return json.dumps({"type": "FeatureCollection", "status": status, "features": features}) + "\n"
 
 
 def _flights(plan: Plan, plane: Aircraft) -> Iterator[Json]:
     state = plane.model_dump(include={"id", "track_deg", "speed_kt", "altitude_ft"})
+    if wind := plane.wind or plan.scenario.wind:
+        state |= {f"wind_{name}": value for name, value in wind}
     left = {"unresolved_with": plan.unresolved.get(plane.id, [])}
+    if plan.scenario.has_uncertainty:
+        left["only_margin_with"] = plan.only_margin.get(plane.id, [])
     original = _geometry(plan.frame, plan.original(plane).points)
     maneuver, clearance = plan.maneuvers.get(plane.id), plan.clearances.get(plane.id)
     if maneuver is None and clearance is None:
@@ -83,8 +88,17 @@ def _zone(frame: Frame, zone: Zone, number: int) -> Json:
     if zone.points:
         ring = np.array([corner.point for corner in (*zone.points, zone.points[0])])
     else:
-        ring, _ = frame.advance(zone.point, np.linspace(360, 0, 181), zone.radius_nm or 0)
+        ring = _circle(frame, zone.point, zone.radius_nm or 0)
     return _feature("zone", _geometry(frame, ring), {"id": zone.id or f"zone {number}"})
+
+
+def _exempt(frame: Frame, volume: ExemptVolume) -> Json:
+    outline = _geometry(frame, _circle(frame, volume.point, volume.radius_nm))
+    return _feature("exempt", outline, volume.model_dump(include={"id", "radius_nm", "below_ft"}))
+
+
+def _circle(frame: Frame, centre: complex, radius_nm: float) -> Complexes:
+    return frame.advance(centre, np.linspace(360, 0, 181), radius_nm)[0]
 
 
 def _feature(kind: str, geometry: Json, properties: Json) -> Json:

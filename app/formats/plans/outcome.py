@@ -16,6 +16,7 @@ class Left(NamedTuple):
     aircraft: list[str]
     zone: str | None
     reason: str
+    only_margin: bool = False  # stated to be clear if nobody errs
 
 
 class Outcome(NamedTuple):
@@ -25,7 +26,10 @@ class Outcome(NamedTuple):
 
     @classmethod
     def stated_in(cls, answer: Resolution | Advisory) -> "Outcome":
-        left = [Left(list(each.aircraft), each.zone, each.reason) for each in answer.unresolved]
+        left = [
+            Left(list(each.aircraft), each.zone, each.reason, bool(each.only_margin))
+            for each in answer.unresolved
+        ]
         return cls(answer.status, answer.conflicts, left)
 
     @classmethod

@@ -9,7 +9,7 @@ from itertools import pairwise
 import numpy as np
 
 from app.formats.plans.cleared import Cleared, cleared
-from app.formats.plans.outcome import Outcome
+from app.formats.plans.outcome import Left, Outcome
 from models.errors import InputError
 from models.flight.intent import INSTANT, fly, instructions
 from models.flight.polyline import Polyline
@@ -21,6 +21,7 @@ from models.schema.answers import Maneuver, Resolution
 from models.schema.clearances import ProposedClearance
 from models.schema.scenario import Scenario
 from models.traffic.fleet import Fleet
+from models.traffic.wind import through_air
 from models.units import turn_between
 
 # How much to write of a planar flight that has no look-ahead, or a very long one.
@@ -66,12 +67,12 @@ class Plan:
     @cached_property
     def unresolved(self) -> dict[str, list[str]]:
         """The aircraft and zones that each stays in conflict with."""
-        unresolved: dict[str, list[str]] = defaultdict(list)
-        for left in self.outcome.left:
-            for own in left.aircraft:
-                unresolved[own] += [other for other in left.aircraft if other != own]
-                unresolved[own] += [left.zone] if left.zone else []
-        return dict(unresolved)
+        return _by_aircraft(self.outcome.left)
+
+    @cached_property
+    def only_margin(self) -> dict[str, list[str]]:
+        """Those of them that it is clear of if nobody errs."""
+        return _by_aircraft([left for left in self.outcome.left if left.only_margin])
 
     @cached_property
     def index_of(self) -> dict[str, int]:
@@ -91,9 +92,15 @@ class Plan:
         if maneuver.path:
             return _without_instants(Polyline.from_wire(maneuver.path, self.frame))
         index = self.index_of[plane.id]
-        turn_deg = float(turn_between(self.fleet.track_deg[index], maneuver.track_deg))
+        heading_deg, airspeed_kt = through_air(
+            np.array([maneuver.track_deg]),
+            np.array([maneuver.speed_kt]),
+            self.fleet.wind_kt[[index]],
+        )
         told = instructions(
-            [index], turn_deg=turn_deg, speed_change_kt=maneuver.speed_kt - plane.speed_kt
+            [index],
+            turn_deg=turn_between(self.fleet.heading_deg[index], heading_deg),
+            speed_change_kt=airspeed_kt - self.fleet.airspeed_kt[index],
         )
         return self._line(fly(self.fleet.intents, told, INSTANT))
 
@@ -105,6 +112,15 @@ class Plan:
         arrives = trajectory.spans["arrival_s"][0] < np.inf
         until_s = trajectory.end_s[0] if arrives else max(self.duration_s, at_least_s)
         return Polyline.along(trajectory, until_s, with_altitudes=True)[0]
+
+
+def _by_aircraft(pairs: list[Left]) -> dict[str, list[str]]:
+    others: dict[str, list[str]] = defaultdict(list)
+    for left in pairs:
+        for own in left.aircraft:
+            others[own] += [other for other in left.aircraft if other != own]
+            others[own] += [left.zone] if left.zone else []
+    return dict(others)
 
 
 def _settled_s(clearance: Cleared) -> float:

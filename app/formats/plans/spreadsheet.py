@@ -12,13 +12,16 @@ from models.schema.clearances import FIGURE_OF
 from models.text import printable
 
 FIGURES = ("track_deg", "speed_kt", "turn_deg", "speed_change_kt", "resume_s", "delay_s")
+IN_WIND = ("true_heading_deg", "true_airspeed_kt")
 COLUMNS = (
     *("id", *FIGURES, "avoids", "unresolved_with", "status", "instruction", "path_wkt"),
-    "resume_waypoint",  # last, for those who read the others by position
+    # Last, for those who read the others by position.
+    *("resume_waypoint", *IN_WIND, "only_margin_with"),
 )
 CLEARANCE_COLUMNS = (
     *("id", "kind", *FIGURE_OF.values(), "start_s", "resume_s", "resume_waypoint", "delay_s"),
     *("cost", "avoids", "unresolved_with", "status", "instruction", "alternatives", "path_wkt"),
+    "only_margin_with",
 )
 
 # Without it, Excel reads the file in the local code page.
@@ -43,12 +46,13 @@ def _row(plan: Plan, plane: Aircraft) -> dict[str, object]:
     row: dict[str, object] = {
         "id": _as_text(plane.id),
         "unresolved_with": _as_text(", ".join(plan.unresolved.get(plane.id, ()))),
+        "only_margin_with": _as_text(", ".join(plan.only_margin.get(plane.id, ()))),
         "status": plan.outcome.status,
     }
     if plan.is_advice:
         return row | _cleared(plan, plane) if plane.id in plan.clearances else row
     maneuver = plan.maneuvers.get(plane.id)
-    return row | (_changing(maneuver) if maneuver else _holding(plane))
+    return row | (_changing(maneuver) if maneuver else _holding(plan, plane))
 
 
 def _cleared(plan: Plan, plane: Aircraft) -> dict[str, object]:
@@ -64,7 +68,7 @@ def _cleared(plan: Plan, plane: Aircraft) -> dict[str, object]:
 
 
 def _changing(maneuver: Maneuver) -> dict[str, object]:
-    return {name: getattr(maneuver, name) for name in FIGURES} | {
+    return {name: getattr(maneuver, name) for name in FIGURES + IN_WIND} | {
         "avoids": _as_text(", ".join(maneuver.avoids)),
         "instruction": _as_text(maneuver.instruction),
         "path_wkt": _well_known_text(maneuver.path) if maneuver.path else "",
@@ -72,8 +76,12 @@ def _changing(maneuver: Maneuver) -> dict[str, object]:
     }
 
 
-def _holding(plane: Aircraft) -> dict[str, object]:
+def _holding(plan: Plan, plane: Aircraft) -> dict[str, object]:
     present = {"track_deg": plane.track_deg, "speed_kt": plane.speed_kt}
+    if plane.wind or plan.scenario.wind:
+        index = plan.index_of[plane.id]
+        air = (float(plan.fleet.heading_deg[index]), float(plan.fleet.airspeed_kt[index]))
+        present.update(zip(IN_WIND, air, strict=True))
     return {**present, "turn_deg": 0, "speed_change_kt": 0}
 
 

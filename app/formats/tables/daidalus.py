@@ -14,7 +14,7 @@ from app.formats.tables.csv_text import HEADER_WITHIN_LINES, LONGEST_HEADER
 from app.formats.tables.table import Table
 from app.formats.tables.times import time_of_day_s
 from models.errors import InputError, TooLargeError
-from models.units import METRES_PER_FOOT, METRES_PER_NM, SECONDS_PER_HOUR
+from models.units import METRES_PER_FOOT, METRES_PER_NM, SECONDS_PER_HOUR, direction
 
 LINE = re.compile(r"^.*$", re.MULTILINE)
 CELL = re.compile(r'"([^"\s,;][^"]*)"|([^,;\s]+)')
@@ -31,6 +31,8 @@ NAMES = {
     "vx": ("vx",),
     "vy": ("vy",),
     "vs": ("vs", "vz", "verticalspeed", "hdot"),
+    "heading": ("heading",),
+    "airspeed": ("airspeed",),
     "time": ("clock", "time", "tm", "st"),
 }
 METRES = {"m": 1.0, "km": 1000.0, "ft": METRES_PER_FOOT, "nmi": METRES_PER_NM, "mi": 1609.344}
@@ -43,15 +45,18 @@ SPEEDS = {
 }
 # The units that a column may have, and the scenario's, which is DAIDALUS's default too.
 MEASURES = {
-    **dict.fromkeys(("lat", "lon", "trk"), (UNITS["angle"], "deg")),
+    **dict.fromkeys(("lat", "lon", "trk", "heading"), (UNITS["angle"], "deg")),
     **dict.fromkeys(("sx", "sy"), (METRES, "nmi")),
-    **dict.fromkeys(("gs", "vx", "vy"), (SPEEDS, "kt")),
+    **dict.fromkeys(("gs", "vx", "vy", "airspeed"), (SPEEDS, "kt")),
     "alt": (METRES, "ft"),
     "vs": (SPEEDS, "fpm"),
     "time": (SECONDS, "s"),
 }
 NO_UNIT = ("", "none", "unitless", "unspecified")
 DITTO = '"'
+AIR = ("heading", "airspeed")
+# Below this, a difference between two velocities is the rounding of their figures.
+CALM_KT = 0.05
 
 
 class Line(NamedTuple):
@@ -80,7 +85,7 @@ def daidalus_table(text: str, read_report: ReadReport) -> Table:
         raise TooLargeError(f"the table has more than the limit of {MOST_COLUMNS} columns")
     factors: dict[str, float] = {}
     rows: list[list[Any]] = []
-    numbers, remarks = [], []
+    numbers, remarks, winds_kt = [], [], {}
     for line in lines:
         if _is_units(line, columns):
             factors = _factors(line, columns)
@@ -92,6 +97,9 @@ def daidalus_table(text: str, read_report: ReadReport) -> Table:
         else:
             rows.append(_row(line, header, columns, factors, rows[-1][0] if rows else None))
             numbers.append(line.number)
+            # As in DAIDALUS, only the ownship's air velocity counts.
+            if rows[-1][0] == rows[0][0] and (wind_kt := _wind(line, columns, factors, rows[-1])):
+                winds_kt[len(rows) - 1] = wind_kt
             check_rows(len(rows), len(text), "rows")
     if not rows:
         raise InputError(f"the table has a header, on line {header.number}, and no aircraft")
@@ -110,7 +118,7 @@ def daidalus_table(text: str, read_report: ReadReport) -> Table:
     )
     position = ["lat_deg", "lon_deg"] if "lat" in columns else ["x_nm", "y_nm"]
     fields = ["callsign", *position, "altitude_ft", "track_deg", "speed_kt", "vertical_rate_fpm"]
-    return Table("daidalus", [*fields, "time_s"], rows, numbers)
+    return Table("daidalus", [*fields, "time_s"], rows, numbers, winds_kt=winds_kt)
 
 
 def _lines(text: str, most: int | None = None) -> Iterator[Line]:
@@ -136,7 +144,8 @@ def _columns(line: Line) -> dict[str, int]:
     needed = ("name", *position, "alt", *velocity, "vs")
     if not all(key in found for key in needed):
         return {}
-    return {key: found[key] for key in (*needed, "time") if key in found}
+    air = AIR if all(key in found for key in AIR) else ()
+    return {key: found[key] for key in (*needed, "time", *air) if key in found}
 
 
 def _is_units(line: Line, columns: dict[str, int]) -> bool:
@@ -178,12 +187,25 @@ def _row(
     values = [
         round(_value(line, key, index) * factors.get(key, 1), 9)
         for key, index in columns.items()
-        if key != "name"
+        if key not in ("name", *AIR)
     ]
     if "vx" in columns:
         east, north = values[3:5]
         values[3:5] = math.degrees(math.atan2(east, north)) % 360, math.hypot(east, north)
     return [last if name == DITTO else name, *values]
+
+
+def _wind(
+    line: Line, columns: dict[str, int], factors: dict[str, float], row: list[Any]
+) -> complex:
+    if "airspeed" not in columns:
+        return 0j
+    heading_deg, airspeed_kt = (
+        _value(line, key, columns[key]) * factors.get(key, 1) for key in AIR
+    )
+    track_deg, speed_kt = row[4:6]
+    wind_kt = complex(speed_kt * direction(track_deg) - airspeed_kt * direction(heading_deg))
+    return wind_kt if abs(wind_kt) >= CALM_KT else 0j
 
 
 def _value(line: Line, key: str, index: int) -> float:

@@ -27,6 +27,7 @@ from app.formats.tables.reports import (
     stop_at_selected_altitude,
 )
 from app.formats.tables.typed import SURVEILLANCE_FIELDS
+from app.formats.winds import airspeed_kt, fix_if_too_slow, wind_field
 from models.errors import InputError
 
 MAX_AGE_S = 60.0
@@ -90,13 +91,25 @@ class Recording:
             read_report.notes.append(
                 f"Positions up to {max_age_s:g} s old were flown on to one instant: {moved} moved."
             )
-        return scenario_document(
+        wind = self._wind(reports, read_report)
+        document = scenario_document(
             [report.state for report in reports],
             read_report,
             geographic=self.cells.geographic,
             altitudes=self.altitudes,
             default_tolerance_ft=VERTICAL_TOLERANCE_FT if self.cells.table.is_measured else 0.0,
         )
+        return document | wind
+
+    def _wind(self, reports: list[Report], read_report: ReadReport) -> dict[str, Any]:
+        winds_kt = self.cells.table.winds_kt
+        if not (wind_kt := next((winds_kt[r.row] for r in reports if r.row in winds_kt), 0j)):
+            return {}
+        read_report.notes.append("The wind is from the ownship's heading and airspeed.")
+        for state in (report.state for report in reports if not report.state.get("fixed")):
+            own_kt = airspeed_kt(state["track_deg"], state["speed_kt"], wind_kt)
+            fix_if_too_slow(state, [own_kt], wind_kt, read_report)
+        return {"wind": wind_field(wind_kt)}
 
     def _tracks(self) -> list[Track]:
         grouped: dict[tuple[bool, str | int], list[tuple[float, int]]] = defaultdict(list)

@@ -1,7 +1,7 @@
 """Rows under a header, whatever file they came from."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 
@@ -13,6 +13,9 @@ class Table:
     lines: Sequence[int] | None = None  # where each row stands in a text file
     delimiter: str = ","
     units: Mapping[str, str] | None = None  # what its program means where a column names none
+    winds_kt: Mapping[int, complex] = field(
+        default_factory=dict
+    )  # for all, by the row that shows it
 
     @property
     def is_feed(self) -> bool:
