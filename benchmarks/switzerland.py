@@ -1,4 +1,4 @@
-"""A real day over Switzerland: resolve one snapshot a minute, 600 s ahead.
+"""A real day over Switzerland: resolve and advise on one snapshot a minute, 600 s ahead.
 
     python -m benchmarks.switzerland [--every SECONDS] [--dump FOLDER]
 
@@ -14,16 +14,20 @@ import sys
 import time
 import zipfile
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from app.formats.options import ReadOptions
 from app.formats.reading import read_recording
+from benchmarks.report import table
+from models.schema.advice import Advisory
 from models.schema.answers import Resolution, VerifyRequest
 from models.schema.parsing import parse
 from models.schema.scenario import Scenario
 from models.verifier.verdict import detect, verify
+from solvers.advise import advise
 from solvers.resolve import resolve
 
 CACHE = Path(__file__).resolve().parent.parent / ".cache"
@@ -40,6 +44,7 @@ Pair = frozenset[str]
 class Outcome:
     aircraft: int
     answer: Resolution
+    advisory: Advisory
     seconds: float
     verified: bool
     raised_by_jitter: int
@@ -61,13 +66,14 @@ def run(document: dict[str, Any], generator: random.Random) -> tuple[Scenario, O
     seconds = time.perf_counter() - started
     exact = document | {"separation": {"vertical_tolerance_ft": 0}}
     raised = [raised_by_jitter(given, generator) for given in (document, exact)]
-    holds = leaves_only_what_it_admits(scenario, answer)
-    return scenario, Outcome(len(scenario.aircraft), answer, seconds, holds, *raised)
+    advisory = advise(scenario)
+    holds = all(leaves_only_what_it_admits(scenario, each) for each in (answer, advisory))
+    return scenario, Outcome(len(scenario.aircraft), answer, advisory, seconds, holds, *raised)
 
 
-def leaves_only_what_it_admits(scenario: Scenario, answer: Resolution) -> bool:
-    maneuvers = [maneuver.model_dump() for maneuver in answer.maneuvers]
-    verdict = verify(parse(VerifyRequest, {"scenario": scenario, "maneuvers": maneuvers}))
+def leaves_only_what_it_admits(scenario: Scenario, answer: Resolution | Advisory) -> bool:
+    plan = answer.model_dump(include={"maneuvers", "clearances"})
+    verdict = verify(parse(VerifyRequest, {"scenario": scenario, **plan}))
     left = {Pair(conflict.aircraft) for conflict in verdict.conflicts}
     return verdict.within_limits and left <= {Pair(pair.aircraft) for pair in answer.unresolved}
 
@@ -105,7 +111,7 @@ def spread_ms(outcomes: list[Outcome]) -> str:
     return f"{statistics.median(times):.1f} / {times[len(times) * 95 // 100]:.1f} / {times[-1]:.1f}"
 
 
-def counted(names: list[str]) -> str:
+def counted(names: Sequence[str]) -> str:
     return ", ".join(f"{count} {name}" for name, count in Counter(names).most_common()) or "none"
 
 
@@ -117,14 +123,34 @@ def figures(outcomes: list[Outcome]) -> dict[str, object]:
         "Snapshots": len(outcomes),
         "Aircraft in one, median / most": f"{statistics.median(sizes):g} / {max(sizes)}",
         "Snapshots with a conflict": f"{len(busy)} ({len(busy) / len(outcomes):.0%})",
-        "Their status": counted([answer.status for answer in answers]),
         "Conflicts": sum(len(answer.conflicts) for answer in answers),
-        "Conflicts left, by reason": counted([u.reason for a in answers for u in a.unresolved]),
-        "Manoeuvres": sum(len(answer.maneuvers) for answer in answers),
         "Resolve, all: median / 95% / worst, ms": spread_ms(outcomes),
         "Resolve, with a conflict: median / 95% / worst, ms": spread_ms(busy),
         "Conflicts raised by 25 ft of jitter": sum(o.raised_by_jitter for o in outcomes),
         "The same without the tolerance": sum(o.raised_without_tolerance for o in outcomes),
+    }
+
+
+def side_by_side(outcomes: list[Outcome]) -> dict[str, bool]:
+    """Prints the two jobs' counts, and gives the targets that compare them."""
+    resolutions = [outcome.answer for outcome in outcomes if outcome.answer.conflicts]
+    advisories = [outcome.advisory for outcome in outcomes if outcome.answer.conflicts]
+    conflicts = sum(len(answer.conflicts) for answer in resolutions)
+    moved = sum(len(answer.maneuvers) for answer in resolutions)
+    kinds = [clearance.kind for answer in advisories for clearance in answer.clearances]
+    both: tuple[Sequence[Resolution | Advisory], ...] = (resolutions, advisories)
+    left = [[item.reason for each in answers for item in each.unresolved] for answers in both]
+    rows = [
+        ("Status", *(counted([each.status for each in answers]) for answers in both)),
+        ("Aircraft instructed", moved, f"{len(kinds)}: {counted(kinds)}"),
+        ("For each conflict", *(f"{n / max(conflicts, 1):.2f}" for n in (moved, len(kinds)))),
+        ("Conflicts left, by reason", *map(counted, left)),
+        ("Conflicts only postponed", sum(len(answer.postponed) for answer in resolutions), 0),
+    ]
+    table(("Snapshots with a conflict", "`resolve`", "`advise`"), rows)
+    return {
+        "At most one clearance a conflict": len(kinds) <= conflicts,
+        "Advise leaves no more than resolve": len(left[1]) <= len(left[0]),
     }
 
 
@@ -153,19 +179,17 @@ def main() -> None:
             arguments.dump.mkdir(parents=True, exist_ok=True)
             (arguments.dump / f"{at}.scenario.json").write_text(scenario.model_dump_json())
             (arguments.dump / f"{at}.answer.json").write_text(outcome.answer.model_dump_json())
+            (arguments.dump / f"{at}.advisory.json").write_text(outcome.advisory.model_dump_json())
     reading = f"{len(recording.times_s)} reports of {len(recording.tracks)} aircraft"
     report({f"Read {reading}, s": f"{read_s:.1f}", **figures(outcomes)}, outcomes)
 
 
-def report(table: dict[str, object], outcomes: list[Outcome]) -> None:
-    print("| Figure | Value |\n|---|---|")
-    for name, value in table.items():
-        print(f"| {name} | {value} |")
-    targets = {
+def report(found: dict[str, object], outcomes: list[Outcome]) -> None:
+    table(("Figure", "Value"), found.items())
+    targets = side_by_side(outcomes) | {
         "Every answer passes the verifier": all(outcome.verified for outcome in outcomes),
         "25 ft of jitter raises no conflict": not any(o.raised_by_jitter for o in outcomes),
     }
-    print()
     for target, met in targets.items():
         print(f"- {target}: {'met' if met else 'missed'}")
     sys.exit(not all(targets.values()))

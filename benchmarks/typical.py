@@ -71,7 +71,7 @@ def windows(recording: Recording) -> Iterator[Window]:
         times_s = np.array(track.times_s)
         values = [[recording.cells.value(row, field) for field in FIELDS] for row in track.rows]
         lon, lat, *rest = np.array(values, float).T
-        is_whole = np.isfinite([lon, lat, *rest]).all(axis=0)
+        is_whole = np.isfinite(lon + lat + sum(rest))
         breaks = np.flatnonzero((np.diff(times_s) != STEP_S) | ~is_whole[1:] | ~is_whole[:-1])
         for run in np.split(np.arange(len(times_s)), breaks + 1):
             for first in range(0, len(run) - 1, EVERY_S // STEP_S):
