@@ -13,6 +13,7 @@ ARG EXTRAS=""
 WORKDIR /src
 COPY pyproject.toml constraints.txt README.md ./
 COPY app app
+COPY deconflict deconflict
 COPY models models
 COPY solvers solvers
 RUN python -m venv /opt/venv \

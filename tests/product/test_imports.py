@@ -2,7 +2,7 @@ from graphlib import TopologicalSorter
 
 import grimp
 
-PACKAGES = ("app", "models", "solvers")
+PACKAGES = ("app", "deconflict", "models", "solvers")
 
 
 def test_no_modules_import_each_other_in_a_circle():

@@ -20,7 +20,8 @@ def test_the_wheel_holds_the_page_and_resolves_outside_the_checkout(tmp_path):
     with zipfile.ZipFile(wheel) as archive:
         archive.extractall(tmp_path / "site")
         packed = set(archive.namelist())
-    sources = [file for name in ("app", "models", "solvers") for file in (ROOT / name).rglob("*.*")]
+    packages = ("app", "deconflict", "models", "solvers")
+    sources = [file for name in packages for file in (ROOT / name).rglob("*.*")]
     assert {str(f.relative_to(ROOT)) for f in sources if "__pycache__" not in f.parts} <= packed
 
     # The engine compiled for the checkout is reused, since the sources are the same.

@@ -3,12 +3,10 @@ from typing import Annotated
 from fastapi import APIRouter, Query, Request, Response
 
 from app.formats.options import ReadOptions
-from app.formats.reading import read_scenario_document, scenario_json
 from app.http.calls import call, read_body
 from app.http.job_routes import WORK_PROBLEMS
 from app.http.strict_query import strict_query
-from app.jobs import validated
-from app.workers.context import context
+from app.jobs import converted
 from models.schema.scenario import Scenario
 
 TABLE = """\
@@ -27,11 +25,6 @@ FILE_BODY = {
 }
 
 router = APIRouter()
-
-
-def converted(body: bytes, options: ReadOptions) -> bytes:
-    document = read_scenario_document(body, options, max_bytes=context.limits.unzipped_bytes)
-    return scenario_json(validated(Scenario, document))
 
 
 @router.post(
