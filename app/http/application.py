@@ -27,7 +27,8 @@ from solvers.compile import is_compiled
 
 BATCHES_AT_ONCE = 4
 DESCRIPTION = """\
-Post traffic, and get the smallest speed and heading changes that keep everyone apart.
+Post traffic, and get a verified plan that keeps everyone apart: the smallest speed and heading
+changes from `/v1/resolve`, or the fewest clearances from `/v1/advise`.
 Angles are compass degrees, a right turn is positive, `x` is east and `y` north.
 
 A research tool, not certified for operations.

@@ -6,16 +6,15 @@ from typing import Any
 from fastapi import FastAPI
 from pydantic.json_schema import models_json_schema
 
+from app.http.client_friendly import describe_defaults, group_routes, put_traffic_first
 from app.http.job_routes import REFERENCED_MODELS
 from app.http.middleware import GUARDED_PREFIX, KEY_HEADER
 from app.http.stated_limits import state_limits
 from app.settings import ServiceSettings
 
-FIRST_PATHS = ("/v1/resolve", "/v1/advise", "/v1/detect", "/v1/verify")
-
 
 def complete_document(app: FastAPI, settings: ServiceSettings) -> None:
-    """Add the request schemas that routes refer to, and put the main routes first."""
+    """Add the request schemas that routes refer to, and arrange it for its readers."""
     generate = app.openapi
 
     @cache
@@ -27,11 +26,10 @@ def complete_document(app: FastAPI, settings: ServiceSettings) -> None:
             ref_template="#/components/schemas/{model}",
         )
         document["components"]["schemas"].update(schemas["$defs"])
-        paths = document["paths"]
-        first = {path: paths[path] for path in FIRST_PATHS if path in paths}
-        posts = {path: item for path, item in paths.items() if "post" in item}
-        document["paths"] = first | posts | paths
+        group_routes(document)
+        put_traffic_first(document)
         state_limits(document, settings)
+        describe_defaults(document)  # after the limits, which may lower one
         if settings.api_key is not None:
             _ask_for_key(document)
         return document

@@ -1,9 +1,10 @@
 from collections.abc import AsyncIterator
 from contextlib import AsyncExitStack, aclosing
-from typing import Annotated
+from typing import Annotated, Literal
 
 from fastapi import APIRouter, Query, Request
 from fastapi.responses import StreamingResponse
+from pydantic import Field
 from starlette.types import Receive, Scope, Send
 
 from app.batch.items import BatchOptions, Item, split_posted_batch
@@ -16,7 +17,15 @@ from app.http.strict_query import strict_query
 from app.modes import agreed_mode
 from app.replies import Reply
 
-MEDIA_TYPE = "application/x-ndjson"
+MEDIA_TYPES = {"lines": "application/x-ndjson", "array": "application/json"}
+LINE = {"$ref": "#/components/schemas/BatchLine"}
+ANSWERS = {
+    "description": "One `BatchLine` a line or, with `format=array`, one JSON array of them.",
+    "content": {
+        MEDIA_TYPES["lines"]: {"schema": LINE},
+        MEDIA_TYPES["array"]: {"schema": {"type": "array", "items": LINE}},
+    },
+}
 EXAMPLE = {"scenarios": [examples()[name].request for name in ("crossing-pair", "head-on")]}
 EXAMPLES = {"two": {"value": EXAMPLE}, "advise": {"value": {"mode": "advise"} | EXAMPLE}}
 REFERENCED_MODELS.add(BatchLine)
@@ -24,20 +33,31 @@ REFERENCED_MODELS.add(BatchLine)
 router = APIRouter()
 
 
-class JsonLines(StreamingResponse):
+class BatchQuery(BatchOptions):
+    format: Literal["lines", "array"] = Field(
+        "lines", description="JSON lines, or one JSON array for a client that cannot read those."
+    )
+
+
+class HeldStream(StreamingResponse):
     """Holds what the batch uses until the last line is sent or the client has gone."""
 
-    media_type = MEDIA_TYPE
-
-    def __init__(
-        self, lines: AsyncIterator[bytes], held: AsyncExitStack, status_code: int = 200
-    ) -> None:
-        super().__init__(lines, status_code)
+    def __init__(self, parts: AsyncIterator[bytes], held: AsyncExitStack, media_type: str) -> None:
+        super().__init__(parts, media_type=media_type)
         self.held = held
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         async with self.held:
             await super().__call__(scope, receive, send)
+
+
+async def as_array(lines: AsyncIterator[bytes]) -> AsyncIterator[bytes]:
+    yield b"["
+    before = b""
+    async for line in lines:
+        yield before + line
+        before = b","
+    yield b"]"
 
 
 @router.post(
@@ -46,13 +66,14 @@ class JsonLines(StreamingResponse):
     summary="Resolve or advise many scenarios",
     description="Answers stream back as JSON lines, in the order in which they finish. Each line "
     "is a `BatchLine`: `index`, and `resolution`, `advisory` or `error`. One bad scenario fails "
-    "alone. `mode` may stand in the query, beside `scenarios`, or in a scenario.",
-    response_class=JsonLines,
-    responses=WORK_PROBLEMS,
-    dependencies=[strict_query(BatchOptions)],
+    "alone. `mode` may stand in the query, beside `scenarios`, or in a scenario. "
+    "A generated client reads the answers with `format=array`.",
+    response_class=StreamingResponse,
+    responses={200: ANSWERS, **WORK_PROBLEMS},
+    dependencies=[strict_query(BatchQuery)],
     openapi_extra=json_body(BatchRequest, EXAMPLES),
 )
-async def batch(request: Request, options: Annotated[BatchOptions, Query()]) -> JsonLines:
+async def batch(request: Request, options: Annotated[BatchQuery, Query()]) -> HeldStream:
     state = request.app.state
     # Before taking a seat, which a stalled upload would otherwise hold.
     body = await read_body(request)
@@ -74,4 +95,5 @@ async def batch(request: Request, options: Annotated[BatchOptions, Query()]) -> 
                     state.metrics.count(answered.outcome)
                 yield answered.line
 
-        return JsonLines(lines(), held.pop_all())
+        parts = as_array(lines()) if options.format == "array" else lines()
+        return HeldStream(parts, held.pop_all(), MEDIA_TYPES[options.format])
