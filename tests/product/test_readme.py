@@ -48,13 +48,20 @@ def test_make_serve_answers_the_curl_as_printed(tmp_path):
         )
     try:
         wait_until_ready(Server(f"http://127.0.0.1:{port}", process, log))
-        real = subprocess.check_output(
-            ["bash", "-c", CURL.replace(":8000", f":{port}")], env={"PATH": os.environ["PATH"]}
+        real, advised = (
+            subprocess.check_output(
+                ["bash", "-c", CURL.replace(":8000/v1/resolve", f":{port}/v1/{job}")],
+                env={"PATH": os.environ["PATH"]},
+            )
+            for job in ("resolve", "advise")
         )
     finally:
         os.killpg(process.pid, signal.SIGTERM)
         process.wait(60)
     assert_shows(json.loads(ANSWER), json.loads(real))
+    (side_by_side,) = re.findall(r"^\| For the two aircraft.*", README, re.MULTILINE)
+    given = json.loads(real)["maneuvers"] + json.loads(advised)["clearances"]
+    assert re.findall("`(.*?)`", side_by_side) == [one["instruction"] for one in given]
 
 
 def test_the_commands_run(tmp_path):
@@ -63,7 +70,7 @@ def test_the_commands_run(tmp_path):
         ["bash", "-eo", "pipefail", "-c", COMMANDS], cwd=tmp_path, capture_output=True, text=True
     )
     assert run.returncode == 0, run.stderr
-    assert run.stdout.count("optimal: ") == 3
+    assert run.stdout.count("optimal: ") == 4
     assert (tmp_path / "plan.png").exists()
 
 
@@ -73,7 +80,9 @@ def anchors(page):
 
 
 @pytest.mark.parametrize(
-    "page", [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))], ids=lambda page: page.name
+    "page",
+    [*sorted(ROOT.glob("*.md")), *sorted(ROOT.glob("docs/*.md"))],
+    ids=lambda page: page.name,
 )
 def test_every_page_is_listed_and_its_links_lead_somewhere(page):
     assert page.parent == ROOT or f"(docs/{page.name})" in README

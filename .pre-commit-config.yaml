@@ -1,0 +1,26 @@
+# The tools are those of .venv, at the versions in constraints.txt. `make lint` installs them.
+repos:
+  - repo: local
+    hooks:
+      - id: ruff-check
+        name: ruff check
+        entry: .venv/bin/ruff check --fix --force-exclude
+        language: system
+        types: [python]
+      - id: ruff-format
+        name: ruff format
+        entry: .venv/bin/ruff format --force-exclude
+        language: system
+        types: [python]
+      - id: mypy
+        name: mypy
+        entry: .venv/bin/mypy
+        language: system
+        types: [python]
+        pass_filenames: false
+      - id: import-contracts
+        name: import contracts
+        entry: .venv/bin/lint-imports
+        language: system
+        types: [python]
+        pass_filenames: false
