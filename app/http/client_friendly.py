@@ -45,5 +45,5 @@ def describe_defaults(document: Json) -> None:
     """In words, because openapi-typescript takes a field with a `default` for a required one."""
     for schema in document["components"]["schemas"].values():
         for field in schema.get("properties", {}).values():
-            if (default := field.pop("default", None)) is not None:
+            if (default := field.pop("default", None)) not in (None, ""):
                 field["description"] += f" Default: `{json.dumps(default)}`."

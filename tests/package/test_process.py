@@ -92,15 +92,16 @@ def stand_in(tmp_path, monkeypatch):
     (tmp_path / "app/embedded/__main__.py").write_text(f"""
 import os, runpy, signal, sys
 messages = runpy.run_path({str(ROOT / "deconflict/_messages.py")!r})
+requests, answers = open(0, "rb", 0), open(1, "wb", 0)
 while True:
-    job = messages["receive"](sys.stdin.buffer.raw)[0]["job"]
+    job = messages["receive"](requests)[0]["job"]
     if job == "crash":
         print("last words", file=sys.stderr, flush=True)
         os.kill(os.getpid(), signal.SIGKILL)
     if job == "slow":
-        messages["send"](sys.stdout.buffer.raw, {{"note": "at work"}})
+        messages["send"](answers, {{"note": "at work"}})
         signal.pause()
-    messages["send"](sys.stdout.buffer.raw, {{"failed": False}}, b"%d" % os.getpid())
+    messages["send"](answers, {{"failed": False}}, b"%d" % os.getpid())
 """)
     monkeypatch.setattr(_process, "ROOT", tmp_path)
     worker = Worker()

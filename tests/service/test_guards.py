@@ -130,7 +130,6 @@ def test_a_request_cannot_name_a_file_or_a_solver_option(post, field):
     ("model", "field", "keyword", "limit"),
     [
         ("Scenario", "time_limit_s", "maximum", 5),
-        ("Scenario", "time_limit_s", "default", 5),
         ("Scenario", "aircraft", "maxItems", 5000),
         ("VerifyRequest", "maneuvers", "maxItems", 5000),
         ("BatchRequest", "scenarios", "maxItems", 3),
@@ -144,6 +143,11 @@ def test_openapi_states_the_limits_in_force(service, model, field, keyword, limi
     schemas = service.http.get("/openapi.json").json()["components"]["schemas"]
     stated = schemas[model]["properties"][field]
     assert stated.get("anyOf", [stated])[0][keyword] == limit
+
+
+def test_openapi_states_the_default_time_limit_in_force(service):
+    schemas = service.http.get("/openapi.json").json()["components"]["schemas"]
+    assert schemas["Scenario"]["properties"]["time_limit_s"]["description"].endswith("`5.0`.")
 
 
 def test_openapi_states_the_size_of_a_body(service):
