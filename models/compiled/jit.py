@@ -9,7 +9,7 @@ from contextlib import suppress
 from typing import Any, ClassVar, TypeVar, cast
 
 import numba
-from numba.core import caching
+from numba.core import caching, codegen, compiler
 
 from models.compiled.cache import COMPLETE, Library
 
@@ -18,18 +18,46 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 Record = Any
 Records = Any
 
+
+class _Deferred(codegen.JITCodeLibrary):  # type: ignore[misc]
+    """Code that only goes into entries, and is optimised and assembled there.
+
+    Numba would do both for every function, each time with all that the function calls.
+    """
+
+    @property
+    def codegen(self) -> Any:
+        return self if self._finalized else self._codegen
+
+    def set_env(self, name: str, env: object) -> None:
+        """It is never run by itself, so it needs no environment."""
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalize_dynamic_globals()
+        self._finalized = True
+
+
+class _KernelCompiler(compiler.Compiler):  # type: ignore[misc]
+    def compile_extra(self, function: Any) -> Any:
+        self.state.library = _Deferred(self.state.targetctx.codegen(), function.__qualname__)
+        return super().compile_extra(function)
+
+
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_INNER = {"no_cpython_wrapper": True, "pipeline_class": _KernelCompiler}
 
 
 def kernel(function: Function) -> Function:
     """A function that only other kernels call."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    return cast(Function, numba.njit(**_INNER, **_OPTIONS)(function))
 
 
 def inlined(function: Function) -> Function:
     """A kernel so small that passing its arguments would cost more than running it."""
-    compiler = numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)
-    return cast(Function, compiler(function))
+    return cast(Function, numba.njit(forceinline=True, **_INNER, **_OPTIONS)(function))
 
 
 def entry(library: Library, function: Function, *examples: object) -> Function:
