@@ -13,8 +13,8 @@ from solvers.continuous import native
 
 # Two lists that take about as long as each other to compile.
 HERE, BESIDE = (
-    (flight.LIBRARY, verifier.LIBRARY, candidates.LIBRARY),
-    (native.LIBRARY, selection.LIBRARY),
+    (flight.LIBRARY, verifier.LIBRARY),
+    (native.LIBRARY, candidates.LIBRARY, selection.LIBRARY),
 )
 LIBRARIES = (*HERE, *BESIDE)
 

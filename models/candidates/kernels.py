@@ -3,10 +3,13 @@
 import numpy as np
 
 from models.candidates import LIBRARY, rows
-from models.compiled.jit import entry, mark_complete
+from models.compiled.jit import entry, export, mark_complete
 
 _table, _ints, _floats = rows.example(), np.zeros(1, np.int64), np.zeros(1)
 
+_arc = _table.arcs[0]
+export(LIBRARY, rows.mark, _table, _arc, 0, 0, 0)
+export(LIBRARY, rows.new_row, _table, _arc, 0)
 sample_parties = entry(LIBRARY, rows.sample_parties, _table, 0, 0)
 find_neighbours = entry(
     LIBRARY, rows.find_neighbours, _table, _floats, _floats, np.ones((2, 2), bool)

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from models.arrays import Bools, Floats, Ints
 from models.candidates.bits import ZERO, Words, bit, has
 from models.candidates.clash import EXAMPLE_RELIEF, Relief, clashes
-from models.compiled.jit import Record, Records, inlined, kernel
+from models.compiled.jit import Record, Records, inlined, kernel, linked
 from models.flight.layout import EXAMPLE, Arrays, fields
 from models.flight.motion import bend, end_of, index_at, point_on
 from models.flight.slabs import altitudes_between
@@ -148,11 +148,11 @@ def find_neighbours(table: Table, needed_nm: Floats, needed_ft: Floats, out: Boo
 def row_of(table: Table, arc: Record, candidate: int) -> int:
     """Where in `table.rows` a candidate's row starts. The next call may overwrite it."""
     known = table.row_at[arc.first_row + candidate]
-    return int(known) if known else _new_row(table, arc, candidate)
+    return int(known) if known else new_row(table, arc, candidate)
 
 
-@kernel
-def _new_row(table: Table, arc: Record, candidate: int) -> int:
+@linked
+def new_row(table: Table, arc: Record, candidate: int) -> int:
     if table.work[DONE] > table.work[MOST]:
         table.work[REFUSED] = 1
         return FULL_ROW
@@ -160,7 +160,7 @@ def _new_row(table: Table, arc: Record, candidate: int) -> int:
         _forget_rows(table)
     start, count = table.free[0], table.first[arc.target + 1] - table.first[arc.target]
     table.row_at[arc.first_row + candidate], table.free[0] = start, start + table.width
-    _mark(table, arc, table.first[arc.source] + candidate, table.first[arc.target], count)
+    mark(table, arc, table.first[arc.source] + candidate, table.first[arc.target], count)
     for word in range(table.width):
         table.rows[start + word] = ZERO
     for k in range(count):
@@ -179,7 +179,7 @@ def is_broken(table: Table, arc: Record, choice: Ints) -> bool:
         table.first[arc.source] + choice[arc.source],
         table.first[arc.target] + choice[arc.target],
     )
-    _mark(table, arc, own, its, np.int64(1))
+    mark(table, arc, own, its, 1)
     return bool(table.marks[0] >= CERTAIN)
 
 
@@ -196,8 +196,8 @@ def _forget_rows(table: Table) -> None:
     table.free[0] = FULL_ROW + table.width
 
 
-@kernel
-def _mark(table: Table, arc: Record, own: int, first: int, count: int) -> None:
+@linked
+def mark(table: Table, arc: Record, own: int, first: int, count: int) -> None:
     """Those of some of the target's candidates that clash get a mark of at least CERTAIN."""
     marks, slices, spans = table.marks, table.boxes.shape[2], table.trajectories.spans
     for k in range(count):
@@ -212,18 +212,18 @@ def _mark(table: Table, arc: Record, own: int, first: int, count: int) -> None:
     sampled_s, shift = slices * table.slice_s, arc.reading * table.first[-1]
     goes_on = min(arc.until_s, latest_end_s(table.trajectories, spans[shift + own])) > sampled_s
     for k in range(count):
-        mark, other = marks[k], shift + first + k
+        slices_near, other = marks[k], shift + first + k
         from_s, until_s = (
             sampled_s,
             arc.until_s
             if goes_on and latest_end_s(table.trajectories, spans[other]) > sampled_s
             else 0.0,
         )
-        if 0 < mark < CERTAIN:
-            from_s = math.log2(mark & -mark) * table.slice_s
-            until_s = max(until_s, (math.floor(math.log2(mark)) + 1) * table.slice_s)
+        if 0 < slices_near < CERTAIN:
+            from_s = math.log2(slices_near & -slices_near) * table.slice_s
+            until_s = max(until_s, (math.floor(math.log2(slices_near)) + 1) * table.slice_s)
         from_s, until_s = max(from_s, arc.from_s), min(until_s, arc.until_s)
-        if mark < CERTAIN and from_s < until_s:
+        if slices_near < CERTAIN and from_s < until_s:
             pair, needed = (shift + own, other), (arc.needed_nm, arc.needed_ft)
             if clashes(
                 table.trajectories, pair, (from_s, until_s), needed, table.relief, table.work

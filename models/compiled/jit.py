@@ -9,7 +9,10 @@ from contextlib import suppress
 from typing import Any, ClassVar, TypeVar, cast
 
 import numba
-from numba.core import caching, codegen, compiler
+from llvmlite import binding
+from numba.core import caching, cgutils, codegen, compiler
+from numba.core.imputils import lower_builtin
+from numba.core.typing.templates import AbstractTemplate, infer_global
 
 from models.compiled.cache import COMPLETE, Library
 
@@ -47,6 +50,8 @@ class _KernelCompiler(compiler.Compiler):  # type: ignore[misc]
 
 
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_EXPORTED: dict[object, Any] = {}
+_KEPT: list[object] = []
 _INNER = {"no_cpython_wrapper": True, "pipeline_class": _KernelCompiler}
 
 
@@ -60,14 +65,53 @@ def inlined(function: Function) -> Function:
     return cast(Function, numba.njit(forceinline=True, **_INNER, **_OPTIONS)(function))
 
 
-def entry(library: Library, function: Function, *examples: object) -> Function:
-    """A kernel that Python calls with arguments like these, loaded from disk or compiled now."""
+def _dispatcher(library: Library, function: Function) -> Any:
     dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
     if library.folder is not None:
         _Locator.libraries[function] = library
         dispatcher._cache = _Cache(function)
+    return dispatcher
+
+
+def entry(library: Library, function: Function, *examples: object) -> Function:
+    """A kernel that Python calls with arguments like these, loaded from disk or compiled now."""
+    dispatcher = _dispatcher(library, function)
     # Calling the compiled function itself saves working out the types at every call.
     return cast(Function, dispatcher.compile(tuple(map(numba.typeof, examples))))
+
+
+def linked(function: Function) -> Function:
+    """A large kernel that several entries call. It is compiled once, by `export`."""
+    symbol = f"{function.__module__}.{function.__name__}"
+
+    class Typing(AbstractTemplate):  # type: ignore[misc]
+        key = function
+
+        def generic(self, given: Any, keywords: Any) -> Any:
+            return _EXPORTED[function]
+
+    infer_global(function, numba.types.Function(Typing))
+
+    @lower_builtin(function, numba.types.VarArg(numba.types.Any))  # type: ignore[untyped-decorator]
+    def call(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        convention, kinds = context.call_conv, (signature.return_type, signature.args)
+        callee = cgutils.get_or_insert_function(
+            builder.module, convention.get_function_type(*kinds), symbol
+        )
+        return convention.call_function(builder, callee, *kinds, arguments)[1]
+
+    return function
+
+
+def export(library: Library, function: Function, *examples: object) -> None:
+    """Compile or load a `linked` kernel. This comes before any entry that calls it."""
+    dispatcher = _dispatcher(library, function)
+    dispatcher.compile(tuple(map(numba.typeof, examples)))
+    (result,) = dispatcher.overloads.values()
+    address = result.library.get_pointer_to_function(result.fndesc.llvm_func_name)
+    binding.add_symbol(f"{function.__module__}.{function.__name__}", address)
+    _EXPORTED[function] = result.signature
+    _KEPT.append(dispatcher)
 
 
 def mark_complete(library: Library) -> None:

@@ -81,6 +81,8 @@ class GroupModel:
     sides: Mapping[Pair, int] = field(default_factory=dict)
     # When each member is expected to turn back, for the `delay` objective. NaN if unknown.
     resume_s: Floats | None = None
+    # Those that lose separation if nobody moves.
+    conflicts: Collection[Pair] = ()
     # Cases of pace errors between the extremes, which some plan has been found to need.
     more_cases: Windows | None = None
 
@@ -170,7 +172,23 @@ class GroupModel:
         if lost.any():
             pair = first * len(members) + second
             wanted &= ~np.isin(pair, pair[lost])
-        return windows.take(wanted)
+        return self._on_routes(windows.take(wanted))
+
+    def _on_routes(self, windows: Windows) -> Windows:
+        """A turn takes an aircraft off its route, so the model flies everyone straight on.
+
+        But it ends at a corner that is sure to be turned, or that keeps a pair out of conflict.
+        """
+        corner_s = self.levels.straight_until_s
+        if not self.fleet.has_route[self.members].any():
+            return windows
+        first, second, holding = windows.first, windows.second, np.ones(len(self.members), complex)
+        is_real = self._by_pair(dict.fromkeys(self.conflicts, 1), first, second) > 0
+        is_false = ~is_real & ~self.encounters(windows, holding).satisfied(holding)
+        end_s, can_turn = windows.end_s, self.fleet.can_turn[self.members]
+        for who in (first, second):
+            end_s = np.where(is_false | ~can_turn[who], np.minimum(end_s, corner_s[who]), end_s)
+        return windows._replace(end_s=end_s).take(windows.start_s < end_s)
 
     def windows_of(self, first: Ints, second: Ints) -> Windows:
         until_s: Floats | float = self.fleet.horizon_s
@@ -249,7 +267,7 @@ class GroupModel:
             (index, party), place = pair, int(np.searchsorted(self.members, pair[0]))
             until_s = fleet.followed_s if pair in self.followed else fleet.horizon_s
             until_s, zone = (
-                min(until_s, self.levels.steady_until_s[place]),
+                min(until_s, self.levels.straight_until_s[place]),
                 fleet.zones.given[~party],
             )
             error_nm, until_s = (

@@ -13,6 +13,7 @@ from models.geometry.straight import Straight, closest_on_geodesics, relative_at
 # Round the square of two aircraft's pace errors.
 CORNERS = np.array([1 + 1j, -1 + 1j, -1 - 1j, 1 - 1j])
 SAMPLES, ZOOMS = 17, 6
+WIDE = 0.025
 
 
 def extremes(windows: Windows, pace_error: Floats, lateness_s: Floats) -> Windows:
@@ -22,7 +23,7 @@ def extremes(windows: Windows, pace_error: Floats, lateness_s: Floats) -> Window
         first, *rest = (
             windows._replace(
                 first_pace=1 + own * corner.real, second_pace=1 + its * corner.imag
-            ).take(((own > 0) | (corner.real > 0)) & ((its > 0) | (corner.imag > 0)))
+            ).take(_is_needed(corner, own, its, windows))
             for corner in CORNERS
         )
         windows = first.joined(*rest)
@@ -35,6 +36,15 @@ def extremes(windows: Windows, pace_error: Floats, lateness_s: Floats) -> Window
     return windows.joined(
         windows._replace(late_s=late_s).take((late_s > 0) & (late_s < windows.end_s))
     )
+
+
+def _is_needed(corner: complex, own: Floats, its: Floats, windows: Windows) -> Bools:
+    """With no window only the ratio of the paces counts, and two corners are its extremes."""
+    is_distinct = ((own > 0) | (corner.real > 0)) & ((its > 0) | (corner.imag > 0))
+    is_between = (own > 0) & (its > 0) & (corner.real == corner.imag)
+    is_between &= (windows.start_s == 0) & (windows.end_s == np.inf)
+    # Wide errors keep one between the extremes, or those could pass on opposite sides.
+    return np.asarray(is_distinct & ~(is_between & ((corner.real < 0) | (own + its <= WIDE))))
 
 
 def worst_paces(flying: Straight, windows: Windows, pace_error: Floats) -> Windows:

@@ -1,4 +1,4 @@
-"""The windows in which a model keeps a pair apart: both fly steadily, and at one level."""
+"""The windows in which a model keeps a pair apart, because the two are at one level."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -12,6 +12,8 @@ from models.schema.airspace import Separation
 
 # Levels converted from metres miss the minimum by rounding error.
 ROUNDING_FT = 1e-6
+# Profiles with several climbs are only sampled. A model of a route proves nothing anyway.
+SAMPLES, LONGEST_SAMPLED_S = 61, 3600.0
 
 
 class Windows(NamedTuple):
@@ -48,19 +50,23 @@ class Levels:
     altitude_ft: Floats
     rate_ft_s: Floats
     level_off_s: Floats  # 0 when level, infinite when the climb never stops
-    steady_until_s: Floats  # when the flight ends, or changes in any other way
+    simple_until_s: Floats  # when the flight ends, or its climb changes in any other way
+    straight_until_s: Floats  # when it ends, turns or changes its speed
+    trajectories: Trajectories
     rate_error: Floats
     separation: Separation
 
     @classmethod
     def of(cls, trajectories: Trajectories, separation: Separation, rate_error: Floats) -> "Levels":
-        rows = np.empty((4, len(trajectories)))
+        rows = np.empty((5, len(trajectories)))
         kernels.steady_flight(trajectories.arrays, rows)
-        return cls(rows[0], rows[1], rows[2], rows[3], rate_error, separation)
+        return cls(
+            rows[0], rows[1], rows[2], rows[3], rows[4], trajectories, rate_error, separation
+        )
 
     def windows(self, first: Ints, second: Ints, horizon_s: Floats | float) -> Windows:
         end_s = np.minimum(
-            np.minimum(self.steady_until_s[first], self.steady_until_s[second]), horizon_s
+            np.minimum(self.simple_until_s[first], self.simple_until_s[second]), horizon_s
         )
         if self.level_off_s[first].any() or self.level_off_s[second].any():
             found = self._in_climbs(first, second, end_s)
@@ -68,7 +74,27 @@ class Levels:
             apart_ft = np.abs(self.altitude_ft[first] - self.altitude_ft[second])
             near = (apart_ft < vertical_minimum_ft(self.separation)) & (end_s > 0)
             found = Windows.of(first[near], second[near], np.zeros(near.sum()), end_s[near])
-        return self._by_band(found) if self.separation.bands else found
+        found = self._by_band(found) if self.separation.bands else found
+        ends_s = self.trajectories.end_s
+        last_s = np.minimum(np.minimum(ends_s[first], ends_s[second]), horizon_s)
+        if not (goes_on := end_s < last_s).any():
+            return found
+        return found.joined(self._sampled(Windows.of(first, second, end_s, last_s).take(goes_on)))
+
+    def _sampled(self, spans: Windows) -> Windows:
+        """From the first to the last sample at which each pair may be at one level."""
+        time_s = np.linspace(0, min(spans.end_s.max(), LONGEST_SAMPLED_S), SAMPLES)
+        feet = self.trajectories.at(np.arange(len(self.trajectories))[:, None], time_s).altitude_ft
+        steps_ft = np.abs(np.diff(feet, prepend=feet[:, :1]))
+        doubt_ft = self.rate_error[:, None] * steps_ft.cumsum(axis=1) + steps_ft / 2
+        first, second, step_s = spans.first, spans.second, time_s[1]
+        near = np.abs(feet[first] - feet[second]) - doubt_ft[first] - doubt_ft[
+            second
+        ] < vertical_minimum_ft(self.separation)
+        near &= time_s > spans.start_s[:, None] - step_s
+        start_s = np.maximum(time_s[near.argmax(axis=1)] - step_s, spans.start_s)
+        end_s = np.minimum(time_s[-1 - near[:, ::-1].argmax(axis=1)] + step_s, spans.end_s)
+        return Windows.of(first, second, start_s, end_s).take(near.any(axis=1) & (start_s < end_s))
 
     def while_as_high(self, who: Ints, altitude_ft: Floats | float) -> tuple[Floats, Floats]:
         """When each may be at or above an altitude. Empty unless the start is before the end."""

@@ -4,13 +4,13 @@ import math
 
 from models.arrays import Floats, Ints
 from models.flight.layout import Arrays
-from models.flight.motion import bend, end_of, heading_of, index_at, is_steady, state_on
-from models.geometry.surface import inner
+from models.flight.motion import bend, end_of, heading_of, index_at, state_on
+from models.geometry.surface import minus, norm
 
 # Shorter chords than this lose their direction in rounding error.
 SHORTEST_S = 1e-3
-# The cosine of half a degree. Rounded waypoints on one line make smaller corners than that.
-NO_CORNER = 0.99996
+# Half a degree. Rounded waypoints on one line make smaller corners than that.
+NO_CORNER_RAD, SAME_SPEED = 0.009, 1e-3
 
 
 def chord_times(
@@ -51,20 +51,26 @@ def chord_times(
 
 
 def steady_flight(arrays: Arrays, out: Floats) -> None:
-    """Rows: the altitude and rate at time 0, when it levels off, and when anything else changes."""
+    """Rows: the altitude and rate at time 0, when it levels off, when its
+    climb changes otherwise, and when its velocity does.
+    """
     legs, climbs = arrays.legs, arrays.climbs
     for number in range(len(arrays.spans)):
         span = arrays.spans[number]
         index = index_at(legs, span.first_leg, span.last_leg, 0.0)
-        until_s = end_of(legs, index, span.last_leg) if is_steady(legs[index]) else 0.0
-        while 0 < until_s < math.inf:
-            heading, after = state_on(legs[index], until_s, arrays.geographic)[1], legs[index + 1]
-            if not is_steady(after) or after.speed != legs[index].speed:
+        speed, until_s, turned_rad = legs[index].speed, 0.0, 0.0
+        while (
+            legs[index].acceleration == 0 and abs(legs[index].speed - speed) <= SAME_SPEED * speed
+        ):
+            end_s = end_of(legs, index, span.last_leg)
+            turned_rad += abs(legs[index].turn_rate) * (min(end_s, span.end_s, 1e9) - until_s)
+            if turned_rad > NO_CORNER_RAD:
                 break
-            if inner(heading, heading_of(after)) < NO_CORNER:
+            until_s = end_s
+            if index == span.last_leg:
                 break
-            index += 1
-            until_s = end_of(legs, index, span.last_leg)
+            heading, index = state_on(legs[index], end_s, arrays.geographic)[1], index + 1
+            turned_rad += norm(minus(heading, heading_of(legs[index])))
         index = index_at(climbs, span.first_climb, span.last_climb, 0.0)
         climb, level_s = climbs[index], 0.0
         if climb.rate_ft_s != 0:
@@ -72,4 +78,5 @@ def steady_flight(arrays: Arrays, out: Floats) -> None:
             index += index < span.last_climb and climbs[index + 1].rate_ft_s == 0
         out[0, number] = climb.altitude_ft - climb.rate_ft_s * climb.start_s
         out[1, number], out[2, number] = climb.rate_ft_s, level_s
-        out[3, number] = min(until_s, end_of(climbs, index, span.last_climb), span.end_s)
+        out[3, number] = min(end_of(climbs, index, span.last_climb), span.end_s)
+        out[4, number] = min(until_s, span.end_s)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from models.compiled.jit import entry, mark_complete
+from models.compiled.jit import entry, export, mark_complete
 from models.flight.layout import EXAMPLE, LEG
 from models.verifier import LIBRARY, index, intrusions, pairs
 from models.verifier.rule import PASS, SeparationRule
@@ -15,6 +15,7 @@ _rule, _passes, _envelopes = (
 )
 _shapes = intrusions.Shapes(np.zeros(1, LEG), np.zeros(1, intrusions.SHAPE), _stack.astype(complex))
 
+export(LIBRARY, pairs.measure, EXAMPLE, _passes[0], (0.0, 0.0), _rule, 0.0, _stack)
 enclose = entry(LIBRARY, index.enclose, EXAMPLE, _envelopes, _ints, 0.0, 0)
 sweep = entry(
     LIBRARY,

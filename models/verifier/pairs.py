@@ -3,7 +3,7 @@
 import math
 
 from models.arrays import Floats
-from models.compiled.jit import Record, Records, inlined, kernel
+from models.compiled.jit import Record, Records, inlined, kernel, linked
 from models.flight.layout import Arrays
 from models.flight.motion import end_of, index_at, is_steady
 from models.flight.slabs import Slab, slab_of
@@ -246,7 +246,7 @@ def _may_err(span: Record) -> bool:
     return bool(span.position_nm + span.pace_error + span.variants + span.has_slabs > 0)
 
 
-@kernel
+@linked
 def measure(
     arrays: Arrays,
     found: Record,

@@ -36,7 +36,7 @@ class Context:
         return int(not self.backend.has_quick_look)
 
     def is_modelled(self, members: Ints) -> bool:
-        """The continuous model turns at once, and knows a route only to its first corner."""
+        """The continuous model turns at once, and flies a route straight on."""
         return not (self.fleet.scenario.dynamics or self.fleet.has_route[members].any())
 
     @cached_property

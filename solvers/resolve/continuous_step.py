@@ -74,7 +74,13 @@ class ContinuousStep:
         followed = conflicts.keys() if baseline.in_full or self.put_off else ()
         margins_nm = dict.fromkeys(avoidable, 0.0)
         return GroupModel(
-            context.fleet, self.members, followed, margins_nm, context.sides, resume_s
+            context.fleet,
+            self.members,
+            followed,
+            margins_nm,
+            context.sides,
+            resume_s,
+            conflicts.keys(),
         )
 
 
@@ -127,7 +133,8 @@ class Solved:
             return [replace(step, zones=zones, start=held.ratios)]
         if faults and self.corrections.count < MOST_CORRECTIONS:
             corrected = replace(self, corrections=self.corrections.learning(held, review, faults))
-            return [CorrectionStep(corrected, step.round)]
+            if corrected.corrections.rows or corrected.corrections.zone_margins_nm:
+                return [CorrectionStep(corrected, step.round)]
         if not faults and self._puts_off(review):
             return [replace(step, start=held.ratios, parts=(), put_off=(self, review))]
         return self._handed_on(verified, None if faults else review)

@@ -2,11 +2,13 @@
 
 import numpy as np
 
+from models import candidates
 from models.candidates import rows
 from models.compiled.jit import entry, mark_complete
 from solvers.selection import LIBRARY, local_search, tree
 from solvers.selection.state import new_tree
 
+candidates.LIBRARY.load()  # it exports what works out rows
 _table, _floats, _ints = rows.example(), np.zeros(1), np.zeros(1, np.int64)
 _tree, _walk = (
     new_tree(_table, _floats, 0),

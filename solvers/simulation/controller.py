@@ -46,12 +46,13 @@ def solve_settings(request: SimulationRequest) -> Scenario:
 class Controller:
     def __init__(self, request: SimulationRequest, everyone: Fleet, world: World) -> None:
         self.world, self.sees_errors = world, bool(everyone.errs.any())
-        self.everyone, self.settings = everyone, solve_settings(request)
+        self.settings = solve_settings(request)
         self.lookahead_s = request.lookahead_s or DEFAULT_LOOKAHEAD_S
         self.planner, self.rule = (
             planner_for(request, everyone),
             SeparationRule.of(request.separation),
         )
+        self.everyone = self.planner.allowing_for(everyone, request.interval_s)
         self.sides = {frozenset(passing.aircraft): passing for passing in request.passing}
         self.side_changes = self.solves = 0
         self.warnings: dict[str, None] = {}

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import Protocol
 
 import numpy as np
@@ -31,8 +32,14 @@ from solvers.resolve.loop import Loop
 from solvers.resolve.readings import Reading
 from solvers.resolve.wording import Digits, change_in_words
 
+# The time that a correction takes to tell.
+CORRECTING_S = 20.0
+
 
 class Planner(Protocol):
+    def allowing_for(self, everyone: Fleet, interval_s: float) -> Fleet:
+        """With the errors that each solve has to allow for."""
+
     def solved(
         self, fleet: Fleet, report: SeparationReport, traffic: Traffic, budget: Budget
     ) -> Loop: ...
@@ -50,6 +57,17 @@ def planner_for(request: SimulationRequest, everyone: Fleet) -> Planner:
 class Resolving:
     def __init__(self, everyone: Fleet) -> None:
         self.backend = first_choice(everyone)
+
+    def allowing_for(self, everyone: Fleet, interval_s: float) -> Fleet:
+        """Each look corrects for a pace error, so it counts only until the next can take effect."""
+        states = everyone.intents.aircraft.copy()
+        blind_s = interval_s + everyone.agility.delay_s + states["lateness_s"] + CORRECTING_S
+        is_corrected = blind_s < everyone.horizon_s / 4
+        states["position_nm"] += (
+            is_corrected * states["pace_error"] * everyone.top_speed_nm_s * blind_s
+        )
+        states["pace_error"] *= ~is_corrected
+        return replace(everyone, intents=replace(everyone.intents, aircraft=states))
 
     def solved(
         self, fleet: Fleet, report: SeparationReport, traffic: Traffic, budget: Budget
@@ -97,6 +115,10 @@ class Resolving:
 class Advising:
     def __init__(self, menu: Menu) -> None:
         self.menu = menu
+
+    def allowing_for(self, everyone: Fleet, interval_s: float) -> Fleet:
+        """All of them, so that one clearance is enough."""
+        return everyone
 
     def solved(
         self, fleet: Fleet, report: SeparationReport, traffic: Traffic, budget: Budget

@@ -18,6 +18,7 @@ from solvers.simulation.schedule import Entry, schedule
 from solvers.simulation.world import World
 
 DELAY_OBJECTIVE = "each solve minimises deviation; delay is made up on the way back"
+NO_ERRORS = "`errors` has no bounds, so all fly as planned: give it `within`, or give `uncertainty`"
 # What has been flown is reported this often, and no more than takes this share of the time.
 INTERIM_S, INTERIM_SHARE = 0.5, 0.1
 # The time that is kept back for reporting each flight. It is several times what is needed.
@@ -52,6 +53,7 @@ class Run:
         )
         self.left_alone = self.world.left_alone(self.everyone)
         self.warnings = input_warnings(Fleet.of(request))
+        self.warnings += [NO_ERRORS] * bool(request.errors and not self.world.errs)
         self.coming = deque(entries)
         self.waiting: list[Entry] = []
         self.entered: list[Flight] = []
