@@ -61,11 +61,12 @@ class Controller:
 
     def has_room_for(self, flight: Flight, others: list[Flight], now_s: float) -> bool:
         flying = as_of([flight, *others], now_s)
-        pairs, needed_nm = (
-            [(0, k) for k in range(1, len(flying))],
-            HANDOVER_MINIMA * self.rule.horizontal_nm,
-        )
-        found = measure(flying, pairs, 0.0, HANDOVER_S, self.rule, needed_nm)
+        errors_nm = self.everyone.intents.aircraft["position_nm"][
+            [each.index for each in (flight, *others)]
+        ]
+        needed_nm = HANDOVER_MINIMA * (self.rule.horizontal_nm + errors_nm[0] + errors_nm[1:])
+        pairs = [(0, k) for k in range(1, len(flying))]
+        found = measure(flying, pairs, 0.0, HANDOVER_S, self.rule, needed_nm.max(initial=0))
         return bool((found["distance_nm"] >= needed_nm).all())
 
     def step(self, flights: list[Flight], now_s: float, deadline: float) -> None:

@@ -59,14 +59,15 @@ class Resolving:
         self.backend = first_choice(everyone)
 
     def allowing_for(self, everyone: Fleet, interval_s: float) -> Fleet:
-        """Each look corrects for a pace error, so it counts only until the next can take effect."""
+        """Each look corrects for pace and lateness, so they count only until the next can tell."""
         states = everyone.intents.aircraft.copy()
         blind_s = interval_s + everyone.agility.delay_s + states["lateness_s"] + CORRECTING_S
         is_corrected = blind_s < everyone.horizon_s / 4
         states["position_nm"] += (
             is_corrected * states["pace_error"] * everyone.top_speed_nm_s * blind_s
         )
-        states["pace_error"] *= ~is_corrected
+        for name in ("pace_error", "lateness_s"):
+            states[name] *= ~is_corrected
         return replace(everyone, intents=replace(everyone.intents, aircraft=states))
 
     def solved(
