@@ -64,21 +64,19 @@ async function openFile(file, options, summary = file.name) {
     return;
   }
   // JSON that is no valid scenario goes to the editor: it is another route's, or has a slip to mend.
-  const isFaultyJson =
+  const mayBeRequest = problem.status === 422 && (await file.slice(0, 999).text()).includes("{");
+  const text = mayBeRequest ? (await file.text()).replaceAll(/\r\n?/g, "\n") : "";
+  const request = parseObject(text);
+  const route = request ? routeFor(request) : "/v1/resolve";
+  const isFaulty =
     problem.errors.some(({ pointer }) => pointer) || problem.detail.startsWith("broken JSON");
-  const text = isFaultyJson ? (await file.text()).replaceAll(/\r\n?/g, "\n") : "";
   if (
+    (isFaulty || route !== "/v1/resolve") &&
     text.trimStart().startsWith("{") &&
     /"(aircraft|arrivals|spacing_nm|random_entries)"/.test(text) &&
     !/"hex"/.test(text)
   ) {
-    const request = parseObject(text);
-    load(
-      { name: source.name, summary },
-      request ? routeFor(request) : "/v1/resolve",
-      request,
-      text,
-    );
+    load({ name: source.name, summary }, route, request, text);
   } else {
     showFailure(
       { ...source, problem },
