@@ -6,14 +6,16 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter
 
+from app.plots.conditions import draw_errors, draw_wind, error_key
 from app.plots.figure import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, label, new_figure, save
-from app.plots.side_view import draw_side_view
+from app.plots.side_view import Flights, draw_side_view
 from app.plots.waypoints import WAYPOINT_STYLE, draw_waypoints
 from models.arrays import Complexes, Ints
 from models.flight.trajectory import Trajectories
@@ -68,9 +70,10 @@ def plot_conflicts(scenario: Scenario, file: Path) -> None:
     before = View.of(Fleet.of(scenario))
     figure = new_figure(7.5, 7.5)
     axes = figure.subplots()
-    _draw_map(axes, before, _span_s(before, before.found), set())
+    span_s = _span_s(before, before.found)
+    _draw_map(axes, before, span_s, set())
     axes.set_title(before.trouble)
-    _legend(figure, before, with_plan=False)
+    _legend(figure, before, span_s, with_plan=False)
     save(figure, file)
 
 
@@ -100,6 +103,9 @@ def _plot_change(
     levelled = [
         k for k, each in told.items() if each.kind == "level" or _may_skip_level(fleet, k, each)
     ]
+    # An error in the rate of a climb may decide whom it meets.
+    erring = {k for pair in both.losses for k in pair if k >= 0 and _may_miss_level(fleet, k)}
+    levelled += sorted(erring - set(levelled))
     rows: list[Any] = [["before", "after"], ["time", "time"], *[["side", "side"]] * bool(levelled)]
     figure = new_figure(12, 11.5 if levelled else 8.6)
     panels = figure.subplot_mosaic(rows, height_ratios=[3, 1, 1.5][: len(rows)])
@@ -112,14 +118,21 @@ def _plot_change(
     _draw_distances(panels["time"], before, after, both, span_s)
     if levelled:
         end_s = panels["time"].get_xlim()[1]
-        draw_side_view(panels["side"], fleet, after.flown, levelled, both, end_s)
-    _legend(figure, after, with_plan=True, with_clearances=bool(clearances))
+        flights = Flights(fleet.ids, fleet.unchanged, after.flown)
+        met = [pair for pair in both.passes if pair[1] >= 0]
+        draw_side_view(panels["side"], flights, levelled, met, fleet.scenario.separation, end_s)
+    _legend(figure, after, span_s, with_plan=True, with_clearances=bool(clearances))
     save(figure, file)
 
 
 def _may_skip_level(fleet: Fleet, index: int, clearance: AnyClearance) -> bool:
     has_levels_ahead = bool(fleet.last_altitude_due_s[index] > clearance.start_s)
     return clearance.kind == "direct" and has_levels_ahead
+
+
+def _may_miss_level(fleet: Fleet, index: int) -> bool:
+    own = fleet.unchanged.extracted(index)
+    return bool(own.spans["has_slabs"][0] and own.steepest_ft_s()[0])
 
 
 def _span_s(view: View, found: SeparationReport) -> float:
@@ -179,6 +192,7 @@ def _draw_map(
         if due_s <= span_s + 1
     ]
     draw_waypoints(axes, chart, due)
+    draw_errors(axes, chart, view.flown, sorted(involved) or labelled, span_s)
     _draw_passes(axes, chart, view, moved, span_s)
     draw_airspace(axes, chart, fleet.scenario)
 
@@ -217,7 +231,8 @@ def _draw_passes(axes: Axes, chart: Chart, view: View, moved: set[int], span_s: 
 
 
 def draw_airspace(axes: Axes, chart: Chart, scenario: Scenario) -> None:
-    """Zones, the control circle, and the axes' labels."""
+    """Zones, the control circle, the wind, and the axes' labels."""
+    draw_wind(axes, chart, scenario)
     for number, zone in enumerate(scenario.zones):
         edge = chart.zone(zone)
         axes.fill(edge.real, edge.imag, facecolor=f"{ORANGE}33", edgecolor=ORANGE, hatch="//")
@@ -280,11 +295,14 @@ def _draw_distances(
     axes.axhline(fleet.separation_nm, color=INK, linewidth=0.8)
     axes.set(xlim=(0, span_s), ylim=(0, 3 * fleet.separation_nm), xlabel="time, s")
     axes.set_ylabel("distance, NM")
-    axes.set_title("Distance of each close pair: dashed before, solid after", size=10)
+    errs = ", if nobody errs" if fleet.scenario.has_uncertainty else ""
+    axes.set_title(f"Distance of each close pair{errs}: dashed before, solid after", size=10)
 
 
-def _legend(figure: Figure, view: View, with_plan: bool, with_clearances: bool = False) -> None:
-    handles = [
+def _legend(
+    figure: Figure, view: View, span_s: float, with_plan: bool, with_clearances: bool = False
+) -> None:
+    handles: list[Artist] = [
         Line2D([], [], color=GREY, marker="o", markersize=4, label="clear, from its start"),
         Line2D([], [], color=RED, label="in conflict"),
         Line2D([], [], color=INK, marker="x", linestyle="", label="closest point of a conflict"),
@@ -299,6 +317,9 @@ def _legend(figure: Figure, view: View, with_plan: bool, with_clearances: bool =
             handles.append(Line2D([], [], color=PURPLE, label="postponed", **ring))
     if view.fleet.has_route.any():
         handles.append(Line2D([], [], label="waypoint", **WAYPOINT_STYLE))
+    spans = view.flown.spans
+    if spans["position_nm"].any() or spans["pace_error"].any():
+        handles.append(error_key(span_s))
     figure.legend(
         handles=handles,
         loc="outside lower center",

@@ -15,6 +15,8 @@ const COLOURS = [
   "postponed",
   "zone",
   "focus",
+  "error",
+  "coast",
 ];
 
 export class Surface {

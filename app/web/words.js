@@ -36,8 +36,17 @@ export const counted = (count, one, many = `${one}s`) =>
 
 export const sentence = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 
-/** A manoeuvre in a few characters, such as "R2.0° +10 kt". */
-export function change(turnDeg, speedChangeKt) {
+/** A manoeuvre or a clearance in a few characters, such as "R2.0° +10 kt". */
+export function inBrief(order) {
+  if (Number.isFinite(order.cleared_altitude_ft)) return `→ ${flightLevel(order.cleared_altitude_ft)}`;
+  if (order.direct_to) return `direct ${order.direct_to}`;
+  return change(order.turn_deg ?? 0, order.speed_change_kt ?? 0);
+}
+
+export const windWords = ({ fromDeg, speedKt }) =>
+  `${String(Math.round(fromDeg + 360) % 360).padStart(3, "0")}° ${figure(speedKt)} kt`;
+
+function change(turnDeg, speedChangeKt) {
   const turn = `${turnDeg > 0 ? "R" : "L"}${Math.abs(turnDeg).toFixed(1)}°`;
   const parts = [
     Math.abs(turnDeg) >= 0.05 && turn,

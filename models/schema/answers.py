@@ -2,7 +2,7 @@
 
 from typing import Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, StrictBool, model_validator
 
 from models.schema.aircraft import MAX_SPEED_KT, MAX_WAYPOINTS, with_heading_as_track
 from models.schema.base import MAX_ENTRIES, FieldError, Name, Number, PathPoint, Wire, is_absent
@@ -240,6 +240,7 @@ class VerifyRequest(Wire):
         max_length=MAX_ENTRIES,
         description="The plan as clearances, in place of `maneuvers`.",
     )
+    with_paths: StrictBool = Field(False, description="If true, the answer has `paths`.")
 
     @model_validator(mode="after")
     def _has_one_plan(self) -> Self:
@@ -248,6 +249,15 @@ class VerifyRequest(Wire):
         if self.maneuvers and self.clearances:
             raise FieldError("give maneuvers or clearances, not both", "clearances")
         return self
+
+
+class JudgedPath(Wire):
+    """What one aircraft flies under a plan, if it does not err."""
+
+    id: str = Field(description="The aircraft's id.")
+    path: list[PathPoint] = Field(
+        description="Timed points, arcs within 0.005 NM: to its goal, or until it flies steadily."
+    )
 
 
 class Verification(Wire):
@@ -267,4 +277,7 @@ class Verification(Wire):
     conflicts: list[Conflict] = Field(description="Conflicts under the plan.")
     zone_entries: list[ZoneEntry] = Field(description="Zone entries under the plan.")
     violations: list[str] = Field(description="Each limit that the plan breaks.")
+    paths: list[JudgedPath] | None = Field(
+        None, description="If `with_paths`: one for each entry of the plan.", exclude_if=is_absent
+    )
     warnings: list[str] = Field(description="Things worth knowing about the input.")

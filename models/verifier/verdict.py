@@ -5,8 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from models.flight.polyline import Polyline
 from models.flight.trajectory import Trajectories
-from models.schema.answers import Detection, Verification, VerifyRequest
+from models.schema.answers import Detection, JudgedPath, Verification, VerifyRequest
 from models.schema.scenario import Scenario
 from models.text import listed
 from models.traffic.fleet import Fleet
@@ -15,6 +16,9 @@ from models.verifier.plan import ReadPlan, read_plan
 from models.verifier.report import SeparationReport, conflicts, zone_entries
 from models.verifier.rule import SeparationRule
 from models.verifier.traffic import Traffic
+
+# A path that does not arrive shows this much steady flight after its last change.
+RUN_ON_S = 60.0
 
 
 def detect(scenario: Scenario) -> Detection:
@@ -45,8 +49,25 @@ def verify(request: VerifyRequest) -> Verification:
         conflicts=conflicts(losses, fleet.ids),
         zone_entries=zone_entries(losses, fleet.ids, fleet.zones),
         violations=plan.violations,
+        paths=_paths(fleet, plan) if request.with_paths else None,
         warnings=input_warnings(fleet) + plan.warnings,
     )
+
+
+def _paths(fleet: Fleet, plan: ReadPlan) -> list[JudgedPath]:
+    if not len(plan.who):
+        return []
+    flown = plan.readings[-1]
+    spans, arrays = flown.spans, flown.arrays
+    steady_s = np.maximum(
+        arrays.legs["start_s"][spans["last_leg"]], arrays.climbs["start_s"][spans["last_climb"]]
+    )
+    until_s = np.where(np.isfinite(flown.end_s), flown.end_s, steady_s + RUN_ON_S)
+    lines = Polyline.along(flown, until_s, with_altitudes=fleet.has_altitudes)
+    return [
+        JudgedPath(id=fleet.ids[index], path=line.to_wire())
+        for index, line in zip(plan.who.tolist(), lines, strict=True)
+    ]
 
 
 def traffic_of(fleet: Fleet, trajectories: Trajectories | None = None) -> Traffic:

@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from benchmarks.browser import chromium_path, running_browser
-from tests.browser.driver import PATIENCE_MS, RadarPage, Watched
+from tests.browser.driver import LAPTOP, PATIENCE_MS, RadarPage, Watched
 
 
 # Playwright keeps an event loop running, which must end before other packages' tests start.
@@ -25,7 +25,7 @@ def watched(browser):
     pages = []
 
     def open_page(url, kind=Watched, **options):
-        options = {"viewport": {"width": 1366, "height": 768}} | options
+        options = {"viewport": LAPTOP} | options
         pages.append(kind(browser.new_page(**options), url))
         return pages[-1]
 
@@ -35,7 +35,15 @@ def watched(browser):
     assert [complaint for one in pages for complaint in one.complaints] == []
 
 
+@pytest.fixture(scope="package")
+def shared_page(browser, server):
+    page = browser.new_page(viewport=LAPTOP)
+    yield RadarPage(page, server.url).visit()
+    page.context.close()
+
+
 @pytest.fixture
-def radar(watched, server):
-    """The page, with its first example solved."""
-    return watched(server.url, RadarPage).visit()
+def radar(shared_page):
+    """The page, with its first example solved. Loading it anew takes longer than most tests."""
+    yield shared_page.reset()
+    assert shared_page.complaints == []

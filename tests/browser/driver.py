@@ -6,10 +6,11 @@ import re
 from playwright.sync_api import expect
 
 PATIENCE_MS = 90_000
+LAPTOP = {"width": 1366, "height": 768}
 REFUSAL = re.compile(r"Failed to load resource: .* status of (\d+)")
 WITH_MODULES = """async (given) => {
   const { radar, chart } = await import("/web/main.js");
-  const { state } = await import("/web/store.js");
+  const { state, update } = await import("/web/store.js");
   await new Promise(requestAnimationFrame);
   return (EXPRESSION);
 }"""
@@ -69,6 +70,13 @@ class RadarPage(Watched):
     def visit(self, example=""):
         self.page.goto(f"{self.url}/#{example}")
         return self.settled()
+
+    def reset(self):
+        self.page.mouse.up()
+        self.page.set_viewport_size(LAPTOP)
+        self.pick("crossing-pair").read("update({ tab: 'plan' })")
+        self.complaints, self.expected_statuses = [], set()
+        return self
 
     def pick(self, example):
         self.page.get_by_label("Example").select_option(example)

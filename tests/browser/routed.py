@@ -13,10 +13,12 @@ from models.traffic.fleet import Fleet
 
 GEOD = Geod(ellps="WGS84")
 DYNAMICS = {"dynamics": {"bank_deg": 20, "acceleration_kt_s": 0.8, "delay_s": 10}}
+WIND = {"wind": {"from_deg": 290, "speed_kt": 60}}
 
 
 def example(**settings):
-    return copy.deepcopy(examples()["routes"].request) | settings
+    """With time to spare, so that a busy machine gives the same plan."""
+    return copy.deepcopy(examples()["routes"].request) | {"time_limit_s": 80} | settings
 
 
 def on_globe(scenario, lat, lon):

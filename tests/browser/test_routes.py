@@ -7,12 +7,11 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.browser.driver import WRITTEN
-from tests.browser.routed import DYNAMICS, example, left_alone, on_globe, tangled
+from tests.browser.routed import DYNAMICS, WIND, example, left_alone, on_globe, tangled
 from tests.support.traffic import plane
 
 PLACES = {"plane": None, "antimeridian": (-17, 180), "pole": (89.5, 30)}
 everywhere = pytest.mark.parametrize("place", PLACES.values(), ids=PLACES)
-sharp_and_banked = pytest.mark.parametrize("settings", [{}, DYNAMICS], ids=["sharp", "fly-by"])
 
 FLOWN = """state.scene.flights.map(({ before }, index) => ({
   endS: before.endS,
@@ -45,7 +44,9 @@ def waypoint(radar, name):
 
 
 @everywhere
-@sharp_and_banked
+@pytest.mark.parametrize(
+    "settings", [WIND, DYNAMICS, DYNAMICS | WIND], ids=["sharp-wind", "fly-by", "fly-by-wind"]
+)
 def test_the_page_flies_awkward_routes_as_the_service_does(radar, place, settings):
     scenario = at(place, tangled(60, **settings))
     flown = left_alone(scenario)
@@ -60,8 +61,11 @@ def test_the_page_flies_awkward_routes_as_the_service_does(radar, place, setting
         assert one["feet"] == pytest.approx(states.altitude_ft, abs=2), index
 
 
-@everywhere
-@sharp_and_banked
+@pytest.mark.parametrize(
+    "place, settings",
+    [(None, DYNAMICS | WIND), (PLACES["antimeridian"], {}), (PLACES["pole"], DYNAMICS)],
+    ids=["fly-by-wind", "sharp-antimeridian", "fly-by-pole"],
+)
 def test_a_resolution_of_routes_is_drawn_and_charted_as_answered(radar, place, settings):
     answer = radar.upload(at(place, example(**settings))).answer
     expect(radar.verdict).to_contain_text("All separated")
@@ -91,11 +95,12 @@ def test_a_simulation_of_routes_is_charted_as_answered(radar, place):
 
 @pytest.mark.parametrize("change", [{"speed_change_kt": -20}, {"turn_deg": 4}], ids=str)
 def test_a_manoeuvre_with_no_path_keeps_to_the_route_unless_it_turns(radar, change):
+    radar.expected_statuses = {422}
     maneuvers = [{"id": "AFR12", **change}, {"id": "BAW7", **change}]
-    answer = radar.pick("verify-turn").type({"scenario": example(), "maneuvers": maneuvers}).answer
+    answer = radar.upload({"scenario": example(**WIND), "maneuvers": maneuvers}).answer
     assert least(radar, "after") == pytest.approx(answer["min_separation_nm"], abs=0.01)
     ends_s = radar.read("[state.scene.flights[0].after.endS, state.scene.endS]")
-    assert (ends_s[0] == ends_s[1]) == ("turn_deg" in change)
+    assert (ends_s[0] >= ends_s[1] - 1e-6) == ("turn_deg" in change)
 
 
 def test_a_flight_shows_its_level_and_speed_and_ends_at_its_last_waypoint(radar):

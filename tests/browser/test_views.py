@@ -44,7 +44,14 @@ def test_the_first_example_is_solved_and_can_be_scrubbed_and_played(radar):
 
 def test_the_chart_bottoms_out_where_the_service_says_on_every_route(radar):
     names = ["geographic", "zones", "flyable", "thesis-3", "verify-turn", "partial-plan"]
-    for name in [*names, "streams-oblique", "simulate-entries"]:
+    for name in [
+        *names,
+        "advise-levels",
+        "advise-direct",
+        "verify-clearances",
+        "streams-oblique",
+        "simulate-entries",
+    ]:
         radar.pick(name)
         expected = radar.answer["min_separation_nm"]
         # Where a pair starts or stops sharing a level, the chart may miss the last instant.
@@ -54,8 +61,8 @@ def test_the_chart_bottoms_out_where_the_service_says_on_every_route(radar):
         expect(radar.verdict).to_have_attribute("data-tone", tone)
 
 
-def test_a_partial_plan_says_what_is_left_and_why(watched, server):
-    radar = watched(server.url, RadarPage).visit("partial-plan")
+def test_a_partial_plan_says_what_is_left_and_why(radar):
+    radar.pick("partial-plan")
     expect(radar.verdict).to_contain_text("No plan within the limits separates everyone")
     expect(radar.rows("Unresolved")).to_contain_text(
         ["SAS3 and KLM88: too close already", "IBE21 and TAP6: beyond the limits"]
@@ -140,11 +147,3 @@ def test_a_tablet_shows_everything_without_scrolling(watched, server):
     place, _ = radar.blip("DLH4")
     radar.page.touchscreen.tap(place.real + 10, place.imag)
     expect(radar.page.locator("#inspector h2")).to_have_text("DLH4")
-
-
-def test_examples_with_clearances_are_not_offered(radar):
-    offered = set(radar.page.locator("#examples option").all_text_contents())
-    assert {"verify-turn", "simulate-entries"} <= offered
-    assert offered.isdisjoint(
-        {"verify-clearances", "simulate-advise", "advise-turns", "bands-alps"}
-    )

@@ -1,9 +1,12 @@
 """The radar page and its files."""
 
+import json
 from pathlib import Path
 
 from fastapi import APIRouter, HTTPException, Response
 from fastapi.responses import FileResponse
+
+from models.schema.conditions import TYPICAL
 
 FOLDER = Path(__file__).parents[2] / "web"
 # Stated here because some systems' own tables call JavaScript plain text, which browsers refuse.
@@ -38,6 +41,13 @@ router = APIRouter(include_in_schema=False)
 @router.api_route("/", methods=["GET", "HEAD"])
 async def page() -> Response:
     return FileResponse(FOLDER / "index.html", headers=HEADERS, media_type="text/html")
+
+
+@router.api_route("/web/typical.js", methods=["GET", "HEAD"])
+async def typical_errors() -> Response:
+    """Not every answer echoes them, and a copy in the page would go stale."""
+    module = f"export const TYPICAL = {json.dumps(TYPICAL)};\n"
+    return Response(module, headers=HEADERS, media_type=MEDIA_TYPES[".js"])
 
 
 @router.api_route("/web/{name:path}", methods=["GET", "HEAD"])

@@ -36,6 +36,7 @@ const MINIMUM = { label: "Minimum, NM", path: ["separation", "horizontal_nm"], u
 
 const CONTROLS = {
   "/v1/resolve": [ALLOW, OBJECTIVE, SOLVER, IN_FULL],
+  "/v1/advise": [ALLOW],
   "/v1/simulate": [ALLOW, OBJECTIVE, SOLVER],
   "/v1/verify": [],
   "/v1/detour": [

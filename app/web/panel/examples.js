@@ -27,8 +27,7 @@ async function listExamples(wanted) {
   const { source } = state;
   const lists = await Promise.all([get("/v1/examples"), get("/v1/solvers")]).catch(asProblem);
   if (lists instanceof Problem) return showFailure({}, lists, () => listExamples(wanted));
-  // The page cannot draw clearances.
-  examples = lists[0].filter((example) => example.route in ROUTES && !example.uses_clearances);
+  examples = lists[0].filter((example) => example.route in ROUTES);
   offerSolvers(lists[1]);
   const group = ([path, { title }]) =>
     element(

@@ -1,6 +1,7 @@
 // Show the outcome: the verdict, and the plan beneath it.
 
 import { byId, element, fill } from "../dom.js";
+import { advisoryReport } from "../reports/advisory.js";
 import { detourReport } from "../reports/detours.js";
 import { aside, notes } from "../reports/parts.js";
 import { problemReport } from "../reports/problem.js";
@@ -10,6 +11,7 @@ import { state, watch } from "../store.js";
 
 const REPORTS = {
   "/v1/resolve": resolutionReport,
+  "/v1/advise": advisoryReport,
   "/v1/verify": verificationReport,
   "/v1/detour": detourReport,
   "/v1/crossing": crossingReport,

@@ -1,6 +1,8 @@
 // Aircraft: symbols, speed vectors, separation rings, and the text beside them.
 
 import { circle, segment } from "../canvas.js";
+import { airspeed, windAlong } from "../scene/conditions.js";
+import { dot, RADIANS } from "../scene/vectors.js";
 import { flightLevel } from "../words.js";
 import { blipOf, hasKnob } from "./blips.js";
 
@@ -141,6 +143,7 @@ function addLabel(view, blip) {
   else if (isWanted(view, blip) || blips.length <= MOST_FULL_LABELS) {
     const speed = flight.plane?.speed_kt === 0 ? "hovering" : `${Math.round(blip.speedKt)} kt`;
     lines.push([flight.hasLevel ? `${level(blip, timeS)} ${speed}` : speed, "muted"]);
+    if (flight.wind && isWanted(view, blip)) lines.push([throughAir(view, blip), "focus"]);
     if (side === "after" && flight.note) lines.push([flight.note, "resolved"]);
   } else if (flight.hasLevel && !isCrowded)
     lines.push([level(blip, timeS), view.isBusy ? "original" : "muted"]);
@@ -150,3 +153,13 @@ function addLabel(view, blip) {
 
 const level = ({ path: { profile } }, timeS) =>
   flightLevel(profile.at(timeS)) + ["↓", "", "↑"][profile.trend(timeS) + 1];
+
+function throughAir({ scene: { frame }, timeS }, { path, flight, speedKt }) {
+  const velocity = [0, 0, 0];
+  const { east, north } = frame.axes(frame.position(path.at(timeS, [0, 0, 0], velocity)));
+  const trackDeg = Math.atan2(dot(velocity, east), dot(velocity, north)) / RADIANS;
+  const wind = windAlong(flight.wind, trackDeg);
+  const crabDeg = Math.atan2(-wind.right, speedKt / 3600 - wind.ahead) / RADIANS;
+  const heading = String(Math.round(trackDeg + crabDeg + 720) % 360).padStart(3, "0");
+  return `HDG ${heading} TAS ${Math.round(airspeed(speedKt / 3600, wind) * 3600)}`;
+}

@@ -1,7 +1,7 @@
 // The key to what is on the radar now, and one line on what can be done with it.
 
 import { byId, element, fill } from "../dom.js";
-import { figure, minimum } from "../words.js";
+import { figure, minimum, windWords } from "../words.js";
 import { isAtStart } from "./blips.js";
 
 let shown = "";
@@ -38,6 +38,9 @@ function entriesOf({ scene, side, vectorS, isCrowded, waypoints }) {
     !isCrowded &&
       !scene.isStream &&
       scene.flights.some(({ plane }) => plane?.destination) && ["goal", "destination"],
+    scene.wind && ["wind", `wind ${windWords(scene.wind)}`],
+    !scene.wind && scene.flights.some(({ wind }) => wind) && ["wind", "own wind"],
+    scene.flights.some(({ errors }) => errors) && ["error", "where it may be, now and later"],
     ["vector", aheadS < 60 ? `${aheadS} s ahead` : `${aheadS / 60} min ahead`],
     ["ring", `rings touch at ${minimum(scene.minimumNm)}`],
   ];

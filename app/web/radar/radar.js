@@ -10,6 +10,7 @@ import { drawAircraft } from "./aircraft.js";
 import { drawAirspace } from "./airspace.js";
 import { blipsOf, ghostsOf, vectorTimeS } from "./blips.js";
 import { Camera } from "./camera.js";
+import { drawErrors, drawWind } from "./conditions.js";
 import { pointsOfInterest } from "./framing.js";
 import { drawGrid, drawScale } from "./grid.js";
 import { Labels } from "./labels.js";
@@ -111,7 +112,8 @@ export class Radar {
     this.#covered.forEach((box) => labels.reserve(box));
     // From afar a conflict matters more than the two aircraft beneath its mark.
     const onTop = view.isCrowded ? [drawAircraft, drawMarks] : [drawMarks, drawAircraft];
-    for (const draw of [drawGrid, drawAirspace, drawPaths, ...onTop]) draw(view);
+    const beneath = [drawGrid, drawWind, drawAirspace, drawErrors, drawPaths];
+    for (const draw of [...beneath, ...onTop]) draw(view);
     labels.draw(view.isCrowded);
     drawScale({ surface, camera });
     showLegend(view);

@@ -62,7 +62,7 @@ function verdict({ turning, avoids, best, detours, other_conflicts }) {
   return {
     tone: other_conflicts.length ? "unsafe" : "safe",
     headline: other_conflicts.length ? `${turning} is separated, but others conflict` : headline,
-    detail: way + leastSeparation(shortest.min_separation_nm),
+    detail: way + leastSeparation(shortest),
   };
 }
 

@@ -94,6 +94,10 @@ export function instruction(id, words) {
     : [callsign(id), ` ${words}`];
 }
 
-export const leastSeparation = (nm) => (nm === null ? "" : `\nLeast separation ${distance(nm)}.`);
+export function leastSeparation({ min_separation_nm: nm, nominal_separation_nm: nominalNm }) {
+  if (nm === null) return "";
+  const errs = nominalNm === undefined ? "" : ` at worst, ${distance(nominalNm)} if nobody errs`;
+  return `\nLeast separation ${distance(nm)}${errs}.`;
+}
 
 export const notes = (lines) => section("Notes", lines, (line) => line);

@@ -2,6 +2,7 @@
 
 import { element } from "../dom.js";
 import { setValue } from "../request/edits.js";
+import { planOf } from "../request/routes.js";
 import { byKind } from "../scene/troubles.js";
 import { state } from "../store.js";
 import { brief, clock, counted, duration, figure, sentence, signed } from "../words.js";
@@ -15,7 +16,7 @@ import {
   section,
 } from "./parts.js";
 
-const STATUSES = {
+export const STATUSES = {
   optimal: ["safe", "All separated, proven best"],
   feasible: ["safe", "All separated, not proven best"],
   infeasible: ["unsafe", "No plan within the limits separates everyone"],
@@ -35,7 +36,7 @@ const UNITS = {
   fastest: " kt",
 };
 
-function troubles({ conflicts, zone_entries }) {
+export function troubles({ conflicts, zone_entries }) {
   const entries = zone_entries.length && counted(zone_entries.length, "zone entry", "zone entries");
   return [(conflicts.length || !entries) && counted(conflicts.length, "conflict"), entries]
     .filter(Boolean)
@@ -54,7 +55,7 @@ export function resolutionReport({ answer }) {
     headline: isPutOff ? putOffHeadline(answer) : isQuiet ? "No conflicts" : headline,
     detail:
       (isQuiet ? "Everyone can hold course." : outcomeOf(answer)) +
-      leastSeparation(answer.min_separation_nm) +
+      leastSeparation(answer) +
       lookahead,
     action:
       postponed.length > 0 &&
@@ -100,13 +101,14 @@ function footnote({ status, objective, solver, solve_time_s }) {
   return `${status} · ${objective.name.replaceAll("_", " ")} ${cost(objective.value)}${bound} · ${solver}, ${duration(solve_time_s)}`;
 }
 
-function unresolvedRow({ aircraft, zone, reason, detail }) {
+export function unresolvedRow({ aircraft, zone, reason, detail, only_margin }) {
   return [
     element(
       "p",
       pair(aircraft),
       zone && ` in ${zone}`,
       `: ${(REASONS[reason] ?? reason).toLowerCase()}`,
+      only_margin && ", but clear if nobody errs",
     ),
     aside(sentence(detail)),
   ];
@@ -127,26 +129,19 @@ function maneuverRow({ id, instruction: words, avoids, turn_deg, speed_change_kt
 
 export function verificationReport({ request, answer, located }) {
   const { separated, within_limits, violations } = answer;
-  const { scenario, maneuvers } = request;
-  const isSketch = maneuvers.some(
-    ({ path, resume_s }) => !path && (scenario.dynamics || scenario.control_circle || resume_s),
-  );
+  const plan = planOf(request);
+  const isCleared = request.clearances?.length > 0;
   const limits = within_limits ? "" : ", but breaks a limit";
   return {
     tone: separated && within_limits ? "safe" : "unsafe",
     headline: separated ? `This plan separates everyone${limits}` : "This plan is not safe",
-    detail: `${counted(maneuvers.length, "manoeuvre")}, leaving ${separated ? "no conflict" : troubles(answer)}.${leastSeparation(answer.min_separation_nm)}`,
-    notes: isSketch
-      ? [
-          "A manoeuvre with no path is drawn as an instant change that is held. The verdict is on the full flight.",
-        ]
-      : [],
+    detail: `${counted(plan.length, isCleared ? "clearance" : "manoeuvre")}, leaving ${separated ? "no conflict" : troubles(answer)}.${leastSeparation(answer)}`,
     sections: [
       conflictSection("Conflicts under the plan", answer.conflicts, answer.zone_entries, {
         isTrouble: true,
       }),
       section("Limits broken", violations, (words) => element("p", words), { isTrouble: true }),
-      section("Manoeuvres judged", maneuvers, judgedRow),
+      section(isCleared ? "Clearances judged" : "Manoeuvres judged", plan, judgedRow),
       located &&
         conflictSection("Conflicts before the plan", located.conflicts, located.zone_entries),
     ],
@@ -158,6 +153,7 @@ function judgedRow({ id, ...given }) {
   return [
     callsign(String(id)),
     " ",
-    figures.map(([name, value]) => `${name} ${brief(value, 6)}`).join(", ") || "follows a path",
+    figures.map(([name, value]) => `${name} ${brief(value, 6)}`).join(", ") ||
+      (given.direct_to ? `direct ${given.direct_to}` : "follows a path"),
   ];
 }

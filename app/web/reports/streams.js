@@ -29,7 +29,7 @@ export function crossingReport({ answer }) {
   return {
     tone: separated ? "safe" : "unsafe",
     headline: separated ? "The streams cross separated" : "The streams are not separated",
-    detail: `${counted(flights.length, "flight")}, ${waiting || "none"} waiting for a slot.${leastSeparation(answer.min_separation_nm)}`,
+    detail: `${counted(flights.length, "flight")}, ${waiting || "none"} waiting for a slot.${leastSeparation(answer)}`,
     sections: [
       table("Layout", [
         ["Extra distance on every lane", `${figure(answer.extra_nm, 2)} NM`],
@@ -60,7 +60,7 @@ export function simulationReport({ answer }) {
   return {
     tone: separated ? (completed ? "safe" : "partial") : "unsafe",
     headline: separated ? kept : lost,
-    detail: `${counted(flights.length, "flight")} in ${clock(answer.duration_s)}, with ${counted(told.length, "instruction")}.${leastSeparation(answer.min_separation_nm)}`,
+    detail: `${counted(flights.length, "flight")} in ${clock(answer.duration_s)}, with ${counted(told.length, "instruction")}.${leastSeparation(answer)}`,
     footnote: `${counted(answer.solves, "solve")} · run in ${duration(answer.run_time_s)}${completed ? "" : " · stopped early"}`,
     sections: [
       conflictSection("Losses", answer.losses, answer.zone_entries, { isTrouble: true }),

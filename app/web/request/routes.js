@@ -1,28 +1,50 @@
 // The routes that the page can show.
-// `followUp` is a second call for the conflicts that the answer does not place in time.
+// `followUps` are further calls, by the name that their answer has in the outcome: `located` for
+// the conflicts that the answer does not place in time, and `flown` for paths that it lacks.
 
 export const ROUTES = {
   "/v1/resolve": {
     title: "Resolve",
-    followUp: (scenario, { unresolved, maneuvers }) =>
-      unresolved.length && ["/v1/verify", { scenario, maneuvers }],
+    followUps: (scenario, { unresolved, maneuvers }) =>
+      unresolved.length ? { located: ["/v1/verify", { scenario, maneuvers }] } : {},
+  },
+  "/v1/advise": {
+    title: "Advise",
+    followUps: (scenario, { unresolved, clearances }) =>
+      unresolved.length ? { located: ["/v1/verify", judging(scenario, clearances)] } : {},
   },
   "/v1/detour": {
     title: "Detours",
-    followUp({ aircraft, separation }, { routes }) {
+    followUps({ aircraft, separation }, { routes }) {
       const endS = Math.max(...routes.map(({ path }) => path.at(-1).t_s));
-      return ["/v1/detect", { aircraft, separation, lookahead_s: Math.min(endS, 1e6) }];
+      const lookahead_s = Math.min(endS, 1e6);
+      return { located: ["/v1/detect", { aircraft, separation, lookahead_s }] };
     },
   },
   "/v1/crossing": { title: "Crossing streams" },
   "/v1/simulate": { title: "Simulations" },
-  "/v1/verify": { title: "Verify a plan", followUp: ({ scenario }) => ["/v1/detect", scenario] },
+  "/v1/verify": {
+    title: "Verify a plan",
+    followUps: (request) => ({
+      located: ["/v1/detect", request.scenario],
+      flown: ["/v1/verify", { ...request, with_paths: true }],
+    }),
+  },
 };
+
+/** The request that judges clearances as advise does: in full. */
+export const judging = (scenario, clearances) => ({
+  scenario: { ...scenario, in_full: true },
+  clearances: clearances.map(({ path, alternatives, ...figures }) => figures),
+});
+
+/** The manoeuvres or clearances of an answer, or of a request to verify. */
+export const planOf = ({ maneuvers, clearances }) => [...listOf(maneuvers), ...listOf(clearances)];
 
 const TELLING_FIELDS = {
   "/v1/verify": ["scenario"],
   "/v1/crossing": ["spacing_nm", "arrivals"],
-  "/v1/simulate": ["random_entries", "duration_s", "interval_s", "step_limit_s", "entry_s"],
+  "/v1/simulate": ["random_entries", "duration_s", "interval_s", "step_limit_s", "entry_s", "errors"],
   "/v1/detour": [
     "turning",
     "methods",
@@ -32,6 +54,7 @@ const TELLING_FIELDS = {
     "turn_radius_nm",
     "max_bank_deg",
   ],
+  "/v1/advise": ["menu"],
 };
 
 /** The route that a saved request was written for. */

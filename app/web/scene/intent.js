@@ -1,6 +1,7 @@
 // What an aircraft of the request does if it is left alone. The request may be a refused one.
 
 import { listOf } from "../request/routes.js";
+import { airspeed, windAlong, windOf } from "./conditions.js";
 import { frameOf } from "./frames.js";
 import { Path } from "./path.js";
 import { Pilot } from "./pilot.js";
@@ -29,8 +30,9 @@ export function trackOf(plane) {
   return goal ? frame.course(plane, goal).trackDeg : 0;
 }
 
-/** Its path until `untilS` at least, unless the flight ends. `heldKt` replaces a route's speeds. */
-export function intendedPath({ frame, agility }, plane, untilS, heldKt = null) {
+/** Its path until `untilS` at least, unless the flight ends. */
+export function intendedPath(world, plane, untilS) {
+  const { frame } = world;
   const [startS, speedKt] = [positive(plane.entry_s, 0), positive(plane.speed_kt, 0)];
   const own = Profile.of(plane, startS);
   if (!followsRoute(plane)) {
@@ -38,7 +40,7 @@ export function intendedPath({ frame, agility }, plane, untilS, heldKt = null) {
     const path = Path.straight(frame, plane, trackOf(plane), speedKt, startS, endS);
     return path.climbing(frame, own);
   }
-  const pilot = flown({ frame, agility }, plane, untilS, heldKt);
+  const pilot = flown(world, plane, untilS);
   const met = own !== NO_LEVELS && gradients(pilot, routeOf(plane), startS, plane.altitude_ft);
   return new Path(pilot.times, pilot.points).climbing(frame, met || own);
 }
@@ -48,20 +50,19 @@ export const arrivalS = (world, plane) => (followsRoute(plane) ? flown(world, pl
 
 export const followsRoute = (plane) => routeOf(plane).length > 0 && positive(plane.speed_kt, 0) > 0;
 
-function flown({ frame, agility }, plane, untilS, heldKt = null) {
-  const route = routeOf(plane);
-  const speeds = [plane.speed_kt];
-  for (const { speed_kt } of route) speeds.push(positive(speed_kt, speeds.at(-1)));
-  const start = {
-    position: plane,
-    trackDeg: trackOf(plane),
-    speed: plane.speed_kt / 3600,
-    timeS: positive(plane.entry_s, 0),
-  };
-  return new Pilot(frame, agility, start, untilS).follow(
-    route,
-    speeds.map((speedKt) => (heldKt ?? speedKt) / 3600),
-  );
+function flown({ frame, agility, wind: shared }, plane, untilS) {
+  const [route, trackDeg] = [routeOf(plane), trackOf(plane)];
+  const wind = plane.wind ? windOf(plane) : shared;
+  // A speed is given over the ground of the leg that it starts, and the airspeed is then held.
+  const speed = plane.speed_kt / 3600;
+  const speeds = [airspeed(speed, windAlong(wind, trackDeg))];
+  route.slice(0, -1).forEach((here, number) => {
+    const given = positive(here.speed_kt, 0) / 3600;
+    const along = given && windAlong(wind, frame.course(here, route[number + 1]).trackDeg);
+    speeds.push(given ? airspeed(given, along) : speeds.at(-1));
+  });
+  const start = { position: plane, trackDeg, speed, wind, timeS: positive(plane.entry_s, 0) };
+  return new Pilot(frame, agility, start, untilS).follow(route, speeds);
 }
 
 /** Steady gradients to the waypoints' altitudes, as in models/flight/vertical.py; null if none. */
@@ -77,7 +78,7 @@ function gradients(pilot, route, startS, startFt) {
       .filter((leg) => leg.endS > fromS && leg.startS < untilS)
       .map((leg) => {
         const toS = Math.min(leg.endS, untilS);
-        nm += (leg.nm * (toS - Math.max(leg.startS, fromS))) / (leg.endS - leg.startS || 1);
+        nm += leg.nmAfter(toS - leg.startS) - leg.nmAfter(Math.max(fromS - leg.startS, 0));
         return [toS, nm];
       });
     for (const [toS, flownNm] of steps) {

@@ -1,6 +1,7 @@
 // Fly from waypoint to waypoint, by the rules of the service's models/flight/lateral.py.
 // Its answers hold no path for an aircraft that is left alone, so the page must fly it alike.
 
+import { airspeed, groundSpeed, windAlong } from "./conditions.js";
 import { RADIANS, turnBetween } from "./vectors.js";
 
 const { abs, sqrt, hypot, min, max, sin, cos, tan, atan2, sign } = Math;
@@ -25,18 +26,18 @@ export function agilityOf(dynamics) {
 
 /** Speeds are in NM a second, and turns in radians to the right. */
 export class Pilot {
-  // Each has `startS`, `endS`, `nm`, `isTurn`, and the number of the `waypoint` flown to.
+  // Each has `startS`, `endS`, `nmAfter(s)`, `isTurn`, and the number of the `waypoint` flown to.
   legs = [];
   #waypoint = 0;
 
   /** Points are kept only until `untilS`, since a route may be far longer than the scene. */
-  constructor(frame, agility, { position, trackDeg, speed, timeS }, untilS) {
-    Object.assign(this, { frame, agility, position, trackDeg, speed, timeS, untilS });
+  constructor(frame, agility, { position, trackDeg, speed, timeS, wind }, untilS) {
+    Object.assign(this, { frame, agility, position, trackDeg, speed, timeS, wind, untilS });
     this.times = [timeS];
     this.points = [frame.point(position)];
   }
 
-  /** `speeds` are those on the way to each waypoint. */
+  /** `speeds` are the airspeeds on the way to each waypoint. */
   follow(route, speeds) {
     route.forEach((waypoint, number) => {
       this.#waypoint = number;
@@ -46,11 +47,14 @@ export class Pilot {
       if (hypot(ahead, right) < REACHED_NM) return;
       // One within the turning circle counts as flown by.
       if (next && hypot(ahead, abs(right) - radius) < radius - REACHED_NM) return;
-      if (radius) this.#face(ahead, right, radius);
+      const throughAir = airspeed(this.speed, this.#windHere);
+      if (radius) this.#face(ahead, right, throughAir);
       const { trackDeg, nm } = this.frame.course(this.position, waypoint);
       this.trackDeg = trackDeg;
-      const leadNm = next && radius ? this.#leadNm(nm, next, this.#radius(speeds[number])) : 0;
-      this.#cover(nm - leadNm, speeds[number]);
+      this.speed = groundSpeed(throughAir, this.#windHere);
+      const speed = groundSpeed(speeds[number], this.#windHere);
+      const leadNm = next && radius ? this.#leadNm(nm, next, this.#radius(speed)) : 0;
+      this.#cover(nm - leadNm, speed);
       if (!leadNm) this.position = waypoint;
     });
     return this;
@@ -61,6 +65,10 @@ export class Pilot {
     const leg = this.legs.find(({ waypoint }) => waypoint > number);
     if (!leg) return this.timeS;
     return leg.isTurn && leg !== this.legs.at(-1) ? (leg.startS + leg.endS) / 2 : leg.startS;
+  }
+
+  get #windHere() {
+    return windAlong(this.wind, this.trackDeg);
   }
 
   #radius(speed) {
@@ -74,16 +82,31 @@ export class Pilot {
     return { ahead: course.nm * cos(turn), right: course.nm * sin(turn), turn, nm: course.nm };
   }
 
-  /** Turn until a point is dead ahead. If it lies within the turning circle, the turn waits. */
-  #face(ahead, right, radius) {
-    const aside = abs(right) - radius;
-    const waitNm = hypot(ahead, aside) < radius ? ahead + sqrt(radius ** 2 - aside ** 2) : 0;
-    this.#straight(waitNm, this.speed);
-    const left = ahead - waitNm;
-    const turn = atan2(aside, left) + Math.asin(min(radius / hypot(left, aside), 1));
-    // Rounding error must not make a full circle of no turn.
-    const size = turn > -1e-7 ? turn : turn + 2 * Math.PI;
-    if (size > 1e-7) this.#arc(right > 0 ? size : -size, radius);
+  /** Turn until a point is dead ahead. In the air, it drifts upwind until it is reached. */
+  #face(ahead, right, throughAir) {
+    const [wind, radius] = [this.#windHere, this.#radius(throughAir)];
+    const crab = atan2(-wind.right, this.speed - wind.ahead);
+    let [way, toGoS] = [null, hypot(ahead, right) / this.speed];
+    for (let round = 0; round < 100; round++) {
+      const drifted = [ahead - wind.ahead * toGoS, right - wind.right * toGoS];
+      way = wayTo(...turned(...drifted, -crab), radius);
+      if (!this.wind || abs(way.nm / throughAir - toGoS) < 1e-10 * toGoS) break;
+      toGoS = way.nm / throughAir;
+    }
+    this.#straight((way.waitNm * this.speed) / throughAir, this.speed);
+    if (abs(way.turn) > 1e-7) this.#turn(way.turn, throughAir);
+  }
+
+  /** On the globe the wind has swung during a wait, so there may be airspeed to regain too. */
+  #turn(turn, throughAir) {
+    const before = airspeed(this.speed, this.#windHere);
+    const fastest = max(before, throughAir);
+    const rate = (sign(turn) * fastest) / this.#radius(fastest);
+    const gain = sign(throughAir - before) * this.agility.acceleration;
+    const [turnedS, gainedS] = [turn / rate, (throughAir - before) / gain || 0];
+    if (gainedS > 1e-6) this.#arc(min(turnedS, gainedS), rate, gain);
+    if (turnedS > gainedS) this.#arc(turnedS - gainedS, rate, 0);
+    else this.#arc(gainedS - turnedS, 0, gain);
   }
 
   /** How far before a corner a fly-by turn starts, so that it ends on the next leg. */
@@ -112,28 +135,42 @@ export class Pilot {
     const lastingS = (2 * nm) / (speed + endSpeed);
     const rate = (endSpeed - speed) / lastingS;
     this.speed = endSpeed;
-    this.#lay(lastingS, nm, abs(rate), false, (s) =>
-      frame.onward(position, trackDeg, s * (speed + (rate * s) / 2)),
+    const nmAfter = (s) => s * (speed + (rate * s) / 2);
+    this.#lay(lastingS, nmAfter, abs(rate), false, (s) =>
+      frame.onward(position, trackDeg, nmAfter(s)),
     );
   }
 
-  #arc(turn, radius) {
+  /** A steady turn and change of speed through the air, carried along by the wind. */
+  #arc(lastingS, rate, gain) {
     const { frame, position, trackDeg, speed } = this;
-    const nm = abs(turn) * radius;
-    this.#lay(nm / speed, nm, speed ** 2 / radius, true, (s) => {
-      const half = (speed * s) / radius / 2;
-      const halfDeg = (sign(turn) * half) / RADIANS;
-      const end = frame.onward(position, trackDeg + halfDeg, 2 * radius * sin(half));
-      return { position: end.position, trackDeg: end.trackDeg + halfDeg };
+    const wind = this.#windHere;
+    const [first, crab] = [airspeed(speed, wind), atan2(-wind.right, speed - wind.ahead)];
+    const velocityAfter = (s) => {
+      const [ahead, right] = turned(first + gain * s, 0, crab + rate * s);
+      return [ahead + wind.ahead, right + wind.right];
+    };
+    const nmAfter = (s) => (s * (speed + hypot(...velocityAfter(s)))) / 2;
+    this.speed = hypot(...velocityAfter(lastingS));
+    this.#lay(lastingS, nmAfter, hypot(first * rate, gain), rate !== 0, (s) => {
+      const half = (rate * s) / 2;
+      const sinc = half ? sin(half) / half : 1;
+      const skew = abs(half) > 1e-3 ? (sinc - cos(half)) / half : half / 3;
+      const mean = turned((first + (gain * s) / 2) * sinc, ((gain * s) / 2) * skew, crab + half);
+      const [ahead, right] = [(mean[0] + wind.ahead) * s, (mean[1] + wind.right) * s];
+      const chordDeg = atan2(right, ahead) / RADIANS;
+      const end = frame.onward(position, trackDeg + chordDeg, hypot(ahead, right));
+      const lastDeg = atan2(...velocityAfter(s).reverse()) / RADIANS;
+      return { position: end.position, trackDeg: end.trackDeg + lastDeg - chordDeg };
     });
   }
 
   /** Add a leg. `stateAfter` gives the position and track so many seconds into it. */
-  #lay(lastingS, nm, bend, isTurn, stateAfter) {
+  #lay(lastingS, nmAfter, bend, isTurn, stateAfter) {
     const startS = this.timeS;
     const needed = max(
       lastingS * sqrt(bend / (8 * CHORD_TOLERANCE_NM)),
-      nm / this.frame.longestLegNm,
+      nmAfter(lastingS) / this.frame.longestLegNm,
     );
     const chords = min(max(Math.ceil(needed), 1), MOST_CHORDS);
     for (let chord = 1; chord <= chords && this.times.at(-1) <= this.untilS; chord++) {
@@ -143,6 +180,23 @@ export class Pilot {
       this.points.push(this.frame.point(stateAfter(s).position));
     }
     Object.assign(this, stateAfter(lastingS), { timeS: startS + lastingS });
-    this.legs.push({ startS, endS: this.timeS, nm, isTurn, waypoint: this.#waypoint });
+    this.legs.push({ startS, endS: this.timeS, nmAfter, isTurn, waypoint: this.#waypoint });
   }
+}
+
+const turned = (ahead, right, angle) => [
+  ahead * cos(angle) - right * sin(angle),
+  ahead * sin(angle) + right * cos(angle),
+];
+
+/** In still air. If the point lies within the turning circle, the turn waits. */
+function wayTo(ahead, right, radius) {
+  const aside = abs(right) - radius;
+  const waitNm = hypot(ahead, aside) < radius ? ahead + sqrt(radius ** 2 - aside ** 2) : 0;
+  const left = ahead - waitNm;
+  const turn = atan2(aside, left) + Math.asin(min(radius / hypot(left, aside), 1));
+  // Rounding error must not make a full circle of no turn.
+  const size = turn > -1e-7 ? max(turn, 0) : turn + 2 * Math.PI;
+  const nm = waitNm + radius * size + sqrt(max(left ** 2 + aside ** 2 - radius ** 2, 0));
+  return { waitNm, turn: right > 0 ? size : -size, nm };
 }

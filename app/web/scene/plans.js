@@ -1,32 +1,37 @@
 // Scenes of one plan for a scenario: the service's own, or one that it has judged.
 
-import { listOf } from "../request/routes.js";
-import { change } from "../words.js";
-import { arrivalS, followsRoute, intendedPath, positive, trackOf } from "./intent.js";
+import { listOf, planOf } from "../request/routes.js";
+import { inBrief } from "../words.js";
+import { arrivalS, followsRoute, positive } from "./intent.js";
 import { Path } from "./path.js";
-import { NO_LEVELS } from "./profile.js";
+import { Profile } from "./profile.js";
 import { trafficScene, worldOf } from "./traffic.js";
 import { byKind, troublesOf } from "./troubles.js";
-import { turnBetween } from "./vectors.js";
 
 const USUAL_SPAN_S = 600;
 const AFTERMATH_S = 240;
 const LONGEST_WHOLE_LOOKAHEAD_S = 3600;
 const SAME_PLACE_NM = 0.01;
-const NO_TURN_DEG = 1e-9;
 
 export const unsolvedScene = (scenario) => trafficScene(scenario, spanS(scenario, [], []));
 
 export function resolvedScene({ request, answer, located }) {
-  const scene = plannedScene(request, answer.maneuvers, answer, located, answer.postponed);
+  const scene = plannedScene(request, planOf(answer), answer, located, answer.postponed);
   // Even if the second call failed, an unresolved conflict must not be drawn as cleared.
   if (!located) scene.troubles.after = troublesOf(scene.flights, ...unresolvedOf(answer));
   return scene;
 }
 
-export function verifiedScene({ request, answer, located }) {
-  return plannedScene(request.scenario, request.maneuvers, located, answer);
+export function verifiedScene({ request, answer, located, flown }) {
+  const plan = flown ? withPaths(planOf(request), flown, !request.clearances?.length) : [];
+  const scene = plannedScene(request.scenario, plan, located, answer);
+  // Without its paths, the plan cannot be shown.
+  return { ...scene, hasPlan: Boolean(flown) };
 }
+
+/** A manoeuvre, unlike a clearance, turns back at a control circle without being told to. */
+const withPaths = (plan, { paths }, turnsBack = false) =>
+  plan.map((order, row) => ({ ...order, turnsBack, path: paths[row].path }));
 
 function unresolvedOf({ conflicts, zone_entries, unresolved }) {
   const left = new Set(unresolved.map(({ aircraft, zone }) => JSON.stringify([aircraft, zone])));
@@ -85,36 +90,29 @@ function spanS(scenario, events, maneuvers) {
   return Math.min(Math.ceil(neededS / 30) * 30, lookaheadS);
 }
 
-function apply(scene, scenario, flight, maneuver, untilS) {
-  const { plane } = flight;
-  const trackDeg =
-    maneuver.track_deg ?? maneuver.heading_deg ?? trackOf(plane) + (maneuver.turn_deg ?? 0);
-  const speedKt = maneuver.speed_kt ?? plane.speed_kt + (maneuver.speed_change_kt ?? 0);
-  const turnDeg = turnBetween(trackOf(plane), trackDeg);
-  flight.note = change(turnDeg, speedKt - plane.speed_kt);
-  flight.instruction = maneuver.instruction ?? "";
-  flight.rejoinsAt = maneuver.resume_waypoint ?? null;
-  if (maneuver.path) flight.after = givenPath(scene, scenario, flight, maneuver, untilS);
-  else if (flight.route.length && Math.abs(turnDeg) < NO_TURN_DEG) {
-    // A change of speed alone keeps to the route.
-    const heldKt = speedKt === plane.speed_kt ? null : speedKt;
-    flight.after = intendedPath(scene, plane, untilS, heldKt);
-  } else {
-    const held = Path.straight(scene.frame, plane, trackDeg, speedKt, 0, untilS);
+/** `order` is a manoeuvre or a clearance. Only an instant change that is held has no path. */
+function apply(scene, scenario, flight, order, untilS) {
+  flight.note = inBrief(order);
+  flight.instruction = order.instruction ?? "";
+  flight.rejoinsAt = order.resume_waypoint ?? null;
+  if (order.path) flight.after = givenPath(scene, scenario, flight, order, untilS);
+  else {
+    const held = Path.straight(scene.frame, flight.plane, order.track_deg, order.speed_kt, 0, untilS);
     flight.after = held.climbing(scene.frame, flight.before.profile);
   }
 }
 
-function givenPath({ frame }, scenario, { plane, route, before }, { path, resume_s }, untilS) {
+function givenPath({ frame }, scenario, { plane, route, before }, order, untilS) {
+  const { path, resume_s } = order;
   const goal = route.at(-1) ?? plane.destination;
   const arrives = goal
     ? frame.course(path.at(-1), goal).nm < SAME_PLACE_NM
-    : Boolean(scenario.control_circle && resume_s);
+    : Boolean(scenario.control_circle && (resume_s || order.turnsBack));
   const flown = Path.through(frame, arrives ? path : flownOn(frame, path, untilS));
-  // Only a route's altitudes depend on the way flown. Any others go on past the path's end.
+  // Only a new level, or a route's altitudes, depend on the plan. Others go on past the path's end.
   const hasGradients = route.some(({ altitude_ft }) => Number.isFinite(altitude_ft));
-  const isOwn = arrives && hasGradients && flown.profile !== NO_LEVELS;
-  return isOwn ? flown : flown.climbing(frame, before.profile);
+  const isOwn = Number.isFinite(order.cleared_altitude_ft) || (arrives && hasGradients);
+  return flown.climbing(frame, (isOwn && Profile.through(path)) || before.profile);
 }
 
 /** A path that does not end at its goal goes on straight. */

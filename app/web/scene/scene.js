@@ -8,6 +8,7 @@ import { busiestS, crossingScene, simulatedScene } from "./streams.js";
 
 const BUILDERS = {
   "/v1/resolve": resolvedScene,
+  "/v1/advise": resolvedScene,
   "/v1/verify": verifiedScene,
   "/v1/detour": detourScene,
   "/v1/crossing": crossingScene,

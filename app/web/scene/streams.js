@@ -36,12 +36,10 @@ export function simulatedScene({ request, answer }) {
   const scene = trafficScene(request, answer.duration_s || 1);
   const given = new Map(scene.flights.map((flight) => [flight.id, flight]));
   const flights = answer.flights.map(({ id, path, route, instructions }) => {
-    const { plane, before } = given.get(id) ?? {};
     const flown = Path.through(scene.frame, path);
-    let planned = instructions.length ? Path.through(scene.frame, route) : flown;
-    // The answer's `route` has no altitudes.
-    if (before && planned !== flown) planned = planned.climbing(scene.frame, before.profile);
-    return Object.assign(new Flight(id, planned, plane), { after: flown });
+    const planned = instructions.length ? Path.through(scene.frame, route) : flown;
+    const flight = new Flight(id, planned, given.get(id)?.plane).under(request);
+    return Object.assign(flight, { after: flown });
   });
   const troubles = { before: [], after: troublesOf(flights, answer.losses, answer.zone_entries) };
   return { ...scene, flights, troubles, hasPlan: true, isStream: true };

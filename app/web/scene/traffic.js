@@ -1,6 +1,7 @@
 // What a request alone shows. It may be one that the service refused, so nothing is assumed of it.
 
 import { listOf } from "../request/routes.js";
+import { errorsOf, windOf } from "./conditions.js";
 import { frameOf, PLANE, pointsTowards } from "./frames.js";
 import { intendedPath, positive, routeOf } from "./intent.js";
 import { agilityOf } from "./pilot.js";
@@ -11,6 +12,8 @@ export class Flight {
   note = ""; // its manoeuvre in a few characters
   instruction = "";
   rejoinsAt = null; // the number of the waypoint at which the plan has it rejoin its route
+  wind = null;
+  errors = null;
 
   /** `plane` is its entry in the request, if it has one. */
   constructor(id, before, plane = null) {
@@ -19,15 +22,22 @@ export class Flight {
     this.route = routeOf(plane);
   }
 
+  under(scenario) {
+    this.wind = windOf(scenario, this.plane);
+    this.errors = errorsOf(scenario, this.plane);
+    return this;
+  }
+
   get changed() {
     return this.after !== this.before;
   }
 }
 
-/** What flight depends on: the surface, and how sharply aircraft can turn and change speed. */
+/** What flight depends on: the surface, the wind, and how sharply aircraft can turn and change speed. */
 export const worldOf = (scenario) => ({
   frame: frameOf(listOf(scenario.aircraft)[0]),
   agility: agilityOf(scenario.dynamics),
+  wind: windOf(scenario),
 });
 
 /** The airspace, and its aircraft left alone until `endS`, or until the later time in `reachS`. */
@@ -44,7 +54,8 @@ export function trafficScene(scenario, endS, reachS = new Map()) {
     minimumFt: positive(vertical_ft, 1000) - positive(vertical_tolerance_ft, 0),
     flights: planes.map((plane) => {
       const id = String(plane.id);
-      return new Flight(id, intendedPath(world, plane, reachS.get(id) ?? endS), plane);
+      const path = intendedPath(world, plane, reachS.get(id) ?? endS);
+      return new Flight(id, path, plane).under(scenario);
     }),
     zones: listOf(scenario.zones).flatMap((zone, index) => zoneOf(frame, zone, index)),
     boundaries: frame === PLANE ? boundariesOf(scenario) : [],

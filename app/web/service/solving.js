@@ -51,14 +51,13 @@ async function start() {
 
 async function answerTo({ route, text, request }, signal) {
   const answer = await post(route, text, signal);
-  const [nextRoute, body] = (request && ROUTES[route].followUp?.(request, answer)) || [];
-  if (!nextRoute) return { answer };
+  const found = { answer };
+  const calls = (request && ROUTES[route].followUps?.(request, answer)) || {};
   try {
-    return { answer, located: await post(nextRoute, JSON.stringify(body), signal) };
+    for (const [name, [nextRoute, body]] of Object.entries(calls))
+      found[name] = await post(nextRoute, JSON.stringify(body), signal);
   } catch (error) {
-    return {
-      answer,
-      note: `The conflicts are not marked on the radar: ${asProblem(error).detail}`,
-    };
+    found.note = `The radar does not show all of this answer: ${asProblem(error).detail}`;
   }
+  return found;
 }
