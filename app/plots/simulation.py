@@ -38,7 +38,8 @@ def plot_run(request: SimulationRequest, run: Simulation, file: Path) -> None:
         speed_kt = max((plane.speed_kt for plane in request.aircraft), default=USUAL_SPEED_KT)
         draw_error_growth(more[-1], errors, speed_kt, request.lookahead_s or USUAL_LOOKAHEAD_S)
     _draw_flights(top, request, run)
-    figure.legend(loc="outside lower center", ncols=5, frameon=False, fontsize=9)
+    keys = top.get_legend_handles_labels()
+    figure.legend(*keys, loc="outside lower center", ncols=5, frameon=False, fontsize=9)
     top.set_title(
         f"{counted(len(run.flights), 'flight')}, {counted(run.instructions, 'instruction')}, "
         f"losses of separation: {len(run.losses)}"

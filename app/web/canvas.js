@@ -122,3 +122,11 @@ export function roundStep(least) {
   const power = 10 ** Math.floor(Math.log10(least));
   return power * [1, 2, 5, 10].find((factor) => factor * power >= least);
 }
+
+export function multiples(step, low, high) {
+  const first = Math.ceil(low / step);
+  return Array.from(
+    { length: Math.max(Math.floor(high / step) - first + 1, 0) },
+    (_, index) => (first + index) * step,
+  );
+}

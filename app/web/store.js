@@ -4,7 +4,7 @@ export const state = {
   route: "/v1/resolve",
   text: "", // the request, exactly as it is posted
   request: null, // the same, parsed; null while it is not a JSON object
-  source: null, // {name, summary, example}: a new one fits the view and resets the clock
+  source: null, // {name, summary, example, original}: a new one fits the view and resets the clock
   outcome: null, // {route, text, request} and an `answer`, a `problem`, or neither as yet
   busy: false, // true while `outcome` belongs to an older request
   scene: null, // what the radar draws of `outcome`
@@ -14,6 +14,13 @@ export const state = {
   playing: false,
   selected: null, // an aircraft's id
   spotlight: null, // points to bring into view
+  levels: null, // [lowest, highest] altitude on show; null for all
+  bands: null, // {id} of the selected aircraft and an `answer`, a `problem`, or neither as yet
+  trial: null, // {tried, clearances, request} and the same, while a clearance is tried
+  sketch: null, // {tool, points}: what is being drawn
+  gesture: null, // while it is set, edits are one step to undo
+  past: [], // {route, text} to undo to, the latest last
+  future: [],
   tab: "plan",
   caret: null, // {start, end}: text to go to in the editor
 };

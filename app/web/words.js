@@ -38,7 +38,8 @@ export const sentence = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 
 /** A manoeuvre or a clearance in a few characters, such as "R2.0° +10 kt". */
 export function inBrief(order) {
-  if (Number.isFinite(order.cleared_altitude_ft)) return `→ ${flightLevel(order.cleared_altitude_ft)}`;
+  if (Number.isFinite(order.cleared_altitude_ft))
+    return `→ ${flightLevel(order.cleared_altitude_ft)}`;
   if (order.direct_to) return `direct ${order.direct_to}`;
   return change(order.turn_deg ?? 0, order.speed_change_kt ?? 0);
 }

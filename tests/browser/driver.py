@@ -9,7 +9,7 @@ PATIENCE_MS = 90_000
 LAPTOP = {"width": 1366, "height": 768}
 REFUSAL = re.compile(r"Failed to load resource: .* status of (\d+)")
 WITH_MODULES = """async (given) => {
-  const { radar, chart } = await import("/web/main.js");
+  const { radar, chart, sideView } = await import("/web/main.js");
   const { state, update } = await import("/web/store.js");
   await new Promise(requestAnimationFrame);
   return (EXPRESSION);
@@ -59,7 +59,7 @@ class RadarPage(Watched):
         return self.read("state.outcome.answer")
 
     def read(self, expression, given=None):
-        """Evaluate after the next frame, with `radar`, `chart`, `state` and `given` in scope."""
+        """Evaluate after the next frame, with the names in `WITH_MODULES` in scope."""
         return self.page.evaluate(WITH_MODULES.replace("EXPRESSION", expression), given)
 
     def settled(self):
@@ -90,6 +90,29 @@ class RadarPage(Watched):
     def upload(self, content, name="traffic.json"):
         data = content if isinstance(content, bytes) else json.dumps(content).encode()
         self.page.set_input_files("#file", {"name": name, "mimeType": "", "buffer": data})
+        return self.settled()
+
+    def press(self, name):
+        self.page.get_by_role("button", name=name, exact=True).click()
+        return self.settled()
+
+    def enter(self, label, value):
+        field = self.page.get_by_label(label, exact=True)
+        field.fill(str(value))
+        field.press("Enter")
+        return self.settled()
+
+    def select(self, name):
+        self.enter("Find a callsign", name)
+        expect(self.page.locator("#bands")).to_have_attribute("aria-busy", "false")
+        return self
+
+    def click_at(self, *places):
+        """Each is NM east + i north, on the plane."""
+        for place in places:
+            point = [place.real, place.imag, 0]
+            x, y = self.read("[radar.camera.x(given), radar.camera.y(given)]", point)
+            self.page.locator("#radar").click(position={"x": x, "y": y})
         return self.settled()
 
     def scrub(self, time_s):

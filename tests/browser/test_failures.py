@@ -10,6 +10,7 @@ from tests.browser.driver import RadarPage
 from tests.support.traffic import plane
 
 KEY = "a-key-for-tests"
+STEADY = {"track_deg": 0, "speed_kt": 450}
 
 
 def test_a_fault_is_shown_on_its_line_and_on_its_aircraft(radar):
@@ -50,6 +51,7 @@ def test_nonsense_is_explained_and_never_breaks_the_page(radar):
         {"aircraft": 5, "zones": [None, {"points": [1, 2, 3]}], "separation": [], "allow": 1},
         {"aircraft": [None, odd, {"lat_deg": 1, "lon_deg": 1}], "control_circle": "x"},
         {"aircraft": [{"lat_deg": 90, "lon_deg": 1e300, "speed_kt": 1e300}], "lookahead_s": 1e-300},
+        {"aircraft": [plane("A", 0, 0, 0, altitude_ft=1e300, wind=3)], "uncertainty": "some"},
     ):
         expect(radar.upload(request).verdict).to_contain_text("needs a correction")
     expect(radar.upload(b"\x89PNG\x00\x01", "x.png").verdict).to_contain_text("was not read")
@@ -86,12 +88,13 @@ def test_a_slow_request_is_aborted_once_a_drag_supersedes_it(radar):
     expect(radar.settled().verdict).to_contain_text("No conflicts")
 
 
-def test_a_guarded_service_asks_for_its_key_and_states_its_limit(watched):
+def test_a_guarded_service_asks_for_its_key_and_states_what_it_lacks(watched):
     settings = {"API_KEY": KEY, "MAX_AIRCRAFT": "5", "WORKERS": "1"}
     with running_server(**{f"DECONFLICT_{k}": v for k, v in settings.items()}) as guarded:
         radar = watched(guarded.url, RadarPage)
         radar.expected_statuses = {401, 413}
         page = radar.page
+        page.route("**/map/*/*", lambda route: route.fulfill(status=204))
         page.goto(guarded.url)
         page.get_by_role("button", name="Cancel").click()
         expect(radar.verdict).to_contain_text("An API key is needed")
@@ -106,3 +109,5 @@ def test_a_guarded_service_asks_for_its_key_and_states_its_limit(watched):
         assert '"X-API-Key: $DECONFLICT_API_KEY"' in command and KEY not in command
         radar.type({"aircraft": [plane(f"A{k}", 10 * k, 0, 0) for k in range(6)]})
         expect(radar.verdict).to_contain_text("Too large for this service")
+        radar.type({"aircraft": [{"id": "A", "lat_deg": 0, "lon_deg": 0, **STEADY}]})
+        expect(page.locator("#legend")).to_contain_text("lacks its “map” extra")

@@ -117,7 +117,7 @@ def test_a_flight_shows_its_level_and_speed_and_ends_at_its_last_waypoint(radar)
     middle = (waypoint(radar, "<b>TOP") + waypoint(radar, "END")) / 2
     assert radar.blip("A")[0] == pytest.approx(middle, abs=0.5)
     radar.page.mouse.click(middle.real, middle.imag)
-    expect(radar.page.locator("#inspector")).to_contain_text("Route: <b>TOP → END")
+    expect(radar.page.get_by_label("Name of waypoint 1")).to_have_value("<b>TOP")
     assert "END FL200" in radar.read(WRITTEN)
 
     radar.type(radar.request | {"lookahead_s": 1200}).scrub(959)

@@ -1,5 +1,6 @@
 """How the page's files are served. These need no browser."""
 
+from app.http.routes import map as map_route
 from app.http.routes.page import FOLDER
 
 
@@ -21,4 +22,9 @@ def test_nothing_else_is_served(client):
 def test_the_page_is_not_in_the_api_description(client):
     paths = client.get("/openapi.json").json()["paths"]
     assert "/v1/resolve" in paths
-    assert not [path for path in paths if path == "/" or path.startswith("/web")]
+    assert not [path for path in paths if path == "/" or path.startswith(("/web", "/map"))]
+
+
+def test_without_the_map_extra_there_are_no_lines(monkeypatch):
+    monkeypatch.setattr(map_route, "PACKAGE", "a-package-that-is-not-installed")
+    assert map_route.map_lines("coasts", "coarse").status_code == 204

@@ -12,6 +12,14 @@ from tests.browser.driver import RadarPage
 from tests.support.traffic import plane
 
 GEOD = Geod(ellps="WGS84")
+NEAREST_COAST_NM = """(() => {
+  const [{ camera }, [{ x, y }]] = [radar, radar.view.blips];
+  let px = Infinity;
+  const note = (left, top) => (px = Math.min(px, Math.hypot(left - x, top - y)));
+  const stroke = (trace) => trace({ moveTo: note, lineTo: note });
+  radar.map.draw({ camera, surface: { stroke } });
+  return px / camera.scale;
+})()"""
 
 
 def least(samples):
@@ -139,11 +147,44 @@ def test_markup_in_names_stays_text(radar):
     expect(radar.page.locator("aside b, aside img, header i")).to_have_count(0)
 
 
-def test_a_tablet_shows_everything_without_scrolling(watched, server):
+def test_a_tablet_shows_everything_and_a_phone_keeps_the_verdict_in_view(watched, server):
     size = {"width": 820, "height": 1180}
-    radar = watched(server.url, RadarPage, viewport=size, has_touch=True).visit()
+    radar = watched(server.url, RadarPage, viewport=size, has_touch=True).visit("advise-levels")
+    page = radar.page
     for name in ("#radar", "#chart", "#verdict", "#controls", "#plan", "#download"):
-        expect(radar.page.locator(name)).to_be_in_viewport(ratio=0.99)
-    place, _ = radar.blip("DLH4")
-    radar.page.touchscreen.tap(place.real + 10, place.imag)
-    expect(radar.page.locator("#inspector h2")).to_have_text("DLH4")
+        expect(page.locator(name)).to_be_in_viewport(ratio=0.99)
+    place, _ = radar.blip("DLH9")
+    page.touchscreen.tap(place.real + 10, place.imag)
+    expect(page.locator("#inspector h2")).to_have_text("DLH9")
+
+    page.set_viewport_size({"width": 390, "height": 844})
+    for name in ("#radar", "#verdict"):
+        expect(page.locator(name)).to_be_in_viewport(ratio=0.99)
+    for tab in page.get_by_role("tab").all():
+        tab.click()
+        assert page.evaluate("document.documentElement.scrollWidth") == 390
+        expect(radar.verdict).to_be_in_viewport(ratio=0.99)
+
+
+def test_the_search_the_level_filter_and_the_side_view(radar):
+    page, in_view = radar.pick("advise-levels").page, "radar.view.blips.map((b) => b.flight.id)"
+    levels_ft = dict(radar.read("sideView.lines.map((l) => [l.flight.id, l.points.at(-1)[1]])"))
+    cleared_ft = {one["id"]: one["cleared_altitude_ft"] for one in radar.answer["clearances"]}
+    assert cleared_ft and {name: levels_ft[name] for name in cleared_ft} == cleared_ft
+
+    radar.enter("Lowest flight level shown", 350).enter("Highest flight level shown", 360)
+    assert radar.read(in_view) == ["SWR14", "AZA52", "EZY71"]
+    expect(page.locator("#hint")).to_have_text("3 in view hidden by the level filter")
+    assert "RYR2" not in radar.read("sideView.lines.map((line) => line.flight.id)")
+    assert "RYR2" in radar.select("ryr").read(in_view)
+    radar.enter("Find a callsign", "nobody")
+    expect(page.locator("#search")).to_have_attribute("aria-invalid", "true")
+    assert len(radar.pick("advise-levels").read(in_view)) == 6
+
+
+def test_the_map_is_drawn_where_it_belongs(radar):
+    dover = {"id": "A", "lat_deg": 51.11, "lon_deg": 1.32, "track_deg": 0, "speed_kt": 200}
+    radar.upload({"aircraft": [dover], "lookahead_s": 1})
+    radar.read("radar.map.loading")
+    expect(radar.page.locator("#legend")).to_contain_text("GSHHG")
+    assert radar.read(NEAREST_COAST_NM) < 2

@@ -1,8 +1,9 @@
 // The settings that are changed most. They show the request and edit it; it alone is posted.
 
 import { byId, element, field, fill, option } from "../dom.js";
-import { setValue, valueOf } from "../request/edits.js";
+import { setRequest, setRoute, setValue, valueOf } from "../request/edits.js";
 import { faultsOf } from "../request/faults.js";
+import { ROUTES, scenarioOf } from "../request/routes.js";
 import { state, watch } from "../store.js";
 
 const ALLOW = {
@@ -36,7 +37,11 @@ const MINIMUM = { label: "Minimum, NM", path: ["separation", "horizontal_nm"], u
 
 const CONTROLS = {
   "/v1/resolve": [ALLOW, OBJECTIVE, SOLVER, IN_FULL],
-  "/v1/advise": [ALLOW],
+  "/v1/advise": [
+    { label: "Turns, °", path: ["menu", "turns_deg"], isList: true, usual: "5 10 15 20 25 30" },
+    { label: "Speeds, kt", path: ["menu", "speed_changes_kt"], isList: true, usual: "10 20 30" },
+    { label: "Levels, ft", path: ["menu", "level_changes_ft"], isList: true, usual: "1000 2000" },
+  ],
   "/v1/simulate": [ALLOW, OBJECTIVE, SOLVER],
   "/v1/verify": [],
   "/v1/detour": [
@@ -75,6 +80,24 @@ export function connectControls() {
   watch(["request"], showValues);
   watch(["outcome"], showFaults);
   build();
+  for (const mode of ["resolve", "advise"]) connectMode(mode);
+}
+
+/** A simulation has the choice as a field. A plan to verify gives up its scenario. */
+function connectMode(mode) {
+  const [button, route] = [byId(mode), `/v1/${mode}`];
+  const isRun = () => state.route === "/v1/simulate";
+  button.onclick = () => {
+    if (isRun()) setValue(["mode"], mode);
+    else if (state.route === "/v1/verify") setRequest(scenarioOf(state), route);
+    else setRoute(route);
+  };
+  watch(["route", "request"], () => {
+    button.disabled = !state.request || !(isRun() || ROUTES[state.route].isScenario);
+    button.ariaPressed = String(
+      isRun() ? (valueOf(["mode"]) ?? "resolve") === mode : state.route === route,
+    );
+  });
 }
 
 /** Takes the answer of /v1/solvers. */
@@ -91,7 +114,9 @@ export function offerSolvers(solvers) {
 function build() {
   shown = CONTROLS[state.route].map((control) => ({
     ...control,
-    input: control.choices ? menu(control) : control.isSwitch ? tick(control) : box(control),
+    input: (control.choices ? menu : control.isSwitch ? tick : control.isList ? list : box)(
+      control,
+    ),
   }));
   fill(
     byId("controls"),
@@ -119,6 +144,18 @@ function tick({ path }) {
   return element("input", { type: "checkbox", onchange });
 }
 
+/** What is not a figure is passed on as it was typed, for the service to refuse. */
+function list({ path, usual }) {
+  const onchange = ({ target }) => {
+    const words = target.value.split(/[\s,]+/).filter(Boolean);
+    const figures = words
+      .filter((word) => word !== "none")
+      .map((word) => (isFinite(word) ? Number(word) : word));
+    setValue(path, words.length ? figures : undefined);
+  };
+  return element("input", { placeholder: usual, title: "The sizes on offer, or “none”", onchange });
+}
+
 function box({ path, usual = "" }) {
   const onchange = ({ target }) =>
     setValue(path, target.value === "" ? undefined : target.valueAsNumber);
@@ -126,10 +163,12 @@ function box({ path, usual = "" }) {
 }
 
 function showValues() {
-  for (const { path, choices, isSwitch, input } of shown) {
+  for (const { path, choices, isSwitch, isList, input } of shown) {
     input.disabled = !state.request;
     if (!state.request) continue;
     if (isSwitch) input.checked = valueOf(path) === true;
+    else if (isList)
+      input.value = [valueOf(path) ?? ""].flat().join(" ") || (valueOf(path) ? "none" : "");
     else input.value = keyOf(valueOf(path) ?? choices?.[0][0] ?? "");
   }
 }
@@ -139,6 +178,6 @@ function showFaults() {
   const blames =
     ({ path }) =>
     (fault) =>
-      fault.pointer === `/${path.join("/")}`;
+      `${fault.pointer}/`.startsWith(`/${path.join("/")}/`);
   for (const control of shown) control.input.ariaInvalid = String(faults.some(blames(control)));
 }

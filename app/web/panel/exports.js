@@ -1,23 +1,26 @@
 // Download the plan, or copy the request as curl.
 
 import { byId, element, fill, option } from "../dom.js";
+import { isEdited } from "../request/edits.js";
 import { asProblem, postForFile } from "../service/api.js";
 import { curlCommand } from "../service/curl.js";
 import { state, watch } from "../store.js";
 
+// What /v1/write calls each route's answer.
+const ANSWERS = { "/v1/resolve": "resolution", "/v1/advise": "advisory" };
 const FORMATS = {
   json: { label: "JSON", suffix: "json", fits: () => true },
   csv: { label: "CSV", suffix: "csv", fits: isResolution },
   geojson: {
     label: "GeoJSON",
     suffix: "geojson",
-    fits: () => isResolution() && state.scene.frame.geographic,
+    fits: () => isResolution() && state.scene?.frame.geographic,
   },
   bluesky: { label: "BlueSky", suffix: "scn", fits: isResolution },
 };
 
 function isResolution() {
-  return state.outcome.route === "/v1/resolve";
+  return state.outcome.route in ANSWERS;
 }
 
 export function connectExports() {
@@ -29,8 +32,8 @@ export function connectExports() {
   byId("download").onclick = () =>
     download(menu.value).catch((error) => tell(asProblem(error).detail, "fault"));
   byId("curl").onclick = copyCurl;
-  watch(["scene", "busy"], () => {
-    byId("download").disabled = state.busy || !state.outcome?.answer;
+  watch(["scene", "busy", "trial"], () => {
+    byId("download").disabled = state.busy || !state.outcome?.answer || Boolean(state.trial);
     byId("curl").disabled = !state.text;
     tell("");
     if (!state.outcome?.answer) return;
@@ -44,18 +47,18 @@ function tell(words, className = "") {
 }
 
 async function download(format) {
-  const { request, answer, source } = state.outcome;
+  const { route, request, answer, source } = state.outcome;
   const file =
     format === "json"
       ? new Blob([JSON.stringify(answer, null, 2), "\n"], { type: "application/json" })
       : await postForFile(
           `/v1/write?format=${format}`,
-          JSON.stringify({ scenario: request, resolution: answer }),
+          JSON.stringify({ scenario: request, [ANSWERS[route]]: answer }),
         );
   const href = URL.createObjectURL(file);
   element("a", {
     href,
-    download: `${source.name ?? "deconflict"}-plan.${FORMATS[format].suffix}`,
+    download: `${source.name ?? "deconflict"}${isEdited() ? "-edited" : ""}-plan.${FORMATS[format].suffix}`,
   }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }

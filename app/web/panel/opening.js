@@ -6,9 +6,11 @@ import { update } from "../store.js";
 
 let latest = null;
 
+export const abandonOpening = () => latest?.abort();
+
 /** `fetchIt` takes an abort signal. Gives `{value}`, `{problem}`, or null once superseded. */
 export async function opening(fetchIt) {
-  latest?.abort();
+  abandonOpening();
   const { signal } = (latest = new AbortController());
   cancel();
   update({ busy: true, playing: false });
@@ -28,6 +30,8 @@ export function showFailure(source, problem, retry, headline) {
     route: outcome.route,
     request: null,
     text: "",
+    past: [],
+    future: [],
     selected: null,
     outcome,
     busy: false,

@@ -7,6 +7,7 @@ import { aside, notes } from "../reports/parts.js";
 import { problemReport } from "../reports/problem.js";
 import { resolutionReport, verificationReport } from "../reports/resolution.js";
 import { crossingReport, simulationReport } from "../reports/streams.js";
+import { trialReport } from "../reports/trial.js";
 import { state, watch } from "../store.js";
 
 const REPORTS = {
@@ -24,15 +25,16 @@ const WAITING = {
   sections: [],
 };
 
+function reportOn(outcome) {
+  if (outcome.problem) return problemReport(outcome);
+  return outcome.answer ? REPORTS[outcome.route](outcome) : WAITING;
+}
+
 export function connectVerdict() {
   const [verdict, plan] = [byId("verdict"), byId("report")];
-  watch(["outcome"], () => {
-    const { outcome } = state;
-    const report = outcome.problem
-      ? problemReport(outcome)
-      : outcome.answer
-        ? REPORTS[outcome.route](outcome)
-        : WAITING;
+  watch(["outcome", "trial"], () => {
+    const { outcome, trial } = state;
+    const report = trial ? trialReport(trial) : reportOn(outcome);
     verdict.dataset.tone = report.tone;
     fill(
       verdict,
@@ -43,13 +45,16 @@ export function connectVerdict() {
     );
     // A file's own notes stand with its options.
     const told = new Set(outcome.source?.notes);
-    const warnings = (outcome.answer?.warnings ?? []).filter((line) => !told.has(line));
+    const warnings = ((trial ?? outcome).answer?.warnings ?? []).filter((line) => !told.has(line));
     const remarks = notes([...warnings, ...(report.notes ?? []), outcome.note].filter(Boolean));
     fill(plan, remarks, report.sections);
   });
   watch(["source"], () => byId("plan").scrollTo(0, 0));
-  watch(["busy", "outcome"], () => {
-    verdict.ariaBusy = plan.ariaBusy = String(state.busy);
+  watch(["busy", "outcome", "trial"], () => {
+    const { busy, trial } = state;
+    verdict.ariaBusy = plan.ariaBusy = String(
+      busy || Boolean(trial && !trial.answer && !trial.problem),
+    );
     byId("progress").hidden = !state.busy || verdict.dataset.tone === "waiting";
   });
 }

@@ -2,6 +2,7 @@
 
 import { circle, segment } from "../canvas.js";
 import { airspeed, windAlong } from "../scene/conditions.js";
+import { troublesWithin } from "../scene/levels.js";
 import { dot, RADIANS } from "../scene/vectors.js";
 import { flightLevel } from "../words.js";
 import { blipOf, hasKnob } from "./blips.js";
@@ -120,7 +121,7 @@ function brackets(pen, x, y, half) {
 /** Pairs that the service says have lost separation at this time: filled rings, tied together. */
 function drawLosses(view) {
   const { surface, scene, side, timeS } = view;
-  for (const { flights, startS, endS } of scene.troubles[side]) {
+  for (const { flights, startS, endS } of troublesWithin(view.levels, scene.troubles[side], side)) {
     if (timeS < startS || timeS > endS) continue;
     const ends = flights.map((flight) => blipOf(view, flight[side], flight)).filter(Boolean);
     surface.fill((pen) => ends.forEach(({ x, y }) => circle(pen, x, y, ringPx(view))), {
@@ -148,7 +149,11 @@ function addLabel(view, blip) {
   } else if (flight.hasLevel && !isCrowded)
     lines.push([level(blip, timeS), view.isBusy ? "original" : "muted"]);
   const rank = isWanted(view, blip) ? 0 : RANKS[colour];
-  labels.tag(blip, lines, { rank, gapPx: Math.min(Math.max(ringPx(view) * 0.75, 9), 22) + 2 });
+  const hasDial = view.dial[0]?.id === flight.id;
+  const gapPx = hasDial
+    ? view.dialPx * 0.86 + 7
+    : Math.min(Math.max(ringPx(view) * 0.75, 9), 22) + 2;
+  labels.tag(blip, lines, { rank, gapPx });
 }
 
 const level = ({ path: { profile } }, timeS) =>

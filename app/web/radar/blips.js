@@ -1,5 +1,6 @@
 // Where each aircraft is on the screen at one time.
 
+import { isWithin } from "../scene/levels.js";
 import { dot, length } from "../scene/vectors.js";
 
 const MARGIN_PX = 40;
@@ -40,13 +41,18 @@ export const isAtStart = (flight, timeS) => flight.plane !== null && timeS === f
 export const hasKnob = ({ flight, speedKt }, timeS) => speedKt > 0 && isAtStart(flight, timeS);
 
 export function blipsOf(view) {
-  const { scene, side, timeS, troubled, putOff, held } = view;
+  const { scene, side, timeS, troubled, putOff, held, levels, selected } = view;
   const blips = [];
+  view.filteredOut = 0;
   for (const flight of scene.flights) {
     const isHeld = flight.id === held?.id;
     const path = isHeld ? held.path : flight[isAtStart(flight, timeS) ? "before" : side];
     const blip = blipOf(view, path, flight);
     if (!blip) continue;
+    if (flight.id !== selected && !isWithin(levels, path, timeS)) {
+      view.filteredOut++;
+      continue;
+    }
     if (troubled.has(flight)) blip.colour = "conflict";
     else if (putOff.has(flight)) blip.colour = "postponed";
     else if (side === "after" && flight.changed) blip.colour = "resolved";
@@ -65,8 +71,8 @@ export function ghostsOf(view) {
   return underWay.map((path) => blipOf(view, path, null)).filter(Boolean);
 }
 
-/** What lies under a pixel, or null: a `blip`'s `part`, "body" or "vector", or a "waypoint". */
-export function pick({ blips, waypoints, timeS, isCrowded }, x, y, reachPx) {
+/** What lies under a pixel, or null: a `blip`'s "body" or "vector", a "waypoint", or a "turn". */
+export function pick({ blips, waypoints, dial, timeS, isCrowded }, x, y, reachPx) {
   let found = null;
   const consider = (blip, part, px) => {
     if (px < (found?.px ?? reachPx)) found = { blip, part, px };
@@ -82,6 +88,11 @@ export function pick({ blips, waypoints, timeS, isCrowded }, x, y, reachPx) {
   for (const mark of waypoints) {
     const px = Math.hypot(mark.x - x, mark.y - y);
     if (px < (found?.px ?? reachPx)) found = { mark, part: "waypoint", px };
+  }
+  if (found) return found;
+  for (const turn of dial) {
+    const px = Math.hypot(turn.x - x, turn.y - y);
+    if (px < (found?.px ?? reachPx * 0.7)) found = { turn, part: "turn", px };
   }
   return found;
 }

@@ -1,12 +1,6 @@
 // Turn a drag, or a key, into a change of one aircraft or waypoint in the request.
 
-import {
-  aircraftNamed,
-  moved,
-  replaceAircraft,
-  steered,
-  waypointMover,
-} from "../request/edits.js";
+import { aircraftNamed, moved, replaceAircraft, steered, waypointMover } from "../request/edits.js";
 import { intendedPath, routeOf } from "../scene/intent.js";
 import { minus, plus } from "../scene/vectors.js";
 import { state, update, watch } from "../store.js";
@@ -22,16 +16,18 @@ export class Dragging {
 
   /** A function that takes the pixels dragged so far; null if this cannot be edited. */
   begin(target) {
+    if (target.turn) return null;
     const drag = target.mark ? this.#ofWaypoint(target.mark) : this.#ofAircraft(target);
     if (!drag) return null;
     this.#isActive = true;
-    update({ playing: false });
+    update({ playing: false, gesture: {} });
     this.radar.holdView();
     return drag;
   }
 
   end() {
     this.#isActive = false;
+    update({ gesture: null });
     this.#letGoOnceAnswered();
   }
 

@@ -1,6 +1,6 @@
 // The backdrop: a grid in NM or a graticule in degrees, and the scale.
 
-import { circle, roundStep, segment } from "../canvas.js";
+import { circle, multiples, roundStep, segment } from "../canvas.js";
 import { EQUATOR_NM } from "../scene/geodesic.js";
 import { RADIANS, turnBetween } from "../scene/vectors.js";
 import { brief, figure } from "../words.js";
@@ -45,14 +45,6 @@ export function drawScale({ surface, camera }) {
   };
   surface.stroke(bar, { colour: "muted", width: 1.5 });
   surface.write(`${nm < 1 ? brief(nm) : figure(nm)} NM`, right + 7, y - 2, { size: 12 });
-}
-
-function multiples(step, low, high) {
-  const first = Math.ceil(low / step);
-  return Array.from(
-    { length: Math.max(Math.floor(high / step) - first + 1, 0) },
-    (_, index) => (first + index) * step,
-  );
 }
 
 function squares({ width, height }, camera) {

@@ -1,12 +1,14 @@
 // The radar's buttons and keys.
 
 import { byId } from "../dom.js";
+import { removeAircraft } from "../request/airspace.js";
 import { aircraftNamed, moved, replaceAircraft, steered } from "../request/edits.js";
 import { trackOf } from "../scene/intent.js";
 import { shownSide } from "../scene/scene.js";
 import { state, update, watch } from "../store.js";
 import { togglePlay } from "../timeline/player.js";
 import { selectNext } from "./selection.js";
+import { cancelSketch, finishSketch } from "./sketch.js";
 
 const ZOOM_STEP = 1.5;
 const PAN_PX = 60;
@@ -29,7 +31,10 @@ export function listenToKeys(radar) {
     b: () => update({ showsPlan: !state.showsPlan }),
     n: () => selectNext(1),
     p: () => selectNext(-1),
-    escape: () => update({ selected: null }),
+    escape: () => (state.sketch ? cancelSketch() : update({ selected: null })),
+    enter: finishSketch,
+    delete: () => removeAircraft(state.selected),
+    "/": () => byId("search").focus(),
     "[": () => editSelected((plane) => steered(plane, trackOf(plane) - TURN_DEG)),
     "]": () => editSelected((plane) => steered(plane, trackOf(plane) + TURN_DEG)),
     "?": () => byId("help-dialog").showModal(),

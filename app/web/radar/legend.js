@@ -4,10 +4,19 @@ import { byId, element, fill } from "../dom.js";
 import { figure, minimum, windWords } from "../words.js";
 import { isAtStart } from "./blips.js";
 
+const MAP = {
+  shown: ["coast", "coasts, borders: GSHHG"],
+  absent: ["coast", "no map: the service lacks its “map” extra"],
+  failed: ["coast", "the map did not load"],
+};
+
 let shown = "";
 
-export function showLegend(view) {
-  const [entries, hint] = [entriesOf(view).filter(Boolean), hintOf(view)];
+export function showLegend(view, mapStatus) {
+  const entries = [...entriesOf(view), view.scene.frame.geographic && MAP[mapStatus]].filter(
+    Boolean,
+  );
+  const hint = hintOf(view);
   const latest = JSON.stringify([entries, hint]);
   if (latest === shown) return;
   shown = latest;
@@ -46,10 +55,12 @@ function entriesOf({ scene, side, vectorS, isCrowded, waypoints }) {
   ];
 }
 
-function hintOf({ scene, blips, ghosts, waypoints, timeS, isCrowded }) {
+function hintOf({ scene, blips, ghosts, waypoints, timeS, isCrowded, filteredOut, dial }) {
   if (!scene.flights.length && !scene.lanes.length && !scene.boundaries.length)
     return "No traffic to show";
   if (!scene.hasPlan) return "Not checked: no conflicts are marked";
+  if (filteredOut) return `${figure(filteredOut)} in view hidden by the level filter`;
+  if (dial.length) return "Thick arcs are blocked. Click the dial to try a turn";
   const advice = scene.frame.geographic
     ? "Drag to turn the globe; zoom in for detail"
     : "Zoom in for detail";

@@ -2,6 +2,7 @@
 // triangle where it has only put one off.
 
 import { segment } from "../canvas.js";
+import { troublesWithin } from "../scene/levels.js";
 import { placeOf } from "../scene/troubles.js";
 
 const MOST_CAPTIONS = 5;
@@ -57,9 +58,9 @@ function drawPostponed(view) {
 const names = ({ flights }) => flights.map(({ id }) => id).join("\n");
 
 /** The marks in view. Those that would hide each other become one. */
-function spread({ camera }, troubles, side) {
+function spread({ camera, levels }, troubles, side) {
   const marks = [];
-  for (const trouble of troubles) {
+  for (const trouble of troublesWithin(levels, troubles, side)) {
     const point = placeOf(trouble, side);
     if (!camera.shows(point, SAME_PLACE_PX)) continue;
     const [x, y] = [camera.x(point), camera.y(point)];
@@ -73,9 +74,9 @@ function spread({ camera }, troubles, side) {
 }
 
 /** The parts of the paths that are flown without separation. */
-function drawStretches({ surface, camera, scene, side }) {
+function drawStretches({ surface, camera, scene, side, levels }) {
   const trace = (pen) => {
-    for (const { flights, startS, endS } of scene.troubles[side]) {
+    for (const { flights, startS, endS } of troublesWithin(levels, scene.troubles[side], side)) {
       for (const flight of flights)
         camera.trace(pen, flight[side].between(startS, Math.min(endS, scene.endS)));
     }

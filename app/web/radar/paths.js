@@ -1,6 +1,7 @@
 // Original and resolved paths, and the detours that are not flown.
 
 import { circle } from "../canvas.js";
+import { isWithin } from "../scene/levels.js";
 import { clock } from "../words.js";
 import { drawRoutes } from "./routes.js";
 
@@ -30,6 +31,7 @@ export function drawPaths(view) {
   const routed = [];
   for (const flight of flights) {
     const isSelected = flight.id === selected;
+    if (!isSelected && !isWithin(view.levels, flight[side], view.timeS)) continue;
     if (scene.lanes.length && !isSelected) continue;
     if (!matters(flight) && !near.has(flight) && flights.length > MOST_PATHS) continue;
     if (view.isCrowded && !isSelected && !camera.shows(flight.before.points[0], 200)) continue;

@@ -1,11 +1,13 @@
 // Mouse, pen and touch on the radar: select, drag, pan, and zoom by wheel or pinch.
 
-import { update } from "../store.js";
+import { tryClearance } from "../service/trial.js";
+import { state, update } from "../store.js";
 import { pick } from "./blips.js";
 import { Dragging } from "./dragging.js";
+import { addToSketch } from "./sketch.js";
 
 const REACH_PX = { mouse: 12, pen: 14, touch: 22 };
-const CURSORS = { body: "move", vector: "crosshair", waypoint: "move" };
+const CURSORS = { body: "move", vector: "crosshair", waypoint: "move", turn: "pointer" };
 const CLICK_PX = 4;
 const WHEEL_PX = [1, 16, 400]; // by `deltaMode`
 
@@ -17,7 +19,9 @@ export function listenToPointer(radar) {
 
   const placeOf = (event) => ({ x: event.offsetX, y: event.offsetY });
   const picked = (event) =>
-    radar.view && pick(radar.view, event.offsetX, event.offsetY, REACH_PX[event.pointerType] ?? 12);
+    radar.view &&
+    !state.sketch &&
+    pick(radar.view, event.offsetX, event.offsetY, REACH_PX[event.pointerType] ?? 12);
 
   canvas.addEventListener("pointerdown", (event) => {
     if (event.button !== 0) return;
@@ -29,6 +33,8 @@ export function listenToPointer(radar) {
 
   canvas.addEventListener("pointermove", (event) => {
     const [from, to] = [pointers.get(event.pointerId), placeOf(event)];
+    radar.pointer = event.pointerType === "touch" ? null : to;
+    if (state.sketch) radar.surface.repaint();
     if (!from) return hover(radar, picked(event));
     if (press && !press.hasMoved) {
       if (Math.hypot(to.x - press.x, to.y - press.y) < CLICK_PX) return;
@@ -43,8 +49,7 @@ export function listenToPointer(radar) {
 
   for (const type of ["pointerup", "pointercancel"]) {
     canvas.addEventListener(type, (event) => {
-      if (type === "pointerup" && press && !press.hasMoved)
-        update({ selected: press.target?.blip?.flight.id ?? null });
+      if (type === "pointerup" && press && !press.hasMoved) click(radar, press);
       pointers.delete(event.pointerId);
       press = null;
       dragging.end();
@@ -60,6 +65,12 @@ export function listenToPointer(radar) {
     radar.zoom(Math.exp(-Math.min(Math.max(turn, -0.5), 0.5)), event.offsetX, event.offsetY);
   };
   canvas.addEventListener("wheel", zoom, { passive: false });
+}
+
+function click({ view }, { target, x, y }) {
+  if (state.sketch) addToSketch(view, x, y);
+  else if (target?.turn) tryClearance({ id: target.turn.id, turn_deg: target.turn.turnDeg });
+  else update({ selected: target?.blip?.flight.id ?? null });
 }
 
 function hover(radar, target) {

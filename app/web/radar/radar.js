@@ -11,12 +11,15 @@ import { drawAirspace } from "./airspace.js";
 import { blipsOf, ghostsOf, vectorTimeS } from "./blips.js";
 import { Camera } from "./camera.js";
 import { drawErrors, drawWind } from "./conditions.js";
+import { drawDial } from "./dial.js";
 import { pointsOfInterest } from "./framing.js";
 import { drawGrid, drawScale } from "./grid.js";
 import { Labels } from "./labels.js";
 import { showLegend } from "./legend.js";
+import { Basemap } from "./map.js";
 import { drawMarks } from "./marks.js";
 import { drawPaths } from "./paths.js";
+import { drawSketch } from "./sketch.js";
 
 // With more aircraft than this in view, those with nothing to report are dots.
 const CROWD = 150;
@@ -29,6 +32,8 @@ export class Radar {
   view = null; // what the last frame showed
   held = null; // {id, path}: an aircraft drawn where a drag has it, ahead of the answer
   hovered = null;
+  pointer = null; // {x, y} while something is being drawn
+  map = new Basemap(() => this.surface.repaint());
   #isFitted = true;
   #covered = [];
 
@@ -42,7 +47,8 @@ export class Radar {
     this.labels = new Labels(this.surface, this.camera);
     watch(["scene"], () => this.#needsFitting(state.scene) && this.fit());
     watch(["spotlight"], () => this.#bringIntoView(state.spotlight));
-    watch(["scene", "timeS", "showsPlan", "selected"], () => this.surface.repaint());
+    const shown = ["scene", "timeS", "showsPlan", "selected", "levels", "bands", "sketch"];
+    watch(shown, () => this.surface.repaint());
   }
 
   fit() {
@@ -112,17 +118,19 @@ export class Radar {
     this.#covered.forEach((box) => labels.reserve(box));
     // From afar a conflict matters more than the two aircraft beneath its mark.
     const onTop = view.isCrowded ? [drawAircraft, drawMarks] : [drawMarks, drawAircraft];
-    const beneath = [drawGrid, drawWind, drawAirspace, drawErrors, drawPaths];
-    for (const draw of [...beneath, ...onTop]) draw(view);
+    const beneath = [drawWind, drawAirspace, drawErrors, drawPaths, drawDial];
+    drawGrid(view);
+    this.map.draw(view);
+    for (const draw of [...beneath, ...onTop, drawSketch]) draw(view);
     labels.draw(view.isCrowded);
     drawScale({ surface, camera });
-    showLegend(view);
+    showLegend(view, this.map.status);
     this.view = view;
   }
 
   #currentView() {
-    const { surface, camera, labels, held, hovered } = this;
-    const { scene, timeS, selected } = state;
+    const { surface, camera, labels, held, hovered, pointer } = this;
+    const { scene, timeS, selected, levels, bands, sketch } = state;
     const side = shownSide();
     const blamed = faultsOf(state.outcome).filter((fault) => fault.aircraft);
     const faulty = new Map(
@@ -144,6 +152,10 @@ export class Radar {
       selected,
       hovered,
       held,
+      pointer,
+      levels,
+      bands,
+      sketch,
       faulty,
       troubled,
       putOff: new Set(side === "after" ? scene.postponed.flatMap(({ flights }) => flights) : []),

@@ -1,7 +1,8 @@
 // What /v1/advise said.
 
 import { element } from "../dom.js";
-import { brief, counted, duration, figure, signed } from "../words.js";
+import { tryClearance } from "../service/trial.js";
+import { brief, counted, duration, figure, inBrief, signed } from "../words.js";
 import { aside, conflictSection, instruction, leastSeparation, section } from "./parts.js";
 import { STATUSES, troubles, unresolvedRow } from "./resolution.js";
 
@@ -30,11 +31,22 @@ export function advisoryReport({ answer }) {
   };
 }
 
-function clearanceRow({ id, instruction: words, avoids, delay_s, cost }) {
+function clearanceRow({ id, instruction: words, avoids, delay_s, cost, alternatives }) {
   const parts = [
     avoids.length && `Avoids ${avoids.join(", ")}`,
     `cost ${brief(cost)}`,
     delay_s !== undefined && `delay ${signed(delay_s, 1)}\u00a0s`,
   ];
-  return [element("p", instruction(id, words)), aside(parts.filter(Boolean).join(" · "))];
+  const choice = (other) =>
+    element(
+      "button",
+      { type: "button", title: other.instruction, onclick: () => tryClearance(other) },
+      inBrief(other),
+    );
+  return [
+    element("p", instruction(id, words)),
+    aside(parts.filter(Boolean).join(" · ")),
+    alternatives.length > 0 &&
+      element("p.choices", element("span.muted", "Or try"), alternatives.map(choice)),
+  ];
 }

@@ -9,13 +9,19 @@ import { listOf, scenarioOf, scenarioPath, valueAt } from "./routes.js";
 
 const TYPING_PAUSE_MS = 450;
 const SPEEDS_KT = [10, 5000];
+const MOST_UNDONE = 100;
+
+let lastGesture = null;
 
 export function load(source, route, request, text = layOut(request)) {
+  lastGesture = null;
   update({
-    source,
+    source: Object.assign(source, { original: source.original ?? text }),
     route,
     request,
     text,
+    past: [],
+    future: [],
     method: null,
     selected: null,
     playing: false,
@@ -24,22 +30,48 @@ export function load(source, route, request, text = layOut(request)) {
   solve();
 }
 
-export function setText(text) {
-  update({ text, request: parseObject(text) });
-  solve(TYPING_PAUSE_MS);
+export const isEdited = () =>
+  state.source?.original !== undefined && state.text !== state.source.original;
+
+/** The edits of one gesture, such as a drag, are undone together. */
+function edit(changes, gesture = state.gesture, delayMs = 0) {
+  const { route, text, past } = state;
+  const goesOn = gesture !== null && gesture === lastGesture;
+  const isSame = (changes.text ?? text) === text && (changes.route ?? route) === route;
+  if (isSame) return;
+  lastGesture = gesture;
+  update({
+    ...changes,
+    past: goesOn ? past : [...past, { route, text }].slice(-MOST_UNDONE),
+    future: [],
+  });
+  solve(delayMs);
 }
 
-export function setRoute(route) {
-  update({ route, method: null });
+function step(from, to) {
+  const [{ route, text }, wanted] = [state, state[from].at(-1)];
+  if (!wanted) return;
+  lastGesture = null;
+  const stacks = { [from]: state[from].slice(0, -1), [to]: [...state[to], { route, text }] };
+  update({ ...wanted, ...stacks, request: parseObject(wanted.text) });
   solve();
 }
+
+export const undo = () => step("past", "future");
+
+export const redo = () => step("future", "past");
+
+export const setText = (text) =>
+  edit({ text, request: parseObject(text) }, "typing", TYPING_PAUSE_MS);
+
+export const setRoute = (route) => edit({ route, method: null });
+
+export const setRequest = (request, route = state.route) =>
+  edit({ request, route, text: layOut(request) });
 
 /** Set the value at a path of keys below the scenario; `undefined` removes it. */
-export function setValue(path, value) {
-  const request = withValue(state.request, [...scenarioPath(state.route), ...path], value);
-  update({ request, text: layOut(request) });
-  solve();
-}
+export const setValue = (path, value) =>
+  setRequest(withValue(state.request, [...scenarioPath(state.route), ...path], value));
 
 export const valueOf = (path) => valueAt(scenarioOf(state), path);
 
@@ -56,8 +88,8 @@ const indexOf = (id) =>
 /** The aircraft as the request has it now. Undefined for one that the service made up. */
 export const aircraftNamed = (id) => valueOf(["aircraft", indexOf(id)]);
 
-export function replaceAircraft(plane) {
-  const index = indexOf(String(plane.id));
+export function replaceAircraft(plane, id = String(plane.id)) {
+  const index = indexOf(id);
   const given = Object.entries(plane).filter(([, value]) => value !== undefined);
   if (index >= 0) setValue(["aircraft", index], Object.fromEntries(given));
 }

@@ -1,15 +1,19 @@
 // The routes that the page can show.
+// `isScenario`: its traffic is a scenario, with bands and clearances to try. `hasAirspace`: it only
+// shares a scenario's aircraft, zones and settings.
 // `followUps` are further calls, by the name that their answer has in the outcome: `located` for
 // the conflicts that the answer does not place in time, and `flown` for paths that it lacks.
 
 export const ROUTES = {
   "/v1/resolve": {
     title: "Resolve",
+    isScenario: true,
     followUps: (scenario, { unresolved, maneuvers }) =>
       unresolved.length ? { located: ["/v1/verify", { scenario, maneuvers }] } : {},
   },
   "/v1/advise": {
     title: "Advise",
+    isScenario: true,
     followUps: (scenario, { unresolved, clearances }) =>
       unresolved.length ? { located: ["/v1/verify", judging(scenario, clearances)] } : {},
   },
@@ -22,9 +26,10 @@ export const ROUTES = {
     },
   },
   "/v1/crossing": { title: "Crossing streams" },
-  "/v1/simulate": { title: "Simulations" },
+  "/v1/simulate": { title: "Simulations", hasAirspace: true },
   "/v1/verify": {
     title: "Verify a plan",
+    isScenario: true,
     followUps: (request) => ({
       located: ["/v1/detect", request.scenario],
       flown: ["/v1/verify", { ...request, with_paths: true }],
@@ -44,7 +49,14 @@ export const planOf = ({ maneuvers, clearances }) => [...listOf(maneuvers), ...l
 const TELLING_FIELDS = {
   "/v1/verify": ["scenario"],
   "/v1/crossing": ["spacing_nm", "arrivals"],
-  "/v1/simulate": ["random_entries", "duration_s", "interval_s", "step_limit_s", "entry_s", "errors"],
+  "/v1/simulate": [
+    "random_entries",
+    "duration_s",
+    "interval_s",
+    "step_limit_s",
+    "entry_s",
+    "errors",
+  ],
   "/v1/detour": [
     "turning",
     "methods",

@@ -29,6 +29,11 @@ export function verifiedScene({ request, answer, located, flown }) {
   return { ...scene, hasPlan: Boolean(flown) };
 }
 
+export function triedScene({ outcome, clearances, request, answer }) {
+  const before = outcome.route === "/v1/verify" ? outcome.located : outcome.answer;
+  return plannedScene(request.scenario, withPaths(clearances, answer), before, answer);
+}
+
 /** A manoeuvre, unlike a clearance, turns back at a control circle without being told to. */
 const withPaths = (plan, { paths }, turnsBack = false) =>
   plan.map((order, row) => ({ ...order, turnsBack, path: paths[row].path }));
@@ -97,7 +102,14 @@ function apply(scene, scenario, flight, order, untilS) {
   flight.rejoinsAt = order.resume_waypoint ?? null;
   if (order.path) flight.after = givenPath(scene, scenario, flight, order, untilS);
   else {
-    const held = Path.straight(scene.frame, flight.plane, order.track_deg, order.speed_kt, 0, untilS);
+    const held = Path.straight(
+      scene.frame,
+      flight.plane,
+      order.track_deg,
+      order.speed_kt,
+      0,
+      untilS,
+    );
     flight.after = held.climbing(scene.frame, flight.before.profile);
   }
 }

@@ -42,6 +42,17 @@ export class Profile {
     return this.feet[index] + this.rates[index] * (timeS - this.times[index]);
   }
 
+  /** The same levels, with every climb and descent flown so many times as fast. */
+  atRate(factor) {
+    const times = [this.times[0]];
+    for (let at = 1; at < this.times.length; at++) {
+      const isLevel = Math.abs(this.rates[at - 1]) < LEVEL_FT_S;
+      const lastingS = (this.times[at] - this.times[at - 1]) / factor;
+      times.push(isLevel ? Math.max(this.times[at], times.at(-1)) : times.at(-1) + lastingS);
+    }
+    return new Profile(times, this.feet, this.rates.at(-1) * factor);
+  }
+
   /** -1, 0 or 1. */
   trend(timeS) {
     const rateFtS = this.rates[indexAt(this.times, timeS, this.times.length - 1)];

@@ -3,7 +3,7 @@
 import { scenarioOf } from "../request/routes.js";
 import { state, update, watch } from "../store.js";
 import { detourScene } from "./detours.js";
-import { resolvedScene, unsolvedScene, verifiedScene } from "./plans.js";
+import { resolvedScene, triedScene, unsolvedScene, verifiedScene } from "./plans.js";
 import { busiestS, crossingScene, simulatedScene } from "./streams.js";
 
 const BUILDERS = {
@@ -20,15 +20,15 @@ export const shownSide = () => (state.scene.hasPlan && state.showsPlan ? "after"
 
 export function followOutcome() {
   let lastReadable = null;
-  watch(["outcome", "method"], () => {
-    const { outcome, scene: previous } = state;
-    if (!outcome) return;
+  watch(["outcome", "method", "trial"], () => {
+    const { outcome, trial, scene: previous } = state;
+    // The scene stays while a trial is being judged.
+    if (!outcome || (trial && !trial.answer && !trial.problem)) return;
     // While the JSON is half typed, its traffic stays in view, but without a plan.
     if (outcome.request || outcome.source !== lastReadable?.source) lastReadable = outcome;
     const solved = outcome.answer && outcome.request;
-    const scene = solved
-      ? BUILDERS[outcome.route](outcome, state.method)
-      : unsolvedScene(scenarioOf(lastReadable));
+    const build = trial?.answer ? () => triedScene(trial) : BUILDERS[outcome.route];
+    const scene = solved ? build(outcome, state.method) : unsolvedScene(scenarioOf(lastReadable));
     const isSame = previous?.source === outcome.source && previous.frame === scene.frame;
     const answered = isSame ? previous.answered : null;
     Object.assign(scene, {

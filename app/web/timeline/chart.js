@@ -7,7 +7,7 @@ import { clock, distance, minimum } from "../words.js";
 import { Series } from "./series.js";
 
 // The slider in radar.css has the same left and right edges.
-const MARGIN = { left: 60, right: 24, top: 8, bottom: 20 };
+export const MARGIN = { left: 60, right: 24, top: 8, bottom: 20 };
 const TOPS_IN_MINIMA = [3, 10];
 const TIME_STEPS_S = [1, 5, 10, 30, 60, 120, 300, 600, 900, 1800, 3600];
 const STYLES = {
