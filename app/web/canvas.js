@@ -85,6 +85,19 @@ export class Surface {
     this.pen.fillText(text, x, y);
   }
 
+  /** A copy of what is painted now, for `restore`. `reused` is an earlier one to paint over. */
+  snapshot(reused = null) {
+    const { width, height } = this.canvas;
+    const fits = reused?.width === width && reused.height === height;
+    const image = fits ? reused : new OffscreenCanvas(width, height);
+    image.getContext("2d", { alpha: false }).drawImage(this.canvas, 0, 0);
+    return image;
+  }
+
+  restore(image) {
+    this.pen.drawImage(image, 0, 0, image.width / this.density, image.height / this.density);
+  }
+
   clear(colour) {
     this.pen.fillStyle = this.colours[colour];
     this.pen.fillRect(0, 0, this.width + 1, this.height + 1);

@@ -8,9 +8,13 @@ export function clock(seconds) {
   return `${hours ? `${hours}:${twoDigits(minutes)}` : minutes}:${twoDigits(whole % 60)}`;
 }
 
+// By decimals. Making one is too slow for every frame.
+const formats = [];
+
 export function figure(value, decimals = 0) {
   const digits = { minimumFractionDigits: decimals, maximumFractionDigits: decimals };
-  return (Number(value.toFixed(decimals)) + 0).toLocaleString("en", digits).replace("-", "−");
+  formats[decimals] ??= new Intl.NumberFormat("en", digits);
+  return formats[decimals].format(Number(value.toFixed(decimals)) + 0).replace("-", "−");
 }
 
 export function signed(value, decimals = 0) {

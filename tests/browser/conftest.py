@@ -1,27 +1,21 @@
 import os
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
-from benchmarks.browser import chromium_path, launch
+from benchmarks.browser import chromium_path, running_browser
 from tests.browser.driver import LAPTOP, PATIENCE_MS, RadarPage, Watched
 
 
 # Playwright keeps an event loop running, which must end before other packages' tests start.
 @pytest.fixture(scope="package")
-def driver():
-    expect.set_options(timeout=PATIENCE_MS)
-    with sync_playwright() as started:
-        yield started
-
-
-@pytest.fixture(scope="package")
-def browser(driver):
+def browser():
     if chromium_path() is None:
         if os.environ.get("CI") == "true":
             pytest.fail("chromium is not on PATH, and CI must run the browser tests")
         pytest.skip("chromium is not on PATH")
-    with launch(driver, "chromium") as started:
+    expect.set_options(timeout=PATIENCE_MS)
+    with running_browser() as started:
         yield started
 
 

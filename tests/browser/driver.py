@@ -98,7 +98,8 @@ class RadarPage(Watched):
 
     def enter(self, label, value):
         field = self.page.get_by_label(label, exact=True)
-        field.fill(str(value))
+        field.clear()
+        field.press_sequentially(str(value))
         field.press("Enter")
         return self.settled()
 

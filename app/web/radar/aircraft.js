@@ -28,7 +28,9 @@ export function drawAircraft(view) {
   for (const ghost of view.ghosts)
     view.surface.stroke((pen) => symbol(pen, ghost, 0.9), { colour: "original" });
   drawLosses(view);
-  for (const blip of detailed) drawOne(view, blip);
+  const isSmall = (blip) => isCrowded && ringPx(view) < LEAST_RING_PX && !isWanted(view, blip);
+  drawSmall(view, detailed.filter(isSmall));
+  for (const blip of detailed) if (!isSmall(blip)) drawOne(view, blip);
   if (!isCrowded) detailed.forEach(({ x, y }) => view.labels.keepClear(x, y, 6));
   const namesAll = !isCrowded || detailed.length <= MOST_NAMED_IN_A_CROWD;
   for (const blip of detailed) {
@@ -49,6 +51,22 @@ function drawCrowd({ surface }, blips, colour) {
   surface.stroke(vectors, { colour, alpha: 0.6, width: 1 / surface.density });
   pen.fillStyle = surface.colours[colour];
   for (const { x, y } of blips) pen.fillRect(Math.round(x) - 1, Math.round(y) - 1, 2, 2);
+}
+
+/** Those in a crowd that have something to report, with the style set once for each colour. */
+function drawSmall({ surface }, blips) {
+  const { pen } = surface;
+  for (const [colour, group] of Map.groupBy(blips, (blip) => blip.colour)) {
+    const vectors = () =>
+      group.forEach(({ x, y, dx, dy }) => segment(pen, x, y, x + dx / 2, y + dy / 2));
+    surface.stroke(vectors, { colour, width: 1 / surface.density });
+    pen.fillStyle = surface.colours[colour];
+    for (const blip of group) {
+      pen.beginPath();
+      symbol(pen, blip, 0.7);
+      pen.fill();
+    }
+  }
 }
 
 function symbol(pen, { flight, x, y, dx, dy }, size = 1) {

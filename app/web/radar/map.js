@@ -9,12 +9,14 @@ const LAYERS = { coasts: { colour: "coast" }, borders: { colour: "coast", alpha:
 const DETAILS = { coarse: 0.4, medium: 2, fine: Infinity };
 const PIECE_POINTS = 48;
 const LONGEST_STEP_DEG = 1;
-const LEAST_STEP_PX = 2.5;
+const LEAST_STEP_PX = 4;
+const LEAST_RADIUS_PX = 2;
 
 export class Basemap {
   /** "loading", "shown", "absent" without the service's `map` extra, or "failed". */
   status = "loading";
   loading = null; // the latest call for lines
+  version = 0; // it rises when lines arrive
   #asked = new Set();
   #loaded = new Map();
 
@@ -46,6 +48,7 @@ export class Basemap {
       const layer = (style, index) => ({ style, pieces: piecesOf(files[index]) });
       this.#loaded.set(detail, Object.values(LAYERS).map(layer));
     }
+    this.version++;
     this.arrived();
   }
 }
@@ -57,7 +60,9 @@ function piecesOf(degrees) {
   const close = () => {
     const centre = run[run.length >> 1];
     const radiusNm = Math.max(...run.map((point) => length(minus(point, centre))));
-    if (run.length > 1) pieces.push({ centre, radiusNm, xyz: Float32Array.from(run.flat()) });
+    const isIsland = run.length > 1 && length(minus(run[0], run.at(-1))) === 0;
+    if (run.length > 1)
+      pieces.push({ centre, radiusNm, isIsland, xyz: Float32Array.from(run.flat()) });
     run = [];
   };
   const add = (lon_deg, lat_deg) => {
@@ -86,9 +91,9 @@ function trace(pen, camera, pieces) {
   const { scale, up } = camera;
   const [[ex, ey, ez], [nx, ny, nz], [ux, uy, uz]] = [camera.east, camera.north, up];
   const [left, top] = [camera.x([0, 0, 0]), camera.y([0, 0, 0])];
-  for (const { centre, radiusNm, xyz } of pieces) {
+  for (const { centre, radiusNm, isIsland, xyz } of pieces) {
     const radiusPx = radiusNm * scale;
-    if (radiusPx < 1 || dot(centre, up) < -radiusNm) continue;
+    if ((isIsland && radiusPx < LEAST_RADIUS_PX) || dot(centre, up) < -radiusNm) continue;
     if (!camera.sees(camera.x(centre), camera.y(centre), radiusPx)) continue;
     let lastX = NaN;
     let lastY = NaN;

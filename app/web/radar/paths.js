@@ -2,6 +2,7 @@
 
 import { circle } from "../canvas.js";
 import { isWithin } from "../scene/levels.js";
+import { length, minus } from "../scene/vectors.js";
 import { clock } from "../words.js";
 import { drawRoutes } from "./routes.js";
 
@@ -13,6 +14,10 @@ const OTHER_DETOURS = [
 ];
 // With more aircraft than this in view, only paths that matter are drawn.
 const MOST_PATHS = 40;
+// In a crowd, a shorter path would be hidden by its own aircraft.
+const LEAST_PATH_PX = 30;
+
+const reachPx = ({ camera }, { points }) => length(minus(points.at(-1), points[0])) * camera.scale;
 
 export function drawPaths(view) {
   const { surface, camera, scene, side, blips, selected, troubled, putOff } = view;
@@ -35,6 +40,7 @@ export function drawPaths(view) {
     if (scene.lanes.length && !isSelected) continue;
     if (!matters(flight) && !near.has(flight) && flights.length > MOST_PATHS) continue;
     if (view.isCrowded && !isSelected && !camera.shows(flight.before.points[0], 200)) continue;
+    if (view.isCrowded && !isSelected && reachPx(view, flight.before) < LEAST_PATH_PX) continue;
     draw(flight.before, {
       ...ORIGINAL,
       alpha: isSelected ? 1 : alpha * (matters(flight) ? 1 : 0.7),

@@ -8,12 +8,13 @@ import { mean } from "../scene/vectors.js";
 import { state, watch } from "../store.js";
 import { drawAircraft } from "./aircraft.js";
 import { drawAirspace } from "./airspace.js";
+import { Backdrop } from "./backdrop.js";
 import { blipsOf, ghostsOf, vectorTimeS } from "./blips.js";
 import { Camera } from "./camera.js";
 import { drawErrors, drawWind } from "./conditions.js";
 import { drawDial } from "./dial.js";
 import { pointsOfInterest } from "./framing.js";
-import { drawGrid, drawScale } from "./grid.js";
+import { drawScale } from "./grid.js";
 import { Labels } from "./labels.js";
 import { showLegend } from "./legend.js";
 import { Basemap } from "./map.js";
@@ -34,6 +35,7 @@ export class Radar {
   hovered = null;
   pointer = null; // {x, y} while something is being drawn
   map = new Basemap(() => this.surface.repaint());
+  #backdrop = new Backdrop(this.map);
   #isFitted = true;
   #covered = [];
 
@@ -119,8 +121,7 @@ export class Radar {
     // From afar a conflict matters more than the two aircraft beneath its mark.
     const onTop = view.isCrowded ? [drawAircraft, drawMarks] : [drawMarks, drawAircraft];
     const beneath = [drawWind, drawAirspace, drawErrors, drawPaths, drawDial];
-    drawGrid(view);
-    this.map.draw(view);
+    this.#backdrop.draw(view);
     for (const draw of [...beneath, ...onTop, drawSketch]) draw(view);
     labels.draw(view.isCrowded);
     drawScale({ surface, camera });

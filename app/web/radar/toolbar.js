@@ -44,7 +44,9 @@ function connectSearch() {
     // A suggestion was picked.
     if (inputType === "insertReplacementText" && found.length) goToAircraft(found[0]);
   };
-  input.onkeydown = ({ key }) => key === "Enter" && matches().length && goToAircraft(matches()[0]);
+  input.onkeydown = ({ key }) => {
+    if (key === "Enter" && matches().length) goToAircraft(matches()[0]);
+  };
   watch(["source"], () => Object.assign(input, { value: "", ariaInvalid: "false" }));
 }
 

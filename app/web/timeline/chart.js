@@ -4,10 +4,11 @@ import { circle, roundStep, segment, Surface } from "../canvas.js";
 import { byId } from "../dom.js";
 import { state, watch } from "../store.js";
 import { clock, distance, minimum } from "../words.js";
-import { Series } from "./series.js";
+import { SAMPLES, Series } from "./series.js";
 
 // The slider in radar.css has the same left and right edges.
 export const MARGIN = { left: 60, right: 24, top: 8, bottom: 20 };
+const MOST_MEASURED = 500;
 const TOPS_IN_MINIMA = [3, 10];
 const TIME_STEPS_S = [1, 5, 10, 30, 60, 120, 300, 600, 900, 1800, 3600];
 const STYLES = {
@@ -25,7 +26,7 @@ export class Chart {
       this.series = new Series(state.scene, () => this.surface.repaint());
       this.surface.canvas.ariaBusy = "true";
     });
-    watch(["timeS"], () => this.surface.repaint());
+    watch(["timeS", "playing"], () => this.surface.repaint());
   }
 
   #paint() {
@@ -36,11 +37,19 @@ export class Chart {
     drawAxes(surface, axes, state.scene);
     for (const { side, samples } of series.lines) drawLine(surface, axes, samples, STYLES[side]);
     if (series.isComplete && state.scene.flights.length) explainIfEmpty(surface, axes, series);
-    const readings = new Map(series.lines.map(({ side, gauge }) => [side, gauge.at(state.timeS)]));
+    const readings = new Map(series.lines.map((line) => [line.side, readingOf(line)]));
     drawCursor(surface, axes, readings);
     showReadings(readings);
     surface.canvas.ariaBusy = String(!series.isComplete);
   }
+}
+
+/** Measuring a crowd would take much of a frame, so while one plays the nearest sample is read. */
+function readingOf({ gauge, samples }) {
+  const { scene, timeS, playing } = state;
+  const share = (timeS - scene.startS) / (scene.endS - scene.startS);
+  const isRushed = playing && scene.flights.length > MOST_MEASURED;
+  return (isRushed ? samples[Math.round(share * SAMPLES)]?.nm : null) ?? gauge.at(timeS);
 }
 
 /** The distance axis is a square root, which leaves room near the minimum. */

@@ -2,7 +2,7 @@
 
 import { Gauge } from "../scene/separation.js";
 
-const SAMPLES = 300;
+export const SAMPLES = 300;
 const SLICE_MS = 8;
 
 export class Series {

@@ -44,7 +44,7 @@ export class SideView {
     if (!lines.length) return surface.clear("panel");
     if (this.#layer?.colours !== surface.colours) this.#layer = this.#drawLayer();
     const { image, x, y } = this.#layer;
-    surface.pen.drawImage(image, 0, 0, surface.width, surface.height);
+    surface.restore(image);
     const { timeS } = state;
     surface.stroke((pen) => segment(pen, x(timeS), 0, x(timeS), surface.height), {
       colour: "text",
@@ -69,8 +69,7 @@ export class SideView {
       const words = `${lines.length} of ${counted(length, "flight")}`;
       surface.write(words, axes.right, 6, { size: 10, align: "right" });
     }
-    const image = new OffscreenCanvas(surface.canvas.width, surface.canvas.height);
-    image.getContext("2d", { alpha: false }).drawImage(surface.canvas, 0, 0);
+    const image = surface.snapshot();
     return { ...axes, image, colours: surface.colours };
   }
 }
@@ -78,7 +77,7 @@ export class SideView {
 /** The selected flight and those that it meets come first. In a crowd they are the only ones. */
 function linesOf(scene, side) {
   const { selected, levels } = state;
-  const troubles = [...scene.troubles.before, ...scene.troubles.after].map(
+  const troubles = [...scene.troubles.after, ...scene.troubles.before].map(
     ({ flights }) => flights,
   );
   const own = scene.flights.filter(({ id }) => id === selected);
