@@ -6,7 +6,7 @@ import { address } from "../service/api.js";
 
 const LAYERS = { coasts: { colour: "coast" }, borders: { colour: "coast", alpha: 0.55 } };
 // Each serves up to so many pixels a NM.
-const DETAILS = { coarse: 0.4, medium: 2, fine: Infinity };
+const DETAILS = { coarse: 0.4, medium: 1.2, fine: Infinity };
 const PIECE_POINTS = 48;
 const LONGEST_STEP_DEG = 1;
 const LEAST_STEP_PX = 4;
