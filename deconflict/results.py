@@ -240,6 +240,13 @@ class Bands(Result):
         return _pictures.bands({name: self._json[name] for name in self._tables()})
 
 
+class JudgedPath(Record):
+    """What one aircraft flies under a plan, if it does not err."""
+
+    id: str
+    path: list[PathPoint]
+
+
 class Verification(Result):
     """The verdict on a plan."""
 
@@ -252,6 +259,7 @@ class Verification(Result):
     conflicts: list[Conflict]
     zone_entries: list[ZoneEntry]
     violations: list[str]
+    paths: list[JudgedPath] | None
     warnings: list[str]
 
     def _picture(self, request: Json) -> str:

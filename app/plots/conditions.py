@@ -43,7 +43,9 @@ def _arrow(axes: Axes, wind: Wind, tip: tuple[float, float], coords: str, words:
         style = {"arrowstyle": "->", "color": INK}
         axes.annotate("", tip, (tail.real, tail.imag), arrowprops=style, **place)
     words += f"{wind.from_deg % 360:03.0f}° {wind.speed_kt:g} kt"
-    axes.annotate(words, tip, (-24, min(tail.imag, 0) - 12), size=8, **place)
+    # An aircraft may be at the map's edge, with no room beneath its arrow.
+    offset = (6, -10) if coords == "data" else (-24, min(tail.imag, 0) - 12)
+    axes.annotate(words, tip, offset, size=8, **place)
 
 
 def error_step_s(span_s: float) -> float:
