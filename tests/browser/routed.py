@@ -13,10 +13,12 @@ from models.traffic.fleet import Fleet
 
 GEOD = Geod(ellps="WGS84")
 DYNAMICS = {"dynamics": {"bank_deg": 20, "acceleration_kt_s": 0.8, "delay_s": 10}}
+WIND = {"wind": {"from_deg": 290, "speed_kt": 60}}
 
 
 def example(**settings):
-    return copy.deepcopy(examples()["routes"].request) | settings
+    """With time to spare, so that a busy machine gives the same plan."""
+    return copy.deepcopy(examples()["routes"].request) | {"time_limit_s": 80} | settings
 
 
 def on_globe(scenario, lat, lon):
@@ -50,6 +52,8 @@ def tangled(count, **settings):
             place += nm * np.exp(1j * chance.uniform(0, 2 * np.pi))
             waypoint = {"x_nm": place.real, "y_nm": place.imag}
             waypoint |= chance.choice([{}, {}, {"altitude_ft": chance.uniform(0, 3e4)}])
+            if not nm and "wind" in settings:  # a leg of no length has no wind triangle
+                route[-1].pop("speed_kt", None)
             route.append(waypoint | chance.choice([{}, {"speed_kt": chance.uniform(200, 500)}]))
         aircraft.append(plane | {"route": route})
     return {"aircraft": aircraft, **settings}
@@ -57,3 +61,10 @@ def tangled(count, **settings):
 
 def left_alone(scenario):
     return Fleet.of(parse(Scenario, scenario)).unchanged
+
+
+def turns_smoothly(flown, index):
+    span = flown.spans[index]
+    joins_s = flown.arrays.legs["start_s"][span["first_leg"] + 1 : span["last_leg"] + 1]
+    before, after = (flown.at(index, joins_s + step_s).heading for step_s in (-1e-4, 1e-4))
+    return bool((np.abs(after - before) < 1e-3).all())

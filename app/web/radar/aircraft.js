@@ -1,6 +1,9 @@
 // Aircraft: symbols, speed vectors, separation rings, and the text beside them.
 
 import { circle, segment } from "../canvas.js";
+import { airspeed, windAlong } from "../scene/conditions.js";
+import { troublesWithin } from "../scene/levels.js";
+import { dot, RADIANS } from "../scene/vectors.js";
 import { flightLevel } from "../words.js";
 import { blipOf, hasKnob } from "./blips.js";
 
@@ -25,7 +28,9 @@ export function drawAircraft(view) {
   for (const ghost of view.ghosts)
     view.surface.stroke((pen) => symbol(pen, ghost, 0.9), { colour: "original" });
   drawLosses(view);
-  for (const blip of detailed) drawOne(view, blip);
+  const isSmall = (blip) => isCrowded && ringPx(view) < LEAST_RING_PX && !isWanted(view, blip);
+  drawSmall(view, detailed.filter(isSmall));
+  for (const blip of detailed) if (!isSmall(blip)) drawOne(view, blip);
   if (!isCrowded) detailed.forEach(({ x, y }) => view.labels.keepClear(x, y, 6));
   const namesAll = !isCrowded || detailed.length <= MOST_NAMED_IN_A_CROWD;
   for (const blip of detailed) {
@@ -46,6 +51,22 @@ function drawCrowd({ surface }, blips, colour) {
   surface.stroke(vectors, { colour, alpha: 0.6, width: 1 / surface.density });
   pen.fillStyle = surface.colours[colour];
   for (const { x, y } of blips) pen.fillRect(Math.round(x) - 1, Math.round(y) - 1, 2, 2);
+}
+
+/** Those in a crowd that have something to report, with the style set once for each colour. */
+function drawSmall({ surface }, blips) {
+  const { pen } = surface;
+  for (const [colour, group] of Map.groupBy(blips, (blip) => blip.colour)) {
+    const vectors = () =>
+      group.forEach(({ x, y, dx, dy }) => segment(pen, x, y, x + dx / 2, y + dy / 2));
+    surface.stroke(vectors, { colour, width: 1 / surface.density });
+    pen.fillStyle = surface.colours[colour];
+    for (const blip of group) {
+      pen.beginPath();
+      symbol(pen, blip, 0.7);
+      pen.fill();
+    }
+  }
 }
 
 function symbol(pen, { flight, x, y, dx, dy }, size = 1) {
@@ -118,7 +139,7 @@ function brackets(pen, x, y, half) {
 /** Pairs that the service says have lost separation at this time: filled rings, tied together. */
 function drawLosses(view) {
   const { surface, scene, side, timeS } = view;
-  for (const { flights, startS, endS } of scene.troubles[side]) {
+  for (const { flights, startS, endS } of troublesWithin(view.levels, scene.troubles[side], side)) {
     if (timeS < startS || timeS > endS) continue;
     const ends = flights.map((flight) => blipOf(view, flight[side], flight)).filter(Boolean);
     surface.fill((pen) => ends.forEach(({ x, y }) => circle(pen, x, y, ringPx(view))), {
@@ -141,12 +162,27 @@ function addLabel(view, blip) {
   else if (isWanted(view, blip) || blips.length <= MOST_FULL_LABELS) {
     const speed = flight.plane?.speed_kt === 0 ? "hovering" : `${Math.round(blip.speedKt)} kt`;
     lines.push([flight.hasLevel ? `${level(blip, timeS)} ${speed}` : speed, "muted"]);
+    if (flight.wind && isWanted(view, blip)) lines.push([throughAir(view, blip), "focus"]);
     if (side === "after" && flight.note) lines.push([flight.note, "resolved"]);
   } else if (flight.hasLevel && !isCrowded)
     lines.push([level(blip, timeS), view.isBusy ? "original" : "muted"]);
   const rank = isWanted(view, blip) ? 0 : RANKS[colour];
-  labels.tag(blip, lines, { rank, gapPx: Math.min(Math.max(ringPx(view) * 0.75, 9), 22) + 2 });
+  const hasDial = view.dial[0]?.id === flight.id;
+  const gapPx = hasDial
+    ? view.dialPx * 0.86 + 7
+    : Math.min(Math.max(ringPx(view) * 0.75, 9), 22) + 2;
+  labels.tag(blip, lines, { rank, gapPx });
 }
 
 const level = ({ path: { profile } }, timeS) =>
   flightLevel(profile.at(timeS)) + ["↓", "", "↑"][profile.trend(timeS) + 1];
+
+function throughAir({ scene: { frame }, timeS }, { path, flight, speedKt }) {
+  const velocity = [0, 0, 0];
+  const { east, north } = frame.axes(frame.position(path.at(timeS, [0, 0, 0], velocity)));
+  const trackDeg = Math.atan2(dot(velocity, east), dot(velocity, north)) / RADIANS;
+  const wind = windAlong(flight.wind, trackDeg);
+  const crabDeg = Math.atan2(-wind.right, speedKt / 3600 - wind.ahead) / RADIANS;
+  const heading = String(Math.round(trackDeg + crabDeg + 720) % 360).padStart(3, "0");
+  return `HDG ${heading} TAS ${Math.round(airspeed(speedKt / 3600, wind) * 3600)}`;
+}

@@ -1,13 +1,22 @@
 // The key to what is on the radar now, and one line on what can be done with it.
 
 import { byId, element, fill } from "../dom.js";
-import { figure, minimum } from "../words.js";
+import { figure, minimum, windWords } from "../words.js";
 import { isAtStart } from "./blips.js";
+
+const MAP = {
+  shown: ["coast", "coasts, borders: GSHHG"],
+  absent: ["coast", "no map: the service lacks its “map” extra"],
+  failed: ["coast", "the map did not load"],
+};
 
 let shown = "";
 
-export function showLegend(view) {
-  const [entries, hint] = [entriesOf(view).filter(Boolean), hintOf(view)];
+export function showLegend(view, mapStatus) {
+  const entries = [...entriesOf(view), view.scene.frame.geographic && MAP[mapStatus]].filter(
+    Boolean,
+  );
+  const hint = hintOf(view);
   const latest = JSON.stringify([entries, hint]);
   if (latest === shown) return;
   shown = latest;
@@ -38,15 +47,20 @@ function entriesOf({ scene, side, vectorS, isCrowded, waypoints }) {
     !isCrowded &&
       !scene.isStream &&
       scene.flights.some(({ plane }) => plane?.destination) && ["goal", "destination"],
+    scene.wind && ["wind", `wind ${windWords(scene.wind)}`],
+    !scene.wind && scene.flights.some(({ wind }) => wind) && ["wind", "own wind"],
+    scene.flights.some(({ errors }) => errors) && ["error", "where it may be, now and later"],
     ["vector", aheadS < 60 ? `${aheadS} s ahead` : `${aheadS / 60} min ahead`],
     ["ring", `rings touch at ${minimum(scene.minimumNm)}`],
   ];
 }
 
-function hintOf({ scene, blips, ghosts, waypoints, timeS, isCrowded }) {
+function hintOf({ scene, blips, ghosts, waypoints, timeS, isCrowded, filteredOut, dial }) {
   if (!scene.flights.length && !scene.lanes.length && !scene.boundaries.length)
     return "No traffic to show";
   if (!scene.hasPlan) return "Not checked: no conflicts are marked";
+  if (filteredOut) return `${figure(filteredOut)} in view hidden by the level filter`;
+  if (dial.length) return "Thick arcs are blocked. Click the dial to try a turn";
   const advice = scene.frame.geographic
     ? "Drag to turn the globe; zoom in for detail"
     : "Zoom in for detail";
