@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from benchmarks.switzerland import CACHE
-from models.clearances.milp import _clashes, _undominated
+from models.clearances.milp import all_clashes, undominated
 from models.schema.scenario import Scenario
 from solvers.advise.group_step import slate_alone
 from solvers.advise.job import context_of, fleet_of
@@ -50,7 +50,7 @@ def rivals_on(scenario: Scenario, python: Path, limit_s: float) -> dict[str, Out
     started, everyone = time.perf_counter(), np.arange(len(scenario.aircraft))
     selection = slate_alone(context_of(fleet_of(scenario))[0], everyone, math.inf).selection
     table = selection.table
-    kept, clashes = _undominated(table, list(_clashes(table, math.inf)), math.inf)
+    kept, clashes = undominated(table, list(all_clashes(table, math.inf)), math.inf)
     rows = [first + own for first, own in zip(table.arrays.first, kept, strict=False)]
     count_price = math.ceil(sum(selection.cost[own].max() for own in rows)) + 1
     prices = np.round(COST_STEPS * (count_price * selection.count + selection.cost)).astype(int)

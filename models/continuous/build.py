@@ -10,7 +10,7 @@ from models.arrays import Bools, Floats, Ints
 from models.compiled.jit import Records
 from models.continuous.barriers import in_wind, polygon_barriers
 from models.continuous.encounters import circle_encounters, pair_encounters, widened
-from models.continuous.error_cases import extremes, worst_paces
+from models.continuous.error_cases import as_one, extremes, worst_paces
 from models.continuous.exemptions import Exemptions
 from models.continuous.levels import Levels, Windows
 from models.continuous.problem import NOBODY, Barriers, Encounters, Plan, Problem, Recovery
@@ -30,6 +30,7 @@ DEFAULT_RESUME_FRACTION = 2 / 3
 BLOCK = 1000
 # The worst pace moves a little with each plan. With this much to spare, a few cases settle it.
 CASE_MARGIN_NM = 1e-6
+FAR_FUTURE_S = 7200.0
 
 
 def whole_problem(scenario: Scenario) -> Problem:
@@ -85,6 +86,7 @@ class GroupModel:
     conflicts: Collection[Pair] = ()
     # Cases of pace errors between the extremes, which some plan has been found to need.
     more_cases: Windows | None = None
+    insists: bool = False  # some of them ask for more than is needed
 
     @cached_property
     def lines(self) -> Straight:
@@ -110,7 +112,7 @@ class GroupModel:
     @property
     def is_relaxation(self) -> bool:
         """Whether it allows every plan that is safe. Only then does it prove anything."""
-        if self.exemptions and self.exemptions.may_enter.sum() > 1:
+        if self.insists or (self.exemptions and self.exemptions.may_enter.sum() > 1):
             return False
         # The rim that a position error puts round a polygon is modelled with square corners.
         errors_nm, polygons = self.fleet.intents.aircraft["position_nm"], self.fleet.zones.outlines
@@ -134,18 +136,39 @@ class GroupModel:
         lateness_s = np.where(self.fleet.movable[self.members], lateness_s, 2 * lateness_s.max())
         return extremes(windows, self.states["pace_error"], lateness_s)
 
-    def with_cases_for(self, plan: Plan, left: Collection[Pair]) -> "GroupModel | None":
-        """None if the plan needs no more, apart from pairs that it is known to leave."""
+    def with_cases_for(
+        self, plan: Plan, left: Collection[Pair], insists: bool
+    ) -> "GroupModel | None":
+        """None if the plan needs no more, apart from pairs that it is known to leave.
+
+        If it `insists`, pairs that meet only in the far future must come no closer at all. Cases
+        alone would take very many rounds to rule out such a meeting.
+        """
         if not self.states["pace_error"].any():
             return None
-        worst = worst_paces(self.lines.changed(plan), self.windows, self.states["pace_error"])
+        worst = worst_paces(
+            self.lines.changed(plan),
+            self.windows,
+            self.states["pace_error"],
+            self.needed_nm(self.windows),
+        )
         worst = worst.take(self._by_pair(dict.fromkeys(left, 1), worst.first, worst.second) == 0)
         if not len(worst.first) or not len(
             (worst := worst.take(~self.encounters(worst, plan).satisfied(plan))).first
         ):
             return None
         worst = worst._replace(credit_nm=worst.credit_nm - CASE_MARGIN_NM)
-        return replace(self, more_cases=worst.joined(self.more_cases) if self.more_cases else worst)
+        rows = self.encounters(worst, plan)
+        is_far = (rows.closest(plan)[0] > FAR_FUTURE_S) & (worst.start_s == 0) & insists
+        if is_far.any():
+            spare_nm = (np.abs(rows.offset) - rows.distance_nm) * is_far
+            parting = self.cases(worst._replace(credit_nm=worst.credit_nm - spare_nm).take(is_far))
+            worst = worst.joined(parting)
+        return replace(
+            self,
+            insists=self.insists or bool(is_far.any()),
+            more_cases=worst.joined(self.more_cases) if self.more_cases else worst,
+        )
 
     @cached_property
     def windows(self) -> Windows:
@@ -216,15 +239,46 @@ class GroupModel:
 
     def problem(self, centre: Plan, deadline: float = np.inf) -> Problem:
         """On the ellipsoid it is exact at the plan `centre`, and close near it."""
-        cases = self.cases(self.windows)
-        encounters = self.encounters(
-            cases.joined(self.more_cases) if self.more_cases else cases, centre, deadline
-        )
+        is_plain = self._have_one_side()
+        cases = self.cases(self.windows if is_plain is None else self.windows.take(~is_plain))
+        cases = cases.joined(self.more_cases) if self.more_cases else cases
+        encounters = self.encounters(cases, centre, deadline)
+        if is_plain is not None:
+            plain, errors = self.windows.take(is_plain), self.states["pace_error"]
+            own, its = errors[plain.first], errors[plain.second]
+            lag = errors * self.fleet.top_speed_nm_s[self.members]
+            both = (
+                plain._replace(first_pace=1 + k * own, second_pace=1 - k * its) for k in (1, -1)
+            )
+            encounters = encounters.joined(
+                as_one(
+                    *(self.encounters(each, centre) for each in both),
+                    2 * (lag[plain.first] + lag[plain.second]),
+                )
+            )
         if self.sides:
             side = self._by_pair(self.sides, encounters.first, encounters.second)
             encounters = replace(encounters, side=side)
         circles, barriers = self.zone_rows(centre, deadline)
         return self.limits_with(encounters.joined(circles) if circles else encounters, barriers)
+
+    def _have_one_side(self) -> Bools | None:
+        """The windows whose pace errors fit in one encounter. None if there are none."""
+        errors, windows = self.states["pace_error"], self.windows
+        if (
+            self.fleet.frame.geographic
+            or self.sides
+            or not errors.any()
+            or self.states["lateness_s"].any()
+        ):
+            return None
+        apart_nm = np.abs(self.lines.position[windows.first] - self.lines.position[windows.second])
+        is_plain = (
+            (windows.start_s == 0)
+            & (windows.end_s == np.inf)
+            & (apart_nm > 1.5 * self.needed_nm(windows))
+        )
+        return is_plain if is_plain.any() else None
 
     def encounters(self, windows: Windows, centre: Plan, deadline: float = np.inf) -> Encounters:
         step = BLOCK if self.fleet.frame.geographic else max(len(windows.first), 1)

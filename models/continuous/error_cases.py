@@ -4,15 +4,18 @@ Every case is a way in which the two may really fly, so a model with any set of 
 relaxation. The extremes are nearly always enough, and `worst_paces` finds what else a plan needs.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from models.arrays import Bools, Complexes, Floats, cross, dot
 from models.continuous.levels import Windows
+from models.continuous.problem import ROUNDING, Encounters
 from models.geometry.straight import Straight, closest_on_geodesics, relative_at
 
 # Round the square of two aircraft's pace errors.
 CORNERS = np.array([1 + 1j, -1 + 1j, -1 - 1j, 1 - 1j])
-SAMPLES, ZOOMS = 17, 6
+SAMPLES, ZOOMS = 33, 4
 WIDE = 0.025
 
 
@@ -47,7 +50,39 @@ def _is_needed(corner: complex, own: Floats, its: Floats, windows: Windows) -> B
     return np.asarray(is_distinct & ~(is_between & ((corner.real < 0) | (own + its <= WIDE))))
 
 
-def worst_paces(flying: Straight, windows: Windows, pace_error: Floats) -> Windows:
+def as_one(one: Encounters, other: Encounters, spread: Floats) -> Encounters:
+    """The two extremes of pairs that have no window, as one encounter each.
+
+    The new velocity is as far outside each tangent of the cone as the extreme that is nearer to
+    it on the present courses, so the pair must pass on one side in every case. A pair that flies
+    apart need not. Its extremes differ by at most `spread`, in NM/s, which puts the new velocity
+    near the cone's tip, and a window cuts that tip off.
+    """
+    sight, half = np.exp(1j * np.angle(one.offset)), np.arccos(one.distance_nm / np.abs(one.offset))
+    normals, holding = (
+        (sight * np.exp(1j * half), sight * np.exp(-1j * half)),
+        np.ones(one.second.max() + 1, complex),
+    )
+    gap = one.relative_velocity(holding) - other.relative_velocity(holding)
+
+    def merged(own: Complexes, its: Complexes) -> Complexes:
+        left, right = (np.where(dot(n, gap) <= 0, dot(n, own.T), dot(n, its.T)) for n in normals)
+        return np.asarray(
+            (sight * ((left + right) / np.cos(half) + 1j * (left - right) / np.sin(half)) / 2).T
+        )
+
+    parts = {
+        name: merged(getattr(one, name), getattr(other, name))
+        for name in ("along", "across", "drift")
+    }
+    # The tip holds the velocities whose two distances from the tangents add up to the spread.
+    tip_speed = np.maximum(spread, 1e-300) / np.sin(2 * half)
+    return replace(one, end_s=(np.abs(one.offset) - one.distance_nm) / tip_speed, **parts)
+
+
+def worst_paces(
+    flying: Straight, windows: Windows, pace_error: Floats, needed_nm: Floats
+) -> Windows:
     """For the pairs that come closest at paces between the extremes."""
     own, its = flying.take(windows.first), flying.take(windows.second)
     if flying.frame.geographic:
@@ -58,9 +93,11 @@ def worst_paces(flying: Straight, windows: Windows, pace_error: Floats) -> Windo
     given = np.array(
         [*columns, pace_error[windows.first], pace_error[windows.second], *windows[2:4]]
     )
-    _, swing, is_cut = _passing(given[..., None], CORNERS)
+    nm, swing, is_cut = _passing(given[..., None], CORNERS)
     # Along one side of a cone, and within the window, the distance is least at an extreme.
-    rows = np.flatnonzero(is_cut.any(axis=1) | (swing.min(axis=1) * swing.max(axis=1) < 0))
+    is_open = is_cut.any(axis=1) | (swing.min(axis=1) * swing.max(axis=1) < 0)
+    is_open &= (nm < np.abs(given[0, :, None]) - ROUNDING).any(axis=1) | (windows.start_s > 0)
+    rows = np.flatnonzero(is_open | (nm.min(axis=1) < needed_nm - ROUNDING))
     given, windows = given[:, rows], windows.take(rows)
     edges, low, width = np.roll(CORNERS, -1) - CORNERS, np.zeros((len(rows), 4, 1)), 1.0
     for _ in range(ZOOMS if len(rows) else 1):

@@ -17,6 +17,7 @@ from models.geometry.surface import Vector, advance, offset_to, turned
 REACHED_NM = 1e-6
 # An arc that is wider than this cannot be drawn from one point of the ellipsoid.
 WIDEST_RADIUS_NM = 170.0
+TURN_STEP_RAD, MOST_WAITS = 0.05, 200
 
 
 @inlined
@@ -113,13 +114,10 @@ def face(
     turn, speed = math.atan2(offset.imag, offset.real), airspeed(legs[last].speed, wind)
     if agility.turning < math.inf:
         radius = speed / _turn_rate(speed, agility, geographic)
-        nose, time_s = unit(legs[last].speed - wind).conjugate(), length(offset) / legs[last].speed
-        # In the air, the waypoint drifts upwind for as long as it takes to reach it.
-        for _ in range(100):
-            wait_nm, turn, nm = _way_to((offset - times(time_s, wind)) * nose, radius)
-            if wind == 0 or abs(nm / speed - time_s) < 1e-10 * time_s:
-                break
-            time_s = nm / speed
+        if wind == 0:
+            wait_nm, turn = _way_to(offset, radius)
+        else:
+            wait_nm, turn = _way_in_wind(offset, legs[last].speed, wind, radius)
         last = hold(legs, last, legs[last].start_s + wait_nm / speed, geographic)
         if abs(turn) > 1e-9:
             last = change(legs, last, turn, speed, agility, geographic)
@@ -132,8 +130,8 @@ def face(
 
 
 @inlined
-def _way_to(offset: complex, radius: float) -> tuple[float, float, float]:
-    """In still air: the distance before the turn, the turn to the left, and the whole distance."""
+def _way_to(offset: complex, radius: float) -> tuple[float, float]:
+    """In still air: the distance to fly before the turn, and the turn to the left."""
     ahead, aside, wait_nm = offset.real, abs(offset.imag) - radius, 0.0
     if ahead * ahead + aside * aside < radius * radius:
         # It lies within the turning circle, so the turn must wait.
@@ -141,8 +139,45 @@ def _way_to(offset: complex, radius: float) -> tuple[float, float, float]:
         ahead -= wait_nm
     turn = math.atan2(aside, ahead) + math.asin(min(radius / math.hypot(ahead, aside), 1.0))
     turn = max(turn, 0.0) if turn > -1e-9 else turn + math.tau
-    straight_nm = math.sqrt(max(ahead * ahead + aside * aside - radius * radius, 0.0))
-    return wait_nm, math.copysign(turn, offset.imag), wait_nm + radius * turn + straight_nm
+    return wait_nm, math.copysign(turn, offset.imag)
+
+
+@kernel
+def _way_in_wind(
+    offset: complex, speed: float, wind: complex, radius: float
+) -> tuple[float, float]:
+    """The same, through the air. The turn is searched for, after longer and longer waits."""
+    side, air_speed, wait_nm = math.copysign(1.0, offset.imag), length(speed - wind), 0.0
+    for _ in range(MOST_WAITS):
+        target, low = offset - wait_nm / air_speed * speed, 0.0
+        before = side * _bearing_after(target, speed, wind, radius, 0.0)
+        if abs(before) < 1e-9:
+            break
+        while low < math.tau:
+            high = low + TURN_STEP_RAD
+            after = side * _bearing_after(target, speed, wind, radius, side * high)
+            if before > 0 >= after and before - after < math.pi / 2:
+                for _ in range(40):
+                    middle = (low + high) / 2
+                    is_short = side * _bearing_after(target, speed, wind, radius, side * middle) > 0
+                    low, high = (middle, high) if is_short else (low, middle)
+                return wait_nm, side * high
+            low, before = high, after
+        wait_nm += radius / 2
+    return wait_nm, 0.0
+
+
+@kernel
+def _bearing_after(
+    target: complex, speed: float, wind: complex, radius: float, turn: float
+) -> float:
+    """How far left of its track an aircraft has a target after turning through the air."""
+    air, swung = speed - wind, complex(math.cos(turn), math.sin(turn))
+    arc = times(math.copysign(radius, turn), unit(air) * complex(swung.imag, 1 - swung.real))
+    seen = (target - arc - times(abs(turn) * radius / length(air), wind)) * (
+        wind + air * swung
+    ).conjugate()
+    return math.atan2(seen.imag, seen.real)
 
 
 @kernel

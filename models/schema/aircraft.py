@@ -1,6 +1,5 @@
 """One aircraft, and the limits on its manoeuvres."""
 
-from itertools import pairwise
 from typing import Any, Self, TypeVar
 
 from pydantic import Field, StrictBool, model_validator
@@ -202,8 +201,9 @@ class Aircraft(Located):
         speeds, route = [self.speed_kt], self.route or []
         if air:
             speeds = [abs(self.speed_kt * complex(direction(self.track_deg or 0)) + air)]
-        for here, there in pairwise(route):
+        for number, here in enumerate(route[:-1]):
             if here.speed_kt and air:
+                there = next((each for each in route[number:] if each.point != here.point), here)
                 course = frame_for(self.geographic).course(here.point, there.point)
                 speeds.append(abs(here.speed_kt * complex(direction(course.departure_deg)) + air))
             else:

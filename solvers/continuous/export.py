@@ -86,7 +86,7 @@ def _notes(scenario: Scenario, model_name: str) -> list[str]:
     if scenario.wind or any(plane.wind for plane in scenario.aircraft):
         notes.append("Turns and speeds are of heading and true airspeed.")
     if scenario.has_uncertainty:
-        notes.append("Each pair is kept apart at the four extremes of its pace errors.")
+        notes.append("Each pair is kept apart at the extremes of its pace errors: verify the plan.")
     if scenario.dynamics:
         notes.append("Changes are instant: the scenario's dynamics are not in the model.")
     if scenario.control_circle or any(plane.destination for plane in scenario.aircraft):

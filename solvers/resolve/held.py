@@ -14,7 +14,7 @@ from solvers.resolve import partial
 from solvers.resolve.context import Context
 from solvers.resolve.steps import GroupResult, Proof, Stop
 
-MOST_PROJECTIONS, MOST_CASE_ROUNDS = 5, 12
+MOST_PROJECTIONS, MOST_CASE_ROUNDS, PATIENT_ROUNDS = 5, 16, 2
 SAME_PROJECTION_NM = 5e-8
 
 
@@ -34,12 +34,19 @@ def solve_held(
 ) -> HeldPlan:
     errs = model.states["pace_error"].any()
     held = _solve_cases(context, model, budget.share(0.7 if errs else 1), start, or_partial)
-    for _ in range(MOST_CASE_ROUNDS):
-        if held.ratios is None or not (
-            stricter := held.model.with_cases_for(held.ratios, held.left)
+    for number in range(MOST_CASE_ROUNDS if errs else 0):
+        if held.ratios is None:
+            break
+        if not (
+            stricter := held.model.with_cases_for(held.ratios, held.left, number >= PATIENT_ROUNDS)
         ):
             break
-        held = _solve_cases(context, stricter, budget.share(0.7), held.ratios, or_partial)
+        proof, held = (
+            held.result.proof,
+            _solve_cases(context, stricter, budget.share(0.7), held.ratios, or_partial),
+        )
+        # What was proven with fewer cases still holds.
+        held = replace(held, result=replace(held.result, proof=held.result.proof or proof))
     return held
 
 

@@ -61,10 +61,3 @@ def tangled(count, **settings):
 
 def left_alone(scenario):
     return Fleet.of(parse(Scenario, scenario)).unchanged
-
-
-def turns_smoothly(flown, index):
-    span = flown.spans[index]
-    joins_s = flown.arrays.legs["start_s"][span["first_leg"] + 1 : span["last_leg"] + 1]
-    before, after = (flown.at(index, joins_s + step_s).heading for step_s in (-1e-4, 1e-4))
-    return bool((np.abs(after - before) < 1e-3).all())

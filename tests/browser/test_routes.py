@@ -14,7 +14,6 @@ from tests.browser.routed import (
     left_alone,
     on_globe,
     tangled,
-    turns_smoothly,
 )
 from tests.support.traffic import plane
 
@@ -57,12 +56,6 @@ def waypoint(radar, name):
 )
 def test_the_page_flies_awkward_routes_as_the_service_does(radar, place, settings):
     scenario = at(place, tangled(60, **settings))
-    if settings == DYNAMICS | WIND:
-        # For some turns that are too tight in a wind, the service's track jumps, by any amount.
-        every = left_alone(scenario)
-        smooth = [one for k, one in enumerate(scenario["aircraft"]) if turns_smoothly(every, k)]
-        assert len(smooth) >= 35
-        scenario["aircraft"] = smooth
     flown = left_alone(scenario)
     span_s = radar.upload(scenario).read("state.scene.endS")
     ends_s = np.minimum(flown.end_s, span_s)

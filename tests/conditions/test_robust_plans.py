@@ -1,5 +1,3 @@
-import itertools
-
 import numpy as np
 import pytest
 
@@ -45,18 +43,18 @@ def test_no_error_within_the_stated_ones_breaks_clearances(seed):
     assert min(worst_nm(scenario, told, TIMES, 3).values()) >= 5 - 1e-6
 
 
-def grid_best(scenario):
-    """The least deviation on a grid of two aircraft's turns, at nine paces each."""
-    turns, paces = np.radians(np.arange(-30, 30.01, 0.25)), np.linspace(-1, 1, 9)
+def grid_best(scenario, count=9):
+    """The least deviation on a grid of two aircraft's turns, at several ratios of their paces."""
+    turns, paces = np.radians(np.arange(-30, 30.01, 0.25)), np.linspace(-1, 1, count)
     errors, (a, b) = scenario["uncertainty"], scenario["aircraft"]
     own, its = (
         one["speed_kt"] / 3600 * 1j * np.exp(-1j * (np.radians(one["track_deg"]) + turns))
         for one in (a, b)
     )
     offset, least_nm = complex(b["x_nm"] - a["x_nm"], b["y_nm"] - a["y_nm"]), np.inf
-    for p, q in itertools.product(1 + errors["speed_ratio"] * paces, repeat=2):
+    for p, q in 1 + errors["speed_ratio"] * np.array([*zip(paces, -paces, strict=True), (1, 1)]):
         w = q * its - p * own[:, None]
-        time_s = np.clip(-(offset / w).real, 0, scenario.get("lookahead_s", np.inf))
+        time_s = np.clip(-(offset / (w + 1e-30)).real, 0, scenario.get("lookahead_s", np.inf))
         least_nm = np.minimum(least_nm, np.abs(offset + w * time_s))
     cost = np.abs(np.exp(1j * turns) - 1) ** 2
     return (cost + cost[:, None])[least_nm >= 5 + 2 * errors["position_nm"]].min()
@@ -72,6 +70,17 @@ def test_brute_force_never_beats_optimal(seed, solver):
     assert answer["status"] == "optimal"
     # The grid is a quarter of a degree wide, and may step over the worst pace.
     assert best**0.5 - 0.007 <= answer["objective"]["value"] ** 0.5 <= best**0.5 * 1.01
+
+
+@pytest.mark.parametrize("closing_deg", [0.2, 1, 4, 12, 40])
+@pytest.mark.parametrize("speed_kt", [450, 470])
+def test_pairs_that_close_slowly_get_a_plan_and_a_true_bound(closing_deg, speed_kt):
+    aircraft = [plane("A", 0, 0, closing_deg), plane("B", 30, 0, 0, speed_kt)]
+    errors = {"position_nm": 0.5, "speed_ratio": 0.03}
+    scenario = {"aircraft": aircraft, "allow": ["heading"], "uncertainty": errors}
+    answer = resolved(scenario)
+    assert not answer["unresolved"]
+    assert answer["objective"]["bound"] ** 0.5 <= grid_best(scenario, 201) ** 0.5 * 1.01
 
 
 def test_a_late_pair_is_still_solved_exactly():

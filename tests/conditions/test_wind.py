@@ -149,3 +149,24 @@ def test_speed_alone_keeps_a_route_s_track_in_wind():
     assert all(
         each["track_deg"] == pytest.approx(tracks[each["id"]]) for each in answer["maneuvers"]
     )
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_tight_corners_in_wind_are_flown_without_a_jump(seed):
+    rng = np.random.default_rng(seed)
+    route = [{"x_nm": float(x), "y_nm": float(y)} for x, y in rng.integers(-12, 13, (5, 2)) + 0.5]
+    document = {"aircraft": [plane("A", 0, 0, 40 * (seed % 9), route=route)], "dynamics": {}}
+    fleet = Fleet.of(parse(Scenario, document | {"wind": WIND}))
+    path = fleet.unchanged.at(0, np.arange(0, fleet.unchanged.end_s[0], 0.2)).position
+    assert np.abs(np.diff(path, 2)).max() / 0.04 <= 1.01 * fleet.agility.turning
+    assert abs(path[-1] - fleet.goal[0]) < 0.05
+
+
+def test_a_repeated_waypoint_s_speed_is_that_of_the_next_real_leg():
+    route = [
+        {"x_nm": 30, "y_nm": 0, "speed_kt": 400},
+        {"x_nm": 30, "y_nm": 0},
+        {"x_nm": 90, "y_nm": 0},
+    ]
+    scenario = parse(Scenario, {"aircraft": [plane("A", 0, 0, 90, route=route)], "wind": WIND})
+    assert float(Fleet.of(scenario).unchanged.at(0, 500).speed_kt) == pytest.approx(400)

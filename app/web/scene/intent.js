@@ -58,7 +58,8 @@ function flown({ frame, agility, wind: shared }, plane, untilS) {
   const speeds = [airspeed(speed, windAlong(wind, trackDeg))];
   route.slice(0, -1).forEach((here, number) => {
     const given = positive(here.speed_kt, 0) / 3600;
-    const along = given && windAlong(wind, frame.course(here, route[number + 1]).trackDeg);
+    const legs = given ? route.slice(number).map((there) => frame.course(here, there)) : [];
+    const along = given && windAlong(wind, (legs.find((leg) => leg.nm > 0) ?? legs[0]).trackDeg);
     speeds.push(given ? airspeed(given, along) : speeds.at(-1));
   });
   const start = { position: plane, trackDeg, speed, wind, timeS: positive(plane.entry_s, 0) };

@@ -11,6 +11,7 @@ const REACHED_NM = 1e-6;
 const WIDEST_RADIUS_NM = 170; // on the globe
 const CHORD_TOLERANCE_NM = 0.002;
 const MOST_CHORDS = 400;
+const [TURN_STEP, MOST_WAITS] = [0.05, 200];
 const INSTANT = { turning: Infinity, acceleration: Infinity };
 
 /** The accelerations of a turn and of a change of speed, NM/s². Any JSON may be given. */
@@ -82,17 +83,12 @@ export class Pilot {
     return { ahead: course.nm * cos(turn), right: course.nm * sin(turn), turn, nm: course.nm };
   }
 
-  /** Turn until a point is dead ahead. In the air, it drifts upwind until it is reached. */
+  /** Turn until a point is dead ahead. */
   #face(ahead, right, throughAir) {
     const [wind, radius] = [this.#windHere, this.#radius(throughAir)];
-    const crab = atan2(-wind.right, this.speed - wind.ahead);
-    let [way, toGoS] = [null, hypot(ahead, right) / this.speed];
-    for (let round = 0; round < 100; round++) {
-      const drifted = [ahead - wind.ahead * toGoS, right - wind.right * toGoS];
-      way = wayTo(...turned(...drifted, -crab), radius);
-      if (!this.wind || abs(way.nm / throughAir - toGoS) < 1e-10 * toGoS) break;
-      toGoS = way.nm / throughAir;
-    }
+    const way = this.wind
+      ? wayInWind(ahead, right, this.speed, wind, radius)
+      : wayTo(ahead, right, radius);
     this.#straight((way.waitNm * this.speed) / throughAir, this.speed);
     if (abs(way.turn) > 1e-7) this.#turn(way.turn, throughAir);
   }
@@ -197,6 +193,39 @@ function wayTo(ahead, right, radius) {
   const turn = atan2(aside, left) + Math.asin(min(radius / hypot(left, aside), 1));
   // Rounding error must not make a full circle of no turn.
   const size = turn > -1e-7 ? max(turn, 0) : turn + 2 * Math.PI;
-  const nm = waitNm + radius * size + sqrt(max(left ** 2 + aside ** 2 - radius ** 2, 0));
-  return { waitNm, turn: right > 0 ? size : -size, nm };
+  return { waitNm, turn: right > 0 ? size : -size };
+}
+
+/** As `wayTo`, through the air. The turn is searched for, after longer and longer waits. */
+function wayInWind(ahead, right, speed, wind, radius) {
+  const air = [speed - wind.ahead, -wind.right];
+  const [side, airSpeed, crab] = [right > 0 ? 1 : -1, hypot(...air), atan2(air[1], air[0])];
+  const stillToTurn = (waitNm, size) => {
+    const arc = turned(radius * sin(size), side * radius * (1 - cos(size)), crab);
+    const [nose, turningS] = [turned(...air, side * size), (size * radius) / airSpeed];
+    const seen = turned(
+      ahead - (waitNm / airSpeed) * speed - arc[0] - wind.ahead * turningS,
+      right - arc[1] - wind.right * turningS,
+      -atan2(nose[1] + wind.right, nose[0] + wind.ahead),
+    );
+    return side * atan2(seen[1], seen[0]);
+  };
+  let waitNm = 0;
+  for (let wait = 0; wait < MOST_WAITS; wait++, waitNm += radius / 2) {
+    let before = stillToTurn(waitNm, 0);
+    if (abs(before) < 1e-9) break;
+    for (let low = 0; low < 2 * Math.PI; low += TURN_STEP) {
+      let high = low + TURN_STEP;
+      const after = stillToTurn(waitNm, high);
+      if (before > 0 && after <= 0 && before - after < Math.PI / 2) {
+        for (let halving = 0; halving < 40; halving++) {
+          const middle = (low + high) / 2;
+          [low, high] = stillToTurn(waitNm, middle) > 0 ? [middle, high] : [low, middle];
+        }
+        return { waitNm, turn: side * high };
+      }
+      before = after;
+    }
+  }
+  return { waitNm, turn: 0 };
 }
