@@ -19,7 +19,6 @@ class ExampleInfo(Wire):
     name: str = Field(description="The name, for `/v1/examples/{name}` or in place of a file.")
     route: str = Field(description="The route to post it to.")
     summary: str = Field(description="What it shows.")
-    uses_clearances: bool = Field(False, description="Whether its plan is made of clearances.")
 
 
 class Example(ExampleInfo):

@@ -36,14 +36,21 @@ class Offer:
     cost: Floats
 
 
-def offers(fleet: Fleet, menu: Menu, who: Ints, until_s: Floats, deadline: float) -> list[Offer]:
-    """`who` is sorted. Past `until_s`, each may resume only at the last step before its goal."""
+def offers(
+    fleet: Fleet, menu: Menu, who: Ints, until_s: Floats, thinning: int, deadline: float
+) -> list[Offer]:
+    """`who` is sorted. Past `until_s`, each may resume only at the last step before its goal.
+
+    With `thinning`, only every so many steps are offered, and only the first waypoint ahead.
+    """
     changes = stacked([instructions(who), *_changes(fleet, menu, who)])
     resumes, last = _resume_counts(
         fleet, menu, changes, until_s[np.searchsorted(who, changes["aircraft"])]
     )
     plans, costs = [], []
-    for block in blocks_of(fleet.intents, _with_resumptions(fleet, menu, changes, resumes, last)):
+    for block in blocks_of(
+        fleet.intents, _with_resumptions(fleet, menu, changes, resumes, last, thinning)
+    ):
         check_time(deadline)
         flown = fly(fleet.intents, block, fleet.agility, 0)
         is_kept = _is_flyable(fleet, block, flown)
@@ -149,7 +156,9 @@ def _resume_counts(fleet: Fleet, menu: Menu, plan: Plan, until_s: Floats) -> tup
     return np.where(resumes, most, -1).astype(np.int64), last.astype(np.int64)
 
 
-def _with_resumptions(fleet: Fleet, menu: Menu, changes: Plan, steps: Ints, last: Ints) -> Plan:
+def _with_resumptions(
+    fleet: Fleet, menu: Menu, changes: Plan, steps: Ints, last: Ints, thinning: int
+) -> Plan:
     who, is_held = changes["aircraft"], steps < 0
     leaves = (changes["turn_deg"] != 0) & ~is_held
     rejoins = np.where(leaves, np.minimum(fleet.intents.waypoint_counts[who], REJOINS), 1)
@@ -165,7 +174,9 @@ def _with_resumptions(fleet: Fleet, menu: Menu, changes: Plan, steps: Ints, last
     resume_s = plan["start_s"] + step * menu.resume_step_s
     plan["resume_s"] = np.where(is_held[rows], plan["resume_s"], resume_s)
     plan["waypoint"] -= skipped
-    return plan
+    if not thinning:
+        return plan
+    return plan[is_held[rows] | ((skipped == 0) & ((step % thinning == 0) | (step == last[rows])))]
 
 
 def _too_many(name: str, count: int) -> TooLargeError:

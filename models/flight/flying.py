@@ -36,9 +36,14 @@ def _own(agility: Agility, intent: Record) -> Agility:
 
 @kernel
 def _follow(
-    out: Arrays, span: Record, route: Records, speeds: tuple[float, float], agility: Agility
+    out: Arrays,
+    span: Record,
+    route: Records,
+    speeds: tuple[float, float],
+    planned: lateral.Planned,
+    agility: Agility,
 ) -> None:
-    end = lateral.follow(out.legs, span.last_leg, route, speeds, agility, out.geographic)
+    end = lateral.follow(out.legs, span.last_leg, route, speeds, planned, agility, out.geographic)
     span.arrival_s, span.last_leg = out.legs[end].start_s, max(end - 1, span.first_leg)
 
 
@@ -59,7 +64,7 @@ def fly_intents(intents: Records, waypoints: Records, shared: Agility, out: Arra
         vertical.climb_to(out.climbs, span, 0.0, intent.cleared_ft, intent.rate_ft_s)
         route = waypoints[intent.first_waypoint : intent.end_waypoint]
         if intent.has_route:
-            _follow(out, span, route, (PLANNED, PLANNED), agility)
+            _follow(out, span, route, (PLANNED, PLANNED), (out.legs[:0], 0.0), agility)
             vertical.meet_altitudes(out, span, route, 0.0)
             index = span.first_leg
             for k in range(len(route)):
@@ -119,7 +124,7 @@ def fly_instructions(
                 _meet_altitudes(out, span, intent, route, acting_s)
             if len(route) and max(told.resume_s, span.changed_s) < span.arrival_s:
                 way_back = (told.resume_s, told.waypoint, told.resume_speed_kt)
-                _resume(out, span, intent, route, way_back, agility)
+                _resume(out, span, intent, route, way_back, _planned(base, before), agility)
                 _meet_altitudes(out, span, intent, route, span.resume_s)
             steers = told.turn_deg != 0 or told.speed_change_kt != 0 or span.resume_s < math.inf
             if steers and intent.lateness_s > 0 and most_variants:
@@ -191,11 +196,17 @@ def _lay_variants(
             _steer(out, late, intent, route, told, late_s, agility)
             if max(span.resume_s + late_s, late.changed_s) < late.arrival_s:
                 way_back = (span.resume_s + late_s, span.resume_waypoint, span.resume_speed_kt)
-                _resume(out, late, intent, route, way_back, agility)
+                _resume(out, late, intent, route, way_back, _planned(base, before), agility)
         own, until_s = (late.first_leg, late.last_leg), min(span.arrival_s, late.arrival_s)
         out.legs[own[0]].run = own[1] - own[0] + 1
         span.gap_nm, earlier = max(span.gap_nm, gap_between(out, earlier, own, until_s)), own
     span.late_legs = earlier[1] - span.last_leg
+
+
+@inlined
+def _planned(base: Arrays, before: Record) -> lateral.Planned:
+    keeps_route = before.arrival_s < math.inf and math.isnan(before.resume_speed_kt)
+    return base.legs[before.first_leg : (before.last_leg + 1) * keeps_route], before.arrival_s
 
 
 @inlined
@@ -252,7 +263,7 @@ def _steer(
     if leg.on_route and told.turn_deg == 0:
         before = airspeed(leg.speed, wind_on(leg, agility, out.geographic))
         span.changed_s += abs(speed - before) / agility.acceleration
-        _follow(out, span, route, (speed, speed), agility)
+        _follow(out, span, route, (speed, speed), (out.legs[:0], 0.0), agility)
         return
     now = _through_air(point_of(leg), heading_of(leg), leg.speed, agility, out.geographic)[0]
     made = math.atan2(inner(now, left_of(point, heading, out.geographic)), inner(now, heading))
@@ -271,6 +282,7 @@ def _resume(
     intent: Record,
     route: Records,
     way_back: tuple[float, int, float],
+    planned: lateral.Planned,
     agility: Agility,
 ) -> None:
     """The way back is a time, a waypoint and a speed, as an instruction gives them."""
@@ -287,7 +299,7 @@ def _resume(
         speed = waypoint.speed
     speed = min(max(speed, intent.least_pace * waypoint.speed), intent.most_pace * waypoint.speed)
     span.resume_speed_kt, span.resume_turn_deg = speed * SECONDS_PER_HOUR, math.degrees(turn)
-    _follow(out, span, route, (speed, PLANNED), agility)
+    _follow(out, span, route, (speed, PLANNED), planned, agility)
 
 
 def join_points(starts: Ints, points: Floats, out: Arrays) -> None:

@@ -67,11 +67,12 @@ def is_same(plan: Plan, other: Plan) -> Bools:
 
 
 def places_in(candidates: Plan, wanted: Plan) -> Ints:
-    """Of each aircraft's instruction among its own candidates. Both are sorted by aircraft."""
+    """Of each aircraft's instruction among its own candidates, or 0. Both are sorted."""
     first = np.searchsorted(candidates["aircraft"], wanted["aircraft"])
     own = wanted[np.searchsorted(wanted["aircraft"], candidates["aircraft"])]
-    rows = np.flatnonzero(is_same(candidates, own))
-    return np.asarray(rows[np.searchsorted(rows, first)] - first)
+    rows, places = np.flatnonzero(is_same(candidates, own))[::-1], first.copy()
+    places[np.searchsorted(first, rows, side="right") - 1] = rows
+    return np.asarray(places - first)
 
 
 def errs(aircraft: Records) -> Bools:

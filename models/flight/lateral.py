@@ -11,13 +11,16 @@ from models.compiled.plane import length, times, unit
 from models.flight.air import airspeed, ground_speed, in_wind, wind_on
 from models.flight.layout import FIRST_AHEAD, Agility
 from models.flight.motion import heading_of, point_of, speed_on, state_on
-from models.geometry.surface import Vector, advance, offset_to, turned
+from models.geometry.surface import Vector, advance, minus, norm, offset_to, turned
 
 # A waypoint this near is where the aircraft is.
 REACHED_NM = 1e-6
 # An arc that is wider than this cannot be drawn from one point of the ellipsoid.
 WIDEST_RADIUS_NM = 170.0
 TURN_STEP_RAD, MOST_WAITS = 0.05, 200
+
+# The legs of an aircraft that keeps to its route, and its arrival. There are none if not known.
+Planned = tuple[Records, float]
 
 
 @inlined
@@ -197,6 +200,7 @@ def follow(
     last: int,
     route: Records,
     speeds: tuple[float, float],
+    planned: Planned,
     agility: Agility,
     geographic: bool,
 ) -> int:
@@ -204,10 +208,15 @@ def follow(
 
     `speeds` are those to the first waypoint and to the others. NaN stands for the planned ones.
     """
-    first = legs[last].waypoint
+    first, known, place_in_plan = legs[last].waypoint, planned[0], 0
     for number in range(first, len(route)):
         waypoint, is_goal = route[number], number == len(route) - 1
         legs[last].waypoint, legs[last].on_route = number, 1
+        while place_in_plan < len(known) and known[place_in_plan].waypoint < number:
+            place_in_plan += 1
+        is_planned = number > first and math.isnan(speeds[1]) and place_in_plan < len(known)
+        if is_planned and _is_at_start_of(legs[last], known[place_in_plan], agility):
+            return _splice(legs, last, known[place_in_plan:], planned[1])
         offset = offset_of(legs[last], waypoint, geographic)
         if length(offset) < REACHED_NM:
             continue
@@ -223,6 +232,27 @@ def follow(
             to_go_nm -= _lead_nm(legs[last], to_go_nm, route[number + 1], radius, geographic)
         last = _cover(legs, last, to_go_nm, speed, in_wind(agility, 0j), geographic)
     return last
+
+
+@inlined
+def _is_at_start_of(leg: Record, known: Record, agility: Agility) -> bool:
+    """Where turns are instant, only the place matters."""
+    if leg.waypoint != known.waypoint or not known.on_route:
+        return False
+    is_there = norm(minus(point_of(leg), point_of(known))) < REACHED_NM
+    off = norm(minus(heading_of(leg), heading_of(known))) + abs(leg.speed / known.speed - 1)
+    return is_there and (agility.turning == math.inf or off < 1e-7)
+
+
+@inlined
+def _splice(legs: Records, last: int, rest: Records, arrival_s: float) -> int:
+    """Back on its plan, an aircraft flies the same legs, only later."""
+    late_s = legs[last].start_s - rest[0].start_s
+    for k in range(len(rest)):
+        legs[last + k] = rest[k]
+        legs[last + k].start_s += late_s
+    legs[last + len(rest)].start_s = arrival_s + late_s
+    return last + len(rest)
 
 
 @inlined

@@ -28,7 +28,10 @@ BATCH = 64
 class Context:
     baseline: Baseline
     menu: Menu
+    # For a first plan from part of a large menu: only every so many times to resume.
+    thinning: int = 0
     _offers: dict[int, Offer] = field(default_factory=dict)
+    _thinned: dict[int, "Context"] = field(default_factory=dict)
 
     @property
     def fleet(self) -> Fleet:
@@ -49,22 +52,29 @@ class Context:
         parties = {party for pair in self.resolvable for party in pair if party >= 0}
         return sorted((k for k in parties if not self.fleet.has_goal[k]), reverse=True)
 
+    def thinned(self, thinning: int) -> "Context":
+        return self._thinned.setdefault(thinning, Context(self.baseline, self.menu, thinning))
+
     def offers_for(self, who: Ints, deadline: float) -> list[Offer]:
         if missing := {index for index in who.tolist() if index not in self._offers}:
             while self._wanted_soon and len(missing) < BATCH:
                 missing |= {self._wanted_soon.pop()} - self._offers.keys()
             for batch in np.array_split(sorted(missing), -(-len(missing) // BATCH)):
                 until_s = np.array([self._last_resume_s(index) for index in batch.tolist()])
-                found = offers(self.fleet, self.menu, batch, until_s, deadline)
+                found = offers(self.fleet, self.menu, batch, until_s, self.thinning, deadline)
                 self._offers.update(zip(batch.tolist(), found, strict=True))
         return [self._offers[index] for index in who.tolist()]
 
     def most_clearances(self, who: Ints) -> float:
         """Roughly, without working them out."""
         fleet, menu = self.fleet, self.menu
-        until_s = np.fmin(fleet.planned_arrival_s[who], fleet.horizon_s + RESUMES_AFTER_S)
-        resumes = np.where(fleet.has_goal[who], until_s / menu.resume_step_s + 1, 1)
-        rejoins = fleet.intents.waypoint_counts[who].clip(1, REJOINS)
+        until_s = np.fmin(
+            fleet.planned_arrival_s[who], list(map(self._last_resume_s, who.tolist()))
+        )
+        resumes = np.where(
+            fleet.has_goal[who], until_s / menu.resume_step_s / max(self.thinning, 1) + 1, 1
+        )
+        rejoins = fleet.intents.waypoint_counts[who].clip(1, 1 if self.thinning else REJOINS)
         turns = sum(
             np.searchsorted(sorted(menu.turns_deg), most[who], "right")
             for most in (fleet.max_left_deg, fleet.max_right_deg)

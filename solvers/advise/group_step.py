@@ -31,6 +31,7 @@ class GroupStep:
     merged: MakeStep
     round: int = 0
     hint: Plan | None = None
+    then: Step | None = None  # after a search of only part of the menu
     # A search goes on where it stopped, so pauses do not change what it finds.
     going: tuple[Slate, Searcher] | None = None
     retries: int = 0
@@ -45,7 +46,9 @@ class GroupStep:
             slate.plan_of(selected.choice),
             Stop.FINISHED if selected.finished else Stop.CUT_SHORT,
             self.context.solver,
-            Proof(self.members, infeasible=selected.least_left > 0, least_rank=least),
+            None
+            if self.context.thinning
+            else Proof(self.members, selected.least_left > 0, least_rank=least),
         )
         return Searched(replace(self, going=(slate, search)), selected, result)
 
@@ -97,4 +100,6 @@ class Searched:
         if step.retries < MOST_RETRIES and slate.learn_from(self.selected, review):
             going = step.searching(slate.hinted(review.plan))
             return [replace(step, going=going, retries=step.retries + 1)]
+        if step.then and (self.selected.finished or (step.round and not self.selected.left)):
+            return [step.then]
         return [] if self.selected.finished else [replace(step, round=step.round + 1)]

@@ -35,6 +35,8 @@ from solvers.resolve.verified import VerifiedPlan
 MOST_MEMBERS, MOST_CLEARANCES = 400, 160_000
 # The clearances that a slow machine tables in a third of a second, on the plane and the ellipsoid.
 CLEARANCES_A_SECOND, LEAST_CLEARANCES = (40_000, 8000), 2000
+# A group that is too large for its menu first gets every so many times to resume.
+THINNINGS, THINNED_SHARE = (2, 4, 8, 16), 0.5
 # A group with this share of all aircraft would soon take in the rest, and be solved again.
 NEARLY_ALL = 0.5
 # Of the time limit, for finding alternatives.
@@ -103,13 +105,17 @@ def _step_for(context: Context, members: Ints, hint: Plan | None) -> Step:
             f"Too large for {context.solver}: {len(members)} aircraft depend on each other. "
             "Use the native solver, a smaller menu or a longer time limit."
         )
-    return SweepStep(context, members)
+    sweep = SweepStep(context, members)
+    for thinning in THINNINGS if context.fleet.has_goal.any() else ():
+        if _fits(thinned := context.thinned(thinning), members, THINNED_SHARE):
+            return GroupStep(thinned, members, partial(_step_for, context), hint=hint, then=sweep)
+    return sweep
 
 
-def _fits(context: Context, members: Ints) -> bool:
+def _fits(context: Context, members: Ints, share: float = 1.0) -> bool:
     if len(members) <= 2:
         return True
     fleet = context.fleet
     in_time = CLEARANCES_A_SECOND[fleet.frame.geographic] * fleet.scenario.time_limit_s
     most = min(max(in_time, LEAST_CLEARANCES), MOST_CLEARANCES)
-    return len(members) <= MOST_MEMBERS and context.most_clearances(members) <= most
+    return len(members) <= MOST_MEMBERS and context.most_clearances(members) <= share * most

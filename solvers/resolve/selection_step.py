@@ -129,7 +129,8 @@ class SelectionStep:
 
     @property
     def round(self) -> int:
-        return self.chain.round
+        """What only polishes a plan waits until every group has one."""
+        return self.chain.round + (self.stage in (FINE, EASING))
 
     def solve(self, verified: VerifiedPlan, budget: Budget) -> "Chosen":
         now, movers = Reference(verified, self.reference), self.movers
@@ -137,7 +138,9 @@ class SelectionStep:
             self.chain.context, now, self.stage, movers, self.seed, self.bystanders, budget.deadline
         )
         work = (1 + len(movers) ** 2 / 4) * MILLISECOND
-        most_work = work * (1 if self.stage is EASING else PERSISTENCE * 4 ** min(self.round, 10))
+        most_work = work * (
+            1 if self.stage is EASING else PERSISTENCE * 4 ** min(self.chain.round, 10)
+        )
         # A coarse grid is searched far enough for the best of it to be worth refining.
         work *= PERSISTENCE if self.stage is WIDE and self.chain.context.polishes else 1
         most_work = max(most_work, 2 * work)

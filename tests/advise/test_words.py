@@ -143,3 +143,13 @@ def test_a_thousand_aircraft_get_no_more_clearances_than_conflicts():
     assert {each["reason"] for each in answer["unresolved"]} <= {"already_lost", "limits"}
     assert 20 < len(answer["clearances"]) <= len(answer["conflicts"])
     assert len(judged(scenario, answer["clearances"]).conflicts) == len(answer["unresolved"])
+
+
+def test_a_menu_too_large_for_one_table_is_thinned_first(monkeypatch):
+    monkeypatch.setattr(job, "MOST_CLEARANCES", 2500)
+    scenario = with_bent_routes(converging(1, 6), 1) | {"lookahead_s": 900, "time_limit_s": 2}
+    answer = advised(scenario)
+    assert (answer["status"], answer["instructed_bound"]) == ("feasible", 0)
+    assert not losses(
+        scenario, [each["instruction"] for each in answer["clearances"]], np.arange(900.0)
+    )
