@@ -1,36 +1,26 @@
 """Assemble the problem for a group of a fleet's aircraft."""
 
-from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field, replace
-from functools import cached_property, reduce
+from collections.abc import Collection
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from models.arrays import Bools, Floats, Ints
-from models.compiled.jit import Records
+from models.arrays import Bools, Ints
 from models.continuous.barriers import in_wind, polygon_barriers
-from models.continuous.encounters import circle_encounters, pair_encounters, widened
-from models.continuous.error_cases import as_one, extremes, worst_paces
-from models.continuous.exemptions import Exemptions
-from models.continuous.levels import Levels, Windows
+from models.continuous.encounters import circle_encounters, widened
+from models.continuous.error_cases import as_one
+from models.continuous.group import Group, Pair, lines_of
+from models.continuous.levels import Windows
 from models.continuous.problem import NOBODY, Barriers, Encounters, Plan, Problem, Recovery
 from models.deadline import check_time
 from models.geometry.frames import to_local
-from models.geometry.straight import ROUNDING_NM, Straight
+from models.geometry.straight import ROUNDING_NM
 from models.schema.scenario import Scenario
 from models.traffic.fleet import Fleet
-from models.units import SECONDS_PER_HOUR, direction
-
-# Two aircraft by their places in the fleet, or an aircraft and zone z, which is written ~z.
-Pair = tuple[int, int]
+from models.units import direction
 
 # Without a control circle or a better guess, aircraft turn back this far into their planned time.
 DEFAULT_RESUME_FRACTION = 2 / 3
-# So many geographic encounters are worked out between two looks at the clock.
-BLOCK = 1000
-# The worst pace moves a little with each plan. With this much to spare, a few cases settle it.
-CASE_MARGIN_NM = 1e-6
-FAR_FUTURE_S = 7200.0
 
 
 def whole_problem(scenario: Scenario) -> Problem:
@@ -64,50 +54,9 @@ def sides_to_keep(fleet: Fleet, conflicts: Collection[Pair]) -> dict[Pair, int]:
     }
 
 
-def lines_of(fleet: Fleet, who: Ints) -> Straight:
-    speed, wind = fleet.speed_kt[who] / SECONDS_PER_HOUR, fleet.wind_kt[who] / SECONDS_PER_HOUR
-    return Straight(fleet.frame, fleet.position[who], fleet.track_deg[who], speed, wind)
-
-
 @dataclass(frozen=True)
-class GroupModel:
-    """The problem and its plans count aircraft by their places in `members`, which is sorted."""
-
-    fleet: Fleet
-    members: Ints
-    # Those that are kept apart beyond the look-ahead.
-    followed: Collection[Pair] = ()
-    # The zones that are in the model for each aircraft, and by how much each is widened.
-    zone_margins_nm: Mapping[Pair, float] = field(default_factory=dict)
-    sides: Mapping[Pair, int] = field(default_factory=dict)
-    # When each member is expected to turn back, for the `delay` objective. NaN if unknown.
-    resume_s: Floats | None = None
-    # Those that lose separation if nobody moves.
-    conflicts: Collection[Pair] = ()
-    # Cases of pace errors between the extremes, which some plan has been found to need.
-    more_cases: Windows | None = None
-    insists: bool = False  # some of them ask for more than is needed
-
-    @cached_property
-    def lines(self) -> Straight:
-        return lines_of(self.fleet, self.members)
-
-    @cached_property
-    def levels(self) -> Levels:
-        flying, separation = self.fleet.unchanged.take(self.members), self.fleet.scenario.separation
-        return Levels.of(flying, separation, self.states["rate_error"])
-
-    @cached_property
-    def states(self) -> Records:
-        return self.fleet.intents.aircraft[self.members]
-
-    @cached_property
-    def exemptions(self) -> Exemptions | None:
-        fleet = self.fleet
-        if not fleet.scenario.separation.exempt:
-            return None
-        until_s = fleet.followed_s if self.followed else fleet.horizon_s
-        return Exemptions(self.lines, self.levels, fleet.top_speed_nm_s[self.members] * until_s)
+class GroupModel(Group):
+    """A group with its zones, limits and objective."""
 
     @property
     def is_relaxation(self) -> bool:
@@ -119,110 +68,6 @@ class GroupModel:
         return not any(
             errors_nm[index] and ~zone in polygons for index, zone in self.zone_margins_nm
         )
-
-    def needed_nm(self, windows: Windows, minimum_nm: Floats | float | None = None) -> Floats:
-        """Between the paths, to keep a distance as the verifier counts it."""
-        error_nm = self.states["position_nm"]
-        minimum_nm = self.fleet.separation_nm if minimum_nm is None else minimum_nm
-        return np.asarray(
-            minimum_nm - windows.credit_nm + error_nm[windows.first] + error_nm[windows.second]
-        )
-
-    def cases(self, windows: Windows) -> Windows:
-        if not self.fleet.errs.any():
-            return windows
-        # One that cannot manoeuvre flies the same however late it is.
-        lateness_s = self.states["lateness_s"]
-        lateness_s = np.where(self.fleet.movable[self.members], lateness_s, 2 * lateness_s.max())
-        return extremes(windows, self.states["pace_error"], lateness_s)
-
-    def with_cases_for(
-        self, plan: Plan, left: Collection[Pair], insists: bool
-    ) -> "GroupModel | None":
-        """None if the plan needs no more, apart from pairs that it is known to leave.
-
-        If it `insists`, pairs that meet only in the far future must come no closer at all. Cases
-        alone would take very many rounds to rule out such a meeting.
-        """
-        if not self.states["pace_error"].any():
-            return None
-        worst = worst_paces(
-            self.lines.changed(plan),
-            self.windows,
-            self.states["pace_error"],
-            self.needed_nm(self.windows),
-        )
-        worst = worst.take(self._by_pair(dict.fromkeys(left, 1), worst.first, worst.second) == 0)
-        if not len(worst.first) or not len(
-            (worst := worst.take(~self.encounters(worst, plan).satisfied(plan))).first
-        ):
-            return None
-        worst = worst._replace(credit_nm=worst.credit_nm - CASE_MARGIN_NM)
-        rows = self.encounters(worst, plan)
-        is_far = (rows.closest(plan)[0] > FAR_FUTURE_S) & (worst.start_s == 0) & insists
-        if is_far.any():
-            spare_nm = (np.abs(rows.offset) - rows.distance_nm) * is_far
-            parting = self.cases(worst._replace(credit_nm=worst.credit_nm - spare_nm).take(is_far))
-            worst = worst.joined(parting)
-        return replace(
-            self,
-            insists=self.insists or bool(is_far.any()),
-            more_cases=worst.joined(self.more_cases) if self.more_cases else worst,
-        )
-
-    @cached_property
-    def windows(self) -> Windows:
-        """Of the pairs that can meet, that can be steered, and that are separated now."""
-        fleet, members = self.fleet, self.members
-        places = np.arange(len(members))
-        first, second = np.nonzero(places[:, None] < places)
-        windows = self.windows_of(first, second)
-        first, second, position = windows.first, windows.second, self.lines.position
-        needed_nm = self.needed_nm(windows)
-        if fleet.frame.geographic:
-            point = fleet.frame.cartesian(position)
-            apart_nm = np.linalg.norm(point[first] - point[second], axis=1)
-            near = apart_nm < needed_nm
-            apart_nm[near] = fleet.frame.course(position[first[near]], position[second[near]])[2]
-        else:
-            apart_nm = np.abs(position[first] - position[second])
-        top_nm_s, movable = fleet.top_speed_nm_s[members], fleet.movable[members]
-        wanted = movable[first] | movable[second]
-        if fleet.horizon_s < np.inf:
-            closing = np.maximum(top_nm_s[first] + top_nm_s[second], 1e-300)
-            wanted &= apart_nm - closing * windows.end_s < needed_nm
-        lost = (windows.start_s == 0) & (apart_nm < needed_nm - ROUNDING_NM)
-        if lost.any():
-            pair = first * len(members) + second
-            wanted &= ~np.isin(pair, pair[lost])
-        return self._on_routes(windows.take(wanted))
-
-    def _on_routes(self, windows: Windows) -> Windows:
-        """A turn takes an aircraft off its route, so the model flies everyone straight on.
-
-        But it ends at a corner that is sure to be turned, or that keeps a pair out of conflict.
-        """
-        corner_s = self.levels.straight_until_s
-        if not self.fleet.has_route[self.members].any():
-            return windows
-        first, second, holding = windows.first, windows.second, np.ones(len(self.members), complex)
-        is_real = self._by_pair(dict.fromkeys(self.conflicts, 1), first, second) > 0
-        is_false = ~is_real & ~self.encounters(windows, holding).satisfied(holding)
-        end_s, can_turn = windows.end_s, self.fleet.can_turn[self.members]
-        for who in (first, second):
-            end_s = np.where(is_false | ~can_turn[who], np.minimum(end_s, corner_s[who]), end_s)
-        return windows._replace(end_s=end_s).take(windows.start_s < end_s)
-
-    def windows_of(self, first: Ints, second: Ints) -> Windows:
-        until_s: Floats | float = self.fleet.horizon_s
-        if self.followed and until_s < self.fleet.followed_s:
-            is_followed = self._by_pair(dict.fromkeys(self.followed, 1), first, second) > 0
-            until_s = np.where(is_followed, self.fleet.followed_s, until_s)
-        return self.windows_until(first, second, until_s)
-
-    def windows_until(self, first: Ints, second: Ints, until_s: Floats | float) -> Windows:
-        windows = self.levels.windows(first, second, until_s)
-        return self.exemptions.outside(windows) if self.exemptions else windows
 
     def zones_in_reach(self) -> set[Pair]:
         fleet, who = self.fleet, self.members[self.fleet.movable[self.members]]
@@ -244,23 +89,26 @@ class GroupModel:
         cases = cases.joined(self.more_cases) if self.more_cases else cases
         encounters = self.encounters(cases, centre, deadline)
         if is_plain is not None:
-            plain, errors = self.windows.take(is_plain), self.states["pace_error"]
-            own, its = errors[plain.first], errors[plain.second]
-            lag = errors * self.fleet.top_speed_nm_s[self.members]
-            both = (
-                plain._replace(first_pace=1 + k * own, second_pace=1 - k * its) for k in (1, -1)
-            )
-            encounters = encounters.joined(
-                as_one(
-                    *(self.encounters(each, centre) for each in both),
-                    2 * (lag[plain.first] + lag[plain.second]),
-                )
-            )
+            encounters = encounters.joined(self._on_one_side(self.windows.take(is_plain), centre))
         if self.sides:
-            side = self._by_pair(self.sides, encounters.first, encounters.second)
+            side = self.by_pair(self.sides, encounters.first, encounters.second)
             encounters = replace(encounters, side=side)
         circles, barriers = self.zone_rows(centre, deadline)
         return self.limits_with(encounters.joined(circles) if circles else encounters, barriers)
+
+    def _on_one_side(self, windows: Windows, centre: Plan) -> Encounters:
+        errors, first, second = self.states["pace_error"], windows.first, windows.second
+        one, other = (
+            self.encounters(
+                windows._replace(
+                    first_pace=1 + k * errors[first], second_pace=1 - k * errors[second]
+                ),
+                centre,
+            )
+            for k in (1, -1)
+        )
+        lag = errors * self.fleet.top_speed_nm_s[self.members]
+        return as_one(one, other, 2 * (lag[first] + lag[second]))
 
     def _have_one_side(self) -> Bools | None:
         """The windows whose pace errors fit in one encounter. None if there are none."""
@@ -280,16 +128,6 @@ class GroupModel:
         )
         return is_plain if is_plain.any() else None
 
-    def encounters(self, windows: Windows, centre: Plan, deadline: float = np.inf) -> Encounters:
-        step = BLOCK if self.fleet.frame.geographic else max(len(windows.first), 1)
-        blocks = []
-        for start in range(0, max(len(windows.first), 1), step):
-            block = windows.take(slice(start, start + step))
-            blocks.append(pair_encounters(self.lines, block, centre, self.needed_nm(block)))
-            if start + step < len(windows.first):
-                check_time(deadline)
-        return reduce(Encounters.joined, blocks)
-
     def limits_with(self, encounters: Encounters, barriers: Barriers) -> Problem:
         fleet, members = self.fleet, self.members
         speed_kt, movable = fleet.airspeed_kt[members], fleet.movable[members]
@@ -306,14 +144,6 @@ class GroupModel:
             objective=fleet.scenario.objective,
             recovery=self._recovery() if fleet.scenario.objective == "delay" else None,
         )
-
-    def _by_pair(self, values: Mapping[Pair, int], first: Ints, second: Ints) -> Ints:
-        place = {index: k for k, index in enumerate(self.members.tolist())}
-        table = np.zeros((len(place), len(place)), np.int8)
-        for (one, other), value in values.items():
-            if one in place and other in place:
-                table[place[one], place[other]] = value
-        return table[first, second].astype(np.int64)
 
     def zone_rows(self, centre: Plan, deadline: float) -> tuple[Encounters | None, Barriers]:
         fleet, circles, barriers = self.fleet, [], Barriers()

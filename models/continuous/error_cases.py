@@ -71,13 +71,15 @@ def as_one(one: Encounters, other: Encounters, spread: Floats) -> Encounters:
             (sight * ((left + right) / np.cos(half) + 1j * (left - right) / np.sin(half)) / 2).T
         )
 
-    parts = {
-        name: merged(getattr(one, name), getattr(other, name))
-        for name in ("along", "across", "drift")
-    }
     # The tip holds the velocities whose two distances from the tangents add up to the spread.
     tip_speed = np.maximum(spread, 1e-300) / np.sin(2 * half)
-    return replace(one, end_s=(np.abs(one.offset) - one.distance_nm) / tip_speed, **parts)
+    return replace(
+        one,
+        along=merged(one.along, other.along),
+        across=merged(one.across, other.across),
+        drift=merged(one.drift, other.drift),
+        end_s=(np.abs(one.offset) - one.distance_nm) / tip_speed,
+    )
 
 
 def worst_paces(

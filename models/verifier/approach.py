@@ -23,7 +23,7 @@ from models.geometry.surface import (
     plus,
     scaled,
 )
-from models.verifier.worst_case import SCRATCH_ROWS
+from models.verifier.offsets import SCRATCH_ROWS
 
 ARC_ACCURACY_NM = 5e-8
 GEODESIC_ACCURACY_NM = 2e-10

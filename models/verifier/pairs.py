@@ -10,9 +10,9 @@ from models.flight.slabs import Slab, slab_of
 from models.flight.variants import latest_end_s, top_speed
 from models.verifier import worst_case
 from models.verifier.approach import closest_on_legs, loss_on_legs
+from models.verifier.offsets import Meeting, Stretch
 from models.verifier.rule import ROUNDING_NM, SeparationRule
 from models.verifier.windows import Window, judged_part, vertical_window, while_as_high
-from models.verifier.worst_case import Meeting, Stretch
 
 # The distance that is needed, the one within which a pass is of interest, what errors take off
 # the distance, and what a band adds to it.
