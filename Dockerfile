@@ -8,8 +8,8 @@ ENV PATH=/opt/venv/bin:$PATH \
 
 FROM base AS build
 
-# "[dask]" adds Dask distributed.
-ARG EXTRAS=""
+# "[map,dask]" adds Dask distributed.
+ARG EXTRAS="[map]"
 WORKDIR /src
 COPY pyproject.toml constraints.txt README.md ./
 COPY app app
