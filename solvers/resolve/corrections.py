@@ -21,6 +21,8 @@ from solvers.resolve.verified import Review
 # time. That on arcs covers the chords on which both of a pair may be printed.
 CURVED_MARGIN = (4 * CHORD_TOLERANCE_NM, 1.8)
 STRAIGHT_MARGIN = (5e-7, 8.0)
+# A pair within this multiple of its distance keeps its side in the first try.
+SIDED_WITHIN = 4.0
 # Where the model is all but exact, only pairs this near to their limit are corrected.
 NEAR_LIMIT_NM = 0.01
 # However late a change takes effect, it is credited with this share of the time to act.
@@ -51,14 +53,20 @@ class Corrections:
         return Corrections(rows, margins_nm, self.count + 1)
 
     def applied(self, held: HeldPlan, deadline: float) -> list[Problem]:
-        """With every corrected pair kept on its side, which is quick to solve; and then without."""
+        """With every pair kept on its side, which is quick to solve; and then with none."""
         assert held.satisfied is not None and held.ratios is not None
         widened = replace(held.model, zone_margins_nm=self.zone_margins_nm)
         circles, barriers = widened.zone_rows(held.ratios, deadline)
         problem = replace(held.satisfied, barriers=held.satisfied.barriers.joined(barriers))
         problem = partial.with_rows(problem, *([circles] if circles else []))
         free = [replace(rows, side=0 * rows.side) for rows in self.rows.values()]
-        return [partial.with_rows(problem, *rows) for rows in (self.rows.values(), free)]
+        rows = problem.encounters
+        swing = np.sign(cross(rows.offset, rows.relative_velocity(held.ratios))).astype(np.int64)
+        is_near = rows.closest(held.ratios)[1] < SIDED_WITHIN * rows.distance_nm
+        sided = replace(
+            problem, encounters=replace(rows, side=np.where(rows.side, rows.side, swing * is_near))
+        )
+        return [partial.with_rows(sided, *self.rows.values()), partial.with_rows(problem, *free)]
 
     def _margin_nm(self, is_curved: bool) -> float:
         first_nm, growth = CURVED_MARGIN if is_curved else STRAIGHT_MARGIN

@@ -55,7 +55,7 @@ def _solve_cases(
 ) -> HeldPlan:
     holding = np.ones(len(model.members), complex)
     problem = model.problem(holding if start is None else start, budget.deadline)
-    if not model.fleet.frame.geographic:
+    if not (model.fleet.frame.geographic and context.is_modelled(model.members)):
         return _solve_as_posed(context, model, problem, budget, start, or_partial)
     # The projection is exact only at the plan that it is centred on, so follow the plan.
     held = _solve_as_posed(context, model, problem, budget.share(0.7), start, or_partial)
@@ -84,7 +84,8 @@ def _solve_as_posed(
     conflicts = baseline.conflicts_of(members)
     pairs = [pair for pair in conflicts if members.issuperset(pair) and baseline.is_steerable(pair)]
     lost = sorted(filter(baseline.is_lost, pairs), key=lambda pair: conflicts[pair].distance_nm)
-    problem = partial.with_spare(model, problem) if lost else problem
+    is_spared = bool(lost) or not context.is_modelled(model.members)
+    problem = partial.with_spare(model, problem) if is_spared else problem
     sides_free = partial.on_either_side(problem) if model.sides else problem
     attempts = [problem, sides_free] if problem.encounters.side.any() else [problem]
     parting = partial.parting(model, problem, lost) if lost else None
@@ -97,7 +98,7 @@ def _solve_as_posed(
     ratios, left, warnings = outcome.plan, set(lost), outcome.warnings
     proof = _proof(context, model, asked, outcome) if outcome.infeasible or not lost else None
     if ratios is None and (or_partial or outcome.infeasible):
-        sides_free = sides_free if lost else partial.with_spare(model, sides_free)
+        sides_free = sides_free if is_spared else partial.with_spare(model, sides_free)
         asked = partial.with_rows(sides_free, partial.floors(model, baseline, pairs))
         ratios = partial.most_rows(asked, budget.share(0.5))
         broken = sides_free.encounters.take(~sides_free.encounters.satisfied(ratios))
