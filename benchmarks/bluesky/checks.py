@@ -4,7 +4,6 @@ import cmath
 import math
 import random
 import socket
-import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
@@ -12,14 +11,14 @@ from functools import partial
 from benchmarks.bluesky.recording import Recording
 from benchmarks.bluesky.relay import Fault, running_relay
 from benchmarks.bluesky.simulator import LONGEST_RUN_S, PLUGIN_NAME, Simulator
-from benchmarks.bluesky.traffic import Flight, circle, created
+from benchmarks.bluesky.traffic import Flight, circle, created, upwind
 
 Outcome = tuple[bool, str]
 Check = Callable[[Simulator], Outcome]
 
 EAST, NORTH = Flight("EAST", -50j, 50j), Flight("NORTH", -50, 50)
 PAIR = [EAST, NORTH]
-WARNING, RECOVERY = "NOT being resolved", "answers again"
+WARNING, RECOVERY = "MVP takes over", "answers again"
 GOLDEN_ANGLE_RAD = 2.4
 
 
@@ -33,7 +32,7 @@ def is_home(run: Recording, flight: Flight) -> bool:
     """At its exit or, with no route, back on its first heading."""
     track = run.tracks[flight.id]
     if flight.routed:
-        return track.delay_s(flight.exit_deg) is not None
+        return track.arrival_s(flight.exit_deg) is not None
     turned_deg = track.track_deg(len(track.time_s) - 2) - track.track_deg(0)
     return abs(math.remainder(turned_deg, 360)) < 0.1
 
@@ -62,17 +61,16 @@ def connection_refused(bluesky: Simulator) -> Outcome:
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
         elsewhere = f"DECONFLICT http://127.0.0.1:{deaf.getsockname()[1]}"
-        run = bluesky.start(PLUGIN_NAME, [elsewhere, *created(PAIR)], 200)
+        run = bluesky.start(PLUGIN_NAME, [elsewhere, *created(PAIR)], 150)
     run += bluesky.go_on([f"DECONFLICT {bluesky.service_url}"], LONGEST_RUN_S)
     return judged(run, PAIR, run.said(WARNING) == run.said(RECOVERY) == 1)
 
 
-def outage(fault: Fault, pause_s: float, bluesky: Simulator) -> Outcome:
+def outage(fault: Fault, bluesky: Simulator) -> Outcome:
     with running_relay(bluesky.service_url) as relay:
         relay.fault = fault
-        run = bluesky.start(PLUGIN_NAME, [f"DECONFLICT {relay.url}", *created(PAIR)], 200)
+        run = bluesky.start(PLUGIN_NAME, [f"DECONFLICT {relay.url}", *created(PAIR)], 30)
         idle, relay.fault = not run.steered, None
-        time.sleep(pause_s)
         run += bluesky.go_on([], LONGEST_RUN_S)
     bluesky.go_on([f"DECONFLICT {bluesky.service_url}"], 0)
     return judged(run, PAIR, idle and run.said(WARNING) == run.said(RECOVERY) == 1)
@@ -85,6 +83,24 @@ def down_for_good(bluesky: Simulator) -> Outcome:
         run += bluesky.go_on([], LONGEST_RUN_S)
     bluesky.go_on([f"DECONFLICT {bluesky.service_url}"], 0)
     return judged(run, PAIR, run.said(WARNING) == 1)
+
+
+def never_there(bluesky: Simulator) -> Outcome:
+    """Low enough for MVP's speed limits to be right, and with BlueSky's detection off."""
+    flights = [replace(flight, level=100, speed="280") for flight in PAIR]
+    with running_relay(bluesky.service_url) as relay:
+        relay.fault = "down"
+        commands = ["ASAS OFF", f"DECONFLICT {relay.url}", *created(flights)]
+        run = bluesky.start(PLUGIN_NAME, commands, LONGEST_RUN_S)
+    bluesky.go_on([f"DECONFLICT {bluesky.service_url}"], 0)
+    return judged(run, flights, run.said(WARNING) == 1)
+
+
+def top_of_descent(bluesky: Simulator) -> Outcome:
+    """DOWN is level until shortly before it would meet UNDER, 1000 ft below."""
+    down = Flight("DOWN", -30j, 30j, 330, "280", exit_level=240)
+    flights = [down, Flight("UNDER", 37j, -60j, 320, "280")]
+    return judged(fly(bluesky, flights), flights)
 
 
 def third_party(bluesky: Simulator) -> Outcome:
@@ -103,8 +119,7 @@ def created_and_deleted(bluesky: Simulator) -> Outcome:
 
 
 def wind(bluesky: Simulator) -> Outcome:
-    """The circle starts upwind, so that the wind brings everyone together."""
-    flights = [replace(flight, start=flight.start - 10.7j) for flight in circle(8)]
+    flights = upwind(circle(8))
     run = bluesky.start(PLUGIN_NAME, ["WIND 52 4 270 80", *created(flights)], LONGEST_RUN_S)
     return judged(run, flights)
 
@@ -152,10 +167,11 @@ def plugin_checks() -> Iterator[tuple[str, Check]]:
     yield "`RESET` in mid-manoeuvre, then the same callsigns", reset_in_mid_manoeuvre
     yield "`RESO OFF` in mid-manoeuvre, then on again", off_and_on_again
     yield "Service refuses connections, then is back", connection_refused
-    yield "Service answers 503, then is back", partial(outage, "error", 0.5)
-    # The plugin waits 5 s for an answer, and then leaves the service alone for 20 s.
-    yield "Service hangs, then is back", partial(outage, "slow", 21)
+    yield "Service answers 503, then is back", partial(outage, "error")
+    yield "Service hangs, then is back", partial(outage, "slow")
     yield "Service dies in mid-manoeuvre", down_for_good
+    yield "Service is never there, and MVP resolves", never_there
+    yield "A top of descent just before traffic", top_of_descent
     yield "A third party must make room", third_party
     yield "Aircraft deleted and created in mid-manoeuvre", created_and_deleted
     yield "Circle of 8 in an 80 kt wind", wind

@@ -12,6 +12,8 @@ from models.arrays import Floats
 SPHERE_NM = 6371 / 1.852  # the earth on which BlueSky flies
 MINIMUM_NM, MINIMUM_FT = 5.0, 1000.0
 EXIT_WITHIN_NM = 0.5
+NEAR_NM = 20.0
+AIRBORNE_FT = 50.0
 
 
 class Track(NamedTuple):
@@ -26,16 +28,21 @@ class Track(NamedTuple):
     def points(self) -> Floats:
         return on_sphere(self.lat_deg, self.lon_deg)
 
-    def delay_s(self, exit_deg: tuple[float, float]) -> float | None:
-        """Against flying direct at the first ground speed. None if it misses its exit."""
+    def arrival_s(self, exit_deg: tuple[float, float]) -> float | None:
+        """None if it misses its exit."""
         offsets = self.points - on_sphere(*exit_deg)
         misses_nm, shares = _closest(offsets)
         step = int(misses_nm.argmin())
         if misses_nm[step] > EXIT_WITHIN_NM:
             return None
-        arrival_s = np.interp(step + shares[step], np.arange(len(offsets)), self.time_s)
-        direct_nm = 2 * SPHERE_NM * np.arcsin(np.linalg.norm(offsets[0]) / (2 * SPHERE_NM))
-        return float(arrival_s - self.time_s[0] - direct_nm / self.speed_kt[0] * 3600)
+        return float(np.interp(step + shares[step], np.arange(len(offsets)), self.time_s))
+
+    def lag_s(self, free: "Track") -> float:
+        """How far it ends up behind the same flight left alone, along that flight's track."""
+        last = min(len(self.time_s), len(free.time_s)) - 1
+        own, before, there = self.points[last], *free.points[last - 1 : last + 1]
+        velocity = (there - before) / (free.time_s[last] - free.time_s[last - 1])
+        return float((there - own) @ velocity / (velocity @ velocity))
 
     def track_deg(self, step: int) -> float:
         north, east = (np.diff(angle[step : step + 2])[0] for angle in (self.lat_deg, self.lon_deg))
@@ -62,13 +69,18 @@ class Recording:
 
     @cached_property
     def distances_nm(self) -> dict[tuple[str, str], float]:
-        """Each pair's least distance while it is not vertically separated."""
-        pairs = combinations(self.tracks, 2)
-        return {(a, b): _least_nm(self.tracks[a], self.tracks[b]) for a, b in pairs}
+        """The least distance while not vertically separated, of each pair that comes near."""
+        points = {name: track.points for name, track in self.tracks.items()}
+        boxes = {name: (own.min(0), own.max(0)) for name, own in points.items()}
+        return {
+            (a, b): _least_nm(self.tracks[a], self.tracks[b], points[a], points[b])
+            for a, b in combinations(self.tracks, 2)
+            if np.maximum(boxes[a][0] - boxes[b][1], boxes[b][0] - boxes[a][1]).max() < NEAR_NM
+        }
 
     @property
     def least_nm(self) -> float:
-        return min(self.distances_nm.values())
+        return min(self.distances_nm.values(), default=np.inf)
 
     @property
     def losses(self) -> int:
@@ -88,11 +100,19 @@ def on_sphere(lat_deg: Floats | float, lon_deg: Floats | float) -> Floats:
     return np.asarray(SPHERE_NM * np.stack(unit, axis=-1))
 
 
-def _least_nm(one: Track, other: Track) -> float:
+def _least_nm(one: Track, other: Track, points: Floats, other_points: Floats) -> float:
+    """Only in the air, and not for as long as the two are too close from their creation."""
     _, own, others = np.intersect1d(one.time_s, other.time_s, return_indices=True)
-    level = np.abs(one.altitude_ft[own] - other.altitude_ft[others]) < MINIMUM_FT - 0.01
-    distances_nm, _ = _closest(one.points[own] - other.points[others])
-    return float(distances_nm[level[:-1] | level[1:]].min(initial=np.inf))
+    feet, other_feet = one.altitude_ft[own], other.altitude_ft[others]
+    level = np.abs(feet - other_feet) < MINIMUM_FT - 0.01
+    level &= np.minimum(feet, other_feet) >= AIRBORNE_FT
+    if len(level) < 2 or not level.any():
+        return np.inf
+    offsets = points[own] - other_points[others]
+    distances_nm, counted = _closest(offsets)[0], level[:-1] | level[1:]
+    if level[0] and np.linalg.norm(offsets[0]) < MINIMUM_NM:
+        counted &= ~np.logical_and.accumulate(counted & (distances_nm < MINIMUM_NM))
+    return float(distances_nm[counted].min(initial=np.inf))
 
 
 def _closest(offsets: Floats) -> tuple[Floats, Floats]:

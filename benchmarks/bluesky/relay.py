@@ -18,6 +18,7 @@ class Relay(ThreadingHTTPServer):
         self.service = service
         self.url = f"http://127.0.0.1:{self.server_port}"
         self.fault: Fault | None = None
+        self.once = False  # the fault then ends with the first request
         self.keys: list[str | None] = []  # one for each request
         self.closing = threading.Event()
 
@@ -28,7 +29,10 @@ class _Handler(BaseHTTPRequestHandler):
     def do_POST(self) -> None:
         body = self.rfile.read(int(self.headers["Content-Length"]))
         self.server.keys.append(self.headers["X-API-Key"])
-        match self.server.fault:
+        fault = self.server.fault
+        if self.server.once:
+            self.server.fault = None
+        match fault:
             case "down":
                 pass  # hangs up, as a service does that dies
             case "slow":

@@ -18,6 +18,7 @@ REQUIREMENT = "bluesky-simulator==1.1.1"
 LOG = HOME / "bluesky.log"
 PLUGIN_NAME = "DECONFLICT"
 LONGEST_RUN_S = 2400.0
+HOLD_S = 15.0  # shorter than the default, for the checks in which the service never answers
 
 
 class Simulator:
@@ -28,7 +29,7 @@ class Simulator:
         """A new run, with BlueSky's default zone, look-ahead and resolution factor."""
         return self.go_on(["RESET", "DT 1", "ASAS ON", f"RESO {resolver}", *commands], seconds)
 
-    def go_on(self, commands: Sequence[str], seconds: float) -> Recording:
+    def go_on(self, commands: Sequence[str], seconds: float, strict: bool = True) -> Recording:
         assert self.process.stdin and self.process.stdout
         job = {"commands": list(commands), "seconds": seconds}
         print(json.dumps(job), file=self.process.stdin, flush=True)
@@ -36,7 +37,8 @@ class Simulator:
         if not line:
             raise RuntimeError(f"BlueSky stopped:\n{LOG.read_text()[-3000:]}")
         answer = json.loads(line)
-        if refused := [echo["text"] for echo in answer["echoes"] if echo["flags"]]:
+        refused = [echo["text"] for echo in answer["echoes"] if echo["flags"]]
+        if refused and strict:
             raise RuntimeError(f"BlueSky refused a command: {refused}")
         return Recording(answer["rows"], [echo["text"] for echo in answer["echoes"]])
 
@@ -74,5 +76,6 @@ def _workdir(service_url: str) -> Path:
     shutil.copy(PLUGIN, workdir / "plugins")
     defaults = next(HOME.glob("venv/lib/*/site-packages/bluesky/resources/default.cfg"))
     ours = f"enabled_plugins = ['deconflict']\ndeconflict_url = {service_url!r}\n"
+    ours += f"deconflict_hold_s = {HOLD_S}\n"
     (workdir / "settings.cfg").write_text(f"{defaults.read_text()}\n{ours}")
     return workdir
