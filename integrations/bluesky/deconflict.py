@@ -5,6 +5,7 @@ BlueSky. Offsets and velocities are complex, north + i east, so that their phase
 """
 
 import cmath
+import copy
 import http.client
 import json
 import math
@@ -34,6 +35,9 @@ ALARM_SHARE = 0.25
 LEAST_RFACH = 1.02
 # The buffer of a climb or descent is a share of its rate. It is slow to solve for with many.
 RATE_ERROR, FEW_CLIMBERS = 0.1, 8
+# With more conflicts than this and than aircraft, the first plan is a rough one with instant turns.
+# The service finds that far sooner, and the next solve mends what it leaves.
+CROWD = 20
 MOST_SOLVES = 5  # at one look
 # Solving further ahead than is acted on keeps a plan from bringing the next conflict near.
 SOLVE_AHEAD = 2.0
@@ -392,6 +396,13 @@ class Flight:
     def changes_level(self) -> bool:
         return self.has_profile or self.cleared_ft != self.plane.altitude_ft
 
+    def roughly(self) -> "Flight":
+        """Without the knots that only mark speeds."""
+        rough = copy.copy(self)
+        if not self.has_profile:
+            rough.points = [point for point in self.points if point.kind != "knot"]
+        return rough
+
     def described(self) -> Json:
         plane, scale = self.plane, self.plane.place.scale
         route = [point.place.sent() for point in self.points]
@@ -559,15 +570,16 @@ class Picture:
         )
 
     def solve(
-        self, mode: str, attempt: Attempt, conflicts: list[Conflict]
+        self, mode: str, attempt: Attempt, conflicts: list[Conflict], rough: bool
     ) -> tuple[dict[str, Told], bool]:
         """The plan, and whether the service ran out of time."""
         # At first, those who have only used up some of their buffer are not told again.
         spared = {name for c in conflicts if attempt is ATTEMPTS[0] for name in c.pair}
         alarmed = {name for alarm in self.alarms(conflicts) for name in alarm.pair}
         climbers = {name for name in alarmed if self.flights[name].changes_level}
+        flights = {name: f.roughly() if rough else f for name, f in self.flights.items()}
         aircraft = []
-        for name, flight in self.flights.items():
+        for name, flight in flights.items():
             fixed = flight.plane.fixed or name in spared - alarmed
             own: Json = {"fixed": True} if fixed else {"limits": flight.limits()}
             if name in climbers and len(climbers) <= FEW_CLIMBERS:
@@ -577,6 +589,8 @@ class Picture:
             "limits": dict.fromkeys(("max_left_deg", "max_right_deg"), attempt.turns_deg[-1]),
             "in_full": True,
         }
+        if rough:
+            scenario["dynamics"] = None
         if mode == "advise":
             menu = {"turns_deg": attempt.turns_deg, "level_changes_ft": attempt.level_changes_ft}
             scenario["menu"] = menu
@@ -587,7 +601,7 @@ class Picture:
                 name = told["id"]
                 ends_s = [c["end_s"] for c in answer["conflicts"] if name in c["aircraft"]]
                 over_s = max(ends_s, default=self.rules.lookahead_s) + RETRY_S
-                order = self.flights[name].ordered(told, over_s)
+                order = flights[name].ordered(told, over_s)
                 plan[name] = Told(order, told["instruction"])
             return plan, answer["status"] == "unknown"
 
@@ -736,8 +750,13 @@ class Controller:
         """Gives the conflicts that are left. Each plan is judged as it would be flown here."""
         plan: dict[str, Told] = {}
         attempt = 0
-        for _ in range(MOST_SOLVES):
-            given, out_of_time = picture.solve(self.mode, ATTEMPTS[attempt], conflicts)
+        for number in range(MOST_SOLVES):
+            rough = (
+                self.mode == "resolve"
+                and not number
+                and len(conflicts) > max(CROWD, len(picture.flights))
+            )
+            given, out_of_time = picture.solve(self.mode, ATTEMPTS[attempt], conflicts, rough)
             self.solves += 1
             after = picture.under({name: told.order for name, told in given.items()})
             left = after.conflicts() if given else conflicts
@@ -746,7 +765,7 @@ class Controller:
             if gain > -SAME_NM:
                 plan, picture, conflicts = plan | given, after, left
             # More room is no help to a solve that was short of time, but going on from it is.
-            attempt += not (out_of_time and gain > 0)
+            attempt += not (rough or (out_of_time and gain > 0))
             alarms = picture.alarms(conflicts, picture.rules.lookahead_s)
             lost = (is_lost(picture.planes(alarm.pair), picture.rules) for alarm in alarms)
             if all(lost) or attempt == len(ATTEMPTS):

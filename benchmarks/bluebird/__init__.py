@@ -1,0 +1,1 @@
+"""The agent in Bluebird's Flight School: `python -m benchmarks.bluebird`."""
