@@ -89,7 +89,7 @@ def main() -> int:
     parser.add_argument("--seeds", type=int, default=20)
     parser.add_argument("--first-seed", type=int, default=0)
     parser.add_argument("--settings", choices=SETTINGS, default="matched")
-    parser.add_argument("--agent-only", action="store_true", help="leave out doing nothing")
+    parser.add_argument("--only", choices=["Agent", "Nobody"], help="fly one controller")
     parser.add_argument("--url", help="a service that is running, in place of a new one")
     options = parser.parse_args()
     command = [str(environment()), "-m", "benchmarks.bluebird.inside"]
@@ -102,10 +102,11 @@ def main() -> int:
         )
         stack.callback(bluebird.terminate)
         job = {"seconds": HOUR_S, "settings": SETTINGS[options.settings]}
-        controllers = {"Agent": url} | ({} if options.agent_only else {"Nobody": None})
+        controllers = {"Agent": url, "Nobody": None}
         runs = {
             label: [flown(bluebird, seed=seed, url=own, **job) for seed in seeds]
             for label, own in controllers.items()
+            if options.only in (None, label)
         }
     columns = ["Controller", "Clean hours", "Median score, s", "Flights", "Losses"]
     columns += [
@@ -117,6 +118,8 @@ def main() -> int:
     ]
     table(columns, [row(label, own) for label, own in runs.items()])
     print(f"Load average {os.getloadavg()[1]:.1f}, on {os.cpu_count()} cores.\n")
+    if "Agent" not in runs:
+        return 0
     scores = [score for score, _ in runs["Agent"]]
     clean = sum(score.first_s > HOUR_S for score in scores)
     off_level = sum(score.exits - score.at_level for score in scores)

@@ -65,7 +65,7 @@ def scored(rows: list[list[Any]], exits: dict[str, list[float]], outline: list[A
         len(levels),
         int(sum(levels)),
         min((each.least_nm for each in passes if not each.created), default=np.inf),
-        max(np.abs(np.diff(track[:, 3])).max(initial=0) * 60 for track in tracks.values()),
+        max(round(np.abs(np.diff(track[:, 3])).max(initial=0) * 60) for track in tracks.values()),
     )
 
 
@@ -81,4 +81,5 @@ def _passed(one: Floats, other: Floats) -> Pass:
     distances_nm = np.hypot(apart[level, 1], apart[level, 2])
     lost_s = times_s[level][distances_nm < MINIMUM_NM]
     created = len(lost_s) > 0 and lost_s[0] == times_s[0]
-    return Pass(distances_nm.min(initial=np.inf), float(lost_s.min(initial=np.inf)), bool(created))
+    least_nm, first_s = (float(each.min(initial=np.inf)) for each in (distances_nm, lost_s))
+    return Pass(least_nm, first_s, bool(created))

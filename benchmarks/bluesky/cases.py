@@ -16,7 +16,7 @@ from benchmarks.bluesky.traffic import Flight
 FILES = {
     "matrix6": ("DEMO/matrix6.scn", 1500),
     "WALL": ("DEMO/WALL.SCN", 900),
-    "demo": ("demo.scn", 600),
+    "demo": ("demo.scn", 300),
 }
 # A file's other commands choose a resolver, or are for the display.
 TRAFFIC_COMMAND = re.compile(r">\s*(CRE|DEST|ORIG|DEL)\b", re.IGNORECASE)

@@ -121,6 +121,20 @@ def _place(point: Json) -> complex:
     return complex(point["y_nm"], point["x_nm"])
 
 
+def _in_line(track: Track, route: tuple[Fix, ...]) -> tuple[Fix, ...]:
+    """The aircraft steers for the first corner, so the fixes before that are kept on its way."""
+    count = next(k for k, fix in enumerate(route) if fix.is_corner)
+    heading, corner = cmath.rect(1, math.radians(track.heading_deg)), route[count].place
+    least_nm = _lead_nm(track.speed_kt, heading, corner - track.place)
+    start = track.place + least_nm * heading
+    way, lined = cmath.rect(1, cmath.phase(corner - start)), []
+    for fix in route[:count]:
+        least_nm = max(((fix.place - start) / way).real, least_nm + 0.05)
+        if least_nm < abs(corner - start):
+            lined.append(fix._replace(place=start + least_nm * way))
+    return (*lined, *route[count:])
+
+
 def _changes_of_climb(legs: list[tuple[Json, Json]]) -> Iterator[Fix]:
     rates = [(b["altitude_ft"] - a["altitude_ft"]) / (b["t_s"] - a["t_s"]) * 60 for a, b in legs]
     for (_, point), (before, after) in zip(legs, pairwise(rates), strict=False):
@@ -264,13 +278,13 @@ class Flight:
         while len(route) > 1:
             offset = route[0].place - track.place
             lead_nm = _lead_nm(speed_kt, offset, route[1].place - route[0].place)
-            too_tight = abs(offset) < 2 * _lead_nm(speed_kt, heading, offset)
+            too_tight = route[0].is_corner and abs(offset) < 2 * _lead_nm(speed_kt, heading, offset)
             if abs(offset) > lead_nm * route[0].is_corner + step_nm / 2 and not too_tight:
                 break
             due_ft, speed_kt = route[0].altitude_ft or due_ft, route[0].speed_kt or speed_kt
             route = route[1:]
         track = track._replace(speed_kt=speed_kt)
-        flight = replace(self, track=track, route=route, speed_kt=speed_kt)
+        flight = replace(self, track=track, route=_in_line(track, route), speed_kt=speed_kt)
         if len(route) == 1 and flight.length_nm < BEYOND_NM + 1:
             return replace(flight, is_leaving=True)
         next_ft = next((fix.altitude_ft for fix in route if fix.altitude_ft), None)
@@ -294,6 +308,8 @@ class Flight:
             to_go_nm -= LEVEL_BY_NM
         minutes = max(round(to_go_nm / self.speed_kt * 3600 / STEP_S), 1) * STEP_S / 60
         rate_fpm = min(math.ceil(abs(goal_ft - track.altitude_ft) / minutes), 2 * RATE_FPM)
+        if not rate_fpm and not goal_ft % 1000:
+            rate_fpm = RATE_FPM  # Bluebird hands over only at the exact level, to the last bit
         # Bluebird clears only to whole thousands, so the rate sees to what lies between.
         whole = math.ceil if goal_ft > track.altitude_ft else math.floor
         heading_deg = track.heading_deg if self.is_leaving else heading_deg
@@ -340,7 +356,8 @@ class Agent:
             for name, track in tracks.items()
         }
         if is_new or now_s >= self.due_s:
-            self.due_s = now_s + min(self._look(), STEP_S if is_new else math.inf)
+            # Bluebird sets a new aircraft back by a step, soon after it appears.
+            self.due_s = now_s + min(self._look(), 2 * STEP_S if is_new else math.inf)
         return {name: flight.command() for name, flight in self.flights.items()}
 
     def _look(self) -> float:

@@ -35,7 +35,7 @@ ALARM_SHARE = 0.25
 LEAST_RFACH = 1.02
 # The buffer of a climb or descent is a share of its rate. It is slow to solve for with many.
 RATE_ERROR, FEW_CLIMBERS = 0.1, 8
-# With more conflicts than this and than aircraft, the first plan is a rough one with instant turns.
+# With more conflicts than this, the first plan is a rough one with instant turns.
 # The service finds that far sooner, and the next solve mends what it leaves.
 CROWD = 20
 MOST_SOLVES = 5  # at one look
@@ -573,9 +573,18 @@ class Picture:
         self, mode: str, attempt: Attempt, conflicts: list[Conflict], rough: bool
     ) -> tuple[dict[str, Told], bool]:
         """The plan, and whether the service ran out of time."""
-        # At first, those who have only used up some of their buffer are not told again.
-        spared = {name for c in conflicts if attempt is ATTEMPTS[0] for name in c.pair}
-        alarmed = {name for alarm in self.alarms(conflicts) for name in alarm.pair}
+        # A conflict that is far off, or only in the buffer, is left unless its aircraft are needed.
+        is_first = attempt is ATTEMPTS[0]
+        spared = {
+            name
+            for c in conflicts
+            if is_first or c.start_s > self.rules.lookahead_s
+            for name in c.pair
+        }
+        alarmed = set().union(*(a.pair for a in self.alarms(conflicts, self.rules.lookahead_s)))
+        pairs = [alarm.pair for alarm in self.alarms(conflicts)]
+        while linked := set().union(*(pair - alarmed for pair in pairs if pair & alarmed)):
+            alarmed |= linked
         climbers = {name for name in alarmed if self.flights[name].changes_level}
         flights = {name: f.roughly() if rough else f for name, f in self.flights.items()}
         aircraft = []
@@ -603,7 +612,7 @@ class Picture:
                 over_s = max(ends_s, default=self.rules.lookahead_s) + RETRY_S
                 order = flights[name].ordered(told, over_s)
                 plan[name] = Told(order, told["instruction"])
-            return plan, answer["status"] == "unknown"
+            return plan, any(left["reason"] == "time_limit" for left in answer["unresolved"])
 
 
 def is_lost(pair: list[Plane], rules: Rules) -> bool:
@@ -751,11 +760,7 @@ class Controller:
         plan: dict[str, Told] = {}
         attempt = 0
         for number in range(MOST_SOLVES):
-            rough = (
-                self.mode == "resolve"
-                and not number
-                and len(conflicts) > max(CROWD, len(picture.flights))
-            )
+            rough = self.mode == "resolve" and not number and len(picture.alarms(conflicts)) > CROWD
             given, out_of_time = picture.solve(self.mode, ATTEMPTS[attempt], conflicts, rough)
             self.solves += 1
             after = picture.under({name: told.order for name, told in given.items()})

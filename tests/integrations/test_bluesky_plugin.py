@@ -1,70 +1,102 @@
-"""The plugin's feedback law against the real service, flown by a small stand-in for BlueSky."""
+"""The plugin against the real service, flown by a small stand-in for BlueSky."""
 
 import cmath
+import json
 import math
 import socket
-import time
 from dataclasses import replace
 from itertools import combinations
+from types import SimpleNamespace
 
+import numpy as np
 import pytest
 from pyproj import Geod
 
 from benchmarks.bluesky.relay import FAULTS, running_relay
-from integrations.bluesky.deconflict import Controller, Plane, Rules, Service
+from integrations.bluesky.deconflict import (
+    Controller,
+    Flight,
+    Order,
+    Place,
+    Plane,
+    Rules,
+    Service,
+    Waypoint,
+    ground_velocity,
+    read_planes,
+    read_rules,
+)
 
 SPHERE = Geod(a=6_371_000, f=0)
-STEP_S = 2
+STEP_S = 1
 RULES = Rules()
 
 
-def plane(name, north_nm, east_nm, track_deg, speed_kt=450, **more):
-    velocity = cmath.rect(speed_kt, math.radians(track_deg))
-    return Plane(name, north_nm / 60, east_nm / 60, 35_000, velocity, velocity, **more)
+def place(north_nm, east_nm):
+    return Place(north_nm / 60, east_nm / 60)
+
+
+def plane(name, north_nm, east_nm, track_deg, to=(), altitude_ft=35_000, **more):
+    track, route = math.radians(track_deg), tuple(Waypoint(place(*each)) for each in to)
+    state = (altitude_ft, cmath.rect(450, track), track, 450, altitude_ft, route)
+    return replace(Plane(name, place(north_nm, east_nm), *state), **more)
 
 
 def crossing(**more):
     return [plane("A", 0, -30, 90, **more), plane("B", -30, 0, 0)]
 
 
-def stepped(plane, wanted):
-    """Turns at 25° of bank, gains 1 kt a second within its envelope, and moves on a sphere."""
-    slowest, fastest = plane.airspeeds_kt
-    for _ in range(5):
-        airspeed_kt = abs(wanted - plane.wind)
-        wanted *= 1 + (min(max(airspeed_kt, slowest), fastest) - airspeed_kt) / abs(wanted)
-    speed_kt, track = cmath.polar(plane.velocity)
+def on_routes():
+    return [plane("A", 0, -30, 90, to=[(0, 40)]), plane("B", -30, 0, 0, to=[(40, 0)])]
+
+
+def stepped(plane, told):
+    """Turns at 25° of bank, gains 1 kt a second, and moves on a sphere."""
+    route = plane.route[told.skip :] if told else plane.route
+    if route and abs(plane.place.offset_nm(route[0].place)) < 0.3:
+        route = route[1:]
+    own = cmath.phase(plane.place.offset_nm(route[0].place)) if route else plane.track_rad
+    wanted = told.velocity if told else ground_velocity(own, plane.speed, plane.wind)
+    speed_kt, heading = cmath.polar(plane.velocity - plane.wind)
     most = STEP_S * 9.81 * math.tan(math.radians(25)) / (speed_kt * 1852 / 3600)
-    track += min(max(cmath.phase(wanted / plane.velocity), -most), most)
-    speed_kt += min(max(abs(wanted) - speed_kt, -STEP_S), STEP_S)
-    velocity = cmath.rect(speed_kt, track)
+    turn = cmath.phase((wanted - plane.wind) / (plane.velocity - plane.wind))
+    speed_kt += np.clip(abs(wanted - plane.wind) - speed_kt, -STEP_S, STEP_S)
+    velocity = cmath.rect(speed_kt, heading + np.clip(turn, -most, most)) + plane.wind
     moved = velocity * math.degrees(STEP_S / 3600 * 1852 / SPHERE.a)
+    lat_deg, lon_deg = plane.place
+    level_ft = (told and told.level_ft) or plane.cleared_ft
+    climb_ft = plane.rate_to_fpm(level_ft) * STEP_S / 60
     return replace(
         plane,
         velocity=velocity,
-        lat_deg=plane.lat_deg + moved.real,
-        lon_deg=plane.lon_deg + moved.imag / math.cos(math.radians(plane.lat_deg)),
-        altitude_ft=plane.altitude_ft + plane.vertical_rate_fpm * STEP_S / 60,
+        route=route,
+        track_rad=own,
+        place=Place(lat_deg + moved.real, lon_deg + moved.imag / math.cos(math.radians(lat_deg))),
+        altitude_ft=plane.altitude_ft + min(max(level_ft - plane.altitude_ft, -climb_ft), climb_ft),
     )
 
 
 class Sky:
-    def __init__(self, url, planes, **service):
+    def __init__(self, url, planes, mode="resolve", **service):
         self.planes, self.now_s, self.least_nm = planes, 0, math.inf
-        self.said, self.steered, self.orders = [], set(), {}
-        self.controller = Controller(Service(url, **service), self.said.append, interval_s=20)
+        self.said, self.steered, self.steering = [], set(), {}
+        self.controller = Controller(Service(url, **service), self.said.append, 30, mode)
 
     def fly(self, seconds):
         for _ in range(seconds // STEP_S):
-            self.orders = self.controller.update(self.planes, RULES, self.now_s)
-            self.steered |= self.orders.keys()
-            self.planes = [stepped(p, self.orders.get(p.id, p.autopilot)) for p in self.planes]
+            self.steering = self.controller.update(self.planes, RULES, self.now_s)
+            self.steered |= self.steering.keys()
+            self.planes = [stepped(p, self.steering.get(p.id)) for p in self.planes]
             self.now_s += STEP_S
             for a, b in combinations(self.planes, 2):
                 if abs(a.altitude_ft - b.altitude_ft) < 1000:
-                    metres = SPHERE.inv(a.lon_deg, a.lat_deg, b.lon_deg, b.lat_deg)[2]
+                    metres = SPHERE.inv(*a.place[::-1], *b.place[::-1])[2]
                     self.least_nm = min(self.least_nm, metres / 1852)
         return self
+
+    @property
+    def arrived(self):
+        return not any(plane.route for plane in self.planes)
 
 
 @pytest.fixture
@@ -73,20 +105,58 @@ def relay(server):
         yield started
 
 
-def test_a_crossing_takes_one_instruction_out_and_one_back(server):
-    sky = Sky(server.url, crossing()).fly(400)
-    assert 5 < sky.least_nm < 5.4
-    assert (sky.controller.solves, sky.controller.instructions) == (1, 4)
-    assert not sky.orders and not sky.said
+@pytest.mark.parametrize("wind", [0j, 80j])
+def test_one_solve_takes_a_crossing_clear_and_to_its_exits(server, wind):
+    planes = [replace(p, wind=wind, speed=abs(p.velocity - wind)) for p in on_routes()]
+    sky = Sky(server.url, planes).fly(680)
+    assert 5 < sky.least_nm < 5.6 and sky.controller.solves == 1
+    assert sky.arrived and not sky.steering and not sky.said
 
 
-def test_an_order_follows_the_great_circle_across_the_date_line(server):
-    def far_north(name, lon_deg, track_deg):
-        return replace(plane(name, 0, 0, track_deg), lat_deg=75, lon_deg=lon_deg)
+def test_one_with_no_route_goes_back_to_its_heading_across_the_date_line(server):
+    planes = [plane("A", 0, 180 * 60 - 30, 90), plane("B", 0, 180 * 60 + 30, 270)]
+    sky = Sky(server.url, planes).fly(600)
+    assert 5 < sky.least_nm < 5.6 and sky.controller.solves == 1
+    tracks_deg = [math.degrees(cmath.phase(p.velocity)) % 360 for p in sky.planes]
+    assert tracks_deg == pytest.approx([90, 270])
 
-    sky = Sky(server.url, [far_north("A", 179, 88), far_north("B", 183, 272)]).fly(400)
-    assert 5 < sky.least_nm < 5.4
-    assert sky.controller.solves == 1
+
+def test_a_conflict_beyond_a_turn_of_the_route_is_seen_before_the_turn(server):
+    planes = [plane("A", -15, -15, 0, to=[(0, -15), (0, 40)]), plane("B", 0, 30, 270, fixed=True)]
+    sky = Sky(server.url, planes).fly(1)
+    assert sky.steered == {"A"}
+    assert sky.fly(700).least_nm > 5 and sky.arrived
+
+
+def test_a_top_of_descent_is_sent_as_a_waypoint():
+    down = plane("A", 0, 0, 90, route=(Waypoint(place(0, 60), "LOW", 32_000),))
+    top, *_, end = Flight(down, Order(), RULES, 0).described()["route"]
+    assert (top["altitude_ft"], end["altitude_ft"], end["name"]) == (35_000, 32_000, "LOW")
+    assert top["lon_deg"] * 60 == pytest.approx(50, abs=0.05)
+
+
+def test_the_service_measures_what_bluesky_does():
+    for lat_deg in (0, 35, 70):
+        here = Place(lat_deg, 10)
+        for offset in (5, 5j):
+            a, b = here.sent(), here.moved(offset).sent()
+            metres = Geod(ellps="WGS84").inv(a["lon_deg"], a["lat_deg"], b["lon_deg"], b["lat_deg"])
+            assert metres[2] / 1852 / here.scale == pytest.approx(5, abs=5e-4)
+        assert Place.received(here.sent()) == pytest.approx(here, abs=1e-5)
+
+
+def test_advise_clears_one_aircraft_and_says_so(server):
+    sky = Sky(server.url, on_routes(), "advise").fly(720)
+    assert sky.least_nm > 5 and sky.arrived and not sky.steering
+    assert len(sky.steered) == len(sky.said) == 1 and sky.controller.instructions == 2
+
+
+def test_a_level_is_cleared_and_left_again(server):
+    beside = [plane(f"S{side}", 5.4 * side, -30, 90, fixed=True) for side in (-1, 1)]
+    head_on = [plane("A", 0, -30, 90), plane("B", 0, 30, 270, fixed=True)]
+    sky = Sky(server.url, head_on + beside, "advise").fly(240)
+    assert abs(sky.planes[0].altitude_ft - 35_000) == 1000 and "flight level" in sky.said[0]
+    assert sky.fly(160).planes[0].altitude_ft == 35_000 and sky.least_nm > 5
 
 
 def test_a_third_party_makes_room(server):
@@ -105,57 +175,54 @@ def test_resooff_and_noreso_leave_one_aircraft_to_move(server, flag, mover):
 
 
 def test_a_climb_through_a_level_is_resolved_and_the_next_level_is_left_alone(server):
-    climber, level = crossing(vertical_rate_fpm=1000)
-    planes = [replace(climber, altitude_ft=31_000), level]
+    planes = crossing(altitude_ft=31_000, cleared_ft=39_000, rate_fpm=1000)
     assert Sky(server.url, planes).fly(300).least_nm > 5
-    assert not Sky(server.url, [replace(level, id="C", altitude_ft=34_000), level]).fly(2).steered
+    assert not Sky(server.url, crossing(altitude_ft=34_000)).fly(1).steered
 
 
-def test_a_wind_that_the_envelope_cannot_make_up_for(server):
-    def in_wind(calm):
-        return replace(calm, wind=100j, airspeeds_kt=(abs(calm.velocity - 100j),) * 2)
-
-    sky = Sky(server.url, [in_wind(calm) for calm in crossing()]).fly(300)
-    assert sky.least_nm > 5 and not sky.said
+def test_a_pair_that_is_too_close_is_reported_once_and_parted(server):
+    sky = Sky(server.url, [plane("A", 0, 0, 90), plane("B", 3, 0, 90)]).fly(150)
+    assert "A and B are NOT separated" in sky.said[0]
+    assert sky.said[1:] == ["A and B are separated again."]
 
 
-def test_the_partner_of_a_deleted_aircraft_goes_back(server):
-    sky = Sky(server.url, crossing()).fly(20)
-    assert sky.orders
-    sky.planes = [sky.planes[0], plane("FAR", 200, 0, 0)]
-    assert not sky.fly(20).orders and not sky.said
+def test_a_warning_that_turns_out_wrong_is_taken_back(server):
+    stiff = {"airspeeds_kt": (450, 450)}
+    sky = Sky(server.url, [plane("A", 0, 0, 90, **stiff), plane("B", 0, 7, 270, fixed=True)])
+    sky.controller.update(sky.planes, RULES, 0)
+    sky.controller.update([sky.planes[0], plane("B", 0, 7, 270, altitude_ft=37_000)], RULES, 30)
+    assert "NOT separated" in sky.said[0] and sky.said[1:] == ["A and B are separated after all."]
 
 
-def test_a_pair_that_cannot_be_separated_is_reported_once(server):
-    sky = Sky(server.url, [plane("A", 0, 0, 90), plane("B", 1, 0, 90)]).fly(60)
-    assert len(sky.said) == 1 and "A and B are NOT separated" in sky.said[0]
-
-
-def test_a_pair_inside_the_buffer_does_not_stop_others_being_resolved(server):
-    sky = Sky(server.url, [*crossing(), plane("CLOSE", 5.15, -30, 90)]).fly(320)
-    assert sky.least_nm > 5 and not sky.said
+def test_a_pair_inside_the_buffer_is_left_alone_and_does_not_stop_others(server):
+    abreast = [plane("C", 100, 0, 90), plane("D", 105.02, 0, 90)]
+    sky = Sky(server.url, crossing() + abreast).fly(320)
+    assert sky.least_nm > 5 and not sky.said and sky.steered <= {"A", "B"}
 
 
 @pytest.mark.parametrize("fault", FAULTS)
-def test_a_failing_service_is_reported_once_and_used_again(relay, fault):
+def test_a_failing_service_is_reported_once_and_retried_on_simulation_time(relay, fault):
     relay.fault = fault
-    sky = Sky(relay.url, crossing(), time_limit_s=0.05, grace_s=0).fly(60)
-    assert len(sky.said) == 1 and "NOT being resolved" in sky.said[0] and not sky.steered
+    sky = Sky(relay.url, crossing(), time_limit_s=0.05, grace_s=0, hold_s=0).fly(60)
+    assert len(sky.said) == 1 and "MVP takes over" in sky.said[0] and not sky.steered
     relay.fault, sky.controller.service = None, Service(relay.url)
-    deadline = time.monotonic() + 30
-    while sky.controller.fault and time.monotonic() < deadline:
-        sky.controller.due_s = sky.now_s
-        sky.controller.update(sky.planes, RULES, sky.now_s)
-        time.sleep(0.01)
-    assert sky.said[1:] == [f"{relay.url} answers again."]
-    assert sky.controller.orders
+    assert sky.fly(1).steered and not sky.controller.fault
+    assert len(sky.said) == 2 and "answers again" in sky.said[1]
 
 
-def test_orders_are_flown_out_and_dropped_when_the_service_dies(relay):
-    sky = Sky(relay.url, crossing()).fly(2)
+@pytest.mark.parametrize("fault", ["slow", "error"])
+def test_the_simulation_is_held_for_a_late_answer(relay, fault):
+    relay.fault, relay.once = fault, True
+    sky = Sky(relay.url, crossing(), time_limit_s=0.5, grace_s=0.5).fly(1)
+    assert sky.steered and not sky.controller.fault
+    assert sky.said and all("is held" in words for words in sky.said)
+
+
+def test_orders_are_flown_out_when_the_service_dies(relay):
+    sky = Sky(relay.url, on_routes()).fly(1)
     relay.fault = "down"
-    sky.fly(400)
-    assert sky.least_nm > 5 and not sky.orders and len(sky.said) == 1
+    sky.fly(680)
+    assert sky.least_nm > 5 and sky.arrived and not sky.steering and len(sky.said) == 1
 
 
 def test_the_key_is_sent_and_no_proxy_is_used(relay, monkeypatch):
@@ -163,17 +230,35 @@ def test_the_key_is_sent_and_no_proxy_is_used(relay, monkeypatch):
         deaf.bind(("127.0.0.1", 0))
         monkeypatch.setenv("http_proxy", f"http://127.0.0.1:{deaf.getsockname()[1]}")
         monkeypatch.setenv("no_proxy", "")
-        assert Sky(relay.url + "/", crossing(), api_key="sesame").fly(2).orders
+        assert Sky(relay.url + "/", crossing(), api_key="sesame").fly(1).steered
     assert set(relay.keys) == {"sesame"}
 
 
 def test_a_malformed_url_or_key_is_reported_without_the_key(relay):
-    assert "must start with http://" in Sky("no-scheme", crossing()).fly(2).said[0]
-    (said,) = Sky(relay.url, crossing(), api_key="sesame\n").fly(2).said
+    assert "must start with http://" in Sky("no-scheme", crossing()).fly(1).said[0]
+    (said,) = Sky(relay.url, crossing(), api_key="sesame\n").fly(1).said
     assert "malformed" in said and "sesame" not in said
 
 
 def test_a_refusal_names_its_cause(server):
-    planes = [replace(crossing()[0], altitude_ft=1e6), crossing()[1]]
-    (said,) = Sky(server.url, planes).fly(2).said
+    (said,) = Sky(server.url, crossing(altitude_ft=1e6)).fly(1).said
     assert "422" in said and "altitude_ft" in said
+
+
+def test_nan_in_the_performance_data_is_not_sent():
+    def arrays(**values):
+        return SimpleNamespace(**{name: np.array([value]) for name, value in values.items()})
+
+    traf = arrays(lat=52, lon=4, alt=9000, gsnorth=0, gseast=200, vs=5, ax=0, cas=130, selspd=130)
+    vars(traf).update(vars(arrays(windnorth=0, windeast=0, swlnav=False)), id=["A"])
+    traf.cd = arrays(rpz=9260, hpz=304.8, dtlookahead=300)
+    traf.ap = arrays(trk=90, alt=10_000, vs=5, vsdef=7, bankdef=0.4, swtod=True, route=None)
+    traf.perf = arrays(axmax=np.nan, hmax=np.nan, vsmax=np.nan)
+    traf.ap.steepness, traf.perf.limits = 0.05, lambda *_: np.full((3, 1), np.nan)
+    resolver = arrays(resooffac=False, noresoac=False)
+    resolver.resofach = 1.05
+    (read,) = read_planes(traf, resolver, lambda speed, feet: 390, lambda name: True)
+    rules = read_rules(traf, resolver)
+    flight = Flight(read, Order(), rules, 0)
+    sent = json.loads(json.dumps(flight.described() | {"limits": flight.limits()}, allow_nan=False))
+    assert sent["vertical_rate_fpm"] == pytest.approx(984, abs=1) and rules.acceleration_kt_s == 1

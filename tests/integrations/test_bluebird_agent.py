@@ -1,0 +1,82 @@
+"""The agent against the real service, flown by a small stand-in for Bluebird."""
+
+import cmath
+import math
+from itertools import combinations
+
+import pytest
+
+from benchmarks.bluebird.scoring import scored
+from integrations.bluebird.agent import STEP_S, Agent, Command, Filed, Track, a_step_on, service
+
+CORRIDOR = [(7 - 60j, 7 + 60j), (-7 - 60j, -7 + 60j)]
+
+
+def flight(start, fixes, level=330, exit_level=330):
+    heading_deg = math.degrees(cmath.phase(fixes[0] - start)) % 360
+    return Track(start, heading_deg, 400, level * 100), Filed(fixes, exit_level * 100)
+
+
+class Sky:
+    """A command takes effect a step after it is given. An aircraft leaves abeam its exit."""
+
+    def __init__(self, url, walls=(), levels_ft=(20_000, 40_000), **flights):
+        self.said, self.left, self.distances_nm, self.places = [], {}, [], []
+        agent = Agent(service(url), walls, levels_ft, say=self.said.append)
+        tracks = {name: track for name, (track, _) in flights.items()}
+        commands = {name: Command(*track[1:], 0) for name, track in tracks.items()}
+        for step in range(200):
+            tracks = {name: a_step_on(track, commands[name]) for name, track in tracks.items()}
+            commands = agent.step(step * STEP_S, tracks, lambda name: flights[name][1])
+            self.places += [track.place for track in tracks.values()]
+            pairs = combinations(tracks.values(), 2)
+            near = [abs(a.place - b.place) for a, b in pairs if abs(a[3] - b[3]) < 1000]
+            self.distances_nm.append(min(near, default=math.inf))
+            for name, track in list(tracks.items()):
+                first, filed = flights[name]
+                before, last = [first.place, *filed.fixes][-2:]
+                if ((track.place - before) / (last - before)).real > 1:
+                    self.left[name] = tracks.pop(name).altitude_ft / 100
+
+
+def test_a_crossing_is_cleared_and_both_leave_at_their_exit_levels(server):
+    sky = Sky(server.url, A=flight(-40j, [0, 40 + 10j], 300), B=flight(-40, [0, -10 + 40j], 350))
+    assert min(sky.distances_nm) > 5 and sky.said
+    assert sky.left == {"A": 330, "B": 330}
+
+
+def test_on_one_level_a_pair_passes_between_the_walls(server):
+    planes = {"A": flight(-40j, [40j]), "B": flight(40j, [-40j])}
+    sky = Sky(server.url, CORRIDOR, (33_000, 33_000), **planes)
+    assert min(sky.distances_nm) > 5 and len(sky.left) == 2
+    assert max(abs(place.real) for place in sky.places) < 7
+
+
+def test_two_that_are_due_at_one_exit_together_both_leave_at_its_level(server):
+    sky = Sky(server.url, A=flight(-20j, [0, 20j], 310), B=flight(-20j, [0, 20j], 350))
+    assert min(sky.distances_nm) > 5 and sky.left == {"A": 330, "B": 330}
+
+
+def test_a_pair_that_is_created_too_close_is_given_two_levels(server):
+    sky = Sky(server.url, A=flight(-40j, [40j], 330, 300), B=flight(1 - 40j, [40j], 330, 350))
+    assert "NOT separated" in sky.said[0] and min(sky.distances_nm[6:]) > 5
+    assert sky.left == {"A": 300, "B": 350}
+
+
+def test_a_refusal_is_raised(server):
+    with pytest.raises(RuntimeError, match="422"):
+        Sky(server.url, A=flight(-40j, [40j], 9000))
+
+
+def test_the_score_finds_a_loss_between_steps_a_wrong_side_and_a_wrong_level():
+    paths = {"EAST": (0, -0.8, 0, 1.2), "WEST": (0.02, 0.9, 0.02, -1.1), "OUT": (0.5, 0, 1.5, 0)}
+    rows = [
+        [name, time_s, *ends[k : k + 2], 30_000]
+        for name, ends in paths.items()
+        for time_s, k in ((0, 0), (600, 2))
+    ]
+    exits = {"EAST": [0, 1, 30_000], "WEST": [0, -1, 31_000], "OUT": [-1, 0, 30_000]}
+    score = scored(rows, exits, [[-1, -1], [-1, 1], [1, 1], [1, -1]])
+    assert score.losses_s == [pytest.approx(243, abs=1)] and not score.created
+    assert score.excursions_s == [pytest.approx(300, abs=2)]
+    assert (score.exits, score.at_level) == (2, 1)
