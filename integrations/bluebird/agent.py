@@ -28,7 +28,7 @@ MINIMUM_NM = 5.0
 LOOKAHEAD_S, LOOK_EVERY_S = 900.0, 30.0
 WALL_NM = 1.0  # kept from the sector's sides
 # A route ends this far past the boundary, and is at its exit level this far before its end.
-BEYOND_NM, LEVEL_BY_NM = 2.0, 5.0
+BEYOND_NM, LEVEL_BY_NM = 3.0, 8.0
 # Bluebird keeps new traffic clear of a level that is held, so the exit level is taken early.
 SETTLED_NM = 25.0
 LANES_NM = (0.0, 6.5, -6.5)  # where to cross the boundary, beside the exit fix
@@ -285,7 +285,7 @@ class Flight:
             route = route[1:]
         track = track._replace(speed_kt=speed_kt)
         flight = replace(self, track=track, route=_in_line(track, route), speed_kt=speed_kt)
-        if len(route) == 1 and flight.length_nm < BEYOND_NM + 1:
+        if ((track.place - self.filed.fixes[-1]) / self.exit_way).real > BEYOND_NM / 2:
             return replace(flight, is_leaving=True)
         next_ft = next((fix.altitude_ft for fix in route if fix.altitude_ft), None)
         if due_ft and due_ft == next_ft != track.altitude_ft:
