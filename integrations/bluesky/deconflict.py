@@ -5,7 +5,6 @@ BlueSky. Offsets and velocities are complex, north + i east, so that their phase
 """
 
 import cmath
-import copy
 import http.client
 import json
 import math
@@ -35,9 +34,6 @@ ALARM_SHARE = 0.25
 LEAST_RFACH = 1.02
 # The buffer of a climb or descent is a share of its rate. It is slow to solve for with many.
 RATE_ERROR, FEW_CLIMBERS = 0.1, 8
-# With more conflicts than this, the first plan is a rough one with instant turns.
-# The service finds that far sooner, and the next solve mends what it leaves.
-CROWD = 20
 MOST_SOLVES = 5  # at one look
 # Solving further ahead than is acted on keeps a plan from bringing the next conflict near.
 SOLVE_AHEAD = 2.0
@@ -396,13 +392,6 @@ class Flight:
     def changes_level(self) -> bool:
         return self.has_profile or self.cleared_ft != self.plane.altitude_ft
 
-    def roughly(self) -> "Flight":
-        """Without the knots that only mark speeds."""
-        rough = copy.copy(self)
-        if not self.has_profile:
-            rough.points = [point for point in self.points if point.kind != "knot"]
-        return rough
-
     def described(self) -> Json:
         plane, scale = self.plane, self.plane.place.scale
         route = [point.place.sent() for point in self.points]
@@ -570,7 +559,7 @@ class Picture:
         )
 
     def solve(
-        self, mode: str, attempt: Attempt, conflicts: list[Conflict], rough: bool
+        self, mode: str, attempt: Attempt, conflicts: list[Conflict]
     ) -> tuple[dict[str, Told], bool]:
         """The plan, and whether the service ran out of time."""
         # A conflict that is far off, or only in the buffer, is left unless its aircraft are needed.
@@ -586,9 +575,8 @@ class Picture:
         while linked := set().union(*(pair - alarmed for pair in pairs if pair & alarmed)):
             alarmed |= linked
         climbers = {name for name in alarmed if self.flights[name].changes_level}
-        flights = {name: f.roughly() if rough else f for name, f in self.flights.items()}
         aircraft = []
-        for name, flight in flights.items():
+        for name, flight in self.flights.items():
             fixed = flight.plane.fixed or name in spared - alarmed
             own: Json = {"fixed": True} if fixed else {"limits": flight.limits()}
             if name in climbers and len(climbers) <= FEW_CLIMBERS:
@@ -598,8 +586,6 @@ class Picture:
             "limits": dict.fromkeys(("max_left_deg", "max_right_deg"), attempt.turns_deg[-1]),
             "in_full": True,
         }
-        if rough:
-            scenario["dynamics"] = None
         if mode == "advise":
             menu = {"turns_deg": attempt.turns_deg, "level_changes_ft": attempt.level_changes_ft}
             scenario["menu"] = menu
@@ -610,7 +596,7 @@ class Picture:
                 name = told["id"]
                 ends_s = [c["end_s"] for c in answer["conflicts"] if name in c["aircraft"]]
                 over_s = max(ends_s, default=self.rules.lookahead_s) + RETRY_S
-                order = flights[name].ordered(told, over_s)
+                order = self.flights[name].ordered(told, over_s)
                 plan[name] = Told(order, told["instruction"])
             return plan, any(left["reason"] == "time_limit" for left in answer["unresolved"])
 
@@ -759,9 +745,8 @@ class Controller:
         """Gives the conflicts that are left. Each plan is judged as it would be flown here."""
         plan: dict[str, Told] = {}
         attempt = 0
-        for number in range(MOST_SOLVES):
-            rough = self.mode == "resolve" and not number and len(picture.alarms(conflicts)) > CROWD
-            given, out_of_time = picture.solve(self.mode, ATTEMPTS[attempt], conflicts, rough)
+        for _ in range(MOST_SOLVES):
+            given, out_of_time = picture.solve(self.mode, ATTEMPTS[attempt], conflicts)
             self.solves += 1
             after = picture.under({name: told.order for name, told in given.items()})
             left = after.conflicts() if given else conflicts
@@ -770,7 +755,7 @@ class Controller:
             if gain > -SAME_NM:
                 plan, picture, conflicts = plan | given, after, left
             # More room is no help to a solve that was short of time, but going on from it is.
-            attempt += not (rough or (out_of_time and gain > 0))
+            attempt += not (out_of_time and gain > 0)
             alarms = picture.alarms(conflicts, picture.rules.lookahead_s)
             lost = (is_lost(picture.planes(alarm.pair), picture.rules) for alarm in alarms)
             if all(lost) or attempt == len(ATTEMPTS):
