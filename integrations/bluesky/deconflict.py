@@ -744,10 +744,14 @@ class Controller:
     def _resolve(self, picture: Picture, conflicts: list[Conflict]) -> list[Conflict]:
         """Gives the conflicts that are left. Each plan is judged as it would be flown here."""
         plan: dict[str, Told] = {}
-        attempt = 0
+        attempt, mode = 0, self.mode
         for _ in range(MOST_SOLVES):
-            given, out_of_time = picture.solve(self.mode, ATTEMPTS[attempt], conflicts)
+            given, out_of_time = picture.solve(mode, ATTEMPTS[attempt], conflicts)
             self.solves += 1
+            if mode == "advise" and out_of_time and not given:
+                self.say("advise found no clearance in time, so resolve is asked.")
+                mode = "resolve"
+                continue
             after = picture.under({name: told.order for name, told in given.items()})
             left = after.conflicts() if given else conflicts
             # On a tie the plan is taken: it parts a pair that is too close already.
@@ -776,6 +780,8 @@ class Controller:
                 names, minimum = " and ".join(sorted(pair)), f"{rules.horizontal_nm:g} NM"
                 self.say(f"{names} are NOT separated: no plan was found for {minimum}.")
         for pair in [p for p in self.reported if p not in left and p <= picture.flights.keys()]:
+            if all(plane.fixed for plane in picture.planes(pair)):
+                continue  # as an ignored aircraft sees them
             again = "again" if self.reported.pop(pair) else "after all"
             self.say(f"{' and '.join(sorted(pair))} are separated {again}.")
 

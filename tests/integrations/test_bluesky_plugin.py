@@ -262,3 +262,15 @@ def test_nan_in_the_performance_data_is_not_sent():
     flight = Flight(read, Order(), rules, 0)
     sent = json.loads(json.dumps(flight.described() | {"limits": flight.limits()}, allow_nan=False))
     assert sent["vertical_rate_fpm"] == pytest.approx(984, abs=1) and rules.acceleration_kt_s == 1
+
+
+def test_advise_that_runs_out_of_time_gives_way_to_resolve(server):
+    class Slow(Service):
+        def post(self, route, body, timeout_s):
+            if route != "/v1/advise":
+                return super().post(route, body, timeout_s)
+            return {"clearances": [], "unresolved": [{"reason": "time_limit"}]}
+
+    sky = Sky(server.url, crossing(), "advise")
+    sky.controller.service = Slow(server.url)
+    assert sky.fly(300).least_nm > 5 and "resolve is asked" in sky.said[0]
