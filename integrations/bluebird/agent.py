@@ -277,9 +277,12 @@ class Flight:
         heading, due_ft = cmath.rect(1, math.radians(track.heading_deg)), None
         while len(route) > 1:
             offset = route[0].place - track.place
-            lead_nm = _lead_nm(speed_kt, offset, route[1].place - route[0].place)
-            too_tight = route[0].is_corner and abs(offset) < 2 * _lead_nm(speed_kt, heading, offset)
-            if abs(offset) > lead_nm * route[0].is_corner + step_nm / 2 and not too_tight:
+            to_go_nm = (offset / heading).real
+            if route[0].is_corner:
+                lead_nm = _lead_nm(speed_kt, offset, route[1].place - route[0].place)
+                too_tight = abs(offset) < 2 * _lead_nm(speed_kt, heading, offset)
+                to_go_nm = 0 if too_tight else abs(offset) - lead_nm
+            if to_go_nm > step_nm / 2:
                 break
             due_ft, speed_kt = route[0].altitude_ft or due_ft, route[0].speed_kt or speed_kt
             route = route[1:]
