@@ -122,7 +122,7 @@ def _place(point: Json) -> complex:
 
 
 def _in_line(track: Track, route: tuple[Fix, ...]) -> tuple[Fix, ...]:
-    """The aircraft steers for the first corner, so the fixes before that are kept on its way."""
+    """The aircraft steers for the first corner, so the fixes before that are told as on its way."""
     count = next(k for k, fix in enumerate(route) if fix.is_corner)
     heading, corner = cmath.rect(1, math.radians(track.heading_deg)), route[count].place
     least_nm = _lead_nm(track.speed_kt, heading, corner - track.place)
@@ -130,8 +130,7 @@ def _in_line(track: Track, route: tuple[Fix, ...]) -> tuple[Fix, ...]:
     way, lined = cmath.rect(1, cmath.phase(corner - start)), []
     for fix in route[:count]:
         least_nm = max(((fix.place - start) / way).real, least_nm + 0.05)
-        if least_nm < abs(corner - start):
-            lined.append(fix._replace(place=start + least_nm * way))
+        lined.append(fix._replace(place=start + min(least_nm, abs(corner - start)) * way))
     return (*lined, *route[count:])
 
 
@@ -277,7 +276,8 @@ class Flight:
         heading, due_ft = cmath.rect(1, math.radians(track.heading_deg)), None
         while len(route) > 1:
             offset = route[0].place - track.place
-            to_go_nm = (offset / heading).real
+            corner = next(fix.place for fix in route if fix.is_corner)
+            to_go_nm = abs(corner - track.place) - abs(corner - route[0].place)
             if route[0].is_corner:
                 lead_nm = _lead_nm(speed_kt, offset, route[1].place - route[0].place)
                 too_tight = abs(offset) < 2 * _lead_nm(speed_kt, heading, offset)
@@ -287,7 +287,7 @@ class Flight:
             due_ft, speed_kt = route[0].altitude_ft or due_ft, route[0].speed_kt or speed_kt
             route = route[1:]
         track = track._replace(speed_kt=speed_kt)
-        flight = replace(self, track=track, route=_in_line(track, route), speed_kt=speed_kt)
+        flight = replace(self, track=track, route=route, speed_kt=speed_kt)
         if ((track.place - self.filed.fixes[-1]) / self.exit_way).real > BEYOND_NM / 2:
             return replace(flight, is_leaving=True)
         next_ft = next((fix.altitude_ft for fix in route if fix.altitude_ft), None)
@@ -301,6 +301,9 @@ class Flight:
         track, legs, to_go_nm, goal_ft = self.track, self.legs, 0.0, self.filed.exit_ft
         aim = next(fix for fix in self.route if fix.is_corner)
         heading_deg = math.degrees(cmath.phase(aim.place - track.place))
+        if aim is not self.route[0]:  # it may pass that fix to one side
+            to_go_nm = abs(aim.place - track.place) - abs(aim.place - self.route[0].place)
+            to_go_nm -= abs(legs[0])
         for leg, onward, fix in zip(legs, [*legs[1:], legs[-1]], self.route, strict=True):
             to_go_nm += abs(leg)
             if fix.altitude_ft is not None:
@@ -324,7 +327,7 @@ class Flight:
         track = self.track
         route = [
             _sent(fix.place) | {"altitude_ft": fix.altitude_ft, "speed_kt": fix.speed_kt}
-            for fix in self.route
+            for fix in _in_line(track, self.route)
         ]
         state = {"track_deg": track.heading_deg, "speed_kt": self.speed_kt, "route": route}
         return _sent(track.place) | state | {"altitude_ft": track.altitude_ft}
