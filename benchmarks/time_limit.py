@@ -52,7 +52,8 @@ def main() -> int:
                 load_solvers(scenario)
                 gc.freeze()  # as the commands and the service's workers do
                 started = time.monotonic()
-                detect(scenario)
+                # Advise always detects in full.
+                detect(scenario.model_copy(update={"in_full": True}) if seed % 2 else scenario)
             except TooLargeError:
                 statuses["refused"] += 1
                 continue

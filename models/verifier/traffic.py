@@ -129,7 +129,8 @@ class Traffic:
     def least_nm(self, errs: bool = True) -> float:
         """The true distance, with no credit for any band."""
         plain = copy.copy(self)
-        plain.rule = self.rule._replace(errs=errs, bands=self.rule.bands[:0])
+        # With no minimum nothing is a loss, so only what may be the least is measured closely.
+        plain.rule = self.rule._replace(horizontal_nm=0.0, errs=errs, bands=self.rule.bands[:0])
         return plain._sweep(self._everyone, 0.0, True, math.inf)[1]
 
     def follow(self, pairs: Collection[Pair]) -> Passes:

@@ -58,7 +58,8 @@ def advisory(
     warnings = [*input_warnings(fleet), *unused_settings(fleet), *loop.warnings()]
     warnings += long_ways_home(fleet, plan, delays_s(fleet, plan, flown.spans))
     warnings += after_arrival(fleet, context.baseline.report) + [NO_TIME] * (not is_complete)
-    warnings += margin_warnings(verified) + [LEFT_ALONE] * any(
+    explained = unresolved(loop, "this menu")
+    warnings += margin_warnings(explained) + [LEFT_ALONE] * any(
         loss.closest_s > 0 and pair[1] >= 0 for pair, loss in left.items()
     )
     settings = dict(fleet.scenario.settings_in_force())
@@ -75,7 +76,7 @@ def advisory(
         clearances=_clearances(context, loop, flown, others),
         conflicts=detected[0],
         zone_entries=detected[1],
-        unresolved=unresolved(loop, "this menu"),
+        unresolved=explained,
         min_separation_nm=verified.min_separation_nm(),
         nominal_separation_nm=verified.nominal_separation_nm(),
         warnings=warnings,

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -28,7 +29,7 @@ from solvers.resolve.job import detection
 from solvers.resolve.loop import Agenda, Loop, components
 from solvers.resolve.margins import solved
 from solvers.resolve.readings import Reading
-from solvers.resolve.steps import Step
+from solvers.resolve.steps import Solved, Step
 from solvers.resolve.verified import VerifiedPlan
 
 # One table holds at most so many aircraft and clearances.
@@ -87,8 +88,20 @@ def new_loop(context: Context, traffic: Traffic) -> Loop:
     if parts and _is_nearly_all(context, parts[0]):
         parts = [everyone]
     verified = VerifiedPlan(context.baseline, traffic, (Reading.FLOWN,))
-    steps = [_step_for(context, part, None) for part in parts]
+    steps = [_FirstStep(context, part) for part in parts]
     return Loop(verified, Agenda(steps), context.rank, has_paths=True)
+
+
+@dataclass(frozen=True)
+class _FirstStep:
+    """Sizing a group takes time, so it waits for its turn."""
+
+    context: Context
+    members: Ints
+    round: int = 0
+
+    def solve(self, verified: VerifiedPlan, budget: Budget) -> Solved:
+        return _step_for(self.context, self.members, None).solve(verified, budget)
 
 
 def _is_nearly_all(context: Context, members: Ints) -> bool:

@@ -43,7 +43,8 @@ def resolution(
     solvers = loop.solvers()
     warnings = [*input_warnings(fleet), *loop.warnings(), *[SIDES_DROPPED] * bool(flipped), *doubts]
     warnings += _ways_home(context, loop) + after_arrival(fleet, baseline.report)
-    warnings += margin_warnings(verified)
+    explained = unresolved(loop)
+    warnings += margin_warnings(explained)
     if put_off:
         warnings.append(
             f"{counted(len(put_off), 'conflict')} only moved past the look-ahead "
@@ -61,7 +62,7 @@ def resolution(
         conflicts=detected[0],
         zone_entries=detected[1],
         maneuvers=maneuvers(context, verified),
-        unresolved=unresolved(loop),
+        unresolved=explained,
         postponed=postponed(put_off, fleet.ids, fleet.zones),
         passing=[
             Passing(aircraft=[fleet.ids[a], fleet.ids[b]], side="left" if side > 0 else "right")

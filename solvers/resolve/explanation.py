@@ -44,7 +44,7 @@ def unresolved(loop: Loop, within: str = "the limits") -> list[Unresolved]:
         return "limits", f"no plan within {within} was found, though none is ruled out"
 
     found, ids, printed, later = [], fleet.ids, verified.as_printed.all, verified.later.all
-    short = set(short_of_margin(verified))
+    short, errs = short_of_margin(verified), fleet.errs.any()
     for pair, loss in in_input_order(left):
         (reason, detail), (first, second) = why_left(pair, loss), pair
         if second >= 0:
@@ -61,7 +61,7 @@ def unresolved(loop: Loop, within: str = "the limits") -> list[Unresolved]:
             nominal_nm = nominal_distance_nm(loss)
             at = f", at {rounded_down(nominal_nm, 2)} NM" if nominal_nm else ""
             detail = f"lacks the margin for errors, and is clear without them{at}: {detail}"
-        only_margin = pair in short if fleet.errs.any() else None
+        only_margin = pair in short if errs else None
         found.append(
             Unresolved(
                 aircraft=names, zone=zone, reason=reason, detail=detail, only_margin=only_margin

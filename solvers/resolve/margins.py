@@ -6,10 +6,11 @@ from collections.abc import Callable
 import numpy as np
 
 from models.flight.intent import Plan, is_same
+from models.schema.answers import Unresolved
 from models.text import listed
 from models.traffic.fleet import Fleet
 from models.verifier.measuring import entries
-from models.verifier.report import Pair, by_pair, in_input_order
+from models.verifier.report import Pair, by_pair
 from models.verifier.rule import ROUNDING_NM
 from solvers.continuous.protocol import Budget
 from solvers.resolve.loop import Loop
@@ -31,6 +32,8 @@ def solved(
         loop.run(budget, on_plan)
         return
     loop.run(budget.share(0.5), on_plan)
+    if not budget.remaining_s:
+        return
     fewest, plan = _with_less_margin(loop.verified, loop_for, budget.share(0.7))
     loop.run(budget.share(1 if plan is None else 0.5), on_plan)
     if plan is not None and fewest < len(real_conflicts(loop.verified)):
@@ -41,7 +44,7 @@ def _with_less_margin(
     verified: VerifiedPlan, loop_for: Callable[[Fleet], Loop], budget: Budget
 ) -> tuple[int, Plan | None]:
     fleet, real, plan = verified.baseline.fleet, real_conflicts(verified), None
-    if not real or not budget.remaining_s:
+    if not real:
         return len(real), None
     before = time.monotonic()
     certain = loop_for(fleet.with_errors_times(np.zeros(len(fleet))))
@@ -71,28 +74,31 @@ def real_conflicts(verified: VerifiedPlan) -> set[Pair]:
         fleet.separation_nm - ROUNDING_NM,
     )
     real = {pair for pair, loss in left.items() if pair[1] >= 0 and loss.nominal_nm < needed_nm}
-    if entering := {pair for pair in left if pair[1] < 0}:
-        who, until_s = (
-            np.array([index for index, _ in entering]),
-            fleet.followed_s if baseline.in_full else fleet.horizon_s,
+    until_s = fleet.followed_s if baseline.in_full else fleet.horizon_s
+    doubtful: set[Pair] = set()
+    for pair in (pair for pair in left if pair[1] < 0):
+        span, entry = verified.flown.spans[pair[0]], left[pair]
+        is_deep = -entry.distance_nm > span["position_nm"] + span["gap_nm"] * (1 + span["variants"])
+        is_real = not fleet.errs[pair[0]] or (is_deep and entry.closest_s <= until_s)
+        (real if is_real else doubtful).add(pair)
+    if doubtful:
+        who = np.unique([index for index, _ in doubtful])
+        real |= (
+            doubtful
+            & by_pair(entries(verified.flown.certain(), who, 0.0, until_s, fleet.zones)).keys()
         )
-        inside = by_pair(
-            entries(verified.flown.certain(), np.unique(who), 0.0, until_s, fleet.zones)
-        )
-        real |= {pair for pair in entering if pair in inside or not fleet.errs[pair[0]]}
     return real
 
 
-def short_of_margin(verified: VerifiedPlan) -> list[Pair]:
+def short_of_margin(verified: VerifiedPlan) -> set[Pair]:
     """Those that the plan leaves, and that are clear so long as nobody errs."""
     if not verified.baseline.fleet.errs.any():
-        return []
-    left, real = verified.report.unresolved(verified.baseline.in_full), real_conflicts(verified)
-    return [pair for pair, _ in in_input_order(left) if pair not in real]
+        return set()
+    return verified.report.unresolved(verified.baseline.in_full).keys() - real_conflicts(verified)
 
 
-def margin_warnings(verified: VerifiedPlan) -> list[str]:
-    fleet = verified.baseline.fleet
-    names = [" and ".join(map(fleet.name_of, pair)) for pair in short_of_margin(verified)]
+def margin_warnings(left: list[Unresolved]) -> list[str]:
+    short = (each for each in left if each.only_margin)
+    names = [" and ".join([*each.aircraft, *([each.zone] if each.zone else [])]) for each in short]
     words = "these are clear if nobody errs, but lack the margin that `uncertainty` asks for: "
     return [words + listed(names)] if names else []

@@ -150,10 +150,15 @@ class VerifiedPlan:
         return least_nm if least_nm < math.inf else None
 
     def nominal_separation_nm(self) -> float | None:
-        if not self.baseline.fleet.scenario.has_uncertainty:
+        """Any pair within the minimum is a loss, so the least is often known already."""
+        fleet, passes = self.baseline.fleet, self.as_printed.all.items()
+        if not fleet.scenario.has_uncertainty:
             return None
-        printed = {Reading.FLOWN, Reading.PRINTED}.intersection(self.readings)
-        least_nm = min(self.traffic(reading).least_nm(errs=False) for reading in printed)
+        losses_nm = (found.nominal_nm for pair, found in passes if pair[1] >= 0 and found.is_loss)
+        least_nm = min(losses_nm, default=math.inf)
+        if least_nm > fleet.separation_nm or fleet.scenario.separation.bands:
+            printed = {Reading.FLOWN, Reading.PRINTED}.intersection(self.readings)
+            least_nm = min(self.traffic(reading).least_nm(errs=False) for reading in printed)
         return least_nm if least_nm < math.inf else None
 
     def is_separated_as_printed(self) -> bool:
