@@ -9,16 +9,17 @@ from models.arrays import Floats, Ints
 from models.compiled.jit import Record, Records, inlined
 from solvers.continuous.native.branching import BRANCH, DEAD_END, examine
 from solvers.continuous.native.model import Model
-from solvers.continuous.native.node import Node, choose, clear, new_node, relax, undo_to
+from solvers.continuous.native.node import Node, choose, clear, new_node, undo_to
 from solvers.continuous.native.pieces import GIVEN_UP, MOST_PIECES, PIECE
 from solvers.continuous.native.polish import Incumbent, polish
 from solvers.continuous.native.quadratic import CUT_OFF, aligned, proven_cost, restart
+from solvers.continuous.native.relaxation import relax
 from solvers.continuous.native.simd import LANES, load, store
 
 # A plan that is this close to keeping everything is polished.
 NEARLY = 1e-5
-# Excess over the top speed that is let pass, before and after a polish.
-LOOSE_SPEED, TIGHT_SPEED = 1e-6, 1e-11
+# Excess over the top speed that is let pass: in the tree, before a polish, and after it.
+LOOSE_SPEED, NEAR_SPEED, TIGHT_SPEED = 1e-4, 1e-6, 1e-11
 SNAPSHOT_BYTES = 32_000_000
 
 LEVEL = np.dtype(
@@ -158,19 +159,25 @@ def _enter_child(model: Model, search: Search, best: Incumbent, level: Record) -
 def _visit(model: Model, search: Search, best: Incumbent, inherited: float) -> None:
     """Close the node, lowering the floor to its bound, or open a level for its children."""
     progress, node = search.progress, search.node
-    node.tally.speed_tolerance, polished = LOOSE_SPEED, False
+    node.tally.speed_tolerance = LOOSE_SPEED
+    for k in range(node.tally.members):
+        node.is_rigid[node.members[k]] = False
     level = search.levels[progress.depth]
     while True:
         cutoff = _cutoff(progress, best)
         status, bound = relax(model, node, cutoff)
         if status == CUT_OFF:
             break
-        if node.tally.deepest < NEARLY and not polished:
+        if node.tally.deepest < NEARLY and node.tally.speed_tolerance == LOOSE_SPEED:
+            node.tally.speed_tolerance = NEAR_SPEED
+            continue
+        if node.tally.deepest < NEARLY and node.tally.speed_tolerance == NEAR_SPEED:
             polish(model, node, search.spare, best)
-            node.tally.speed_tolerance, polished = TIGHT_SPEED, True
-            if node.qp.cost[0] < _cutoff(progress, best):
-                continue
-        if node.tally.breached == 0 or node.qp.cost[0] >= _cutoff(progress, best):
+            node.tally.speed_tolerance, bound = TIGHT_SPEED, proven_cost(node.qp)
+            if bound >= _cutoff(progress, best):
+                break
+            continue
+        if node.tally.breached == 0:
             bound = proven_cost(node.qp)
             break
         may_give_up = progress.partial and progress.given_up < best.score.broken

@@ -13,9 +13,11 @@ from solvers.continuous.native.quadratic import (
     certified,
     drift,
     express,
+    prepare_weighing,
     proven_cost,
     shortfall,
     step_past,
+    weigh,
 )
 
 BRANCH, NARROWED, DEAD_END = range(3)
@@ -44,6 +46,7 @@ def examine(
     level.bound = added_to(cost, standing.drift, breach_bound)
     if level.bound >= cutoff:
         return DEAD_END, level.bound
+    prepare_weighing(node.qp)
     verdict, floor, best_score, level_floor = BRANCH, math.inf, -1.0, math.inf
     for breach in node.breached[: node.tally.breached]:
         if not has_room(node):
@@ -85,7 +88,7 @@ def _viable_pieces(
         if bound < standing.cutoff:
             row = node.qp.rows[node.qp.tally.rows]
             write_row(model, node, obstacle, normal, least, row)
-            bound, rank = _probe(node, row, standing.cutoff)
+            bound, rank = _probe(node, row, standing)
             rank = max(rank, (depth * row.slack / TOLERANCE) ** 2)
         if bound >= standing.cutoff:
             floor = min(floor, bound)
@@ -102,18 +105,19 @@ def _viable_pieces(
 
 
 @inlined
-def _probe(node: Node, row: Record, cutoff: float) -> tuple[float, float]:
+def _probe(node: Node, row: Record, standing: Standing) -> tuple[float, float]:
     """A proven bound if the row takes the cost past the cut-off, and a guess at what it adds."""
     qp, bound = node.qp, 0.0
     missing = shortfall(row, qp.point)
     if missing <= row.slack:
         return 0.0, 0.0
-    freedom, pressure = express(qp, row)
+    freedom, pressure = weigh(qp, row)
     step = min(missing / (freedom + 1e-100), 1 / pressure)
     gain, rest = step * (2 * missing - step * freedom), missing - step * freedom
     # Once the step is blocked, raising the row's own multiplier still gains rest².
-    if qp.cost[0] + gain + rest * rest >= cutoff:
-        step = min(step, step_past(qp, missing, cutoff))
+    if standing.cost + gain + rest * rest >= standing.cutoff:
+        express(qp, row)
+        step = min(step, step_past(qp, missing, standing.cutoff + qp.cost[0] - standing.cost))
         bound = certified(qp, row, step + missing - step * freedom, step)
     # The guess takes the row to become a little freer as held rows are released.
     return bound, gain + rest * rest / (freedom + 0.1)

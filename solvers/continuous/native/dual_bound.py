@@ -23,8 +23,8 @@ def price_breaches(model: Model, node: Node) -> float:
     for breach in breaches:
         obstacle = model.obstacles[breach.obstacle]
         breach.first, breach.second = obstacle.first, obstacle.second
-        breach.first_reach = obstacle.first_reach * (node.variable[obstacle.first] != FROZEN)
-        breach.second_reach = obstacle.second_reach * (node.variable[obstacle.second] != FROZEN)
+        breach.first_reach = obstacle.first_reach * _stretch(node, obstacle.first)
+        breach.second_reach = obstacle.second_reach * _stretch(node, obstacle.second)
         breach.price = breach.depth
     for _ in range(ROUNDS):
         _cover(node)
@@ -36,6 +36,14 @@ def price_breaches(model: Model, node: Node) -> float:
         bound += breach.price * (2 * breach.depth - breach.covered)
     node.qp.tally.work += 30 * len(breaches)
     return bound
+
+
+@inlined
+def _stretch(node: Node, who: int) -> float:
+    """How far an aircraft can move for a unit of cost."""
+    if node.variable[who] == FROZEN:
+        return 0.0
+    return 1 / math.sqrt(1 - node.softening[who]) if node.softening[who] else 1.0
 
 
 @inlined

@@ -5,32 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from models.arrays import Floats, Ints
+from models.arrays import Bools, Floats, Ints
 from models.compiled.jit import Record, Records, inlined, kernel
-from models.compiled.plane import dot, leftward, length, unit
+from models.compiled.plane import dot
 from models.continuous.problem import Plan
-from solvers.continuous.native.model import CONE, NARROW, TOO_SLOW, Model, is_satisfied, point_of
-from solvers.continuous.native.pieces import (
-    GUIDED,
-    HALF_PLANE,
-    PIECE,
-    START_ARC,
-    depth_inside,
-    edge,
-    edge_count,
-    nearest_tangent,
-    past_flank,
-    set_piece,
-)
-from solvers.continuous.native.quadratic import (
-    CUT_OFF,
-    SOLVED,
-    Quadratic,
-    new_quadratic,
-    proven_cost,
-    restart,
-    solve,
-)
+from solvers.continuous.native.model import TOO_SLOW, Model
+from solvers.continuous.native.pieces import PIECE, edge, edge_count, set_piece
+from solvers.continuous.native.quadratic import Quadratic, new_quadratic, restart
 from solvers.continuous.native.simd import LANES
 
 # A shortfall that is not worth a row, as a fraction of an aircraft's speed.
@@ -63,6 +44,9 @@ class Node(NamedTuple):
     undo: Records  # for each choice, the piece that it replaced
     breached: Records  # the watched obstacles that the plan is in
     load: Floats  # by aircraft, for `dual_bound.py`
+    # By aircraft: the share of the cost's curvature that its tangent takes; whether it may have none.
+    softening: Floats
+    is_rigid: Bools
 
 
 def new_node(model: Model, most_members: int) -> Node:
@@ -80,6 +64,8 @@ def new_node(model: Model, most_members: int) -> Node:
         np.empty(most_choices, UNDO),
         np.empty(obstacles, BREACH),
         np.empty(aircraft),
+        np.zeros(aircraft),
+        np.zeros(aircraft, bool),
     )
 
 
@@ -110,7 +96,7 @@ def write_row(
     if square > 1e-36 and obstacle.shape != TOO_SLOW:
         least += node.tally.margin
     row.a, row.b, row.c, row.d = row.a * scale, row.b * scale, row.c * scale, row.d * scale
-    row.least, row.slack = least * scale, TOLERANCE * scale
+    row.least, row.slack, row.bend = least * scale, TOLERANCE * scale, 0.0
 
 
 @inlined
@@ -124,7 +110,7 @@ def _terms(model: Model, node: Node, who: int, pull: complex) -> tuple[int, floa
 
 
 @kernel
-def _push_row(model: Model, node: Node, obstacle: Record, normal: complex, least: float) -> None:
+def push_row(model: Model, node: Node, obstacle: Record, normal: complex, least: float) -> None:
     write_row(model, node, obstacle, normal, least, node.qp.rows[node.qp.tally.rows])
     node.qp.tally.rows += 1
 
@@ -144,7 +130,7 @@ def choose(model: Model, node: Node, index: int, piece: Record) -> None:
     set_piece(chosen, piece.kind, piece.first, piece.last)
     for number in range(edge_count(obstacle, piece)):
         normal, least = edge(obstacle, piece, number)
-        _push_row(model, node, obstacle, normal, least)
+        push_row(model, node, obstacle, normal, least)
     node.qp.tally.work += 60
 
 
@@ -156,99 +142,3 @@ def undo_to(node: Node, choices: int) -> None:
     node.tally.choices = choices
 
 
-@kernel
-def relax(model: Model, node: Node, cutoff: float) -> tuple[int, float]:
-    """Find the node's cheapest plan and what it breaches, or a bound as `quadratic.solve` does."""
-    while True:
-        status, bound = solve(node.qp, cutoff)
-        if status == CUT_OFF:
-            return status, bound
-        rows = node.qp.tally.rows
-        _read_plan(model, node)
-        if node.qp.tally.rows == rows:
-            _find_breaches(model, node)
-        if not has_room(node):
-            return CUT_OFF, proven_cost(node.qp)
-        if node.qp.tally.rows == rows:
-            return SOLVED, 0.0
-
-
-@inlined
-def _read_plan(model: Model, node: Node) -> None:
-    """Also adds a row for each turn limit or top speed that the plan exceeds."""
-    for k in range(node.tally.members):
-        who = node.members[k]
-        aircraft = model.aircraft[who]
-        along, across = node.qp.point[2 * k], node.qp.point[2 * k + 1]
-        plan = complex(
-            aircraft.centre + along * aircraft.along_scale, across * aircraft.across_scale
-        )
-        node.plan[who] = plan
-        normal, least, tolerance = leftward(aircraft.rightmost), 0.0, 2 * TOLERANCE
-        if plan.imag > 0:
-            normal = -leftward(aircraft.leftmost)
-        if plan.real < -tolerance:
-            normal = 1 + 0j
-        if dot(normal, plan) >= -tolerance:
-            if dot(plan, plan) <= aircraft.max_ratio * aircraft.max_ratio:
-                continue
-            # With no range of speed, a guided aircraft moves along the guide's tangent.
-            narrow = aircraft.max_ratio - aircraft.min_ratio < NARROW
-            guided = node.chosen[who].kind == HALF_PLANE
-            normal = -unit(node.guide[who] if narrow and guided else plan)
-            least, tolerance = -aircraft.max_ratio, node.tally.speed_tolerance
-        if least - dot(normal, plan) > tolerance and has_room(node):
-            _push_row(model, node, model.obstacles[who], normal, least)
-    node.qp.tally.work += 5 * node.tally.members
-
-
-@inlined
-def _find_breaches(model: Model, node: Node) -> None:
-    """Guided obstacles get their tangent at once. The others are listed."""
-    tally = node.tally
-    tally.breached, tally.deepest = 0, 0.0
-    wanted = tally.margin / 2 if tally.margin else -4 * TOLERANCE
-    for k in range(tally.watched):
-        index = node.watched[k]
-        obstacle = model.obstacles[index]
-        point = point_of(obstacle, node.plan)
-        if obstacle.shape == CONE and not obstacle.side and past_flank(obstacle, point) >= wanted:
-            continue
-        if obstacle.shape == TOO_SLOW and length(point) >= obstacle.distance - 4 * TOLERANCE:
-            continue
-        if node.chosen[index].kind <= START_ARC:
-            _note_breach(model, node, index, point, wanted)
-    node.qp.tally.work += 3 * tally.watched
-
-
-@inlined
-def _note_breach(model: Model, node: Node, index: int, point: complex, wanted: float) -> None:
-    obstacle, tally = model.obstacles[index], node.tally
-    depth = depth_inside(model, obstacle, point)
-    if depth <= -wanted:
-        return
-    if depth < 1e-6 and _is_still(node, obstacle) and is_satisfied(model, obstacle, point):
-        return
-    if node.chosen[index].kind != GUIDED:
-        node.breached[tally.breached].obstacle, node.breached[tally.breached].depth = index, depth
-        tally.breached += 1
-        tally.deepest = max(tally.deepest, depth)
-    elif has_room(node):
-        _follow_guide(model, node, index)
-
-
-@inlined
-def _is_still(node: Node, obstacle: Record) -> bool:
-    first, second = node.plan[obstacle.first] - 1, node.plan[obstacle.second] - 1
-    return dot(first, first) + dot(second, second) < 1e-26
-
-
-@kernel
-def _follow_guide(model: Model, node: Node, index: int) -> None:
-    obstacle, chosen = model.obstacles[index], node.chosen[index]
-    undo = node.undo[node.tally.choices]
-    normal, least = nearest_tangent(model, obstacle, point_of(obstacle, node.guide))
-    node.tally.curved |= least != 0
-    set_piece(chosen, HALF_PLANE, normal, complex(least))
-    choose(model, node, index, chosen)
-    undo.kind = GUIDED

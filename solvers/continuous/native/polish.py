@@ -9,9 +9,10 @@ from models.compiled.jit import Record, inlined, kernel
 from models.compiled.plane import dot
 from models.continuous.problem import Plan
 from solvers.continuous.native.model import Model, clamped, is_satisfied, point_of
-from solvers.continuous.native.node import FROZEN, Node, clear, relax
+from solvers.continuous.native.node import FROZEN, Node, clear
 from solvers.continuous.native.pieces import GIVEN_UP, GUIDED
 from solvers.continuous.native.quadratic import CUT_OFF
+from solvers.continuous.native.relaxation import relax
 
 # Room to spare, as a fraction of speed: about 1e-8 NM after ten minutes. The first nearly always
 # serves. The second outlasts bad conditioning, and the third fits a gap of no width. The last just

@@ -15,6 +15,7 @@ import numpy as np
 
 from models.arrays import Floats, Ints
 from models.compiled.jit import Record, Records, inlined, kernel
+from models.compiled.plane import dot, times
 from solvers.continuous.native.simd import (
     LANES,
     larger,
@@ -27,13 +28,17 @@ from solvers.continuous.native.simd import (
 )
 
 # The row is: a × point[i] + b × point[i + 1] + c × point[j] + d × point[j + 1] ≥ least.
+# A row with a `bend` is a tangent to a disc of radius 1 / bend that the point must stay out of. It
+# reads only i, and touches the disc at least × (a, b) + touch × (−b, a).
 ROW = np.dtype(
-    [("i", "u4"), ("j", "u4")] + [(name, "f8") for name in ("a", "b", "c", "d", "least", "slack")],
+    [("i", "u4"), ("j", "u4")]
+    + [(name, "f8") for name in ("a", "b", "c", "d", "least", "slack", "bend", "touch")],
     align=True,
 )
 # The cost is the point's squared length less the surplus.
 TALLY = np.dtype([*((name, "i8") for name in ("rows", "size", "width", "work")), ("surplus", "f8")])
-SOLVED, CUT_OFF = 0, 1
+# STUCK: the rows contradict each other, but perhaps only because a tangent stands for its disc.
+SOLVED, CUT_OFF, STUCK = range(3)
 # A row whose free part has a smaller square depends on the held rows.
 DEPENDENT = 1e-26
 # The share of a row's slack by which rounding may have misplaced it.
@@ -56,23 +61,25 @@ class Quadratic(NamedTuple):
     held_part: Floats  # of the row last expressed, by column
     free_part: Floats
     scratch: Floats
+    resistance: Floats  # by column, for `weigh`
 
 
 def new_quadratic(variables: int, most_rows: int) -> Quadratic:
     width = padded(variables)
-    state = aligned(LANES + (4 + variables + 3) * width)
+    state = aligned(LANES + (4 + variables + 4) * width)
     lines = state[LANES:].reshape(-1, width)
     return Quadratic(
         np.zeros(1, TALLY)[0],
         np.empty(most_rows, ROW),
         np.zeros(1, ROW)[0],
-        state[: -3 * width],
+        state[: -4 * width],
         state[:1],
         lines[0],
         lines[1],
         lines[2],
         lines[3].view(np.int64),
-        lines[4:-3].ravel(),
+        lines[4:-4].ravel(),
+        lines[-4],
         lines[-3],
         lines[-2],
         lines[-1],
@@ -104,19 +111,23 @@ def shortfall(row: Record, point: Floats) -> float:
 
 
 @kernel
-def solve(qp: Quadratic, cutoff: float) -> tuple[int, float]:
-    """Meet every row, or stop with a proven bound: past the cut-off unless rounding interfered."""
+def solve(qp: Quadratic, cutoff: float, fresh: int) -> tuple[int, float]:
+    """Meet every row, or stop with a proven bound: past the cut-off unless rounding interfered.
+
+    Tangents before row `fresh` count only while they are held.
+    """
     for _ in range(100 + 30 * qp.tally.size):
         worst, most = -1, 0.0
         for index in range(qp.tally.rows):
-            missing = shortfall(qp.rows[index], qp.point)
-            if missing > most and missing > qp.rows[index].slack:
+            row = qp.rows[index]
+            missing = shortfall(row, qp.point)
+            if missing > most and missing > row.slack and (index >= fresh or not row.bend):
                 worst, most = index, missing
         qp.tally.work += 2 * qp.tally.rows
         if worst < 0:
             return SOLVED, 0.0
         status, bound = _meet(qp, worst, most, cutoff)
-        if status == CUT_OFF:
+        if status != SOLVED:
             return status, bound
     return CUT_OFF, proven_cost(qp)
 
@@ -131,12 +142,16 @@ def _meet(qp: Quadratic, index: int, missing: float, cutoff: float) -> tuple[int
         step = min(full, 1 / pressure)
         gain = step * (2 * missing - step * freedom) if step < math.inf else math.inf
         if not qp.cost[0] + gain < cutoff:
-            step = min(step, step_past(qp, missing, cutoff))
-            bound = certified(qp, row, own + step, step)
-            if bound < cutoff and own == 0 and missing < AMPLIFIED * row.slack:
-                row.slack = 2 * missing  # the shortfall is rounding, so the row counts as met
+            bound = _bound_on_the_way(qp, row, own, missing, freedom, step, cutoff)
+            is_overstated = bound < cutoff and (row.bend != 0 or _holds_tangent(qp))
+            is_rounding = own == 0 and missing < AMPLIFIED * row.slack
+            if bound < cutoff and is_rounding and not (is_overstated and freedom > 1e-12):
+                row.slack = 2 * missing  # so the row counts as met
                 return SOLVED, 0.0
-            return CUT_OFF, bound
+            if not is_overstated:
+                return CUT_OFF, bound
+            if not gain < 10 * cutoff:
+                return STUCK, bound
         for k in range(0, qp.tally.width, LANES):
             lowered = load(qp.multiplier, k) - spread(step) * load(qp.held_part, k)
             store(qp.scratch, k, load(qp.multiplier, k))
@@ -148,6 +163,67 @@ def _meet(qp: Quadratic, index: int, missing: float, cutoff: float) -> tuple[int
             return SOLVED, 0.0
         missing = max(missing - step * freedom, 0.0)
         _release(qp, _first_slack(qp))
+
+
+@inlined
+def _bound_on_the_way(
+    qp: Quadratic,
+    row: Record,
+    own: float,
+    missing: float,
+    freedom: float,
+    most: float,
+    cutoff: float,
+) -> float:
+    """The bound part of the way along a step. Where tangents overstate the cost, it goes further."""
+    aim, bound = cutoff, 0.0
+    for _ in range(3):
+        step = min(most, step_past(qp, missing, aim))
+        bound = certified(qp, row, own + step, step)
+        if bound >= cutoff or bound == -math.inf or step == most:
+            break
+        aim = cutoff + 1.5 * (qp.cost[0] + step * (2 * missing - step * freedom) - bound)
+    return bound
+
+
+@inlined
+def held_tangent(qp: Quadratic, column: int) -> bool:
+    return bool(qp.is_held[column] and qp.rows[qp.held_row[column]].bend)
+
+
+@inlined
+def _holds_tangent(qp: Quadratic) -> bool:
+    count = 0
+    for column in range(qp.tally.size):
+        count += held_tangent(qp, column)
+    return count > 0
+
+
+@kernel
+def replace(qp: Quadratic, column: int, index: int) -> None:
+    """Hold row `index` in place of a held row that is nearly the same, or none if it is negative."""
+    while column >= 0:
+        multiplier = qp.multiplier[column]
+        qp.cost[0] -= multiplier * multiplier / _release(qp, column)
+        _lower_multipliers(qp, multiplier)
+        if index >= 0:
+            freedom = express(qp, qp.rows[index])[0]
+            if freedom > 1e-9:
+                step = shortfall(qp.rows[index], qp.point) / freedom
+                _lower_multipliers(qp, step)
+                qp.cost[0] += step * step * freedom
+                _hold(qp, index, freedom, step)
+        # Rows that now pull the wrong way go too.
+        column, index, least = -1, -1, 0.0
+        for k in range(qp.tally.size):
+            if qp.multiplier[k] < least:
+                column, least = k, qp.multiplier[k]
+
+
+@inlined
+def _lower_multipliers(qp: Quadratic, step: float) -> None:
+    for k in range(0, qp.tally.width, LANES):
+        store(qp.multiplier, k, load(qp.multiplier, k) - spread(step) * load(qp.held_part, k))
 
 
 @inlined
@@ -178,6 +254,29 @@ def express(qp: Quadratic, row: Record) -> tuple[float, float]:
     qp.tally.work += 20 + width // 2
     square = total(freedom)
     return square if square > DEPENDENT else 0.0, largest(pressure)
+
+
+@inlined
+def prepare_weighing(qp: Quadratic) -> None:
+    for k in range(0, qp.tally.width, LANES):
+        store(qp.resistance, k, load(qp.is_held, k) / (load(qp.multiplier, k) + spread(1e-200)))
+
+
+@inlined
+def weigh(qp: Quadratic, row: Record) -> tuple[float, float]:
+    """What `express` returns, for less work, while nothing has changed since `prepare_weighing`."""
+    width = qp.tally.width
+    i, j = row.i * width, row.j * width
+    a, b, c, d = spread(row.a), spread(row.b), spread(row.c), spread(row.d)
+    freedom, pressure = spread(0.0), spread(0.0)
+    for k in range(0, width, LANES):
+        parts = a * load(qp.basis, i + k) + b * load(qp.basis, i + width + k)
+        parts = parts + c * load(qp.basis, j + k) + d * load(qp.basis, j + width + k)
+        free = parts - parts * load(qp.is_held, k)
+        freedom = freedom + free * free
+        pressure = larger(parts * load(qp.resistance, k), pressure)
+    qp.tally.work += 20 + width // 4
+    return total(freedom), largest(pressure)
 
 
 @inlined
@@ -223,8 +322,11 @@ def _hold(qp: Quadratic, index: int, freedom: float, multiplier: float) -> None:
 
 
 @inlined
-def _release(qp: Quadratic, column: int) -> None:
-    """Free a column, and take its direction out of the point and of the other held columns."""
+def _release(qp: Quadratic, column: int) -> float:
+    """Free a column, and take its direction out of the point and of the other held columns.
+
+    Returns the column's square, and leaves its overlap with those others in `held_part`.
+    """
     size, width, overlap, own = qp.tally.size, qp.tally.width, qp.held_part, qp.scratch
     square, reach = 0.0, 0.0
     for variable in range(size):
@@ -248,6 +350,7 @@ def _release(qp: Quadratic, column: int) -> None:
         qp.basis[line + column] = share * shrink
         qp.point[variable] -= share * reach
     qp.tally.work += 60 + size * (16 + width) // 6
+    return square
 
 
 @kernel
@@ -262,18 +365,49 @@ def certified(qp: Quadratic, row: Record, own: float, step: float) -> float:
     for k in range(0, qp.tally.width, LANES):
         store(pull, k, spread(0.0))
     promised = _pull(row, own, pull)
-    magnitude = abs(promised)
+    magnitude, is_bent = abs(promised), False
     for k in range(qp.tally.size):
         multiplier = qp.multiplier[k] - (step * qp.held_part[k] if step else 0.0)
         if multiplier > 0 and qp.is_held[k]:
             term = _pull(qp.rows[qp.held_row[k]], multiplier, pull)
             promised, magnitude = promised + term, magnitude + abs(term)
+            is_bent |= qp.rows[qp.held_row[k]].bend != 0
     square = spread(0.0)
     for k in range(0, qp.tally.width, LANES):
         square = square + load(pull, k) * load(pull, k)
     qp.tally.work += 20 + 2 * qp.tally.size
     bound = 2 * promised - total(square) - 1e-14 * magnitude - qp.tally.surplus
+    if row.bend:
+        bound -= _overstated(row, own, pull)
+    for k in range(qp.tally.size if is_bent else 0):
+        multiplier = qp.multiplier[k] - (step * qp.held_part[k] if step else 0.0)
+        if multiplier > 0 and held_tangent(qp, k):
+            bound -= _overstated(qp.rows[qp.held_row[k]], multiplier, pull)
     return float(bound) if bound > -math.inf else -math.inf  # NaN proves nothing
+
+
+@inlined
+def off_touch(row: Record, point: Floats) -> complex:
+    """From where a tangent touches its disc to the point."""
+    touch = complex(row.least, row.touch) * complex(row.a, row.b)
+    return complex(point[row.i], point[row.i + np.uint32(1)]) - touch
+
+
+@inlined
+def _overstated(row: Record, multiplier: float, pull: Floats) -> float:
+    """What the dual function loses if the disc takes the place of its tangent.
+
+    Outside the disc, the row falls short by at most bend / 2 × the squared distance from where it
+    touches. That takes a share λ = multiplier × bend from the cost's curvature, and moves the least
+    point away from there. Below 1 the cost stays convex. No two tangents in use share a variable.
+    """
+    share, apart = multiplier * row.bend, off_touch(row, pull)
+    if share > 0.999:
+        return math.inf
+    shift = times(share / (1 - share), apart)
+    pull[row.i] += shift.real
+    pull[row.i + np.uint32(1)] += shift.imag
+    return dot(shift, apart) * (1 + 1e-9)
 
 
 @inlined
@@ -283,7 +417,7 @@ def proven_cost(qp: Quadratic) -> float:
 
 @inlined
 def drift(qp: Quadratic) -> float:
-    """How far the point is from Aᵀy, straight after `proven_cost`."""
+    """How far the point is from the one for which the cost is proven, straight after `proven_cost`."""
     square = spread(0.0)
     for k in range(0, qp.tally.width, LANES):
         apart = load(qp.point, k) - load(qp.scratch, k)

@@ -1,0 +1,86 @@
+"""Keep aircraft above their least speed without branching.
+
+Too slow is a disc, so a tangent to it rules out plans that are allowed. But `quadratic.certified`
+proves a bound with the disc in its place, and that bound is exact once the tangent touches where
+the plan is. So the tangent follows the plan. An aircraft that is pressed against it too hard for
+the cost to stay convex becomes rigid for this node, and the search branches on its arcs.
+"""
+
+from models.compiled.jit import inlined, kernel
+from models.compiled.plane import dot, unit
+from solvers.continuous.native.model import Model
+from solvers.continuous.native.node import TOLERANCE, Node, has_room, push_row
+from solvers.continuous.native.pieces import OPEN, START_ARC
+from solvers.continuous.native.quadratic import held_tangent, off_touch, replace, restart
+
+# With a narrower range of speed ratios, the top speed would pin the plan to where a tangent touches.
+LEAST_RANGE = 0.02
+MOST_SOFTENING = 0.85
+# A tangent stays while it loses less than this share of what the node lacks to the cut-off.
+LOSS = 1e-3
+
+
+@inlined
+def add_tangents(model: Model, node: Node) -> None:
+    """For those that are too slow and have none. This comes after `move_tangent`."""
+    for k in range(node.tally.members):
+        who = node.members[k]
+        aircraft, plan, kind = model.aircraft[who], node.plan[who], node.chosen[who].kind
+        if dot(plan, plan) >= (aircraft.min_ratio - 4 * TOLERANCE) ** 2:
+            continue
+        fits = aircraft.across_scale > 0 and aircraft.max_ratio - aircraft.min_ratio > LEAST_RANGE
+        is_free = not (node.is_rigid[who] or node.softening[who])
+        if fits and is_free and (kind == OPEN or kind == START_ARC) and has_room(node):
+            _push_tangent(model, node, who)
+
+
+@kernel
+def _push_tangent(model: Model, node: Node, who: int) -> None:
+    aircraft, normal = model.aircraft[who], unit(node.plan[who])
+    push_row(model, node, model.obstacles[who], normal, aircraft.min_ratio)
+    row = node.qp.rows[node.qp.tally.rows - 1]
+    row.i, row.a, row.b, row.c, row.d = row.j, row.c, row.d, 0.0, 0.0
+    row.bend = aircraft.along_scale / aircraft.min_ratio
+    row.touch = aircraft.centre * normal.imag / aircraft.along_scale
+
+
+@inlined
+def move_tangent(model: Model, node: Node, cutoff: float, is_tired: bool) -> bool:
+    """Move the tangent that weakens the bound most, or drop it. Returns whether one needed that."""
+    qp, worst, most, overstated = node.qp, -1, 0.0, 0.0
+    for k in range(node.tally.members):
+        node.softening[node.members[k]] = 0.0
+    for column in range(qp.tally.size):
+        if held_tangent(qp, column):
+            row = qp.rows[qp.held_row[column]]
+            share, apart = qp.multiplier[column] * row.bend, off_touch(row, qp.point)
+            node.softening[node.members[row.i // 2]] = share + 1e-300
+            excess = share / (1 - min(share, MOST_SOFTENING)) * dot(apart, apart)
+            loss = share * excess if share <= MOST_SOFTENING else 1e100 * share
+            overstated += excess
+            if loss > most:
+                worst, most = column, loss
+    if most <= LOSS * abs(cutoff + overstated - qp.cost[0]):
+        return False
+    who, index = node.members[qp.rows[qp.held_row[worst]].i // 2], -1
+    if is_tired or node.softening[who] > MOST_SOFTENING or not has_room(node):
+        node.is_rigid[who] = True
+    else:
+        index = qp.tally.rows
+        _push_tangent(model, node, who)
+    replace(qp, worst, index)
+    return True
+
+
+@kernel
+def give_up_tangent(node: Node, fresh: int) -> None:
+    """Start again, with one more aircraft rigid: that of a `fresh` row, or the hardest pressed."""
+    qp, variable, most = node.qp, -1, -1e300
+    for column in range(qp.tally.size):
+        if held_tangent(qp, column) and -qp.held_part[column] > most:
+            variable, most = qp.rows[qp.held_row[column]].i, -qp.held_part[column]
+    for index in range(fresh, qp.tally.rows):
+        if qp.rows[index].bend:
+            variable = qp.rows[index].i
+    node.is_rigid[node.members[variable // 2]] = True
+    restart(qp)
