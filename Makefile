@@ -2,6 +2,13 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 DEV_INSTALLED := .venv/.dev-installed
+# Once there is a .venv, its own Python is the one that counts.
+BASE = $(or $(wildcard $(BIN)/python),$(PYTHON))
+
+define install
+@$(BASE) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else "deconflict needs Python 3.11 or later: set PYTHON")'
+$(BASE) scripts/install.py $(1)
+endef
 
 .PHONY: install serve test lint bench
 
@@ -25,14 +32,10 @@ BENCH ?= side_by_side
 bench: $(DEV_INSTALLED)
 	$(BIN)/python -m benchmarks.$(BENCH) $(ARGS)
 
-$(BIN)/python:
-	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else "deconflict needs Python 3.11 or later: set PYTHON")'
-	$(PYTHON) -m venv .venv
-
-$(INSTALLED): pyproject.toml constraints.txt | $(BIN)/python
-	$(BIN)/pip install --quiet -c constraints.txt -e '.[map]'
+$(INSTALLED): pyproject.toml constraints.txt
+	$(call install,map)
 	touch $@
 
-$(DEV_INSTALLED): pyproject.toml constraints.txt | $(BIN)/python
-	$(BIN)/pip install --quiet -c constraints.txt -e '.[dev]'
+$(DEV_INSTALLED): pyproject.toml constraints.txt
+	$(call install,dev)
 	touch $@ $(INSTALLED)

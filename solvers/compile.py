@@ -1,5 +1,6 @@
 """Get the compiled code ready. `python -m solvers.compile` does it ahead of time."""
 
+import gc
 import os
 import subprocess
 import sys
@@ -7,16 +8,19 @@ from contextlib import ExitStack
 from functools import cache
 
 from models import candidates, flight, verifier
-from models.compiled.cache import ROOT, Library
+from models.compiled.cache import ROOT
 from solvers import selection
 from solvers.continuous import native
 
-# Two lists that take about as long as each other to compile.
-HERE, BESIDE = (
-    (flight.LIBRARY, verifier.LIBRARY),
-    (native.LIBRARY, candidates.LIBRARY, selection.LIBRARY),
+# What can be compiled side by side, the longest first.
+TASKS = (
+    (native.LIBRARY,),
+    (flight.LIBRARY,),
+    (verifier.LIBRARY,),
+    (candidates.LIBRARY, selection.LIBRARY),
 )
-LIBRARIES = (*HERE, *BESIDE)
+LIBRARIES = tuple(library for task in TASKS for library in task)
+_COMPILER = "import sys; sys.path.insert(0, sys.argv[1]); import solvers.compile as c; c.work()"
 
 
 def is_compiled() -> bool:
@@ -25,25 +29,40 @@ def is_compiled() -> bool:
 
 @cache
 def warm_up() -> None:
-    """Load every library, compiling it first if need be, on two cores where there are two."""
-    missing = [library for library in BESIDE if library.folder and not library.is_compiled]
-    with ExitStack() as waiting:
-        if missing and (os.cpu_count() or 1) > 1:
-            waiting.enter_context(_compiling(missing))
-        for library in HERE:
-            library.load()
-    # If the other process has failed, this compiles them here, and shows why.
-    for library in BESIDE:
+    """Load every library, compiling it first if need be."""
+    if not is_compiled():
+        _compile_elsewhere()
+    # What another process has failed to compile is compiled here, which shows why.
+    for library in LIBRARIES:
         library.load()
 
 
-def _compiling(libraries: list[Library]) -> subprocess.Popen[bytes]:
-    imports = ", ".join(f"{library.package}.kernels" for library in libraries)
-    code = f"import sys; sys.path.insert(0, sys.argv[1]); import {imports}"
-    quiet = subprocess.DEVNULL
-    return subprocess.Popen(
-        [sys.executable, "-c", code, ROOT], stdin=quiet, stdout=quiet, stderr=quiet
-    )
+def _compile_elsewhere() -> None:
+    """In a process for each core. The memory that compiling takes goes with them."""
+    missing = [
+        number
+        for number, task in enumerate(TASKS)
+        if any(library.folder and not library.is_compiled for library in task)
+    ]
+    with ExitStack() as compilers:
+        queue, filling = os.pipe()
+        compilers.callback(os.close, queue)
+        os.write(filling, bytes(missing))
+        os.close(filling)
+        command, quiet = [sys.executable, "-c", _COMPILER, str(ROOT)], subprocess.DEVNULL
+        for _ in missing[: os.cpu_count() or 1]:
+            compilers.enter_context(
+                subprocess.Popen(command, stdin=queue, stdout=quiet, stderr=quiet)
+            )
+
+
+def work() -> None:
+    """Take tasks from standard input, which all compilers share: a byte is one task's number."""
+    gc.disable()  # nearly all that compiling makes is kept
+    while taken := os.read(0, 1):
+        for library in TASKS[taken[0]]:
+            library.load()
+    os._exit(0)  # all is written, and taking it apart would take a second
 
 
 if __name__ == "__main__":

@@ -1,7 +1,8 @@
 """How kernels are compiled and cached.
 
 Kernels allocate nothing and count no references: Python hands them all their arrays. They use no
-function from outside their `Library`, because the cache watches only its sources.
+function from outside their `Library`, because the cache watches only its sources. They have no
+inner functions and no comprehensions.
 """
 
 from collections.abc import Callable
@@ -10,11 +11,12 @@ from typing import Any, ClassVar, TypeVar, cast
 
 import numba
 from llvmlite import binding
-from numba.core import caching, cgutils, codegen, compiler
+from numba.core import caching, cgutils
 from numba.core.imputils import lower_builtin
 from numba.core.typing.templates import AbstractTemplate, infer_global
 
 from models.compiled.cache import COMPLETE, Library
+from models.compiled.pipeline import Compiler, Dispatcher
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 # One element of a structured array, whose fields a kernel reads as attributes.
@@ -22,51 +24,29 @@ Record = Any
 Records = Any
 
 
-class _Deferred(codegen.JITCodeLibrary):  # type: ignore[misc]
-    """Code that only goes into entries, and is optimised and assembled there.
-
-    Numba would do both for every function, each time with all that the function calls.
-    """
-
-    @property
-    def codegen(self) -> Any:
-        return self if self._finalized else self._codegen
-
-    def set_env(self, name: str, env: object) -> None:
-        """It is never run by itself, so it needs no environment."""
-
-    def _optimize_final_module(self) -> None:
-        pass
-
-    def _finalize_final_module(self) -> None:
-        self._finalize_dynamic_globals()
-        self._finalized = True
-
-
-class _KernelCompiler(compiler.Compiler):  # type: ignore[misc]
-    def compile_extra(self, function: Any) -> Any:
-        self.state.library = _Deferred(self.state.targetctx.codegen(), function.__qualname__)
-        return super().compile_extra(function)
-
-
-_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_OPTIONS = {"nopython": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _EXPORTED: dict[object, Any] = {}
 _KEPT: list[object] = []
-_INNER = {"no_cpython_wrapper": True, "pipeline_class": _KernelCompiler}
+
+
+def _jit(function: Function, forceinline: bool = False, **options: bool) -> Any:
+    # Left unsaid, `forceinline` would be inherited from whichever caller is compiled first.
+    chosen = _OPTIONS | options | {"forceinline": forceinline}
+    return Dispatcher(function, targetoptions=chosen, pipeline_class=Compiler)
 
 
 def kernel(function: Function) -> Function:
     """A function that only other kernels call."""
-    return cast(Function, numba.njit(**_INNER, **_OPTIONS)(function))
+    return cast(Function, _jit(function, no_cpython_wrapper=True))
 
 
 def inlined(function: Function) -> Function:
     """A kernel so small that passing its arguments would cost more than running it."""
-    return cast(Function, numba.njit(forceinline=True, **_INNER, **_OPTIONS)(function))
+    return cast(Function, _jit(function, no_cpython_wrapper=True, forceinline=True))
 
 
 def _dispatcher(library: Library, function: Function) -> Any:
-    dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
+    dispatcher = _jit(function, nogil=True)
     if library.folder is not None:
         _Locator.libraries[function] = library
         dispatcher._cache = _Cache(function)
