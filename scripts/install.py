@@ -9,10 +9,12 @@ import os
 import subprocess
 import sys
 import venv
+from importlib.util import find_spec
 from pathlib import Path
 
 VENV = Path(".venv")
-PYTHON, UV = str(VENV / "bin" / "python"), str(VENV / "bin" / "uv")
+PYTHON, UV_FOLDER = str(VENV / "bin" / "python"), VENV / "uv"
+UV = str(UV_FOLDER / "bin" / "uv")
 PINNED = ("--constraint", "constraints.txt")
 # For each of pip's settings: uv's variable, and what stands between the items if it is a list.
 VARIABLES = {
@@ -42,11 +44,11 @@ HARMLESS = {
 }
 # A later one overrides an earlier one.
 SECTIONS = ("global", "install", ":env:")
-# Between them these import what the product uses, which is a fifth of what is installed.
+# Between them these import what a solve uses, which is a small part of what is installed.
 IMPORTS = (
-    "import numba; numba.njit(lambda: 0)(); import app.http.server, rich.table, shapely, pyproj",
-    "import solvers.continuous.registry as back_ends; back_ends.warm_up();"
-    "import app.cli.commands.resolve, matplotlib.figure",
+    "import numba; numba.njit(lambda: 0)(); import pyomo.core, casadi, highspy, pyscipopt",
+    "import app.http.server, app.cli.commands.resolve, pyproj, shapely, uvloop;"
+    "import solvers.continuous.registry as back_ends; back_ends.warm_up()",
 )
 
 
@@ -79,26 +81,24 @@ def for_uv(settings: dict[str, str]) -> tuple[list[str], dict[str, str]]:
     return arguments, variables
 
 
-def find_pip() -> list[str]:
-    """This interpreter's pip, if it can install into another: setting up a new one is slow."""
-    borrowed = [sys.executable, "-m", "pip", "--python", PYTHON]
-    own = [PYTHON, "-m", "pip"]
+def own_pip() -> list[str]:
     if not any(VENV.glob("lib/*/site-packages/pip")):
-        if subprocess.run([*borrowed, "--version"], capture_output=True).returncode == 0:
-            return borrowed
         subprocess.run([PYTHON, "-m", "ensurepip", "--default-pip"], check=True)
-    return own
+    return [PYTHON, "-m", "pip"]
 
 
-def install_with_uv(pip: list[str], wanted: list[str]) -> None:
+def install_with_uv(wanted: list[str]) -> None:
     if os.environ.get("INSTALLER") == "pip":
         raise NotWithUvError("INSTALLER is pip")
+    # Any pip can fetch uv, and setting up a new one takes seconds.
+    pip = [sys.executable, "-m", "pip"] if find_spec("pip") else own_pip()
     listing = subprocess.run(
         [*pip, "config", "list"], stdout=subprocess.PIPE, text=True, check=True
     )
     arguments, variables = for_uv(pip_settings(listing.stdout))
-    fetch = [*pip, "install", "--quiet", "--only-binary=uv", *PINNED, "uv"]
-    if not Path(UV).exists() and subprocess.run(fetch).returncode:
+    fetch = [*pip, "install", "--quiet", "--only-binary=uv", f"--target={UV_FOLDER}", *PINNED, "uv"]
+    quietly = os.environ | {"PIP_ROOT_USER_ACTION": "ignore", "PIP_REQUIRE_VIRTUALENV": "0"}
+    if not Path(UV).exists() and subprocess.run(fetch, env=quietly).returncode:
         raise NotWithUvError("uv could not be installed")
     # As pip does: look in every index, and trust what the system trusts.
     arguments += ["--no-config", "--index-strategy=unsafe-best-match", "--system-certs"]
@@ -118,12 +118,12 @@ def write_bytecode() -> int:
 def main(extra: str) -> int:
     if not Path(PYTHON).exists():
         venv.create(VENV, symlinks=True)
-    pip, wanted = find_pip(), [*PINNED, "pip", "--editable", f".[{extra}]"]
+    wanted = [*PINNED, "pip", "--editable", f".[{extra}]"]
     try:
-        install_with_uv(pip, [*wanted, *["--compile-bytecode"] * (extra == "dev")])
+        install_with_uv([*wanted, *["--compile-bytecode"] * (extra == "dev")])
     except NotWithUvError as reason:
         print(f"{reason}, so pip is installing; it takes longer", file=sys.stderr, flush=True)
-        return subprocess.run([*pip, "install", "--quiet", *wanted]).returncode
+        return subprocess.run([*own_pip(), "install", "--quiet", *wanted]).returncode
     return write_bytecode()
 
 

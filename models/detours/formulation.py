@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
-import pyomo.environ as pyo
+import pyomo.core as pyo
 
 from models.detours.active_constraints import LegWatch, TurnWatch
 from models.detours.flight import Choice

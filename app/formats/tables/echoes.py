@@ -1,9 +1,12 @@
 """An aircraft's own echo: a second track of it, from TIS-B, ADS-R or multilateration."""
 
+from collections.abc import Iterable, Iterator
+
 import numpy as np
 
 from app.formats.read_report import ReadReport
 from app.formats.tables.reports import Report
+from models.arrays import Floats
 from models.geometry.frames import frame_for
 from models.units import direction
 
@@ -22,15 +25,11 @@ def without_echoes(
     own = [report for report in reports if not report.is_relayed]
     if not relayed or not own:
         return reports
-    from scipy.spatial import KDTree
-
-    distances, nearest = KDTree(_places(own, geographic)).query(
-        _places(relayed, geographic), NEIGHBOURS, distance_upper_bound=NAMED_NM
-    )
     echoes = set()
-    for report, distances_nm, indices in zip(relayed, distances, nearest, strict=True):
-        for distance_nm, index in zip(distances_nm, indices, strict=True):
-            if index < len(own) and _is_echo(report, own[index], distance_nm):
+    nearest = _nearest(_places(relayed, geographic), _places(own, geographic))
+    for report, neighbours in zip(relayed, nearest, strict=True):
+        for index, distance_nm in neighbours:
+            if _is_echo(report, own[index], distance_nm):
                 read_report.leave_out(
                     report.address or report.callsign,
                     "echo",
@@ -41,7 +40,21 @@ def without_echoes(
     return [report for report in reports if report.row not in echoes]
 
 
-def _places(reports: list[Report], geographic: bool) -> np.ndarray:
+def _nearest(points: Floats, others: Floats) -> Iterator[Iterable[tuple[int, float]]]:
+    """For each point, the few others within reach and their distances, nearest first."""
+    axis = np.ptp(others, axis=0).argmax()
+    order = np.argsort(others[:, axis], kind="stable")
+    others = others[order]
+    strips = np.searchsorted(others[:, axis], points[:, axis, None] + (-NAMED_NM, NAMED_NM))
+    for point, (start, end) in zip(points, strips.tolist(), strict=True):
+        offsets = others[start:end] - point
+        apart_nm = np.sqrt(np.einsum("ij,ij->i", offsets, offsets))
+        near = np.flatnonzero(apart_nm < NAMED_NM)
+        near = near[np.argsort(apart_nm[near], kind="stable")[:NEIGHBOURS]]
+        yield zip(order[start + near].tolist(), apart_nm[near].tolist(), strict=True)
+
+
+def _places(reports: list[Report], geographic: bool) -> Floats:
     east, north = ("lon_deg", "lat_deg") if geographic else ("x_nm", "y_nm")
     points = np.array([complex(report.state[east], report.state[north]) for report in reports])
     return frame_for(geographic).cartesian(points)
