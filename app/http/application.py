@@ -14,6 +14,7 @@ from fastapi_offline import FastAPIOffline
 from app import discovery
 from app.http import routes
 from app.http.bodies import BodyRoom, BoundBodies
+from app.http.job_routes import JobRoute
 from app.http.logs import log
 from app.http.metrics import Metrics
 from app.http.middleware import Observe, RequireKey
@@ -80,10 +81,16 @@ def create_app(settings: ServiceSettings) -> FastAPI:
     app.state.metrics = Metrics(pool, app.state.bodies)
     _add_middleware(app, settings)
     install_handlers(app)
-    for name in discovery.module_names(routes):
-        app.include_router(discovery.load(routes, name).router)
+    _add_routes(app)
     complete_document(app, settings)
     return app
+
+
+def _add_routes(app: FastAPI) -> None:
+    """A request is tried against each in turn, and an included router takes far longer to try."""
+    routers = (discovery.load(routes, name).router for name in discovery.module_names(routes))
+    app.router.routes += [route for router in routers for route in router.routes]
+    app.router.routes.sort(key=lambda route: not isinstance(route, JobRoute))
 
 
 def _add_middleware(app: FastAPI, settings: ServiceSettings) -> None:

@@ -1,13 +1,15 @@
 """How a route gets its body, and has its work done in a worker process."""
 
 import asyncio
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from fastapi import Request
 from starlette.requests import ClientDisconnect
 
 from app.workers.lanes import QUICK_S
+from app.workers.pool import Pool
 
 Result = TypeVar("Result")
 
@@ -23,25 +25,33 @@ async def read_body(request: Request) -> bytes:
 
 async def call(request: Request, function: Callable[..., Result], *arguments: Any) -> Result:
     """The function, its arguments and its result must pickle. Read the body first."""
-    work: asyncio.Task[Result] = asyncio.create_task(
-        request.app.state.pool.run(function, *arguments)
-    )
+    pool: Pool = request.app.state.pool
     try:
-        # A quick job is cheaper to finish than to stop, so the client is not watched at first.
-        await asyncio.wait([work], timeout=QUICK_S)
-        if not work.done():
-            await _until_done_or_disconnected(work, request)
-        return work.result()
-    finally:
-        work.cancel()
+        async with asyncio.timeout(None) as patience:
+            with _watching(request, lambda: patience.reschedule(0)):
+                return await pool.run(function, *arguments)
+    except TimeoutError:
+        if patience.expired():
+            raise ClientDisconnect from None
+        raise
 
 
-async def _until_done_or_disconnected(work: asyncio.Task[Any], request: Request) -> None:
-    # With the body read, the only message left to receive is the disconnection.
-    gone = asyncio.ensure_future(request.receive())
+@contextmanager
+def _watching(request: Request, when_gone: Callable[[], None]) -> Iterator[None]:
+    """A quick job is cheaper to finish than to stop, so the client is not watched at first."""
+    loop = asyncio.get_running_loop()
+
+    async def watch() -> None:
+        # With the body read, the only message left to receive is the disconnection.
+        await request.receive()
+        when_gone()
+
+    def begin() -> None:
+        nonlocal pending
+        pending = loop.create_task(watch())
+
+    pending: asyncio.TimerHandle | asyncio.Task[None] = loop.call_later(QUICK_S, begin)
     try:
-        await asyncio.wait([work, gone], return_when=asyncio.FIRST_COMPLETED)
+        yield
     finally:
-        gone.cancel()
-    if not work.done():
-        raise ClientDisconnect
+        pending.cancel()

@@ -1,9 +1,10 @@
 """Declare a route whose JSON body is read and validated by the job, not by the framework."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from fastapi import APIRouter, Request, Response
+from fastapi.routing import APIRoute
 from pydantic import BaseModel
 
 from app.examples.catalogue import examples
@@ -15,6 +16,13 @@ from app.problems import Problem
 # The OpenAPI document needs the schemas of these, which FastAPI does not see.
 REFERENCED_MODELS: set[type[BaseModel]] = {Problem}
 WORK_PROBLEMS = documented(401, 408, 413, 422, 500, 503, 504)
+
+
+class JobRoute(APIRoute):
+    """Its endpoint takes the request and gives the response, with nothing for FastAPI to do."""
+
+    def get_route_handler(self) -> Callable[..., Any]:
+        return self.endpoint
 
 
 def examples_for(route: str) -> dict[str, Any]:
@@ -41,7 +49,7 @@ def job_router(
         request.app.state.metrics.count(reply)
         return Response(reply.body, media_type="application/json")
 
-    router = APIRouter()
+    router = APIRouter(route_class=JobRoute)
     router.add_api_route(
         path,
         endpoint,

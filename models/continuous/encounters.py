@@ -18,7 +18,7 @@ def pair_encounters(
 ) -> Encounters:
     """Rows for these windows. On the ellipsoid they are exact at `plan`, and close near it."""
     own, its = lines.take(windows.first), lines.take(windows.second)
-    if windows.late_s.any() or (windows.first_pace != 1).any() or (windows.second_pace != 1).any():
+    if windows.late_s.any() or ((windows.first_pace != 1) | (windows.second_pace != 1)).any():
         own, its = (
             own.erring(windows.first_pace, windows.late_s),
             its.erring(windows.second_pace, windows.late_s),

@@ -63,7 +63,7 @@ class Group:
 
     @cached_property
     def states(self) -> Records:
-        return self.fleet.intents.aircraft[self.members]
+        return self.fleet.intents.aircraft.take(self.members)
 
     @cached_property
     def exemptions(self) -> Exemptions | None:

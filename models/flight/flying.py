@@ -14,6 +14,10 @@ from models.flight.steering import PLANNED, copy_legs, follow_route, planned_leg
 from models.flight.variants import WIDEST_GAP_NM
 from models.geometry.surface import left_of, offset_to, turned
 
+# The most legs that one waypoint takes: a wait, a turn, a change of speed and a straight.
+LEGS_A_WAYPOINT = 4
+LEGS_AN_INSTRUCTION = 8
+
 
 @inlined
 def _begin(out: Arrays, number: int) -> Record:
@@ -75,6 +79,18 @@ def allow_for_errors(intents: Records, waypoints: Records, arrays: Arrays) -> No
         span.has_slabs = leeway.rate_error + leeway.pace_error + intent.lateness_s > 0
         if span.has_slabs:
             slabs.widen_from_now(arrays.climbs, span, leeway, arrays.geographic)
+
+
+def room_for(aircraft: Records, spans: Records, plan: Records) -> tuple[int, int]:
+    """The most legs and climbs that flying these instructions takes, without their variants."""
+    legs = climbs = 0
+    for row in range(len(plan)):
+        intent, span = aircraft[plan[row].aircraft], spans[plan[row].aircraft]
+        legs += span.last_leg - span.first_leg + LEGS_AN_INSTRUCTION
+        # A route may be laid twice: at a given speed, and then again from where that ends.
+        legs += 2 * LEGS_A_WAYPOINT * (intent.end_waypoint - intent.first_waypoint)
+        climbs += span.last_climb - span.first_climb
+    return legs, climbs + 2 * legs
 
 
 def fly_instructions(

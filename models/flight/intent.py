@@ -3,13 +3,14 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 
 from models.arrays import Bools, Floats, Ints
 from models.compiled.jit import Records
 from models.flight import kernels
+from models.flight.flying import LEGS_A_WAYPOINT
 from models.flight.layout import (
     FIRST_AHEAD,
     INSTRUCTION,
@@ -32,9 +33,6 @@ Plan = Records
 INSTANT = Agility(0.0, math.inf, math.inf)
 NO_CHANGE = np.array([(0, FIRST_AHEAD, 0, 0, 0, math.nan, math.inf, math.nan)], INSTRUCTION)
 ERRORS = ("position_nm", "pace_error", "rate_error", "lateness_s")
-# The most legs that one waypoint takes: a wait, a turn, a change of speed and a straight.
-LEGS_A_WAYPOINT = 4
-LEGS_AN_INSTRUCTION = 8
 # The legs that are flown in a few milliseconds, on the plane and on the ellipsoid.
 BLOCK_LEGS = (12_000, 3000)
 
@@ -76,7 +74,7 @@ def places_in(candidates: Plan, wanted: Plan) -> Ints:
 
 
 def errs(aircraft: Records) -> Bools:
-    return np.asarray(np.logical_or.reduce([aircraft[name] > 0 for name in ERRORS]))
+    return np.asarray(reduce(np.maximum, (aircraft[name] for name in ERRORS)) > 0)
 
 
 def agility_of(dynamics: Dynamics | None) -> Agility:
@@ -114,10 +112,8 @@ class Intents:
     @cached_property
     def most_variants(self) -> int:
         """Two flights part no faster than if they flew opposite ways."""
-        lateness_s, speed = self.aircraft["lateness_s"], self.aircraft["speed"]
-        return int(
-            min(np.ceil(2 * speed * lateness_s / WIDEST_GAP_NM).max(initial=0), MOST_VARIANTS)
-        )
+        late_nm = (self.aircraft["speed"] * self.aircraft["lateness_s"]).max(initial=0)
+        return min(math.ceil(2 * late_nm / WIDEST_GAP_NM), MOST_VARIANTS)
 
     @cached_property
     def waypoint_counts(self) -> Ints:
@@ -140,12 +136,8 @@ def fly(
     intents: Intents, plan: Plan, agility: Agility, variants: int = MOST_VARIANTS
 ) -> Trajectories:
     """One trajectory for each instruction. Only the verifier needs all their variants."""
-    who, base = plan["aircraft"], intents.unchanged.arrays
-    before = base.spans[who]
-    legs = int((before["last_leg"] - before["first_leg"]).sum()) + LEGS_AN_INSTRUCTION * len(plan)
-    # A route may be laid twice: at a given speed, and then again from where that ends.
-    legs += 2 * LEGS_A_WAYPOINT * int(intents.waypoint_counts[who].sum())
-    climbs = int((before["last_climb"] - before["first_climb"]).sum()) + 2 * legs
+    base = intents.unchanged.arrays
+    legs, climbs = kernels.room_for(intents.aircraft, base.spans, plan)
     variants, given = (
         min(variants, intents.most_variants),
         (intents.aircraft, intents.waypoints, base),

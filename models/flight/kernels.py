@@ -16,6 +16,7 @@ _agility, _plan = Agility(0.0, 0.0, 0.0), np.zeros(1, INSTRUCTION)
 _ints, _floats, _table = np.zeros(1, np.int64), np.zeros(1), np.zeros((2, 2))
 
 fly_intents = entry(LIBRARY, flying.fly_intents, *_intents, _agility, EXAMPLE)
+room_for = entry(LIBRARY, flying.room_for, _intents[0], EXAMPLE.spans, _plan)
 fly_instructions = entry(
     LIBRARY,
     flying.fly_instructions,

@@ -1,4 +1,8 @@
-"""The records that describe flight. Inside them, speeds are NM/s and left turns are positive."""
+"""The records that describe flight. Inside them, speeds are NM/s and left turns are positive.
+
+NumPy indexes and assigns records field by field. `take` and `put` move them whole, in a third of
+the time.
+"""
 
 from typing import NamedTuple
 

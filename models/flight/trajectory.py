@@ -121,7 +121,7 @@ class Trajectories:
 
     @property
     def errs(self) -> bool:
-        return any(self.spans[name].any() for name in ERROR_FIELDS)
+        return any(np.count_nonzero(self.spans[name]) for name in ERROR_FIELDS)
 
     def trimmed(self) -> "Trajectories":
         """Without the room that a kernel left unused."""
@@ -135,7 +135,9 @@ class Trajectories:
         return Trajectories(Arrays(legs[: used[0]], climbs[: used[1]], spans, geographic))
 
     def take(self, chosen: Ints | Bools) -> "Trajectories":
-        return Trajectories(self.arrays._replace(spans=self.spans[chosen]))
+        legs, climbs, spans, geographic = self.arrays
+        spans = spans[chosen] if np.asarray(chosen).dtype == bool else spans.take(chosen)
+        return Trajectories(Arrays(legs, climbs, spans, geographic))
 
     def extracted(self, number: int) -> "Trajectories":
         """One trajectory, in arrays that hold nothing else."""

@@ -1,5 +1,7 @@
 """What all wire types share."""
 
+import operator
+from functools import partial
 from itertools import islice
 from types import UnionType
 from typing import Annotated, Any, Self, Union, get_args, get_origin
@@ -59,9 +61,9 @@ class FieldError(ValueError):
         self.path = path
 
 
-def is_absent(value: object) -> bool:
-    """For `exclude_if`: a field that does not apply is left out of the JSON."""
-    return value is None
+# For `exclude_if`: a field that does not apply is left out of the JSON. It is asked of many fields
+# of every answer, so it is no Python function.
+is_absent = partial(operator.is_, None)
 
 
 XNm = Annotated[

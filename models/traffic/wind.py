@@ -8,7 +8,7 @@ from models.units import direction, track_of
 
 def through_air(track_deg: Floats, speed_kt: Floats, wind_kt: Complexes) -> tuple[Floats, Floats]:
     """The heading and the airspeed. In still air they are the figures given, to the last digit."""
-    if not np.any(wind_kt):
+    if not np.count_nonzero(wind_kt):
         return track_deg, speed_kt
     air, is_still = direction(track_deg) * speed_kt - wind_kt, wind_kt == 0
     return np.where(is_still, track_deg, track_of(air)), np.where(is_still, speed_kt, np.abs(air))

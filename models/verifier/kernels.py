@@ -4,7 +4,7 @@ import numpy as np
 
 from models.compiled.jit import entry, export, mark_complete
 from models.flight.layout import EXAMPLE, LEG
-from models.verifier import LIBRARY, index, intrusions, pairs
+from models.verifier import LIBRARY, index, intrusions, pairs, storing
 from models.verifier.rule import PASS, SeparationRule
 
 _ints, _floats, _stack = np.zeros(1, np.int64), np.zeros(1), np.zeros((2, 2))
@@ -16,6 +16,8 @@ _rule, _passes, _envelopes = (
 _shapes = intrusions.Shapes(np.zeros(1, LEG), np.zeros(1, intrusions.SHAPE), _stack.astype(complex))
 
 export(LIBRARY, pairs.measure, EXAMPLE, _passes[0], (0.0, 0.0), _rule, 0.0, _stack)
+are_whole = entry(LIBRARY, storing.are_whole, _floats, _floats, EXAMPLE.spans)
+append = entry(LIBRARY, storing.append, EXAMPLE, EXAMPLE, 0, 0, EXAMPLE.spans)
 enclose = entry(LIBRARY, index.enclose, EXAMPLE, _envelopes, _ints, 0.0, 0)
 sweep = entry(
     LIBRARY,

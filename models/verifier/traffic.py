@@ -10,7 +10,7 @@ import numpy as np
 from models.arrays import Ints
 from models.compiled.jit import Records
 from models.errors import TooLargeError
-from models.flight.layout import Arrays
+from models.flight.layout import SPAN, Arrays
 from models.flight.trajectory import Trajectories, stacked
 from models.geometry.zones import Zones
 from models.verifier import kernels
@@ -39,15 +39,15 @@ class Traffic:
         followed_s: float,
     ) -> None:
         """Separation is judged up to `horizon_s`, and for followed pairs up to `followed_s`."""
-        self.trajectories = judgeable(trajectories).take(np.arange(len(trajectories)))
+        self._stack, self._everyone = np.empty(STACK_SHAPE), np.arange(len(trajectories))
+        self.trajectories = judgeable(trajectories).take(self._everyone)
         self.rule, self.zones, self.horizon_s, self.followed_s = rule, zones, horizon_s, followed_s
         self._used = len(trajectories.arrays.legs), len(trajectories.arrays.climbs)
-        self._stack, self._everyone = np.empty(STACK_SHAPE), np.arange(len(trajectories))
-        starts = trajectories.arrays.legs[trajectories.spans["first_leg"]]
+        starts = trajectories.arrays.legs.take(trajectories.spans["first_leg"])
         keys = np.array([starts["x"], starts["y"], starts["z"]])
         self._axis = int(keys.var(axis=1).argmax()) if len(starts) > 100 else 0
-        order = np.argsort(keys[self._axis], kind="stable")
-        self._row_of, self._is_listed = np.argsort(order), np.zeros(len(order), bool)
+        order = keys[self._axis].argsort(kind="stable")
+        self._row_of, self._is_listed = order.argsort(), np.zeros(len(order), bool)
         self._envelopes = np.empty(len(order), ENVELOPE)
         self._envelopes["aircraft"], self._envelopes["key"] = order, keys[self._axis, order]
         self._reach_nm = 0.0
@@ -64,29 +64,29 @@ class Traffic:
 
     def replace(self, who: Ints, trajectories: Trajectories) -> None:
         new, spans = trajectories.arrays, self._laid_out(trajectories)
-        self.trajectories.spans[who] = spans
+        self.trajectories.spans.put(who, spans)
         self._used = self._used[0] + len(new.legs), self._used[1] + len(new.climbs)
         self._enclose(self._row_of[who])
 
     def _laid_out(self, trajectories: Trajectories) -> Records:
         """Their spans, once their legs and climbs are written after those that are in use."""
         new, held = judgeable(trajectories).arrays, self.trajectories.arrays
-        (legs, climbs), spans = self._used, new.spans.copy()
-        for name, offset in (("leg", legs), ("climb", climbs)):
-            spans[f"first_{name}"] += offset
-            spans[f"last_{name}"] += offset
-        grown = {
-            "legs": _appended(held.legs, legs, new.legs),
-            "climbs": _appended(held.climbs, climbs, new.climbs),
-        }
-        self.trajectories = Trajectories(held._replace(**grown))
+        (legs, climbs), spans = self._used, np.empty(len(new.spans), SPAN)
+        held = Arrays(
+            _with_room(held.legs, legs, len(new.legs)),
+            _with_room(held.climbs, climbs, len(new.climbs)),
+            held.spans,
+            held.geographic,
+        )
+        kernels.append(new, held, legs, climbs, spans)
+        self.trajectories = Trajectories(held)
         return spans
 
     def with_trials(self, owners: Ints, trajectories: Trajectories) -> Trials:
         """They can be asked about until the traffic is next used."""
         spans = stacked([self.trajectories.spans, self._laid_out(trajectories)])
         both = Trajectories(self.trajectories.arrays._replace(spans=spans))
-        envelopes, rows = self._envelopes[self._row_of[owners]], np.arange(len(owners))
+        envelopes, rows = self._envelopes.take(self._row_of[owners]), np.arange(len(owners))
         envelopes["aircraft"] = len(self._everyone) + rows
         kernels.enclose(both.arrays, envelopes, rows, self.horizon_s, self._axis)
         others = (self._envelopes, self._reach_nm)
@@ -97,13 +97,14 @@ class Traffic:
     def trying(self, who: Ints, trajectories: Trajectories) -> Iterator[None]:
         """Replace them for a while."""
         rows = self._row_of[who]
-        spans, envelopes = self.trajectories.spans[who], self._envelopes[rows]
+        spans, envelopes = self.trajectories.spans.take(who), self._envelopes.take(rows)
         used, reach_nm = self._used, self._reach_nm
         self.replace(who, trajectories)
         try:
             yield
         finally:
-            self.trajectories.spans[who], self._envelopes[rows] = spans, envelopes
+            self.trajectories.spans.put(who, spans)
+            self._envelopes.put(rows, envelopes)
             self._used, self._reach_nm = used, reach_nm
 
     def report(self, followed: Collection[Pair] = (), find_least: bool = True) -> SeparationReport:
@@ -186,16 +187,15 @@ class Traffic:
 def judgeable(trajectories: Trajectories) -> Trajectories:
     """No comparison with NaN is true, so a broken trajectory would seem to be clear of everyone."""
     legs, climbs, spans, _ = trajectories.arrays
-    finite = np.isfinite(legs.view(float)).all() and np.isfinite(climbs.view(float)).all()
-    if not finite or np.isnan(spans["end_s"]).any():
+    if not kernels.are_whole(legs.view(float), climbs.view(float), spans):
         raise ValueError("a flight has no position at some time, so it cannot be judged")
     return trajectories
 
 
-def _appended(held: Records, used: int, new: Records) -> Records:
+def _with_room(held: Records, used: int, more: int) -> Records:
     """Nothing before `used` is ever written, so the first array may be someone else's."""
-    if used + len(new) > len(held):
-        held, old = np.empty(2 * (used + len(new)), held.dtype), held
-        held[:used] = old[:used]
-    held[used : used + len(new)] = new
-    return held
+    if used + more <= len(held):
+        return held
+    grown = np.empty(2 * (used + more), held.dtype)
+    grown[:used].view(np.uint8)[:] = held[:used].view(np.uint8)
+    return grown

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Protocol
 
 from models.continuous.problem import Plan, Problem
@@ -25,7 +25,8 @@ class Budget:
 
     def share(self, fraction: float) -> "Budget":
         """The same budget, ending after a fraction of the time that is left."""
-        return replace(self, deadline=time.monotonic() + fraction * self.remaining_s)
+        deadline = time.monotonic() + fraction * self.remaining_s
+        return Budget(deadline, self.gap, self.quick, self.on_progress)
 
 
 @dataclass(frozen=True)

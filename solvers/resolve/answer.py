@@ -33,7 +33,8 @@ def resolution(
 ) -> Resolution:
     fleet, verified, baseline = context.fleet, loop.verified, context.baseline
     plan, left = verified.instructed, verified.report.unresolved(baseline.in_full)
-    spans, sides = verified.flown.spans[plan["aircraft"]], sides_passed(verified)
+    near = close_passes(verified)
+    spans, sides = verified.flown.spans.take(plan["aircraft"]), sides_passed(verified, near)
     value, flipped = (
         context.value(plan, spans),
         {p for p, side in sides.items() if context.sides.get(p, side) != side},
@@ -61,7 +62,7 @@ def resolution(
         objective=Objective(name=fleet.scenario.objective, value=value, bound=bound),
         conflicts=detected[0],
         zone_entries=detected[1],
-        maneuvers=maneuvers(context, verified),
+        maneuvers=maneuvers(context, verified, near),
         unresolved=explained,
         postponed=postponed(put_off, fleet.ids, fleet.zones),
         passing=[
@@ -76,12 +77,12 @@ def resolution(
     )
 
 
-def sides_passed(verified: VerifiedPlan) -> dict[Pair, int]:
-    """Of the pairs that were in conflict, or that pass as closely as they may: 1 for left."""
+def sides_passed(verified: VerifiedPlan, near: Passes) -> dict[Pair, int]:
+    """Of its close passes: 1 for left."""
     passes = verified.passes.all
     times_s = {
         pair: found.closest_s
-        for pair, found in sorted(close_passes(verified).items())
+        for pair, found in sorted(near.items())
         if pair[1] >= 0 and not (pair in passes and passes[pair].is_loss)
     }
     if not times_s:

@@ -1,9 +1,10 @@
 """The traffic before any instruction, and which of its conflicts no plan can put right."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 
@@ -16,19 +17,28 @@ HARM_NM = 1e-6
 # The verifier may understate the worst case of a late instruction by this much.
 LATE_HARM_NM = 0.05
 
+# The pairs that each aircraft is in.
+Index = Mapping[int, Iterable[Pair]]
+
+
+def _passes_of(aircraft: Iterable[int], passes: Passes, *indexes: Index) -> Passes:
+    """Between them the indexes cover the passes."""
+    if not passes:
+        return {}
+    listed = [known[index] for index in aircraft for known in indexes if index in known]
+    return {pair: passes[pair] for pair in chain.from_iterable(listed) if pair in passes}
+
 
 class PassesByAircraft:
     """Passes, of which those of some aircraft can be looked up and replaced."""
 
-    def __init__(self, passes: Passes, first_pairs_of: Mapping[int, Sequence[Pair]]) -> None:
+    def __init__(self, passes: Passes, first_pairs_of: Index) -> None:
         """The index covers the passes. It is never changed, so it can be shared."""
         self.all, self._first_pairs_of = passes.copy(), first_pairs_of
         self._later_pairs_of: dict[int, dict[Pair, None]] = defaultdict(dict)
 
     def of(self, aircraft: Iterable[int]) -> Passes:
-        passes, indexes = self.all, (self._first_pairs_of, self._later_pairs_of)
-        pairs = (pair for index in aircraft for known in indexes for pair in known.get(index, ()))
-        return {pair: passes[pair] for pair in pairs if pair in passes}
+        return _passes_of(aircraft, self.all, self._first_pairs_of, self._later_pairs_of)
 
     def replace(self, aircraft: Iterable[int], passes: Passes) -> None:
         for pair in self.of(aircraft):
@@ -70,9 +80,7 @@ class Baseline:
         return list(self.movable.tolist())
 
     def conflicts_of(self, aircraft: Iterable[int]) -> Passes:
-        conflicts, pairs_of = self.conflicts, self.pairs_of
-        pairs = (pair for index in aircraft for pair in pairs_of.get(index, ()))
-        return {pair: conflicts[pair] for pair in pairs if pair in conflicts}
+        return _passes_of(aircraft, self.conflicts, self.pairs_of)
 
     def is_steerable(self, pair: Pair) -> bool:
         return self._is_movable[pair[0]] or (pair[1] >= 0 and self._is_movable[pair[1]])

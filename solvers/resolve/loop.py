@@ -138,12 +138,14 @@ class Loop:
     def _adopt_if_better(self, review: Review) -> None:
         verified, who = self.verified, review.members
         present, left = (
-            verified.plan[who],
+            verified.plan.take(who),
             verified.report_on(who).unresolved(verified.baseline.in_full),
         )
         new = self.rank(review.plan, review.flights[Reading.FLOWN].spans, review.left)
-        if new <= self.rank(present, verified.flown.spans[who], left):
-            self.instructed += int(is_change(review.plan).sum() - is_change(present).sum())
+        if new <= self.rank(present, verified.flown.spans.take(who), left):
+            self.instructed += np.count_nonzero(is_change(review.plan)) - np.count_nonzero(
+                is_change(present)
+            )
             verified.adopt(review)
 
     def solvers(self) -> Counter[str]:

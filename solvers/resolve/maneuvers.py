@@ -12,22 +12,29 @@ from models.schema.answers import Maneuver
 from models.schema.base import PathPoint
 from models.traffic.fleet import Fleet
 from models.units import turn_between
-from models.verifier.report import Passes
+from models.verifier.report import Passes, in_input_order
 from models.verifier.traffic import TIGHT
 from solvers.resolve.context import Context
 from solvers.resolve.readings import RUN_ON_S
 from solvers.resolve.verified import VerifiedPlan
-from solvers.resolve.wording import MOST_DIGITS, Digits, change_in_words, return_in_words
+from solvers.resolve.wording import (
+    MOST_DIGITS,
+    Digits,
+    change_in_words,
+    digits_for,
+    return_in_words,
+)
 
 LONGEST_PATH_S = 86_400.0
 WORDED_ERROR_NM = 0.01
 
 
-def maneuvers(context: Context, verified: VerifiedPlan) -> list[Maneuver]:
+def maneuvers(context: Context, verified: VerifiedPlan, near: Passes) -> list[Maneuver]:
+    """`near` are its close passes."""
     fleet, plan = context.fleet, verified.instructed
     if not len(plan):
         return []
-    who, near = plan["aircraft"].copy(), close_passes(verified)
+    who = plan["aircraft"].copy()
     flown, last_s = verified.flown.take(who), last_passes_s(near, who.tolist())
     has_path = fleet.has_goal[who] | (fleet.scenario.dynamics is not None)
     paths = wire_paths(fleet, plan, flown, last_s, has_path)
@@ -86,14 +93,11 @@ def close_passes(verified: VerifiedPlan) -> Passes:
 
 
 def avoided(fleet: Fleet, near: Passes, who: list[int]) -> dict[int, list[str]]:
-    others: dict[int, list[int]] = {index: [] for index in who}
-    for first, second in near:
-        others.get(first, []).append(second)
-        others.get(second, []).append(first)
-    return {
-        index: [fleet.name_of(party) for party in sorted(parties, key=lambda k: (k < 0, abs(k)))]
-        for index, parties in others.items()
-    }
+    others: dict[int, list[str]] = {index: [] for index in who}
+    for (first, second), _ in in_input_order(near):
+        others.get(first, []).append(fleet.name_of(second))
+        others.get(second, []).append(fleet.ids[first])
+    return others
 
 
 def wire_paths(
@@ -138,8 +142,7 @@ def _digits(
     until_s = fleet.followed_s if verified.baseline.in_full else fleet.horizon_s
     arrival_s = np.where(np.isfinite(flown.end_s), flown.end_s, 0)
     lasting_s = np.maximum(until_s if until_s < math.inf else last_s.max(), arrival_s)
-    speeds_kt = fleet.max_speed_kt[plan["aircraft"]].tolist()
-    digits = np.array(list(map(Digits.for_flight, speeds_kt, lasting_s.tolist())))
+    digits = digits_for(fleet.max_speed_kt[plan["aircraft"]], lasting_s)
     while until_s == math.inf and len(rows := _spoilt_by_rounding(verified, plan, digits)):
         digits[rows] = np.minimum(digits[rows] + 2, MOST_DIGITS)
     return list(map(Digits._make, digits.tolist()))
@@ -149,21 +152,16 @@ def _spoilt_by_rounding(verified: VerifiedPlan, plan: Plan, digits: Ints) -> Int
     """The rows that need more digits, whether their turns are flown or their tracks."""
     fleet, who = verified.baseline.fleet, plan["aircraft"].copy()
     angle, speed = (10.0**digits).T
-    track = np.round((fleet.heading_deg[who] + plan["turn_deg"]) * angle) / angle
-    change = (
-        np.round((fleet.airspeed_kt[who] + plan["speed_change_kt"]) * speed) / speed
-        - fleet.airspeed_kt[who]
-    )
+    heading_deg, airspeed_kt = fleet.heading_deg[who], fleet.airspeed_kt[who]
+    track = np.rint((heading_deg + plan["turn_deg"]) * angle) / angle
+    change = np.rint((airspeed_kt + plan["speed_change_kt"]) * speed) / speed - airspeed_kt
+    may_turn = (plan["turn_deg"] != 0) | ~fleet.has_route[who]
     spoilt: set[int] = set()
     for turn in (
-        np.round(plan["turn_deg"] * angle) / angle,
-        turn_between(fleet.heading_deg[who], track),
+        np.rint(plan["turn_deg"] * angle) / angle,
+        turn_between(heading_deg, track),
     ):
-        worded = amended(
-            plan,
-            turn_deg=turn * ((plan["turn_deg"] != 0) | ~fleet.has_route[who]),
-            speed_change_kt=change,
-        )
+        worded = amended(plan, turn_deg=turn * may_turn, speed_change_kt=change)
         for pair, loss in verified.losses_if(worded).items():
             exact = verified.passes.all.get(pair) or verified.later.all.get(pair)
             least_nm = min(

@@ -60,6 +60,7 @@ class VerifiedPlan:
             else self.passes
         )
         self.adoptions = 0
+        self._instructed: Plan | None = None
 
     @property
     def flown(self) -> Trajectories:
@@ -67,7 +68,9 @@ class VerifiedPlan:
 
     @property
     def instructed(self) -> Plan:
-        return self.plan[is_change(self.plan)]
+        if self._instructed is None:
+            self._instructed = self.plan[is_change(self.plan)]
+        return self._instructed
 
     @property
     def report(self) -> SeparationReport:
@@ -126,7 +129,8 @@ class VerifiedPlan:
 
     def _take(self, review: Review) -> None:
         who, listed = review.members, review.members.tolist()
-        self.plan[who] = review.plan
+        self.plan.put(who, review.plan)
+        self._instructed = None
         for reading, trajectories in review.flights.items():
             self.traffic(reading).replace(who, trajectories)
         if self.as_printed is not self.passes:

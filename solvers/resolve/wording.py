@@ -3,6 +3,9 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
+
+from models.arrays import Floats, Ints
 from models.units import SECONDS_PER_HOUR
 
 # What rounding one figure may move an aircraft by. Each of a pair has at most four figures.
@@ -14,13 +17,12 @@ class Digits(NamedTuple):
     angle: int
     speed: int
 
-    @classmethod
-    def for_flight(cls, speed_kt: float, lasting_s: float) -> "Digits":
-        hours = max(lasting_s, 1) / SECONDS_PER_HOUR
-        needed = (math.radians(0.5) * speed_kt * hours / ERROR_NM, 0.5 * hours / ERROR_NM)
-        return cls(
-            *(min(max(math.ceil(math.log10(min(each, 1e20))), 0), MOST_DIGITS) for each in needed)
-        )
+
+def digits_for(speed_kt: Floats, lasting_s: Floats | float) -> Ints:
+    """For each flight, a row of the two `Digits`."""
+    steps = np.maximum(lasting_s, 1) * (0.5 / SECONDS_PER_HOUR / ERROR_NM)
+    needed = np.ceil(np.log10([math.radians(1) * speed_kt * steps, steps]))
+    return np.minimum(np.maximum(needed, 0), MOST_DIGITS).astype(np.int64).T
 
 
 def figure(value: float, digits: int) -> str:

@@ -136,7 +136,7 @@ class Controller:
             )
 
     def _note_sides(self, fleet: Fleet, loop: Loop) -> None:
-        for pair, side in sides_passed(loop.verified).items():
+        for pair, side in sides_passed(loop.verified, close_passes(loop.verified)).items():
             names = [fleet.ids[index] for index in pair]
             given = Passing(aircraft=names, side="left" if side > 0 else "right")
             self.side_changes += self.sides.get(frozenset(names), given).side != given.side

@@ -30,7 +30,7 @@ from solvers.resolve.context import Context
 from solvers.resolve.job import first_choice, new_loop
 from solvers.resolve.loop import Loop
 from solvers.resolve.readings import Reading
-from solvers.resolve.wording import Digits, change_in_words
+from solvers.resolve.wording import Digits, change_in_words, digits_for
 
 # The time that a correction takes to tell.
 CORRECTING_S = 20.0
@@ -89,7 +89,7 @@ class Resolving:
         )
         name, digits = (
             fleet.ids[index],
-            Digits.for_flight(fleet.max_speed_kt[index], fleet.horizon_s),
+            Digits(*digits_for(fleet.max_speed_kt[index], fleet.horizon_s).tolist()),
         )
         wind_kt = fleet.wind_kt[index]
         if turn_deg or change_kt:

@@ -1,0 +1,36 @@
+"""Take trajectories into the arrays that the verifier judges."""
+
+import math
+
+from models.arrays import Floats
+from models.compiled.jit import Records, inlined
+from models.flight.layout import Arrays
+
+
+@inlined
+def _are_finite(figures: Floats) -> bool:
+    others = 0
+    for figure in figures:
+        others += not math.isfinite(figure)
+    return others == 0
+
+
+def are_whole(legs: Floats, climbs: Floats, spans: Records) -> bool:
+    """Whether every figure of the legs and climbs is finite, and every flight has an end."""
+    endless = 0
+    for row in range(len(spans)):
+        endless += math.isnan(spans[row].end_s)
+    return endless == 0 and _are_finite(legs) and _are_finite(climbs)
+
+
+def append(new: Arrays, held: Arrays, legs: int, climbs: int, spans: Records) -> None:
+    """Write `new` after so many legs and climbs of `held`. `spans` then say where they are."""
+    for row in range(len(new.legs)):
+        held.legs[legs + row] = new.legs[row]
+    for row in range(len(new.climbs)):
+        held.climbs[climbs + row] = new.climbs[row]
+    for row in range(len(spans)):
+        spans[row] = new.spans[row]
+        span = spans[row]
+        span.first_leg, span.last_leg = span.first_leg + legs, span.last_leg + legs
+        span.first_climb, span.last_climb = span.first_climb + climbs, span.last_climb + climbs
