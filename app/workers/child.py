@@ -1,6 +1,7 @@
 """A worker process: take a job, answer it, and wait for the next."""
 
 import contextlib
+import gc
 import importlib
 import os
 import pickle
@@ -17,12 +18,16 @@ from app.workers.crashes import CrashError
 from app.workers.messages import HEADER, Kind, framed
 from models.errors import InputError
 
+# New objects. A short job makes fewer.
+COLLECT_EVERY = 10_000
+
 
 def work(link: socket.socket, lifeline: socket.socket, folder: str, limits: RequestLimits) -> None:
     _detach(lifeline)
     os.environ["TMPDIR"] = tempfile.tempdir = folder
     os.dup2(2, 1)  # standard output belongs to the parent's answers
     importlib.import_module("app.workers.preload")
+    gc.set_threshold(COLLECT_EVERY)
 
     def send(kind: Kind, content: Any = None) -> None:
         link.sendall(framed(kind, content))
@@ -34,6 +39,7 @@ def work(link: socket.socket, lifeline: socket.socket, folder: str, limits: Requ
         send(Kind.READY)
         while header := incoming.read(HEADER.size):
             send(*_outcome(incoming.read(HEADER.unpack(header)[0])))
+            gc.collect(1)  # while nobody waits, so that a short job has no need to
 
 
 def _outcome(message: bytes) -> tuple[Kind, Any]:

@@ -62,14 +62,14 @@ class Separation(Wire):
 
     @model_validator(mode="after")
     def _bands_shrink_downwards(self) -> Self:
-        above = AltitudeBand.model_construct(below_ft=math.inf, horizontal_nm=self.horizontal_nm)
+        above_ft, above_nm = math.inf, self.horizontal_nm
         for number, band in sorted(enumerate(self.bands), key=lambda item: -item[1].below_ft):
-            if band.below_ft == above.below_ft:
+            if band.below_ft == above_ft:
                 raise FieldError("is the top of another band too", "bands", number, "below_ft")
-            if band.horizontal_nm > above.horizontal_nm:
-                message = f"is more than the {above.horizontal_nm:g} NM that holds above it"
+            if band.horizontal_nm > above_nm:
+                message = f"is more than the {above_nm:g} NM that holds above it"
                 raise FieldError(message, "bands", number, "horizontal_nm")
-            above = band
+            above_ft, above_nm = band.below_ft, band.horizontal_nm
         return self
 
     @model_validator(mode="after")
