@@ -62,11 +62,6 @@ class Polyline:
         return self.frame.course(self.points[:-1], self.points[1:])
 
     @cached_property
-    def speeds(self) -> Floats:
-        """NM/s on each leg."""
-        return self.courses.distance_nm / np.diff(self.time_s)
-
-    @cached_property
     def trajectory(self) -> Trajectories:
         heights = 0 * self.time_s if self.altitude_ft is None else self.altitude_ft
         points = np.column_stack([self.time_s, self.frame.cartesian(self.points), heights])

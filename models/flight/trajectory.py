@@ -139,6 +139,14 @@ class Trajectories:
         spans = spans[chosen] if np.asarray(chosen).dtype == bool else spans.take(chosen)
         return Trajectories(Arrays(legs, climbs, spans, geographic))
 
+    def replaced(self, rows: Ints, others: "Trajectories") -> "Trajectories":
+        """With the others in the place of these rows."""
+        if not len(rows):
+            return self
+        chosen = np.arange(len(self))
+        chosen[rows] = len(self) + np.arange(len(rows))
+        return Trajectories.joined([self, others]).take(chosen)
+
     def extracted(self, number: int) -> "Trajectories":
         """One trajectory, in arrays that hold nothing else."""
         legs, climbs, spans, geographic = self.arrays

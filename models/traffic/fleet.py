@@ -228,9 +228,6 @@ class Fleet:
         intent = self.intents.aircraft[index]
         return self.intents.waypoints[intent["first_waypoint"] : intent["end_waypoint"]]
 
-    def route_speeds_kt(self, index: int) -> Floats:
-        return np.asarray(self.route_of(index)["speed"] * SECONDS_PER_HOUR)
-
     def paces(self, plan: Plan) -> Floats:
         """The planned airspeed when each instruction is given, over the speed of now."""
         if not plan["start_s"].any():

@@ -1,14 +1,15 @@
 """The limits that a plan breaks. That is a verdict apart from separation."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
-from models.arrays import Floats
+from models.arrays import Bools, Floats, Ints
 from models.flight.intent import Plan
-from models.flight.polyline import Polyline
-from models.geometry.frames import to_local
 from models.traffic.fleet import Fleet
 from models.traffic.wind import through_air
 from models.units import SECONDS_PER_HOUR, track_of, turn_between
+from models.verifier.paths import Paths
 
 LIMIT_ROUNDING = 1e-6  # degrees or knots
 # A chord is shorter than its arc.
@@ -55,42 +56,41 @@ def broken_by_clearances(fleet: Fleet, plan: Plan) -> list[str]:
     ]
 
 
-def broken_on_path(fleet: Fleet, index: int, line: Polyline, turns_bind_s: float) -> list[str]:
-    return _broken_speeds(fleet, index, line) + _broken_turns(fleet, index, line, turns_bind_s)
+def broken_on_paths(paths: Paths, turns_bind_s: Floats) -> list[str]:
+    """For each path, its first speed and its first turn beyond a limit."""
+    found = [*_broken_speeds(paths), *_broken_turns(paths, turns_bind_s)]
+    return [words for _, words in sorted(found, key=lambda each: each[0])]
 
 
-def _through_air(
-    fleet: Fleet, index: int, track_deg: Floats, speed: Floats
-) -> tuple[Floats, Floats]:
-    return through_air(track_deg, speed * SECONDS_PER_HOUR, fleet.wind_kt[[index]])
+def _first_on_each(path: Ints, is_broken: Bools) -> Ints:
+    legs = np.flatnonzero(is_broken)
+    return legs[np.unique(path[legs], return_index=True)[1]]
 
 
-def _broken_speeds(fleet: Fleet, index: int, line: Polyline) -> list[str]:
+def _broken_speeds(paths: Paths) -> Iterator[tuple[int, str]]:
     """On a route the limits scale with each waypoint's speed."""
-    speeds, paces = (
-        _through_air(fleet, index, line.courses.departure_deg, line.speeds)[1],
-        fleet.route_speeds_kt(index) / fleet.airspeed_kt[index],
-    )
-    slowest = fleet.min_speed_kt[index] * paces.min(initial=1)
-    fastest = fleet.max_speed_kt[index] * paces.max(initial=1)
-    allowed = np.clip(speeds, slowest, fastest)
-    off_nm = np.abs(speeds - allowed) * np.diff(line.time_s) / SECONDS_PER_HOUR
-    tolerated_nm = CHORD_SHORTFALL_NM + PATH_SPEED_TOLERANCE * line.courses.distance_nm
-    worst = speeds[off_nm > tolerated_nm][:1]
-    limits = f"the limits are {slowest:g} to {fastest:g}"
-    return [f"{fleet.ids[index]} flies {speed:g} kt on its path; {limits}" for speed in worst]
+    fleet, path = paths.fleet, paths.path_of[paths.legs]
+    who, (least_kt, greatest_kt) = paths.who[path], paths.planned_kt
+    speeds = through_air(paths.courses.departure_deg, paths.speeds_kt, fleet.wind_kt[who])[1]
+    slowest = fleet.min_speed_kt[who] * (least_kt[path] / fleet.airspeed_kt[who])
+    fastest = fleet.max_speed_kt[who] * (greatest_kt[path] / fleet.airspeed_kt[who])
+    off_nm = np.abs(speeds - speeds.clip(slowest, fastest)) * paths.lasting_s / SECONDS_PER_HOUR
+    tolerated_nm = CHORD_SHORTFALL_NM + PATH_SPEED_TOLERANCE * paths.courses.distance_nm
+    for k in _first_on_each(path, off_nm > tolerated_nm):
+        limits = f"the limits are {slowest[k]:g} to {fastest[k]:g}"
+        yield path[k], f"{fleet.ids[who[k]]} flies {speeds[k]:g} kt on its path; {limits}"
 
 
-def _broken_turns(fleet: Fleet, index: int, line: Polyline, until_s: float) -> list[str]:
-    legs = np.diff(to_local(fleet.frame, fleet.position[index], line.points))
-    binding = (np.abs(legs) > SHORTEST_JUDGED_LEG_NM) & (line.time_s[1:] <= until_s + 1e-6)
-    if fleet.has_route[index] and fleet.scenario.dynamics:
-        # It may have been in a turn of its route when it was told.
-        binding &= line.time_s[1:] >= line.time_s[line.time_s <= until_s + 1e-6][-1]
-    headings = _through_air(fleet, index, track_of(legs[binding]), line.speeds[binding])[0]
-    turns = turn_between(fleet.heading_deg[index], headings)
-    allowed = np.clip(turns, -fleet.max_left_deg[index], fleet.max_right_deg[index])
-    beyond = turns[np.abs(turns - allowed) > PATH_TURN_TOLERANCE_DEG][:1]
-    return [
-        f"{fleet.ids[index]} turns {turn:g} degrees on its path, past its limit" for turn in beyond
-    ]
+def _broken_turns(paths: Paths, until_s: Floats) -> Iterator[tuple[int, str]]:
+    fleet, path, legs = paths.fleet, paths.path_of[paths.legs], np.diff(paths.offsets)[paths.legs]
+    who, binding = paths.who[path], paths.time_s[paths.legs + 1] <= until_s[path] + 1e-6
+    if fleet.scenario.dynamics:
+        # It may have been in a turn of its route when it was told, so only the last leg counts.
+        binds_on = np.append(binding[1:] & (path[1:] == path[:-1]), False)
+        binding &= ~(fleet.has_route[who] & binds_on)
+    binding &= np.abs(legs) > SHORTEST_JUDGED_LEG_NM
+    headings = through_air(track_of(legs), paths.speeds_kt, fleet.wind_kt[who])[0]
+    turns = turn_between(fleet.heading_deg[who], headings)
+    beyond_deg = np.abs(turns - turns.clip(-fleet.max_left_deg[who], fleet.max_right_deg[who]))
+    for k in _first_on_each(path, binding & (beyond_deg > PATH_TURN_TOLERANCE_DEG)):
+        yield path[k], f"{fleet.ids[who[k]]} turns {turns[k]:g} degrees on its path, past its limit"

@@ -6,19 +6,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from models.arrays import Ints
+from models.arrays import Bools, Floats, Ints
 from models.errors import Fault, InputError
 from models.flight.intent import Intents, Plan, fly, instructions
 from models.flight.layout import FIRST_AHEAD, ON_TIME
-from models.flight.polyline import Polyline
 from models.flight.trajectory import Trajectories
 from models.schema.answers import Maneuver, ProposedManeuver
 from models.schema.parsing import nearest_name
 from models.traffic.control_circle import circle_exit_s
 from models.traffic.fleet import Fleet
 from models.traffic.wind import speed_on_track, through_air
-from models.units import SECONDS_PER_HOUR, turn_between
-from models.verifier.limits import broken_limits, broken_on_path
+from models.units import turn_between
+from models.verifier.limits import broken_limits, broken_on_paths
+from models.verifier.paths import Paths
 
 AnyManeuver = Maneuver | ProposedManeuver
 
@@ -61,27 +61,21 @@ def read_plan(fleet: Fleet, maneuvers: Sequence[AnyManeuver]) -> ReadPlan:
     warnings = [words for each in both for words in _disagreements(fleet, *each)]
     if all(maneuver.path is None for maneuver in maneuvers):
         return ReadPlan(who, [flown], violations, warnings)
-    by_figures, by_paths = [], []
-    for row, (index, maneuver) in enumerate(both):
-        figures = path = flown.extracted(row)
-        if maneuver.path is not None:
-            line = _given_path(fleet, index, maneuver)
-            path = _path_flown(fleet, index, maneuver, line)
-            violations += broken_on_path(
-                fleet, index, line, _binding_s(fleet, index, maneuver, line)
-            )
-            if fleet.intents.aircraft["lateness_s"][index] and not _is_flown_late(
-                fleet, index, maneuver
-            ):
-                warnings.append(f"{maneuver.id}: {NOT_LATE}")
-            if not _has_figures(maneuver):
-                figures = path
-            elif maneuver.resume_s is not None and not _is_flown_late(fleet, index, maneuver):
-                figures = figures.ending(np.minimum(figures.end_s, maneuver.resume_s))
-        by_figures.append(figures)
-        by_paths.append(path)
-    readings = [Trajectories.joined(by_figures), Trajectories.joined(by_paths)]
-    return ReadPlan(who, readings, violations, warnings)
+    rows = np.flatnonzero([maneuver.path is not None for maneuver in maneuvers])
+    given = [maneuvers[row] for row in rows]
+    paths = _given_paths(fleet, who[rows], given)
+    on_paths = _paths_flown(paths, given)
+    violations += broken_on_paths(paths, _binding_s(paths, given, turn[rows]))
+    end_s, has_figures = flown.end_s.copy(), np.array(list(map(_has_figures, given)))
+    for row, maneuver in zip(rows, given, strict=True):
+        if _is_flown_late(fleet, who[row], maneuver):
+            continue
+        if fleet.intents.aircraft["lateness_s"][who[row]]:
+            warnings.append(f"{maneuver.id}: {NOT_LATE}")
+        if maneuver.resume_s is not None:
+            end_s[row] = min(end_s[row], maneuver.resume_s)
+    by_figures = flown.ending(end_s).replaced(rows[~has_figures], on_paths.take(~has_figures))
+    return ReadPlan(who, [by_figures, flown.replaced(rows, on_paths)], violations, warnings)
 
 
 def refusal(kind: str, name: str, field: str, message: str) -> InputError:
@@ -191,59 +185,60 @@ def _by_figures(fleet: Fleet, plan: Plan, maneuvers: Sequence[AnyManeuver]) -> T
     return fly(fleet.intents, plan, fleet.agility) if (plan["resume_s"] < math.inf).any() else held
 
 
-def _given_path(fleet: Fleet, index: int, maneuver: AnyManeuver) -> Polyline:
-    assert maneuver.path is not None
-    frame = fleet.frame
-    if any(point.geographic != frame.geographic for point in maneuver.path):
-        raise _refusal(maneuver, "path", "must be in the same frame as the scenario")
-    line = Polyline.from_wire(maneuver.path, frame)
-    if line.time_s[0] != 0 or (np.diff(line.time_s) < 1e-6).any():
-        raise _refusal(maneuver, "path", "times must start at 0 and rise")
-    if frame.course(line.points[0], fleet.position[index]).distance_nm > SAME_PLACE_NM:
-        raise _refusal(maneuver, "path", "must start where the aircraft is")
-    fastest_kt = max(fleet.speed_kt[index], fleet.route_speeds_kt(index).max(initial=0))
-    if line.speeds.max() * SECONDS_PER_HOUR > 100 * fastest_kt:
-        raise _refusal(maneuver, "path", "jumps, at over 100 times the aircraft's speed")
-    if line.altitude_ft is None and any(point.altitude_ft is not None for point in maneuver.path):
-        raise _refusal(maneuver, "path", "give every point an altitude_ft, or none")
-    return line
+def _refuse_paths(given: Sequence[AnyManeuver], is_faulty: Bools, message: str) -> None:
+    if is_faulty.any():
+        raise _refusal(given[is_faulty.argmax()], "path", message)
 
 
-def _path_flown(fleet: Fleet, index: int, maneuver: AnyManeuver, line: Polyline) -> Trajectories:
+def _given_paths(fleet: Fleet, who: Ints, given: Sequence[AnyManeuver]) -> Paths:
+    listed = [maneuver.path or [] for maneuver in given]
+    paths = Paths.of(fleet, who, listed)
+    is_foreign = [point.geographic != fleet.frame.geographic for path in listed for point in path]
+    is_foreign_on = paths.has_any(np.array(is_foreign))
+    _refuse_paths(given, is_foreign_on, "must be in the same frame as the scenario")
+    stalls = paths.has_any(paths.legs[paths.lasting_s < 1e-6])
+    _refuse_paths(
+        given, stalls | (paths.time_s[paths.first] != 0), "times must start at 0 and rise"
+    )
+    starts_away = np.abs(paths.offsets[paths.first]) > SAME_PLACE_NM
+    _refuse_paths(given, starts_away, "must start where the aircraft is")
+    fastest_kt = np.maximum(fleet.speed_kt[who], paths.planned_kt[1])[paths.path_of[paths.legs]]
+    jumps = paths.has_any(paths.legs[paths.speeds_kt > 100 * fastest_kt])
+    _refuse_paths(given, jumps, "jumps, at over 100 times the aircraft's speed")
+    is_flat = np.isnan(paths.altitude_ft)
+    is_mixed = paths.has_any(is_flat) & paths.has_any(~is_flat)
+    _refuse_paths(given, is_mixed, "give every point an altitude_ft, or none")
+    return paths
+
+
+def _paths_flown(paths: Paths, given: Sequence[AnyManeuver]) -> Trajectories:
     """A path that ends at the aircraft's goal ends its flight. Any other is flown on, straight.
 
     Only on a route do altitudes depend on the path, so only there are its own altitudes flown.
     """
-    planned, goal = fleet.unchanged.extracted(index), fleet.goal[index]
-    arrives = (
-        fleet.has_goal[index]
-        and fleet.frame.course(line.points[-1], goal).distance_nm < SAME_PLACE_NM
-    )
-    is_own = arrives and line.altitude_ft is not None and _has_route_altitudes(fleet, index)
-    if line.altitude_ft is not None:
-        off_ft = np.abs(planned.at(0, line.time_s).altitude_ft - line.altitude_ft)
-        if off_ft[: 1 if is_own else None].max() > SAME_LEVEL_FT:
-            message = "altitude_ft leaves the aircraft's own: a manoeuvre is horizontal"
-            raise _refusal(maneuver, "path", message)
-    if is_own:
-        own = fleet.intents.aircraft[[index]]
-        return Intents.on(own, fleet.intents.waypoints, line.trajectory).unchanged
-    lands_s = planned.end_s[0] if planned.end_s[0] < planned.spans["arrival_s"][0] else math.inf
-    end_s = min(line.time_s[-1] if arrives else math.inf, lands_s)
-    return line.trajectory.climbing_as(planned).erring_as(planned).ending(end_s)
+    fleet, who = paths.fleet, paths.who
+    planned, lines = fleet.unchanged.take(who), paths.flown()
+    arrives = fleet.has_goal[who] & (paths.from_goal_nm < SAME_PLACE_NM)
+    has_altitudes = ~np.isnan(paths.altitude_ft[paths.first])
+    is_own = arrives & has_altitudes & (fleet.last_altitude_due_s[who] > -math.inf)
+    off_ft = np.abs(planned.at(paths.path_of, paths.time_s).altitude_ft - paths.altitude_ft)
+    is_off = off_ft > SAME_LEVEL_FT
+    leaves = np.where(is_own, is_off[paths.first], paths.has_any(is_off))
+    _refuse_paths(given, leaves, "altitude_ft leaves the aircraft's own: a manoeuvre is horizontal")
+    lands_s = np.where(planned.end_s < planned.spans["arrival_s"], planned.end_s, math.inf)
+    end_s = np.minimum(np.where(arrives, paths.time_s[paths.last], math.inf), lands_s)
+    intents = fleet.intents.aircraft[who[is_own]], fleet.intents.waypoints
+    own = Intents.on(*intents, lines.take(is_own)).unchanged
+    as_planned = lines.climbing_as(planned).erring_as(planned).ending(end_s)
+    return as_planned.replaced(np.flatnonzero(is_own), own)
 
 
-def _has_route_altitudes(fleet: Fleet, index: int) -> bool:
-    return not np.isnan(fleet.route_of(index)["altitude_ft"]).all()
-
-
-def _binding_s(fleet: Fleet, index: int, maneuver: AnyManeuver, line: Polyline) -> float:
+def _binding_s(paths: Paths, given: Sequence[AnyManeuver], turn_deg: Floats) -> Floats:
     """The turn limits bind until the aircraft turns back, which one that is fixed cannot."""
-    if fleet.has_route[index] and not _changes(fleet, index, maneuver)[0]:
-        return 0.0  # its turns are those of its route
-    if not fleet.movable[index]:
-        return math.inf
-    if maneuver.resume_s is not None:
-        return maneuver.resume_s
-    at_goal = fleet.frame.course(line.points[-1], fleet.goal[index]).distance_nm < SAME_PLACE_NM
-    return float(line.time_s[-2]) if at_goal else math.inf
+    fleet, who = paths.fleet, paths.who
+    resume_s = np.array([maneuver.resume_s for maneuver in given], float)
+    until_s = np.where(paths.from_goal_nm < SAME_PLACE_NM, paths.time_s[paths.last - 1], math.inf)
+    until_s = np.where(np.isnan(resume_s), until_s, resume_s)
+    until_s = np.where(fleet.movable[who], until_s, math.inf)
+    # Without a turn of its own, its turns are those of its route.
+    return np.where(fleet.has_route[who] & (turn_deg == 0), 0.0, until_s)
