@@ -64,7 +64,7 @@ def served(clone: Path, environment: Environment) -> float:
                 time.sleep(0.1)
             answered = time.monotonic()
             for solver in BACK_ENDS:
-                if not _resolves(client, {"solver": solver, "controls": "heading"}):
+                if not _resolves(client, {"solver": solver, "allow": ["heading"]}):
                     raise RuntimeError(f"{solver} gave no answer:\n{log.read_text()}")
         return answered
     finally:
@@ -73,7 +73,7 @@ def served(clone: Path, environment: Environment) -> float:
             make.wait(60)
 
 
-def _resolves(client: httpx.Client, options: dict[str, str]) -> bool:
+def _resolves(client: httpx.Client, options: dict[str, object]) -> bool:
     try:
         response = client.post("/v1/resolve", json=REQUEST | options)
     except httpx.ConnectError:  # not listening yet

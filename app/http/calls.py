@@ -40,6 +40,7 @@ async def call(request: Request, function: Callable[..., Result], *arguments: An
 def _watching(request: Request, when_gone: Callable[[], None]) -> Iterator[None]:
     """A quick job is cheaper to finish than to stop, so the client is not watched at first."""
     loop = asyncio.get_running_loop()
+    pending: asyncio.TimerHandle | asyncio.Task[None]
 
     async def watch() -> None:
         # With the body read, the only message left to receive is the disconnection.
@@ -50,7 +51,7 @@ def _watching(request: Request, when_gone: Callable[[], None]) -> Iterator[None]
         nonlocal pending
         pending = loop.create_task(watch())
 
-    pending: asyncio.TimerHandle | asyncio.Task[None] = loop.call_later(QUICK_S, begin)
+    pending = loop.call_later(QUICK_S, begin)
     try:
         yield
     finally:

@@ -64,6 +64,8 @@ class _Part(_Code):
 class _Whole(_Code):
     """An entry, with one copy of each part that it reaches."""
 
+    _linking_libraries: list[Any]
+
     def finalize(self) -> None:
         self._own = {each.name for each in self.get_defined_functions()}
         reached = self._linking_libraries = list(dict.fromkeys(self._linking_libraries))

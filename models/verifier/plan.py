@@ -62,7 +62,7 @@ def read_plan(fleet: Fleet, maneuvers: Sequence[AnyManeuver]) -> ReadPlan:
     if all(maneuver.path is None for maneuver in maneuvers):
         return ReadPlan(who, [flown], violations, warnings)
     rows = np.flatnonzero([maneuver.path is not None for maneuver in maneuvers])
-    given = [maneuvers[row] for row in rows]
+    given = [maneuvers[row] for row in rows.tolist()]
     paths = _given_paths(fleet, who[rows], given)
     on_paths = _paths_flown(paths, given)
     violations += broken_on_paths(paths, _binding_s(paths, given, turn[rows]))
@@ -187,7 +187,7 @@ def _by_figures(fleet: Fleet, plan: Plan, maneuvers: Sequence[AnyManeuver]) -> T
 
 def _refuse_paths(given: Sequence[AnyManeuver], is_faulty: Bools, message: str) -> None:
     if is_faulty.any():
-        raise _refusal(given[is_faulty.argmax()], "path", message)
+        raise _refusal(given[int(is_faulty.argmax())], "path", message)
 
 
 def _given_paths(fleet: Fleet, who: Ints, given: Sequence[AnyManeuver]) -> Paths:

@@ -143,9 +143,7 @@ class Loop:
         )
         new = self.rank(review.plan, review.flights[Reading.FLOWN].spans, review.left)
         if new <= self.rank(present, verified.flown.spans.take(who), left):
-            self.instructed += np.count_nonzero(is_change(review.plan)) - np.count_nonzero(
-                is_change(present)
-            )
+            self.instructed += int(is_change(review.plan).sum() - is_change(present).sum())
             verified.adopt(review)
 
     def solvers(self) -> Counter[str]:
