@@ -8,20 +8,27 @@ import cmath
 import http.client
 import json
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
 from urllib.parse import urlsplit
 
 Json = dict[str, Any]
 Alarms = dict[tuple[str, ...], float]
 Ask = Callable[[str, Json], Any]
+Schedule = tuple[tuple[int, float], ...]  # steps, and the value at each
 
 STEP_S = 6.0  # Bluebird also takes this long to act on a command
-TURN_DEG_S, RATE_FPM = 1.5, 2000.0
-BANK_DEG = 29.0  # gives that rate of turn at 400 kt
+TURN_DEG_S, RATE_FPM, STEEPEST_FPM = 1.5, 2000.0, 4000.0
+CHORD_NM = 0.1  # the most by which the route that is sent cuts a turn
+STRAY_NM, STRAY_FT = 0.2, 5.0
+LONGEST_S = 3600.0  # of one flight
+# Bluebird may put the next aircraft 1000 ft from a new one, so that holds its level for a while.
+ENTRY_S = 66.0
+# The service turns at once. Given this much notice, an aircraft can start early and keep to that.
+NOTICE_S = 12.0
 # A plan keeps the first, and only less than the second asks for a new one.
 PLANNED_NM, ALARM_NM = 6.0, 5.4
 MINIMUM_NM = 5.0
@@ -64,11 +71,9 @@ class Command(NamedTuple):
     rate_fpm: float
 
 
-class Fix(NamedTuple):
-    place: complex
-    altitude_ft: float | None = None  # reached on a steady gradient
-    speed_kt: float | None = None  # from here on
-    is_corner: bool = True  # or else it only marks a change of climb or speed
+class Moment(NamedTuple):
+    track: Track
+    corners: tuple[complex, ...]  # it steers for the first
 
 
 def service(url: str, api_key: str = "") -> Ask:
@@ -121,216 +126,205 @@ def _place(point: Json) -> complex:
     return complex(point["y_nm"], point["x_nm"])
 
 
-def _in_line(track: Track, route: tuple[Fix, ...]) -> tuple[Fix, ...]:
-    """The aircraft steers for the first corner, so the fixes before that are told as on its way."""
-    count = next(k for k, fix in enumerate(route) if fix.is_corner)
-    heading, corner = cmath.rect(1, math.radians(track.heading_deg)), route[count].place
-    least_nm = _lead_nm(track.speed_kt, heading, corner - track.place)
-    start = track.place + least_nm * heading
-    way, lined = cmath.rect(1, cmath.phase(corner - start)), []
-    for fix in route[:count]:
-        least_nm = max(((fix.place - start) / way).real, least_nm + 0.05)
-        lined.append(fix._replace(place=start + min(least_nm, abs(corner - start)) * way))
-    return (*lined, *route[count:])
+def _steps(seconds: float) -> int:
+    return round(seconds / STEP_S)
 
 
-def _changes_of_climb(legs: list[tuple[Json, Json]]) -> Iterator[Fix]:
-    rates = [(b["altitude_ft"] - a["altitude_ft"]) / (b["t_s"] - a["t_s"]) * 60 for a, b in legs]
-    for (_, point), (before, after) in zip(legs, pairwise(rates), strict=False):
-        if abs(after - before) > 0.1 * max(abs(before), abs(after)) + 10:
-            feet = point["altitude_ft"]
-            yield Fix(_place(point), round(feet, -3 if abs(feet - round(feet, -3)) < 20 else 0))
+def _steps_to_climb(feet: float, rate_fpm: float) -> int:
+    return math.ceil(abs(feet) / rate_fpm * 60 / STEP_S)
+
+
+def _bends(places: Sequence[complex]) -> set[int]:
+    """The ends, and the places between that it takes for straight lines to keep near the rest."""
+    kept, spans = {0, len(places) - 1}, [(0, len(places) - 1)]
+    while spans:
+        first, last = spans.pop()
+        start, back = places[first], cmath.rect(1, -cmath.phase(places[last] - places[first]))
+        asides = ((abs(((places[k] - start) * back).imag), k) for k in range(first + 1, last))
+        aside_nm, k = max(asides, default=(0, 0))
+        if aside_nm > CHORD_NM:
+            kept.add(k)
+            spans += [(first, k), (k, last)]
+    return kept
+
+
+def _still_ahead(track: Track, corners: tuple[complex, ...]) -> tuple[complex, ...]:
+    """Without the corners at which it should now turn, or which it can no longer reach."""
+    heading = cmath.rect(1, math.radians(track.heading_deg))
+    while len(corners) > 1:
+        offset = corners[0] - track.place
+        turn_nm = _lead_nm(track.speed_kt, offset, corners[1] - corners[0])
+        reach_nm = 2 * _lead_nm(track.speed_kt, heading, offset)
+        if abs(offset) > max(turn_nm + track.speed_kt * STEP_S / 7200, reach_nm):
+            break
+        corners = corners[1:]
+    return corners
+
+
+def _heading_deg(track: Track, corners: Sequence[complex]) -> float:
+    offset = corners[0] - track.place
+    is_out = len(corners) == 1 and abs(offset) < BEYOND_NM / 2
+    return track.heading_deg if is_out else math.degrees(cmath.phase(offset)) % 360
+
+
+def _altitude_ft(levels: Schedule, step: int) -> float:
+    for (before, from_ft), (after, to_ft) in pairwise(levels):
+        if step < after:
+            return from_ft + (to_ft - from_ft) * (step - before) / (after - before)
+    return levels[-1][1]
+
+
+def _speed_kt(speeds: Schedule, step: int) -> float:
+    return next(speed_kt for start, speed_kt in reversed(speeds) if start <= step)
+
+
+def _flyable(levels: Schedule, exit_ft: float, due: int) -> Schedule:
+    """Kept to for as long as the exit level can still be reached when due, and never too steep."""
+    now = levels[0][0]
+    for last in range(max(due, now), now - 1, -1):
+        last_ft = _altitude_ft(levels, last)
+        if last + _steps_to_climb(exit_ft - last_ft, STEEPEST_FPM) <= due:
+            break
+    flyable = [levels[0]]
+    for step, feet in (*(at for at in levels if at[0] < last), (last, last_ft), (due, exit_ft)):
+        before, from_ft = flyable[-1]
+        if (step := max(step, before + _steps_to_climb(feet - from_ft, STEEPEST_FPM))) > before:
+            if len(flyable) > 1 and flyable[-2][1] == from_ft == feet:
+                flyable.pop()
+            flyable.append((step, feet))
+    return tuple(flyable)
 
 
 @dataclass(frozen=True)
 class Flight:
-    """The service keeps no state, so each clearance becomes part of the route."""
+    """The service keeps no state, so it is told the flight to come, as this autopilot will fly it.
 
-    track: Track
-    route: tuple[Fix, ...]
-    speed_kt: float  # to the first fix
+    Altitudes and speeds go by the step, and not by the place, so a turn cannot shift them.
+    """
+
     filed: Filed
     exit_way: complex  # the unit direction in which it leaves
-    is_leaving: bool = False
+    step: int  # since it appeared
+    levels: Schedule  # with steady rates between
+    speeds: Schedule  # each from its step on
+    future: tuple[Moment, ...] = ()  # one for each step from now to the end
 
     @classmethod
     def entering(cls, track: Track, filed: Filed) -> "Flight":
         *fixes, last = filed.fixes
         way = cmath.rect(1, cmath.phase(last - [track.place, *fixes][-1]))
-        route = (*map(Fix, fixes), Fix(last + BEYOND_NM * way))
-        flight = cls(track, route, round(track.speed_kt), filed, way)  # Bluebird takes whole knots
-        change_nm = abs(filed.exit_ft - track.altitude_ft) / RATE_FPM / 60 * track.speed_kt
-        if change_nm:
-            flight = flight.marked(change_nm, altitude_ft=filed.exit_ft)
-        return flight.finished().settled()
+        feet, held = track.altitude_ft, _steps(ENTRY_S)
+        there = held + _steps_to_climb(filed.exit_ft - feet, RATE_FPM)
+        levels = ((0, feet), (held, feet), (there, filed.exit_ft))
+        flight = cls(filed, way, 0, levels, ((0, round(track.speed_kt)),))  # Bluebird takes knots
+        return flight.foreseen(track, (*fixes, last + BEYOND_NM * way))
 
     @property
-    def legs(self) -> list[complex]:
-        return [b - a for a, b in pairwise([self.track.place, *(f.place for f in self.route)])]
+    def track(self) -> Track:
+        return self.future[0].track
 
     @property
-    def length_nm(self) -> float:
-        return sum(map(abs, self.legs))
+    def corners(self) -> tuple[complex, ...]:
+        return self.future[0].corners
 
-    def marked(self, along_nm: float, **marks: Any) -> "Flight":
-        """With an altitude or a speed at this distance. One within a turn goes to its corner."""
-        route, legs, speed_kt = list(self.route), self.legs, self.speed_kt
-        for k, (leg, onward) in enumerate(zip(legs, [*legs[1:], legs[-1]], strict=True)):
-            along_nm -= abs(leg)
-            if abs(along_nm) <= _lead_nm(speed_kt, leg, onward) + 0.2:
-                route[k] = route[k]._replace(**marks)
+    @property
+    def entering_s(self) -> float:
+        return max(ENTRY_S - self.step * STEP_S, 0)
+
+    @property
+    def is_leaving(self) -> bool:
+        return len(self.future) < 3
+
+    def step_with(self, to_go_nm: float) -> int:
+        """The last at which it has at least this far to go."""
+        steps_nm = (moment.track.speed_kt * STEP_S / 3600 for moment in reversed(self.future[1:]))
+        return self.step + sum(nm >= to_go_nm for nm in accumulate(steps_nm)) - 1
+
+    def foreseen(self, track: Track, corners: tuple[complex, ...]) -> "Flight":
+        future = []
+        for step in range(self.step, self.step + _steps(LONGEST_S)):
+            corners = _still_ahead(track, corners)
+            future.append(Moment(track, corners))
+            past_nm = ((track.place - self.filed.fixes[-1]) / self.exit_way).real
+            if len(corners) == 1 and past_nm > BEYOND_NM - track.speed_kt * STEP_S / 7200:
                 break
-            if along_nm < 0:
-                place = route[k].place + along_nm * leg / abs(leg)
-                route.insert(k, Fix(place, is_corner=False, **marks))
-                break
-        return replace(self, route=tuple(route))
+            steered = Command(_heading_deg(track, corners), _speed_kt(self.speeds, step), 0, 0)
+            track = a_step_on(track, steered)
+        flight = replace(self, future=tuple(future))
+        levels = ((self.step, track.altitude_ft), *(at for at in self.levels if at[0] > self.step))
+        due = flight.step_with(LEVEL_BY_NM)
+        return replace(flight, levels=_flyable(levels, self.filed.exit_ft, due))
 
-    def along_nm(self, place: complex) -> float:
-        """How far along the route its nearest point to a place is."""
-        found, before_nm = [], 0.0
-        for leg, fix in zip(self.legs, self.route, strict=True):
-            back = min(max(((fix.place - place) / leg).real, 0), 1) if leg else 0
-            before_nm += abs(leg)
-            found.append((abs(fix.place - back * leg - place), before_nm - back * abs(leg)))
-        return min(found)[1]
-
-    def finished(self) -> "Flight":
-        exit_ft, end = self.filed.exit_ft, self.route[-1].place
-        route = [
-            fix._replace(altitude_ft=exit_ft) if abs(fix.place - end) < LEVEL_BY_NM + 0.5 else fix
-            for fix in self.route
-        ]
-        flight = replace(self, route=tuple(route))
-        along_nm = self.length_nm - LEVEL_BY_NM
-        return flight.marked(along_nm, altitude_ft=exit_ft) if along_nm > 1 else flight
-
-    def reshaped(self, corners: Sequence[complex], marks: Sequence[Fix]) -> "Flight":
-        flight = replace(self, route=tuple(map(Fix, corners)))
-        for mark in marks:
-            given = {"altitude_ft": mark.altitude_ft, "speed_kt": mark.speed_kt}
-            if (along_nm := flight.along_nm(mark.place)) > 0.2:
-                flight = flight.marked(along_nm, **{k: v for k, v in given.items() if v})
-        return flight.finished()
+    def after(self, track: Track) -> "tuple[Flight, bool]":
+        """A step later, and whether it has strayed from what the service was told."""
+        flight = replace(self, step=self.step + 1)
+        if len(self.future) == 1:
+            return replace(flight, future=(Moment(track, (track.place,)),)), False
+        (place, *_), corners = self.future[1]
+        off_ft = abs(track.altitude_ft - _altitude_ft(self.levels, flight.step))
+        if abs(track.place - place) > STRAY_NM or off_ft > STRAY_FT:
+            return flight.foreseen(track, corners), True
+        return replace(flight, future=(Moment(track, corners), *self.future[2:])), False
 
     def in_lane(self, offset_nm: float) -> "Flight":
-        corners = [fix.place for fix in self.route[:-1] if fix.is_corner]
         end = self.filed.fixes[-1] + self.exit_way * complex(BEYOND_NM, offset_nm)
-        return self.reshaped([*corners, end], [f for f in self.route[:-1] if any(f[1:3])])
+        return self.foreseen(self.track, (*self.corners[:-1], end))
 
     def levelled(self, level_ft: float) -> "Flight":
         """Going to a level now, and holding it for long enough to be given a clearance."""
-        change_nm = abs(level_ft - self.track.altitude_ft) / RATE_FPM / 60 * self.speed_kt
-        route = tuple(fix._replace(altitude_ft=None) for fix in self.route)
-        flight = replace(self, route=route).marked(change_nm, altitude_ft=level_ft)
-        return flight.marked(max(self.length_nm / 2, change_nm), altitude_ft=level_ft).finished()
+        there = self.step + _steps_to_climb(level_ft - self.track.altitude_ft, RATE_FPM)
+        levels = ((there, level_ft), (max(self.step + len(self.future) // 2, there), level_ft))
+        return replace(self, levels=levels).foreseen(self.track, self.corners)
 
     def cleared(self, clearance: Json) -> "Flight":
-        path, kind, first = clearance["path"], clearance["kind"], 0
+        path, corners = clearance["path"], self.corners
         legs = [(a, b) for a, b in pairwise(path) if b["t_s"] > a["t_s"] + 0.01]
-        resume_s, corners = clearance.get("resume_s", path[-1]["t_s"]), []
-        a, b = next((leg for leg in legs if leg[1]["t_s"] > resume_s - 0.01), legs[-1])
-        way = _place(b) - _place(a)
-        back = _place(a) + way * (resume_s - a["t_s"]) / (b["t_s"] - a["t_s"])
-        if kind == "direct":
-            first = int(clearance["direct_to"].removeprefix("waypoint ")) - 1
-        elif kind == "turn":
-            first, corner = clearance["resume_waypoint"], back
-            for _ in range(3):  # the service turns back at a time, and a route turns at a corner
-                lead_nm = _lead_nm(self.speed_kt, way, self.route[first].place - corner)
-                corner = back + lead_nm * way / abs(way)
-            corners = [corner]
-        kept = self.route[first:]
-        joins = kind in ("turn", "direct")
-        corners += [f.place for k, f in enumerate(kept) if f.is_corner or (joins and not k)]
-        speed_kt = self.speed_kt + clearance.get("speed_change_kt", 0)
-        marks = [Fix(fix.place, None, fix.speed_kt) for fix in kept if fix.speed_kt]
-        if kind == "speed":
-            marks = [mark for mark in marks if self.along_nm(mark.place) > self.along_nm(back)]
-        if kind != "level":
-            # It resumes at the speed that the route had there.
-            passed = self.route[:first]
-            if kind == "speed":
-                passed = tuple(f for f in kept if self.along_nm(f.place) <= self.along_nm(back))
-            speeds_kt = [self.speed_kt, *(fix.speed_kt for fix in passed if fix.speed_kt)]
-            if kind == "direct":
-                speed_kt = speeds_kt[-1]
-            elif speeds_kt[-1] != speed_kt:
-                marks.append(Fix(back, None, speeds_kt[-1]))
-        flight = replace(self, speed_kt=speed_kt, track=self.track._replace(speed_kt=speed_kt))
-        return flight.reshaped(corners, [*marks, *_changes_of_climb(legs)]).settled()
-
-    def settled(self) -> "Flight":
-        """With a fix for the exit level, if it is at that level by then, for clearances to keep."""
-        exit_ft, along_nm = self.filed.exit_ft, self.length_nm - SETTLED_NM
-        given = [(0.0, self.track.altitude_ft)]
-        given += [(self.along_nm(f.place), f.altitude_ft) for f in self.route if f.altitude_ft]
-        before = [feet for at_nm, feet in given if at_nm < along_nm]
-        after = [feet for at_nm, feet in given if at_nm >= along_nm]
-        is_settled = along_nm > 1 and {before[-1], *after} == {exit_ft}
-        return self.marked(along_nm, altitude_ft=exit_ft) if is_settled else self
-
-    def moved(self, track: Track) -> "Flight":
-        """Without the fixes that it has passed, or should now turn at."""
-        route, speed_kt, step_nm = self.route, self.speed_kt, track.speed_kt * STEP_S / 3600
-        heading, due_ft = cmath.rect(1, math.radians(track.heading_deg)), None
-        while len(route) > 1:
-            offset = route[0].place - track.place
-            corner = next(fix.place for fix in route if fix.is_corner)
-            to_go_nm = abs(corner - track.place) - abs(corner - route[0].place)
-            if route[0].is_corner:
-                lead_nm = _lead_nm(speed_kt, offset, route[1].place - route[0].place)
-                too_tight = abs(offset) < 2 * _lead_nm(speed_kt, heading, offset)
-                to_go_nm = 0 if too_tight else abs(offset) - lead_nm
-            if to_go_nm > step_nm / 2:
-                break
-            due_ft, speed_kt = route[0].altitude_ft or due_ft, route[0].speed_kt or speed_kt
-            route = route[1:]
-        track = track._replace(speed_kt=speed_kt)
-        flight = replace(self, track=track, route=route, speed_kt=speed_kt)
-        if ((track.place - self.filed.fixes[-1]) / self.exit_way).real > BEYOND_NM / 2:
-            return replace(flight, is_leaving=True)
-        next_ft = next((fix.altitude_ft for fix in route if fix.altitude_ft), None)
-        if due_ft and due_ft == next_ft != track.altitude_ft:
-            # Or it would creep to the level that it should be holding.
-            late_nm = abs(due_ft - track.altitude_ft) / RATE_FPM / 60 * speed_kt
-            return flight.marked(max(late_nm, step_nm), altitude_ft=due_ft)
-        return flight
+        if clearance["kind"] in ("turn", "direct"):
+            places = [*map(_place, path)]
+            corners = (*(places[k] for k in sorted(_bends(places))[1:-1]), corners[-1])
+        levels, speeds, before_fpm = [], [], math.nan
+        for a, b in legs:
+            step, seconds = self.step + _steps(a["t_s"]), b["t_s"] - a["t_s"]
+            rate_fpm = (b["altitude_ft"] - a["altitude_ft"]) / seconds * 60
+            if not math.isclose(rate_fpm, before_fpm, rel_tol=0.02, abs_tol=0.5):
+                levels.append((step, round(a["altitude_ft"], 1)))
+            speeds.append((step, round(abs(_place(b) - _place(a)) / seconds * 3600)))
+            before_fpm = rate_fpm
+        levels.append((self.step + _steps(path[-1]["t_s"]), path[-1]["altitude_ft"]))
+        flight = replace(self, levels=tuple(levels), speeds=tuple(speeds))
+        return flight.foreseen(self.track, corners)
 
     def command(self) -> Command:
-        track, legs, to_go_nm, goal_ft = self.track, self.legs, 0.0, self.filed.exit_ft
-        aim = next(fix for fix in self.route if fix.is_corner)
-        heading_deg = math.degrees(cmath.phase(aim.place - track.place))
-        if aim is not self.route[0]:  # it may pass that fix to one side
-            to_go_nm = abs(aim.place - track.place) - abs(aim.place - self.route[0].place)
-            to_go_nm -= abs(legs[0])
-        for leg, onward, fix in zip(legs, [*legs[1:], legs[-1]], self.route, strict=True):
-            to_go_nm += abs(leg)
-            if fix.altitude_ft is not None:
-                # The service meets a corner's altitude where its turn begins.
-                goal_ft, to_go_nm = fix.altitude_ft, to_go_nm - _lead_nm(self.speed_kt, leg, onward)
-                break
-        if len(self.route) == 1:  # it is past the fix by which it was to be level
-            to_go_nm -= LEVEL_BY_NM
-        minutes = max(round(to_go_nm / self.speed_kt * 3600 / STEP_S), 1) * STEP_S / 60
-        rate_fpm = min(math.ceil(abs(goal_ft - track.altitude_ft) / minutes), 2 * RATE_FPM)
+        track, then = self.track, (self.step + 1, self.filed.exit_ft)
+        step, goal_ft = next((at for at in self.levels if at[0] > self.step), then)
+        minutes = (step - self.step) * STEP_S / 60
+        needed_fpm = round(abs(goal_ft - track.altitude_ft) / minutes, 6)
+        rate_fpm = min(math.ceil(needed_fpm), STEEPEST_FPM)
         if not rate_fpm and not goal_ft % 1000:
             rate_fpm = RATE_FPM  # Bluebird hands over only at the exact level, to the last bit
         # Bluebird clears only to whole thousands, so the rate sees to what lies between.
         whole = math.ceil if goal_ft > track.altitude_ft else math.floor
-        heading_deg = track.heading_deg if self.is_leaving else heading_deg
-        return Command(
-            round(heading_deg) % 360, self.speed_kt, 1000 * whole(goal_ft / 1000), rate_fpm
-        )
+        heading_deg, speed_kt = _heading_deg(track, self.corners), _speed_kt(self.speeds, self.step)
+        return Command(heading_deg, speed_kt, 1000 * whole(goal_ft / 1000), rate_fpm)
 
     def described(self) -> Json:
-        track = self.track
+        """Its turns are told as chords. The service would round a corner in its own way."""
+        tracks, now = [moment.track for moment in self.future], self.step
+        end = len(tracks) - 1
+        changes = {k for k in range(1, end) if tracks[k].speed_kt != tracks[k + 1].speed_kt}
+        marks = changes | {step - now for step, _ in self.levels} | {end}
+        settled = self.step_with(SETTLED_NM)
+        if _altitude_ft(self.levels, settled) == self.filed.exit_ft:
+            marks.add(settled - now)
         route = [
-            _sent(fix.place) | {"altitude_ft": fix.altitude_ft, "speed_kt": fix.speed_kt}
-            for fix in _in_line(track, self.route)
+            _sent(tracks[k].place)
+            | ({"altitude_ft": _altitude_ft(self.levels, now + k)} if k in marks else {})
+            | ({"speed_kt": tracks[k + 1].speed_kt} if k in changes else {})
+            for k in sorted(marks | _bends([track.place for track in tracks]))
+            if 0 < k <= end
         ]
-        state = {"track_deg": track.heading_deg, "speed_kt": self.speed_kt, "route": route}
-        return _sent(track.place) | state | {"altitude_ft": track.altitude_ft}
+        state = {"altitude_ft": tracks[0].altitude_ft, "speed_kt": tracks[1].speed_kt}
+        return _sent(tracks[0].place) | state | {"route": route}
 
 
 class Agent:
@@ -356,14 +350,16 @@ class Agent:
         self, now_s: float, tracks: dict[str, Track], filed: Callable[[str], Filed]
     ) -> dict[str, Command]:
         """Call it every `STEP_S`, with the sector's aircraft as they will be a step on."""
-        is_new = not tracks.keys() <= self.flights.keys()
-        self.flights = {
-            name: (self.flights.get(name) or Flight.entering(track, filed(name))).moved(track)
-            for name, track in tracks.items()
-        }
-        if is_new or now_s >= self.due_s:
-            # Bluebird sets a new aircraft back by a step, soon after it appears.
-            self.due_s = now_s + min(self._look(), 2 * STEP_S if is_new else math.inf)
+        known, self.flights = self.flights, {}
+        for name, track in tracks.items():
+            if name in known:
+                self.flights[name], is_news = known[name].after(track)
+            else:
+                self.flights[name], is_news = Flight.entering(track, filed(name)), True
+            if is_news:
+                self.due_s = now_s
+        if now_s >= self.due_s:
+            self.due_s = now_s + self._look()
         return {name: flight.command() for name, flight in self.flights.items()}
 
     def _look(self) -> float:
@@ -377,6 +373,9 @@ class Agent:
             scenario = self._scenario(self.flights, minimum_nm)
             for plane in scenario["aircraft"]:
                 plane["fixed"] = plane["id"] not in movable
+            if menu is MENU:
+                waits_s = (self.flights[name].entering_s for name in movable)
+                menu = menu | {"starts_s": [max([NOTICE_S, *waits_s])]}
             request = scenario | {"menu": menu, "time_limit_s": self.time_limit_s}
             for clearance in self.ask("/v1/advise", request)["clearances"]:
                 name = clearance["id"]
@@ -412,8 +411,9 @@ class Agent:
             if len(pair) == 1 or len(exits) > 1:
                 continue
             for name, offset_nm in ((name, offset_nm) for name in pair for offset_nm in LANES_NM):
-                if pair in alarms and self.flights[name].length_nm > 2 * LEVEL_BY_NM:
-                    trial = self.flights | {name: self.flights[name].in_lane(offset_nm)}
+                flight = self.flights[name]
+                if pair in alarms and flight.step_with(2 * LEVEL_BY_NM) >= flight.step:
+                    trial = self.flights | {name: flight.in_lane(offset_nm)}
                     if (left := self._alarms(trial)).keys() < alarms.keys():
                         self.flights, alarms = trial, left
         return alarms
@@ -432,21 +432,17 @@ class Agent:
         aircraft = []
         for name, flight in flights.items():
             if not flight.is_leaving:
-                slowest, fastest = (
-                    min(flight.speed_kt, SPEEDS_KT[0]),
-                    max(flight.speed_kt, SPEEDS_KT[1]),
-                )
-                limits = {"min_speed_kt": slowest, "max_speed_kt": fastest}
-                aircraft.append({"id": name, "limits": limits} | flight.described())
+                aircraft.append({"id": name} | flight.described())
         low_ft, high_ft = self.levels_ft
         return {
             "aircraft": aircraft,
             "separation": {"horizontal_nm": minimum_nm},
             "lookahead_s": LOOKAHEAD_S,
-            "dynamics": {"bank_deg": BANK_DEG, "acceleration_kt_s": 100},
             "limits": {
                 "max_left_deg": 60,
                 "max_right_deg": 60,
+                "min_speed_kt": min([SPEEDS_KT[0], *(plane["speed_kt"] for plane in aircraft)]),
+                "max_speed_kt": max([SPEEDS_KT[1], *(plane["speed_kt"] for plane in aircraft)]),
                 "vertical_rate_fpm": RATE_FPM,
                 "min_altitude_ft": low_ft,
                 "max_altitude_ft": high_ft,
@@ -483,6 +479,11 @@ class Sector:
         distance_nm, bearing_deg = self.origin.distance(position), self.origin.bearing_to(position)
         return cmath.rect(distance_nm, math.radians(bearing_deg))
 
+    def _north_deg(self, position: Any) -> float:
+        """Where true north points on the plane."""
+        lat_rad = math.radians((self.origin.lat + position.lat) / 2)
+        return float((self.origin.lon - position.lon) * math.sin(lat_rad))
+
     def _filed(self, callsign: str) -> Filed:
         environment = self.manager.environment
         agreed = environment.exit_coordination(self.name, callsign)
@@ -498,14 +499,15 @@ class Sector:
         planes = {n: p for n, p in environment.aircraft.items() if p.current_sector == self.name}
         # Bluebird can lose a command to a new aircraft, so what is in force is read back.
         in_force = {name: _selected(plane) for name, plane in planes.items()}
-        tracks = {
-            name: a_step_on(
-                Track(self.place(plane.pos2d()), plane.heading, plane.speed_tas, plane.fl * 100),
-                in_force[name],
-            )
-            for name, plane in planes.items()
-        }
-        for name, command in self.agent.step(environment.time, tracks, self._filed).items():
+        norths_deg = {name: self._north_deg(plane.pos2d()) for name, plane in planes.items()}
+        tracks = {}
+        for name, plane in planes.items():
+            heading_deg, told = plane.heading + norths_deg[name], in_force[name]
+            track = Track(self.place(plane.pos2d()), heading_deg, plane.speed_tas, plane.fl * 100)
+            told = told._replace(heading_deg=told.heading_deg + norths_deg[name])
+            tracks[name] = a_step_on(track, told)
+        for name, wanted in self.agent.step(environment.time, tracks, self._filed).items():
+            command = wanted._replace(heading_deg=round(wanted[0] - norths_deg[name]) % 360)
             values = (*command[:2], command.level_ft / 100, command.rate_fpm)
             for kind, value, new, old in zip(ACTIONS, values, command, in_force[name], strict=True):
                 if new != old:

@@ -2,12 +2,24 @@
 
 import cmath
 import math
-from itertools import combinations
+from dataclasses import replace
+from itertools import combinations, product
 
 import pytest
 
 from benchmarks.bluebird.scoring import scored
-from integrations.bluebird.agent import STEP_S, Agent, Command, Filed, Track, a_step_on, service
+from integrations.bluebird.agent import (
+    STEP_S,
+    Agent,
+    Command,
+    Filed,
+    Flight,
+    Track,
+    a_step_on,
+    service,
+)
+from models.schema.scenario import Scenario
+from models.traffic.fleet import Fleet
 
 CORRIDOR = [(7 - 60j, 7 + 60j), (-7 - 60j, -7 + 60j)]
 
@@ -21,14 +33,14 @@ class Sky:
     """A command takes effect a step after it is given. An aircraft leaves abeam its exit."""
 
     def __init__(self, url, walls=(), levels_ft=(20_000, 40_000), **flights):
-        self.said, self.left, self.distances_nm, self.places = [], {}, [], []
+        self.said, self.left, self.distances_nm, self.tracks = [], {}, [], []
         agent = Agent(service(url), walls, levels_ft, say=self.said.append)
         tracks = {name: track for name, (track, _) in flights.items()}
         commands = {name: Command(*track[1:], 0) for name, track in tracks.items()}
         for step in range(200):
             tracks = {name: a_step_on(track, commands[name]) for name, track in tracks.items()}
             commands = agent.step(step * STEP_S, tracks, lambda name: flights[name][1])
-            self.places += [track.place for track in tracks.values()]
+            self.tracks += tracks.values()
             pairs = combinations(tracks.values(), 2)
             near = [abs(a.place - b.place) for a, b in pairs if abs(a[3] - b[3]) < 1000]
             self.distances_nm.append(min(near, default=math.inf))
@@ -49,7 +61,7 @@ def test_on_one_level_a_pair_passes_between_the_walls(server):
     planes = {"A": flight(-40j, [40j]), "B": flight(40j, [-40j])}
     sky = Sky(server.url, CORRIDOR, (33_000, 33_000), **planes)
     assert min(sky.distances_nm) > 5 and len(sky.left) == 2
-    assert max(abs(place.real) for place in sky.places) < 7
+    assert max(abs(track.place.real) for track in sky.tracks) < 7
 
 
 def test_two_that_are_due_at_one_exit_together_both_leave_at_its_level(server):
@@ -61,6 +73,41 @@ def test_a_pair_that_is_created_too_close_is_given_two_levels(server):
     sky = Sky(server.url, A=flight(-40j, [40j], 330, 300), B=flight(1 - 40j, [40j], 330, 350))
     assert "NOT separated" in sky.said[0] and min(sky.distances_nm[6:]) > 5
     assert sky.left == {"A": 300, "B": 350}
+
+
+def flown(plane):
+    """The flight at each step to its end."""
+    while not plane.is_leaving:
+        yield plane
+        plane, has_strayed = plane.after(a_step_on(plane.track, plane.command()))
+        assert not has_strayed
+
+
+def as_told(plane, seconds):
+    """Where the service takes it to be."""
+    scenario = Scenario.model_validate({"aircraft": [{"id": "A"} | plane.described()]})
+    state = Fleet.of(scenario).unchanged.at(0, seconds)
+    return 1j * complex(state.position).conjugate(), float(state.altitude_ft)
+
+
+@pytest.mark.parametrize("held_s", range(150, 240, 18))
+def test_a_level_that_is_left_within_a_turn_is_flown_as_the_service_was_told(held_s):
+    plane = Flight.entering(*flight(-20j, [0, 60], 320, 350))
+    held = held_s // 6
+    plane = replace(plane, levels=((held, 32_000), (held + 15, 35_000)))
+    steps = list(flown(plane.foreseen(plane.track, plane.corners)))
+    assert [steps[held + k].track.altitude_ft for k in (0, 5)] == [32_000, 33_000]
+    for now, later in product(range(20, 45, 3), (2, 7, 20)):
+        place, altitude_ft = as_told(steps[now], later * STEP_S)
+        assert abs(place - steps[now + later].track.place) < 0.15
+        assert altitude_ft == pytest.approx(steps[now + later].track.altitude_ft, abs=20)
+
+
+def test_a_new_aircraft_holds_its_level_until_it_is_clear_of_its_entry(server):
+    sky = Sky(server.url, A=flight(-40j, [40j], 330, 350), B=flight(40j, [-40j], 350, 350))
+    early = [t.altitude_ft for t in sky.tracks[:20]]
+    assert early == [33_000, 35_000] * 10 and sky.said
+    assert min(sky.distances_nm) > 5 and sky.left == {"A": 350, "B": 350}
 
 
 def test_a_refusal_is_raised(server):
