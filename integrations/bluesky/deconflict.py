@@ -431,8 +431,8 @@ class Flight:
             "max_speed_ratio": max(min(high, 1.1), 1),
             "vertical_rate_fpm": max(plane.level_change_fpm, 1),
         }
-        if plane.ceiling_ft < math.inf:
-            limits["max_altitude_ft"] = max(plane.ceiling_ft, plane.altitude_ft)
+        if plane.ceiling_ft < math.inf:  # one that is above it sinks through any level there
+            limits["max_altitude_ft"] = plane.ceiling_ft
         return limits
 
     def ordered(self, told: Json, over_s: float) -> Order:

@@ -64,7 +64,7 @@ def stepped(plane, told):
     velocity = cmath.rect(speed_kt, heading + np.clip(turn, -most, most)) + plane.wind
     moved = velocity * math.degrees(STEP_S / 3600 * 1852 / SPHERE.a)
     lat_deg, lon_deg = plane.place
-    level_ft = (told and told.level_ft) or plane.cleared_ft
+    level_ft = min((told and told.level_ft) or plane.cleared_ft, plane.ceiling_ft)
     climb_ft = plane.rate_to_fpm(level_ft) * STEP_S / 60
     return replace(
         plane,
@@ -157,6 +157,13 @@ def test_a_level_is_cleared_and_left_again(server):
     sky = Sky(server.url, head_on + beside, "advise").fly(240)
     assert abs(sky.planes[0].altitude_ft - 35_000) == 1000 and "flight level" in sky.said[0]
     assert sky.fly(160).planes[0].altitude_ft == 35_000 and sky.least_nm > 5
+
+
+def test_no_level_is_cleared_above_the_ceiling(server):
+    sinking = {"altitude_ft": 50_000, "cleared_ft": 37_000, "ceiling_ft": 37_000}
+    planes = [plane("A", 0, -30, 90, **sinking), plane("B", 0, 30, 270, **sinking)]
+    sky = Sky(server.url, planes, "advise").fly(300)
+    assert sky.least_nm > 5 and len(sky.said) == 1 and "turn" in sky.said[0]
 
 
 def test_a_third_party_makes_room(server):
