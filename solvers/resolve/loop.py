@@ -73,7 +73,7 @@ class Agenda:
 
     def share_of(self, step: Step) -> float:
         """Of the time left, by size, among the steps of its round. A first look limits itself."""
-        if not step.round:
+        if step.round < 1:
             return 1.0
         waiting = (entry for entry in self._heap if id(entry[-1]) in self._waiting)
         peers = sum(size for round, size, _, _ in waiting if round <= step.round)
@@ -102,7 +102,7 @@ class Loop:
         ):
             step = self.agenda.pop()
             if (
-                step.round
+                step.round >= 1
                 and on_plan
                 and told < self.verified.adoptions
                 and budget.remaining_s > INTERIM_S
@@ -111,7 +111,7 @@ class Loop:
                 self.agenda.add(step)
                 on_plan()
                 continue
-            allowed = replace(budget, deadline=deadline, quick=not step.round)
+            allowed = replace(budget, deadline=deadline, quick=step.round < 1)
             after_s = len(step.members) * (REVIEWS * self.review_each_s + answer_each_s)
             share = 1 - min(after_s / max(allowed.remaining_s, 1e-9), MOST_KEPT_BACK)
             self._take(step, allowed.share(share * self.agenda.share_of(step)), deadline)

@@ -128,9 +128,10 @@ class SelectionStep:
         return self.chain.members
 
     @property
-    def round(self) -> int:
-        """What only polishes a plan waits until every group has one."""
-        return self.chain.round + (self.stage in (FINE, EASING))
+    def round(self) -> float:
+        """A whole grid waits for the groups that need none, and polishing until all have a plan."""
+        is_grid = self.stage in (WIDE, WIDEST) and not self.chain.round
+        return 0.5 if is_grid else self.chain.round + (self.stage in (FINE, EASING))
 
     def solve(self, verified: VerifiedPlan, budget: Budget) -> "Chosen":
         now, movers = Reference(verified, self.reference), self.movers

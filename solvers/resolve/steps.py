@@ -50,8 +50,8 @@ class Step(Protocol):
     def members(self) -> Ints: ...
 
     @property
-    def round(self) -> int:
-        """0 is a first look, which takes a small, fixed amount of work."""
+    def round(self) -> float:
+        """Below 1 is a first look, which takes a small, fixed amount of work."""
 
     def solve(self, verified: VerifiedPlan, budget: Budget) -> "Solved": ...
 
