@@ -496,6 +496,12 @@ class Conflict(NamedTuple):
     distance_nm: float
 
 
+class Planned(NamedTuple):
+    plan: dict[str, Told]
+    left: list[Conflict]
+    out_of_time: bool
+
+
 @dataclass(frozen=True)
 class Picture:
     """The traffic at one instant, and the questions that the service answers about it."""
@@ -558,8 +564,16 @@ class Picture:
             for _, start_s, distance_nm in self.alarms(conflicts)
         )
 
+    def concerned(self, conflicts: list[Conflict], already: set[str]) -> set[str]:
+        """Those with an alarm within the look-ahead, and all whom later alarms link to them."""
+        names = already.union(*(a.pair for a in self.alarms(conflicts, self.rules.lookahead_s)))
+        pairs = [alarm.pair for alarm in self.alarms(conflicts)]
+        while linked := set().union(*(pair - names for pair in pairs if pair & names)):
+            names |= linked
+        return names
+
     def solve(
-        self, mode: str, attempt: Attempt, conflicts: list[Conflict]
+        self, mode: str, attempt: Attempt, conflicts: list[Conflict], concerned: set[str]
     ) -> tuple[dict[str, Told], bool]:
         """The plan, and whether the service ran out of time."""
         # A conflict that is far off, or only in the buffer, is left unless its aircraft are needed.
@@ -570,14 +584,10 @@ class Picture:
             if is_first or c.start_s > self.rules.lookahead_s
             for name in c.pair
         }
-        alarmed = set().union(*(a.pair for a in self.alarms(conflicts, self.rules.lookahead_s)))
-        pairs = [alarm.pair for alarm in self.alarms(conflicts)]
-        while linked := set().union(*(pair - alarmed for pair in pairs if pair & alarmed)):
-            alarmed |= linked
-        climbers = {name for name in alarmed if self.flights[name].changes_level}
+        climbers = {name for name in concerned if self.flights[name].changes_level}
         aircraft = []
         for name, flight in self.flights.items():
-            fixed = flight.plane.fixed or name in spared - alarmed
+            fixed = flight.plane.fixed or name in spared - concerned
             own: Json = {"fixed": True} if fixed else {"limits": flight.limits()}
             if name in climbers and len(climbers) <= FEW_CLIMBERS:
                 own["uncertainty"] = {"vertical_rate_ratio": attempt.buffer_share * RATE_ERROR}
@@ -742,34 +752,43 @@ class Controller:
         return picture.under(ended)
 
     def _resolve(self, picture: Picture, conflicts: list[Conflict]) -> list[Conflict]:
-        """Gives the conflicts that are left. Each plan is judged as it would be flown here."""
+        """Gives the conflicts that are left."""
+        best = self._planned(self.mode, picture, conflicts)
+        if self.mode == "advise" and best.out_of_time:
+            self.say("advise found no full plan in time, so resolve is asked.")
+            other = self._planned("resolve", picture, conflicts)
+            if picture.harm(other.left) < picture.harm(best.left):
+                best = other
+        for name, told in best.plan.items():
+            self.orders[name] = told.order
+            self.instructions += 1
+            if self.mode == "advise":
+                self.say(told.words)
+        return best.left
+
+    def _planned(self, mode: str, picture: Picture, conflicts: list[Conflict]) -> Planned:
+        """Each plan is judged as it would be flown here."""
         plan: dict[str, Told] = {}
-        attempt, mode = 0, self.mode
+        attempt, concerned = 0, set[str]()
         for _ in range(MOST_SOLVES):
-            given, out_of_time = picture.solve(mode, ATTEMPTS[attempt], conflicts)
+            concerned = picture.concerned(conflicts, concerned)
+            given, out_of_time = picture.solve(mode, ATTEMPTS[attempt], conflicts, concerned)
             self.solves += 1
-            if mode == "advise" and out_of_time and not given:
-                self.say("advise found no clearance in time, so resolve is asked.")
-                mode = "resolve"
-                continue
             after = picture.under({name: told.order for name, told in given.items()})
             left = after.conflicts() if given else conflicts
             # On a tie the plan is taken: it parts a pair that is too close already.
             gain = picture.harm(conflicts) - picture.harm(left)
             if gain > -SAME_NM:
                 plan, picture, conflicts = plan | given, after, left
+            alarms, rules = picture.alarms(conflicts), picture.rules
+            starts_s = [a.start_s for a in alarms if not is_lost(picture.planes(a.pair), rules)]
+            out_of_time &= bool(starts_s)
             # More room is no help to a solve that was short of time, but going on from it is.
-            attempt += not (out_of_time and gain > 0)
-            alarms = picture.alarms(conflicts, picture.rules.lookahead_s)
-            lost = (is_lost(picture.planes(alarm.pair), picture.rules) for alarm in alarms)
-            if all(lost) or attempt == len(ATTEMPTS):
-                break
-        for name, told in plan.items():
-            self.orders[name] = told.order
-            self.instructions += 1
-            if self.mode == "advise":
-                self.say(told.words)
-        return conflicts
+            if not (out_of_time and gain > 0):
+                attempt += 1
+                if min(starts_s, default=math.inf) >= rules.lookahead_s or attempt == len(ATTEMPTS):
+                    break
+        return Planned(plan, conflicts, out_of_time)
 
     def _report(self, picture: Picture, conflicts: list[Conflict]) -> None:
         rules = picture.rules
