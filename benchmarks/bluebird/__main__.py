@@ -73,10 +73,11 @@ def row(label: str, runs: list[tuple[Score, int]]) -> list[object]:
     return [
         label,
         f"{sum(score.first_s > HOUR_S for score in scores)} of {len(scores)}",
+        f"{sum(score.first_own_s > HOUR_S for score in scores)} of {len(scores)}",
         f"{statistics.median(min(score.first_s, HOUR_S) for score in scores):.0f}",
         flights,
+        sum(len(score.created_s) for score in scores),
         sum(len(score.losses_s) for score in scores),
-        sum(score.created for score in scores),
         sum(len(score.excursions_s) for score in scores),
         f"{sum(score.at_level for score in scores)} of {sum(score.exits for score in scores)}",
         f"{min(score.least_nm for score in scores):.2f}",
@@ -108,24 +109,21 @@ def main() -> int:
             for label, own in controllers.items()
             if options.only in (None, label)
         }
-    columns = ["Controller", "Clean hours", "Median score, s", "Flights", "Losses"]
-    columns += [
-        "At creation",
-        "Excursions",
-        "Exits at their level",
-        "Least, NM",
-        "Clearances a flight",
-    ]
+    columns = ["Controller", "Clean hours", "Clean but for creation", "Median score, s", "Flights"]
+    columns += ["Losses at creation", "Other losses", "Excursions", "Exits at their level"]
+    columns += ["Least, NM", "Clearances a flight"]
     table(columns, [row(label, own) for label, own in runs.items()])
     print(f"Load average {os.getloadavg()[1]:.1f}, on {os.cpu_count()} cores.\n")
     if "Agent" not in runs:
         return 0
     scores = [score for score, _ in runs["Agent"]]
     clean = sum(score.first_s > HOUR_S for score in scores)
+    own = sum(score.first_own_s > HOUR_S for score in scores)
     off_level = sum(score.exits - score.at_level for score in scores)
     return targets(
         [
             ("Nine hours in ten are clean", str(clean), clean >= CLEAN_SHARE * len(scores)),
+            ("The same, but for losses at creation", str(own), own >= CLEAN_SHARE * len(scores)),
             ("No exit is off its level", str(off_level), not off_level),
         ]
     )

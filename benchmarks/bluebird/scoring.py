@@ -13,15 +13,17 @@ MINIMUM_NM, MINIMUM_FT = 5.0, 1000.0
 
 
 class Pass(NamedTuple):
+    """Of a pair that is created too close, the first two count from when it is separated."""
+
     least_nm: float  # while not vertically separated
     lost_s: float
-    created: bool
+    created_s: float
 
 
 class Score(NamedTuple):
     flights: int
     losses_s: list[float]  # when each pair first loses separation
-    created: int  # of those, the pairs that Bluebird created too close
+    created_s: list[float]  # when Bluebird creates two at once, and too close
     excursions_s: list[float]  # when an aircraft leaves by another side than its exit's
     exits: int
     at_level: int
@@ -30,6 +32,11 @@ class Score(NamedTuple):
 
     @property
     def first_s(self) -> float:
+        return min([self.first_own_s, *self.created_s])
+
+    @property
+    def first_own_s(self) -> float:
+        """Of what a controller could have prevented."""
         return min(self.losses_s + self.excursions_s, default=np.inf)
 
 
@@ -60,11 +67,11 @@ def scored(rows: list[list[Any]], exits: dict[str, list[float]], outline: list[A
     return Score(
         len(tracks),
         [each.lost_s for each in passes if each.lost_s < np.inf],
-        sum(each.created for each in passes),
+        [each.created_s for each in passes if each.created_s < np.inf],
         excursions_s,
         len(levels),
         int(sum(levels)),
-        min((each.least_nm for each in passes if not each.created), default=np.inf),
+        min((each.least_nm for each in passes), default=np.inf),
         max(round(np.abs(np.diff(track[:, 3])).max(initial=0) * 60) for track in tracks.values()),
     )
 
@@ -78,8 +85,8 @@ def _passed(one: Floats, other: Floats) -> Pass:
     times_s, own, others = np.intersect1d(one[:, 0], other[:, 0], return_indices=True)
     apart = one[own] - other[others]
     level = np.abs(apart[:, 3]) < MINIMUM_FT - 0.01
-    distances_nm = np.hypot(apart[level, 1], apart[level, 2])
-    lost_s = times_s[level][distances_nm < MINIMUM_NM]
-    created = len(lost_s) > 0 and lost_s[0] == times_s[0]
-    least_nm, first_s = (float(each.min(initial=np.inf)) for each in (distances_nm, lost_s))
-    return Pass(least_nm, first_s, bool(created))
+    distances_nm = np.hypot(apart[:, 1], apart[:, 2])
+    lost = level & (distances_nm < MINIMUM_NM)
+    created = np.logical_and.accumulate(lost) & (one[0, 0] == other[0, 0])
+    figures = (distances_nm[level & ~created], times_s[lost & ~created], times_s[created])
+    return Pass(*(float(each.min(initial=np.inf)) for each in figures))
