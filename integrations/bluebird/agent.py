@@ -42,6 +42,7 @@ LANES_NM = (0.0, 6.5, -6.5)  # where to cross the boundary, beside the exit fix
 MENU = {"turns_deg": [10, 20, 30], "speed_changes_kt": [20, 40], "level_changes_ft": [1000, 2000]}
 URGENT_MENU = MENU | {"turns_deg": [15, 30, 45, 60], "speed_changes_kt": [40], "resume_step_s": 30}
 ATTEMPTS = ((PLANNED_NM, MENU), (ALARM_NM + 0.1, URGENT_MENU), (MINIMUM_NM + 0.1, URGENT_MENU))
+NO_LEVELS = {"min_altitude_ft": 1, "max_altitude_ft": 1}  # no level lies within these
 SPEEDS_KT = (330.0, 470.0)  # Bluebird sets no limits, and its traffic enters at 350 to 450 kt
 ANSWER_S = 60.0
 ACTIONS = (
@@ -291,6 +292,10 @@ class Flight:
             speeds.append((step, round(abs(_place(b) - _place(a)) / seconds * 3600)))
             before_fpm = rate_fpm
         levels.append((self.step + _steps(path[-1]["t_s"]), path[-1]["altitude_ft"]))
+        if self.entering_s and clearance["kind"] != "level":  # it may skip the end of the hold
+            held = _steps(ENTRY_S)
+            kept = [(step, _altitude_ft(self.levels, step)) for step in range(self.step, held + 1)]
+            levels = kept + [at for at in levels if at[0] > held]
         flight = replace(self, levels=tuple(levels), speeds=tuple(speeds))
         return flight.foreseen(self.track, corners)
 
@@ -370,22 +375,40 @@ class Agent:
         for minimum_nm, menu in ATTEMPTS:
             movable = {n for pair in alarms for n in pair} if menu is MENU else set(self.flights)
             movable -= {name for pair in self.parting for name in pair}
-            scenario = self._scenario(self.flights, minimum_nm)
-            for plane in scenario["aircraft"]:
-                plane["fixed"] = plane["id"] not in movable
             if menu is MENU:
                 waits_s = (self.flights[name].entering_s for name in movable)
                 menu = menu | {"starts_s": [max([NOTICE_S, *waits_s])]}
-            request = scenario | {"menu": menu, "time_limit_s": self.time_limit_s}
-            for clearance in self.ask("/v1/advise", request)["clearances"]:
-                name = clearance["id"]
-                self.flights[name] = self.flights[name].cleared(clearance)
-                self.clearances += 1
-                self.say(clearance["instruction"])
-            alarms = self._changed_lanes(self._parted(self._alarms(self.flights)))
+            alarms = self._changed_lanes(self._parted(self._advised(movable, minimum_nm, menu)))
             if min(alarms.values(), default=math.inf) > 4 * LOOK_EVERY_S:
                 break
         return min(min(alarms.values(), default=math.inf) / 4, LOOK_EVERY_S)
+
+    def _advised(self, movable: set[str], minimum_nm: float, menu: Json) -> Alarms:
+        """Gives what is left. The service may hold a level for too long to reach the exit level.
+        Cut short, that can be of no use, and then it is asked again with no level for that one."""
+        request = self._scenario(self.flights, minimum_nm)
+        request |= {"menu": menu, "time_limit_s": self.time_limit_s}
+        planes = {plane["id"]: plane for plane in request["aircraft"]}
+        for name, plane in planes.items():
+            plane["fixed"] = name not in movable
+            is_early = self.flights[name].entering_s > min(menu.get("starts_s", [0]))
+            if is_early and minimum_nm > ALARM_NM:  # but for the last attempt
+                plane["limits"] = NO_LEVELS
+        while True:
+            answer = self.ask("/v1/advise", request)
+            given = {clearance["id"]: clearance for clearance in answer["clearances"]}
+            flights = self.flights | {n: self.flights[n].cleared(c) for n, c in given.items()}
+            alarms = self._alarms(flights)
+            unforeseen = alarms.keys() - {tuple(left["aircraft"]) for left in answer["unresolved"]}
+            levelled = {name for name, clearance in given.items() if clearance["kind"] == "level"}
+            if not (refused := levelled & {name for pair in unforeseen for name in pair}):
+                break
+            for name in refused:
+                planes[name]["limits"] = NO_LEVELS
+        self.flights, self.clearances = flights, self.clearances + len(given)
+        for clearance in given.values():
+            self.say(clearance["instruction"])
+        return alarms
 
     def _parted(self, alarms: Alarms) -> Alarms:
         """Gives the rest. Advise has nothing for a pair that is too close already, as Bluebird can

@@ -32,12 +32,14 @@ def flight(start, fixes, level=330, exit_level=330):
 class Sky:
     """A command takes effect a step after it is given. An aircraft leaves abeam its exit."""
 
-    def __init__(self, url, walls=(), levels_ft=(20_000, 40_000), **flights):
+    def __init__(self, url, walls=(), levels_ft=(20_000, 40_000), entries=None, **flights):
         self.said, self.left, self.distances_nm, self.tracks = [], {}, [], []
         agent = Agent(service(url), walls, levels_ft, say=self.said.append)
-        tracks = {name: track for name, (track, _) in flights.items()}
-        commands = {name: Command(*track[1:], 0) for name, track in tracks.items()}
+        tracks, commands = {}, {}
         for step in range(200):
+            for name, (track, _) in flights.items():
+                if (entries or {}).get(name, 0) == step:
+                    tracks[name], commands[name] = track, Command(*track[1:], 0)
             tracks = {name: a_step_on(track, commands[name]) for name, track in tracks.items()}
             commands = agent.step(step * STEP_S, tracks, lambda name: flights[name][1])
             self.tracks += tracks.values()
@@ -110,6 +112,23 @@ def test_a_new_aircraft_holds_its_level_until_it_is_clear_of_its_entry(server):
     assert min(sky.distances_nm) > 5 and sky.left == {"A": 350, "B": 350}
 
 
+def test_one_that_must_be_at_its_exit_level_is_not_taken_off_it_to_pass(server):
+    sky = Sky(server.url, entries={"B": 20}, A=flight(-29.3j, [0]), B=flight(14j, [-60j], 340, 320))
+    assert min(sky.distances_nm) > 5.4 and sky.left == {"A": 330, "B": 320}
+    assert [words.split()[0] for words in sky.said] == ["B"]
+
+
+def test_a_turn_that_skips_the_end_of_the_hold_does_not_end_it():
+    plane = Flight.entering(*flight(-40j, [40j], 330, 340))
+    points = [(0, -40, 0, 33_000), (30, -36.8, 1, 33_000), (128, -26, 0, 34_000)]
+    points.append((749, 43, 0, 34_000))
+    path = [dict(zip(("t_s", "x_nm", "y_nm", "altitude_ft"), at, strict=True)) for at in points]
+    altitudes_ft = [
+        at.track.altitude_ft for at in flown(plane.cleared({"kind": "turn", "path": path}))
+    ]
+    assert altitudes_ft[11] == 33_000 < altitudes_ft[12] and altitudes_ft[21] == 34_000
+
+
 def test_a_refusal_is_raised(server):
     with pytest.raises(RuntimeError, match="422"):
         Sky(server.url, A=flight(-40j, [40j], 9000))
@@ -124,6 +143,21 @@ def test_the_score_finds_a_loss_between_steps_a_wrong_side_and_a_wrong_level():
     ]
     exits = {"EAST": [0, 1, 30_000], "WEST": [0, -1, 31_000], "OUT": [-1, 0, 30_000]}
     score = scored(rows, exits, [[-1, -1], [-1, 1], [1, 1], [1, -1]])
-    assert score.losses_s == [pytest.approx(243, abs=1)] and not score.created
+    assert score.losses_s == [pytest.approx(243, abs=1)] and not score.created_s
     assert score.excursions_s == [pytest.approx(300, abs=2)]
     assert (score.exits, score.at_level) == (2, 1)
+
+
+def test_only_two_that_appear_together_count_as_created_too_close():
+    def rows(name, start_s, *altitudes_ft):
+        return [[name, start_s + 60 * k, 0, 0, feet] for k, feet in enumerate(altitudes_ft)]
+
+    def score(*both):
+        exits = {name: [0, 1, 30_000] for name in "AB"}
+        return scored([*rows("A", 0, *[30_000] * 4), *both], exits, [[-1, -1], [-1, 1], [1, 0]])[
+            1:3
+        ]
+
+    assert score(*rows("B", 0, 30_000, 31_000, 31_000)) == ([], [0])
+    assert score(*rows("B", 0, 30_000, 31_000, 31_000, 30_000)) == ([121], [0])
+    assert score(*rows("B", 60, 30_000, 31_000)) == ([60], [])
