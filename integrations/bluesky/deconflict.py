@@ -49,6 +49,8 @@ RETRY_S, RETRY_LOST_S = 20.0, 60.0
 ANSWER_GRACE_S = 3.0
 BUSY_PAUSE_S = 0.25
 MOST_PATIENCE = 4.0  # time limits
+# If time runs out on more pairs than this, one long solve does better than several short ones.
+FEW_LEFT = 3
 
 
 class Attempt(NamedTuple):
@@ -470,6 +472,10 @@ class Flight:
         return replace(order, speeds=tuple(speeds), turned=bool(told.get("turn_deg")))
 
     def _rejoining(self, number: int, *corners: Place) -> Order:
+        """Never past the last waypoint: the flight beyond it is only foreseen."""
+        own = [k for k, point in enumerate(self.points) if point.kind == "waypoint"]
+        if own and self.points[-1].kind == "end":
+            number = min(number, own[-1])
         first, *rest = self.points[number:]
         via = [first.place] if first.kind in ("via", "knot") else []
         via += [point.place for point in rest if point.kind == "via"]
@@ -574,8 +580,8 @@ class Picture:
 
     def solve(
         self, mode: str, attempt: Attempt, conflicts: list[Conflict], concerned: set[str]
-    ) -> tuple[dict[str, Told], bool]:
-        """The plan, and whether the service ran out of time."""
+    ) -> tuple[dict[str, Told], int]:
+        """The plan, and for how many pairs the service ran out of time."""
         # A conflict that is far off, or only in the buffer, is left unless its aircraft are needed.
         is_first = attempt is ATTEMPTS[0]
         spared = {
@@ -608,7 +614,7 @@ class Picture:
                 over_s = max(ends_s, default=self.rules.lookahead_s) + RETRY_S
                 order = self.flights[name].ordered(told, over_s)
                 plan[name] = Told(order, told["instruction"])
-            return plan, any(left["reason"] == "time_limit" for left in answer["unresolved"])
+            return plan, sum(left["reason"] == "time_limit" for left in answer["unresolved"])
 
 
 def is_lost(pair: list[Plane], rules: Rules) -> bool:
@@ -685,9 +691,9 @@ class Controller:
             order = replace(order, level_ft=None)
         return order
 
-    def _ask(self, route: str, body: Json) -> Any:
+    def _ask(self, route: str, body: Json, patience: float = 1.0) -> Any:
         """Holds the simulation for a late answer, unless BlueSky's resolver has taken over."""
-        service, limit_s, said = self.service, self.service.time_limit_s, False
+        service, limit_s, said = self.service, patience * self.service.time_limit_s, False
         until = time.monotonic() + (0 if self.fault else service.hold_s)
         while True:
             try:
@@ -770,10 +776,15 @@ class Controller:
         """Each plan is judged as it would be flown here."""
         plan: dict[str, Told] = {}
         attempt, concerned = 0, set[str]()
-        for _ in range(MOST_SOLVES):
+        for number in range(MOST_SOLVES):
             concerned = picture.concerned(conflicts, concerned)
-            given, out_of_time = picture.solve(mode, ATTEMPTS[attempt], conflicts, concerned)
+            question = (mode, ATTEMPTS[attempt], conflicts, concerned)
+            given, unreached = picture.solve(*question)
             self.solves += 1
+            if not number and unreached > FEW_LEFT:
+                patient = replace(picture, ask=partial(self._ask, patience=MOST_PATIENCE))
+                given, unreached = patient.solve(*question)
+                self.solves += 1
             after = picture.under({name: told.order for name, told in given.items()})
             left = after.conflicts() if given else conflicts
             # On a tie the plan is taken: it parts a pair that is too close already.
@@ -782,7 +793,7 @@ class Controller:
                 plan, picture, conflicts = plan | given, after, left
             alarms, rules = picture.alarms(conflicts), picture.rules
             starts_s = [a.start_s for a in alarms if not is_lost(picture.planes(a.pair), rules)]
-            out_of_time &= bool(starts_s)
+            out_of_time = bool(unreached and starts_s)
             # More room is no help to a solve that was short of time, but going on from it is.
             if not (out_of_time and gain > 0):
                 attempt += 1

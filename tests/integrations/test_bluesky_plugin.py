@@ -271,6 +271,30 @@ def test_nan_in_the_performance_data_is_not_sent():
     assert sent["vertical_rate_fpm"] == pytest.approx(984, abs=1) and rules.acceleration_kt_s == 1
 
 
+def test_a_solve_that_leaves_many_for_want_of_time_starts_again_with_more(server):
+    limits_s = []
+
+    class Slow(Service):
+        def post(self, route, body, timeout_s):
+            limits_s.extend([body["time_limit_s"]] * (route == "/v1/resolve"))
+            if route == "/v1/resolve" and body["time_limit_s"] < 3:
+                return {"maneuvers": [], "unresolved": [{"reason": "time_limit"}] * 4}
+            return super().post(route, body, timeout_s)
+
+    sky = Sky(server.url, crossing())
+    sky.controller.service = Slow(server.url)
+    assert sky.fly(300).least_nm > 5.2 and limits_s == [2, 8]
+
+
+def test_a_way_home_does_not_skip_the_last_waypoint():
+    order = Order(speeds=((90, 440),))  # which puts a knot beyond it
+    flight = Flight(plane("A", 0, 0, 90, to=[(0, 6)]), order, RULES, 0)
+    assert [point.kind for point in flight.points[-3:]] == ["waypoint", "knot", "end"]
+    path = [place(0, 0).sent() | {"t_s": 0}, place(0.5, 2).sent() | {"t_s": 20}]
+    told = {"turn_deg": -15, "resume_s": 20, "resume_waypoint": len(flight.points) - 2}
+    assert len(flight.ordered(told | {"path": path}, 60).via) == 1
+
+
 def test_advise_that_runs_out_of_time_gives_way_to_resolve(server):
     class Slow(Service):
         def post(self, route, body, timeout_s):
