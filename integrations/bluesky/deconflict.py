@@ -49,7 +49,7 @@ RETRY_S, RETRY_LOST_S = 20.0, 60.0
 ANSWER_GRACE_S = 3.0
 BUSY_PAUSE_S = 0.25
 MOST_PATIENCE = 4.0  # time limits
-# If time runs out on more pairs than this, one long solve does better than several short ones.
+# If time runs out on more than this many, one long solve does better than several short ones.
 FEW_LEFT = 3
 
 
@@ -581,7 +581,7 @@ class Picture:
     def solve(
         self, mode: str, attempt: Attempt, conflicts: list[Conflict], concerned: set[str]
     ) -> tuple[dict[str, Told], int]:
-        """The plan, and for how many pairs the service ran out of time."""
+        """The plan, and how many pairs and ways home the service had no time for."""
         # A conflict that is far off, or only in the buffer, is left unless its aircraft are needed.
         is_first = attempt is ATTEMPTS[0]
         spared = {
@@ -607,14 +607,16 @@ class Picture:
             scenario["menu"] = menu
         answer = self.ask(f"/v1/{mode}", scenario)
         with _reading_answer():
-            plan = {}
+            plan, stranded = {}, 0
             for told in answer["clearances" if mode == "advise" else "maneuvers"]:
                 name = told["id"]
                 ends_s = [c["end_s"] for c in answer["conflicts"] if name in c["aircraft"]]
                 over_s = max(ends_s, default=self.rules.lookahead_s) + RETRY_S
                 order = self.flights[name].ordered(told, over_s)
                 plan[name] = Told(order, told["instruction"])
-            return plan, sum(left["reason"] == "time_limit" for left in answer["unresolved"])
+                stranded += bool(told.get("turn_deg")) and "resume_s" not in told
+            pairs = sum(left["reason"] == "time_limit" for left in answer["unresolved"])
+            return plan, pairs and pairs + stranded
 
 
 def is_lost(pair: list[Plane], rules: Rules) -> bool:
