@@ -49,6 +49,8 @@ RETRY_S, RETRY_LOST_S = 20.0, 60.0
 ANSWER_GRACE_S = 3.0
 BUSY_PAUSE_S = 0.25
 MOST_PATIENCE = 4.0  # time limits
+# If time runs out on more than this many, one long solve does better than several short ones.
+FEW_LEFT = 3
 
 
 class Attempt(NamedTuple):
@@ -431,8 +433,8 @@ class Flight:
             "max_speed_ratio": max(min(high, 1.1), 1),
             "vertical_rate_fpm": max(plane.level_change_fpm, 1),
         }
-        if plane.ceiling_ft < math.inf:
-            limits["max_altitude_ft"] = max(plane.ceiling_ft, plane.altitude_ft)
+        if plane.ceiling_ft < math.inf:  # one that is above it sinks through any level there
+            limits["max_altitude_ft"] = plane.ceiling_ft
         return limits
 
     def ordered(self, told: Json, over_s: float) -> Order:
@@ -470,6 +472,10 @@ class Flight:
         return replace(order, speeds=tuple(speeds), turned=bool(told.get("turn_deg")))
 
     def _rejoining(self, number: int, *corners: Place) -> Order:
+        """Never past the last waypoint: the flight beyond it is only foreseen."""
+        own = [k for k, point in enumerate(self.points) if point.kind == "waypoint"]
+        if own and self.points[-1].kind == "end":
+            number = min(number, own[-1])
         first, *rest = self.points[number:]
         via = [first.place] if first.kind in ("via", "knot") else []
         via += [point.place for point in rest if point.kind == "via"]
@@ -494,6 +500,12 @@ class Conflict(NamedTuple):
     pair: Pair
     start_s: float
     distance_nm: float
+
+
+class Planned(NamedTuple):
+    plan: dict[str, Told]
+    left: list[Conflict]
+    out_of_time: bool
 
 
 @dataclass(frozen=True)
@@ -558,10 +570,18 @@ class Picture:
             for _, start_s, distance_nm in self.alarms(conflicts)
         )
 
+    def concerned(self, conflicts: list[Conflict], already: set[str]) -> set[str]:
+        """Those with an alarm within the look-ahead, and all whom later alarms link to them."""
+        names = already.union(*(a.pair for a in self.alarms(conflicts, self.rules.lookahead_s)))
+        pairs = [alarm.pair for alarm in self.alarms(conflicts)]
+        while linked := set().union(*(pair - names for pair in pairs if pair & names)):
+            names |= linked
+        return names
+
     def solve(
-        self, mode: str, attempt: Attempt, conflicts: list[Conflict]
-    ) -> tuple[dict[str, Told], bool]:
-        """The plan, and whether the service ran out of time."""
+        self, mode: str, attempt: Attempt, conflicts: list[Conflict], concerned: set[str]
+    ) -> tuple[dict[str, Told], int]:
+        """The plan, and how many pairs and ways home the service had no time for."""
         # A conflict that is far off, or only in the buffer, is left unless its aircraft are needed.
         is_first = attempt is ATTEMPTS[0]
         spared = {
@@ -570,14 +590,10 @@ class Picture:
             if is_first or c.start_s > self.rules.lookahead_s
             for name in c.pair
         }
-        alarmed = set().union(*(a.pair for a in self.alarms(conflicts, self.rules.lookahead_s)))
-        pairs = [alarm.pair for alarm in self.alarms(conflicts)]
-        while linked := set().union(*(pair - alarmed for pair in pairs if pair & alarmed)):
-            alarmed |= linked
-        climbers = {name for name in alarmed if self.flights[name].changes_level}
+        climbers = {name for name in concerned if self.flights[name].changes_level}
         aircraft = []
         for name, flight in self.flights.items():
-            fixed = flight.plane.fixed or name in spared - alarmed
+            fixed = flight.plane.fixed or name in spared - concerned
             own: Json = {"fixed": True} if fixed else {"limits": flight.limits()}
             if name in climbers and len(climbers) <= FEW_CLIMBERS:
                 own["uncertainty"] = {"vertical_rate_ratio": attempt.buffer_share * RATE_ERROR}
@@ -591,14 +607,16 @@ class Picture:
             scenario["menu"] = menu
         answer = self.ask(f"/v1/{mode}", scenario)
         with _reading_answer():
-            plan = {}
+            plan, stranded = {}, 0
             for told in answer["clearances" if mode == "advise" else "maneuvers"]:
                 name = told["id"]
                 ends_s = [c["end_s"] for c in answer["conflicts"] if name in c["aircraft"]]
                 over_s = max(ends_s, default=self.rules.lookahead_s) + RETRY_S
                 order = self.flights[name].ordered(told, over_s)
                 plan[name] = Told(order, told["instruction"])
-            return plan, any(left["reason"] == "time_limit" for left in answer["unresolved"])
+                stranded += bool(told.get("turn_deg")) and "resume_s" not in told
+            pairs = sum(left["reason"] == "time_limit" for left in answer["unresolved"])
+            return plan, pairs and pairs + stranded
 
 
 def is_lost(pair: list[Plane], rules: Rules) -> bool:
@@ -675,9 +693,9 @@ class Controller:
             order = replace(order, level_ft=None)
         return order
 
-    def _ask(self, route: str, body: Json) -> Any:
+    def _ask(self, route: str, body: Json, patience: float = 1.0) -> Any:
         """Holds the simulation for a late answer, unless BlueSky's resolver has taken over."""
-        service, limit_s, said = self.service, self.service.time_limit_s, False
+        service, limit_s, said = self.service, patience * self.service.time_limit_s, False
         until = time.monotonic() + (0 if self.fault else service.hold_s)
         while True:
             try:
@@ -742,34 +760,48 @@ class Controller:
         return picture.under(ended)
 
     def _resolve(self, picture: Picture, conflicts: list[Conflict]) -> list[Conflict]:
-        """Gives the conflicts that are left. Each plan is judged as it would be flown here."""
+        """Gives the conflicts that are left."""
+        best = self._planned(self.mode, picture, conflicts)
+        if self.mode == "advise" and best.out_of_time:
+            self.say("advise found no full plan in time, so resolve is asked.")
+            other = self._planned("resolve", picture, conflicts)
+            if picture.harm(other.left) < picture.harm(best.left):
+                best = other
+        for name, told in best.plan.items():
+            self.orders[name] = told.order
+            self.instructions += 1
+            if self.mode == "advise":
+                self.say(told.words)
+        return best.left
+
+    def _planned(self, mode: str, picture: Picture, conflicts: list[Conflict]) -> Planned:
+        """Each plan is judged as it would be flown here."""
         plan: dict[str, Told] = {}
-        attempt, mode = 0, self.mode
-        for _ in range(MOST_SOLVES):
-            given, out_of_time = picture.solve(mode, ATTEMPTS[attempt], conflicts)
+        attempt, concerned = 0, set[str]()
+        for number in range(MOST_SOLVES):
+            concerned = picture.concerned(conflicts, concerned)
+            question = (mode, ATTEMPTS[attempt], conflicts, concerned)
+            given, unreached = picture.solve(*question)
             self.solves += 1
-            if mode == "advise" and out_of_time and not given:
-                self.say("advise found no clearance in time, so resolve is asked.")
-                mode = "resolve"
-                continue
+            if not number and unreached > FEW_LEFT:
+                patient = replace(picture, ask=partial(self._ask, patience=MOST_PATIENCE))
+                given, unreached = patient.solve(*question)
+                self.solves += 1
             after = picture.under({name: told.order for name, told in given.items()})
             left = after.conflicts() if given else conflicts
             # On a tie the plan is taken: it parts a pair that is too close already.
             gain = picture.harm(conflicts) - picture.harm(left)
             if gain > -SAME_NM:
                 plan, picture, conflicts = plan | given, after, left
+            alarms, rules = picture.alarms(conflicts), picture.rules
+            starts_s = [a.start_s for a in alarms if not is_lost(picture.planes(a.pair), rules)]
+            out_of_time = bool(unreached and starts_s)
             # More room is no help to a solve that was short of time, but going on from it is.
-            attempt += not (out_of_time and gain > 0)
-            alarms = picture.alarms(conflicts, picture.rules.lookahead_s)
-            lost = (is_lost(picture.planes(alarm.pair), picture.rules) for alarm in alarms)
-            if all(lost) or attempt == len(ATTEMPTS):
-                break
-        for name, told in plan.items():
-            self.orders[name] = told.order
-            self.instructions += 1
-            if self.mode == "advise":
-                self.say(told.words)
-        return conflicts
+            if not (out_of_time and gain > 0):
+                attempt += 1
+                if min(starts_s, default=math.inf) >= rules.lookahead_s or attempt == len(ATTEMPTS):
+                    break
+        return Planned(plan, conflicts, out_of_time)
 
     def _report(self, picture: Picture, conflicts: list[Conflict]) -> None:
         rules = picture.rules

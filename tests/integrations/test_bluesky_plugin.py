@@ -64,7 +64,7 @@ def stepped(plane, told):
     velocity = cmath.rect(speed_kt, heading + np.clip(turn, -most, most)) + plane.wind
     moved = velocity * math.degrees(STEP_S / 3600 * 1852 / SPHERE.a)
     lat_deg, lon_deg = plane.place
-    level_ft = (told and told.level_ft) or plane.cleared_ft
+    level_ft = min((told and told.level_ft) or plane.cleared_ft, plane.ceiling_ft)
     climb_ft = plane.rate_to_fpm(level_ft) * STEP_S / 60
     return replace(
         plane,
@@ -157,6 +157,13 @@ def test_a_level_is_cleared_and_left_again(server):
     sky = Sky(server.url, head_on + beside, "advise").fly(240)
     assert abs(sky.planes[0].altitude_ft - 35_000) == 1000 and "flight level" in sky.said[0]
     assert sky.fly(160).planes[0].altitude_ft == 35_000 and sky.least_nm > 5
+
+
+def test_no_level_is_cleared_above_the_ceiling(server):
+    sinking = {"altitude_ft": 50_000, "cleared_ft": 37_000, "ceiling_ft": 37_000}
+    planes = [plane("A", 0, -30, 90, **sinking), plane("B", 0, 30, 270, **sinking)]
+    sky = Sky(server.url, planes, "advise").fly(300)
+    assert sky.least_nm > 5 and len(sky.said) == 1 and "turn" in sky.said[0]
 
 
 def test_a_third_party_makes_room(server):
@@ -262,6 +269,30 @@ def test_nan_in_the_performance_data_is_not_sent():
     flight = Flight(read, Order(), rules, 0)
     sent = json.loads(json.dumps(flight.described() | {"limits": flight.limits()}, allow_nan=False))
     assert sent["vertical_rate_fpm"] == pytest.approx(984, abs=1) and rules.acceleration_kt_s == 1
+
+
+def test_a_solve_that_leaves_many_for_want_of_time_starts_again_with_more(server):
+    limits_s = []
+
+    class Slow(Service):
+        def post(self, route, body, timeout_s):
+            limits_s.extend([body["time_limit_s"]] * (route == "/v1/resolve"))
+            if route == "/v1/resolve" and body["time_limit_s"] < 3:
+                return {"maneuvers": [], "unresolved": [{"reason": "time_limit"}] * 4}
+            return super().post(route, body, timeout_s)
+
+    sky = Sky(server.url, crossing())
+    sky.controller.service = Slow(server.url)
+    assert sky.fly(300).least_nm > 5.2 and limits_s == [2, 8]
+
+
+def test_a_way_home_does_not_skip_the_last_waypoint():
+    order = Order(speeds=((90, 440),))  # which puts a knot beyond it
+    flight = Flight(plane("A", 0, 0, 90, to=[(0, 6)]), order, RULES, 0)
+    assert [point.kind for point in flight.points[-3:]] == ["waypoint", "knot", "end"]
+    path = [place(0, 0).sent() | {"t_s": 0}, place(0.5, 2).sent() | {"t_s": 20}]
+    told = {"turn_deg": -15, "resume_s": 20, "resume_waypoint": len(flight.points) - 2}
+    assert len(flight.ordered(told | {"path": path}, 60).via) == 1
 
 
 def test_advise_that_runs_out_of_time_gives_way_to_resolve(server):
