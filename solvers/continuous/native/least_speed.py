@@ -13,7 +13,7 @@ from solvers.continuous.native.node import TOLERANCE, Node, has_room, push_row
 from solvers.continuous.native.pieces import OPEN, START_ARC
 from solvers.continuous.native.quadratic import held_tangent, off_touch, replace, restart
 
-# With a narrower range of speed ratios, the top speed would pin the plan to where a tangent touches.
+# With a narrower range of speed ratios, the top speed pins the plan to where a tangent touches.
 LEAST_RANGE = 0.02
 MOST_SOFTENING = 0.85
 # A tangent stays while it loses less than this share of what the node lacks to the cut-off.
@@ -30,7 +30,7 @@ def add_tangents(model: Model, node: Node) -> None:
             continue
         fits = aircraft.across_scale > 0 and aircraft.max_ratio - aircraft.min_ratio > LEAST_RANGE
         is_free = not (node.is_rigid[who] or node.softening[who])
-        if fits and is_free and (kind == OPEN or kind == START_ARC) and has_room(node):
+        if fits and is_free and kind in (OPEN, START_ARC) and has_room(node):
             _push_tangent(model, node, who)
 
 

@@ -44,7 +44,7 @@ class Node(NamedTuple):
     undo: Records  # for each choice, the piece that it replaced
     breached: Records  # the watched obstacles that the plan is in
     load: Floats  # by aircraft, for `dual_bound.py`
-    # By aircraft: the share of the cost's curvature that its tangent takes; whether it may have none.
+    # By aircraft: the share of the cost's curvature that its tangent takes; if it may have none.
     softening: Floats
     is_rigid: Bools
 
@@ -140,5 +140,3 @@ def undo_to(node: Node, choices: int) -> None:
         undo = node.undo[k]
         set_piece(node.chosen[undo.obstacle], undo.kind, undo.first, undo.last)
     node.tally.choices = choices
-
-

@@ -175,7 +175,7 @@ def _bound_on_the_way(
     most: float,
     cutoff: float,
 ) -> float:
-    """The bound part of the way along a step. Where tangents overstate the cost, it goes further."""
+    """The bound part of the way along a step. It goes further where tangents overstate."""
     aim, bound = cutoff, 0.0
     for _ in range(3):
         step = min(most, step_past(qp, missing, aim))
@@ -201,7 +201,7 @@ def _holds_tangent(qp: Quadratic) -> bool:
 
 @kernel
 def replace(qp: Quadratic, column: int, index: int) -> None:
-    """Hold row `index` in place of a held row that is nearly the same, or none if it is negative."""
+    """Hold row `index`, or none if negative, in place of a held row that is nearly the same."""
     while column >= 0:
         multiplier = qp.multiplier[column]
         qp.cost[0] -= multiplier * multiplier / _release(qp, column)
@@ -417,7 +417,7 @@ def proven_cost(qp: Quadratic) -> float:
 
 @inlined
 def drift(qp: Quadratic) -> float:
-    """How far the point is from the one for which the cost is proven, straight after `proven_cost`."""
+    """How far the point is from the one whose cost is proven, straight after `proven_cost`."""
     square = spread(0.0)
     for k in range(0, qp.tally.width, LANES):
         apart = load(qp.point, k) - load(qp.scratch, k)
