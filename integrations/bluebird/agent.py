@@ -39,7 +39,11 @@ BEYOND_NM, LEVEL_BY_NM = 3.0, 8.0
 # Bluebird keeps new traffic clear of a level that is held, so the exit level is taken early.
 SETTLED_NM = 25.0
 LANES_NM = (0.0, 6.5, -6.5)  # where to cross the boundary, beside the exit fix
-MENU: Json = {"turns_deg": [10, 20, 30], "speed_changes_kt": [20, 40], "level_changes_ft": [1000, 2000]}
+MENU: Json = {
+    "turns_deg": [10, 20, 30],
+    "speed_changes_kt": [20, 40],
+    "level_changes_ft": [1000, 2000],
+}
 URGENT_MENU = MENU | {"turns_deg": [15, 30, 45, 60], "speed_changes_kt": [40], "resume_step_s": 30}
 ATTEMPTS = ((PLANNED_NM, MENU), (ALARM_NM + 0.1, URGENT_MENU), (MINIMUM_NM + 0.1, URGENT_MENU))
 NO_LEVELS = {"min_altitude_ft": 1, "max_altitude_ft": 1}  # no level lies within these
