@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from models.continuous.costs import cost
+from models.continuous.costs import cost, within_gap
 from models.continuous.formulations.linear import has_curved_turns, why_not_linear
 from models.continuous.formulations.ranges import least_cost
 from models.continuous.problem import Plan, Problem
@@ -26,7 +26,9 @@ FEW_AIRCRAFT = 3
 
 class AutoBackend:
     name = "auto"
-    description = "The native engine for a first plan, then HiGHS where it is exact, or SCIP."
+    description = (
+        "The native engine where it can prove a plan, or else HiGHS where it is exact, or SCIP."
+    )
     proves_optimality = True
     has_quick_look = True
 
@@ -47,12 +49,39 @@ class AutoBackend:
         exact = in_time(lambda: _exact_backend(problem, budget)) if budget.remaining_s else None
         if exact is None:
             return first
-        if (plan := first.plan) is not None:
-            local = guarded("ipopt", budget, lambda: _local_plan(problem, budget, plan, exact))
-            if local.finished:
-                return local
-            first = _better(problem, local, first)
-        return _better(problem, exact.solve(problem, budget, first.plan), first)
+        if first.plan is not None:
+            first = _improved(problem, budget, first, exact)
+            if not first.finished or _is_proven(problem, budget, first):
+                return first
+        unproven = replace(first, finished=False)
+        return _better(problem, exact.solve(problem, budget, first.plan), unproven)
+
+
+def _improved(problem: Problem, budget: Budget, first: Outcome, exact: Backend) -> Outcome:
+    """By Ipopt, by the engine's own search, or by both. It is `finished` unless time ran out."""
+    from solvers.continuous.native import sums
+
+    is_searched, start = sums.fits(problem), first.plan
+    assert start is not None
+    # Ipopt is the quicker way to no delay at all.
+    if problem.objective == "delay" or not is_searched:
+        local = guarded("ipopt", budget, lambda: _local_plan(problem, budget, start, exact))
+        if local.finished:
+            return local
+        first = _better(problem, local, first)
+    if not is_searched:
+        return replace(first, finished=budget.remaining_s > 0)
+    found = sums.solve(problem, budget, start if first.plan is None else first.plan)
+    if (plan := found.plan) is None or not _is_proven(problem, budget, found):
+        return found
+    tidy = guarded("ipopt", budget, lambda: Outcome("ipopt", _tidy(problem, budget, plan, exact)))
+    return replace(found, plan=plan if tidy.plan is None else tidy.plan, warnings=tidy.warnings)
+
+
+def _is_proven(problem: Problem, budget: Budget, outcome: Outcome) -> bool:
+    if outcome.plan is None or outcome.bound is None:
+        return False
+    return within_gap(problem.objective, cost(problem, outcome.plan), outcome.bound, budget.gap)
 
 
 def _exact_backend(problem: Problem, budget: Budget) -> Backend:
@@ -63,15 +92,20 @@ def _exact_backend(problem: Problem, budget: Budget) -> Backend:
 def _local_plan(problem: Problem, budget: Budget, start: Plan, exact: Backend) -> Outcome:
     """Ipopt's plan, from the engine's first. It is `finished` only if nothing could cost less."""
     from solvers.continuous.backends.guesses import first_plan
-    from solvers.continuous.backends.rounds import ties_broken
 
     floor = least_cost(problem, problem.objective)
     plan = first_plan(problem, start, budget.deadline)
     if plan is None or not at_least_cost(problem, plan):
         return Outcome("ipopt", plan, floor, finished=False)
+    return Outcome("ipopt", _tidy(problem, budget, plan, exact), floor)
+
+
+def _tidy(problem: Problem, budget: Budget, plan: Plan, exact: Backend) -> Plan:
+    from solvers.continuous.backends.rounds import ties_broken
+
     assert isinstance(exact, GeneralBackend)
     few = np.count_nonzero(problem.movable) <= FEW_AIRCRAFT
-    return Outcome("ipopt", ties_broken(problem, plan, budget, exact if few else None), floor)
+    return ties_broken(problem, plan, budget, exact if few else None)
 
 
 def _better(problem: Problem, last: Outcome, first: Outcome) -> Outcome:

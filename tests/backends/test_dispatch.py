@@ -55,10 +55,14 @@ def test_an_unfit_solver_is_refused_with_the_ones_that_fit(document, solver, rea
 
 def test_auto_takes_the_fastest_that_is_exact():
     assert resolved(head_on())["solver"] == "native"
-    assert resolved(head_on(objective="total_turn", allow=["heading"]))["solver"] == "highs"
-    assert resolved(scenario("lookahead", 0, 3, "heading", "total_turn"))["solver"] == "scip"
+    by_speed = scenario("plain", 0, 3, "speed", "total_speed_change")
+    assert resolved(by_speed)["solver"] == "highs"
+    limits = by_speed["limits"] | {"max_left_deg": 1, "max_right_deg": 1}
+    assert (
+        resolved(by_speed | {"allow": ["speed", "heading"], "limits": limits})["solver"] == "scip"
+    )
     assert resolved(head_on(objective="max_turn"))["solver"] == "native"
-    assert resolved(head_on(objective="total_turn"))["solver"] == "scip"
+    assert resolved(head_on(objective="total_turn"))["solver"] == "native"
 
 
 def test_choosing_imports_no_solver():

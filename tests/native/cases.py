@@ -155,7 +155,7 @@ def kept_by(problem, plans):
     return np.concatenate([apart & (rows.side * cross(rows.offset, w) >= 0), clear], axis=1)
 
 
-def sampled_best(problem, must_keep=True, samples=600, rounds=25):
+def sampled_best(problem, must_keep=True, samples=600, rounds=25, costs_of=None):
     """The fewest broken rows and least cost among random plans that close in on the best ones."""
     rng = np.random.default_rng(0)
     low = np.stack([-problem.max_right_rad, problem.min_ratio])
@@ -168,7 +168,7 @@ def sampled_best(problem, must_keep=True, samples=600, rounds=25):
         plans = tried[:, 1] * np.exp(1j * tried[:, 0])
         kept = kept_by(problem, plans)
         broken = np.where((kept | ~np.asarray(must_keep)).all(axis=1), 0, 1000) + (~kept).sum(1)
-        costs = np.abs(plans - 1) ** 2 @ problem.weight
+        costs = costs_of(plans) if costs_of else np.abs(plans - 1) ** 2 @ problem.weight
         order = np.lexsort((costs, broken))[:30]
         elite = tried[order]
     return broken[order[0]], costs[order[0]]

@@ -131,3 +131,22 @@ def test_subgroups_bound_the_whole(seed, size, monkeypatch):
     list(subgroups.bound_by_subgroups(context))
     assert 0 < context.bound <= least * (1 + 1e-6)
     assert size < 4 or context.bound == pytest.approx(least, rel=1e-4)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_tangent_to_the_least_speed_loses_no_plan(seed):
+    """With little room to turn, the best plans slow some aircraft as far as they may go."""
+    rng, slowest = np.random.default_rng(seed), 0.985
+    while True:
+        problem = cases.converging(rng, 4, ratios=(slowest, 1.01))
+        context = new_context(problem)
+        search, bounds, tangents = aimed(context), [], 0
+        while not is_exhausted(search):
+            kernels.advance(context.model, search, context.best, ONE_NODE)
+            bounds.append(proven_bound(search))
+            tangents += np.count_nonzero(search.node.softening)
+        if tangents and np.abs(context.best.plan).min() < slowest + 1e-9:
+            break
+    least = cases.best_over_sides(problem)
+    assert max(bounds) <= least * (1 + 1e-6)
+    assert bounds[-1] == pytest.approx(least, rel=1e-4)

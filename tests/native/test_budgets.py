@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from models.continuous.costs import cost
-from solvers.continuous.native import kernels, proof
+from solvers.continuous.native import kernels, passes, proof
 from solvers.continuous.native.backend import NativeBackend
 from solvers.continuous.native.context import Context
 from tests.native.cases import circle, is_within_limits, kept_by, solve
@@ -89,7 +89,7 @@ def test_quick_look_proves_typical_traffic():
 def test_same_answer_on_one_core_as_on_two(monkeypatch):
     answers = []
     for second_core in (True, False, True):
-        monkeypatch.setattr(proof, "_has_second_core", lambda answer=second_core: answer)
+        monkeypatch.setattr(passes, "_has_second_core", lambda answer=second_core: answer)
         answers.append(solve(circle(9)))
     assert answers[0].finished
     assert all(same(answers[0], answer) for answer in answers)

@@ -8,22 +8,26 @@ import numpy as np
 from models.arrays import Floats, Ints
 from models.compiled.jit import Record, Records, inlined
 from solvers.continuous.native.branching import BRANCH, DEAD_END, examine
+from solvers.continuous.native.cells import open_cells
+from solvers.continuous.native.certificate import proven_cost
+from solvers.continuous.native.dual_method import CUT_OFF
+from solvers.continuous.native.images import Images, comes_first, is_pair, new_images
 from solvers.continuous.native.model import Model
 from solvers.continuous.native.node import Node, choose, clear, new_node, undo_to
 from solvers.continuous.native.pieces import GIVEN_UP, MOST_PIECES, PIECE
 from solvers.continuous.native.polish import Incumbent, polish
-from solvers.continuous.native.quadratic import CUT_OFF, aligned, proven_cost, restart
-from solvers.continuous.native.relaxation import relax
+from solvers.continuous.native.quadratic import aligned, restart
+from solvers.continuous.native.relaxation import NEARLY, relax
 from solvers.continuous.native.simd import LANES, load, store
 
-# A plan that is this close to keeping everything is polished.
-NEARLY = 1e-5
 # Excess over the top speed that is let pass: in the tree, before a polish, and after it.
 LOOSE_SPEED, NEAR_SPEED, TIGHT_SPEED = 1e-4, 1e-6, 1e-11
 SNAPSHOT_BYTES = 32_000_000
 
 LEVEL = np.dtype(
     [(name, "i8") for name in ("obstacle", "count", "next", "rows", "choices", "given_up")]
+    # `listed` is the count before any were handed over.
+    + [("listed", "i8"), ("near", "i8"), ("is_pair", "?")]
     + [("bound", "f8"), ("pieces", PIECE, MOST_PIECES)],
     align=True,
 )
@@ -31,6 +35,8 @@ PROGRESS = np.dtype(
     [(name, "i8") for name in ("depth", "given_up", "nodes")]
     # Nothing dearer than the target is looked for. The floor is the least bound of a closed node.
     + [(name, "f8") for name in ("target", "gap", "floor")]
+    # The bound of a leaf that only eased rows keep open, or infinity. The search pauses at it.
+    + [("open_leaf", "f8")]
     + [("partial", "?"), ("at_root", "?")],
     align=True,
 )
@@ -44,21 +50,24 @@ class Search(NamedTuple):
     pieces: Records
     snapshots: Floats  # a ring of saved factorisations; one that is overwritten is worked out anew
     snapshot_depth: Ints
+    images: Images
 
 
 def new_search(model: Model, most_members: int, gap: float, partial: bool) -> Search:
     """A `partial` search may give up optional obstacles, but no more than the incumbent does."""
-    node, spare = new_node(model, most_members), new_node(model, most_members)
-    spare = spare._replace(members=node.members, variable=node.variable, watched=node.watched)
+    node = new_node(model, most_members, len(model.terms) > 0)
+    spare = new_node(model, most_members, False)
+    spare = spare._replace(members=node.members, variable=node.variable)
     ring = min(4 * most_members + 8, SNAPSHOT_BYTES // node.qp.state.nbytes)
     return Search(
-        np.array([(0, 0, 0, 0.0, gap, 0.0, partial, False)], PROGRESS)[0],
+        np.array([(0, 0, 0, 0.0, gap, 0.0, math.inf, partial, False)], PROGRESS)[0],
         node,
         spare,
         np.empty(len(node.undo), LEVEL),
         np.empty(MOST_PIECES, PIECE),
         aligned(ring * len(node.qp.state)),
         np.empty(ring, np.int64),
+        new_images(np.zeros((0, 0), np.int64), np.zeros(0, bool)),
     )
 
 
@@ -74,11 +83,14 @@ def begin(model: Model, search: Search, target: float) -> None:
     progress = search.progress
     progress.depth, progress.at_root, progress.target, progress.floor = 0, True, target, math.inf
     clear(model, search.node)
+    if search.node.tally.terms:
+        open_cells(model, search.node, search.pieces[0])
 
 
 def advance(model: Model, search: Search, best: Incumbent, allowance: int) -> int:
     """Search on until the tree is exhausted or the allowance is spent. Returns the work done."""
     progress, before = search.progress, work_done(search)
+    progress.open_leaf = math.inf
     while (progress.at_root or progress.depth > 0) and work_done(search) - before < allowance:
         bound = 0.0
         if not progress.at_root:
@@ -93,6 +105,8 @@ def advance(model: Model, search: Search, best: Incumbent, allowance: int) -> in
         progress.at_root = False
         progress.nodes += 1
         _visit(model, search, best, bound)
+        if progress.open_leaf < math.inf:
+            break
     return work_done(search) - before
 
 
@@ -120,6 +134,7 @@ def hand_over(busy: Search, idle: Search) -> None:
     _copy(busy.node.qp.rows[: levels["rows"][depth - 1]], idle.node.qp.rows)
     _copy(busy.node.undo[:choices], idle.node.undo)
     _copy(busy.node.chosen, idle.node.chosen)
+    idle.node.watched[:] = busy.node.watched
     idle.node.tally["choices"], idle.snapshot_depth[:] = choices, -1
     idle.progress["depth"], idle.progress["at_root"] = depth, False
     levels["count"][depth - 1] = levels["next"][depth - 1]
@@ -149,7 +164,7 @@ def _enter_child(model: Model, search: Search, best: Incumbent, level: Record) -
         return False
     if level.next > 1 or node.tally.choices != level.choices:
         undo_to(node, level.choices)
-        node.qp.tally.rows = level.rows
+        node.qp.tally.rows, node.tally.near = level.rows, level.near
         _restore(search, progress.depth - 1)
     choose(model, node, level.obstacle, piece)
     return True
@@ -163,22 +178,33 @@ def _visit(model: Model, search: Search, best: Incumbent, inherited: float) -> N
     for k in range(node.tally.members):
         node.is_rigid[node.members[k]] = False
     level = search.levels[progress.depth]
+    has_images = len(search.images.is_mirror) > 0
     while True:
+        path = search.levels[: progress.depth]
+        if has_images and not comes_first(model, node, search.images, path, search.pieces):
+            return
         cutoff = _cutoff(progress, best)
         status, bound = relax(model, node, cutoff)
         if status == CUT_OFF:
             break
-        if node.tally.deepest < NEARLY and node.tally.speed_tolerance == LOOSE_SPEED:
+        tolerance, is_near = node.tally.speed_tolerance, node.tally.deepest < NEARLY
+        if is_near and tolerance == LOOSE_SPEED:
             node.tally.speed_tolerance = NEAR_SPEED
             continue
-        if node.tally.deepest < NEARLY and node.tally.speed_tolerance == NEAR_SPEED:
+        # With terms a polish only finds the nearest plan, so the node's last one gets its own.
+        if is_near and (tolerance == NEAR_SPEED or (node.tally.terms and not node.tally.breached)):
             polish(model, node, search.spare, best)
             node.tally.speed_tolerance, bound = TIGHT_SPEED, proven_cost(node.qp)
             if bound >= _cutoff(progress, best):
                 break
-            continue
-        if node.tally.breached == 0:
+            if tolerance == NEAR_SPEED:
+                continue
+        # Among eased rows, it is of no use to mend breaches that are hardly deeper than the easing.
+        if node.tally.breached == 0 or node.tally.deepest < min(NEARLY, -10 * node.tally.margin):
             bound = proven_cost(node.qp)
+            if has_images:
+                progress.open_leaf = max(bound, inherited)
+                return
             break
         may_give_up = progress.partial and progress.given_up < best.score.broken
         verdict, bound = examine(model, node, cutoff, may_give_up, level, search.pieces)
@@ -188,6 +214,8 @@ def _visit(model: Model, search: Search, best: Incumbent, inherited: float) -> N
         if verdict == BRANCH:
             level.next, level.rows, level.choices = 0, node.qp.tally.rows, node.tally.choices
             level.given_up, level.bound = progress.given_up, max(level.bound, inherited)
+            level.listed, level.near = level.count, node.tally.near
+            level.is_pair = is_pair(model, node, level.obstacle)
             _save(search, progress.depth)
             progress.depth += 1
             return

@@ -5,22 +5,19 @@ from typing import NamedTuple
 
 from models.compiled.jit import Record, Records, inlined, kernel
 from models.compiled.plane import dot
+from solvers.continuous.native.certificate import certified, drift, proven_cost
 from solvers.continuous.native.dual_bound import added_to, price_breaches, with_piece
+from solvers.continuous.native.dual_method import step_past
 from solvers.continuous.native.model import Model, point_of
-from solvers.continuous.native.node import TOLERANCE, Node, choose, has_room, write_row
-from solvers.continuous.native.pieces import GIVEN_UP, farthest_edge, set_piece, split
-from solvers.continuous.native.quadratic import (
-    certified,
-    drift,
-    express,
-    prepare_weighing,
-    proven_cost,
-    shortfall,
-    step_past,
-    weigh,
-)
+from solvers.continuous.native.node import Node, choose, has_room, write_row
+from solvers.continuous.native.pieces import CELL, GIVEN_UP, farthest_edge, set_piece, split
+from solvers.continuous.native.quadratic import express, prepare_weighing, shortfall, weigh
 
 BRANCH, NARROWED, DEAD_END = range(3)
+# How much a branching is preferred for each symmetry that waits for it.
+AWAITED = 100
+# A breach is guessed to cost its depth × this share of its parties' steepest planes.
+TERM_GUESS = 0.015
 
 
 class Standing(NamedTuple):
@@ -47,7 +44,7 @@ def examine(
     if level.bound >= cutoff:
         return DEAD_END, level.bound
     prepare_weighing(node.qp)
-    verdict, floor, best_score, level_floor = BRANCH, math.inf, -1.0, math.inf
+    verdict, floor, best_score, level_floor = BRANCH, math.inf, -math.inf, math.inf
     for breach in node.breached[: node.tally.breached]:
         if not has_room(node):
             return NARROWED, floor
@@ -61,8 +58,8 @@ def examine(
         elif count == 1:
             choose(model, node, breach.obstacle, pieces[0])
             verdict, floor = NARROWED, min(floor, bound)
-        score = _score(pieces, count, cutoff - cost)
-        if verdict == BRANCH and score > best_score:
+        score = _score(pieces, count, cutoff - cost) * (1 + AWAITED * node.awaited[breach.obstacle])
+        if verdict == BRANCH and not score <= best_score:  # some branching is taken, even at NaN
             best_score, level_floor = score, bound
             level.obstacle, level.count = breach.obstacle, count
             for number in range(count):
@@ -81,7 +78,8 @@ def _viable_pieces(
         kind, first, last = pieces[number].kind, pieces[number].first, pieces[number].last
         normal, least = farthest_edge(obstacle, pieces[number], point)
         # A wide arc's chord hides how far there is to go.
-        depth, bound, rank = max(least - dot(normal, point), breach.depth), 0.0, 0.0
+        depth = max(least + node.tally.margin - dot(normal, point), breach.depth)
+        bound, rank = 0.0, 0.0
         if standing.breach_bound >= 0:
             breach_bound = with_piece(standing.breach_bound, breach, depth)
             bound = added_to(standing.cost, standing.drift, breach_bound)
@@ -89,7 +87,9 @@ def _viable_pieces(
             row = node.qp.rows[node.qp.tally.rows]
             write_row(model, node, obstacle, normal, least, row)
             bound, rank = _probe(node, row, standing)
-            rank = max(rank, (depth * row.slack / TOLERANCE) ** 2)
+            rank = max(rank, (depth * row.slack / node.tally.tolerance) ** 2)
+            if node.tally.terms:
+                rank += _term_guess(model, node, obstacle, depth, kind)
         if bound >= standing.cutoff:
             floor = min(floor, bound)
             continue
@@ -121,6 +121,16 @@ def _probe(node: Node, row: Record, standing: Standing) -> tuple[float, float]:
         bound = certified(qp, row, step + missing - step * freedom, step)
     # The guess takes the row to become a little freer as held rows are released.
     return bound, gain + rest * rest / (freedom + 0.1)
+
+
+@inlined
+def _term_guess(model: Model, node: Node, obstacle: Record, depth: float, kind: int) -> float:
+    """Terms are linear, so one dual step says little of what a piece adds to them."""
+    first, second = model.terms[obstacle.first], model.terms[obstacle.second]
+    added = depth * (first.steepest + second.steepest) * TERM_GUESS
+    if kind == CELL:
+        added += max(node.uncounted[obstacle.first], 0.0)
+    return float(first.offset * added)
 
 
 @inlined

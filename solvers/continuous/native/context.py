@@ -5,6 +5,7 @@ from collections.abc import Generator
 
 import numpy as np
 
+from models.compiled.jit import Records
 from models.continuous.costs import LEAST_GAP, within_gap
 from models.continuous.problem import Plan, Problem
 from solvers.continuous.native import kernels
@@ -34,6 +35,12 @@ class Context:
         self.movable = np.flatnonzero(self.model.aircraft["movable"])
         is_stuck = kernels.assess(self.model, self.best, partial)
         self.bound = ceiling if is_stuck else 0.0
+
+    def add_terms(self, terms: Records) -> None:
+        """Count these beside the deviation from now on. The best plan must keep every row."""
+        self.model = self.model._replace(terms=terms)
+        kernels.assess(self.model, self.best, False)
+        self.best.score["ceiling"] += 2 * self.best.score["cost"]
 
     def scored(self, plan: Plan) -> Incumbent:
         incumbent = new_incumbent(plan, self.best.ceiling)

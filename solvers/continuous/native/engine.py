@@ -27,7 +27,11 @@ MANY = 60
 # Weights this far apart hide a light aircraft's dead ends from the branching.
 LOPSIDED = 1e4
 # Most problems are proven in less time than a heuristic would take.
-HEAD_START = 20 * MILLISECOND
+HEAD_START = 3 * MILLISECOND
+# Once there is a plan, heuristics reach half of their share after this much work on the proof.
+RAMP = 1000 * MILLISECOND
+# A quick look that has a plan ends after this share of its work.
+CONTENT = 0.2
 # Work limits for up to 40 aircraft: of a quick look, and of a partial plan.
 QUICK, PARTIAL = 40 * MILLISECOND, 60 * MILLISECOND
 MOST_EXACT_PARTIAL = 16
@@ -40,7 +44,9 @@ def solve(problem: Problem, budget: Budget, start: Plan | None) -> Outcome:
     if context is None:
         return Outcome("native", bound=0.0, finished=False)
     most_work = _scaled(QUICK, context, budget) if budget.quick else math.inf
-    finished = context.is_settled or drive(context, _until_settled(context), budget, most_work)
+    search = _until_planned(context, CONTENT * most_work)
+    finished = context.is_settled or drive(context, search, budget, most_work)
+    finished &= context.is_settled or not budget.quick
     if context.is_infeasible:
         return Outcome("native", infeasible=True)
     plan = None if context.best.full_cost is None else context.best.plan
@@ -75,14 +81,17 @@ def _scaled(work: int, context: Context, budget: Budget) -> float:
 def _interleaved(context: Context) -> Activity:
     """Alternate steps of the proof with a proportional amount of heuristic work."""
     improving, proving, credit = _improving(context), 0, 0.0
-    head_start = HEAD_START if len(context.movable) < MANY else 0
+    ramp = RAMP if len(context.movable) < MANY else 0
     searched, last_gain, (broken, cost) = 0, 0, context.best.rank
     with closing(_bounding(context)) as bounding:
         for spent in bounding:
             yield spent
             proving += spent
-            if proving > head_start:
-                credit += spent * _heuristic_share(context, searched - 2 * last_gain)
+            share = _heuristic_share(context, searched - 2 * last_gain)
+            if ramp and context.best.full_cost is not None:
+                share *= proving / (proving + ramp)
+            if proving > HEAD_START or not ramp:
+                credit += spent * share
             while credit > 0:
                 used = next(improving)
                 yield used
@@ -91,10 +100,20 @@ def _interleaved(context: Context) -> Activity:
                     last_gain, (broken, cost) = searched, context.best.rank
 
 
-def _until_settled(context: Context) -> Activity:
+def until_settled(context: Context) -> Activity:
     with closing(_interleaved(context)) as activity:
         for spent in activity:
             if context.is_settled:
+                return
+            yield spent
+
+
+def _until_planned(context: Context, least_work: float) -> Activity:
+    """Ends once there is a plan and this much work is done, or sooner if all is settled."""
+    with closing(until_settled(context)) as activity:
+        for spent in activity:
+            least_work -= spent
+            if least_work < 0 and context.best.full_cost is not None:
                 return
             yield spent
 

@@ -77,6 +77,7 @@ _fill = entry(
 )
 assess = entry(LIBRARY, polish.assess, _model, _best, False)
 aim = entry(LIBRARY, scope.aim, _model, _search, _best, _ints, np.ones(1, bool), 0.0)
+take_flanks = entry(LIBRARY, scope.take_flanks, _model, _search, _ints)
 advance = entry(LIBRARY, branch_and_bound.advance, _model, _search, _best, 0)
 pick = entry(
     LIBRARY, neighbourhoods.pick, _model, _best, neighbourhoods.new_neighbourhood(_model, 1), 0.0

@@ -1,6 +1,6 @@
 """Keep aircraft above their least speed without branching.
 
-Too slow is a disc, so a tangent to it rules out plans that are allowed. But `quadratic.certified`
+Too slow is a disc, so a tangent to it rules out plans that are allowed. But `certificate.py`
 proves a bound with the disc in its place, and that bound is exact once the tangent touches where
 the plan is. So the tangent follows the plan. An aircraft that is pressed against it too hard for
 the cost to stay convex becomes rigid for this node, and the search branches on its arcs.
@@ -8,10 +8,12 @@ the cost to stay convex becomes rigid for this node, and the search branches on 
 
 from models.compiled.jit import inlined, kernel
 from models.compiled.plane import dot, unit
+from solvers.continuous.native.certificate import off_touch
+from solvers.continuous.native.dual_method import replace
 from solvers.continuous.native.model import Model
 from solvers.continuous.native.node import TOLERANCE, Node, has_room, push_row
 from solvers.continuous.native.pieces import OPEN, START_ARC
-from solvers.continuous.native.quadratic import held_tangent, off_touch, replace, restart
+from solvers.continuous.native.quadratic import held_tangent, restart
 
 # With a narrower range of speed ratios, the top speed pins the plan to where a tangent touches.
 LEAST_RANGE = 0.02

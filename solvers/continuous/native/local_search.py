@@ -15,7 +15,7 @@ from models.compiled.plane import dot, length
 from models.compiled.rng import new_rng, uniform
 from models.continuous.problem import Plan
 from solvers.continuous.native.model import BARRIER, Model, is_satisfied, placed, point_of
-from solvers.continuous.native.polish import Incumbent, plan_cost
+from solvers.continuous.native.polish import Incumbent
 from solvers.continuous.native.quadratic import aligned
 from solvers.continuous.native.simd import (
     LANES,
@@ -26,6 +26,7 @@ from solvers.continuous.native.simd import (
     store,
     where_positive,
 )
+from solvers.continuous.native.terms import plan_cost
 
 TRIALS = 32
 # Where the trials' real parts, imaginary parts and charges start in `State.trials`.

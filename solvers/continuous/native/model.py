@@ -46,6 +46,21 @@ OBSTACLE = np.dtype(
 POLISH_LIMIT = np.dtype([("work", "f8"), ("reached", "?")], align=True)
 
 
+# An aircraft's share of an objective other than deviation. See `terms.py`.
+TURN, DELAY = range(2)
+TERM = np.dtype(
+    [("kind", "i8"), ("scale", "f8"), ("offset", "f8"), ("steepest", "f8")]
+    # Upper bounds on second derivatives by turn: of earliness; of the place at which the circle is
+    # left; and of lateness, to which is added `sweep` × how far out along the last leg that lies.
+    + [(name, "f8") for name in ("early_curvature", "swing", "late_curvature", "sweep")]
+    # For DELAY, in seconds at the present speed: the control circle, the goal and the planned time.
+    # With no circle, the aircraft turns for its goal at `resume`, which is otherwise negative.
+    + [("centre", "c16"), ("goal", "c16"), ("inside", "f8"), ("planned", "f8"), ("resume", "f8")]
+    + [("fastest", "f8"), ("slowest", "f8")],  # the top speed ratio; the least on the last leg
+    align=True,
+)
+
+
 class Model(NamedTuple):
     aircraft: Records
     obstacles: Records  # each aircraft's least speed, then the encounters, then the barriers
@@ -55,6 +70,7 @@ class Model(NamedTuple):
     involved_from: Ints
     involved: Ints
     polish_limit: Record
+    terms: Records  # by aircraft, or none where the objective is deviation
 
 
 def empty_model(aircraft: int, encounters: int, barriers: int) -> Model:
@@ -66,6 +82,7 @@ def empty_model(aircraft: int, encounters: int, barriers: int) -> Model:
         np.zeros(aircraft + 1, np.int64),
         np.empty(aircraft + 2 * encounters + barriers, np.int64),
         np.array([(np.inf, False)], POLISH_LIMIT)[0],
+        np.zeros(0, TERM),
     )
 
 

@@ -9,6 +9,7 @@ from models.arrays import Bools, Floats, Ints
 from models.compiled.jit import Record, Records, inlined, kernel
 from models.compiled.plane import dot
 from models.continuous.problem import Plan
+from solvers.continuous.native.envelope import SAMPLE_FLOATS
 from solvers.continuous.native.model import TOO_SLOW, Model
 from solvers.continuous.native.pieces import PIECE, edge, edge_count, set_piece
 from solvers.continuous.native.quadratic import Quadratic, new_quadratic, restart
@@ -24,9 +25,10 @@ BREACH = np.dtype(
     + [(name, "f8") for name in ("depth", "first_reach", "second_reach", "price", "covered")]
 )
 NODE_TALLY = np.dtype(
-    [(name, "i8") for name in ("members", "watched", "choices", "breached")]
-    # The room to spare that rows ask for; the excess speed let pass; the worst breach.
+    [(name, "i8") for name in ("members", "watched", "near", "choices", "breached", "terms")]
+    # The room that rows ask for (negative if eased); the excess speed let pass; the worst breach.
     + [(name, "f8") for name in ("margin", "speed_tolerance", "deepest")]
+    + [("tolerance", "f8")]  # TOLERANCE, or more where the terms' offset costs digits
     + [("curved", "?")],  # whether a tangent stood in for a curved edge
     align=True,
 )
@@ -37,7 +39,8 @@ class Node(NamedTuple):
     qp: Quadratic
     members: Ints  # the aircraft that may move
     variable: Ints  # by aircraft: the first of its two variables, or FROZEN
-    watched: Ints  # the obstacles that count
+    watched: Ints  # the obstacles that count; the first `tally.near` are looked at in every node
+    origin: Plan  # where the variables are 0
     plan: Plan
     guide: Plan
     chosen: Records  # by obstacle: its piece
@@ -47,17 +50,26 @@ class Node(NamedTuple):
     # By aircraft: the share of the cost's curvature that its tangent takes; if it may have none.
     softening: Floats
     is_rigid: Bools
+    uncounted: Floats  # by aircraft, for `cells.py`
+    samples: Floats  # for `envelope.py`
+    awaited: Ints  # by obstacle: how many symmetries wait for its piece
 
 
-def new_node(model: Model, most_members: int) -> Node:
+def new_node(model: Model, most_members: int, with_terms: bool) -> Node:
     aircraft, obstacles = len(model.aircraft), len(model.obstacles)
-    most_choices = min(obstacles, 20_000) + 60 * most_members + 200
+    tally = np.zeros(1, NODE_TALLY)[0]
+    terms = most_members + most_members % 2 if with_terms else 0
+    tally["terms"], tally["tolerance"] = terms, TOLERANCE
+    if with_terms:
+        tally["tolerance"] += 2e-15 * model.terms["offset"].max()
+    most_choices = min(obstacles, 20_000) + 60 * most_members + 200 * (1 + terms)
     return Node(
-        np.zeros(1, NODE_TALLY)[0],
-        new_quadratic(2 * most_members, 3 * most_choices),
+        tally,
+        new_quadratic(2 * most_members + terms, 3 * most_choices),
         np.empty(most_members, np.int64),
         np.empty(aircraft, np.int64),
         np.empty(obstacles, np.int64),
+        np.empty(aircraft, complex),
         np.empty(aircraft, complex),
         np.empty(aircraft, complex),
         np.empty(obstacles, PIECE),
@@ -66,6 +78,9 @@ def new_node(model: Model, most_members: int) -> Node:
         np.empty(aircraft),
         np.zeros(aircraft),
         np.zeros(aircraft, bool),
+        np.zeros(aircraft),
+        np.empty(SAMPLE_FLOATS),
+        np.zeros(obstacles, np.int64),
     )
 
 
@@ -73,11 +88,14 @@ def new_node(model: Model, most_members: int) -> Node:
 def clear(model: Model, node: Node) -> None:
     """Forget all rows and choices. The caller sets each watched obstacle's piece."""
     tally = node.qp.tally
-    tally.rows, tally.size, node.tally.choices = 0, 2 * node.tally.members, 0
+    tally.rows, tally.size, node.tally.choices = 0, 2 * node.tally.members + node.tally.terms, 0
+    node.tally.near = node.tally.watched
     tally.width = (tally.size + LANES - 1) // LANES * LANES
     tally.surplus = 0.0
     for k in range(node.tally.members):
         tally.surplus += model.aircraft[node.members[k]].surplus
+        if node.tally.terms:
+            tally.surplus += model.terms[node.members[k]].offset ** 2
     restart(node.qp)
 
 
@@ -96,7 +114,7 @@ def write_row(
     if square > 1e-36 and obstacle.shape != TOO_SLOW:
         least += node.tally.margin
     row.a, row.b, row.c, row.d = row.a * scale, row.b * scale, row.c * scale, row.d * scale
-    row.least, row.slack, row.bend = least * scale, TOLERANCE * scale, 0.0
+    row.least, row.slack, row.bend = least * scale, node.tally.tolerance * scale, 0.0
 
 
 @inlined
@@ -106,7 +124,7 @@ def _terms(model: Model, node: Node, who: int, pull: complex) -> tuple[int, floa
         return 0, 0.0, 0.0, dot(pull, node.plan[who])
     aircraft = model.aircraft[who]
     along, across = pull.real * aircraft.along_scale, pull.imag * aircraft.across_scale
-    return node.variable[who], along, across, pull.real * aircraft.centre
+    return node.variable[who], along, across, dot(pull, node.origin[who])
 
 
 @kernel
@@ -118,7 +136,7 @@ def push_row(model: Model, node: Node, obstacle: Record, normal: complex, least:
 @inlined
 def has_room(node: Node) -> bool:
     """For one more choice, with a spare row to try others in."""
-    return bool(node.tally.choices < len(node.undo) and node.qp.tally.rows + 4 < len(node.qp.rows))
+    return bool(node.tally.choices < len(node.undo) and node.qp.tally.rows + 5 < len(node.qp.rows))
 
 
 @kernel

@@ -17,9 +17,14 @@ from solvers.continuous.native.model import BARRIER, CONE, TOO_SLOW, Model
 OPEN, GUIDED, END_ARC, START_ARC = range(4)
 # These settle it: a flank; any half-plane; it is given up, in a partial plan.
 LEFT_FLANK, RIGHT_FLANK, HALF_PLANE, GIVEN_UP = range(4, 8)
+# A range of one aircraft's turns and speed ratios, where the objective has terms.
+CELL = 8
 MOST_PIECES = 6
+# Of a cell's side, the least that a split cuts off.
+LEAST_SHARE = 0.05
 
 # An arc runs anticlockwise from `first` to `last`. A half-plane is dot(first, point) ≥ last.real.
+# A cell runs from `first` to `last`, each a turn + i × a speed ratio.
 PIECE = np.dtype([("first", "c16"), ("last", "c16"), ("kind", "i8"), ("rank", "f8")], align=True)
 
 
@@ -83,6 +88,8 @@ def _side_normal(obstacle: Record, side: int) -> complex:
 @kernel
 def split(model: Model, obstacle: Record, within: Record, point: complex, out: Records) -> int:
     """Pieces that cover all that is allowed `within` the present piece. Returns their number."""
+    if within.kind == CELL:
+        return _split_cell(within.first, within.last, point, out)
     if within.kind != OPEN:
         return _split_arc(obstacle, within.kind, within.first, within.last, point, out)
     if obstacle.shape == TOO_SLOW:
@@ -138,8 +145,36 @@ def _split_arc(
     return _add(out, _add(out, count, kind, first, cut), kind, cut, last)
 
 
+@kernel
+def _split_cell(first: complex, last: complex, point: complex, out: Records) -> int:
+    """Near the point, and across the side along which that lies farther in."""
+    size, turn, ratio = last - first, math.atan2(point.imag, point.real), length(point)
+    low, high = first + times(LEAST_SHARE, size), last - times(LEAST_SHARE, size)
+    turn, ratio = min(max(turn, low.real), high.real), min(max(ratio, low.imag), high.imag)
+    if min(turn - first.real, last.real - turn) >= min(ratio - first.imag, last.imag - ratio):
+        before, after = complex(turn, last.imag), complex(turn, first.imag)
+    else:
+        before, after = complex(last.real, ratio), complex(first.real, ratio)
+    return _add(out, _add(out, 0, CELL, first, before), CELL, after, last)
+
+
+@kernel
+def _cell_edge(first: complex, last: complex, number: int) -> tuple[complex, float]:
+    """The chord at its least speed, its two sides, and a tangent at its top speed."""
+    half = (last.real - first.real) / 2
+    turn = first.real + half * (0 if number == 1 else 2 if number == 2 else 1)
+    heading = complex(math.cos(turn), math.sin(turn))
+    if number == 0:
+        return heading, first.imag * math.cos(half)
+    if number == 3:
+        return -heading, -last.imag
+    return leftward(heading if number == 1 else -heading), 0.0
+
+
 @inlined
 def edge_count(obstacle: Record, piece: Record) -> int:
+    if piece.kind == CELL:
+        return 4
     if piece.kind == HALF_PLANE:
         return 2 if obstacle.side else 1
     if piece.kind == GIVEN_UP:
@@ -150,6 +185,8 @@ def edge_count(obstacle: Record, piece: Record) -> int:
 @inlined
 def edge(obstacle: Record, piece: Record, number: int) -> tuple[complex, float]:
     """One of the half-planes dot(normal, point) ≥ least that bound a piece. The first faces in."""
+    if piece.kind == CELL:
+        return _cell_edge(piece.first, piece.last, number)
     if piece.kind <= START_ARC:
         centre, radius = _disc(obstacle, piece.kind)
         if number == 0:

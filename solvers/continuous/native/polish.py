@@ -8,11 +8,12 @@ import numpy as np
 from models.compiled.jit import Record, inlined, kernel
 from models.compiled.plane import dot
 from models.continuous.problem import Plan
+from solvers.continuous.native.dual_method import CUT_OFF
 from solvers.continuous.native.model import Model, clamped, is_satisfied, point_of
 from solvers.continuous.native.node import FROZEN, Node, clear
 from solvers.continuous.native.pieces import GIVEN_UP, GUIDED
-from solvers.continuous.native.quadratic import CUT_OFF
 from solvers.continuous.native.relaxation import relax
+from solvers.continuous.native.terms import plan_cost
 
 # Room to spare, as a fraction of speed: about 1e-8 NM after ten minutes. The first nearly always
 # serves. The second outlasts bad conditioning, and the third fits a gap of no width. The last just
@@ -78,19 +79,20 @@ def assess(model: Model, best: Incumbent, protect: bool) -> bool:
     return stuck
 
 
-@inlined
-def plan_cost(model: Model, plan: Plan) -> float:
-    cost = 0.0
-    for who in range(len(plan)):
-        cost += model.aircraft[who].weight * dot(plan[who] - 1, plan[who] - 1)
-    return cost
-
-
 @kernel
 def polish(model: Model, source: Node, node: Node, best: Incumbent) -> None:
-    """Pass each obstacle as the source's plan does, at least cost, and offer the result."""
+    """Pass each obstacle as the source's plan does, at least cost, and offer the result.
+
+    Where the objective has terms, it takes the nearest such plan instead.
+    """
     node.tally.members, node.tally.watched = source.tally.members, source.tally.watched
+    for k in range(node.tally.watched):
+        node.watched[k] = source.watched[k]
     most_work = node.qp.tally.work + model.polish_limit.work
+    for who in range(len(node.plan)):
+        change, node.origin[who] = source.plan[who] - 1, source.origin[who]
+        if source.tally.terms:
+            node.origin[who] = source.plan[who] if dot(change, change) > 1e-14 else 1
     for margin in MARGINS:
         node.tally.margin, node.tally.speed_tolerance = margin, max(margin / 8, 4e-12)
         for who in range(len(node.plan)):
@@ -121,7 +123,7 @@ def _follow_tangents(
         for k in range(node.tally.members):
             who = node.members[k]
             node.plan[who] = clamped(model.aircraft[who], node.plan[who])
-        cost = node.qp.cost[0]
+        cost = plan_cost(model, node.plan) if source.tally.terms else node.qp.cost[0]
         settled = not node.tally.curved or abs(last_cost - cost) <= 1e-7 * cost
         if _offer(model, node, best):
             found = True

@@ -1,7 +1,12 @@
 """Solve a node: its cheapest plan within the limits, and the obstacles that this plan is in."""
 
+import math
+
 from models.compiled.jit import Record, inlined, kernel
 from models.compiled.plane import dot, leftward, length, unit
+from solvers.continuous.native.cells import add_planes, note_cells
+from solvers.continuous.native.certificate import proven_cost
+from solvers.continuous.native.dual_method import CUT_OFF, SOLVED, STUCK, solve
 from solvers.continuous.native.least_speed import add_tangents, give_up_tangent, move_tangent
 from solvers.continuous.native.model import CONE, NARROW, TOO_SLOW, Model, is_satisfied, point_of
 from solvers.continuous.native.node import TOLERANCE, Node, choose, has_room, push_row
@@ -14,15 +19,18 @@ from solvers.continuous.native.pieces import (
     past_flank,
     set_piece,
 )
-from solvers.continuous.native.quadratic import CUT_OFF, SOLVED, STUCK, proven_cost, solve
 
-# Tangents that have not settled after this many moves are given up.
+# Tangents or planes that have not settled after this many moves are given up.
 MOST_MOVES = 40
+# An obstacle is far if reaching it would take this share of the distance that the cut-off allows.
+NEAR = 0.6
+# A plan that is this close to keeping everything is polished.
+NEARLY = 1e-5
 
 
 @kernel
 def relax(model: Model, node: Node, cutoff: float) -> tuple[int, float]:
-    """Find the node's cheapest plan and what it breaches, or a bound as `quadratic.solve` does."""
+    """Find the node's cheapest plan and what it breaches, or a bound that closes it."""
     fresh, moves = node.qp.tally.rows, 0
     while True:
         status, bound = solve(node.qp, cutoff, fresh)
@@ -34,13 +42,16 @@ def relax(model: Model, node: Node, cutoff: float) -> tuple[int, float]:
             continue
         fresh = node.qp.tally.rows
         _read_plan(model, node)
-        if node.qp.tally.rows == fresh:
+        if node.qp.tally.rows == fresh and node.tally.terms:
+            add_planes(model, node, moves > MOST_MOVES)
+            moves += 1
+        elif node.qp.tally.rows == fresh:
             if move_tangent(model, node, cutoff, moves > MOST_MOVES):
                 fresh, moves = node.qp.tally.rows, moves + 1
                 continue
             add_tangents(model, node)
         if node.qp.tally.rows == fresh:
-            _find_breaches(model, node)
+            _find_breaches(model, node, NEAR * math.sqrt(abs(cutoff - node.qp.cost[0])))
         if not has_room(node):
             return CUT_OFF, proven_cost(node.qp)
         if node.qp.tally.rows == fresh:
@@ -54,11 +65,11 @@ def _read_plan(model: Model, node: Node) -> None:
         who = node.members[k]
         aircraft = model.aircraft[who]
         along, across = node.qp.point[2 * k], node.qp.point[2 * k + 1]
-        plan = complex(
-            aircraft.centre + along * aircraft.along_scale, across * aircraft.across_scale
+        plan = node.origin[who] + complex(
+            along * aircraft.along_scale, across * aircraft.across_scale
         )
         node.plan[who] = plan
-        normal, least, tolerance = leftward(aircraft.rightmost), 0.0, 2 * TOLERANCE
+        normal, least, tolerance = leftward(aircraft.rightmost), 0.0, 2 * node.tally.tolerance
         if plan.imag > 0:
             normal = -leftward(aircraft.leftmost)
         if plan.real < -tolerance:
@@ -70,41 +81,59 @@ def _read_plan(model: Model, node: Node) -> None:
             narrow = aircraft.max_ratio - aircraft.min_ratio < NARROW
             guided = node.chosen[who].kind == HALF_PLANE
             normal = -unit(node.guide[who] if narrow and guided else plan)
-            least, tolerance = -aircraft.max_ratio, node.tally.speed_tolerance
+            least, tolerance = -aircraft.max_ratio, max(node.tally.speed_tolerance, tolerance)
         if least - dot(normal, plan) > tolerance and has_room(node):
             push_row(model, node, model.obstacles[who], normal, least)
     node.qp.tally.work += 5 * node.tally.members
 
 
 @inlined
-def _find_breaches(model: Model, node: Node) -> None:
-    """Guided obstacles get their tangent at once. The others are listed."""
-    tally = node.tally
+def _find_breaches(model: Model, node: Node, distance: float) -> None:
+    """Guided obstacles get their tangent at once. The others are listed.
+
+    Those that are settled, or more than `distance` away, are not looked at below this node until
+    the plan is clear of all the rest.
+    """
+    tally, rows, k = node.tally, node.qp.tally.rows, 0
     tally.breached, tally.deepest = 0, 0.0
-    wanted = tally.margin / 2 if tally.margin else -4 * TOLERANCE
-    for k in range(tally.watched):
+    wanted = tally.margin / 2 if tally.margin > 0 else tally.margin - 4 * tally.tolerance
+    end = tally.near or tally.watched
+    while k < end:
         index = node.watched[k]
         obstacle = model.obstacles[index]
-        point = point_of(obstacle, node.plan)
-        if obstacle.shape == CONE and not obstacle.side and past_flank(obstacle, point) >= wanted:
-            continue
-        if obstacle.shape == TOO_SLOW and length(point) >= obstacle.distance - 4 * TOLERANCE:
-            continue
-        if node.chosen[index].kind <= START_ARC:
+        point, room = point_of(obstacle, node.plan), -math.inf
+        if obstacle.shape == CONE and not obstacle.side:
+            room = past_flank(obstacle, point) - wanted
+        elif obstacle.shape == TOO_SLOW:
+            room = length(point) - obstacle.distance + 4 * TOLERANCE
+        is_open = node.chosen[index].kind <= START_ARC
+        if room < 0 and is_open:
             _note_breach(model, node, index, point, wanted)
-    node.qp.tally.work += 3 * tally.watched
+        reach = obstacle.first_reach + obstacle.second_reach
+        if k < tally.near and (room > distance * reach or not is_open):
+            end = tally.near = end - 1
+            node.watched[k], node.watched[end] = node.watched[end], index
+        else:
+            k += 1
+        if k == end and tally.deepest < NEARLY and node.qp.tally.rows == rows:
+            end = tally.watched
+    node.qp.tally.work += 4 * k
+    if tally.terms:
+        note_cells(model, node)
 
 
 @inlined
 def _note_breach(model: Model, node: Node, index: int, point: complex, wanted: float) -> None:
     obstacle, tally = model.obstacles[index], node.tally
     depth = depth_inside(model, obstacle, point)
-    if depth <= -wanted:
+    eased = 0.0 if obstacle.shape == TOO_SLOW else min(tally.margin, 0.0)
+    if depth + eased <= min(tally.margin, 0.0) - wanted:
         return
     if depth < 1e-6 and _is_still(node, obstacle) and is_satisfied(model, obstacle, point):
         return
     if node.chosen[index].kind != GUIDED:
-        node.breached[tally.breached].obstacle, node.breached[tally.breached].depth = index, depth
+        breach = node.breached[tally.breached]
+        breach.obstacle, breach.depth = index, depth + eased
         tally.breached += 1
         tally.deepest = max(tally.deepest, depth)
     elif has_room(node):

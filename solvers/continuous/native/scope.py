@@ -3,6 +3,7 @@
 from models.arrays import Bools, Ints
 from models.compiled.jit import inlined
 from solvers.continuous.native.branch_and_bound import Search, begin
+from solvers.continuous.native.images import choose_kind
 from solvers.continuous.native.model import Model, is_satisfied, point_of
 from solvers.continuous.native.node import FROZEN
 from solvers.continuous.native.pieces import GIVEN_UP, GUIDED, OPEN
@@ -16,6 +17,7 @@ def aim(
     node = search.node
     for who in range(len(model.aircraft)):
         node.variable[who] = FROZEN
+        node.origin[who] = model.aircraft[who].centre
         node.plan[who] = node.guide[who] = best.plan[who]
     node.tally.members, node.tally.watched = len(members), 0
     for k in range(len(members)):
@@ -28,6 +30,13 @@ def aim(
             if who == first or node.variable[first] == FROZEN:
                 _watch(model, search, best, index, free)
     begin(model, search, target)
+
+
+def take_flanks(model: Model, search: Search, kinds: Ints) -> None:
+    """Narrow a search that has just been aimed to these pieces, by obstacle."""
+    for index in range(len(kinds)):
+        if kinds[index] != OPEN:
+            choose_kind(model, search.node, index, kinds[index], search.pieces)
 
 
 @inlined
