@@ -144,3 +144,15 @@ def test_auto_needs_no_general_solver_where_the_free_control_is_enough():
     turns_only = problem_of(crossing_pair(allow=["heading"]))
     least = cost(turns_only, solved("highs", turns_only).plan)
     assert cost(replace(problem, objective="deviation"), outcome.plan) == pytest.approx(least, 1e-3)
+
+
+@pytest.mark.parametrize("objective", ["total_turn", "delay"])
+@pytest.mark.parametrize("kind", KINDS)
+def test_searching_a_sum_of_terms_equals_scip(kind, objective):
+    document = scenario(kind, 4, 3, None, objective)
+    # With speed to spare, few plans would be late.
+    document["limits"] |= {"max_speed_ratio": 1}
+    problem = problem_of(document)
+    outcome = AutoBackend().solve(problem, Budget(time.monotonic() + 60))
+    assert outcome.solver == "native"
+    assert_same_answer(problem, outcome, solved("scip", problem))
