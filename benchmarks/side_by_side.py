@@ -15,6 +15,7 @@ from app.formats.options import ReadOptions
 from app.formats.reading import read_scenario_document
 from benchmarks.report import table, targets
 from benchmarks.server import largest_process_mb, running_server
+from models.errors import InputError
 from models.traffic.generate import Kind, generate
 
 Instances = dict[str, list[dict[str, Any]]]
@@ -47,11 +48,12 @@ def instances(folder: Path | None, families: list[str] | None) -> Instances:
         files = [file for file in folder.iterdir() if file.suffix in (".dat", ".json")]
         for file in sorted(files, key=lambda file: (len(file.name), file.name)):
             family = file.stem.rpartition("_")[0] if file.stem.count("_") > 1 else file.stem
-            document = read_scenario_document(file.read_bytes(), ReadOptions())
-            if "aircraft" in document:
-                found[family].append(document)
+            try:
+                document = read_scenario_document(file.read_bytes(), ReadOptions())
+            except InputError as error:
+                print(f"{file.name} is left out: {error}", file=sys.stderr)
             else:
-                print(f"{file.name} holds no aircraft, so it is left out", file=sys.stderr)
+                found[family].append(document)
     return {name: found[name] for name in sorted(found) if not families or name in families}
 
 

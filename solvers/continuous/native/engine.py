@@ -124,7 +124,9 @@ def _heuristic_share(context: Context, fruitless: int) -> float:
     # Without a plan, the size has to stand for the ratio of cost to bound.
     distance = size / 18 if cost is None else cost / max(context.bound, 1e-3 * cost)
     share = min(max(distance**2 / 2, 1), 10)
-    return share if fruitless < (size * share) ** 2 * MILLISECOND / 20 else share / 10
+    share = share if fruitless < (size * share) ** 2 * MILLISECOND / 20 else share / 10
+    # This near to the bound, the search itself is the likelier to find a better plan.
+    return share if cost is None else share * min(5 * (distance - 1), 1)
 
 
 def _improving(context: Context) -> Activity:
