@@ -50,10 +50,10 @@ class Meeting(NamedTuple):
 @kernel
 def bounded(
     meeting: Meeting, stretch: Stretch, first_s: float, last_s: float, enough_nm: float
-) -> tuple[float, float, float, float]:
-    """The time and distance of the convex set's nearest point, and two doubts about it.
+) -> tuple[float, float, float, float, float]:
+    """The time and distance of the convex set's nearest point, and three doubts about it.
 
-    The truth may be nearer or farther by the first, and farther by the second.
+    The truth may be nearer or farther by the first, and farther by each one's spread.
     """
     arrays, scratch, its_row = meeting.arrays, meeting.scratch, WAITING + MOST_VARIANTS + 1
     own, its = arrays.spans[meeting.own], arrays.spans[meeting.its]
@@ -74,7 +74,7 @@ def bounded(
         nm = 2 * math.asin(min(nm * GREATEST_CURVATURE / 2.03, 1.0)) * 1.015 / GREATEST_CURVATURE
         # The plane shortens what lies far from where it touches.
         stray_nm += (nm + size_nm) * min(GREATEST_CURVATURE * size_nm, 1.0) ** 2
-    return time_s, nm, stray_nm, own_spread + its_spread
+    return time_s, nm, stray_nm, own_spread, its_spread
 
 
 @kernel

@@ -63,7 +63,10 @@ def least_on(
         if first_s > last_s * (1 + 1e-15):
             continue
         stretch = narrowed(meeting, stretch, first_s, last_s)
-        time_s, nm, stray_nm, spread_nm = bounded(meeting, stretch, first_s, last_s, ceiling_nm)
+        time_s, nm, stray_nm, own_nm, its_nm = bounded(
+            meeting, stretch, first_s, last_s, ceiling_nm
+        )
+        spread_nm = own_nm + its_nm
         if nm - stray_nm > ceiling_nm:
             continue
         is_long = last_s > 64 * (first_s + 100)  # so that its far end does not cost digits
@@ -78,7 +81,9 @@ def least_on(
                 best_s, best_nm = time_s, nm - stray_nm
             continue
         own_s, its_s = stretch.own_to - stretch.own_from, stretch.its_to - stretch.its_from
-        column = 0 if own_s >= its_s else 2
+        # Where variants that fan out make most of the doubt, halving the other's path is no help.
+        is_fanned = spread_nm > max(stray_nm, VARIANTS_ACCURACY_NM) and not is_long
+        column = 0 if (own_nm >= its_nm if is_fanned else own_s >= its_s) else 2
         for half in (row, row + 1):
             scratch[half, 0], scratch[half, 1], scratch[half, 2], scratch[half, 3] = stretch
         from_s, to_s = scratch[row, column], scratch[row, column + 1]
