@@ -11,7 +11,6 @@ from models.flight.lateness import lay_variants
 from models.flight.layout import Agility, Arrays
 from models.flight.motion import heading_of, point_of
 from models.flight.steering import PLANNED, copy_legs, follow_route, planned_legs, resume, steer
-from models.flight.variants import WIDEST_GAP_NM
 from models.geometry.surface import left_of, offset_to, turned
 
 # The most legs that one waypoint takes: a wait, a turn, a change of speed and a straight.
@@ -131,10 +130,7 @@ def fly_instructions(
             steers = told.turn_deg != 0 or told.speed_change_kt != 0 or span.resume_s < math.inf
             if steers and intent.lateness_s > 0 and most_variants:
                 flight = (intent, route, told, agility)
-                lay_variants(base, before, out, span, flight, 1, scratch[0])
-                count = min(math.ceil(span.gap_nm / WIDEST_GAP_NM), most_variants)
-                if count > 1:
-                    lay_variants(base, before, out, span, flight, count, scratch[0])
+                lay_variants(base, before, out, span, flight, most_variants, scratch[0])
                 is_plain = agility.turning == math.inf and not intent.has_route
                 span.wavers_s = span.resume_s if is_plain else acting_s
         vertical.set_end(out, span)

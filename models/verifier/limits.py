@@ -76,6 +76,13 @@ def _broken_speeds(paths: Paths) -> Iterator[tuple[int, str]]:
     fastest = fleet.max_speed_kt[who] * (greatest_kt[path] / fleet.airspeed_kt[who])
     off_nm = np.abs(speeds - speeds.clip(slowest, fastest)) * paths.lasting_s / SECONDS_PER_HOUR
     tolerated_nm = CHORD_SHORTFALL_NM + PATH_SPEED_TOLERANCE * paths.courses.distance_nm
+    if fleet.frame.geographic:
+        # A geodesic keeps its ground speed while north, and so the wind, turns round it.
+        east_deg = turn_between(fleet.position[who].real, paths.points[paths.legs].real)
+        polar_deg = np.maximum.reduceat(np.abs(paths.points.imag), paths.first)
+        turned = np.radians(np.abs(east_deg)) * np.sin(np.radians(polar_deg[path]))
+        drift_kt = np.minimum(turned, 2) * np.abs(fleet.wind_kt[who])
+        tolerated_nm += drift_kt * paths.lasting_s / SECONDS_PER_HOUR
     for k in _first_on_each(path, off_nm > tolerated_nm):
         limits = f"the limits are {slowest[k]:g} to {fastest[k]:g}"
         yield path[k], f"{fleet.ids[who[k]]} flies {speeds[k]:g} kt on its path; {limits}"

@@ -16,6 +16,8 @@ from models.verifier.offsets import WAITING, Meeting, Stretch, bounded
 ACCURACY_NM, VARIANTS_ACCURACY_NM = 5e-8, 2e-3
 # Where two fly side by side every stretch might hold the least. After so many, this will do.
 MOST_STRETCHES, ROUGH_ACCURACY_NM = 400, 4e-3
+# After each so many stretches, half the accuracy will do. The distance only errs on the safe side.
+PATIENCE = 2000
 # Stands in for "for ever": thirty years.
 FOR_EVER_S = 1e9
 
@@ -50,12 +52,13 @@ def clock_times(meeting: Meeting, stretch: Stretch) -> tuple[float, float]:
 
 @kernel
 def least_on(
-    meeting: Meeting, whole: Stretch, within_nm: float, is_rough: bool
+    meeting: Meeting, whole: Stretch, within_nm: float, gaps_nm: float
 ) -> tuple[float, float]:
     """The time, and a distance that is never too large. Beyond `within_nm` it may be infinite."""
     scratch, best_s, best_nm, ceiling_nm = meeting.scratch, meeting.from_s, math.inf, within_nm
     scratch[0, 0], scratch[0, 1], scratch[0, 2], scratch[0, 3] = whole
-    row, count = 1, 0
+    # What lies between variants is known only to their gap, so far more accuracy is of no use.
+    row, count, rough_nm = 1, 0, max(ROUGH_ACCURACY_NM, gaps_nm / 20)
     while row and best_nm > 0:
         row, count = row - 1, count + 1
         stretch = Stretch(scratch[row, 0], scratch[row, 1], scratch[row, 2], scratch[row, 3])
@@ -71,9 +74,9 @@ def least_on(
             continue
         is_long = last_s > 64 * (first_s + 100)  # so that its far end does not cost digits
         is_fine = stray_nm <= ACCURACY_NM and spread_nm <= VARIANTS_ACCURACY_NM
-        is_fine |= stray_nm + spread_nm <= ROUGH_ACCURACY_NM and (
-            is_rough or count > MOST_STRETCHES or nm == 0
-        )
+        is_rough = gaps_nm > 0 or count > MOST_STRETCHES or nm == 0
+        is_fine |= is_rough and stray_nm + spread_nm <= rough_nm
+        rough_nm *= 2 if count % PATIENCE == 0 else 1
         if not is_long:
             ceiling_nm = min(ceiling_nm, nm + stray_nm + spread_nm + ACCURACY_NM)
         if (is_fine and not is_long) or row + 2 > WAITING:

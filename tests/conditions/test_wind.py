@@ -2,11 +2,14 @@ import math
 
 import numpy as np
 import pytest
+from pyproj import Geod
 
 from models.flight.intent import fly, instructions
+from models.schema.answers import VerifyRequest
 from models.schema.parsing import parse
 from models.schema.scenario import Scenario
 from models.traffic.fleet import Fleet
+from models.verifier.verdict import verify
 from tests.advise.test_bands import banded
 from tests.support import flying
 from tests.support.traffic import (
@@ -170,3 +173,20 @@ def test_a_repeated_waypoint_s_speed_is_that_of_the_next_real_leg():
     ]
     scenario = parse(Scenario, {"aircraft": [plane("A", 0, 0, 90, route=route)], "wind": WIND})
     assert float(Fleet.of(scenario).unchanged.at(0, 500).speed_kt) == pytest.approx(400)
+
+
+@pytest.mark.parametrize(("ratio", "is_broken"), [(1.0, False), (1.2, True)])
+def test_north_turning_round_a_polar_path_breaks_no_speed_limit(ratio, is_broken):
+    """Its ground speed is held, while the tailwind that it starts in comes round to the side."""
+    times_s = np.arange(0, 2401, 300.0)
+    metres = ratio * 550 * 1852 / 3600 * times_s
+    lon, lat, _ = Geod(ellps="WGS84").fwd(*np.broadcast_arrays(0.0, 82.0, 90.0, metres))
+    path = [
+        {"lon_deg": a, "lat_deg": b, "t_s": t} for a, b, t in zip(lon, lat, times_s, strict=True)
+    ]
+    aircraft = [{"id": "A", "lat_deg": 82, "lon_deg": 0, "track_deg": 90, "speed_kt": 550}]
+    scenario = {"aircraft": aircraft, "wind": {"from_deg": 270, "speed_kt": 100}}
+    verdict = verify(
+        parse(VerifyRequest, {"scenario": scenario, "maneuvers": [{"id": "A", "path": path}]})
+    )
+    assert bool(verdict.violations) == is_broken

@@ -142,3 +142,19 @@ def test_errors_widen_a_zone(is_circle, geographic):
 def test_bad_conditions_are_refused(more, words):
     with pytest.raises(InputError, match=words):
         detected(crossing_pair(**more))
+
+
+@pytest.mark.parametrize("other", [(12, -22), (45, -20)])
+def test_a_flight_that_lateness_changes_abruptly_is_still_bounded(other):
+    """Some seconds later, the waypoint is inside the turn, and the aircraft loops round to it."""
+    route = [{"x_nm": 20, "y_nm": 0}, {"x_nm": 90, "y_nm": 0}]
+    aircraft = [plane("A", 0, 0, 90, route=route), plane("B", *other, 0, speed_kt=1)]
+    scenario = {"aircraft": aircraft, "dynamics": {"delay_s": 0}, "lookahead_s": 900}
+
+    def late_by(late_s, **more):
+        told = {"id": "A", "turn_deg": 30, "start_s": late_s, "resume_s": 160 + late_s}
+        return judged(scenario | more, [told | {"resume_waypoint": 0}]).min_separation_nm
+
+    flown_nm = np.array([late_by(late_s) for late_s in np.linspace(0, 15, 61)])
+    assert np.abs(np.diff(flown_nm)).max() > 1
+    assert 0 < late_by(0, uncertainty={"delay_s": 15}) <= flown_nm.min()
