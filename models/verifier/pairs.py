@@ -80,7 +80,9 @@ def _note_stretch(
         distances_nm[3],
     )
     needed_nm, within_nm = _apart_nm(distances_nm, found)
-    time_s, nm = worst_case.least_on(meeting, stretch, within_nm, gaps_nm)
+    known_nm = found.distance_nm + distances_nm[2] - distances_nm[3]
+    limits_nm = (needed_nm - ROUNDING_NM, within_nm, known_nm)
+    time_s, nm = worst_case.least_on(meeting, stretch, limits_nm, gaps_nm)
     _note_closest(found, time_s, nm, distances_nm)
     if nm < needed_nm - ROUNDING_NM:
         (first_s, last_s), from_s, to_s = worst_case.clock_times(meeting, stretch), time_s, time_s

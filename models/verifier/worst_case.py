@@ -52,9 +52,14 @@ def clock_times(meeting: Meeting, stretch: Stretch) -> tuple[float, float]:
 
 @kernel
 def least_on(
-    meeting: Meeting, whole: Stretch, within_nm: float, gaps_nm: float
+    meeting: Meeting, whole: Stretch, limits_nm: tuple[float, float, float], gaps_nm: float
 ) -> tuple[float, float]:
-    """The time, and a distance that is never too large. Beyond `within_nm` it may be infinite."""
+    """The time, and a distance that is never too large if it is the least of the pass.
+
+    The limits are the distance that is needed, the one beyond which infinity will do, and the least
+    that the pass has so far.
+    """
+    (needed_nm, within_nm, known_nm), lost_s, lost_nm = limits_nm, 0.0, math.inf
     scratch, best_s, best_nm, ceiling_nm = meeting.scratch, meeting.from_s, math.inf, within_nm
     scratch[0, 0], scratch[0, 1], scratch[0, 2], scratch[0, 3] = whole
     # What lies between variants is known only to their gap, so far more accuracy is of no use.
@@ -79,6 +84,10 @@ def least_on(
         rough_nm *= 2 if count % PATIENCE == 0 else 1
         if not is_long:
             ceiling_nm = min(ceiling_nm, nm + stray_nm + spread_nm + ACCURACY_NM)
+            if nm + stray_nm + spread_nm < min(lost_nm, needed_nm):
+                lost_s, lost_nm = time_s, nm + stray_nm + spread_nm
+        if lost_nm < math.inf and nm - stray_nm > known_nm:
+            continue  # there is a loss for certain, and this is not its closest
         if (is_fine and not is_long) or row + 2 > WAITING:
             if nm - stray_nm < best_nm:
                 best_s, best_nm = time_s, nm - stray_nm
@@ -96,7 +105,7 @@ def least_on(
         earlier = row + (time_s <= middle_s)  # the top of the stack comes first
         scratch[earlier, column + 1] = scratch[2 * row + 1 - earlier, column] = middle_s
         row += 2
-    return best_s, max(best_nm, 0.0)
+    return (lost_s, lost_nm) if lost_nm < best_nm else (best_s, max(best_nm, 0.0))
 
 
 @inlined

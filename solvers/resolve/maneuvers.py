@@ -144,7 +144,9 @@ def _digits(
     lasting_s = np.maximum(until_s if until_s < math.inf else last_s.max(), arrival_s)
     digits = digits_for(fleet.max_speed_kt[plan["aircraft"]], lasting_s)
     while until_s == math.inf and len(rows := _spoilt_by_rounding(verified, plan, digits)):
-        digits[rows] = np.minimum(digits[rows] + 2, MOST_DIGITS)
+        while len(rows):  # by themselves, since flying everyone again can take long
+            digits[rows] = np.minimum(digits[rows] + 2, MOST_DIGITS)
+            rows = rows[_spoilt_by_rounding(verified, plan[rows], digits[rows])]
     return list(map(Digits._make, digits.tolist()))
 
 
