@@ -92,3 +92,16 @@ def test_symmetries_save_most_of_the_nodes():
         for each in both
     )
     assert cut < plain / 4
+
+
+def test_symmetries_are_dropped_where_easing_leaves_many_plans_open():
+    """Two streams in trail are mirror images, and have many plans of nearly the least cost."""
+    places = np.arange(9) * 15 - 200
+    ways = np.exp(1j * np.radians([0, 30])).repeat(9)
+    moved = np.random.default_rng(0).uniform(-3e-4, 3e-4, (18, 2)) @ [1, 1j]
+    problem = cases.traffic(np.tile(places, 2) * ways + moved, ways / 7.2)
+    assert len(symmetry.symmetries_of(new_context(problem).model).is_mirror) == 1
+    least = searched(problem, False)[0].best.full_cost
+    _, passes, bound = searched(problem, True, 1.01 * least)
+    assert passes.symmetries is symmetry.NONE
+    assert bound == pytest.approx(least, rel=2e-6)

@@ -3,6 +3,7 @@
 import math
 import os
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from functools import partial
 
 import numpy as np
@@ -11,10 +12,12 @@ from solvers.continuous.native import kernels
 from solvers.continuous.native.branch_and_bound import Search, hand_over, is_exhausted, proven_bound
 from solvers.continuous.native.context import MILLISECOND, Activity, Context
 from solvers.continuous.native.images import new_images
-from solvers.continuous.native.symmetry import Symmetries, flanks_among
+from solvers.continuous.native.symmetry import NONE, Symmetries, flanks_among
 
 # A pass that lasts longer than this is shared with a second thread.
 WORTH_SHARING = 4 * MILLISECOND
+# With more open leaves than this, the easing costs more than the symmetries save.
+MOST_LEAVES = 24
 # The work that Python adds to a step.
 STEP = 30_000
 
@@ -29,6 +32,17 @@ class Passes:
         self.leaves: dict[tuple[int, ...], float] = {}
 
     def below(self, target: float) -> Activity:
+        with closing(self._below(target)) as activity:
+            for spent in activity:
+                yield spent
+                if len(self.leaves) > MOST_LEAVES:
+                    break
+            else:
+                return
+        self.symmetries, self.search, self.other = NONE, self.plain, None
+        yield from self._below(target)
+
+    def _below(self, target: float) -> Activity:
         context, search, work = self.context, self.search, 0
         context.aim_at_whole(search, target)
         self.leaves, searches = {}, [search]
