@@ -51,7 +51,8 @@ class ContinuousStep:
             return Solved(self, HeldPlan(model, GroupResult(None, Stop.FINISHED)))
         is_all = size == len(fleet) and not (fleet.has_goal.any() or fleet.scenario.dynamics)
         share = 1 if is_all or budget.quick else MODEL_SHARE
-        or_partial = self.round == context.first_round and not self.put_off
+        # Where the model is all there is, nothing else would better a partial plan in later rounds.
+        or_partial = (self.round == context.first_round or is_all) and not self.put_off
         held = solve_held(context, model, budget.share(share), self.start, or_partial)
         return Solved(self, held)
 

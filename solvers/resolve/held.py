@@ -93,14 +93,18 @@ def _solve_as_posed(
         floors = partial.floors(model, baseline, lost)
         attempts = [partial.with_rows(each, floors) for each in attempts]
         attempts.insert(0, partial.with_rows(attempts[0], parting))
-    share = 0.9 if or_partial and not budget.quick else 1
+    # A start that breaks rows may be a partial plan, which is worth some time to better.
+    goes_on = or_partial and not budget.quick and start is not None and not problem.satisfied(start)
+    share = 0.7 if goes_on else 0.9 if or_partial and not budget.quick else 1
     asked, outcome = first_solved(context, attempts, budget.share(share), start)
     ratios, left, warnings = outcome.plan, set(lost), outcome.warnings
     proof = _proof(context, model, asked, outcome) if outcome.infeasible or not lost else None
     if ratios is None and (or_partial or outcome.infeasible):
         sides_free = sides_free if is_spared else partial.with_spare(model, sides_free)
         asked = partial.with_rows(sides_free, partial.floors(model, baseline, pairs))
-        ratios = partial.most_rows(asked, budget.share(0.5))
+        ratios = partial.most_rows(
+            asked, budget.share(0.5), partial.if_harmless(asked, start) if goes_on else None
+        )
         broken = sides_free.encounters.take(~sides_free.encounters.satisfied(ratios))
         soft = [partial.widest_misses(sides_free, broken), *([parting] if parting else [])]
         ratios, asked = partial.with_soft_constraints(asked, ratios, soft, budget)

@@ -62,6 +62,15 @@ def most_rows(problem: Problem, budget: Budget, start: Plan | None = None) -> Pl
     return best_partial(problem, budget, start)
 
 
+def if_harmless(problem: Problem, plan: Plan | None) -> Plan | None:
+    """The plan, unless it breaks a row that holding course keeps."""
+    if plan is None:
+        return None
+    holding, kinds = problem.holding_course(), (problem.encounters, problem.barriers)
+    harms = any((rows.satisfied(holding) & ~rows.satisfied(plan)).any() for rows in kinds)
+    return None if harms else plan
+
+
 def with_soft_constraints(
     problem: Problem, plan: Plan, soft: list[Encounters], budget: Budget
 ) -> tuple[Plan, Problem]:
