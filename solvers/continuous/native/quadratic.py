@@ -9,7 +9,7 @@ No bound depends on the matrix being accurate: see `certificate.py`.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -38,6 +38,8 @@ ROW = np.dtype(
 TALLY = np.dtype([*((name, "i8") for name in ("rows", "size", "width", "work")), ("surplus", "f8")])
 # A row whose free part has a smaller square depends on the held rows.
 DEPENDENT = 1e-26
+
+Entries = tuple[int, int, float, float, float, float]
 
 
 class Quadratic(NamedTuple):
@@ -111,18 +113,30 @@ def held_tangent(qp: Quadratic, column: int) -> bool:
 
 
 @inlined
+def _entries(row: Record) -> Entries:
+    """Read once, since the compiler cannot tell that stores to the arrays leave the row alone."""
+    return row.i, row.j, row.a, row.b, row.c, row.d
+
+
+@inlined
+def _parts(basis: Floats, width: int, entries: Entries, k: int) -> Any:
+    """A row's parts along the eight columns from k on."""
+    first, second, a, b, c, d = entries
+    i, j = first * width + k, second * width + k
+    parts = spread(a) * load(basis, i) + spread(b) * load(basis, i + width)
+    return parts + spread(c) * load(basis, j) + spread(d) * load(basis, j + width)
+
+
+@inlined
 def express(qp: Quadratic, row: Record) -> tuple[float, float]:
     """Split a row into held and free parts.
 
     Returns the free part's square, and 1 / the step at which a held row's multiplier reaches 0.
     """
-    width = qp.tally.width
-    i, j = row.i * width, row.j * width
-    a, b, c, d = spread(row.a), spread(row.b), spread(row.c), spread(row.d)
+    width, entries = qp.tally.width, _entries(row)
     freedom, pressure = spread(0.0), spread(0.0)
     for k in range(0, width, LANES):
-        parts = a * load(qp.basis, i + k) + b * load(qp.basis, i + width + k)
-        parts = parts + c * load(qp.basis, j + k) + d * load(qp.basis, j + width + k)
+        parts = _parts(qp.basis, width, entries, k)
         held = parts * load(qp.is_held, k)
         free = parts - held
         store(qp.held_part, k, held)
@@ -143,13 +157,10 @@ def prepare_weighing(qp: Quadratic) -> None:
 @inlined
 def weigh(qp: Quadratic, row: Record) -> tuple[float, float]:
     """What `express` returns, for less work, while nothing has changed since `prepare_weighing`."""
-    width = qp.tally.width
-    i, j = row.i * width, row.j * width
-    a, b, c, d = spread(row.a), spread(row.b), spread(row.c), spread(row.d)
+    width, entries = qp.tally.width, _entries(row)
     freedom, pressure = spread(0.0), spread(0.0)
     for k in range(0, width, LANES):
-        parts = a * load(qp.basis, i + k) + b * load(qp.basis, i + width + k)
-        parts = parts + c * load(qp.basis, j + k) + d * load(qp.basis, j + width + k)
+        parts = _parts(qp.basis, width, entries, k)
         free = parts - parts * load(qp.is_held, k)
         freedom = freedom + free * free
         pressure = larger(parts * load(qp.resistance, k), pressure)
