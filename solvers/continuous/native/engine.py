@@ -87,10 +87,10 @@ def _interleaved(context: Context) -> Activity:
         for spent in bounding:
             yield spent
             proving += spent
-            share = _heuristic_share(context, searched - 2 * last_gain)
-            if ramp and context.best.full_cost is not None:
-                share *= proving / (proving + ramp)
             if proving > HEAD_START or not ramp:
+                share = _heuristic_share(context, searched - 2 * last_gain)
+                if ramp and context.best.full_cost is not None:
+                    share *= proving / (proving + ramp)
                 credit += spent * share
             while credit > 0:
                 used = next(improving)
