@@ -15,8 +15,9 @@ import numpy as np
 from benchmarks.switzerland import CACHE
 from models.clearances.milp import all_clashes, undominated
 from models.schema.scenario import Scenario
-from solvers.advise.group_step import slate_alone
-from solvers.advise.job import context_of, fleet_of
+from models.verifier.verdict import report_unchanged, traffic_of
+from solvers.advise.export import shortlist_of_everyone
+from solvers.advise.job import fleet_of, job_for
 
 RIVALS = ("CP-SAT", "toulbar2")
 PACKAGES = ("ortools==9.15.6755", "pytoulbar2==1.4.0.1")
@@ -47,8 +48,11 @@ def installed() -> Path:
 
 def rivals_on(scenario: Scenario, python: Path, limit_s: float) -> dict[str, Outcome]:
     """They get the full tables, less the clearances that a cheaper one can stand in for."""
-    started, everyone = time.perf_counter(), np.arange(len(scenario.aircraft))
-    selection = slate_alone(context_of(fleet_of(scenario))[0], everyone, math.inf).selection
+    started = time.perf_counter()
+    fleet = fleet_of(scenario)
+    traffic = traffic_of(fleet)
+    job = job_for(fleet, report_unchanged(fleet, traffic)).aim
+    selection = shortlist_of_everyone(job, traffic).selection
     table = selection.table
     kept, clashes = undominated(table, list(all_clashes(table, math.inf)), math.inf)
     rows = [first + own for first, own in zip(table.arrays.first, kept, strict=False)]

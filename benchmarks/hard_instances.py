@@ -21,7 +21,7 @@ from models.continuous.build import whole_problem
 from models.schema.scenario import Scenario
 from models.traffic.generate import generate
 from solvers.continuous.native.backend import NativeBackend
-from solvers.continuous.protocol import Budget
+from solvers.planning.budget import Budget
 from solvers.resolve import resolve
 
 Target = tuple[str, str, bool]

@@ -62,7 +62,7 @@ def draw_errors(
     patches = [
         chart.place(error_outline(flown, index, time_s)[None])[0]
         for index in who[:MOST_ERRING]
-        if flown.spans["position_nm"][index] or flown.spans["pace_error"][index]
+        if flown.spans.position_nm[index] or flown.spans.pace_error[index]
         for time_s in np.arange(0, min(span_s, flown.end_s[index]) + 1e-6, error_step_s(span_s))
     ]
     corners = [np.column_stack([patch.real, patch.imag]) for patch in patches]
@@ -72,23 +72,24 @@ def draw_errors(
 def error_outline(flown: Trajectories, index: int, time_s: float) -> Complexes:
     """Round the stretch of its path on which it may be at a time."""
     span, frame = flown.spans[index], flown.frame
-    paces = 1 + span["pace_error"] * np.linspace(-1, 1, 9)
-    stretch = flown.at(index, np.minimum(time_s * paces, span["end_s"])).position
+    paces = 1 + span.pace_error * np.linspace(-1, 1, 9)
+    stretch = flown.at(index, np.minimum(time_s * paces, span.end_s)).position
     course = frame.course(np.full(len(stretch), stretch[4]), stretch)
     flat = course.distance_nm * direction(course.departure_deg)
     line = LineString(np.column_stack([flat.real, flat.imag]))
-    east, north = line.buffer(max(span["position_nm"], THINNEST_NM), quad_segs=6).exterior.xy
+    east, north = line.buffer(max(span.position_nm, THINNEST_NM), quad_segs=6).exterior.xy
     return frame.advance(stretch[4], np.degrees(np.arctan2(east, north)), np.hypot(east, north))[0]
 
 
 def altitude_range_ft(flown: Trajectories, index: int, time_s: Floats) -> tuple[Floats, Floats]:
     """The lowest and highest that the verifier allows for. Only for a flight that has slabs."""
     span = flown.spans[index]
-    slabs = flown.arrays.climbs[span["first_climb"] : span["last_climb"] + 1, None]
-    holds = (slabs["first_s"] <= time_s) & (time_s <= slabs["last_s"])
-    low = np.maximum(slabs["low_ft"] + slabs["low_rate"] * time_s, slabs["floor_ft"])
-    high = np.minimum(slabs["high_ft"] + slabs["high_rate"] * time_s, slabs["ceiling_ft"])
-    return np.where(holds, low, np.inf).min(0), np.where(holds, high, -np.inf).max(0)
+    slabs = flown.arrays.climbs[span.first_climb : span.last_climb + 1]
+    time_s = time_s[:, None]
+    holds = (slabs.first_s <= time_s) & (time_s <= slabs.last_s)
+    low = np.maximum(slabs.low_ft + slabs.low_rate * time_s, slabs.floor_ft)
+    high = np.minimum(slabs.high_ft + slabs.high_rate * time_s, slabs.ceiling_ft)
+    return np.where(holds, low, np.inf).min(1), np.where(holds, high, -np.inf).max(1)
 
 
 def draw_error_growth(axes: Axes, errors: Uncertainty, speed_kt: float, span_s: float) -> None:

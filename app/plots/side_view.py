@@ -29,7 +29,7 @@ class Flights(NamedTuple):
 
 def _altitudes_ft(flights: Trajectories, index: int, time_s: Floats) -> Floats:
     """NaN while it is not in the air."""
-    is_flying = (time_s >= flights.spans["start_s"][index]) & (time_s <= flights.end_s[index])
+    is_flying = (time_s >= flights.spans.start_s[index]) & (time_s <= flights.end_s[index])
     return np.where(is_flying, flights.at(index, time_s).altitude_ft, math.nan)
 
 
@@ -53,7 +53,7 @@ def draw_side_view(
         height[index] = _altitudes_ft(flown, index, time_s)
         is_flying = np.isfinite(height[index])
         axes.plot(time_s, height[index], color=BLUE if index in shown else GREY, linewidth=1.2)
-        if flown.spans["has_slabs"][index]:
+        if flown.spans.has_slabs[index]:
             low_ft, high_ft = altitude_range_ft(flown, index, time_s)
             axes.fill_between(time_s, low_ft, high_ft, where=is_flying.tolist(), **ERROR_STYLE)
         for last in np.flatnonzero(is_flying)[-1:]:
@@ -74,7 +74,7 @@ def draw_side_view(
             label(listed(ids)), spot, (-3, 3), textcoords="offset points", size=8, ha="right"
         )
     part = f" (the first {len(shown)} of {len(cleared)})" * (len(shown) < len(cleared))
-    errs = ", shaded where it may be" * bool(flown.spans["has_slabs"][shown].any())
+    errs = ", shaded where it may be" * bool(flown.spans.has_slabs[shown].any())
     words = f"Level changes{part}: dotted as planned, thick within {minimum_nm:g} NM{errs}"
     axes.set_title(words, size=10)
     # A neighbour that climbs for ever would squeeze the levels that matter.

@@ -74,7 +74,7 @@ def _draw_levels(
         for paths in zip(*((flight.route, flight.path) for flight in run.flights), strict=True)
     )
     time_s, everyone = np.linspace(0, run.duration_s, SAMPLES), np.arange(len(flown))
-    is_flying = (time_s >= flown.spans["start_s"][:, None]) & (time_s <= flown.end_s[:, None])
+    is_flying = (time_s >= flown.spans.start_s[:, None]) & (time_s <= flown.end_s[:, None])
     points, met = flown.at(everyone[:, None], time_s).cartesian, []
     for index in levelled[:MOST_CLEARED]:
         is_near = np.linalg.norm(points - points[index], axis=2) < request.separation.horizontal_nm

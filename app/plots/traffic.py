@@ -17,16 +17,17 @@ from app.plots.conditions import draw_errors, draw_wind, error_key
 from app.plots.figure import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, label, new_figure, save
 from app.plots.side_view import Flights, draw_side_view
 from app.plots.waypoints import WAYPOINT_STYLE, draw_waypoints
+from models.airspace.volumes import Volume
 from models.arrays import Complexes, Ints
 from models.flight.trajectory import Trajectories
 from models.geometry.chart import Chart
-from models.geometry.zones import Zones
 from models.schema.scenario import Scenario
 from models.text import trouble
 from models.traffic.fleet import Fleet
+from models.traffic.pairs import aircraft_in, zone_pairs_in
 from models.verifier.clearances import AnyClearance, read_clearances
 from models.verifier.plan import AnyManeuver, ReadPlan, read_plan
-from models.verifier.report import Passes, SeparationReport
+from models.verifier.report import Passes, SeparationReport, between_aircraft
 from models.verifier.rule import SeparationRule
 from models.verifier.verdict import traffic_of
 
@@ -61,7 +62,7 @@ class View(NamedTuple):
 
     @property
     def trouble(self) -> str:
-        entries = [pair for pair in self.found.losses if pair[1] < 0]
+        entries = zone_pairs_in(self.found.losses)
         later = f", {len(self.postponed)} only postponed" if self.postponed else ""
         return trouble(self.found.losses.keys() - entries, entries) + later
 
@@ -104,7 +105,7 @@ def _plot_change(
         k for k, each in told.items() if each.kind == "level" or _may_skip_level(fleet, k, each)
     ]
     # An error in the rate of a climb may decide whom it meets.
-    erring = {k for pair in both.losses for k in pair if k >= 0 and _may_miss_level(fleet, k)}
+    erring = {k for k in aircraft_in(both.losses) if _may_miss_level(fleet, k)}
     levelled += sorted(erring - set(levelled))
     rows: list[Any] = [["before", "after"], ["time", "time"], *[["side", "side"]] * bool(levelled)]
     figure = new_figure(12, 11.5 if levelled else 8.6)
@@ -119,7 +120,7 @@ def _plot_change(
     if levelled:
         end_s = panels["time"].get_xlim()[1]
         flights = Flights(fleet.ids, fleet.unchanged, after.flown)
-        met = [pair for pair in both.passes if pair[1] >= 0]
+        met = list(between_aircraft(both.passes))
         draw_side_view(panels["side"], flights, levelled, met, fleet.scenario.separation, end_s)
     _legend(figure, after, span_s, with_plan=True, with_clearances=bool(clearances))
     save(figure, file)
@@ -132,7 +133,7 @@ def _may_skip_level(fleet: Fleet, index: int, clearance: AnyClearance) -> bool:
 
 def _may_miss_level(fleet: Fleet, index: int) -> bool:
     own = fleet.unchanged.extracted(index)
-    return bool(own.spans["has_slabs"][0] and own.steepest_ft_s()[0])
+    return bool(own.spans.has_slabs[0] and own.steepest_ft_s()[0])
 
 
 def _span_s(view: View, found: SeparationReport) -> float:
@@ -166,7 +167,7 @@ def _draw_map(
 ) -> None:
     fleet = view.fleet
     chart, everyone = Chart.around(fleet.frame, fleet.position), np.arange(len(fleet))
-    involved = moved | {index for pair in view.found.losses for index in pair if index >= 0}
+    involved = moved | aircraft_in(view.found.losses)
     if moved:
         original = tracks(chart, fleet.unchanged.take(np.array(sorted(moved))), span_s)
         _lines(axes, original, colors=GREY, linewidths=1.1, linestyles="dotted")
@@ -187,7 +188,7 @@ def _draw_map(
         waypoint
         for index in labelled
         for waypoint, due_s in zip(
-            fleet.scenario.aircraft[index].route or (), fleet.route_of(index)["due_s"], strict=False
+            fleet.scenario.aircraft[index].route or (), fleet.route_of(index).due_s, strict=False
         )
         if due_s <= span_s + 1
     ]
@@ -209,10 +210,9 @@ def _in_brief(clearance: AnyClearance) -> str:
 
 def _draw_passes(axes: Axes, chart: Chart, view: View, moved: set[int], span_s: float) -> None:
     """Rings of half the minimum round both at their closest. They overlap in a conflict."""
-    for pair, found in view.found.passes.items():
+    for pair, found in between_aircraft(view.found.passes).items():
         if (
-            pair[1] < 0
-            or pair in view.postponed
+            pair in view.postponed
             or found.closest_s > span_s
             or not (found.is_loss or moved.intersection(pair))
         ):
@@ -223,9 +223,9 @@ def _draw_passes(axes: Axes, chart: Chart, view: View, moved: set[int], span_s: 
         if found.is_loss:
             spot = chart.place(spots)[0]
             axes.plot(spot.real, spot.imag, "x", color=INK, markersize=5, zorder=5)
-    for pair, found in view.postponed.items():
+    for later, found in view.postponed.items():
         if found.closest_s <= span_s:
-            spots = view.flown.at(np.array([k for k in pair if k >= 0]), found.closest_s).position
+            spots = view.flown.at(np.array(later.aircraft), found.closest_s).position
             rings = [chart.circle(spot, view.fleet.separation_nm / 2) for spot in spots]
             _lines(axes, rings, colors=PURPLE, linewidths=1.6, zorder=4)
 
@@ -236,7 +236,7 @@ def draw_airspace(axes: Axes, chart: Chart, scenario: Scenario) -> None:
     for number, zone in enumerate(scenario.zones):
         edge = chart.zone(zone)
         axes.fill(edge.real, edge.imag, facecolor=f"{ORANGE}33", edgecolor=ORANGE, hatch="//")
-        name = label(Zones(scenario.zones).name(number))
+        name = label(Volume.of_zone(zone, number).name)
         axes.text(edge.real.mean(), edge.imag.mean(), name, ha="center", va="center", size=8)
     if circle := scenario.control_circle:
         edge = chart.circle(complex(circle.x_nm, circle.y_nm), circle.radius_nm)
@@ -281,14 +281,13 @@ def _draw_distances(
     if span_s > fleet.horizon_s:
         axes.axvspan(fleet.horizon_s, span_s, color=GREY, alpha=0.2, label="past the look-ahead")
         axes.legend(loc="lower left", fontsize=8)
-    minimum_ft = SeparationRule.of(fleet.scenario.separation).vertical_ft
-    pairs = sorted(
-        (p for p in found.passes if p[1] >= 0), key=lambda p: not found.passes[p].is_loss
-    )
+    rule = SeparationRule.of(fleet.scenario.separation)
+    pairs = sorted(between_aircraft(found.passes), key=lambda p: not found.passes[p].is_loss)
     for pair in pairs[:MOST_PAIR_CURVES]:
         for view, colour, style in ((before, RED, "dashed"), (after, BLUE, "solid")):
             states = view.flown.at(np.array(pair)[:, None], time_s)
-            counts = np.abs(np.diff(states.altitude_ft, axis=0)[0]) < minimum_ft
+            own_ft, its_ft = states.altitude_ft
+            counts = np.abs(own_ft - its_ft) < rule.vertical_between(own_ft, its_ft)
             counts &= time_s <= view.flown.end_s[list(pair)].min()
             shown = np.where(counts, fleet.frame.course(*states.position).distance_nm, math.nan)
             axes.plot(time_s, shown, color=colour, linestyle=style, linewidth=0.9)
@@ -318,7 +317,7 @@ def _legend(
     if view.fleet.has_route.any():
         handles.append(Line2D([], [], label="waypoint", **WAYPOINT_STYLE))
     spans = view.flown.spans
-    if spans["position_nm"].any() or spans["pace_error"].any():
+    if spans.position_nm.any() or spans.pace_error.any():
         handles.append(error_key(span_s))
     figure.legend(
         handles=handles,

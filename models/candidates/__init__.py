@@ -2,4 +2,4 @@
 
 from models.compiled.cache import Library
 
-LIBRARY = Library(__name__, uses=("models.flight", "models.geometry"))
+LIBRARY = Library(__name__, uses=("models.flight", "models.geometry", "models.airspace"))

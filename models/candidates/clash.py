@@ -10,10 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from models.airspace.volumes import NO_CYLINDERS, Cylinders
 from models.arrays import Floats, Ints
-from models.compiled.jit import Record, inlined, kernel
-from models.flight.layout import Arrays
-from models.flight.motion import bend, end_of, index_at, is_steady, point_on, state_on
+from models.compiled.clock import is_late
+from models.compiled.jit import inlined, kernel
+from models.flight.layout import Arrays, Leg, Span
+from models.flight.motion import bend, end_of, index_at, is_steady, point_of, point_on, state_on
 from models.flight.slabs import Slab, highest_in, slab_of
 from models.flight.variants import latest_end_s, next_variant, path_end_s
 from models.geometry.surface import Vector, inner, minus, norm, plus, scaled
@@ -29,15 +31,26 @@ LOW_STEP_S, LOW_STEPS = 0.5, 5000
 Times = tuple[float, float]
 
 
-class Relief(NamedTuple):
-    """Where less is needed. Nothing changes at or above `top_ft`."""
+class Minima(NamedTuple):
+    """Where the minima are not the usual ones."""
 
-    top_ft: float
+    # Bands and exempt volumes ask for less, and all lie below this.
+    low_top_ft: float
     bands: Floats  # columns: the altitude that both are below, and how much less they need
-    exempt: Floats  # columns: three coordinates, the radius and the top
+    exempt: Cylinders
+    # So many more feet are needed while either aircraft is at or above this altitude.
+    high_from_ft: float
+    high_extra_ft: float
 
 
-EXAMPLE_RELIEF = Relief(-math.inf, np.zeros((0, 2)), np.zeros((0, 5)))
+EXAMPLE_MINIMA = Minima(-math.inf, np.zeros((0, 2)), NO_CYLINDERS, math.inf, 0.0)
+
+
+class Effort(NamedTuple):
+    """The work that has been done, and the watch that says when to give up."""
+
+    work: Ints
+    watch: Floats
 
 
 class Flight(NamedTuple):
@@ -50,39 +63,73 @@ class Flight(NamedTuple):
 
 @kernel
 def clashes(
-    arrays: Arrays, pair: tuple[int, int], times_s: Times, needed: Times, relief: Relief, work: Ints
+    arrays: Arrays,
+    pair: tuple[int, int],
+    times_s: Times,
+    needed: Times,
+    minima: Minima,
+    effort: Effort,
 ) -> bool:
-    """`needed` is in NM along the chord, and in feet."""
+    """Whether two candidates clash. `needed` is in NM along the chord, and in feet.
+
+    Once the watch has run out it says that they do.
+    """
     climbs, a, b = arrays.climbs, arrays.spans[pair[0]], arrays.spans[pair[1]]
     until_s = min(times_s[1], latest_end_s(arrays, a), latest_end_s(arrays, b), FOR_EVER_S)
     # Windows that touch are tried as one, unless the altitudes in each are needed too.
-    is_low, waiting_s = relief.top_ft > -math.inf and needed[1] < math.inf, (0.0, 0.0)
+    is_low, waiting_s = minima.low_top_ft > -math.inf and needed[1] < math.inf, (0.0, 0.0)
     slabs = slab_of(climbs, a.first_climb, a, True), slab_of(climbs, b.first_climb, b, True)
     for i in range(a.first_climb, a.last_climb + 1):
         own = slab_of(climbs, i, a, True)
         if own.last_s <= times_s[0] or own.first_s >= until_s:
             continue
-        work[0] += 10 * (b.last_climb - b.first_climb + 1)
+        effort.work[0] += 10 * (b.last_climb - b.first_climb + 1)
         for j in range(b.first_climb, b.last_climb + 1):
             its = slab_of(climbs, j, b, True)
             both_s = max(times_s[0], own.first_s, its.first_s), min(until_s, own.last_s, its.last_s)
             if both_s[0] >= both_s[1]:
                 continue
-            from_s, to_s = _within(its, own, _within(own, its, both_s, needed[1]), needed[1])
-            if from_s >= to_s:
-                continue
-            if not is_low and from_s <= waiting_s[1] and to_s >= waiting_s[0]:
-                waiting_s = min(waiting_s[0], from_s), max(waiting_s[1], to_s)
-                continue
-            if _clash_in(arrays, (a, b), slabs, waiting_s, needed[0], relief, is_low, work):
+            if is_late(effort.watch):
                 return True
-            slabs, waiting_s = (own, its), (from_s, to_s)
-    return _clash_in(arrays, (a, b), slabs, waiting_s, needed[0], relief, is_low, work)
+            # The usual minimum, and then the larger one while each in turn is high.
+            for part in range(3):
+                window = both_s
+                needed_ft = needed[1]
+                if part:
+                    window = _while_high(own if part == 1 else its, both_s, minima.high_from_ft)
+                    needed_ft += minima.high_extra_ft
+                if window[0] >= window[1]:
+                    continue
+                from_s, to_s = _within(its, own, _within(own, its, window, needed_ft), needed_ft)
+                if from_s >= to_s:
+                    continue
+                if not is_low and from_s <= waiting_s[1] and to_s >= waiting_s[0]:
+                    waiting_s = min(waiting_s[0], from_s), max(waiting_s[1], to_s)
+                    continue
+                if _clash_in(arrays, (a, b), slabs, waiting_s, needed[0], minima, is_low, effort):
+                    return True
+                slabs = (own, its)
+                waiting_s = (from_s, to_s)
+    return _clash_in(arrays, (a, b), slabs, waiting_s, needed[0], minima, is_low, effort)
+
+
+@inlined
+def _while_high(slab: Slab, times_s: Times, altitude_ft: float) -> Times:
+    """The part of some times in which the top of a slab is at or above an altitude."""
+    from_s, to_s = times_s
+    to_go_ft = altitude_ft - slab.high_ft
+    if slab.ceiling_ft < altitude_ft or (slab.high_rate == 0 and to_go_ft > 0):
+        return from_s, from_s
+    if slab.high_rate > 0:
+        from_s = max(from_s, to_go_ft / slab.high_rate)
+    elif slab.high_rate < 0:
+        to_s = min(to_s, to_go_ft / slab.high_rate)
+    return from_s, to_s
 
 
 @inlined
 def _within(one: Slab, other: Slab, times_s: Times, needed_ft: float) -> Times:
-    """While the bottom of one slab is less than the minimum above the top of another."""
+    """The times in which the bottom of one slab is less than the minimum above another."""
     from_s, to_s = times_s
     for low_ft, low_rate in ((one.low_ft, one.low_rate), (one.floor_ft, 0.0)):
         for high_ft, high_rate in ((other.high_ft, other.high_rate), (other.ceiling_ft, 0.0)):
@@ -97,7 +144,7 @@ def _within(one: Slab, other: Slab, times_s: Times, needed_ft: float) -> Times:
 
 
 @inlined
-def _flight(arrays: Arrays, span: Record, is_late: bool, share: float) -> Flight:
+def _flight(arrays: Arrays, span: Span, is_late: bool, share: float) -> Flight:
     first, last = span.first_leg, span.last_leg
     for _ in range(span.variants * is_late):
         first, last = next_variant(arrays.legs, last)
@@ -107,15 +154,15 @@ def _flight(arrays: Arrays, span: Record, is_late: bool, share: float) -> Flight
 @kernel
 def _clash_in(
     arrays: Arrays,
-    spans: tuple[Record, Record],
+    spans: tuple[Span, Span],
     slabs: tuple[Slab, Slab],
     times_s: Times,
     needed_nm: float,
-    relief: Relief,
+    minima: Minima,
     is_low: bool,
-    work: Ints,
+    effort: Effort,
 ) -> bool:
-    """With no errors, then with those that close the gap most, and then part of the way."""
+    """Whether two clash in a window: with no errors, the worst errors, or a share of those."""
     (a, b), (from_s, to_s), cases = spans, times_s, 1
     if from_s >= to_s:
         return False
@@ -123,7 +170,7 @@ def _clash_in(
     own_way, its_way, lagging_nm = (0.0, False), (0.0, False), 0.0
     if a.pace_error + b.pace_error + a.variants + b.variants > 0:
         to_s = min(to_s, WITH_ERRORS_S)
-        time_s, offset = _nearest(arrays, (own, its), (from_s, to_s), work)
+        time_s, offset = _nearest(arrays, (own, its), (from_s, to_s), effort)
         own_way, own_nm = _towards(arrays, a, time_s, offset)
         its_way, its_nm = _towards(arrays, b, time_s, scaled(-1.0, offset))
         lagging_nm = own_nm + its_nm
@@ -136,8 +183,9 @@ def _clash_in(
             from_s,
             min(to_s, path_end_s(arrays, a) / own.pace, path_end_s(arrays, b) / its.pace),
         )
-        if _flights_clash(arrays, (own, its), window, needed_nm, work) and (
-            not is_low or _clash_despite(relief, arrays, (own, its), slabs, window, needed_nm, work)
+        if _flights_clash(arrays, (own, its), window, needed_nm, effort) and (
+            not is_low
+            or _clash_despite(minima, arrays, (own, its), slabs, window, needed_nm, effort)
         ):
             return True
     return False
@@ -145,7 +193,7 @@ def _clash_in(
 
 @kernel
 def _nearest(
-    arrays: Arrays, flights: tuple[Flight, Flight], times_s: Times, work: Ints
+    arrays: Arrays, flights: tuple[Flight, Flight], times_s: Times, effort: Effort
 ) -> tuple[float, Vector]:
     """The time and offset of the closest approach, roughly: each pair of legs is one chord."""
     legs, (a, b), (from_s, until_s) = arrays.legs, flights, times_s
@@ -168,13 +216,13 @@ def _nearest(
         if norm(plus(start, share, move)) < norm(best):
             best_s, best = from_s + share * (to_s - from_s), plus(start, share, move)
         from_s, start = to_s, end
-        work[0] += 400 if arrays.geographic else 30
+        effort.work[0] += 400 if arrays.geographic else 30
     return best_s, best
 
 
 @kernel
 def _towards(
-    arrays: Arrays, span: Record, time_s: float, way: Vector
+    arrays: Arrays, span: Span, time_s: float, way: Vector
 ) -> tuple[tuple[float, bool], float]:
     """To go one way: fast (1) or slow (−1), and whether late. Also how far its pace moves it."""
     leg = arrays.legs[index_at(arrays.legs, span.first_leg, span.last_leg, time_s)]
@@ -186,7 +234,7 @@ def _towards(
 
 @kernel
 def _flights_clash(
-    arrays: Arrays, flights: tuple[Flight, Flight], times_s: Times, needed_nm: float, work: Ints
+    arrays: Arrays, flights: tuple[Flight, Flight], times_s: Times, needed_nm: float, effort: Effort
 ) -> bool:
     legs, (a, b), (from_s, until_s) = arrays.legs, flights, times_s
     own = index_at(legs, a.first_leg, a.last_leg, from_s * a.pace)
@@ -198,30 +246,31 @@ def _flights_clash(
         )
         to_s, both = min(own_s, its_s, until_s), (legs[own], legs[its])
         if from_s < to_s and _legs_clash(
-            both, (a.pace, b.pace), from_s, to_s, needed_nm, arrays.geographic
+            both, (a.pace, b.pace), from_s, to_s, needed_nm, arrays.geographic, effort.watch
         ):
             return True
-        work[0] += 1200 if arrays.geographic else 50
+        effort.work[0] += 1200 if arrays.geographic else 50
         from_s, own, its = to_s, own + (own_s <= to_s), its + (its_s <= to_s)
     return False
 
 
 @inlined
-def _offset(legs: tuple[Record, Record], paces: Times, time_s: float, geographic: bool) -> Vector:
+def _offset(legs: tuple[Leg, Leg], paces: Times, time_s: float, geographic: bool) -> Vector:
     here = point_on(legs[0], paces[0] * time_s, geographic)
     return minus(point_on(legs[1], paces[1] * time_s, geographic), here)
 
 
 @inlined
 def _legs_clash(
-    legs: tuple[Record, Record],
+    legs: tuple[Leg, Leg],
     paces: Times,
     time_s: float,
     end_s: float,
     needed_nm: float,
     geographic: bool,
+    watch: Floats,
 ) -> bool:
-    """Step along chords, with short steps only where a longer one would leave the answer open."""
+    """Whether two legs clash. It steps along chords, shorter where the answer would be open."""
     (a, b), offset = legs, _offset(legs, paces, time_s, geographic)
     if not geographic and is_steady(a) and is_steady(b):
         own, its = paces[0] * a.speed, paces[1] * b.speed
@@ -243,7 +292,7 @@ def _legs_clash(
         share = min(max(-inner(offset, move) / max(inner(move, move), 1e-300), 0.0), 1.0)
         spare_nm = norm(plus(offset, share, move)) - needed_nm
         doubt_nm = acceleration * (to_s - time_s) ** 2 / 8
-        if spare_nm < -doubt_nm:
+        if spare_nm < -doubt_nm or is_late(watch):
             return True
         if spare_nm >= doubt_nm or not doubt_nm > RESOLUTION_NM:
             step_s, time_s, offset = 3 * (to_s - time_s), to_s, onward
@@ -254,7 +303,7 @@ def _legs_clash(
 
 @inlined
 def _place(arrays: Arrays, flight: Flight, time_s: float) -> tuple[Vector, float]:
-    """And the speed."""
+    """Where a flight is at a time, and its speed."""
     leg = arrays.legs[
         index_at(arrays.legs, flight.first_leg, flight.last_leg, time_s * flight.pace)
     ]
@@ -263,35 +312,37 @@ def _place(arrays: Arrays, flight: Flight, time_s: float) -> tuple[Vector, float
 
 @kernel
 def _clash_despite(
-    relief: Relief,
+    minima: Minima,
     arrays: Arrays,
     flights: tuple[Flight, Flight],
     slabs: tuple[Slab, Slab],
     times_s: Times,
     needed_nm: float,
-    work: Ints,
+    effort: Effort,
 ) -> bool:
-    """For two flights that would clash if there were no bands and no exempt volumes."""
+    """Whether two flights that clash by the usual minimum still do with bands and exemptions."""
     time_s, until_s = times_s
     lowest_ft = max(
         min(highest_in(slabs[0], time_s, time_s), highest_in(slabs[0], until_s, until_s)),
         min(highest_in(slabs[1], time_s, time_s), highest_in(slabs[1], until_s, until_s)),
     )
-    if lowest_ft >= relief.top_ft:
+    if lowest_ft >= minima.low_top_ft:
         return True
     for _ in range(LOW_STEPS):
-        work[0] += 400 if arrays.geographic else 40
+        effort.work[0] += 400 if arrays.geographic else 40
         (here, own), (there, its) = (
             _place(arrays, flights[0], time_s),
             _place(arrays, flights[1], time_s),
         )
         own_ft, its_ft = highest_in(slabs[0], time_s, time_s), highest_in(slabs[1], time_s, time_s)
         spare_nm, credit_nm = norm(minus(there, here)) - needed_nm, 0.0
-        for band in relief.bands:
+        for band in minima.bands:
             credit_nm = max(credit_nm, band[1] * (max(own_ft, its_ft) < band[0]))
         if spare_nm + credit_nm < 0 and not (
-            _is_exempt(relief, here, own_ft) and _is_exempt(relief, there, its_ft)
+            _is_exempt(minima, here, own_ft) and _is_exempt(minima, there, its_ft)
         ):
+            return True
+        if is_late(effort.watch):
             return True
         if time_s >= until_s:
             break
@@ -300,11 +351,8 @@ def _clash_despite(
 
 
 @inlined
-def _is_exempt(relief: Relief, point: Vector, altitude_ft: float) -> bool:
-    for volume in relief.exempt:
-        if (
-            altitude_ft < volume[4]
-            and norm(minus(point, (volume[0], volume[1], volume[2]))) < volume[3]
-        ):
+def _is_exempt(minima: Minima, point: Vector, altitude_ft: float) -> bool:
+    for volume in minima.exempt:
+        if altitude_ft < volume.top_ft and norm(minus(point, point_of(volume))) < volume.chord_nm:
             return True
     return False

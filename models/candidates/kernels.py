@@ -10,7 +10,7 @@ _table, _ints, _floats = rows.example(), np.zeros(1, np.int64), np.zeros(1)
 _arc = _table.arcs[0]
 export(LIBRARY, rows.mark, _table, _arc, 0, 0, 0)
 export(LIBRARY, rows.new_row, _table, _arc, 0)
-sample_parties = entry(LIBRARY, rows.sample_parties, _table, 0, 0)
+sample_parties = entry(LIBRARY, rows.sample_parties, _table)
 find_neighbours = entry(
     LIBRARY, rows.find_neighbours, _table, _floats, _floats, np.ones((2, 2), bool)
 )

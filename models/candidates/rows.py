@@ -12,9 +12,11 @@ from numpy.typing import NDArray
 
 from models.arrays import Bools, Floats, Ints
 from models.candidates.bits import ZERO, Words, bit, has
-from models.candidates.clash import EXAMPLE_RELIEF, Relief, clashes
-from models.compiled.jit import Record, Records, inlined, kernel, linked
-from models.flight.layout import EXAMPLE, Arrays, fields
+from models.candidates.clash import EXAMPLE_MINIMA, Effort, Minima, clashes
+from models.compiled.clock import HAS_RUN_OUT, is_late
+from models.compiled.jit import inlined, kernel, linked
+from models.compiled.records import Float, Int, Record, Records, ShortInt
+from models.flight.layout import EXAMPLE, Arrays
 from models.flight.motion import bend, end_of, index_at, point_on
 from models.flight.slabs import altitudes_between
 from models.flight.variants import latest_end_s, top_speed
@@ -22,30 +24,51 @@ from models.geometry.surface import Vector, minus, norm, plus
 
 MOST_SLICES = 32
 CERTAIN = 1 << 40
-DONE, MOST, REFUSED = range(3)
 FULL_ROW = 1
 # The planes of `Table.samples`, and of `Table.boxes`, which go on with the same for the top corner.
 X, Y, Z, STRAY, LOWEST, HIGHEST = range(6)
 
-# One direction of a constraint: from one candidate of the source to a row of the target's.
-# Constraints with the same `soft` number, from 0, may be given up together. -1 is never given up.
-ARC = np.dtype(
-    fields("i4", "source", "target", "reverse", "soft")
-    + fields("i8", "reading", "first_row")
-    + fields("f8", "from_s", "until_s", "needed_nm", "needed_ft"),
-    align=True,
-)
+
+class RequirementFields:
+    """Two parties must keep a distance, or a height apart, for a time and in one reading."""
+
+    source = ShortInt()
+    target = ShortInt()
+    # Constraints with the same number, from 0, may be given up together. `HARD` never is.
+    soft = ShortInt()
+    reading = ShortInt()
+    from_s = Float()
+    until_s = Float()
+    needed_nm = Float()
+    needed_ft = Float()
+
+
+class ArcFields(RequirementFields):
+    """The fields of `Arc` and `Arcs`."""
+
+    reverse = Int()
+    first_row = Int()
+
+
+class Arc(ArcFields, Record):
+    """One direction of a constraint: from one candidate of the source to a row of the target's."""
+
+
+class Arcs(ArcFields, Records[Arc], of=Arc):
+    """The arcs of a table, sorted by source."""
 
 
 class Table(NamedTuple):
+    """A conflict table, as kernels read it."""
+
     trajectories: Arrays  # every candidate in the first reading, then in the second...
     first: Ints  # party k has the candidates first[k] : first[k + 1]
     movers: int  # these parties come first. The others have one candidate each.
-    relief: Relief
+    minima: Minima
     slice_s: float
     samples: Floats  # by reading, time, plane and candidate
     boxes: Floats  # round all of a party's candidates: by reading, party, slice and side
-    arcs: Records  # sorted by source
+    arcs: Arcs  # sorted by source
     first_arc: Ints
     width: int  # words in a row
     # The rows that are known. Those that were worked out fill it from the front, and are all
@@ -54,19 +77,22 @@ class Table(NamedTuple):
     free: Ints  # the first word that is free, and the end of those that are
     row_at: NDArray[np.int32]  # by arc and candidate of its source. 0 if it is not known.
     marks: Ints  # scratch, by candidate
-    # The work that is done, which grows by about one a nanosecond; the most that rows are worked
-    # out for; and whether one has been refused since. The row at FULL_ROW then stands in for it.
-    work: Ints
+    work: Ints  # its one number grows by about one a nanosecond
+    # Once this has run out, everything clashes: the row at FULL_ROW stands in for any unknown one.
+    watch: Floats
 
 
-def sample_parties(table: Table, from_party: int, to_party: int) -> None:
+def sample_parties(table: Table) -> None:
+    """Fill in the samples of every candidate, and the boxes of every party."""
     for reading in range(len(table.samples)):
-        for party in range(from_party, to_party):
+        for party in range(len(table.first) - 1):
             for number in range(table.boxes.shape[2]):
                 for side in range(4):
                     table.boxes[reading, party, number, side] = math.inf
                     table.boxes[reading, party, number, 4 + side] = -math.inf
             for candidate in range(table.first[party], table.first[party + 1]):
+                if is_late(table.watch):
+                    return
                 _sample(table, reading, party, candidate)
 
 
@@ -93,6 +119,9 @@ def _sample(table: Table, reading: int, party: int, candidate: int) -> None:
                 stray_nm = _stray_round_corners(table, leg, last, from_s, start, end)
             leg, stray_nm = last, stray_nm + lagging * to_s + 2 * span.gap_nm
             lowest_ft, highest_ft = altitudes_between(climbs, span, from_s, to_s)
+            if highest_ft >= table.minima.high_from_ft:  # it needs more room
+                lowest_ft -= table.minima.high_extra_ft
+                highest_ft += table.minima.high_extra_ft
             if span.end_s < to_s * (1 + span.pace_error):  # so that no clash is taken for certain
                 lowest_ft, highest_ft = -1e30, 1e30
             box = table.boxes[reading, party, number]
@@ -131,6 +160,8 @@ def find_neighbours(table: Table, needed_nm: Floats, needed_ft: Floats, out: Boo
     """By mover and later party: whether their boxes meet. The distances needed are by party."""
     for mover in range(table.movers):
         for party in range(mover + 1, len(table.first) - 1):
+            if is_late(table.watch):
+                return
             for reading in range(len(table.boxes)):
                 for number in range(table.boxes.shape[2]):
                     a, b = table.boxes[reading, mover, number], table.boxes[reading, party, number]
@@ -145,22 +176,25 @@ def find_neighbours(table: Table, needed_nm: Floats, needed_ft: Floats, out: Boo
 
 
 @inlined
-def row_of(table: Table, arc: Record, candidate: int) -> int:
+def row_of(table: Table, arc: Arc, candidate: int) -> int:
     """Where in `table.rows` a candidate's row starts. The next call may overwrite it."""
     known = table.row_at[arc.first_row + candidate]
     return int(known) if known else new_row(table, arc, candidate)
 
 
 @linked
-def new_row(table: Table, arc: Record, candidate: int) -> int:
-    if table.work[DONE] > table.work[MOST]:
-        table.work[REFUSED] = 1
+def new_row(table: Table, arc: Arc, candidate: int) -> int:
+    """Work out a candidate's row, and return where it starts."""
+    if is_late(table.watch):
         return FULL_ROW
     if table.free[0] + table.width > table.free[1]:
         _forget_rows(table)
     start, count = table.free[0], table.first[arc.target + 1] - table.first[arc.target]
-    table.row_at[arc.first_row + candidate], table.free[0] = start, start + table.width
     mark(table, arc, table.first[arc.source] + candidate, table.first[arc.target], count)
+    if table.watch[HAS_RUN_OUT]:
+        return FULL_ROW
+    table.row_at[arc.first_row + candidate] = start
+    table.free[0] = start + table.width
     for word in range(table.width):
         table.rows[start + word] = ZERO
     for k in range(count):
@@ -170,8 +204,8 @@ def new_row(table: Table, arc: Record, candidate: int) -> int:
 
 
 @kernel
-def is_broken(table: Table, arc: Record, choice: Ints) -> bool:
-    """Of an arc into a mover. It works out no row."""
+def is_broken(table: Table, arc: Arc, choice: Ints) -> bool:
+    """Whether a choice breaks an arc into a mover. It works out no row."""
     known = table.row_at[arc.first_row + choice[arc.source]]
     if known:
         return has(table.rows, known, choice[arc.target])
@@ -197,20 +231,21 @@ def _forget_rows(table: Table) -> None:
 
 
 @linked
-def mark(table: Table, arc: Record, own: int, first: int, count: int) -> None:
-    """Those of some of the target's candidates that clash get a mark of at least CERTAIN."""
+def mark(table: Table, arc: Arc, own: int, first: int, count: int) -> None:
+    """Give a mark of at least CERTAIN to those of the target's candidates that clash with one."""
     marks, slices, spans = table.marks, table.boxes.shape[2], table.trajectories.spans
     for k in range(count):
         marks[k] = 0
     for number in range(slices):
         from_s, to_s = number * table.slice_s, (number + 1) * table.slice_s
         if from_s < arc.until_s and to_s > arc.from_s and _nears_box(table, arc, own, number):
-            is_high = table.samples[arc.reading, number, LOWEST, own] >= table.relief.top_ft
+            is_high = table.samples[arc.reading, number, LOWEST, own] >= table.minima.low_top_ft
             certain = CERTAIN if is_high and arc.from_s <= from_s and to_s <= arc.until_s else 0
             _mark_slice(table, arc, own, (first, first + count), number, certain)
             table.work[0] += 2 * count
     sampled_s, shift = slices * table.slice_s, arc.reading * table.first[-1]
     goes_on = min(arc.until_s, latest_end_s(table.trajectories, spans[shift + own])) > sampled_s
+    effort = Effort(table.work, table.watch)
     for k in range(count):
         slices_near, other = marks[k], shift + first + k
         from_s, until_s = (
@@ -225,15 +260,13 @@ def mark(table: Table, arc: Record, own: int, first: int, count: int) -> None:
         from_s, until_s = max(from_s, arc.from_s), min(until_s, arc.until_s)
         if slices_near < CERTAIN and from_s < until_s:
             pair, needed = (shift + own, other), (arc.needed_nm, arc.needed_ft)
-            if clashes(
-                table.trajectories, pair, (from_s, until_s), needed, table.relief, table.work
-            ):
+            if clashes(table.trajectories, pair, (from_s, until_s), needed, table.minima, effort):
                 marks[k] = CERTAIN
     table.work[0] += 200 + 2 * count
 
 
 @inlined
-def _nears_box(table: Table, arc: Record, own: int, number: int) -> bool:
+def _nears_box(table: Table, arc: Arc, own: int, number: int) -> bool:
     samples, box = table.samples[arc.reading], table.boxes[arc.reading, arc.target, number]
     within_nm = arc.needed_nm + samples[number, STRAY, own]
     for axis in range(3):
@@ -246,9 +279,9 @@ def _nears_box(table: Table, arc: Record, own: int, number: int) -> bool:
 
 @inlined
 def _mark_slice(
-    table: Table, arc: Record, own: int, targets: tuple[int, int], number: int, certain: int
+    table: Table, arc: Arc, own: int, targets: tuple[int, int], number: int, certain: int
 ) -> None:
-    """Written without branches, so that the compiler does several candidates at once."""
+    """Mark what one slice of time shows. It has no branches, so several are done at once."""
     now, then = table.samples[arc.reading, number], table.samples[arc.reading, number + 1]
     (first, end), marks = targets, table.marks
     x0, y0, z0 = now[X, first:end], now[Y, first:end], now[Z, first:end]
@@ -281,27 +314,28 @@ def copy_rows(table: Table, arcs: Ints, candidates: Ints, out: Words) -> None:
 
 
 def make_room(table: Table) -> None:
-    """For one more row at the back."""
+    """Make room for one more row at the back."""
     if table.free[0] + 2 * table.width > table.free[1]:
         _forget_rows(table)
 
 
 def example() -> Table:
-    """Of the types for which kernels are compiled."""
+    """A table of the types for which kernels are compiled."""
     ints, floats = np.zeros(2, np.int64), np.zeros((2, 2, 2, 2))
     store = np.zeros(1, np.uint64), ints, np.zeros(1, np.int32)
     return Table(
         EXAMPLE,
         ints,
         0,
-        EXAMPLE_RELIEF,
+        EXAMPLE_MINIMA,
         0.0,
         floats,
         floats,
-        np.zeros(1, ARC),
+        Arcs.zeros(1),
         ints,
         0,
         *store,
         ints,
         ints,
+        np.zeros(3),
     )

@@ -6,9 +6,26 @@ from typing import NamedTuple
 
 import numpy as np
 
+from models.schema.airspace import RVSM_TOP_FT, Separation
 from models.traffic.fleet import Fleet
 
 THOUSAND_FT = 1000
+
+
+def grid_ft(changes_ft: Sequence[float]) -> float:
+    """The round altitudes that level changes count from are multiples of this.
+
+    It is the largest step that divides a thousand feet and every change, to a hundredth of a foot.
+    """
+    return math.gcd(100 * THOUSAND_FT, *(round(100 * change) for change in changes_ft)) / 100
+
+
+def exists(level_ft: float, separation: Separation) -> bool:
+    """Whether a level is in use. Where FL410 ends the usual minimum, only odd ones lie above."""
+    usual_ft, high_ft = separation.needed_vertical_ft
+    if level_ft <= RVSM_TOP_FT or high_ft == usual_ft:
+        return True
+    return (level_ft - RVSM_TOP_FT) % (2 * THOUSAND_FT) == 0
 
 
 class Profile(NamedTuple):
@@ -20,30 +37,35 @@ class Profile(NamedTuple):
 
     @classmethod
     def of(cls, fleet: Fleet, index: int, time_s: float) -> "Profile":
-        climbs, span = fleet.unchanged.arrays.climbs, fleet.unchanged.spans[index]
-        own = climbs[span["first_climb"] : span["last_climb"] + 1][
-            ["start_s", "altitude_ft", "rate_ft_s"]
-        ].tolist()
-        place = max(sum(start_s <= time_s for start_s, *_ in own) - 1, 0)
-        start_s, altitude_ft, rate = own[place]
-        now_ft = altitude_ft + rate * (time_s - start_s)
-        ends_ft = (feet for _, feet, later in own[place + 1 :] if later * rate <= 0)
+        """The profile of one aircraft at a time, if it is left alone until then."""
+        span = fleet.unchanged.spans[index]
+        own = fleet.unchanged.arrays.climbs[span.first_climb : span.last_climb + 1]
+        starts_s = own.start_s.tolist()
+        altitudes_ft = own.altitude_ft.tolist()
+        rates = own.rate_ft_s.tolist()
+        place = max(sum(start_s <= time_s for start_s in starts_s) - 1, 0)
+        rate = rates[place]
+        now_ft = altitudes_ft[place] + rate * (time_s - starts_s[place])
+        ends_ft = (altitudes_ft[k] for k in range(place + 1, len(rates)) if rates[k] * rate <= 0)
         return cls(now_ft, next(ends_ft, math.copysign(math.inf, rate)) if rate else now_ft)
 
-    @property
-    def nearest_ft(self) -> float:
-        return float(math.floor(self.now_ft / THOUSAND_FT + 0.5) * THOUSAND_FT)
+    def nearest_ft(self, step_ft: float) -> float:
+        """The round altitude that is nearest to the aircraft's."""
+        return round(math.floor(self.now_ft / step_ft + 0.5) * step_ft, 2)
 
     def is_on_the_way(self, level_ft: float) -> bool:
+        """Whether its climb or descent will pass a level."""
         return self.now_ft <= level_ft < self.bound_ft or self.bound_ft < level_ft <= self.now_ft
 
-    def size_ft(self, level_ft: float) -> float:
-        """From where it would have levelled off, or else from the nearest whole thousand."""
+    def size_ft(self, level_ft: float, step_ft: float) -> float:
+        """How far a level is from where it would have levelled off, or else from a round one."""
         levels_off = math.isfinite(self.bound_ft) and self.bound_ft != self.now_ft
-        return abs(level_ft - (self.bound_ft if levels_off else self.nearest_ft))
+        return abs(level_ft - (self.bound_ft if levels_off else self.nearest_ft(step_ft)))
 
     def levels_ft(self, changes_ft: Sequence[float], lowest: float, highest: float) -> list[float]:
-        levels = {self.nearest_ft + sign * change for change in changes_ft for sign in (1, -1)}
+        """The levels that some changes offer between two limits, from the highest."""
+        nearest_ft = self.nearest_ft(grid_ft(changes_ft))
+        levels = {nearest_ft + sign * change for change in changes_ft for sign in (1, -1)}
         if self.bound_ft != self.now_ft:
             whole = np.arange(math.ceil(lowest / THOUSAND_FT), highest // THOUSAND_FT + 1)
             levels.update(filter(self.is_on_the_way, (whole * THOUSAND_FT).tolist()))

@@ -68,13 +68,14 @@ def _too_large(why: str) -> TooLargeError:
 
 def all_clashes(table: ConflictTable, deadline: float) -> Iterator[Clashes]:
     arcs, sizes = table.arrays.arcs, table.sizes
-    once = np.flatnonzero(arcs["source"] > arcs["target"])
-    if sizes[arcs["source"][once]] @ sizes[arcs["target"][once]] > MAX_PAIRS:
+    once = np.flatnonzero(arcs.source > arcs.target)
+    if sizes[arcs.source[once]] @ sizes[arcs.target[once]] > MAX_PAIRS:
         raise _too_large(f"over {MAX_PAIRS:,} pairs of clearances might conflict")
     for arc in once.tolist():
         check_time(deadline)
-        source, target, soft = (int(arcs[name][arc]) for name in ("source", "target", "soft"))
-        matrix = table.rows(np.full(sizes[source], arc), np.arange(sizes[source]))
+        source, target, soft = (int(each[arc]) for each in (arcs.source, arcs.target, arcs.soft))
+        with table.until(deadline):
+            matrix = table.rows(np.full(sizes[source], arc), np.arange(sizes[source]))
         if matrix.any():
             yield Clashes(source, target, soft, matrix[:, : sizes[target]])
 

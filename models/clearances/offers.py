@@ -7,13 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from models.arrays import Bools, Floats, Ints
-from models.clearances.costs import costs_of, is_direct
-from models.clearances.levels import Profile
+from models.clearances.costs import costs_of
+from models.clearances.kinds import resuming
+from models.clearances.levels import Profile, exists
 from models.deadline import check_time
 from models.errors import Fault, TooLargeError
-from models.flight.intent import Plan, amended, blocks_of, fly, instructions, is_change
-from models.flight.layout import FIRST_AHEAD
-from models.flight.trajectory import Trajectories, stacked
+from models.flight.intent import blocks_of, fly
+from models.flight.plan import Lateral, Plan, Rejoin, Vertical
+from models.flight.trajectory import Trajectories
 from models.schema.menu import MAX_CLEARANCES, Menu
 from models.traffic.fleet import Fleet
 
@@ -39,93 +40,99 @@ class Offer:
 def offers(
     fleet: Fleet, menu: Menu, who: Ints, until_s: Floats, thinning: int, deadline: float
 ) -> list[Offer]:
-    """`who` is sorted. Past `until_s`, each may resume only at the last step before its goal.
+    """The offer of each aircraft in `who`, which is sorted.
 
+    Past `until_s`, each may resume only at the last step before its goal.
     With `thinning`, only every so many steps are offered, and only the first waypoint ahead.
     """
-    changes = stacked([instructions(who), *_changes(fleet, menu, who)])
-    resumes, last = _resume_counts(
-        fleet, menu, changes, until_s[np.searchsorted(who, changes["aircraft"])]
+    changes = Plan.joined([Plan.unchanged(who), *_changes(fleet, menu, who)])
+    steps, last = _resume_counts(
+        fleet, menu, changes, until_s[np.searchsorted(who, changes.aircraft)]
     )
     plans, costs = [], []
     for block in blocks_of(
-        fleet.intents, _with_resumptions(fleet, menu, changes, resumes, last, thinning)
+        fleet.intents, _with_resumptions(fleet, menu, changes, steps, last, thinning)
     ):
         check_time(deadline)
         flown = fly(fleet.intents, block, fleet.agility, 0)
         is_kept = _is_flyable(fleet, block, flown)
         plan, spans = block[is_kept], flown.spans[is_kept]
-        plan["waypoint"] = np.where(
-            plan["resume_s"] < math.inf, spans["resume_waypoint"], FIRST_AHEAD
-        )
+        resumes = spans.resume_s < math.inf
+        plan.waypoint = spans.resume_waypoint * resumes
+        plan.rejoin = np.where(resumes, Rejoin.NUMBERED.value, plan.rejoin)
         plans.append(plan)
-        costs.append(costs_of(fleet, menu.costs, plan, spans))
-    plan, cost = stacked(plans), np.concatenate(costs)
+        costs.append(costs_of(fleet, menu, plan, spans))
+    plan, cost = Plan.joined(plans), np.concatenate(costs)
     # Where fewer waypoints are left than were asked for, the last one comes up again.
-    rows = plan.view(f"V{plan.itemsize}")
+    rows = plan.whole_rows()
     order = np.flatnonzero(np.append(True, rows[1:] != rows[:-1]))
-    order = order[np.lexsort((cost[order], is_change(plan)[order], plan["aircraft"][order]))]
+    order = order[np.lexsort((cost[order], plan.is_change[order], plan.aircraft[order]))]
     plan, cost = plan[order], cost[order]
-    ends = np.searchsorted(plan["aircraft"], who, side="right").tolist()
+    ends = np.searchsorted(plan.aircraft, who, side="right").tolist()
     return [Offer(plan[a:b], cost[a:b]) for a, b in zip([0, *ends], ends, strict=False)]
 
 
 def _changes(fleet: Fleet, menu: Menu, who: Ints) -> Iterator[Plan]:
-    """Of equals the first is taken: right before left, slower before faster, up before down."""
+    """Every change, held. Of equals the first is taken: right, slower and up come first."""
     who = who[fleet.is_free[who]]
     for start_s in sorted(set(menu.starts_s)):
         last_s = np.fmin(
             fleet.unchanged.end_s[who],
             np.where(fleet.has_route, fleet.planned_arrival_s, np.nan)[who],
         )
-        given = instructions(who[start_s + fleet.agility.delay_s < last_s], start_s=start_s)
-        yield _within_turn_limits(fleet, _with_each(given, "turn_deg", menu.turns_deg, 1))
-        yield _within_speed_limits(
-            fleet, _with_each(given, "speed_change_kt", menu.speed_changes_kt, -1)
-        )
+        given = Plan.unchanged(who[start_s + fleet.agility.delay_s < last_s])
+        given.start_s = start_s
+        turns, turns_deg = _with_each(given, menu.turns_deg, 1)
+        turns.turn_deg = turns_deg
+        yield _within_turn_limits(fleet, turns)
+        speeds, changes_kt = _with_each(given, menu.speed_changes_kt, -1)
+        speeds.speed_change_kt = changes_kt
+        yield _within_speed_limits(fleet, speeds)
         if menu.level_changes_ft and fleet.has_altitudes:
             yield _levels(fleet, menu, given)
-        if menu.direct and (routed := fleet.has_route[given["aircraft"]]).any():
+        if menu.direct and (routed := fleet.has_route[given.aircraft]).any():
             yield _directs(fleet, given[routed])
 
 
-def _with_each(plan: Plan, field: str, sizes: list[float], first_sign: int) -> Plan:
+def _with_each(plan: Plan, sizes: list[float], first_sign: int) -> tuple[Plan, list[float]]:
+    """Each instruction once for every size and sign, and the signed size of each copy."""
     values = [sign * size for size in sorted(set(sizes)) for sign in (first_sign, -first_sign)]
-    each = plan.repeat(len(values))
-    each[field] = values * len(plan)
-    return each
+    return plan.repeat(len(values)), values * len(plan)
 
 
 def _within_turn_limits(fleet: Fleet, plan: Plan, turn_deg: Floats | None = None) -> Plan:
-    who, turn_deg = plan["aircraft"], plan["turn_deg"] if turn_deg is None else turn_deg
+    who, turn_deg = plan.aircraft, plan.turn_deg if turn_deg is None else turn_deg
     most_deg = np.where(turn_deg > 0, fleet.max_right_deg[who], fleet.max_left_deg[who])
     return plan[(np.abs(turn_deg) <= most_deg + ROUNDING) & fleet.can_turn[who]]
 
 
 def _within_speed_limits(fleet: Fleet, plan: Plan) -> Plan:
-    who = plan["aircraft"]
-    speed_kt = fleet.airspeed_kt[who] + plan["speed_change_kt"] / fleet.paces(plan)
+    who = plan.aircraft
+    speed_kt = fleet.airspeed_kt[who] + plan.speed_change_kt / fleet.paces(plan)
     is_within = np.abs(speed_kt.clip(fleet.min_speed_kt[who], fleet.max_speed_kt[who]) - speed_kt)
-    return plan[is_within <= ROUNDING]
+    return plan.take(np.flatnonzero(is_within <= ROUNDING))
 
 
 def _levels(fleet: Fleet, menu: Menu, given: Plan) -> Plan:
-    levels_ft = [
-        Profile.of(fleet, index, start_s).levels_ft(
-            menu.level_changes_ft, fleet.min_altitude_ft[index], fleet.max_altitude_ft[index]
-        )
-        for index, start_s in given[["aircraft", "start_s"]].tolist()
-    ]
+    levels_ft = []
+    for index, start_s in zip(given.aircraft.tolist(), given.start_s.tolist(), strict=True):
+        limits_ft = fleet.min_altitude_ft[index], fleet.max_altitude_ft[index]
+        offered = Profile.of(fleet, index, start_s).levels_ft(menu.level_changes_ft, *limits_ft)
+        levels_ft.append([level for level in offered if exists(level, fleet.scenario.separation)])
     plan = given.repeat([len(own) for own in levels_ft])
-    plan["cleared_altitude_ft"] = [level for own in levels_ft for level in own]
+    plan.vertical = Vertical.LEVEL
+    plan.level_ft = [level for own in levels_ft for level in own]
     return plan
 
 
 def _directs(fleet: Fleet, given: Plan) -> Plan:
-    who = given["aircraft"]
-    later = fleet.unchanged.at(who, given["start_s"] + fleet.agility.delay_s).next_waypoint + 1
+    who = given.aircraft
+    later = fleet.unchanged.at(who, given.start_s + fleet.agility.delay_s).next_waypoint + 1
     rows, steps = _runs(fleet.intents.waypoint_counts[who] - later)
-    plan = amended(given[rows], waypoint=later[rows] + steps, resume_s=given["start_s"][rows])
+    plan = given[rows]
+    plan.lateral = Lateral.DIRECT
+    plan.rejoin = Rejoin.NUMBERED
+    plan.waypoint = later[rows] + steps
     turn_deg = fleet.turns_direct_deg(plan)
     turns = np.abs(turn_deg) >= LEAST_DIRECT_DEG
     return _within_turn_limits(fleet, plan[turns], turn_deg[turns])
@@ -138,19 +145,19 @@ def _runs(counts: Ints) -> tuple[Ints, Ints]:
 
 
 def _resumes(fleet: Fleet, plan: Plan) -> Bools:
-    """A level is held, unless the route has altitudes of its own to come back to."""
-    who, is_level = plan["aircraft"], ~np.isnan(plan["cleared_altitude_ft"])
-    resumes = fleet.has_goal[who] & is_change(plan) & ~is_direct(plan)
-    return np.asarray(resumes & (~is_level | (fleet.last_altitude_due_s[who] > plan["start_s"])))
+    """Which changes are resumed. A level is held, unless the route has altitudes still to come."""
+    who, is_level = plan.aircraft, plan.is_level
+    resumes = fleet.has_goal[who] & plan.is_change & ~plan.is_direct
+    return np.asarray(resumes & (~is_level | (fleet.last_altitude_due_s[who] > plan.start_s)))
 
 
 def _resume_counts(fleet: Fleet, menu: Menu, plan: Plan, until_s: Floats) -> tuple[Ints, Ints]:
     """Each change's number of times to resume, or -1 if it is held; and its last step."""
     if not (resumes := _resumes(fleet, plan)).any():
         return np.full(len(plan), -1), np.zeros(len(plan), np.int64)
-    who, start_s = plan["aircraft"], plan["start_s"]
+    who, start_s = plan.aircraft, plan.start_s
     speed_kt = np.maximum(fleet.airspeed_kt[who] * fleet.paces(plan), ROUNDING)
-    to_go_s = (fleet.planned_arrival_s[who] - start_s) / (1 + plan["speed_change_kt"] / speed_kt)
+    to_go_s = (fleet.planned_arrival_s[who] - start_s) / (1 + plan.speed_change_kt / speed_kt)
     last = np.where(resumes, np.ceil(to_go_s / menu.resume_step_s - ROUNDING) - 1, 0).clip(0, 1e12)
     most = np.minimum(last, np.ceil((until_s - start_s) / menu.resume_step_s).clip(1, None) + 1)
     return np.where(resumes, most, -1).astype(np.int64), last.astype(np.int64)
@@ -159,8 +166,8 @@ def _resume_counts(fleet: Fleet, menu: Menu, plan: Plan, until_s: Floats) -> tup
 def _with_resumptions(
     fleet: Fleet, menu: Menu, changes: Plan, steps: Ints, last: Ints, thinning: int
 ) -> Plan:
-    who, is_held = changes["aircraft"], steps < 0
-    leaves = (changes["turn_deg"] != 0) & ~is_held
+    who, is_held = changes.aircraft, steps < 0
+    leaves = (changes.turn_deg != 0) & ~is_held
     rejoins = np.where(leaves, np.minimum(fleet.intents.waypoint_counts[who], REJOINS), 1)
     counts = np.abs(steps) * rejoins
     totals = np.bincount(who, counts)
@@ -171,12 +178,13 @@ def _with_resumptions(
         return changes[rows]
     plan, (step, skipped) = changes[rows], np.divmod(places, rejoins[rows])
     step = np.where(step + 1 == steps[rows], last[rows], step + 1)
-    resume_s = plan["start_s"] + step * menu.resume_step_s
-    plan["resume_s"] = np.where(is_held[rows], plan["resume_s"], resume_s)
-    plan["waypoint"] -= skipped
+    resume_s = plan.start_s + step * menu.resume_step_s
+    plan = resuming(fleet, plan, np.where(is_held[rows], math.inf, resume_s))
+    plan.waypoint += skipped
     if not thinning:
         return plan
-    return plan[is_held[rows] | ((skipped == 0) & ((step % thinning == 0) | (step == last[rows])))]
+    is_kept = (skipped == 0) & ((step % thinning == 0) | (step == last[rows]))
+    return plan.take(np.flatnonzero(is_held[rows] | is_kept))
 
 
 def _too_many(name: str, count: int) -> TooLargeError:
@@ -188,20 +196,20 @@ def _too_many(name: str, count: int) -> TooLargeError:
 
 
 def _is_flyable(fleet: Fleet, plan: Plan, flown: Trajectories) -> Bools:
-    """Those that resume as they are worded, to a waypoint that is still ahead."""
-    spans, who = flown.spans, plan["aircraft"]
-    if not (resumes := plan["resume_s"] < math.inf).any():
+    """Which clearances resume as they are worded, to a waypoint that is still ahead."""
+    spans, who = flown.spans, plan.aircraft
+    if not (resumes := (plan.resume_s < math.inf) | plan.is_direct).any():
         return np.ones(len(plan), bool)
-    is_on_time = (spans["resume_s"] <= plan["resume_s"]) | is_direct(plan)
+    is_on_time = spans.resume_s <= plan.resume_s
     is_kept = (
         is_on_time
-        & (spans["resume_s"] < spans["end_s"])
-        & (spans["resume_turn_deg"] < ABEAM_DEG + is_direct(plan) * 90)
+        & (spans.resume_s < spans.end_s)
+        & (spans.resume_turn_deg < ABEAM_DEG + plan.is_direct * 90)
     )
     if np.isfinite(fleet.last_altitude_due_s[who]).any():
         usual = np.maximum(
             fleet.unchanged.take(who).steepest_ft_s(),
-            fleet.intents.aircraft["level_change_ft_s"][who],
+            fleet.intents.aircraft.level_change_ft_s[who],
         )
         is_kept &= flown.steepest_ft_s() <= STEEPER * usual
     return np.asarray(is_kept | ~resumes)

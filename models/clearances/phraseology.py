@@ -1,60 +1,65 @@
-"""A clearance as a controller says it. The figures are exact."""
+"""A clearance as a controller says it. The words come from the record that is flown, exactly."""
 
 import math
 
 from models.clearances.levels import Profile
-from models.compiled.jit import Record
-from models.schema.clearances import Kind
+from models.flight.plan import Instruction, Lateral, Vertical
 from models.traffic.fleet import Fleet
 
 
-def in_words(fleet: Fleet, told: Record, kind: Kind) -> str:
-    name, start_s, resume_s = fleet.ids[told["aircraft"]], told["start_s"], told["resume_s"]
-    words = f"{name} {f'in {_time(start_s)} ' if start_s else ''}{change(fleet, told, kind)}"
-    if kind == "direct" or resume_s == math.inf:
-        return words
-    wait = f"{'a further ' if start_s else ''}{_time(round(resume_s - start_s, 9))}"
-    return f"{words}; after {wait} {resumption(fleet, told, kind)}"
+def in_words(fleet: Fleet, told: Instruction) -> str:
+    """All that an aircraft is told: when, what to change, and when to resume."""
+    when = f"in {_time(told.start_s)} " if told.start_s else ""
+    words = f"{fleet.ids[told.aircraft]} {when}{change(fleet, told)}"
+    for resume_s, resumption in resumptions(fleet, told).items():
+        wait = _time(round(resume_s - told.start_s, 9))
+        words += f"; after {'a further ' if told.start_s else ''}{wait} {resumption}"
+    return words
 
 
-def change(fleet: Fleet, told: Record, kind: Kind) -> str:
-    if kind == "turn":
-        side = "right" if told["turn_deg"] > 0 else "left"
-        return f"turn {side} {_amount(abs(told['turn_deg']), 'degree')}"
-    if kind == "speed":
-        verb = "increase" if told["speed_change_kt"] > 0 else "reduce"
-        return f"{verb} speed by {_amount(abs(told['speed_change_kt']), 'knot')}"
-    if kind == "direct":
-        return f"proceed direct {_waypoint(fleet, told)}"
-    profile, level_ft = (
-        Profile.of(fleet, told["aircraft"], told["start_s"]),
-        told["cleared_altitude_ft"],
-    )
+def change(fleet: Fleet, told: Instruction) -> str:
+    """The words for each part that an instruction changes."""
+    parts = []
+    if told.lateral == Lateral.DIRECT:
+        parts.append(f"proceed direct {_waypoint(fleet, told)}")
+    if told.turn_deg:
+        side = "right" if told.turn_deg > 0 else "left"
+        parts.append(f"turn {side} {_amount(abs(told.turn_deg), 'degree')}")
+    if told.speed_change_kt:
+        verb = "increase" if told.speed_change_kt > 0 else "reduce"
+        # A pilot at altitude would otherwise take it for indicated airspeed, which is far less.
+        which = " true airspeed" if fleet.has_altitudes else ""
+        parts.append(f"{verb} speed by {_amount(abs(told.speed_change_kt), 'knot')}{which}")
+    if told.vertical == Vertical.LEVEL:
+        parts.append(_level_change(Profile.of(fleet, told.aircraft, told.start_s), told.level_ft))
+    return ", ".join(parts) or "continue"
+
+
+def resumptions(fleet: Fleet, told: Instruction) -> dict[float, str]:
+    """The words for the parts that an instruction resumes, by their times, in order."""
+    parts = [
+        (told.speed_resume_s, "normal speed"),
+        (told.level_resume_s, "the levels of the route"),
+    ]
+    if told.rejoin_s < math.inf:
+        parts.append((told.rejoin_s, f"own navigation direct {_waypoint(fleet, told)}"))
+    return {
+        resume_s: "resume " + " and ".join(words for time_s, words in parts if time_s == resume_s)
+        for resume_s in sorted({time_s for time_s, _ in parts} - {math.inf})
+    }
+
+
+def _level_change(profile: Profile, level_ft: float) -> str:
+    level = _level(level_ft)
     if profile.is_on_the_way(level_ft):
-        return f"stop {'climb' if profile.bound_ft > level_ft else 'descent'} at {_level(level_ft)}"
-    verb = (
-        "climb"
-        if level_ft > profile.now_ft
-        else "descend"
-        if level_ft < profile.now_ft
-        else "maintain"
-    )
-    return f"{verb} {_level(level_ft)}"
+        return f"stop {'climb' if profile.bound_ft > level_ft else 'descent'} at {level}"
+    if level_ft == profile.now_ft:
+        return f"maintain {level}"
+    return f"{'climb' if level_ft > profile.now_ft else 'descend'} {level}"
 
 
-def resumption(fleet: Fleet, told: Record, kind: Kind) -> str:
-    own = f"own navigation direct {_waypoint(fleet, told)}"
-    if kind == "turn":
-        return f"resume {own}"
-    if kind == "level":
-        return "resume the levels of the route"
-    index = told["aircraft"]
-    is_on_route = fleet.unchanged.spans["arrival_s"][index] < math.inf
-    return "resume normal speed" if is_on_route else f"resume normal speed and {own}"
-
-
-def _waypoint(fleet: Fleet, told: Record) -> str:
-    return fleet.waypoint_name(told["aircraft"], told["waypoint"]) or "destination"
+def _waypoint(fleet: Fleet, told: Instruction) -> str:
+    return fleet.waypoint_name(told.aircraft, told.waypoint) or "destination"
 
 
 def _figure(value: float) -> str:

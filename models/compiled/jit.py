@@ -19,9 +19,14 @@ from models.compiled.cache import COMPLETE, Library
 from models.compiled.pipeline import Compiler, Dispatcher
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-# One element of a structured array, whose fields a kernel reads as attributes.
-Record = Any
-Records = Any
+# The engines' private records, which mypy does not check. Shared ones are in `records.py`.
+AnyRecord = Any
+AnyRecords = Any
+
+
+def fields(kind: str, *names: str) -> list[tuple[str, str]]:
+    """Some fields of one type, for the `np.dtype` of such a record."""
+    return [(name, kind) for name in names]
 
 
 _OPTIONS = {"nopython": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}

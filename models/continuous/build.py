@@ -9,14 +9,15 @@ from models.arrays import Bools, Ints
 from models.continuous.barriers import in_wind, polygon_barriers
 from models.continuous.encounters import circle_encounters, widened
 from models.continuous.error_cases import as_one
-from models.continuous.group import Group, Pair, lines_of
+from models.continuous.group import Group, lines_of
 from models.continuous.levels import Windows
-from models.continuous.problem import NOBODY, Barriers, Encounters, Plan, Problem, Recovery
+from models.continuous.problem import NOBODY, Barriers, Encounters, Problem, Ratios, Recovery
 from models.deadline import check_time
 from models.geometry.frames import to_local
 from models.geometry.straight import ROUNDING_NM
 from models.schema.scenario import Scenario
 from models.traffic.fleet import Fleet
+from models.traffic.pairs import AnyPair, Pair, ZonePair, zone_pairs_in
 from models.units import direction
 
 # Without a control circle or a better guess, aircraft turn back this far into their planned time.
@@ -30,19 +31,19 @@ def whole_problem(scenario: Scenario) -> Problem:
     fleet = Fleet.of(scenario)
     conflicts = traffic_of(fleet).report(find_least=False).losses
     group = GroupModel(fleet, np.arange(len(fleet)), conflicts.keys() if scenario.in_full else ())
-    inside = {pair for pair, loss in conflicts.items() if loss.at_once}
+    inside = zone_pairs_in(pair for pair, loss in conflicts.items() if loss.at_once)
     zones = dict.fromkeys(sorted(group.zones_in_reach() - inside), 0.0)
     group = replace(group, zone_margins_nm=zones, sides=sides_to_keep(fleet, conflicts))
     return group.problem(np.ones(len(fleet), complex))
 
 
-def sides_to_keep(fleet: Fleet, conflicts: Collection[Pair]) -> dict[Pair, int]:
+def sides_to_keep(fleet: Fleet, conflicts: Collection[AnyPair]) -> dict[Pair, int]:
     """From `passing`: 1 for left. A pair that is separated on the other side is not sent across."""
     if not fleet.scenario.passing:
         return {}
     index_of = {name: index for index, name in enumerate(fleet.ids)}
     asked = {
-        (min(both), max(both)): 1 if given.side == "left" else -1
+        Pair(min(both), max(both)): 1 if given.side == "left" else -1
         for given in fleet.scenario.passing
         if (both := [index_of[name] for name in given.aircraft])
     }
@@ -64,25 +65,27 @@ class GroupModel(Group):
         if self.insists or (self.exemptions and self.exemptions.may_enter.sum() > 1):
             return False
         # The rim that a position error puts round a polygon is modelled with square corners.
-        errors_nm, polygons = self.fleet.intents.aircraft["position_nm"], self.fleet.zones.outlines
+        errors_nm, polygons = self.fleet.intents.aircraft.position_nm, self.fleet.zones.outlines
         return not any(
-            errors_nm[index] and ~zone in polygons for index, zone in self.zone_margins_nm
+            errors_nm[pair.first] and pair.zone in polygons for pair in self.zone_margins_nm
         )
 
-    def zones_in_reach(self) -> set[Pair]:
+    def zones_in_reach(self) -> set[ZonePair]:
+        """The zones that each member could enter within the look-ahead."""
         fleet, who = self.fleet, self.members[self.fleet.movable[self.members]]
         if not len(fleet.zones):
             return set()
-        centres, radii_nm = fleet.zones.discs
+        centres = fleet.zones.centres
+        radii_nm = fleet.zones.cylinders.radius_nm
         point = fleet.frame.cartesian(fleet.position[who])
         outside_nm = np.linalg.norm(point[:, None] - centres, axis=2) - radii_nm
         reach_nm = (
-            fleet.top_speed_nm_s[who] * fleet.horizon_s + fleet.intents.aircraft["position_nm"][who]
+            fleet.top_speed_nm_s[who] * fleet.horizon_s + fleet.intents.aircraft.position_nm[who]
         )
         row, zone = np.nonzero(outside_nm < reach_nm[:, None])
-        return set(zip(who[row].tolist(), (~zone).tolist(), strict=True))
+        return set(map(ZonePair, who[row].tolist(), zone.tolist()))
 
-    def problem(self, centre: Plan, deadline: float = np.inf) -> Problem:
+    def problem(self, centre: Ratios, deadline: float = np.inf) -> Problem:
         """On the ellipsoid it is exact at the plan `centre`, and close near it."""
         is_plain = self._have_one_side()
         cases = self.cases(self.windows if is_plain is None else self.windows.take(~is_plain))
@@ -96,8 +99,8 @@ class GroupModel(Group):
         circles, barriers = self.zone_rows(centre, deadline)
         return self.limits_with(encounters.joined(circles) if circles else encounters, barriers)
 
-    def _on_one_side(self, windows: Windows, centre: Plan) -> Encounters:
-        errors, first, second = self.states["pace_error"], windows.first, windows.second
+    def _on_one_side(self, windows: Windows, centre: Ratios) -> Encounters:
+        errors, first, second = self.states.pace_error, windows.first, windows.second
         one, other = (
             self.encounters(
                 windows._replace(
@@ -112,12 +115,12 @@ class GroupModel(Group):
 
     def _have_one_side(self) -> Bools | None:
         """The windows whose pace errors fit in one encounter. None if there are none."""
-        errors, windows = self.states["pace_error"], self.windows
+        errors, windows = self.states.pace_error, self.windows
         if (
             self.fleet.frame.geographic
             or self.sides
             or not errors.any()
-            or self.states["lateness_s"].any()
+            or self.states.lateness_s.any()
         ):
             return None
         apart_nm = np.abs(self.lines.position[windows.first] - self.lines.position[windows.second])
@@ -145,28 +148,26 @@ class GroupModel(Group):
             recovery=self._recovery() if fleet.scenario.objective == "delay" else None,
         )
 
-    def zone_rows(self, centre: Plan, deadline: float) -> tuple[Encounters | None, Barriers]:
+    def zone_rows(self, centre: Ratios, deadline: float) -> tuple[Encounters | None, Barriers]:
         fleet, circles, barriers = self.fleet, [], Barriers()
         for pair, margin_nm in self.zone_margins_nm.items():
-            (index, party), place = pair, int(np.searchsorted(self.members, pair[0]))
+            index, place = pair.first, int(np.searchsorted(self.members, pair[0]))
             until_s = fleet.followed_s if pair in self.followed else fleet.horizon_s
             until_s, zone = (
                 min(until_s, self.levels.straight_until_s[place]),
-                fleet.zones.given[~party],
+                fleet.zones[pair.zone],
             )
             error_nm, until_s = (
-                self.states["position_nm"][place],
-                until_s * (1 + self.states["pace_error"][place]),
+                self.states.position_nm[place],
+                until_s * (1 + self.states.pace_error[place]),
             )
             if until_s <= 0:
                 continue
-            if zone.points is None:
-                circles.append((place, zone.point, zone.radius_nm + error_nm, until_s, margin_nm))
+            if zone.outline is None:
+                circles.append((place, zone.centre, zone.radius_nm + error_nm, until_s, margin_nm))
                 continue
             check_time(deadline)
-            corners = to_local(
-                fleet.frame, fleet.position[index], fleet.zones.outlines[~party].corners
-            )
+            corners = to_local(fleet.frame, fleet.position[index], zone.outline.corners)
             flown_nm = self.lines.speed_nm_s[place] * until_s
             ahead = direction(fleet.track_deg[index])
             rows = polygon_barriers(

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from models.arrays import Floats, dot
-from models.continuous.problem import Plan, Problem
+from models.continuous.problem import Problem, Ratios
 from models.schema.scenario import ObjectiveName
 from models.units import SECONDS_PER_HOUR
 
@@ -22,7 +22,7 @@ ABSOLUTE_GAP: dict[ObjectiveName, float] = {
 LEAST_GAP = 1e-6
 
 
-def cost(problem: Problem, plan: Plan) -> float:
+def cost(problem: Problem, plan: Ratios) -> float:
     if problem.objective == "delay":
         terms = np.abs(delays_s(problem, plan))
     else:
@@ -30,7 +30,7 @@ def cost(problem: Problem, plan: Plan) -> float:
     return total(problem.objective, (problem.weight * terms).tolist())
 
 
-def change_costs(objective: ObjectiveName, plan: Plan, speed_kt: Floats) -> Floats:
+def change_costs(objective: ObjectiveName, plan: Ratios, speed_kt: Floats) -> Floats:
     """Each aircraft's unweighted cost, for the objectives that need no route."""
     match objective:
         case "deviation":
@@ -53,7 +53,7 @@ def within_gap(objective: ObjectiveName, value: float, bound: float, gap: float)
     return value - bound <= max(max(gap, LEAST_GAP) * abs(value), ABSOLUTE_GAP[objective])
 
 
-def delays_s(problem: Problem, plan: Plan) -> Floats:
+def delays_s(problem: Problem, plan: Ratios) -> Floats:
     """Arrival minus planned arrival, with the last leg flown as near to plan as is allowed."""
     recovery = problem.recovery
     assert recovery is not None

@@ -6,7 +6,7 @@ import numpy as np
 
 from models.arrays import Complexes, Floats
 from models.continuous.levels import Windows
-from models.continuous.problem import Encounters, Plan
+from models.continuous.problem import Encounters, Ratios
 from models.geometry.straight import ROUNDING_NM, Straight, closest_on_geodesics
 
 # Covers what is left of the projection's error once it is centred on the plan.
@@ -14,7 +14,7 @@ PROJECTION_MARGIN_NM = 1e-7
 
 
 def pair_encounters(
-    lines: Straight, windows: Windows, plan: Plan, minimum_nm: Floats | float
+    lines: Straight, windows: Windows, plan: Ratios, minimum_nm: Floats | float
 ) -> Encounters:
     """Rows for these windows. On the ellipsoid they are exact at `plan`, and close near it."""
     own, its = lines.take(windows.first), lines.take(windows.second)
@@ -29,7 +29,7 @@ def pair_encounters(
 
 
 def circle_encounters(
-    lines: Straight, windows: Windows, plan: Plan, centre: Complexes, radius_nm: Floats
+    lines: Straight, windows: Windows, plan: Ratios, centre: Complexes, radius_nm: Floats
 ) -> Encounters:
     """A circular zone is an aircraft that stands still, with the radius as its separation."""
     standing = Straight(lines.frame, centre, 0 * radius_nm, 0 * radius_nm, 0 * centre)
@@ -37,7 +37,7 @@ def circle_encounters(
 
 
 def _between(
-    own: Straight, its: Straight, windows: Windows, plan: Plan, distance_nm: Floats
+    own: Straight, its: Straight, windows: Windows, plan: Ratios, distance_nm: Floats
 ) -> Encounters:
     if own.frame.geographic:
         return _projected(own, its, windows, plan, distance_nm)
@@ -54,7 +54,7 @@ def widened(encounters: Encounters, margin_nm: Floats | float) -> Encounters:
 
 
 def _projected(
-    own: Straight, its: Straight, windows: Windows, plan: Plan, distance_nm: Floats
+    own: Straight, its: Straight, windows: Windows, plan: Ratios, distance_nm: Floats
 ) -> Encounters:
     """Each pair in the plane that touches the earth where the two come closest."""
     ratio = plan[np.array([windows.first, windows.second]).T]

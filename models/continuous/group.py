@@ -7,20 +7,19 @@ from typing import Self
 
 import numpy as np
 
-from models.arrays import Floats, Ints
-from models.compiled.jit import Records
+from models.arrays import Bools, Floats, Ints
 from models.continuous.encounters import pair_encounters
 from models.continuous.error_cases import extremes, worst_paces
 from models.continuous.exemptions import Exemptions
 from models.continuous.levels import Levels, Windows
-from models.continuous.problem import Encounters, Plan
+from models.continuous.problem import Encounters, Ratios
 from models.deadline import check_time
+from models.flight.layout import IntentRecords
 from models.geometry.straight import ROUNDING_NM, Straight
 from models.traffic.fleet import Fleet
+from models.traffic.pairs import AnyPair, Pair, ZonePair
 from models.units import SECONDS_PER_HOUR
 
-# Two aircraft by their places in the fleet, or an aircraft and zone z, which is written ~z.
-Pair = tuple[int, int]
 # So many geographic encounters are worked out between two looks at the clock.
 BLOCK = 1000
 # The worst pace moves a little with each plan. With this much to spare, a few cases settle it.
@@ -40,14 +39,14 @@ class Group:
     fleet: Fleet
     members: Ints
     # Those that are kept apart beyond the look-ahead.
-    followed: Collection[Pair] = ()
+    followed: Collection[AnyPair] = ()
     # The zones that are in the model for each aircraft, and by how much each is widened.
-    zone_margins_nm: Mapping[Pair, float] = field(default_factory=dict)
+    zone_margins_nm: Mapping[ZonePair, float] = field(default_factory=dict)
     sides: Mapping[Pair, int] = field(default_factory=dict)
     # When each member is expected to turn back, for the `delay` objective. NaN if unknown.
     resume_s: Floats | None = None
     # Those that lose separation if nobody moves.
-    conflicts: Collection[Pair] = ()
+    conflicts: Collection[AnyPair] = ()
     # Cases of pace errors between the extremes, which some plan has been found to need.
     more_cases: Windows | None = None
     insists: bool = False  # some of them ask for more than is needed
@@ -59,10 +58,10 @@ class Group:
     @cached_property
     def levels(self) -> Levels:
         flying, separation = self.fleet.unchanged.take(self.members), self.fleet.scenario.separation
-        return Levels.of(flying, separation, self.states["rate_error"])
+        return Levels.of(flying, separation, self.states.rate_error)
 
     @cached_property
-    def states(self) -> Records:
+    def states(self) -> IntentRecords:
         return self.fleet.intents.aircraft.take(self.members)
 
     @cached_property
@@ -75,7 +74,7 @@ class Group:
 
     def needed_nm(self, windows: Windows, minimum_nm: Floats | float | None = None) -> Floats:
         """Between the paths, to keep a distance as the verifier counts it."""
-        error_nm = self.states["position_nm"]
+        error_nm = self.states.position_nm
         minimum_nm = self.fleet.separation_nm if minimum_nm is None else minimum_nm
         return np.asarray(
             minimum_nm - windows.credit_nm + error_nm[windows.first] + error_nm[windows.second]
@@ -85,25 +84,27 @@ class Group:
         if not self.fleet.errs.any():
             return windows
         # One that cannot manoeuvre flies the same however late it is.
-        lateness_s = self.states["lateness_s"]
+        lateness_s = self.states.lateness_s
         lateness_s = np.where(self.fleet.movable[self.members], lateness_s, 2 * lateness_s.max())
-        return extremes(windows, self.states["pace_error"], lateness_s)
+        return extremes(windows, self.states.pace_error, lateness_s)
 
-    def with_cases_for(self, plan: Plan, left: Collection[Pair], insists: bool) -> "Self | None":
+    def with_cases_for(
+        self, plan: Ratios, left: Collection[AnyPair], insists: bool
+    ) -> "Self | None":
         """None if the plan needs no more, apart from pairs that it is known to leave.
 
         If it `insists`, pairs that meet only in the far future must come no closer at all. Cases
         alone would take very many rounds to rule out such a meeting.
         """
-        if not self.states["pace_error"].any():
+        if not self.states.pace_error.any():
             return None
         worst = worst_paces(
             self.lines.changed(plan),
             self.windows,
-            self.states["pace_error"],
+            self.states.pace_error,
             self.needed_nm(self.windows),
         )
-        worst = worst.take(self.by_pair(dict.fromkeys(left, 1), worst.first, worst.second) == 0)
+        worst = worst.take(~self._are_among(left, worst.first, worst.second))
         if not len(worst.first) or not len(
             (worst := worst.take(~self.encounters(worst, plan).satisfied(plan))).first
         ):
@@ -157,7 +158,7 @@ class Group:
         if not self.fleet.has_route[self.members].any():
             return windows
         first, second, holding = windows.first, windows.second, np.ones(len(self.members), complex)
-        is_real = self.by_pair(dict.fromkeys(self.conflicts, 1), first, second) > 0
+        is_real = self._are_among(self.conflicts, first, second)
         is_false = ~is_real & ~self.encounters(windows, holding).satisfied(holding)
         end_s, can_turn = windows.end_s, self.fleet.can_turn[self.members]
         for who in (first, second):
@@ -167,7 +168,7 @@ class Group:
     def windows_of(self, first: Ints, second: Ints) -> Windows:
         until_s: Floats | float = self.fleet.horizon_s
         if self.followed and until_s < self.fleet.followed_s:
-            is_followed = self.by_pair(dict.fromkeys(self.followed, 1), first, second) > 0
+            is_followed = self._are_among(self.followed, first, second)
             until_s = np.where(is_followed, self.fleet.followed_s, until_s)
         return self.windows_until(first, second, until_s)
 
@@ -175,7 +176,7 @@ class Group:
         windows = self.levels.windows(first, second, until_s)
         return self.exemptions.outside(windows) if self.exemptions else windows
 
-    def encounters(self, windows: Windows, centre: Plan, deadline: float = np.inf) -> Encounters:
+    def encounters(self, windows: Windows, centre: Ratios, deadline: float = np.inf) -> Encounters:
         step = BLOCK if self.fleet.frame.geographic else max(len(windows.first), 1)
         blocks = []
         for start in range(0, max(len(windows.first), 1), step):
@@ -185,7 +186,13 @@ class Group:
                 check_time(deadline)
         return reduce(Encounters.joined, blocks)
 
+    def _are_among(self, pairs: Collection[AnyPair], first: Ints, second: Ints) -> Bools:
+        return (
+            self.by_pair({each: 1 for each in pairs if isinstance(each, Pair)}, first, second) > 0
+        )
+
     def by_pair(self, values: Mapping[Pair, int], first: Ints, second: Ints) -> Ints:
+        """The value of each pair of places, or 0 if it has none."""
         place = {index: k for k, index in enumerate(self.members.tolist())}
         table = np.zeros((len(place), len(place)), np.int8)
         for (one, other), value in values.items():

@@ -40,13 +40,22 @@ class Windows(NamedTuple):
         return Windows._make(map(np.concatenate, zip(self, *others, strict=True)))
 
 
-def vertical_minimum_ft(separation: Separation) -> float:
-    minimum_ft = separation.vertical_ft - separation.vertical_tolerance_ft
-    return float(max(minimum_ft - ROUNDING_FT, minimum_ft / 2))
+def vertical_minima_ft(separation: Separation) -> tuple[float, float]:
+    """The usual vertical minimum, and that of aircraft from `high_from_ft` up."""
+    usual_ft, high_ft = separation.needed_vertical_ft
+    return float(max(usual_ft - ROUNDING_FT, usual_ft / 2)), max(high_ft - ROUNDING_FT, high_ft / 2)
+
+
+def high_from_ft(separation: Separation) -> float:
+    """The altitude from which a larger vertical minimum holds. Infinite if none does."""
+    usual_ft, high_ft = separation.needed_vertical_ft
+    return separation.high_above_ft + ROUNDING_FT if high_ft > usual_ft else np.inf
 
 
 @dataclass(frozen=True)
 class Levels:
+    """The vertical profiles of some aircraft, as far as each is one climb and level flight."""
+
     altitude_ft: Floats
     rate_ft_s: Floats
     level_off_s: Floats  # 0 when level, infinite when the climb never stops
@@ -68,18 +77,42 @@ class Levels:
         end_s = np.minimum(
             np.minimum(self.simple_until_s[first], self.simple_until_s[second]), horizon_s
         )
-        if self.level_off_s[first].any() or self.level_off_s[second].any():
-            found = self._in_climbs(first, second, end_s)
-        else:
-            apart_ft = np.abs(self.altitude_ft[first] - self.altitude_ft[second])
-            near = (apart_ft < vertical_minimum_ft(self.separation)) & (end_s > 0)
-            found = Windows.of(first[near], second[near], np.zeros(near.sum()), end_s[near])
+        found = self._at_one_level(first, second, end_s)
         found = self._by_band(found) if self.separation.bands else found
         ends_s = self.trajectories.end_s
         last_s = np.minimum(np.minimum(ends_s[first], ends_s[second]), horizon_s)
         if not (goes_on := end_s < last_s).any():
             return found
         return found.joined(self._sampled(Windows.of(first, second, end_s, last_s).take(goes_on)))
+
+    def _at_one_level(self, first: Ints, second: Ints, end_s: Floats) -> Windows:
+        """The larger minimum counts for as long as either aircraft may be high."""
+        usual_ft, high_ft = vertical_minima_ft(self.separation)
+        altitude_ft = high_from_ft(self.separation)
+        if self.altitude_ft.max(initial=0) < altitude_ft and self.rate_ft_s.max(initial=0) <= 0:
+            return self._within(first, second, end_s, usual_ft)
+        from_s, to_s = self.while_as_high(np.arange(len(self.altitude_ft)), altitude_ft)
+        is_ever = from_s < to_s
+        is_always = (from_s == 0) & (to_s == np.inf)
+        is_usual = ~(is_always[first] | is_always[second])
+        parts = [self._within(first[is_usual], second[is_usual], end_s[is_usual], usual_ft)]
+        for side, rows in enumerate((is_ever[first], is_ever[second] & ~is_always[first])):
+            wide = self._within(first[rows], second[rows], end_s[rows], high_ft)
+            who = wide.second if side else wide.first
+            wide = wide._replace(
+                start_s=np.maximum(wide.start_s, from_s[who]),
+                end_s=np.minimum(wide.end_s, to_s[who]),
+            )
+            parts.append(wide.take(wide.start_s < wide.end_s))
+        return parts[0].joined(*parts[1:])
+
+    def _within(self, first: Ints, second: Ints, end_s: Floats, minimum_ft: float) -> Windows:
+        """The times until `end_s` in which each pair may be less than a minimum apart."""
+        if self.level_off_s[first].any() or self.level_off_s[second].any():
+            return self._in_climbs(first, second, end_s, minimum_ft)
+        apart_ft = np.abs(self.altitude_ft[first] - self.altitude_ft[second])
+        near = (apart_ft < minimum_ft) & (end_s > 0)
+        return Windows.of(first[near], second[near], np.zeros(near.sum()), end_s[near])
 
     def _sampled(self, spans: Windows) -> Windows:
         """From the first to the last sample at which each pair may be at one level."""
@@ -88,9 +121,10 @@ class Levels:
         steps_ft = np.abs(np.diff(feet, prepend=feet[:, :1]))
         doubt_ft = self.rate_error[:, None] * steps_ft.cumsum(axis=1) + steps_ft / 2
         first, second, step_s = spans.first, spans.second, time_s[1]
-        near = np.abs(feet[first] - feet[second]) - doubt_ft[first] - doubt_ft[
-            second
-        ] < vertical_minimum_ft(self.separation)
+        usual_ft, high_ft = vertical_minima_ft(self.separation)
+        is_high = feet + doubt_ft >= high_from_ft(self.separation)
+        apart_ft = np.abs(feet[first] - feet[second]) - doubt_ft[first] - doubt_ft[second]
+        near = apart_ft < np.where(is_high[first] | is_high[second], high_ft, usual_ft)
         near &= time_s > spans.start_s[:, None] - step_s
         start_s = np.maximum(time_s[near.argmax(axis=1)] - step_s, spans.start_s)
         end_s = np.minimum(time_s[-1 - near[:, ::-1].argmax(axis=1)] + step_s, spans.end_s)
@@ -113,7 +147,7 @@ class Levels:
         """Of the climb that keeps each highest (1) or lowest (−1)."""
         return np.asarray(1 + sign * np.sign(self.rate_ft_s[who]) * self.rate_error[who])
 
-    def _in_climbs(self, first: Ints, second: Ints, end_s: Floats) -> Windows:
+    def _in_climbs(self, first: Ints, second: Ints, end_s: Floats, minimum_ft: float) -> Windows:
         """The gaps between two aircraft are linear in time but where one of them may level off."""
         signs = (1, -1) if self.rate_error.any() else (1,)
         level_offs = [
@@ -132,7 +166,7 @@ class Levels:
                 self._line(lower, 1, from_s),
             )
             spare_ft, rate = (
-                vertical_minimum_ft(self.separation) - (low_ft - high_ft),
+                minimum_ft - (low_ft - high_ft),
                 low_rate - high_rate,
             )
             with np.errstate(all="ignore"):

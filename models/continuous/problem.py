@@ -13,7 +13,7 @@ import numpy as np
 from models.arrays import Bools, Complexes, Floats, Ints, cross, dot
 from models.schema.scenario import ObjectiveName
 
-Plan = Complexes
+Ratios = Complexes
 
 # Stands for the second party where that is a circular zone.
 NOBODY = -1
@@ -59,19 +59,19 @@ class Encounters(Rows):
     side: Ints  # 0: either; otherwise side × cross(offset, w) must not be negative
     drift: Complexes  # NM/s: the part of w that is wind
 
-    def relative_velocity(self, plan: Plan) -> Complexes:
+    def relative_velocity(self, plan: Ratios) -> Complexes:
         ratio = np.stack([plan[self.first], plan[self.second]], axis=1)
         velocity = self.along * ratio.real + self.across * ratio.imag
         return np.asarray(velocity[:, 1] - velocity[:, 0] + self.drift)
 
-    def closest(self, plan: Plan) -> tuple[Floats, Floats]:
+    def closest(self, plan: Ratios) -> tuple[Floats, Floats]:
         """The time and distance of each row's closest approach within its window."""
         w = self.relative_velocity(plan)
         time = -dot(self.offset, w) / np.maximum(dot(w, w), 1e-30)
         time = np.clip(time, self.start_s, self.end_s)
         return time, np.abs(self.offset + w * time)
 
-    def satisfied(self, plan: Plan) -> Bools:
+    def satisfied(self, plan: Ratios) -> Bools:
         swing = self.side * cross(self.offset, self.relative_velocity(plan))
         return (self.closest(plan)[1] >= self.distance_nm - ROUNDING) & (swing >= -ROUNDING)
 
@@ -88,7 +88,7 @@ class Barriers(Rows):
     normal: Complexes = field(default_factory=lambda: np.zeros((0, 4), complex))
     least: Floats = field(default_factory=lambda: np.zeros((0, 4)))
 
-    def satisfied(self, plan: Plan) -> Bools:
+    def satisfied(self, plan: Ratios) -> Bools:
         slack = dot(self.normal, plan[self.aircraft, None]) - self.least
         return np.asarray((slack >= -1e-13).any(axis=1))
 
@@ -142,14 +142,14 @@ class Problem:
     def movable(self) -> Bools:
         return self.can_turn | self.can_change_speed
 
-    def holding_course(self) -> Plan:
+    def holding_course(self) -> Ratios:
         return np.ones(len(self), complex)
 
-    def clamped(self, plan: Plan) -> Plan:
+    def clamped(self, plan: Ratios) -> Ratios:
         """The nearest turn and speed within the limits."""
         turn = np.clip(np.angle(plan), -self.max_right_rad, self.max_left_rad)
         return np.asarray(np.clip(np.abs(plan), self.min_ratio, self.max_ratio) * np.exp(1j * turn))
 
-    def satisfied(self, plan: Plan) -> bool:
+    def satisfied(self, plan: Ratios) -> bool:
         """Whether the plan keeps every row. Only the verifier's word reaches a user."""
         return bool(self.encounters.satisfied(plan).all() and self.barriers.satisfied(plan).all())

@@ -11,7 +11,7 @@ import numpy as np
 from models.detours.encounter import Encounter
 from models.detours.pieces import NUMBERS, Arc, Line, Quartic
 from models.detours.shapes import NO_LENGTH_NM, Outline, Shape
-from models.flight.path import Leg, Path
+from models.flight.path import DrawnLeg, Path
 from models.schema.detour import SegmentKind
 
 # The quartic is flown as this many true arcs, so at constant speed.
@@ -83,6 +83,6 @@ def _along_quartic(path: Path, quartic: Quartic, encounter: Encounter, left: int
     for chord, turn in zip(chords.tolist(), turns.tolist(), strict=True):
         duration_s = abs(chord) * (turn / 2) / math.sin(turn / 2) / encounter.speed
         heading = cmath.rect(1, cmath.phase(chord) - turn / 2)
-        legs.append(Leg(start, heading, encounter.speed, duration_s, turn / duration_s))
+        legs.append(DrawnLeg(start, heading, encounter.speed, duration_s, turn / duration_s))
         start += chord
     return Path((*path.legs, *legs))

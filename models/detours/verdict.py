@@ -66,8 +66,8 @@ class Judge:
     ) -> dict[int, Approach]:
         flights = [own, *(self._others[who] for who in others)]
         meetings = [Meeting(0, number, *times) for number, times in enumerate(times_s, 1)]
-        vertical_ft = SeparationRule.of(self.encounter.request.separation).vertical_ft
-        return dict(zip(others, closest_approaches(flights, meetings, vertical_ft), strict=True))
+        rule = SeparationRule.of(self.encounter.request.separation)
+        return dict(zip(others, closest_approaches(flights, meetings, rule), strict=True))
 
     def _onward(self, path: Path, tolerance_nm: float) -> Printed:
         encounter = self.encounter

@@ -2,9 +2,9 @@
 
 import math
 
-from models.compiled.jit import Record, inlined, kernel
+from models.compiled.jit import inlined, kernel
 from models.compiled.plane import length
-from models.flight.layout import Agility
+from models.flight.layout import Agility, Leg
 from models.geometry.surface import Vector, inner, left_of
 
 
@@ -24,7 +24,7 @@ def wind_at(point: Vector, heading: Vector, wind: complex, geographic: bool) -> 
 
 
 @inlined
-def wind_on(leg: Record, agility: Agility, geographic: bool) -> complex:
+def wind_on(leg: Leg, agility: Agility, geographic: bool) -> complex:
     if agility.wind == 0:
         return 0j
     return wind_at((leg.x, leg.y, leg.z), (leg.hx, leg.hy, leg.hz), agility.wind, geographic)

@@ -4,15 +4,16 @@ import numpy as np
 
 from models.compiled.jit import entry, mark_complete
 from models.flight import LIBRARY, chords, flying, motion
-from models.flight.layout import EXAMPLE, INSTRUCTION, INTENT, SPAN, WAYPOINT, Agility
+from models.flight.layout import EXAMPLE, Agility, IntentRecords, Route
+from models.flight.plan import Plan
 
 
 def _displacement(speed: float, turn_rate: float, acceleration: float, time_s: float) -> complex:
     return motion.displacement(speed, turn_rate, acceleration, time_s)
 
 
-_intents = np.zeros(1, INTENT), np.zeros(1, WAYPOINT)
-_agility, _plan = Agility(0.0, 0.0, 0.0), np.zeros(1, INSTRUCTION)
+_intents = IntentRecords.zeros(1), Route.zeros(1)
+_agility, _plan = Agility(0.0, 0.0, 0.0), Plan.zeros(1)
 _ints, _floats, _table = np.zeros(1, np.int64), np.zeros(1), np.zeros((2, 2))
 
 fly_intents = entry(LIBRARY, flying.fly_intents, *_intents, _agility, EXAMPLE)
@@ -25,7 +26,7 @@ fly_instructions = entry(
     _plan,
     _agility,
     0,
-    np.zeros(1, SPAN),
+    EXAMPLE.spans,
     EXAMPLE,
 )
 allow_for_errors = entry(LIBRARY, flying.allow_for_errors, *_intents, EXAMPLE)

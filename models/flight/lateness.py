@@ -2,9 +2,9 @@
 
 import math
 
-from models.compiled.jit import Record, Records, kernel
-from models.flight.layout import Agility, Arrays
-from models.flight.steering import copy_legs, planned_legs, resume, steer
+from models.compiled.jit import inlined, kernel
+from models.flight.layout import Arrays, Span
+from models.flight.steering import Instructed, copy_legs, resume, resumptions_s, steer
 from models.flight.variants import WIDEST_GAP_NM, gap_between
 
 # A gap this many times the next widest is a jump.
@@ -14,14 +14,14 @@ JUMP = 4
 @kernel
 def lay_variants(
     base: Arrays,
-    before: Record,
+    before: Span,
     out: Arrays,
-    span: Record,
-    flight: tuple[Record, Records, Record, Agility],
+    span: Span,
+    flight: Instructed,
     most: int,
-    late: Record,
+    late: Span,
 ) -> None:
-    """As many as bring their gaps down to what can be had."""
+    """Lay a flight's variants: as many as bring their gaps down to what can be had."""
     _lay(base, before, out, span, flight, 1, late)
     count = min(math.ceil(span.gap_nm / WIDEST_GAP_NM), most)
     if count <= 1:
@@ -39,29 +39,26 @@ def lay_variants(
 @kernel
 def _lay(
     base: Arrays,
-    before: Record,
+    before: Span,
     out: Arrays,
-    span: Record,
-    flight: tuple[Record, Records, Record, Agility],
+    span: Span,
+    flight: Instructed,
     count: int,
-    late: Record,
+    late: Span,
 ) -> tuple[float, float]:
-    """Each resumes as much later as it starts, to the same waypoint and at the same speed.
+    """Lay so many variants. Each resumes as much later as it starts, to the same waypoint.
 
     Returns the second widest gap, and the sum of all.
     """
-    (intent, route, told, agility), earlier = flight, (span.first_leg, span.last_leg)
+    earlier = (span.first_leg, span.last_leg)
     span.variants, span.gap_nm, second_nm, total_nm = count, 0.0, 0.0, 0.0
     for variant in range(1, count + 1):
-        late_s = intent.lateness_s * variant / count
+        late_s = flight.intent.lateness_s * variant / count
         late.first_leg = late.last_leg = earlier[1] + 1
-        late.changed_s = told.start_s + agility.delay_s + late_s
+        late.changed_s = flight.told.start_s + flight.agility.delay_s + late_s
         copy_legs(base, before, out, late)
         if late.changed_s < late.arrival_s:
-            steer(out, late, intent, route, told, late_s, agility)
-            if max(span.resume_s + late_s, late.changed_s) < late.arrival_s:
-                way_back = (span.resume_s + late_s, span.resume_waypoint, span.resume_speed_kt)
-                resume(out, late, intent, route, way_back, planned_legs(base, before), agility)
+            _fly_late(out, span, late, flight, late_s)
         own, until_s = (late.first_leg, late.last_leg), min(span.arrival_s, late.arrival_s)
         out.legs[own[0]].run = own[1] - own[0] + 1
         gap_nm, earlier = gap_between(out, earlier, own, until_s), own
@@ -69,3 +66,17 @@ def _lay(
         span.gap_nm = max(span.gap_nm, gap_nm)
     span.late_legs = earlier[1] - span.last_leg
     return second_nm, total_nm
+
+
+@inlined
+def _fly_late(out: Arrays, on_time: Span, late: Span, flight: Instructed, late_s: float) -> None:
+    steer(out, late, flight, late_s)
+    due_s = resumptions_s(late, flight, late_s)
+    first_s = min(due_s)
+    last_s = max(due_s)
+    for number in range(1 + (first_s < last_s)):
+        time_s = last_s if number else first_s
+        if time_s < late.arrival_s and on_time.resume_s < math.inf:
+            late.resume_waypoint = on_time.resume_waypoint
+            late.resume_speed_kt = on_time.resume_speed_kt
+            resume(out, late, flight, time_s, due_s, True)

@@ -5,12 +5,14 @@ aircraft's state. The speeds that are asked for are airspeeds.
 """
 
 import math
+from typing import NamedTuple
 
-from models.compiled.jit import Record, Records, inlined, kernel
+from models.compiled.jit import inlined, kernel
 from models.compiled.plane import length, times, unit
 from models.flight.air import airspeed, ground_speed, in_wind, wind_on
-from models.flight.layout import FIRST_AHEAD, Agility
+from models.flight.layout import Agility, Leg, Legs, Route, RoutePoint, Span
 from models.flight.motion import heading_of, point_of, speed_on, state_on
+from models.flight.plan import Instruction, Rejoin
 from models.geometry.surface import Vector, advance, minus, norm, offset_to, turned
 
 # A waypoint this near is where the aircraft is.
@@ -19,24 +21,38 @@ REACHED_NM = 1e-6
 WIDEST_RADIUS_NM = 170.0
 TURN_STEP_RAD, MOST_WAITS = 0.05, 200
 
-# The legs of an aircraft that keeps to its route, and its arrival. There are none if not known.
-Planned = tuple[Records, float]
+# Waypoints that are fewer seconds of flight apart than this are one choice for rejoining a route.
+REJOIN_SPACING_S = 90.0
+
+
+class Planned(NamedTuple):
+    """The legs of an aircraft that keeps to its route, if they are known, and its arrival."""
+
+    legs: Legs
+    arrival_s: float
+
+
+class HeldSpeed(NamedTuple):
+    """An airspeed that is flown in place of the planned ones, to each waypoint before `until`."""
+
+    speed: float
+    until: int
 
 
 @inlined
-def place(record: Record, point: Vector, heading: Vector) -> None:
+def place(record: Leg, point: Vector, heading: Vector) -> None:
     record.x, record.y, record.z = point
     record.hx, record.hy, record.hz = heading
 
 
 @inlined
-def make_steady(leg: Record) -> None:
+def make_steady(leg: Leg) -> None:
     leg.turn_rate = leg.acceleration = leg.wind_ahead = leg.wind_left = 0.0
     leg.run = 0
 
 
 @kernel
-def hold(legs: Records, last: int, until_s: float, geographic: bool) -> int:
+def hold(legs: Legs, last: int, until_s: float, geographic: bool) -> int:
     """Fly the last leg to a time, and open a new one there. Returns its index."""
     leg = legs[last]
     if until_s <= leg.start_s:
@@ -53,7 +69,7 @@ def hold(legs: Records, last: int, until_s: float, geographic: bool) -> int:
 
 @kernel
 def change(
-    legs: Records, last: int, left_rad: float, speed: float, agility: Agility, geographic: bool
+    legs: Legs, last: int, left_rad: float, speed: float, agility: Agility, geographic: bool
 ) -> int:
     """Turn and change speed together, at the rate of turn that the higher speed allows."""
     leg, wind = legs[last], wind_on(legs[last], agility, geographic)
@@ -88,26 +104,30 @@ def _turn_rate(speed: float, agility: Agility, geographic: bool) -> float:
 
 
 @inlined
-def offset_of(leg: Record, waypoint: Record, geographic: bool) -> complex:
+def offset_of(leg: Leg, waypoint: RoutePoint, geographic: bool) -> complex:
     return offset_to(point_of(leg), heading_of(leg), point_of(waypoint), geographic)
 
 
 @kernel
-def rejoining_at(leg: Record, route: Records, wanted: int, geographic: bool) -> int:
-    """The waypoint that an instruction's `waypoint` stands for."""
-    if wanted >= 0:
-        return int(max(wanted, leg.waypoint))
+def rejoining_at(leg: Leg, route: Route, told: Instruction, geographic: bool) -> int:
+    """The waypoint at which an instruction has an aircraft on this leg rejoin its route."""
+    if told.rejoin == Rejoin.NUMBERED:
+        return max(told.waypoint, leg.waypoint)
     number = leg.waypoint
     while not leg.on_route and number < len(route) - 1:
         if offset_of(leg, route[number], geographic).real > REACHED_NM:
             break
         number += 1
-    return int(min(number + FIRST_AHEAD - wanted, len(route) - 1))
+    for _ in range(told.waypoint):
+        wanted_s = route[number].due_s + REJOIN_SPACING_S
+        while number < len(route) - 1 and route[number].due_s < wanted_s:
+            number += 1
+    return number
 
 
 @kernel
 def face(
-    legs: Records, last: int, waypoint: Record, agility: Agility, geographic: bool
+    legs: Legs, last: int, waypoint: RoutePoint, agility: Agility, geographic: bool
 ) -> tuple[int, float]:
     """Turn until the waypoint is dead ahead. Also returns the size of that turn in radians."""
     offset, wind = (
@@ -184,7 +204,7 @@ def _bearing_after(
 
 
 @kernel
-def speed_to_arrive(leg: Record, waypoint: Record, agility: Agility, geographic: bool) -> float:
+def speed_to_arrive(leg: Leg, waypoint: RoutePoint, agility: Agility, geographic: bool) -> float:
     """The speed to change to, and then hold, to pass the waypoint when it is due."""
     time_s, wind = waypoint.due_s - leg.start_s, wind_on(leg, agility, geographic)
     if time_s <= 0:
@@ -196,35 +216,31 @@ def speed_to_arrive(leg: Record, waypoint: Record, agility: Agility, geographic:
 
 @kernel
 def follow(
-    legs: Records,
+    legs: Legs,
     last: int,
-    route: Records,
-    speeds: tuple[float, float],
+    route: Route,
+    held: HeldSpeed,
     planned: Planned,
     agility: Agility,
     geographic: bool,
 ) -> int:
-    """Fly from the open leg's waypoint to the route's end, where the last leg then starts.
-
-    `speeds` are those to the first waypoint and to the others. NaN stands for the planned ones.
-    """
-    first, known, place_in_plan = legs[last].waypoint, planned[0], 0
+    """Fly from the open leg's waypoint to the route's end, where the last leg then starts."""
+    first, known, place_in_plan = legs[last].waypoint, planned.legs, 0
     for number in range(first, len(route)):
         waypoint, is_goal = route[number], number == len(route) - 1
         legs[last].waypoint, legs[last].on_route = number, 1
         while place_in_plan < len(known) and known[place_in_plan].waypoint < number:
             place_in_plan += 1
-        is_planned = number > first and math.isnan(speeds[1]) and place_in_plan < len(known)
+        is_planned = number > first and number >= held.until and place_in_plan < len(known)
         if is_planned and _is_at_start_of(legs[last], known[place_in_plan], agility):
-            return _splice(legs, last, known[place_in_plan:], planned[1])
+            return _splice(legs, last, known[place_in_plan:], planned.arrival_s)
         offset = offset_of(legs[last], waypoint, geographic)
         if length(offset) < REACHED_NM:
             continue
         if not is_goal and _is_too_tight(offset, legs[last].speed, agility, geographic):
             continue
         last = face(legs, last, waypoint, agility, geographic)[0]
-        speed = speeds[0] if number == first else speeds[1]
-        speed = waypoint.speed if math.isnan(speed) else speed
+        speed = held.speed if number < held.until else waypoint.speed
         speed = ground_speed(speed, wind_on(legs[last], agility, geographic))
         to_go_nm = length(offset_of(legs[last], waypoint, geographic))
         if not is_goal and agility.turning < math.inf:
@@ -235,8 +251,8 @@ def follow(
 
 
 @inlined
-def _is_at_start_of(leg: Record, known: Record, agility: Agility) -> bool:
-    """Where turns are instant, only the place matters."""
+def _is_at_start_of(leg: Leg, known: Leg, agility: Agility) -> bool:
+    """Whether a leg starts as a planned one does. Where turns are instant, the place is enough."""
     if leg.waypoint != known.waypoint or not known.on_route:
         return False
     is_there = norm(minus(point_of(leg), point_of(known))) < REACHED_NM
@@ -245,8 +261,8 @@ def _is_at_start_of(leg: Record, known: Record, agility: Agility) -> bool:
 
 
 @inlined
-def _splice(legs: Records, last: int, rest: Records, arrival_s: float) -> int:
-    """Back on its plan, an aircraft flies the same legs, only later."""
+def _splice(legs: Legs, last: int, rest: Legs, arrival_s: float) -> int:
+    """Copy the rest of the planned legs, which an aircraft that is back on them flies later."""
     late_s = legs[last].start_s - rest[0].start_s
     for k in range(len(rest)):
         legs[last + k] = rest[k]
@@ -263,7 +279,9 @@ def _is_too_tight(offset: complex, speed: float, agility: Agility, geographic: b
 
 
 @inlined
-def _lead_nm(leg: Record, to_go_nm: float, after: Record, radius: float, geographic: bool) -> float:
+def _lead_nm(
+    leg: Leg, to_go_nm: float, after: RoutePoint, radius: float, geographic: bool
+) -> float:
     """How far before a corner a fly-by turn starts, so that it ends on the next leg."""
     corner, heading = advance(point_of(leg), heading_of(leg), to_go_nm, geographic)
     onward = offset_to(corner, heading, point_of(after), geographic)
@@ -273,7 +291,7 @@ def _lead_nm(leg: Record, to_go_nm: float, after: Record, radius: float, geograp
 
 @inlined
 def _cover(
-    legs: Records, last: int, nm: float, speed: float, agility: Agility, geographic: bool
+    legs: Legs, last: int, nm: float, speed: float, agility: Agility, geographic: bool
 ) -> int:
     """Fly straight for a distance, changing to a ground speed as far as there is room."""
     before = legs[last].speed
@@ -286,7 +304,7 @@ def _cover(
 
 
 @inlined
-def passing_s(legs: Records, span: Record, index: int) -> float:
+def passing_s(legs: Legs, span: Span, index: int) -> float:
     """When the waypoint before a leg is passed: at the corner, or halfway round a fly-by turn."""
     if index > span.last_leg:
         return float(span.arrival_s)

@@ -1,44 +1,55 @@
 """Where a trajectory is at a time."""
 
 import math
+from typing import Protocol
 
 from models.arrays import Floats, Ints
-from models.compiled.jit import Record, inlined, kernel
+from models.compiled.jit import inlined, kernel
 from models.compiled.plane import length, times, unit
-from models.flight.layout import Arrays
+from models.flight.layout import Arrays, Climb, Climbs, Intent, Leg, Legs
 from models.geometry.surface import GREATEST_CURVATURE, Vector, advance, plus, turned
 
 # Drawing a leg on the ellipsoid adds less than this share to its acceleration.
 DISTORTION = 0.5
+# The columns that `sample` writes.
+SAMPLE_COLUMNS = 10
+
+
+class Placed(Protocol):
+    """A record that has a point."""
+
+    x: float
+    y: float
+    z: float
 
 
 @inlined
-def point_of(record: Record) -> Vector:
+def point_of(record: Placed) -> Vector:
     return record.x, record.y, record.z
 
 
 @inlined
-def heading_of(record: Record) -> Vector:
+def heading_of(record: Leg | Intent) -> Vector:
     return record.hx, record.hy, record.hz
 
 
 @inlined
-def is_steady(leg: Record) -> bool:
+def is_steady(leg: Leg) -> bool:
     return bool(leg.turn_rate == 0 and leg.acceleration == 0)
 
 
 @inlined
-def drifts(leg: Record) -> bool:
+def drifts(leg: Leg) -> bool:
     return bool(leg.wind_ahead != 0 or leg.wind_left != 0)
 
 
 @inlined
-def is_straight(leg: Record) -> bool:
+def is_straight(leg: Leg) -> bool:
     return bool(leg.turn_rate == 0 and not drifts(leg))
 
 
 @kernel
-def _velocity_in_wind(leg: Record, elapsed_s: float) -> complex:
+def _velocity_in_wind(leg: Leg, elapsed_s: float) -> complex:
     wind, turn = complex(leg.wind_ahead, leg.wind_left), leg.turn_rate * elapsed_s
     air = leg.speed - wind
     onward = unit(air) * complex(math.cos(turn), math.sin(turn))
@@ -46,7 +57,7 @@ def _velocity_in_wind(leg: Record, elapsed_s: float) -> complex:
 
 
 @inlined
-def speed_on(leg: Record, time_s: float) -> float:
+def speed_on(leg: Leg, time_s: float) -> float:
     if drifts(leg):
         return length(_velocity_in_wind(leg, time_s - leg.start_s))
     if leg.acceleration == 0:  # the time may be infinite
@@ -55,13 +66,13 @@ def speed_on(leg: Record, time_s: float) -> float:
 
 
 @inlined
-def flown_on(leg: Record, time_s: float) -> float:
+def flown_on(leg: Leg, time_s: float) -> float:
     """NM since the leg's start. In a wind's drift it is only close."""
     return float((leg.speed + speed_on(leg, time_s)) / 2 * (time_s - leg.start_s))
 
 
 @inlined
-def top_speed_on(leg: Record, end_s: float) -> float:
+def top_speed_on(leg: Leg, end_s: float) -> float:
     """A bound on the speed up to a time, over the ground and through the air."""
     if is_steady(leg):
         return float(leg.speed)
@@ -70,7 +81,7 @@ def top_speed_on(leg: Record, end_s: float) -> float:
 
 
 @inlined
-def bend(leg: Record, end_s: float, geographic: bool) -> float:
+def bend(leg: Leg, end_s: float, geographic: bool) -> float:
     """A bound on the acceleration in space up to a time, NM/s²."""
     speed = top_speed_on(leg, end_s)
     own = math.sqrt((speed * leg.turn_rate) ** 2 + leg.acceleration**2)
@@ -91,7 +102,7 @@ def displacement(speed: float, turn_rate: float, acceleration: float, time_s: fl
 
 
 @inlined
-def state_on(leg: Record, time_s: float, geographic: bool) -> tuple[Vector, Vector]:
+def state_on(leg: Leg, time_s: float, geographic: bool) -> tuple[Vector, Vector]:
     """The point and the heading."""
     if is_straight(leg):
         return advance(point_of(leg), heading_of(leg), flown_on(leg, time_s), geographic)
@@ -99,7 +110,7 @@ def state_on(leg: Record, time_s: float, geographic: bool) -> tuple[Vector, Vect
 
 
 @kernel
-def _state_in_turn(leg: Record, elapsed_s: float, geographic: bool) -> tuple[Vector, Vector]:
+def _state_in_turn(leg: Leg, elapsed_s: float, geographic: bool) -> tuple[Vector, Vector]:
     start, heading = point_of(leg), heading_of(leg)
     wind = complex(leg.wind_ahead, leg.wind_left)
     air = leg.speed - wind
@@ -113,26 +124,26 @@ def _state_in_turn(leg: Record, elapsed_s: float, geographic: bool) -> tuple[Vec
 
 
 @inlined
-def point_on(leg: Record, time_s: float, geographic: bool) -> Vector:
+def point_on(leg: Leg, time_s: float, geographic: bool) -> Vector:
     if is_straight(leg) and not geographic:
         return plus(point_of(leg), flown_on(leg, time_s), heading_of(leg))
     return _point_on_curve(leg, time_s, geographic)
 
 
 @kernel
-def _point_on_curve(leg: Record, time_s: float, geographic: bool) -> Vector:
+def _point_on_curve(leg: Leg, time_s: float, geographic: bool) -> Vector:
     return state_on(leg, time_s, geographic)[0]
 
 
 @inlined
-def altitude_on(climb: Record, time_s: float) -> float:
+def altitude_on(climb: Climb, time_s: float) -> float:
     if climb.rate_ft_s == 0:  # the time may be infinite
         return float(climb.altitude_ft)
     return float(climb.altitude_ft + climb.rate_ft_s * (time_s - climb.start_s))
 
 
 @inlined
-def index_at(pieces: Record, first: int, last: int, time_s: float) -> int:
+def index_at(pieces: Legs | Climbs, first: int, last: int, time_s: float) -> int:
     """Of legs or climbs: the last that has started by a time, or else the first."""
     while first < last:
         middle = (first + last + 1) // 2
@@ -144,13 +155,15 @@ def index_at(pieces: Record, first: int, last: int, time_s: float) -> int:
 
 
 @inlined
-def end_of(pieces: Record, index: int, last: int) -> float:
+def end_of(pieces: Legs | Climbs, index: int, last: int) -> float:
     """When a leg or a climb gives way to the next."""
     return float(pieces[index + 1].start_s) if index < last else math.inf
 
 
 def sample(arrays: Arrays, who: Ints, time_s: Floats, out: Floats) -> None:
-    """Rows of `out`: the point, the heading, the speed, the altitude and the next waypoint."""
+    """Rows of `out`: the point, the heading, the speed, the altitude, the next waypoint,
+    and 1 if the aircraft is on its way there.
+    """
     for row in range(len(who)):
         span, at_s = arrays.spans[who[row]], time_s[row]
         leg = arrays.legs[index_at(arrays.legs, span.first_leg, span.last_leg, at_s)]
@@ -160,3 +173,4 @@ def sample(arrays: Arrays, who: Ints, time_s: Floats, out: Floats) -> None:
         climb = arrays.climbs[index_at(arrays.climbs, span.first_climb, span.last_climb, at_s)]
         out[row, 6], out[row, 7] = speed_on(leg, at_s), altitude_on(climb, at_s)
         out[row, 8] = leg.waypoint
+        out[row, 9] = leg.on_route

@@ -9,12 +9,12 @@ import numpy as np
 
 from models.arrays import Complexes, Floats
 from models.flight import kernels
-from models.flight.layout import CLIMB, LEG, SPAN, Arrays
+from models.flight.layout import Arrays, Climbs, Legs, Spans
 from models.flight.trajectory import Trajectories
 
 
 @dataclass(frozen=True)
-class Leg:
+class DrawnLeg:
     """Flight at a constant rate of turn and of speed change. Left turns are positive here."""
 
     start: complex  # NM
@@ -53,13 +53,13 @@ class Leg:
 class Path:
     """Legs flown one after another from `start_s`. Each method returns a longer path."""
 
-    legs: tuple[Leg, ...]
+    legs: tuple[DrawnLeg, ...]
     start_s: float = 0.0
 
     @classmethod
     def starting(cls, point: complex, heading: complex, speed: float, start_s: float = 0) -> Self:
         """A path of no length yet. `speed` is in NM/s."""
-        return cls((Leg(point, heading / abs(heading), speed, 0.0),), start_s)
+        return cls((DrawnLeg(point, heading / abs(heading), speed, 0.0),), start_s)
 
     @property
     def end(self) -> complex:
@@ -89,7 +89,7 @@ class Path:
     def bends(self) -> Floats:
         return np.array([leg.bend for leg in self.legs])
 
-    def then(self, leg: Leg) -> Self:
+    def then(self, leg: DrawnLeg) -> Self:
         """Add a leg. One of no duration only sets the heading and speed for the next."""
         earlier = self.legs[:-1] if self.legs[-1].duration_s == 0 else self.legs
         return replace(self, legs=(*earlier, leg))
@@ -98,7 +98,7 @@ class Path:
         if duration_s <= 0:
             return self
         state = (self.end, self.end_heading, self.end_speed)
-        return self.then(Leg(*state, duration_s, turn_rate, acceleration))
+        return self.then(DrawnLeg(*state, duration_s, turn_rate, acceleration))
 
     def straight(self, length_nm: float) -> Self:
         return self.onward(length_nm / self.end_speed)
@@ -110,7 +110,7 @@ class Path:
 
     def redirected(self, heading: complex, speed: float) -> Self:
         """An instant change of velocity."""
-        return self.then(Leg(self.end, heading / abs(heading), speed, 0.0))
+        return self.then(DrawnLeg(self.end, heading / abs(heading), speed, 0.0))
 
     def direct_to(self, point: complex, speed: float | None = None) -> Self:
         """An instant turn towards a point, and the straight leg to it."""
@@ -133,13 +133,14 @@ class Path:
     @cached_property
     def trajectory(self) -> Trajectories:
         """Level at 0 ft."""
-        legs, span = np.zeros(len(self.legs), LEG), np.zeros(1, SPAN)
+        legs, span = Legs.zeros(len(self.legs)), Spans.zeros(1)
         start, heading = np.array([(leg.start, leg.heading) for leg in self.legs], complex).T
-        legs["x"], legs["y"] = start.real, start.imag
-        legs["hx"], legs["hy"] = heading.real, heading.imag
-        legs["start_s"] = self.times_s[:-1]
-        for name in ("speed", "turn_rate", "acceleration"):
-            legs[name] = [getattr(leg, name) for leg in self.legs]
-        span["last_leg"], span["start_s"] = len(legs) - 1, self.start_s
-        span["end_s"] = span["arrival_s"] = self.end_s
-        return Trajectories(Arrays(legs, np.zeros(1, CLIMB), span, False))
+        legs.x, legs.y = start.real, start.imag
+        legs.hx, legs.hy = heading.real, heading.imag
+        legs.start_s = self.times_s[:-1]
+        legs.speed = [leg.speed for leg in self.legs]
+        legs.turn_rate = [leg.turn_rate for leg in self.legs]
+        legs.acceleration = [leg.acceleration for leg in self.legs]
+        span.last_leg, span.start_s = len(legs) - 1, self.start_s
+        span.end_s = span.arrival_s = self.end_s
+        return Trajectories(Arrays(legs, Climbs.zeros(1), span, False))

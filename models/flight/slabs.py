@@ -7,7 +7,8 @@ ceiling. Slabs overlap, and together they hold every altitude that the flight ca
 import math
 from typing import NamedTuple
 
-from models.compiled.jit import Record, Records, inlined, kernel
+from models.compiled.jit import inlined, kernel
+from models.flight.layout import Climb, Climbs, Span
 from models.flight.motion import altitude_on, end_of, index_at
 
 # Stands in for infinity, which a record may not hold.
@@ -34,8 +35,8 @@ class Leeway(NamedTuple):
 
 
 @inlined
-def slab_of(climbs: Records, index: int, span: Record, errs: bool) -> Slab:
-    """With no errors it is the climb itself."""
+def slab_of(climbs: Climbs, index: int, span: Span, errs: bool) -> Slab:
+    """The slab of one climb. With no errors it is the climb itself."""
     climb = climbs[index]
     if errs and span.has_slabs:
         lines = climb.low_ft, climb.low_rate, climb.high_ft, climb.high_rate
@@ -62,9 +63,9 @@ def highest_in(slab: Slab, from_s: float, to_s: float) -> float:
 
 @kernel
 def altitudes_between(
-    climbs: Records, span: Record, from_s: float, to_s: float
+    climbs: Climbs, span: Span, from_s: float, to_s: float
 ) -> tuple[float, float]:
-    """The lowest and the highest."""
+    """The lowest and the highest altitude that a flight may have between two times."""
     lowest_ft, highest_ft, first, last = math.inf, -math.inf, span.first_climb, span.last_climb
     if not span.has_slabs:
         first, last = index_at(climbs, first, last, from_s), index_at(climbs, first, last, to_s)
@@ -78,7 +79,7 @@ def altitudes_between(
 
 
 @inlined
-def _write(climb: Record, slab: Slab) -> None:
+def _write(climb: Climb, slab: Slab) -> None:
     climb.first_s, climb.last_s = slab.first_s, min(slab.last_s, NEVER)
     climb.low_ft, climb.low_rate = slab.low_ft, slab.low_rate
     climb.high_ft, climb.high_rate = slab.high_ft, slab.high_rate
@@ -91,12 +92,12 @@ def _box(first_s: float, last_s: float, floor_ft: float, ceiling_ft: float) -> S
 
 
 @inlined
-def clear(climb: Record) -> None:
+def clear(climb: Climb) -> None:
     _write(climb, _box(0.0, -1.0, 0.0, 0.0))
 
 
 @kernel
-def widen_from_now(climbs: Records, span: Record, leeway: Leeway, geographic: bool) -> None:
+def widen_from_now(climbs: Climbs, span: Span, leeway: Leeway, geographic: bool) -> None:
     first = index_at(climbs, span.first_climb, span.last_climb, 0.0)
     for index in range(span.first_climb, first):
         clear(climbs[index])
@@ -105,8 +106,8 @@ def widen_from_now(climbs: Records, span: Record, leeway: Leeway, geographic: bo
 
 
 @kernel
-def bridge(climbs: Records, span: Record, time_s: float, early_s: float, late_s: float) -> int:
-    """Before the profile is laid anew from a time that is really between two others.
+def bridge(climbs: Climbs, span: Span, time_s: float, early_s: float, late_s: float) -> int:
+    """Get ready to lay the profile anew from a time that is really between two others.
 
     It adds a climb of no length, whose slab holds the old profile meanwhile. Returns its index.
     """
@@ -154,9 +155,9 @@ def _under(slab: Slab, rate: float, from_s: float, to_s: float) -> float:
 
 @kernel
 def widen_after(
-    climbs: Records, span: Record, index: int, leeway: Leeway, rate_back: float, geographic: bool
+    climbs: Climbs, span: Span, index: int, leeway: Leeway, rate_back: float, geographic: bool
 ) -> None:
-    """The climbs that were laid after a bridge."""
+    """Give slabs to the climbs that were laid after a bridge."""
     start, rate, end = slab_of(climbs, index, span, True), climbs[index + 1].rate_ft_s, index + 1
     while end < span.last_climb and climbs[end].rate_ft_s * rate > 0:
         end += 1
@@ -172,13 +173,20 @@ def widen_after(
 
 
 @inlined
+def hold_after(climbs: Climbs, index: int) -> None:
+    """Give the level flight after a bridge every altitude that the bridge holds."""
+    start = climbs[index]
+    _write(climbs[index + 1], _box(start.first_s, NEVER, start.floor_ft, start.ceiling_ft))
+
+
+@inlined
 def _slowest(leeway: Leeway) -> float:
     return (1 - leeway.rate_error) * (1 - leeway.pace_error)
 
 
 @kernel
 def _widen(
-    climbs: Records, span: Record, first: int, start: Slab, leeway: Leeway, geographic: bool
+    climbs: Climbs, span: Span, first: int, start: Slab, leeway: Leeway, geographic: bool
 ) -> None:
     """Follow two flights from a start: the one that leads in each climb, and the one that lags."""
     faster, slower = (1 + leeway.rate_error) * (1 + leeway.pace_error), _slowest(leeway)

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from models.arrays import Bools, Complexes, Floats, Ints
-from models.compiled.jit import Records
 from models.flight import kernels
-from models.flight.layout import CLIMB, LEG, SPAN, Arrays
+from models.flight.layout import Arrays, Climbs, Legs, Spans
+from models.flight.motion import SAMPLE_COLUMNS
 from models.geometry.frames import Frame, frame_for
 from models.units import SECONDS_PER_HOUR
 
@@ -17,7 +17,8 @@ from models.units import SECONDS_PER_HOUR
 CHORD_TOLERANCE_NM = 0.002
 # Well short of half the earth, beyond which a chord would be flown the other way round.
 LONGEST_GEODESIC_NM = 5000.0
-ERROR_FIELDS = ("position_nm", "pace_error", "gap_nm", "variants", "late_legs", "has_slabs")
+# Room for more legs than this is worth giving back.
+LARGE_ROOM = 4000
 
 
 @dataclass(frozen=True)
@@ -56,6 +57,11 @@ class States:
         return self.columns[..., 8].astype(np.int64)
 
     @property
+    def is_on_route(self) -> Bools:
+        """Whether each is on its way to its next waypoint."""
+        return self.columns[..., 9] > 0
+
+    @property
     def velocity(self) -> Floats:
         """NM/s, in three coordinates."""
         return self.heading * self.columns[..., 6:7]
@@ -75,14 +81,14 @@ class Chords(NamedTuple):
 
 @dataclass(frozen=True)
 class Trajectories:
+    """Flights in space and time, one for each span. They are never changed once they are made."""
+
     arrays: Arrays
 
     @classmethod
     def with_room(cls, count: int, legs: int, climbs: int, geographic: bool) -> "Trajectories":
         """For a kernel to fill."""
-        return cls(
-            Arrays(np.empty(legs, LEG), np.empty(climbs, CLIMB), np.empty(count, SPAN), geographic)
-        )
+        return cls(Arrays(Legs.empty(legs), Climbs.empty(climbs), Spans.empty(count), geographic))
 
     @classmethod
     def through(cls, starts: Ints, points: Floats, geographic: bool) -> "Trajectories":
@@ -95,14 +101,17 @@ class Trajectories:
     def joined(cls, parts: "Sequence[Trajectories]") -> "Trajectories":
         if len(parts) == 1:
             return parts[0]
-        legs, climbs, spans = (stacked([part.arrays[k] for part in parts]) for k in range(3))
-        counts = [len(part) for part in parts]
-        for kind, column in (("leg", 0), ("climb", 1)):
-            sizes = np.array([len(part.arrays[column]) for part in parts])  # type: ignore[arg-type]
-            offset = np.repeat(np.cumsum(sizes) - sizes, counts)
-            spans[f"first_{kind}"] += offset
-            spans[f"last_{kind}"] += offset
-        return cls(Arrays(legs, climbs, spans, parts[0].arrays.geographic))
+        legs = [part.arrays.legs for part in parts]
+        climbs = [part.arrays.climbs for part in parts]
+        spans = Spans.joined([part.spans for part in parts])
+        sizes = np.array([list(map(len, legs)), list(map(len, climbs))])
+        legs_before, climbs_before = (sizes.cumsum(axis=1) - sizes).repeat(list(map(len, parts)), 1)
+        spans.first_leg += legs_before
+        spans.last_leg += legs_before
+        spans.first_climb += climbs_before
+        spans.last_climb += climbs_before
+        geographic = parts[0].arrays.geographic
+        return cls(Arrays(Legs.joined(legs), Climbs.joined(climbs), spans, geographic))
 
     def __len__(self) -> int:
         return len(self.arrays.spans)
@@ -112,31 +121,37 @@ class Trajectories:
         return frame_for(self.arrays.geographic)
 
     @property
-    def spans(self) -> Records:
+    def spans(self) -> Spans:
         return self.arrays.spans
 
     @property
     def end_s(self) -> Floats:
-        return np.asarray(self.spans["end_s"])
+        return np.asarray(self.spans.end_s)
 
     @property
     def errs(self) -> bool:
-        return any(np.count_nonzero(self.spans[name]) for name in ERROR_FIELDS)
+        """Whether any of them may err."""
+        return any(map(np.count_nonzero, _errors_of(self.spans)))
 
     def trimmed(self) -> "Trajectories":
-        """Without the room that a kernel left unused."""
+        """The same, without the room that a kernel left unused."""
         legs, climbs, spans, geographic = self.arrays
-        last = spans[-1] if len(spans) else None
-        used = (
-            (0, 0)
-            if last is None
-            else (last["last_leg"] + last["late_legs"] + 1, last["last_climb"] + 1)
-        )
-        return Trajectories(Arrays(legs[: used[0]], climbs[: used[1]], spans, geographic))
+        if not len(spans):
+            return Trajectories(Arrays(legs[:0], climbs[:0], spans, geographic))
+        last = spans[-1]
+        used_legs = legs[: last.last_leg + last.late_legs + 1]
+        used_climbs = climbs[: last.last_climb + 1]
+        if len(legs) > LARGE_ROOM:
+            # A view would keep all of the room alive.
+            used_legs = Legs.joined([used_legs])
+            used_climbs = Climbs.joined([used_climbs])
+        return Trajectories(Arrays(used_legs, used_climbs, spans, geographic))
 
     def take(self, chosen: Ints | Bools) -> "Trajectories":
         legs, climbs, spans, geographic = self.arrays
-        spans = spans[chosen] if np.asarray(chosen).dtype == bool else spans.take(chosen)
+        spans = spans.take(
+            np.flatnonzero(chosen) if chosen.dtype == bool else chosen.astype(np.int64, copy=False)
+        )
         return Trajectories(Arrays(legs, climbs, spans, geographic))
 
     def replaced(self, rows: Ints, others: "Trajectories") -> "Trajectories":
@@ -151,56 +166,64 @@ class Trajectories:
         """One trajectory, in arrays that hold nothing else."""
         legs, climbs, spans, geographic = self.arrays
         span = spans[number : number + 1].copy()
-        first_leg, last_leg, first_climb, last_climb = span.item()[:4]
-        span["first_leg"], span["last_leg"] = 0, last_leg - first_leg
-        span["first_climb"], span["last_climb"] = 0, last_climb - first_climb
+        one = span[0]
         own = (
-            legs[first_leg : last_leg + span["late_legs"][0] + 1],
-            climbs[first_climb : last_climb + 1],
+            legs[one.first_leg : one.last_leg + one.late_legs + 1],
+            climbs[one.first_climb : one.last_climb + 1],
         )
+        one.last_leg -= one.first_leg
+        one.last_climb -= one.first_climb
+        one.first_leg = one.first_climb = 0
         return Trajectories(Arrays(*own, span, geographic))
 
     def ending(self, end_s: Floats | float) -> "Trajectories":
         """The same flights cut short, or continued on their last legs."""
         spans = self.spans.copy()
-        spans["end_s"] = end_s
+        spans.end_s = end_s
         return Trajectories(self.arrays._replace(spans=spans))
 
     def climbing_as(self, other: "Trajectories") -> "Trajectories":
         """These legs, each with the altitudes of its counterpart."""
         spans = self.spans.copy()
-        for name in ("first_climb", "last_climb", "has_slabs"):
-            spans[name] = other.spans[name]
+        spans.first_climb = other.spans.first_climb
+        spans.last_climb = other.spans.last_climb
+        spans.has_slabs = other.spans.has_slabs
         return Trajectories(self.arrays._replace(spans=spans, climbs=other.arrays.climbs))
 
     def erring_as(self, other: "Trajectories") -> "Trajectories":
-        """In position and pace."""
+        """These flights, each with the position and speed errors of its counterpart."""
         spans = self.spans.copy()
-        for name in ("position_nm", "pace_error"):
-            spans[name] = other.spans[name]
+        spans.position_nm = other.spans.position_nm
+        spans.pace_error = other.spans.pace_error
         return Trajectories(self.arrays._replace(spans=spans))
 
     def certain(self) -> "Trajectories":
-        """With no errors."""
+        """The same flights with no errors."""
         spans = self.spans.copy()
-        for name in ERROR_FIELDS:
-            spans[name] = 0
+        for column in _errors_of(spans):
+            column[:] = 0
         return Trajectories(self.arrays._replace(spans=spans))
 
     def later(self, seconds: Floats | float) -> "Trajectories":
-        """Errors count from time 0, so they are dropped.
+        """The same flights, so much later. Errors count from time 0, so they are dropped.
 
         With a time for each, they must lie one after another in their arrays.
         """
-        legs, climbs, spans = (records.copy() for records in self.arrays[:3])
-        for pieces, name in ((legs, "first_leg"), (climbs, "first_climb")):
-            counts = np.diff(spans[name], append=len(pieces)) if np.ndim(seconds) else len(pieces)
-            pieces["start_s"] += np.repeat(seconds, counts)
-        if self.errs:
-            for name in ERROR_FIELDS:
-                spans[name] = 0
-        for name in ("start_s", "end_s", "arrival_s", "changed_s", "resume_s"):
-            spans[name] += seconds
+        legs = self.arrays.legs.copy()
+        climbs = self.arrays.climbs.copy()
+        spans = self.certain().spans
+        for starts_s, first in (
+            (legs.start_s, spans.first_leg),
+            (climbs.start_s, spans.first_climb),
+        ):
+            counts = np.diff(first, append=len(starts_s)) if np.ndim(seconds) else len(starts_s)
+            starts_s += np.repeat(seconds, counts)
+        spans.start_s += seconds
+        spans.end_s += seconds
+        spans.arrival_s += seconds
+        spans.changed_s += seconds
+        spans.resume_s += seconds
+        spans.level_held_until_s += seconds
         return Trajectories(Arrays(legs, climbs, spans, self.arrays.geographic))
 
     def at(self, who: Ints | int, time_s: Floats | float) -> States:
@@ -208,27 +231,27 @@ class Trajectories:
         shape = np.broadcast(who, time_s).shape
         each, when = np.empty(shape, np.int64), np.empty(shape)
         each[...], when[...] = who, time_s
-        columns = np.empty((each.size, 9))
+        columns = np.empty((each.size, SAMPLE_COLUMNS))
         kernels.sample(self.arrays, each.ravel(), when.ravel(), columns)
-        return States(self.frame, columns.reshape(*shape, 9))
+        return States(self.frame, columns.reshape(*shape, SAMPLE_COLUMNS))
 
     def steepest_ft_s(self) -> Floats:
         """Each one's greatest rate of climb or descent."""
-        edges = np.column_stack([self.spans["first_climb"], self.spans["last_climb"] + 1]).ravel()
-        rates = np.append(np.abs(self.arrays.climbs["rate_ft_s"][: edges.max()]), 0)
+        edges = np.column_stack([self.spans.first_climb, self.spans.last_climb + 1]).ravel()
+        rates = np.append(np.abs(self.arrays.climbs.rate_ft_s[: edges.max()]), 0)
         return np.asarray(np.maximum.reduceat(rates, edges)[::2])
 
     def lengths_nm(self, until_s: Floats | float) -> Floats:
         """Flown from the start to the arrival, or to an earlier time."""
         legs, spans = self.arrays.legs, self.spans
-        counts = spans["last_leg"] - spans["first_leg"] + 1
+        counts = spans.last_leg - spans.first_leg + 1
         ends, owner = np.cumsum(counts), np.repeat(np.arange(len(self)), counts)
-        own = legs[np.arange(len(owner)) + (spans["last_leg"] + 1 - ends)[owner]]
-        end_s = np.append(own["start_s"][1:], np.inf)
+        own = legs[np.arange(len(owner)) + (spans.last_leg + 1 - ends)[owner]]
+        end_s = np.append(own.start_s[1:], np.inf)
         end_s[ends - 1] = np.inf
-        end_s = np.minimum(end_s, np.minimum(spans["arrival_s"], until_s)[owner])
-        lasting_s = np.clip(end_s - own["start_s"], 0, 1e15)
-        flown_nm = (own["speed"] + own["acceleration"] * lasting_s / 2) * lasting_s
+        end_s = np.minimum(end_s, np.minimum(spans.arrival_s, until_s)[owner])
+        lasting_s = np.clip(end_s - own.start_s, 0, 1e15)
+        flown_nm = (own.speed + own.acceleration * lasting_s / 2) * lasting_s
         return np.bincount(owner, flown_nm).astype(float)
 
     def chords(
@@ -248,6 +271,13 @@ class Trajectories:
         return Chords(starts, time_s[:count], self.at(who, time_s[:count]))
 
 
-def stacked(parts: Sequence[Records]) -> Records:
-    """`np.concatenate`, which takes microseconds to compare each pair of record types."""
-    return np.frombuffer(bytearray().join([part.tobytes() for part in parts]), parts[0].dtype)
+def _errors_of(spans: Spans) -> tuple[Floats | Ints | Bools, ...]:
+    """The columns that say how flights may err."""
+    return (
+        spans.position_nm,
+        spans.pace_error,
+        spans.gap_nm,
+        spans.variants,
+        spans.late_legs,
+        spans.has_slabs,
+    )

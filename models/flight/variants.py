@@ -5,8 +5,8 @@ Their legs follow the trajectory's own. The first leg of each says how many it h
 
 import math
 
-from models.compiled.jit import Record, Records, inlined, kernel
-from models.flight.layout import Arrays
+from models.compiled.jit import inlined, kernel
+from models.flight.layout import Arrays, Legs, Span
 from models.flight.motion import index_at, point_on, top_speed_on
 from models.geometry.surface import minus, norm
 
@@ -15,20 +15,20 @@ WIDEST_GAP_NM = 0.04
 
 
 @inlined
-def next_variant(legs: Records, last: int) -> tuple[int, int]:
+def next_variant(legs: Legs, last: int) -> tuple[int, int]:
     """The first and last leg of the variant after the one that ends with this leg."""
     return last + 1, last + legs[last + 1].run
 
 
 @inlined
-def path_end_s(arrays: Arrays, span: Record) -> float:
+def path_end_s(arrays: Arrays, span: Span) -> float:
     """Where the path ends. A landing ends a flight by its altitude, wherever it then is."""
     lands = span.has_slabs and arrays.geographic and arrays.climbs[span.last_climb].rate_ft_s < 0
     return float(span.arrival_s if lands else span.end_s)
 
 
 @inlined
-def latest_end_s(arrays: Arrays, span: Record) -> float:
+def latest_end_s(arrays: Arrays, span: Span) -> float:
     if span.has_slabs and path_end_s(arrays, span) != span.end_s:
         return float(
             min(arrays.climbs[span.last_climb].last_s, span.arrival_s / (1 - span.pace_error))
@@ -37,7 +37,7 @@ def latest_end_s(arrays: Arrays, span: Record) -> float:
 
 
 @kernel
-def top_speed(legs: Records, span: Record) -> float:
+def top_speed(legs: Legs, span: Span) -> float:
     speed = 0.0
     for index in range(span.first_leg, span.last_leg + span.late_legs + 1):
         is_last = index == span.last_leg + span.late_legs

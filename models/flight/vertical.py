@@ -2,15 +2,19 @@
 
 import math
 
-from models.compiled.jit import Record, Records, inlined, kernel
+from models.compiled.jit import inlined, kernel
 from models.flight.lateral import passing_s
-from models.flight.layout import Arrays
+from models.flight.layout import Arrays, Climbs, Legs, Route, Span
 from models.flight.motion import altitude_on, end_of, flown_on, index_at
 from models.flight.slabs import clear
 
+# An altitude that is due at once, as at the end of a leg with no length, is reached in this time.
+STEP_S = 0.01
+SAME_ALTITUDE_FT = 1e-6
+
 
 @kernel
-def set_rate(climbs: Records, span: Record, time_s: float, rate_ft_s: float) -> None:
+def set_rate(climbs: Climbs, span: Span, time_s: float, rate_ft_s: float) -> None:
     """Forget what was to come after a time, and go on from there at this rate."""
     last = index_at(climbs, span.first_climb, span.last_climb, time_s)
     altitude_ft = altitude_on(climbs[last], time_s)
@@ -23,25 +27,23 @@ def set_rate(climbs: Records, span: Record, time_s: float, rate_ft_s: float) -> 
 
 
 @inlined
-def _level_off(climbs: Records, span: Record, time_s: float, altitude_ft: float) -> None:
+def _level_off(climbs: Climbs, span: Span, time_s: float, altitude_ft: float) -> None:
     set_rate(climbs, span, time_s, 0.0)
     climbs[span.last_climb].altitude_ft = altitude_ft  # exactly, whatever the rounding
 
 
 @kernel
-def climb_to(climbs: Records, span: Record, time_s: float, cleared_ft: float, rate: float) -> None:
-    """At a rate that leads away from the altitude, it never levels off."""
+def climb_to(climbs: Climbs, span: Span, time_s: float, cleared_ft: float, rate: float) -> None:
+    """Climb or descend at a rate. If that leads away from the altitude, it never levels off."""
     set_rate(climbs, span, time_s, rate)
     to_go_s = (cleared_ft - altitude_on(climbs[span.last_climb], time_s)) / rate
-    if rate != 0 and to_go_s >= 0:
+    if rate != 0 and 0 <= to_go_s < math.inf:
         _level_off(climbs, span, time_s + to_go_s, cleared_ft)
 
 
 @kernel
-def change_level(
-    climbs: Records, span: Record, time_s: float, cleared_ft: float, rate: float
-) -> None:
-    """One that is on its way there keeps its own rate."""
+def change_level(climbs: Climbs, span: Span, time_s: float, cleared_ft: float, rate: float) -> None:
+    """Go to a level at a rate. An aircraft that is on its way there keeps its own rate."""
     climb = climbs[index_at(climbs, span.first_climb, span.last_climb, time_s)]
     to_go_ft = cleared_ft - altitude_on(climb, time_s)
     on_its_way = to_go_ft * climb.rate_ft_s > 0
@@ -50,33 +52,23 @@ def change_level(
 
 
 @kernel
-def has_altitudes_ahead(arrays: Arrays, span: Record, route: Records, from_s: float) -> bool:
-    legs = arrays.legs
-    index = index_at(legs, span.first_leg, span.last_leg, from_s)
-    for number in range(legs[index].waypoint, len(route)):
-        while index <= span.last_leg and legs[index].waypoint <= number:
-            index += 1
-        if not math.isnan(route[number].altitude_ft) and passing_s(legs, span, index) > from_s:
-            return True
-    return False
-
-
-@kernel
-def meet_altitudes(arrays: Arrays, span: Record, route: Records, from_s: float) -> None:
+def meet_altitudes(arrays: Arrays, span: Span, route: Route, from_s: float) -> None:
     """From a time on, steady gradients to the altitudes of the waypoints that are still to come."""
     legs, climbs = arrays.legs, arrays.climbs
     index = index_at(legs, span.first_leg, span.last_leg, from_s)
     for number in range(legs[index].waypoint, len(route)):
         target_ft = route[number].altitude_ft
-        if math.isnan(target_ft):
+        if not route[number].has_altitude:
             continue
         while index <= span.last_leg and legs[index].waypoint <= number:
             index += 1
         until_s = passing_s(legs, span, index)
-        if until_s <= from_s:
-            continue
         now = climbs[index_at(climbs, span.first_climb, span.last_climb, from_s)]
         to_go_ft = target_ft - altitude_on(now, from_s)
+        if until_s <= from_s:
+            # No distance is left to climb in, but every level on the way is still passed.
+            until_s = from_s + STEP_S * (abs(to_go_ft) > SAME_ALTITUDE_FT)
+            span.arrival_s = max(span.arrival_s, until_s)
         gradient = to_go_ft / _flown_between(legs, span, from_s, until_s)
         while from_s < until_s:
             leg = index_at(legs, span.first_leg, span.last_leg, from_s)
@@ -88,7 +80,7 @@ def meet_altitudes(arrays: Arrays, span: Record, route: Records, from_s: float) 
 
 
 @inlined
-def _flown_between(legs: Records, span: Record, from_s: float, until_s: float) -> float:
+def _flown_between(legs: Legs, span: Span, from_s: float, until_s: float) -> float:
     nm, index = 0.0, index_at(legs, span.first_leg, span.last_leg, from_s)
     while from_s < until_s:
         to_s = min(end_of(legs, index, span.last_leg), until_s)
@@ -98,8 +90,8 @@ def _flown_between(legs: Records, span: Record, from_s: float, until_s: float) -
 
 
 @inlined
-def set_end(arrays: Arrays, span: Record) -> None:
-    """At the goal or, for a geographic descent that never levels off, at 0 ft."""
+def set_end(arrays: Arrays, span: Span) -> None:
+    """End the flight at its goal or, for a geographic descent that never levels off, at 0 ft."""
     span.end_s, climb = span.arrival_s, arrays.climbs[span.last_climb]
     if arrays.geographic and climb.rate_ft_s < 0:
         span.end_s = min(span.end_s, climb.start_s - climb.altitude_ft / climb.rate_ft_s)

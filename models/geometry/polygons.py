@@ -22,6 +22,7 @@ class Outline:
         self.frame = frame = frame_for(geographic)
         self.corners = np.array(corners)
         middle = from_local(frame, corners[0], to_local(frame, corners[0], self.corners).mean())
+        self.middle = complex(middle)
         self.reach_nm = float(np.abs(to_local(frame, middle, self.corners)).max())
         self.centre = frame.cartesian(middle)
         self.east = frame.heading(middle, np.array(90.0)) if geographic else np.eye(3)[0]

@@ -7,6 +7,7 @@ from models.schema.base import MAX_ENTRIES, Wire, is_absent
 from models.schema.clearances import Clearance
 from models.schema.menu import Menu
 from models.schema.scenario import Settings
+from models.schema.statistics import Stats, Stopped
 
 
 class AdvisorySettings(Settings):
@@ -25,6 +26,7 @@ class Advisory(Wire):
         "partial plan."
     )
     summary: str = Field(description="The status in words.")
+    stopped: Stopped = None
     solver: str = Field(description="The back end that ran.")
     solve_time_s: float = Field(description="Wall-clock time to detect, solve and verify, seconds.")
     instructed: float = Field(
@@ -63,3 +65,4 @@ class Advisory(Wire):
         max_length=MAX_ENTRIES, description="Things worth knowing about the input or the answer."
     )
     settings: AdvisorySettings = Field(description="The values in force.")
+    stats: Stats = None

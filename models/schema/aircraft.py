@@ -130,7 +130,11 @@ class Aircraft(Located):
         None, ge=-60_000, le=60_000, description="Rate of climb, feet a minute."
     )
     cleared_altitude_ft: Number | None = Field(
-        None, ge=-5000, le=200_000, description="Where a climb or descent stops, feet."
+        None,
+        ge=-5000,
+        le=200_000,
+        description="Where a climb or descent stops, feet. With no vertical rate, it goes there at "
+        "`limits.vertical_rate_fpm`. On a route, it takes the place of the route's altitudes.",
     )
     destination: Position | None = Field(
         None, description="The position to return to after a manoeuvre."

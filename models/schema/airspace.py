@@ -18,6 +18,10 @@ from models.schema.base import (
 
 MAX_ZONE_RADIUS_NM = 1000
 MAX_EXEMPT_VOLUMES = 2000
+MAX_BANDS = 20
+# Reduced vertical separation ends at this level, and twice the minimum is needed above it.
+RVSM_TOP_FT = 41_000.0
+ABOVE_RVSM_FT = 2000.0
 
 
 class AltitudeBand(Wire):
@@ -42,17 +46,43 @@ class Separation(Wire):
 
     horizontal_nm: Number = Field(5, ge=0.001, le=100, description="Horizontal minimum, NM.")
     vertical_ft: Number = Field(1000, gt=0, le=100_000, description="Vertical minimum, feet.")
+    vertical_above_410_ft: Number | None = Field(
+        None,
+        gt=0,
+        le=100_000,
+        description="Vertical minimum while either aircraft is above FL410, feet, if it is larger. "
+        "Default: 2000, unless `vertical_ft` is given.",
+    )
     vertical_tolerance_ft: Number = Field(
         0, ge=0, description="Taken off the vertical minimum for altimetry jitter, feet."
     )
     bands: list[AltitudeBand] = Field(
-        default_factory=list, max_length=20, description="Smaller horizontal minima lower down."
+        default_factory=list,
+        max_length=MAX_BANDS,
+        description="Smaller horizontal minima lower down.",
     )
     exempt: list[ExemptVolume] = Field(
         default_factory=list,
         max_length=MAX_EXEMPT_VOLUMES,
         description="Volumes in which others keep aircraft apart.",
     )
+
+    @property
+    def needed_vertical_ft(self) -> tuple[float, float]:
+        """The two vertical minima less the tolerance: the usual one, and that above FL410."""
+        high_ft = max(self.vertical_above_410_ft or 0, self.vertical_ft)
+        return self.vertical_ft - self.vertical_tolerance_ft, high_ft - self.vertical_tolerance_ft
+
+    @property
+    def high_above_ft(self) -> float:
+        """An aircraft counts as above FL410 when it is higher than this."""
+        return RVSM_TOP_FT + self.vertical_tolerance_ft
+
+    def model_post_init(self, context: object) -> None:
+        if self.vertical_above_410_ft is None:
+            is_given = "vertical_ft" in self.model_fields_set
+            # Not by assignment, which would count as given and be saved with the scenario.
+            vars(self)["vertical_above_410_ft"] = self.vertical_ft if is_given else ABOVE_RVSM_FT
 
     def require_one_minimum(self, job: str) -> None:
         """For a validator of a request that holds this as `separation`."""

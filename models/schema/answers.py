@@ -8,6 +8,7 @@ from models.schema.aircraft import MAX_SPEED_KT, MAX_WAYPOINTS, with_heading_as_
 from models.schema.base import MAX_ENTRIES, FieldError, Name, Number, PathPoint, Wire, is_absent
 from models.schema.clearances import ProposedClearance
 from models.schema.scenario import MAX_PASSING, ObjectiveName, Passing, Scenario, Settings
+from models.schema.statistics import Stats, Stopped
 
 # Each of 50,000 aircraft may enter each of 200 zones.
 MAX_ZONE_ENTRIES = 10_000_000
@@ -170,6 +171,12 @@ class Unresolved(Wire):
         description="With `uncertainty`: true if it is clear so long as nobody errs.",
         exclude_if=is_absent,
     )
+    new: bool | None = Field(
+        None,
+        description="True if the plan makes this conflict. It then lacks only its margin, which is "
+        "the price of resolving a conflict that is there if nobody errs.",
+        exclude_if=is_absent,
+    )
 
 
 class Objective(Wire):
@@ -188,6 +195,7 @@ class Resolution(Wire):
         "separated. `infeasible`: proven that no plan separates all. `unknown`: no full plan "
         "found and none ruled out. With the last two, `maneuvers` is a partial plan."
     )
+    stopped: Stopped = None
     solver: str = Field(description="The back end that ran.")
     solve_time_s: float = Field(description="Wall-clock time to detect, solve and verify, seconds.")
     objective: Objective = Field(description="The cost and its bound.")
@@ -224,6 +232,7 @@ class Resolution(Wire):
         max_length=MAX_ENTRIES, description="Things worth knowing about the input or the answer."
     )
     settings: Settings = Field(description="The values in force.")
+    stats: Stats = None
 
 
 class VerifyRequest(Wire):

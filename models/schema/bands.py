@@ -34,6 +34,11 @@ class Band(Wire):
     first_loss_s: float | None = Field(
         description="The earliest loss of separation within it, seconds. Null if it is clear."
     )
+    checked: bool = Field(
+        True,
+        description="False if time ran out before it was tried. It then counts as blocked by all "
+        "that is within reach, from time 0.",
+    )
 
 
 class Bands(Wire):

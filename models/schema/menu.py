@@ -39,7 +39,8 @@ class Menu(Wire):
     level_changes_ft: list[Annotated[Number, Field(ge=1, le=100_000)]] = Field(
         default=[1000, 2000],
         max_length=MAX_SIZES,
-        description="Level changes, feet, up or down from the nearest whole thousand. With any, a "
+        description="Level changes, feet, up or down from the nearest round altitude: a whole "
+        "thousand, unless the changes are finer. With any, a "
         "climb or descent may also be stopped at a whole thousand on its way.",
     )
     direct: StrictBool = Field(True, description="Whether to offer directs to later waypoints.")

@@ -118,6 +118,9 @@ class SimulatedFlight(Wire):
     entry_s: float = Field(description="When it entered, seconds.")
     exit_s: float | None = Field(description="When it arrived, seconds. Null if it did not.")
     extra_nm: float = Field(description="Distance beyond the direct route, NM.")
+    net_nm: float = Field(
+        description="Distance less that of the route, NM. A shortcut is negative."
+    )
     delay_s: float = Field(description="Arrival minus planned arrival, seconds.")
     fuel_kg: float = Field(description="Fuel used, kg.")
     instructions: list[Advice] = Field(description="What it was told, in order.")
@@ -141,6 +144,9 @@ class Simulation(Wire):
     delay_s: float = Field(description="Sum of the sizes of the flights' delays, seconds.")
     fuel_kg: float = Field(description="Sum of the flights' fuel, kg.")
     extra_fuel_kg: float = Field(description="The part of it due to extra distance, kg.")
+    net_nm: float = Field(description="Signed sum of the flights' `net_nm`, NM.")
+    net_delay_s: float = Field(description="Signed sum of the flights' delays, seconds.")
+    net_fuel_kg: float = Field(description="Signed sum of the fuel for those distances, kg.")
     instructions: int = Field(description="The number of instructions, to avoid and to resume.")
     side_changes: int = Field(description="The number of times that a pair's side was reversed.")
     solves: int = Field(description="The number of intervals with a conflict to resolve.")

@@ -5,9 +5,8 @@ import math
 import numpy as np
 
 from models.arrays import Complexes, Floats
-from models.compiled.jit import Records
-from models.flight.intent import ERRORS
-from models.flight.layout import INTENT, WAYPOINT
+from models.flight.intent import errors_of
+from models.flight.layout import IntentRecords, Route
 from models.geometry.frames import Frame
 from models.schema.aircraft import DEFAULT_LEVELS_FT, DEFAULT_LIMITS, Aircraft, Limits
 from models.schema.conditions import Uncertainty
@@ -16,11 +15,11 @@ from models.units import SECONDS_PER_HOUR
 
 
 def place(
-    states: Records, frame: Frame, position: Complexes, track_deg: Floats, speed_kt: Floats
+    states: IntentRecords, frame: Frame, position: Complexes, track_deg: Floats, speed_kt: Floats
 ) -> None:
-    states["x"], states["y"], states["z"] = frame.cartesian(position).T
-    states["hx"], states["hy"], states["hz"] = frame.heading(position, track_deg).T
-    states["speed"] = speed_kt / SECONDS_PER_HOUR
+    states.x, states.y, states.z = frame.cartesian(position).T
+    states.hx, states.hy, states.hz = frame.heading(position, track_deg).T
+    states.speed = speed_kt / SECONDS_PER_HOUR
 
 
 def winds_kt(scenario: Scenario) -> Complexes:
@@ -30,14 +29,17 @@ def winds_kt(scenario: Scenario) -> Complexes:
     )
 
 
-def write_errors(scenario: Scenario, states: Records) -> None:
-    """The fields of `Uncertainty` are in the order of `ERRORS`."""
+def write_errors(scenario: Scenario, states: IntentRecords) -> None:
+    """Give each aircraft the scenario's errors, or its own."""
     own = [(k, each.uncertainty) for k, each in enumerate(scenario.aircraft) if each.uncertainty]
-    if own or scenario.uncertainty:
-        shared, errors = scenario.uncertainty or Uncertainty(), states[list(ERRORS)]
-        errors[:] = tuple(shared.model_dump().values())
-        for index, given in own:
-            errors[index] = tuple(shared.overridden_by(given).model_dump().values())
+    if not (own or scenario.uncertainty):
+        return
+    shared = scenario.uncertainty or Uncertainty()
+    errors = np.tile(list(shared.model_dump().values()), (len(states), 1)).astype(float)
+    for index, given in own:
+        errors[index] = list(shared.overridden_by(given).model_dump().values())
+    for column, values in zip(errors_of(states), errors.T, strict=True):
+        column[:] = values
 
 
 def goal_of(plane: Aircraft) -> complex:
@@ -45,36 +47,51 @@ def goal_of(plane: Aircraft) -> complex:
     return end.point if end else math.nan
 
 
-def vertical_states(aircraft: list[Aircraft]) -> Records:
-    states = np.zeros(len(aircraft), INTENT)
+def vertical_states(aircraft: list[Aircraft], level_change_fpm: Floats) -> IntentRecords:
+    """Intents that have only their vertical fields filled in."""
+    states = IntentRecords.zeros(len(aircraft))
+    states.level_change_ft_s = level_change_fpm / 60
     if aircraft and aircraft[0].altitude_ft is not None:
         given = [(p.altitude_ft, p.vertical_rate_fpm or 0, p.cleared_altitude_ft) for p in aircraft]
-        states["altitude_ft"], rate_fpm, states["cleared_ft"] = np.array(given, float).T
-        states["rate_ft_s"] = rate_fpm / 60
+        altitude_ft, rate_fpm, cleared_ft = np.array(given, float).T
+        states.altitude_ft = altitude_ft
+        states.has_cleared_level = ~np.isnan(cleared_ft)
+        cleared_ft = np.where(np.isnan(cleared_ft), altitude_ft, cleared_ft)
+        states.cleared_ft = cleared_ft
+        # One that is cleared to another level and has no rate yet is about to go there.
+        starting_fpm = np.sign(cleared_ft - altitude_ft) * level_change_fpm
+        states.rate_ft_s = (rate_fpm + starting_fpm * (rate_fpm == 0)) / 60
     return states
 
 
-def waypoints_of(scenario: Scenario, frame: Frame, goal: Complexes, states: Records) -> Records:
+def waypoints_of(scenario: Scenario, frame: Frame, goal: Complexes, states: IntentRecords) -> Route:
     """Routes, and other goals as routes of one waypoint. It notes in `states` which are whose."""
     aircraft = scenario.aircraft
-    counts, rows = np.zeros(len(aircraft), np.int64), []
+    counts = np.zeros(len(aircraft), np.int64)
+    has_route = states.has_route
+    rows = []
     for index in np.flatnonzero(~np.isnan(goal)).tolist():
         route = aircraft[index].route
         speeds_kt = aircraft[index].airspeeds_kt(aircraft[index].wind or scenario.wind)
-        counts[index], states["has_route"][index] = len(route or [goal]), route is not None
+        counts[index] = len(route or [goal])
+        has_route[index] = route is not None
         if route is None:
-            rows.append((goal[index], math.nan, speeds_kt[0]))
+            rows.append((goal[index], math.nan, speeds_kt[0], False))
+        is_speed_given = False
         for waypoint, speed_kt in zip(route or (), speeds_kt, strict=False):
             altitude_ft = math.nan if waypoint.altitude_ft is None else waypoint.altitude_ft
-            rows.append((waypoint.point, altitude_ft, speed_kt))
-    waypoints = np.zeros(len(rows), WAYPOINT)
+            rows.append((waypoint.point, altitude_ft, speed_kt, is_speed_given))
+            is_speed_given = waypoint.speed_kt is not None
+    waypoints = Route.zeros(len(rows))
     if rows:
-        states["end_waypoint"] = np.cumsum(counts)
-        states["first_waypoint"] = states["end_waypoint"] - counts
-        position, altitudes_ft, airspeeds_kt = np.array(rows, complex).T
-        waypoints["x"], waypoints["y"], waypoints["z"] = frame.cartesian(position).T
-        waypoints["altitude_ft"] = altitudes_ft.real
-        waypoints["speed"] = airspeeds_kt.real / SECONDS_PER_HOUR
+        states.end_waypoint = np.cumsum(counts)
+        states.first_waypoint = states.end_waypoint - counts
+        position, altitudes_ft, airspeeds_kt, are_given = np.array(rows, complex).T
+        waypoints.x, waypoints.y, waypoints.z = frame.cartesian(position).T
+        waypoints.has_altitude = ~np.isnan(altitudes_ft.real)
+        waypoints.altitude_ft = np.nan_to_num(altitudes_ft.real)
+        waypoints.speed = airspeeds_kt.real / SECONDS_PER_HOUR
+        waypoints.is_speed_given = are_given != 0
     return waypoints
 
 

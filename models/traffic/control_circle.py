@@ -24,7 +24,7 @@ def circle_goals(circle: ControlCircle, position: Complexes, track_deg: Floats) 
 
 def circle_exit_s(circle: ControlCircle, held: Trajectories) -> Floats:
     """When held manoeuvres leave the circle, or end their turns if that is later."""
-    changed_s = held.spans["changed_s"]
+    changed_s = held.spans.changed_s
     state = held.at(np.arange(len(held)), changed_s)
     leaving_nm = _crossings(circle, state.position, state.track_deg)[1]
     return np.asarray(changed_s + np.maximum(leaving_nm, 0) / state.speed_kt * SECONDS_PER_HOUR)

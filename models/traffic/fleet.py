@@ -6,16 +6,17 @@ from functools import cached_property
 
 import numpy as np
 
+from models.airspace.volumes import Volumes
 from models.arrays import Bools, Complexes, Floats
-from models.compiled.jit import Records
-from models.flight.intent import ERRORS, Intents, Plan, agility_of, errs
-from models.flight.layout import Agility
+from models.flight.intent import Intents, agility_of, errors_of, errs
+from models.flight.layout import Agility, Route, Spans
+from models.flight.plan import Plan
 from models.flight.trajectory import Trajectories
 from models.geometry.frames import Frame, frame_for
-from models.geometry.zones import Zones
 from models.schema.scenario import Scenario
 from models.traffic import columns
 from models.traffic.control_circle import circle_goals
+from models.traffic.pairs import AnyPair, Pair
 from models.traffic.wind import over_ground, speed_on_track, through_air
 from models.units import SECONDS_PER_HOUR, compass, turn_between
 
@@ -26,9 +27,14 @@ FOLLOWED_S = 7200.0
 
 @dataclass(frozen=True)
 class Fleet:
+    """A scenario's aircraft as arrays, in the scenario's order. It is never changed.
+
+    Every default and override is applied, and `intents` holds what each does if left alone.
+    """
+
     scenario: Scenario
     frame: Frame
-    zones: Zones
+    zones: Volumes
     ids: list[str]
     position: Complexes
     track_deg: Floats
@@ -72,23 +78,22 @@ class Fleet:
         turns, varies = (free & (control in scenario.allow) for control in ("heading", "speed"))
         slowest = np.where(varies, np.minimum(slowest, airspeed), airspeed)
         fastest = np.where(varies, np.maximum(fastest, airspeed), airspeed)
-        states = columns.vertical_states(aircraft)
+        states = columns.vertical_states(aircraft, rate_fpm)
         columns.place(states, frame, position, track, speed)
-        states["least_pace"], states["most_pace"] = np.array([slowest, fastest]) / np.maximum(
+        states.least_pace, states.most_pace = np.array([slowest, fastest]) / np.maximum(
             airspeed, 1e-300
         )
-        states["wind_east"], states["wind_north"] = (
+        states.wind_east, states.wind_north = (
             wind.real / SECONDS_PER_HOUR,
             wind.imag / SECONDS_PER_HOUR,
         )
         columns.write_errors(scenario, states)
-        states["level_change_ft_s"] = rate_fpm / 60
-        floor, ceiling = columns.level_range(floor, ceiling, states["altitude_ft"])
+        floor, ceiling = columns.level_range(floor, ceiling, states.altitude_ft)
         waypoints = columns.waypoints_of(scenario, frame, goal, states)
         return cls(
             scenario=scenario,
             frame=frame,
-            zones=Zones(scenario.zones),
+            zones=Volumes.of_zones(scenario.zones),
             ids=[plane.id for plane in aircraft],
             position=position,
             track_deg=track,
@@ -151,27 +156,29 @@ class Fleet:
 
     @cached_property
     def has_route(self) -> Bools:
-        return np.asarray(self.intents.aircraft["has_route"] > 0)
+        return self.intents.aircraft.has_route.copy()
 
     @cached_property
     def planned_arrival_s(self) -> Floats:
-        """NaN without a goal."""
-        due_s = np.append(self.intents.waypoints["due_s"], np.nan)
-        last = np.where(self.has_goal, self.intents.aircraft["end_waypoint"], 0) - 1
+        """When each aircraft is due at its goal. NaN without one."""
+        due_s = np.append(self.intents.waypoints.due_s, np.nan)
+        last = np.where(self.has_goal, self.intents.aircraft.end_waypoint, 0) - 1
         return np.asarray(due_s[last])
 
     @cached_property
     def last_altitude_due_s(self) -> Floats:
-        """When each route's last altitude is to be reached. Minus infinity without any."""
+        """When each route's last altitude is due. Minus infinity if none is to be flown."""
         waypoints, due_s = self.intents.waypoints, np.full(len(self), -np.inf)
         owners = np.repeat(np.arange(len(self)), self.intents.waypoint_counts)
-        is_given = ~np.isnan(waypoints["altitude_ft"])
-        np.maximum.at(due_s, owners[is_given], waypoints["due_s"][is_given])
+        is_given = waypoints.has_altitude & (
+            self.unchanged.spans.level_held_until_s[owners] < np.inf
+        )
+        np.maximum.at(due_s, owners[is_given], waypoints.due_s[is_given])
         return due_s
 
     @cached_property
     def off_course(self) -> Bools:
-        """Those with no route whose track does not lead to their goal."""
+        """Which aircraft have no route, and a track that does not lead to their goal."""
         goal = np.where(self.has_goal & ~self.has_route, self.goal, self.position)
         course = self.frame.course(self.position, goal)
         off_rad = np.radians(turn_between(course.departure_deg, self.track_deg))
@@ -188,30 +195,31 @@ class Fleet:
 
     @cached_property
     def top_speed_nm_s(self) -> Floats:
-        """A bound, for any plan."""
+        """A bound on each aircraft's ground speed, whatever it is told."""
         planned, states = self.airspeed_kt / SECONDS_PER_HOUR, self.intents.aircraft
         owners = np.repeat(np.arange(len(self)), self.intents.waypoint_counts)
-        np.maximum.at(planned, owners, self.intents.waypoints["speed"])
-        fastest = planned * states["most_pace"] + np.abs(self.wind_kt) / SECONDS_PER_HOUR
-        return np.asarray(fastest * (1 + states["pace_error"]) + 1e-12)
+        np.maximum.at(planned, owners, self.intents.waypoints.speed)
+        fastest = planned * states.most_pace + np.abs(self.wind_kt) / SECONDS_PER_HOUR
+        return np.asarray(fastest * (1 + states.pace_error) + 1e-12)
 
     @cached_property
     def errs(self) -> Bools:
         return errs(self.intents.aircraft)
 
-    def with_errors_times(self, factor: Floats) -> "Fleet":
+    def with_errors_times(self, factor: float) -> "Fleet":
+        """The same fleet with smaller errors."""
         states = self.intents.aircraft.copy()
-        for name in ERRORS:
-            states[name] *= factor
+        for column in errors_of(states):
+            column *= factor
         return replace(self, intents=Intents.on(states, self.intents.waypoints, self.unchanged))
 
     def after(self, plan: Plan) -> tuple[Floats, Floats, Floats, Floats]:
         """The track, ground speed, heading and airspeed that each instruction of now asks for."""
-        who, wind_kt = plan["aircraft"], self.wind_kt[plan["aircraft"]]
-        heading_deg = compass(self.heading_deg[who] + plan["turn_deg"])
-        airspeed_kt = self.airspeed_kt[who] + plan["speed_change_kt"]
+        who, wind_kt = plan.aircraft, self.wind_kt[plan.aircraft]
+        heading_deg = compass(self.heading_deg[who] + plan.turn_deg)
+        airspeed_kt = self.airspeed_kt[who] + plan.speed_change_kt
         track_deg, speed_kt = over_ground(heading_deg, airspeed_kt, wind_kt)
-        if (holds_track := self.has_route[who] & (plan["turn_deg"] == 0) & (wind_kt != 0)).any():
+        if (holds_track := self.has_route[who] & (plan.turn_deg == 0) & (wind_kt != 0)).any():
             track_deg = np.where(holds_track, compass(self.track_deg[who]), track_deg)
             speed_kt = np.where(
                 holds_track, speed_on_track(track_deg, airspeed_kt, wind_kt), speed_kt
@@ -219,21 +227,22 @@ class Fleet:
             heading_deg = through_air(track_deg, speed_kt, wind_kt)[0]
         return track_deg, speed_kt, heading_deg, airspeed_kt
 
-    def name_of(self, party: int) -> str:
-        """Of an aircraft, or of zone z, which is written ~z."""
-        return self.ids[party] if party >= 0 else self.zones.name(~party)
+    def names_of(self, pair: AnyPair) -> tuple[str, str]:
+        """The ids of two aircraft, or of an aircraft and a zone."""
+        other = self.ids[pair.second] if isinstance(pair, Pair) else self.zones[pair.zone].name
+        return self.ids[pair.first], other
 
-    def route_of(self, index: int) -> Records:
-        """Its waypoints. A destination is one."""
+    def route_of(self, index: int) -> Route:
+        """The waypoints of an aircraft. A destination is one."""
         intent = self.intents.aircraft[index]
-        return self.intents.waypoints[intent["first_waypoint"] : intent["end_waypoint"]]
+        return self.intents.waypoints[intent.first_waypoint : intent.end_waypoint]
 
     def paces(self, plan: Plan) -> Floats:
         """The planned airspeed when each instruction is given, over the speed of now."""
-        if not plan["start_s"].any():
+        if not plan.start_s.any():
             return np.ones(len(plan))
-        who = plan["aircraft"]
-        then, now_kt = self.unchanged.at(who, plan["start_s"]), self.airspeed_kt[who]
+        who = plan.aircraft
+        then, now_kt = self.unchanged.at(who, plan.start_s), self.airspeed_kt[who]
         then_kt = (
             through_air(then.track_deg, then.speed_kt, self.wind_kt[who])[1]
             if self.wind_kt.any()
@@ -241,20 +250,23 @@ class Fleet:
         )
         return np.where(now_kt > 0, then_kt / np.maximum(now_kt, 1e-300), 1.0)
 
+    def delays_s(self, plan: Plan, spans: Spans) -> Floats:
+        """Each flight's arrival less the planned one. 0 if it is left alone, or never arrives."""
+        delay_s = spans.arrival_s - self.planned_arrival_s[plan.aircraft]
+        return np.where(np.isfinite(delay_s) & plan.is_change, delay_s, 0.0)
+
     def turns_direct_deg(self, plan: Plan) -> Floats:
-        """From the track on which each is given to its `waypoint`. Right is positive."""
-        who = plan["aircraft"]
-        given = self.unchanged.at(who, plan["start_s"])
-        ends = self.intents.waypoints[
-            self.intents.aircraft["first_waypoint"][who] + plan["waypoint"]
-        ]
-        target = self.frame.from_cartesian(np.column_stack([ends["x"], ends["y"], ends["z"]]))
+        """The turn of each direct, from the track on which it is given. Right is positive."""
+        who = plan.aircraft
+        given = self.unchanged.at(who, plan.start_s)
+        ends = self.intents.waypoints[self.intents.aircraft.first_waypoint[who] + plan.waypoint]
+        target = self.frame.from_cartesian(np.column_stack([ends.x, ends.y, ends.z]))
         return turn_between(
             given.track_deg, self.frame.course(given.position, target).departure_deg
         )
 
     def waypoint_name(self, index: int, number: int) -> str | None:
-        """None for an aircraft with no route. A name that the route repeats would be unclear."""
+        """What instructions call a waypoint, or None with no route. No name is used twice."""
         if (route := self.scenario.aircraft[index].route) is None:
             return None
         name = route[number].name

@@ -8,8 +8,9 @@ the closest approach are halved until that is known.
 import math
 
 from models.arrays import Floats
-from models.compiled.jit import Record, inlined, kernel
+from models.compiled.jit import inlined, kernel
 from models.compiled.plane import length
+from models.flight.layout import Leg
 from models.flight.motion import bend, heading_of, is_steady, point_on, state_on
 from models.geometry.surface import (
     ECCENTRICITY_SQUARED,
@@ -23,7 +24,7 @@ from models.geometry.surface import (
     plus,
     scaled,
 )
-from models.verifier.offsets import SCRATCH_ROWS
+from models.verifier.scratch import STACK_ROWS, is_late
 
 ARC_ACCURACY_NM = 5e-8
 GEODESIC_ACCURACY_NM = 2e-10
@@ -31,12 +32,10 @@ GEODESIC_ACCURACY_NM = 2e-10
 STANDSTILL = 1e-14
 # Up to this length, a chord and the curvature under it give the geodesic to rounding error.
 SHORT_CHORD_NM = 30.0
-# Stretches of time that wait their turn. Each halving adds one.
-STACK_SHAPE = (SCRATCH_ROWS, 8)
 
 
 @inlined
-def offset_at(a: Record, b: Record, time_s: float, geographic: bool) -> Vector:
+def offset_at(a: Leg, b: Leg, time_s: float, geographic: bool) -> Vector:
     return minus(point_on(b, time_s, geographic), point_on(a, time_s, geographic))
 
 
@@ -47,15 +46,15 @@ def nearest_share(start: Vector, move: Vector, most: float) -> float:
 
 
 @inlined
-def _relative_velocity(a: Record, b: Record) -> Vector:
+def _relative_velocity(a: Leg, b: Leg) -> Vector:
     velocity = plus(scaled(b.speed, heading_of(b)), -a.speed, heading_of(a))
     return velocity if norm(velocity) > STANDSTILL else (0.0, 0.0, 0.0)
 
 
 @inlined
 def closest_on_legs(
-    a: Record,
-    b: Record,
+    a: Leg,
+    b: Leg,
     start_s: float,
     end_s: float,
     geographic: bool,
@@ -81,8 +80,8 @@ def _push(
 
 @kernel
 def _closest_on_curves(
-    a: Record,
-    b: Record,
+    a: Leg,
+    b: Leg,
     start_s: float,
     end_s: float,
     geographic: bool,
@@ -95,7 +94,7 @@ def _closest_on_curves(
     start, end = offset_at(a, b, start_s, geographic), offset_at(a, b, end_s, geographic)
     _push(stack, 0, start_s, end_s, start, end)
     best_s, best_nm, ceiling_nm, row = start_s, math.inf, within_nm, 1
-    while row:
+    while row and not is_late(stack):
         row -= 1
         from_s, to_s = stack[row, 0], stack[row, 1]
         start = (stack[row, 2], stack[row, 3], stack[row, 4])
@@ -111,7 +110,7 @@ def _closest_on_curves(
         ceiling_nm = min(ceiling_nm, chord_nm + stray_nm)
         if chord_nm - stray_nm > ceiling_nm:
             continue
-        if stray_nm <= accuracy_nm or row + 2 >= len(stack):
+        if stray_nm <= accuracy_nm or row + 2 >= STACK_ROWS:
             if chord_nm - stray_nm < best_nm:
                 best_s, best_nm = from_s + share * (to_s - from_s), chord_nm - stray_nm
             continue
@@ -127,7 +126,7 @@ def _closest_on_curves(
 
 
 @kernel
-def _surface_excess(a: Record, b: Record, time_s: float) -> float:
+def _surface_excess(a: Leg, b: Leg, time_s: float) -> float:
     """How much longer the geodesic between two aircraft is than the chord."""
     (here, heading), there = state_on(a, time_s, True), point_on(b, time_s, True)
     chord = minus(there, here)
@@ -141,8 +140,8 @@ def _surface_excess(a: Record, b: Record, time_s: float) -> float:
 
 @kernel
 def loss_on_legs(
-    a: Record,
-    b: Record,
+    a: Leg,
+    b: Leg,
     start_s: float,
     closest_s: float,
     end_s: float,
@@ -168,7 +167,7 @@ def loss_on_legs(
 
 @kernel
 def _edge_s(
-    a: Record, b: Record, inside_s: float, outside_s: float, geographic: bool, needed_nm: float
+    a: Leg, b: Leg, inside_s: float, outside_s: float, geographic: bool, needed_nm: float
 ) -> float:
     """Where the chord between a time inside and one outside leaves the minimum, repeatedly."""
     inside, outside = offset_at(a, b, inside_s, geographic), offset_at(a, b, outside_s, geographic)

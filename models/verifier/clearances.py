@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from models.compiled.jit import Record
+from models.clearances.kinds import resuming
 from models.errors import InputError
-from models.flight.intent import Plan, fly, instructions
-from models.flight.layout import FIRST_AHEAD
+from models.flight.intent import fly
+from models.flight.plan import Instruction, Lateral, Plan, Rejoin, Vertical
 from models.schema.clearances import Alternative, ProposedClearance
 from models.schema.parsing import nearest_name
 from models.traffic.fleet import Fleet
@@ -19,53 +19,64 @@ AnyClearance = Alternative | ProposedClearance
 
 
 def read_clearances(fleet: Fleet, clearances: Sequence[AnyClearance]) -> ReadPlan:
+    """Fly clearances, and list the limits that they break."""
     plan = plan_of(fleet, clearances)
     flown = fly(fleet.intents, plan, fleet.agility)
     warnings = []
     for clearance, span in zip(clearances, flown.spans, strict=True):
-        if clearance.resume_s is not None and clearance.resume_s < span["resume_s"] < math.inf:
+        if clearance.resume_s is not None and clearance.resume_s < span.resume_s < math.inf:
             warnings.append(
-                f"{clearance.id} resumes at {span['resume_s']:.0f} s, when its change is complete"
+                f"{clearance.id} resumes at {span.resume_s:.0f} s, when its change is complete"
             )
-    return ReadPlan(plan["aircraft"].copy(), [flown], broken_by_clearances(fleet, plan), warnings)
+    return ReadPlan(plan.aircraft.copy(), [flown], broken_by_clearances(fleet, plan), warnings)
 
 
 def plan_of(fleet: Fleet, clearances: Sequence[AnyClearance]) -> Plan:
-    plan = instructions(indices_of(fleet, [each.id for each in clearances], "clearance"))
+    """The instructions that clearances stand for, in their order."""
+    plan = Plan.unchanged(indices_of(fleet, [each.id for each in clearances], "clearance"))
     for told, clearance in zip(plan, clearances, strict=True):
         _read(fleet, clearance, told)
+    resume_s = np.array([each.resume_s or math.inf for each in clearances], float)
+    plan = resuming(fleet, plan, resume_s)
+    # A clearance that leaves the aircraft on its route may still name a later waypoint to go to.
+    is_named = (plan.rejoin == Rejoin.NUMBERED) & (plan.rejoin_s > resume_s)
+    if is_named.any():
+        ahead = fly(fleet.intents, plan, fleet.agility, 0).spans.resume_waypoint
+        plan.rejoin_s = np.where(is_named & (plan.waypoint > ahead), resume_s, plan.rejoin_s)
     return plan
 
 
-def _read(fleet: Fleet, clearance: AnyClearance, told: Record) -> None:
+def _read(fleet: Fleet, clearance: AnyClearance, told: Instruction) -> None:
     def refused(field: str, message: str) -> InputError:
         return refusal("clearance", clearance.id, field, message)
 
-    index, told["start_s"] = int(told["aircraft"]), clearance.start_s
-    told["turn_deg"] = clearance.turn_deg or 0.0
-    told["speed_change_kt"] = clearance.speed_change_kt or 0.0
+    index, told.start_s = int(told.aircraft), clearance.start_s
+    told.turn_deg = clearance.turn_deg or 0.0
+    told.speed_change_kt = clearance.speed_change_kt or 0.0
     given, waypoint = fleet.unchanged.at(index, clearance.start_s), clearance.resume_waypoint
     if clearance.start_s + fleet.agility.delay_s >= fleet.unchanged.end_s[index]:
         raise refused("start_s", "the flight has ended by then")
     if clearance.cleared_altitude_ft is not None:
         if not fleet.has_altitudes:
             raise refused("cleared_altitude_ft", "the scenario has no altitudes")
-        told["cleared_altitude_ft"] = clearance.cleared_altitude_ft
-    elif min(given.speed_kt, given.speed_kt + told["speed_change_kt"]) < 1e-9:
+        told.vertical = Vertical.LEVEL
+        told.level_ft = clearance.cleared_altitude_ft
+    elif min(given.speed_kt, given.speed_kt + told.speed_change_kt) < 1e-9:
         raise refused("speed_change_kt", "leaves, or starts from, no forward speed")
     if clearance.resume_s is not None:
         if not fleet.has_goal[index]:
             raise refused("resume_s", "needs a route or a destination to return to")
         if waypoint is not None and waypoint >= fleet.intents.waypoint_counts[index]:
             raise refused("resume_waypoint", "the route has no such waypoint")
-        told["resume_s"] = clearance.resume_s
     if clearance.direct_to is not None:
-        told["resume_s"] = clearance.start_s
+        told.lateral = Lateral.DIRECT
         waypoint = _waypoint_called(fleet, index, clearance, int(given.next_waypoint))
     if waypoint is not None and waypoint < given.next_waypoint:
         field = "resume_waypoint" if clearance.direct_to is None else "direct_to"
         raise refused(field, "the aircraft has passed that waypoint by then")
-    told["waypoint"] = FIRST_AHEAD if waypoint is None else waypoint
+    if waypoint is not None:
+        told.rejoin = Rejoin.NUMBERED
+        told.waypoint = waypoint
 
 
 def _waypoint_called(fleet: Fleet, index: int, clearance: AnyClearance, next_one: int) -> int:

@@ -2,30 +2,47 @@
 
 import math
 
-import numpy as np
-
 from models.arrays import Bools, Floats, Ints
-from models.compiled.jit import Record, Records, inlined, kernel
-from models.flight.layout import Arrays, fields
+from models.compiled.jit import inlined, kernel
+from models.compiled.records import Float, Int, Record, Records
+from models.flight.layout import Arrays, PointFields, Span
 from models.flight.motion import bend, end_of, heading_of, index_at, point_of, point_on
 from models.flight.slabs import altitudes_between
 from models.flight.variants import latest_end_s, next_variant, top_speed
 from models.geometry.surface import Vector, minus, norm, plus, scaled
 from models.verifier.approach import nearest_share
 from models.verifier.pairs import begin_pass, measure
-from models.verifier.rule import SeparationRule
-
-# From `start_s` to `end_s` a trajectory stays within `stray_nm` of steady flight in space, between
-# two altitudes, and within `reach_nm` of `key` along the axis by which envelopes are sorted.
-ENVELOPE = np.dtype(
-    fields("f8", "key", "reach_nm", "lowest_ft", "highest_ft", "start_s", "end_s")
-    + fields("f8", "x", "y", "z", "vx", "vy", "vz", "stray_nm")
-    + fields("i8", "aircraft"),
-    align=True,
-)
+from models.verifier.rule import PassRecords, SeparationRule
+from models.verifier.scratch import is_late
 
 
-def enclose(arrays: Arrays, envelopes: Records, rows: Ints, until_s: float, axis: int) -> float:
+class EnvelopeFields(PointFields):
+    """The fields of `Envelope` and `Envelopes`."""
+
+    aircraft = Int()
+    # It stays within `reach_nm` of `key` along the axis by which envelopes are sorted.
+    key = Float()
+    reach_nm = Float()
+    lowest_ft = Float()
+    highest_ft = Float()
+    start_s = Float()
+    end_s = Float()
+    # It stays within `stray_nm` of steady flight at this velocity, from its point at time 0.
+    vx = Float()
+    vy = Float()
+    vz = Float()
+    stray_nm = Float()
+
+
+class Envelope(EnvelopeFields, Record):
+    """Simple bounds on where a trajectory is, from `start_s` to `end_s`."""
+
+
+class Envelopes(EnvelopeFields, Records[Envelope], of=Envelope):
+    """One envelope for each trajectory."""
+
+
+def enclose(arrays: Arrays, envelopes: Envelopes, rows: Ints, until_s: float, axis: int) -> float:
     """Work out these rows' envelopes up to a time. Returns their greatest reach."""
     reach_nm = 0.0
     for row in rows:
@@ -48,17 +65,17 @@ def enclose(arrays: Arrays, envelopes: Records, rows: Ints, until_s: float, axis
 
 
 @inlined
-def _velocity(envelope: Record) -> Vector:
+def _velocity(envelope: Envelope) -> Vector:
     return envelope.vx, envelope.vy, envelope.vz
 
 
 @inlined
-def _steady(envelope: Record, time_s: float) -> Vector:
+def _steady(envelope: Envelope, time_s: float) -> Vector:
     return plus(point_of(envelope), time_s, _velocity(envelope))
 
 
 @inlined
-def _enclose_legs(arrays: Arrays, span: Record, envelope: Record) -> None:
+def _enclose_legs(arrays: Arrays, span: Span, envelope: Envelope) -> None:
     legs, geographic, time_s, until_s = (
         arrays.legs,
         arrays.geographic,
@@ -90,7 +107,7 @@ def _enclose_legs(arrays: Arrays, span: Record, envelope: Record) -> None:
 
 
 @kernel
-def _stray_nm(arrays: Arrays, run: tuple[int, int], envelope: Record, until_s: float) -> float:
+def _stray_nm(arrays: Arrays, run: tuple[int, int], envelope: Envelope, until_s: float) -> float:
     legs, time_s, stray_nm, before_nm = arrays.legs, envelope.start_s, 0.0, 0.0
     index = index_at(legs, run[0], run[1], time_s)
     while time_s < until_s:
@@ -104,7 +121,9 @@ def _stray_nm(arrays: Arrays, run: tuple[int, int], envelope: Record, until_s: f
 
 
 @inlined
-def _may_meet(a: Record, b: Record, vertical_ft: float, within_nm: float) -> bool:
+def _may_meet(a: Envelope, b: Envelope, rule: SeparationRule, within_nm: float) -> bool:
+    is_high = max(a.highest_ft, b.highest_ft) >= rule.high_from_ft
+    vertical_ft = rule.high_vertical_ft if is_high else rule.vertical_ft
     if a.lowest_ft - b.highest_ft >= vertical_ft or b.lowest_ft - a.highest_ft >= vertical_ft:
         return False
     start_s, end_s = max(a.start_s, b.start_s), min(a.end_s, b.end_s)
@@ -120,12 +139,12 @@ def _may_meet(a: Record, b: Record, vertical_ft: float, within_nm: float) -> boo
 
 def sweep(
     arrays: Arrays,
-    envelopes: Records,
+    envelopes: Envelopes,
     rows: Ints,
     is_listed: Bools,
     rule: SeparationRule,
     limits: tuple[float, float, float, float],
-    out: Records,
+    out: PassRecords,
     stack: Floats,
 ) -> tuple[int, float]:
     """Write the passes of the listed rows with anyone. Returns their number and the least distance.
@@ -136,6 +155,8 @@ def sweep(
     until_s, reach_nm, within_nm, least_within_nm = limits
     count, least_nm = 0, math.inf
     for row in rows:
+        if is_late(stack):
+            break
         own = envelopes[row]
         # Two listed rows are measured once, from the earlier.
         for step in (1, -1):
@@ -144,9 +165,7 @@ def sweep(
                 wanted_nm, its = max(within_nm, min(least_nm, least_within_nm)), envelopes[other]
                 if abs(its.key - own.key) > own.reach_nm + reach_nm + wanted_nm:
                     break
-                if (step > 0 or not is_listed[other]) and _may_meet(
-                    own, its, rule.vertical_ft, wanted_nm
-                ):
+                if (step > 0 or not is_listed[other]) and _may_meet(own, its, rule, wanted_nm):
                     found = out[count]
                     begin_pass(
                         found, min(own.aircraft, its.aircraft), max(own.aircraft, its.aircraft)
@@ -154,7 +173,7 @@ def sweep(
                     measure(arrays, found, (0.0, until_s), rule, wanted_nm, stack)
                     least_nm = min(least_nm, found.distance_nm)
                     count += found.distance_nm <= within_nm
-                    if count == len(out):
+                    if count == len(out) or is_late(stack):
                         return count, least_nm
                 other += step
     return count, least_nm
@@ -162,13 +181,13 @@ def sweep(
 
 def probe(
     arrays: Arrays,
-    envelopes: Records,
-    trials: Records,
+    envelopes: Envelopes,
+    trials: Envelopes,
     owners: Ints,
     groups: Ints,
     rule: SeparationRule,
     limits: tuple[float, float, float],
-    out: Records,
+    out: PassRecords,
     stack: Floats,
 ) -> int:
     """Write the passes of trial trajectories with everyone but their owners. Returns their number.
@@ -179,6 +198,8 @@ def probe(
     """
     (until_s, reach_nm, within_nm), count, blocker, done = limits, 0, 0, -1
     for number in range(len(trials)):
+        if is_late(stack):
+            break
         own, group, is_clear = trials[number], groups[number], True
         if group >= 0 and group == done:
             continue
@@ -191,9 +212,7 @@ def probe(
         for step in range(first - (group >= 0), end):
             row = step if step >= first else blocker
             its, found = envelopes[row], out[count]
-            if its.aircraft == owners[number] or not _may_meet(
-                own, its, rule.vertical_ft, within_nm
-            ):
+            if its.aircraft == owners[number] or not _may_meet(own, its, rule, within_nm):
                 continue
             begin_pass(found, own.aircraft, its.aircraft)
             measure(arrays, found, (0.0, until_s), rule, within_nm, stack)
@@ -212,7 +231,7 @@ def probe(
 
 
 @inlined
-def _first_from(envelopes: Records, key: float) -> int:
+def _first_from(envelopes: Envelopes, key: float) -> int:
     low, high = 0, len(envelopes)
     while low < high:
         middle = (low + high) // 2

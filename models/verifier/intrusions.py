@@ -3,12 +3,11 @@
 import math
 from typing import NamedTuple
 
-import numpy as np
-
 from models.arrays import Complexes, Floats, Ints
-from models.compiled.jit import Record, Records, inlined, kernel
+from models.compiled.jit import inlined, kernel
 from models.compiled.plane import cross, dot, length, times
-from models.flight.layout import Arrays, fields
+from models.compiled.records import Flag, Float, Int, Record, Records
+from models.flight.layout import Arrays, Leg, Legs, Span
 from models.flight.motion import (
     bend,
     end_of,
@@ -22,7 +21,8 @@ from models.flight.variants import latest_end_s, next_variant, path_end_s
 from models.geometry.surface import GREATEST_CURVATURE, Vector, inner, minus, norm, plus
 from models.verifier.approach import nearest_share
 from models.verifier.pairs import begin_pass, note_legs
-from models.verifier.rule import ROUNDING_NM
+from models.verifier.rule import ROUNDING_NM, PassRecord, PassRecords
+from models.verifier.scratch import is_late
 
 # Flying along an edge, or touching a corner, is no entry: polygons are shrunk by this much.
 EDGE_NM = 1e-7
@@ -35,17 +35,36 @@ CHART_STRETCH, CHART_CURVATURE = 1.5, 0.03
 # An entry into the rim that errors put round a polygon is timed this closely.
 RIM_S, MOST_HALVINGS = 0.01, 80
 
-# A circle, or the disc that covers a polygon. A polygon has edges, on a chart with these axes.
-SHAPE = np.dtype(
-    fields("f8", "radius_nm", "ex", "ey", "ez", "nx", "ny", "nz")
-    + fields("i8", "first_edge", "end_edge", "is_polygon"),
-    align=True,
-)
+
+class ShapeFields:
+    """The fields of `Shape` and `Shapes`."""
+
+    radius_nm = Float()
+    is_polygon = Flag()
+    # A polygon's edges are on a chart whose axes point this way east, and this way north.
+    first_edge = Int()
+    end_edge = Int()
+    ex = Float()
+    ey = Float()
+    ez = Float()
+    nx = Float()
+    ny = Float()
+    nz = Float()
 
 
-class Shapes(NamedTuple):
-    centres: Records  # legs that stand still
-    shapes: Records
+class Shape(ShapeFields, Record):
+    """A circle, or a polygon with the disc that covers it."""
+
+
+class Shapes(ShapeFields, Records[Shape], of=Shape):
+    """One shape for each zone."""
+
+
+class Zones(NamedTuple):
+    """A scenario's zones, as kernels read them."""
+
+    centres: Legs  # they stand still
+    shapes: Shapes
     edges: Complexes  # columns: start, end
 
 
@@ -53,17 +72,18 @@ def find_entries(
     arrays: Arrays,
     who: Ints,
     times_s: tuple[float, float],
-    zones: Shapes,
-    by_zone: Records,
-    out: Records,
+    zones: Zones,
+    by_zone: PassRecords,
+    out: PassRecords,
     stack: Floats,
 ) -> int:
-    """Returns the number written. It stops when `out` is full."""
+    """Write the zone entries of some aircraft. Returns their number, and stops if `out` is full."""
     count = 0
     for aircraft in who:
         span = arrays.spans[aircraft]
         for zone in range(len(by_zone)):
-            begin_pass(by_zone[zone], aircraft, -1 - zone)
+            begin_pass(by_zone[zone], aircraft, zone)
+            by_zone[zone].is_zone = by_zone[zone].is_nominal_loss = True
         # Zones stand still, so a pace only changes how much of the path is flown, and when.
         faster, slower = 1 + span.pace_error, 1 - span.pace_error
         until_s = min(times_s[1], latest_end_s(arrays, span))
@@ -80,7 +100,7 @@ def find_entries(
             if found.start_s == math.inf:
                 continue
             found.distance_nm -= shape.radius_nm
-            if shape.is_polygon:
+            if shape.is_polygon and not is_late(stack):
                 _describe_stay(arrays, span, window[1], error_nm, zones, zone, found)
             found.start_s = max(found.start_s / faster, times_s[0])
             found.end_s, found.nominal_nm = min(found.end_s / slower, until_s), found.distance_nm
@@ -97,12 +117,12 @@ def _note_run(
     run: tuple[int, int],
     window: tuple[float, float],
     error_nm: float,
-    zones: Shapes,
-    by_zone: Records,
+    zones: Zones,
+    by_zone: PassRecords,
     stack: Floats,
 ) -> None:
     legs, geographic, (time_s, until_s) = arrays.legs, arrays.geographic, window
-    while time_s < until_s:
+    while time_s < until_s and not is_late(stack):
         index = index_at(legs, run[0], run[1], time_s)
         leg, end_s = legs[index], min(end_of(legs, index, run[1]), until_s)
         lasting_s = end_s - time_s if end_s < math.inf else 1.0
@@ -127,14 +147,14 @@ def _note_run(
 
 
 @inlined
-def _on_chart_nm(nm: float, zones: Shapes, zone: int, geographic: bool) -> float:
+def _on_chart_nm(nm: float, zones: Zones, zone: int, geographic: bool) -> float:
     """The most that a distance beside a polygon measures on its chart."""
     angle = (zones.shapes[zone].radius_nm + nm) * GREATEST_CURVATURE * geographic
     return nm / math.cos(angle) ** 2
 
 
 @inlined
-def _charted(point: Vector, zones: Shapes, zone: int, geographic: bool) -> complex:
+def _charted(point: Vector, zones: Zones, zone: int, geographic: bool) -> complex:
     if not geographic:
         return complex(point[0], point[1])
     shape, centre = zones.shapes[zone], point_of(zones.centres[zone])
@@ -151,7 +171,7 @@ def _from_segment(point: complex, start: complex, end: complex) -> float:
 
 
 @kernel
-def _depth_nm(point: complex, zones: Shapes, zone: int) -> float:
+def _depth_nm(point: complex, zones: Zones, zone: int) -> float:
     """How far inside a polygon a point of its chart is. Negative outside."""
     inside, nm, shape = False, math.inf, zones.shapes[zone]
     for edge in range(shape.first_edge, shape.end_edge):
@@ -163,7 +183,7 @@ def _depth_nm(point: complex, zones: Shapes, zone: int) -> float:
 
 
 @kernel
-def _meeting(start: complex, end: complex, within_nm: float, zones: Shapes, zone: int) -> float:
+def _meeting(start: complex, end: complex, within_nm: float, zones: Zones, zone: int) -> float:
     """The share of a chord at which it first crosses an edge, or 2 if it only comes near one."""
     first, move, shape = math.inf, end - start, zones.shapes[zone]
     margin = within_nm * length(move) + 1e-300
@@ -187,11 +207,11 @@ def _meeting(start: complex, end: complex, within_nm: float, zones: Shapes, zone
 
 @kernel
 def _entry_s(
-    leg: Record,
+    leg: Leg,
     times_s: tuple[float, float],
     geographic: bool,
     error_nm: float,
-    zones: Shapes,
+    zones: Zones,
     zone: int,
     stack: Floats,
 ) -> float:
@@ -206,7 +226,7 @@ def _entry_s(
     if is_near and _depth_nm(_charted(start, zones, zone, geographic), zones, zone) >= -rim_nm:
         return times_s[0]
     from_s, stack[0, 0], row = times_s[0], times_s[1], 1
-    while row:
+    while row and not is_late(stack):
         to_s = stack[row - 1, 0]
         end, squared = point_on(leg, to_s, geographic), (to_s - from_s) ** 2 / 8
         offset, move = minus(start, centre), minus(end, start)
@@ -234,7 +254,7 @@ def _entry_s(
 
 
 @kernel
-def _depth_at(arrays: Arrays, span: Record, time_s: float, zones: Shapes, zone: int) -> float:
+def _depth_at(arrays: Arrays, span: Span, time_s: float, zones: Zones, zone: int) -> float:
     leg = arrays.legs[index_at(arrays.legs, span.first_leg, span.last_leg, time_s)]
     point = point_on(leg, time_s, arrays.geographic)
     return _depth_nm(_charted(point, zones, zone, arrays.geographic), zones, zone)
@@ -243,12 +263,12 @@ def _depth_at(arrays: Arrays, span: Record, time_s: float, zones: Shapes, zone: 
 @inlined
 def _describe_stay(
     arrays: Arrays,
-    span: Record,
+    span: Span,
     until_s: float,
     error_nm: float,
-    zones: Shapes,
+    zones: Zones,
     zone: int,
-    found: Record,
+    found: PassRecord,
 ) -> None:
     """Read off samples: the entry is already certain, and its depth and end only describe it."""
     time_s, step_s = found.start_s, 0.01

@@ -3,17 +3,17 @@
 import numpy as np
 
 from models.compiled.jit import entry, export, mark_complete
-from models.flight.layout import EXAMPLE, LEG
+from models.flight.layout import EXAMPLE
 from models.verifier import LIBRARY, index, intrusions, pairs, storing
-from models.verifier.rule import PASS, SeparationRule
+from models.verifier.rule import PassRecords, SeparationRule
 
 _ints, _floats, _stack = np.zeros(1, np.int64), np.zeros(1), np.zeros((2, 2))
 _rule, _passes, _envelopes = (
     SeparationRule(0.0, 0.0),
-    np.zeros(1, PASS),
-    np.zeros(1, index.ENVELOPE),
+    PassRecords.zeros(1),
+    index.Envelopes.zeros(1),
 )
-_shapes = intrusions.Shapes(np.zeros(1, LEG), np.zeros(1, intrusions.SHAPE), _stack.astype(complex))
+_zones = intrusions.Zones(EXAMPLE.legs, intrusions.Shapes.zeros(1), _stack.astype(complex))
 
 export(LIBRARY, pairs.measure, EXAMPLE, _passes[0], (0.0, 0.0), _rule, 0.0, _stack)
 are_whole = entry(LIBRARY, storing.are_whole, _floats, _floats, EXAMPLE.spans)
@@ -48,6 +48,6 @@ measure_listed = entry(
     LIBRARY, pairs.measure_listed, EXAMPLE, _passes, _floats, _floats, _rule, 0.0, _stack
 )
 find_entries = entry(
-    LIBRARY, intrusions.find_entries, EXAMPLE, _ints, (0.0, 0.0), _shapes, _passes, _passes, _stack
+    LIBRARY, intrusions.find_entries, EXAMPLE, _ints, (0.0, 0.0), _zones, _passes, _passes, _stack
 )
 mark_complete(LIBRARY)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from models.arrays import Bools, Floats, Ints
-from models.flight.intent import Plan
+from models.flight.plan import Plan
 from models.traffic.fleet import Fleet
 from models.traffic.wind import through_air
 from models.units import SECONDS_PER_HOUR, track_of, turn_between
@@ -20,9 +20,9 @@ SHORTEST_JUDGED_LEG_NM = 0.05
 
 
 def broken_limits(fleet: Fleet, plan: Plan) -> list[str]:
-    who, turn, paces = plan["aircraft"], plan["turn_deg"], fleet.paces(plan)
+    who, turn, paces = plan.aircraft, plan.turn_deg, fleet.paces(plan)
     most = np.where(turn > 0, fleet.max_right_deg[who], fleet.max_left_deg[who])
-    speed_kt = paces * fleet.airspeed_kt[who] + plan["speed_change_kt"]
+    speed_kt = paces * fleet.airspeed_kt[who] + plan.speed_change_kt
     slowest, fastest = paces * fleet.min_speed_kt[who], paces * fleet.max_speed_kt[who]
     off_speed = np.maximum(slowest - speed_kt, speed_kt - fastest) > LIMIT_ROUNDING
     return [
@@ -37,11 +37,11 @@ def broken_limits(fleet: Fleet, plan: Plan) -> list[str]:
 
 
 def broken_by_clearances(fleet: Fleet, plan: Plan) -> list[str]:
-    who, level_ft = plan["aircraft"], plan["cleared_altitude_ft"]
-    turning, is_direct = plan.copy(), plan["resume_s"] == plan["start_s"]
-    turning["turn_deg"][is_direct] = fleet.turns_direct_deg(plan[is_direct])
+    who, level_ft = plan.aircraft, plan.level_ft
+    turning, is_direct = plan.copy(), plan.is_direct
+    turning.turn_deg[is_direct] = fleet.turns_direct_deg(plan[is_direct])
     lowest, highest = fleet.min_altitude_ft[who], fleet.max_altitude_ft[who]
-    is_held = ~fleet.is_free[who] & (is_direct | ~np.isnan(level_ft))
+    is_held = ~fleet.is_free[who] & (is_direct | plan.is_level)
     return [
         *broken_limits(fleet, turning),
         *(
@@ -51,7 +51,7 @@ def broken_by_clearances(fleet: Fleet, plan: Plan) -> list[str]:
         *(
             f"{fleet.ids[who[k]]} is cleared to {level_ft[k]:g} ft; "
             f"the limits are {lowest[k]:g} to {highest[k]:g}"
-            for k in np.flatnonzero((level_ft < lowest) | (level_ft > highest))
+            for k in np.flatnonzero(plan.is_level & ((level_ft < lowest) | (level_ft > highest)))
         ),
     ]
 

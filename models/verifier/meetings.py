@@ -12,8 +12,12 @@ from models.verifier.measuring import measure
 from models.verifier.rule import ROUNDING_NM, SeparationRule
 from models.verifier.traffic import judgeable
 
+ONE_LEVEL = SeparationRule(0.0, math.inf)
+
 
 class Approach(NamedTuple):
+    """When two flights are closest, and how close."""
+
     time_s: float
     # Never more than the true distance, and at most 1e-7 NM less. Exact on planar straights.
     distance_nm: float
@@ -23,7 +27,7 @@ class Approach(NamedTuple):
 
 
 class Printed(NamedTuple):
-    """Both must be separated."""
+    """A flight and the chords that are printed for it. Both must be separated."""
 
     exact: Trajectories
     chords: Polyline
@@ -47,15 +51,17 @@ class Meeting(NamedTuple):
 
 
 def closest_approaches(
-    flights: Sequence[Printed], meetings: Sequence[Meeting], vertical_ft: float = math.inf
+    flights: Sequence[Printed], meetings: Sequence[Meeting], rule: SeparationRule = ONE_LEVEL
 ) -> list[Approach]:
-    """On the arcs or the chords, whichever is worse. Infinitely far if two never meet."""
-    pairs, rule = [meeting[:2] for meeting in meetings], SeparationRule(0.0, vertical_ft)
+    """Each meeting's approach, on the arcs or the chords if worse. Infinite if two never meet."""
+    pairs = [meeting[:2] for meeting in meetings]
+    rule = rule._replace(horizontal_nm=0.0)
     start_s, end_s = np.array([meeting[2:] for meeting in meetings], float).reshape(-1, 2).T
     exact = Trajectories.joined([flight.exact for flight in flights])
     chords = Trajectories.joined([flight.chords.trajectory for flight in flights]).climbing_as(
         exact
     )
     arcs, lines = (measure(judgeable(one), pairs, start_s, end_s, rule) for one in (exact, chords))
-    worse = np.where(arcs["distance_nm"] < lines["distance_nm"], arcs, lines)
-    return list(map(Approach, worse["closest_s"].tolist(), worse["distance_nm"].tolist()))
+    time_s = np.where(arcs.distance_nm < lines.distance_nm, arcs.closest_s, lines.closest_s)
+    distance_nm = np.minimum(arcs.distance_nm, lines.distance_nm)
+    return list(map(Approach, time_s.tolist(), distance_nm.tolist()))

@@ -8,9 +8,9 @@ import math
 from typing import NamedTuple
 
 from models.arrays import Floats
-from models.compiled.jit import Record, inlined, kernel
+from models.compiled.jit import inlined, kernel
 from models.compiled.plane import cross, dot, leftward, length, times, unit
-from models.flight.layout import MOST_VARIANTS, Arrays
+from models.flight.layout import MOST_VARIANTS, Arrays, Span
 from models.flight.motion import bend, index_at, point_on
 from models.flight.variants import next_variant
 from models.geometry.surface import (
@@ -23,14 +23,11 @@ from models.geometry.surface import (
     plus,
     scaled,
 )
-
-# The scratch rows: stretches that wait, and then each aircraft's chords.
-WAITING = 160
-SCRATCH_ROWS = WAITING + 2 * (MOST_VARIANTS + 1)
+from models.verifier.scratch import WAITING
 
 
 class Stretch(NamedTuple):
-    """Times of the two paths."""
+    """A part of each of two paths, by the times at which it is flown with no error."""
 
     own_from: float
     own_to: float
@@ -39,6 +36,8 @@ class Stretch(NamedTuple):
 
 
 class Meeting(NamedTuple):
+    """Two trajectories by their places in the arrays, and a time in which they must be apart."""
+
     arrays: Arrays
     own: int
     its: int
@@ -79,7 +78,7 @@ def bounded(
 
 @kernel
 def _lay_chords(
-    arrays: Arrays, span: Record, from_s: float, to_s: float, scratch: Floats, row: int
+    arrays: Arrays, span: Span, from_s: float, to_s: float, scratch: Floats, row: int
 ) -> tuple[float, float, float]:
     """Write each variant's two ends.
 
@@ -120,7 +119,7 @@ def _point(scratch: Floats, row: int, column: int) -> Vector:
 def _onto_tangent_plane(
     scratch: Floats, rows: tuple[int, int], variants: tuple[int, int]
 ) -> tuple[float, float]:
-    """No distance grows by it. Returns the two chords' length, and how far off the points are."""
+    """Flatten the chords, which lengthens no distance. Returns their length, and their reach."""
     a, b, c, d = (
         _point(scratch, rows[0], 0),
         _point(scratch, rows[0], 3),
@@ -217,7 +216,7 @@ def _on_segment(p: complex, q: complex) -> tuple[float, float, complex]:
 def _nearest(
     meeting: Meeting, stretch: Stretch, first_s: float, last_s: float, enough_nm: float
 ) -> tuple[float, float]:
-    """Every supporting line gives a certain bound, so it may stop at any time."""
+    """The time and distance of the nearest offset. Each supporting line gives a certain bound."""
     p, p_s = _support(meeting, stretch, first_s, last_s, 1 + 0j)
     q, q_s, time_s, nm, way, least_nm = p, p_s, p_s, length(p), unit(p), 0.0
     for _ in range(40):

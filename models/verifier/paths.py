@@ -83,8 +83,8 @@ class Paths:
         fleet = self.fleet
         owners = np.repeat(np.arange(len(fleet)), fleet.intents.waypoint_counts)
         least, greatest = fleet.airspeed_kt.copy(), fleet.airspeed_kt.copy()
-        np.minimum.at(least, owners, fleet.intents.waypoints["speed"] * SECONDS_PER_HOUR)
-        np.maximum.at(greatest, owners, fleet.intents.waypoints["speed"] * SECONDS_PER_HOUR)
+        np.minimum.at(least, owners, fleet.intents.waypoints.speed * SECONDS_PER_HOUR)
+        np.maximum.at(greatest, owners, fleet.intents.waypoints.speed * SECONDS_PER_HOUR)
         return least[self.who], greatest[self.who]
 
     def has_any(self, points: Ints | Bools) -> Bools:

@@ -8,8 +8,8 @@ import numpy as np
 
 from models.arrays import Bools, Floats, Ints
 from models.errors import Fault, InputError
-from models.flight.intent import Intents, Plan, fly, instructions
-from models.flight.layout import FIRST_AHEAD, ON_TIME
+from models.flight.intent import Intents, fly
+from models.flight.plan import Plan, Rejoin, ResumeSpeed
 from models.flight.trajectory import Trajectories
 from models.schema.answers import Maneuver, ProposedManeuver
 from models.schema.parsing import nearest_name
@@ -55,7 +55,7 @@ def read_plan(fleet: Fleet, maneuvers: Sequence[AnyManeuver]) -> ReadPlan:
     who = indices_of(fleet, [maneuver.id for maneuver in maneuvers], "manoeuvre")
     both = list(zip(who.tolist(), maneuvers, strict=True))
     turn, change = np.array([_changes(fleet, *each) for each in both]).reshape(-1, 2).T
-    plan = instructions(who, turn_deg=turn, speed_change_kt=change)
+    plan = Plan.steering(who, turn, change)
     violations = broken_limits(fleet, plan)
     flown = _by_figures(fleet, plan, maneuvers)
     warnings = [words for each in both for words in _disagreements(fleet, *each)]
@@ -70,7 +70,7 @@ def read_plan(fleet: Fleet, maneuvers: Sequence[AnyManeuver]) -> ReadPlan:
     for row, maneuver in zip(rows, given, strict=True):
         if _is_flown_late(fleet, who[row], maneuver):
             continue
-        if fleet.intents.aircraft["lateness_s"][who[row]]:
+        if fleet.intents.aircraft.lateness_s[who[row]]:
             warnings.append(f"{maneuver.id}: {NOT_LATE}")
         if maneuver.resume_s is not None:
             end_s[row] = min(end_s[row], maneuver.resume_s)
@@ -103,7 +103,7 @@ def _refusal(maneuver: AnyManeuver, field: str, message: str) -> InputError:
 def _is_flown_late(fleet: Fleet, index: int, maneuver: AnyManeuver) -> bool:
     """Whether it may be carried out late, and its figures say enough to fly all of it so."""
     is_whole = maneuver.resume_s is None or maneuver.resume_speed_kt is not None
-    return bool(fleet.intents.aircraft["lateness_s"][index] and _has_figures(maneuver) and is_whole)
+    return bool(fleet.intents.aircraft.lateness_s[index] and _has_figures(maneuver) and is_whole)
 
 
 def _has_figures(maneuver: AnyManeuver) -> bool:
@@ -164,10 +164,10 @@ def _by_figures(fleet: Fleet, plan: Plan, maneuvers: Sequence[AnyManeuver]) -> T
     """Held or, with no path, turning back at `resume_s` or at the control circle."""
     held, circle = fly(fleet.intents, plan, fleet.agility), fleet.scenario.control_circle
     exits_s = circle_exit_s(circle, held) if circle else np.full(len(plan), math.inf)
-    plan, changed_s = plan.copy(), held.spans["changed_s"]
-    plan["resume_speed_kt"] = math.inf if fleet.returns_at_top_speed else ON_TIME
+    plan, changed_s = plan.copy(), held.spans.changed_s
+    plan.resume_speed = ResumeSpeed.ON_TIME
     for told, maneuver, exit_s, earliest_s in zip(plan, maneuvers, exits_s, changed_s, strict=True):
-        index, waypoint = told["aircraft"], maneuver.resume_waypoint
+        index, waypoint = told.aircraft, maneuver.resume_waypoint
         if waypoint is not None and waypoint >= fleet.intents.waypoint_counts[index]:
             raise _refusal(maneuver, "resume_waypoint", "the route has no such waypoint")
         if maneuver.path is not None and not (
@@ -179,10 +179,15 @@ def _by_figures(fleet: Fleet, plan: Plan, maneuvers: Sequence[AnyManeuver]) -> T
         if maneuver.resume_s is not None and maneuver.resume_s < earliest_s:
             message = f"no way back can be flown from {maneuver.resume_s:g} s"
             raise _refusal(maneuver, "resume_s", message)
-        told["resume_s"] = exit_s if maneuver.resume_s is None else maneuver.resume_s
-        told["resume_speed_kt"] = maneuver.resume_speed_kt or told["resume_speed_kt"]
-        told["waypoint"] = FIRST_AHEAD if waypoint is None else waypoint
-    return fly(fleet.intents, plan, fleet.agility) if (plan["resume_s"] < math.inf).any() else held
+        resume_s = exit_s if maneuver.resume_s is None else maneuver.resume_s
+        told.rejoin_s = told.speed_resume_s = resume_s
+        if maneuver.resume_speed_kt or fleet.returns_at_top_speed:
+            told.resume_speed = ResumeSpeed.GIVEN
+            told.resume_speed_kt = maneuver.resume_speed_kt or math.inf
+        if waypoint is not None:
+            told.rejoin = Rejoin.NUMBERED
+            told.waypoint = waypoint
+    return fly(fleet.intents, plan, fleet.agility) if (plan.resume_s < math.inf).any() else held
 
 
 def _refuse_paths(given: Sequence[AnyManeuver], is_faulty: Bools, message: str) -> None:
@@ -225,7 +230,7 @@ def _paths_flown(paths: Paths, given: Sequence[AnyManeuver]) -> Trajectories:
     is_off = off_ft > SAME_LEVEL_FT
     leaves = np.where(is_own, is_off[paths.first], paths.has_any(is_off))
     _refuse_paths(given, leaves, "altitude_ft leaves the aircraft's own: a manoeuvre is horizontal")
-    lands_s = np.where(planned.end_s < planned.spans["arrival_s"], planned.end_s, math.inf)
+    lands_s = np.where(planned.end_s < planned.spans.arrival_s, planned.end_s, math.inf)
     end_s = np.minimum(np.where(arrives, paths.time_s[paths.last], math.inf), lands_s)
     intents = fleet.intents.aircraft[who[is_own]], fleet.intents.waypoints
     own = Intents.on(*intents, lines.take(is_own)).unchanged

@@ -3,8 +3,8 @@
 import math
 
 from models.arrays import Floats
-from models.compiled.jit import Records, inlined
-from models.flight.layout import Arrays
+from models.compiled.jit import inlined
+from models.flight.layout import Arrays, Spans
 
 
 @inlined
@@ -15,7 +15,7 @@ def _are_finite(figures: Floats) -> bool:
     return others == 0
 
 
-def are_whole(legs: Floats, climbs: Floats, spans: Records) -> bool:
+def are_whole(legs: Floats, climbs: Floats, spans: Spans) -> bool:
     """Whether every figure of the legs and climbs is finite, and every flight has an end."""
     endless = 0
     for row in range(len(spans)):
@@ -23,7 +23,7 @@ def are_whole(legs: Floats, climbs: Floats, spans: Records) -> bool:
     return endless == 0 and _are_finite(legs) and _are_finite(climbs)
 
 
-def append(new: Arrays, held: Arrays, legs: int, climbs: int, spans: Records) -> None:
+def append(new: Arrays, held: Arrays, legs: int, climbs: int, spans: Spans) -> None:
     """Write `new` after so many legs and climbs of `held`. `spans` then say where they are."""
     for row in range(len(new.legs)):
         held.legs[legs + row] = new.legs[row]

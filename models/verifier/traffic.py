@@ -4,21 +4,21 @@ import copy
 import math
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
+from typing import TypeVar
 
 import numpy as np
 
+from models.airspace.volumes import Volumes
 from models.arrays import Ints
-from models.compiled.jit import Records
 from models.errors import TooLargeError
-from models.flight.layout import SPAN, Arrays
-from models.flight.trajectory import Trajectories, stacked
-from models.geometry.zones import Zones
-from models.verifier import kernels
-from models.verifier.approach import STACK_SHAPE
-from models.verifier.index import ENVELOPE
+from models.flight.layout import Arrays, Climbs, Legs, Spans
+from models.flight.trajectory import Trajectories
+from models.traffic.pairs import AnyPair, Pair, aircraft_in, zone_pairs_in
+from models.verifier import kernels, scratch
+from models.verifier.index import Envelopes
 from models.verifier.measuring import entries, gathered, measure
-from models.verifier.report import Pair, Passes, SeparationReport, by_pair, losses_in
-from models.verifier.rule import SeparationRule
+from models.verifier.report import Passes, SeparationReport, by_pair, losses_in
+from models.verifier.rule import PassRecords, SeparationRule
 from models.verifier.trials import Trials
 
 MAX_CONFLICTS = 50_000
@@ -29,31 +29,41 @@ MAX_UNINDEXED_AIRCRAFT = 5000
 TIGHT = 1.01
 
 
+Held = TypeVar("Held", Legs, Climbs)
+
+
 class Traffic:
+    """Everyone's trajectories, indexed so that the pairs that come near are found quickly.
+
+    A question that is given a deadline raises `OutOfTimeError` when that passes, and leaves the
+    traffic as it was.
+    """
+
     def __init__(
         self,
         trajectories: Trajectories,
         rule: SeparationRule,
-        zones: Zones,
+        zones: Volumes,
         horizon_s: float,
         followed_s: float,
     ) -> None:
         """Separation is judged up to `horizon_s`, and for followed pairs up to `followed_s`."""
-        self._stack, self._everyone = np.empty(STACK_SHAPE), np.arange(len(trajectories))
+        self._everyone = np.arange(len(trajectories))
         self.trajectories = judgeable(trajectories).take(self._everyone)
         self.rule, self.zones, self.horizon_s, self.followed_s = rule, zones, horizon_s, followed_s
         self._used = len(trajectories.arrays.legs), len(trajectories.arrays.climbs)
-        starts = trajectories.arrays.legs.take(trajectories.spans["first_leg"])
-        keys = np.array([starts["x"], starts["y"], starts["z"]])
+        starts = trajectories.arrays.legs.take(trajectories.spans.first_leg)
+        keys = np.array([starts.x, starts.y, starts.z])
         self._axis = int(keys.var(axis=1).argmax()) if len(starts) > 100 else 0
         order = keys[self._axis].argsort(kind="stable")
         self._row_of, self._is_listed = order.argsort(), np.zeros(len(order), bool)
-        self._envelopes = np.empty(len(order), ENVELOPE)
-        self._envelopes["aircraft"], self._envelopes["key"] = order, keys[self._axis, order]
+        self._envelopes = Envelopes.empty(len(order))
+        self._envelopes.aircraft, self._envelopes.key = order, keys[self._axis, order]
         self._reach_nm = 0.0
         self._enclose(self._everyone)
 
     def copy(self) -> "Traffic":
+        """A traffic whose trajectories can be replaced without changing this one."""
         other = copy.copy(self)
         legs, climbs, spans, geographic = self.trajectories.arrays
         # The copy has no room to spare, so it moves to arrays of its own before it writes.
@@ -63,15 +73,16 @@ class Traffic:
         return other
 
     def replace(self, who: Ints, trajectories: Trajectories) -> None:
+        """Give some aircraft new trajectories."""
         new, spans = trajectories.arrays, self._laid_out(trajectories)
         self.trajectories.spans.put(who, spans)
         self._used = self._used[0] + len(new.legs), self._used[1] + len(new.climbs)
         self._enclose(self._row_of[who])
 
-    def _laid_out(self, trajectories: Trajectories) -> Records:
+    def _laid_out(self, trajectories: Trajectories) -> Spans:
         """Their spans, once their legs and climbs are written after those that are in use."""
         new, held = judgeable(trajectories).arrays, self.trajectories.arrays
-        (legs, climbs), spans = self._used, np.empty(len(new.spans), SPAN)
+        (legs, climbs), spans = self._used, Spans.empty(len(new.spans))
         held = Arrays(
             _with_room(held.legs, legs, len(new.legs)),
             _with_room(held.climbs, climbs, len(new.climbs)),
@@ -82,20 +93,20 @@ class Traffic:
         self.trajectories = Trajectories(held)
         return spans
 
-    def with_trials(self, owners: Ints, trajectories: Trajectories) -> Trials:
-        """They can be asked about until the traffic is next used."""
-        spans = stacked([self.trajectories.spans, self._laid_out(trajectories)])
+    def with_trials(self, owners: Ints, trajectories: Trajectories, deadline: float) -> Trials:
+        """Put trajectories on trial. They can be asked about until the traffic is next used."""
+        spans = Spans.joined([self.trajectories.spans, self._laid_out(trajectories)])
         both = Trajectories(self.trajectories.arrays._replace(spans=spans))
         envelopes, rows = self._envelopes.take(self._row_of[owners]), np.arange(len(owners))
-        envelopes["aircraft"] = len(self._everyone) + rows
+        envelopes.aircraft = len(self._everyone) + rows
         kernels.enclose(both.arrays, envelopes, rows, self.horizon_s, self._axis)
         others = (self._envelopes, self._reach_nm)
         times_s = (self.horizon_s, self.followed_s)
-        return Trials(both, owners, envelopes, others, self.rule, self.zones, *times_s)
+        return Trials(both, owners, envelopes, others, self.rule, self.zones, *times_s, deadline)
 
     @contextmanager
     def trying(self, who: Ints, trajectories: Trajectories) -> Iterator[None]:
-        """Replace them for a while."""
+        """Replace the trajectories of some aircraft for a while."""
         rows = self._row_of[who]
         spans, envelopes = self.trajectories.spans.take(who), self._envelopes.take(rows)
         used, reach_nm = self._used, self._reach_nm
@@ -107,45 +118,52 @@ class Traffic:
             self._envelopes.put(rows, envelopes)
             self._used, self._reach_nm = used, reach_nm
 
-    def report(self, followed: Collection[Pair] = (), find_least: bool = True) -> SeparationReport:
-        """On everyone. Without `find_least`, `least_nm` is right only if some pair is tight."""
+    def report(
+        self,
+        followed: Collection[AnyPair] = (),
+        find_least: bool = True,
+        deadline: float = math.inf,
+    ) -> SeparationReport:
+        """Judge everyone. Without `find_least`, `least_nm` is right only if some pair is tight."""
         if len(self._everyone) > MAX_UNINDEXED_AIRCRAFT and self.horizon_s > LONGEST_INDEXED_S:
             raise TooLargeError(
                 f"more than {MAX_UNINDEXED_AIRCRAFT} aircraft need a lookahead_s "
                 f"of at most {LONGEST_INDEXED_S:g}"
             )
-        passes, least_nm = self._sweep(self._everyone, TIGHT, find_least, MAX_CONFLICTS)
-        passes |= self._entries(self._everyone, 0.0, self.horizon_s, MAX_CONFLICTS)
-        least_nm = self.least_nm() if find_least and len(self.rule.bands) else least_nm
-        return SeparationReport(passes, self.follow(followed), least_nm)
+        passes, least_nm = self._sweep(self._everyone, TIGHT, find_least, MAX_CONFLICTS, deadline)
+        passes |= self._entries(self._everyone, (0.0, self.horizon_s), MAX_CONFLICTS, deadline)
+        if find_least and len(self.rule.bands):
+            least_nm = self.least_nm(deadline=deadline)
+        return SeparationReport(passes, self.follow(followed, deadline), least_nm)
 
     def report_on(
-        self, who: Ints, followed: Collection[Pair] = (), minima: float = TIGHT
+        self, who: Ints, followed: Collection[AnyPair], minima: float, deadline: float
     ) -> SeparationReport:
-        """On these aircraft, with their passes within a multiple of the minimum."""
-        passes, least_nm = self._sweep(self._row_of[who], minima, False, math.inf)
-        passes |= self._entries(who, 0.0, self.horizon_s, math.inf)
-        return SeparationReport(passes, self.follow(followed), least_nm)
+        """Judge some aircraft, and give their passes within a multiple of the minimum."""
+        passes, least_nm = self._sweep(self._row_of[who], minima, False, math.inf, deadline)
+        passes |= self._entries(who, (0.0, self.horizon_s), math.inf, deadline)
+        return SeparationReport(passes, self.follow(followed, deadline), least_nm)
 
-    def least_nm(self, errs: bool = True) -> float:
-        """The true distance, with no credit for any band."""
+    def least_nm(self, errs: bool = True, deadline: float = math.inf) -> float:
+        """The least true distance of any pair, with no credit for a band."""
         plain = copy.copy(self)
         # With no minimum nothing is a loss, so only what may be the least is measured closely.
         plain.rule = self.rule._replace(horizontal_nm=0.0, errs=errs, bands=self.rule.bands[:0])
-        return plain._sweep(self._everyone, 0.0, True, math.inf)[1]
+        return plain._sweep(self._everyone, 0.0, True, math.inf, deadline)[1]
 
-    def follow(self, pairs: Collection[Pair]) -> Passes:
-        """Their losses beyond the look-ahead."""
+    def follow(self, pairs: Collection[AnyPair], deadline: float = math.inf) -> Passes:
+        """The losses of some pairs beyond the look-ahead."""
         if not pairs or self.followed_s <= self.horizon_s:
             return {}
-        both = [pair for pair in pairs if pair[1] >= 0]
+        both = [pair for pair in pairs if isinstance(pair, Pair)]
         times_s = self.horizon_s, self.followed_s
-        found = measure(self.trajectories, both, *times_s, self.rule, self.rule.horizontal_nm)
+        rule = self.rule
+        found = measure(self.trajectories, both, *times_s, rule, rule.horizontal_nm, deadline)
         later = losses_in(by_pair(found))
-        if entering := {pair for pair in pairs if pair[1] < 0}:
-            who = np.array(sorted({index for index, _ in entering}))
-            inside = self._entries(who, *times_s, math.inf)
-            later |= {pair: inside[pair] for pair in entering & inside.keys()}
+        if entering := zone_pairs_in(pairs):
+            who = np.array(sorted(aircraft_in(entering)))
+            inside = self._entries(who, times_s, math.inf, deadline)
+            later |= {pair: inside[pair] for pair in entering if pair in inside}
         return later
 
     def _enclose(self, rows: Ints) -> None:
@@ -154,7 +172,7 @@ class Traffic:
         self._reach_nm = max(self._reach_nm, reach_nm)
 
     def _sweep(
-        self, rows: Ints, minima: float, find_least: bool, most: float
+        self, rows: Ints, minima: float, find_least: bool, most: float, deadline: float
     ) -> tuple[Passes, float]:
         within_nm, least_nm = minima * self.rule.horizontal_nm, math.inf
         limits = (self.horizon_s, self._reach_nm, within_nm, math.inf if find_least else 0.0)
@@ -167,9 +185,9 @@ class Traffic:
             limits,
         )
 
-        def fill(out: Records) -> int:
+        def fill(out: PassRecords) -> int:
             nonlocal least_nm
-            count, least_nm = kernels.sweep(*given, out, self._stack)
+            count, least_nm = scratch.run(deadline, kernels.sweep, *given, out)
             return count
 
         self._is_listed[rows] = True
@@ -178,24 +196,38 @@ class Traffic:
         finally:
             self._is_listed[rows] = False
 
-    def _entries(self, who: Ints, from_s: float, until_s: float, most: float) -> Passes:
+    def _entries(
+        self, who: Ints, times_s: tuple[float, float], most: float, deadline: float
+    ) -> Passes:
         if not len(self.zones):
             return {}
-        return by_pair(entries(self.trajectories, who, from_s, until_s, self.zones, most))
+        found = entries(self.trajectories, who, times_s, self.zones, most, deadline)
+        passes = by_pair(found)
+        if not passes or not self.trajectories.take(found.first).errs:
+            return passes
+        entering = np.unique(found.first)
+        certain = self.trajectories.take(entering).certain()
+        found = entries(certain, np.arange(len(entering)), times_s, self.zones, most, deadline)
+        found.first = entering[found.first]
+        nominal = by_pair(found)
+        for pair, entry in passes.items():
+            nominal_nm = nominal[pair].distance_nm if pair in nominal else math.inf
+            passes[pair] = entry._replace(nominal_nm=nominal_nm, is_nominal_loss=pair in nominal)
+        return passes
 
 
 def judgeable(trajectories: Trajectories) -> Trajectories:
-    """No comparison with NaN is true, so a broken trajectory would seem to be clear of everyone."""
+    """Refuse trajectories with a NaN, which would seem to be clear of everyone."""
     legs, climbs, spans, _ = trajectories.arrays
-    if not kernels.are_whole(legs.view(float), climbs.view(float), spans):
+    if not kernels.are_whole(legs.whole_rows().view(float), climbs.whole_rows().view(float), spans):
         raise ValueError("a flight has no position at some time, so it cannot be judged")
     return trajectories
 
 
-def _with_room(held: Records, used: int, more: int) -> Records:
-    """Nothing before `used` is ever written, so the first array may be someone else's."""
+def _with_room(held: Held, used: int, more: int) -> Held:
+    """An array with room for more. What is in use is never written, so it may be shared."""
     if used + more <= len(held):
         return held
-    grown = np.empty(2 * (used + more), held.dtype)
-    grown[:used].view(np.uint8)[:] = held[:used].view(np.uint8)
+    grown = held.empty(2 * (used + more))
+    grown.whole_rows()[:used] = held.whole_rows()[:used]
     return grown

@@ -22,6 +22,7 @@ RUN_ON_S = 60.0
 
 
 def detect(scenario: Scenario) -> Detection:
+    """The conflicts and zone entries if nobody is instructed."""
     fleet = Fleet.of(scenario)
     found = report_unchanged(fleet, traffic_of(fleet))
     losses = found.unresolved(scenario.in_full)
@@ -33,6 +34,7 @@ def detect(scenario: Scenario) -> Detection:
 
 
 def verify(request: VerifyRequest) -> Verification:
+    """The verdict on anyone's plan."""
     fleet = Fleet.of(request.scenario)
     plan = (
         read_clearances(fleet, request.clearances)
@@ -60,7 +62,7 @@ def _paths(fleet: Fleet, plan: ReadPlan) -> list[JudgedPath]:
     flown = plan.readings[-1]
     spans, arrays = flown.spans, flown.arrays
     steady_s = np.maximum(
-        arrays.legs["start_s"][spans["last_leg"]], arrays.climbs["start_s"][spans["last_climb"]]
+        arrays.legs.start_s[spans.last_leg], arrays.climbs.start_s[spans.last_climb]
     )
     until_s = np.where(np.isfinite(flown.end_s), flown.end_s, steady_s + RUN_ON_S)
     lines = Polyline.along(flown, until_s, with_altitudes=fleet.has_altitudes)
@@ -71,15 +73,20 @@ def _paths(fleet: Fleet, plan: ReadPlan) -> list[JudgedPath]:
 
 
 def traffic_of(fleet: Fleet, trajectories: Trajectories | None = None) -> Traffic:
-    """By default, with nobody instructed."""
+    """A fleet before the verifier: on these trajectories, or with nobody instructed."""
     rule = SeparationRule.of(fleet.scenario.separation)
     flown = fleet.unchanged if trajectories is None else trajectories
     return Traffic(flown, rule, fleet.zones, fleet.horizon_s, fleet.followed_s)
 
 
-def report_unchanged(fleet: Fleet, traffic: Traffic) -> SeparationReport:
-    found = traffic.report(find_least=False)
-    return replace(found, later=traffic.follow(found.losses)) if fleet.scenario.in_full else found
+def report_unchanged(
+    fleet: Fleet, traffic: Traffic, deadline: float = math.inf
+) -> SeparationReport:
+    """Detect: the report on a fleet's traffic with nobody instructed."""
+    found = traffic.report(find_least=False, deadline=deadline)
+    if not fleet.scenario.in_full:
+        return found
+    return replace(found, later=traffic.follow(found.losses, deadline))
 
 
 def judge(fleet: Fleet, plan: ReadPlan) -> SeparationReport:
@@ -103,27 +110,29 @@ def _nominal_separation_nm(fleet: Fleet, plan: ReadPlan) -> float | None:
 
 
 def input_warnings(fleet: Fleet) -> list[str]:
+    """What every job should tell of its input."""
     scenario = fleet.scenario
     warnings = list(scenario.source.notes) if scenario.source else []
     outside = [fleet.ids[index] for index in np.flatnonzero(fleet.outside_circle)]
     if outside:
         warnings.append(f"outside the control circle, so held on course: {listed(outside)}")
     states = fleet.intents.aircraft
-    receding = (states["cleared_ft"] - states["altitude_ft"]) * states["rate_ft_s"] < 0
+    receding = (states.cleared_ft - states.altitude_ft) * states.rate_ft_s < 0
+    receding &= states.has_cleared_level
     if passed := [fleet.ids[index] for index in np.flatnonzero(receding)]:
         warnings.append(f"moving away from the cleared altitude, so never level: {listed(passed)}")
     return warnings
 
 
 def after_arrival(fleet: Fleet, unchanged: SeparationReport) -> list[str]:
-    """A destination does not end the flight of an aircraft that is left alone."""
+    """Warn of conflicts after an arrival. A destination does not end a flight left alone."""
     if not fleet.has_goal.any():
         return []
     arrival_s = np.where(fleet.has_route, np.inf, fleet.planned_arrival_s).tolist()
     late = [
-        " and ".join(map(fleet.name_of, pair))
+        " and ".join(fleet.names_of(pair))
         for pair, loss in sorted(unchanged.losses.items())
-        if any(index >= 0 and loss.start_s > arrival_s[index] for index in pair)
+        if any(loss.start_s > arrival_s[index] for index in pair.aircraft)
     ]
     words = (
         "these meet only after one has arrived, since an aircraft that is left alone flies on past "

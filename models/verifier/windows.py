@@ -2,12 +2,15 @@
 
 import math
 
-from models.compiled.jit import Record, Records, inlined, kernel
-from models.flight.layout import Arrays
+from models.airspace.volumes import Cylinders
+from models.arrays import Floats
+from models.compiled.jit import inlined, kernel
+from models.flight.layout import Arrays, Span
 from models.flight.motion import index_at, point_of, point_on
 from models.flight.slabs import Slab
 from models.flight.variants import top_speed
 from models.geometry.surface import minus, norm
+from models.verifier.scratch import is_late
 
 Window = tuple[float, float]
 
@@ -27,7 +30,7 @@ def _while_negative(window: Window, value: float, rate: float) -> Window:
 
 @inlined
 def _while_not_above(window: Window, upper: Slab, lower: Slab, needed_ft: float) -> Window:
-    """While the one may be less than the minimum above the other."""
+    """The part of a window in which the one may be less than the minimum above the other."""
     window = _while_negative(
         window, upper.low_ft - lower.high_ft - needed_ft, upper.low_rate - lower.high_rate
     )
@@ -38,14 +41,14 @@ def _while_not_above(window: Window, upper: Slab, lower: Slab, needed_ft: float)
 
 @inlined
 def vertical_window(a: Slab, b: Slab, window: Window, needed_ft: float) -> Window:
-    """Empty unless its start is before its end."""
+    """When two slabs may be less than a minimum apart. It is empty unless it starts first."""
     window = max(window[0], a.first_s, b.first_s), min(window[1], a.last_s, b.last_s)
     return _while_not_above(_while_not_above(window, a, b, needed_ft), b, a, needed_ft)
 
 
 @inlined
 def while_as_high(slab: Slab, window: Window, altitude_ft: float) -> Window:
-    """While it may be at or above an altitude."""
+    """The part of a window in which a slab may be at or above an altitude."""
     if slab.ceiling_ft < altitude_ft:
         return math.inf, -math.inf
     return _while_negative(window, altitude_ft - slab.high_ft - 1e-9, -slab.high_rate)
@@ -54,23 +57,24 @@ def while_as_high(slab: Slab, window: Window, altitude_ft: float) -> Window:
 @kernel
 def judged_part(
     arrays: Arrays,
-    spans: tuple[Record, Record],
+    spans: tuple[Span, Span],
     slabs: tuple[Slab, Slab],
     window: Window,
-    volumes: Records,
+    volumes: Cylinders,
     errs: bool,
+    stack: Floats,
 ) -> Window:
     """The first part of a window in which the two are not both certain to be in exempt volumes."""
     (time_s, until_s), start_s = window, math.inf
     speeds = top_speed(arrays.legs, spans[0]), top_speed(arrays.legs, spans[1])
     for _ in range(MOST_STEPS):
-        if time_s >= min(until_s, 1e14):
+        if time_s >= min(until_s, 1e14) or is_late(stack):
             break
         inside_s = min(
             _inside_for_s(arrays, spans[0], slabs[0], speeds[0], time_s, volumes, errs),
             _inside_for_s(arrays, spans[1], slabs[1], speeds[1], time_s, volumes, errs),
         )
-        if inside_s < LEAST_STEP_S:
+        if inside_s < min(LEAST_STEP_S, until_s - time_s):
             start_s = min(start_s, time_s)
         elif start_s < time_s:
             return start_s, time_s
@@ -81,11 +85,11 @@ def judged_part(
 @kernel
 def _inside_for_s(
     arrays: Arrays,
-    span: Record,
+    span: Span,
     slab: Slab,
     speed: float,
     time_s: float,
-    volumes: Records,
+    volumes: Cylinders,
     errs: bool,
 ) -> float:
     """For how long it is certain to stay in some volume or, if negative, to stay out of all."""
@@ -94,9 +98,12 @@ def _inside_for_s(
     doubt_nm = errs * (
         span.position_nm + span.gap_nm * span.variants + span.pace_error * speed * time_s
     )
-    speed, rate = speed * (1 + span.pace_error) + 1e-30, abs(slab.high_rate) + 1e-30
+    speed = speed * (1 + span.pace_error) + 1e-30
     highest_ft = min(slab.high_ft + slab.high_rate * time_s, slab.ceiling_ft)
     for volume in volumes:
         depth_nm = volume.chord_nm - norm(minus(point, point_of(volume))) - doubt_nm
-        best_s = max(best_s, min(depth_nm / speed, (volume.below_ft - highest_ft - 1e-9) / rate))
+        under_ft = volume.top_ft - highest_ft - 1e-9
+        # Only an aircraft that moves towards the top can cross it.
+        rate = max(slab.high_rate if under_ft > 0 else -slab.high_rate, 1e-30)
+        best_s = max(best_s, min(depth_nm / speed, under_ft / rate))
     return best_s

@@ -7,11 +7,12 @@ might hold the closest approach are halved until that is known.
 
 import math
 
-from models.compiled.jit import Record, inlined, kernel
-from models.flight.layout import Arrays
+from models.compiled.jit import inlined, kernel
+from models.flight.layout import Arrays, Span
 from models.flight.motion import end_of, index_at
 from models.flight.variants import next_variant, path_end_s
-from models.verifier.offsets import WAITING, Meeting, Stretch, bounded
+from models.verifier.offsets import Meeting, Stretch, bounded
+from models.verifier.scratch import WAITING, is_late
 
 ACCURACY_NM, VARIANTS_ACCURACY_NM = 5e-8, 2e-3
 # Where two fly side by side every stretch might hold the least. After so many, this will do.
@@ -23,13 +24,13 @@ FOR_EVER_S = 1e9
 
 
 @inlined
-def path_times(arrays: Arrays, span: Record, from_s: float, to_s: float) -> tuple[float, float]:
+def path_times(arrays: Arrays, span: Span, from_s: float, to_s: float) -> tuple[float, float]:
     last_s = min((1 + span.pace_error) * to_s, path_end_s(arrays, span), FOR_EVER_S)
     return (1 - span.pace_error) * from_s, last_s
 
 
 @kernel
-def next_corner_s(arrays: Arrays, span: Record, time_s: float) -> float:
+def next_corner_s(arrays: Arrays, span: Span, time_s: float) -> float:
     """The next start of a leg, in any variant."""
     legs, first, last, corner_s = arrays.legs, span.first_leg, span.last_leg, math.inf
     for variant in range(span.variants + 1):
@@ -64,7 +65,7 @@ def least_on(
     scratch[0, 0], scratch[0, 1], scratch[0, 2], scratch[0, 3] = whole
     # What lies between variants is known only to their gap, so far more accuracy is of no use.
     row, count, rough_nm = 1, 0, max(ROUGH_ACCURACY_NM, gaps_nm / 20)
-    while row and best_nm > 0:
+    while row and best_nm > 0 and not is_late(scratch):
         row, count = row - 1, count + 1
         stretch = Stretch(scratch[row, 0], scratch[row, 1], scratch[row, 2], scratch[row, 3])
         first_s, last_s = clock_times(meeting, stretch)

@@ -7,24 +7,29 @@ from typing import Any
 
 import numpy as np
 
-from models.clearances.costs import KINDS, costs_of, delays_s, kinds_of
+from models.clearances.costs import costs_of, rounded_delays_s
+from models.clearances.kinds import kinds_of
 from models.clearances.phraseology import in_words
-from models.flight.intent import Plan, fly
+from models.deadline import collector_paused
+from models.flight.intent import spans_of
+from models.flight.layout import Spans
+from models.flight.plan import Plan
 from models.flight.trajectory import Trajectories
 from models.schema.advice import Advisory, AdvisorySettings
-from models.schema.answers import Conflict, Status, ZoneEntry
+from models.schema.answers import Status
 from models.schema.clearances import Alternative, Clearance
 from models.text import counted
 from models.traffic.fleet import Fleet
+from models.verifier.report import between_aircraft
 from models.verifier.verdict import after_arrival, input_warnings
 from solvers.advise.alternatives import alternatives
-from solvers.advise.context import Context, same_count
-from solvers.resolve.answer import long_ways_home
-from solvers.resolve.explanation import unresolved
-from solvers.resolve.loop import Loop
-from solvers.resolve.maneuvers import avoided, close_passes, last_passes_s, wire_paths
-from solvers.resolve.margins import margin_warnings
-from solvers.resolve.proofs import combined
+from solvers.advise.offering import Advising
+from solvers.planning.explanation import margin_warnings, unresolved
+from solvers.planning.loop import Loop
+from solvers.planning.paths import avoided, close_passes, last_passes_s, long_recoveries, wire_paths
+from solvers.planning.proofs import combined
+from solvers.planning.solve import Solve
+from solvers.selection.problem import same_count
 
 SAME_COST = 1e-8
 NO_TIME = "time_limit_s cut the search for alternatives short, so some clearances have fewer"
@@ -40,73 +45,77 @@ SUMMARIES: dict[Status, str] = {
 }
 
 
-def advisory(
-    context: Context,
-    loop: Loop,
-    detected: tuple[list[Conflict], list[ZoneEntry]],
-    started: float,
-    alternatives_by: float | None,
-) -> Advisory:
-    fleet, verified = context.fleet, loop.verified
-    plan, left = verified.instructed, verified.report.unresolved(True)
-    flown = verified.flown.take(plan["aircraft"])
-    _, count, cost = context.rank(plan, flown.spans, left)
-    status, count_bound, cost_bound = _claim(context, loop, count, cost)
-    others, is_complete = plan[:0], alternatives_by is None
-    if alternatives_by is not None:
-        others, is_complete = alternatives(context, verified, alternatives_by)
-    warnings = [*input_warnings(fleet), *unused_settings(fleet), *loop.warnings()]
-    warnings += long_ways_home(fleet, plan, delays_s(fleet, plan, flown.spans))
-    warnings += after_arrival(fleet, context.baseline.report) + [NO_TIME] * (not is_complete)
+def advisory(solve: Solve[Advising], with_alternatives: bool) -> Advisory:
+    """The answer as the solve now stands."""
+    with collector_paused():
+        return _advisory(solve, with_alternatives)
+
+
+def _advisory(solve: Solve[Advising], with_alternatives: bool) -> Advisory:
+    loop, fleet = solve.loop, solve.fleet
+    job, verified = loop.job.aim, loop.verified
+    plan = verified.instructed
+    left = verified.left
+    flown = verified.flown.take(plan.aircraft)
+    _, count, cost = job.rank(plan, flown.spans, left)
+    status, count_bound, cost_bound = _claim(loop, count, cost)
     explained = unresolved(loop, "this menu")
-    warnings += margin_warnings(explained) + [LEFT_ALONE] * any(
-        loss.closest_s > 0 and pair[1] >= 0 for pair, loss in left.items()
-    )
+    separations = solve.separations()
+    warnings = [*input_warnings(fleet), *unused_settings(fleet), *loop.warnings()]
+    warnings += long_recoveries(fleet, plan, fleet.delays_s(plan, flown.spans))
+    warnings += after_arrival(fleet, loop.baseline.report)
+    others = plan[:0]
+    if with_alternatives:
+        others, is_complete = alternatives(job, verified, solve.optional_until)
+        warnings += [] if is_complete else [NO_TIME]
+    warnings += margin_warnings(explained) + separations.warnings
+    if any(loss.closest_s > 0 for loss in between_aircraft(left).values()):
+        warnings.append(LEFT_ALONE)
+    counts = counted(len(plan), "clearance"), counted(len(left), "conflict")
     settings = dict(fleet.scenario.settings_in_force())
     return Advisory(
         status=status,
-        summary=SUMMARIES[status].format(
-            counted(len(plan), "clearance"), counted(len(left), "conflict")
-        ),
-        solver=context.solver,
+        stopped=solve.stopped(status),
+        summary=SUMMARIES[status].format(*counts),
+        solver=job.solver,
         instructed=count,
         instructed_bound=count_bound,
         cost=cost,
         cost_bound=cost_bound,
-        clearances=_clearances(context, loop, flown, others),
-        conflicts=detected[0],
-        zone_entries=detected[1],
+        clearances=_clearances(loop, flown, others),
+        conflicts=solve.conflicts,
+        zone_entries=solve.zone_entries,
         unresolved=explained,
-        min_separation_nm=verified.min_separation_nm(),
-        nominal_separation_nm=verified.nominal_separation_nm(),
+        min_separation_nm=separations.min_separation_nm,
+        nominal_separation_nm=separations.nominal_separation_nm,
         warnings=warnings,
-        settings=AdvisorySettings.model_construct(menu=context.menu, **settings),
-        solve_time_s=time.monotonic() - started,
+        settings=AdvisorySettings.model_construct(menu=job.menu, **settings),
+        stats=solve.stats(),
+        solve_time_s=time.monotonic() - solve.started,
     )
 
 
 def _claim(
-    context: Context, loop: Loop, count: float, cost: float
+    loop: Loop[Advising], count: float, cost: float
 ) -> tuple[Status, float | None, float | None]:
-    """The groups' least ranks add up, and a rank is compared one figure after another."""
-    left = loop.verified.report.unresolved(True).keys()
-    proofs = [result.proof for result in loop.results if result.proof]
-    least = combined(proofs, lambda proof: proof.least_rank, _sum_of_ranks)
+    """The status and the two bounds. The groups' least ranks add up, figure by figure."""
+    left = loop.verified.left.keys()
+    least = combined(loop.proofs, lambda proof: proof.least_rank, _sum_of_ranks)
     least_left, count_bound, cost_bound = least or (0, 0.0, 0.0)
-    avoidable = len(left & context.resolvable.keys())
-    if (avoidable, count * (1 + 1e-9), cost * (1 + 1e-6) + SAME_COST) < (
-        least_left,
-        count_bound,
-        0,
-    ):
+    is_hopeless = any(map(loop.baseline.is_hopeless, left))
+    status: Status = "feasible"
+    if left:
+        status = "infeasible" if least_left > 0 or is_hopeless else "unknown"
+    if left - loop.baseline.conflicts.keys():
+        return status, None, None  # the bounds are of plans that make no new conflict
+    avoidable = len(left & loop.job.aim.resolvable.keys())
+    if (avoidable, count * (1 + 1e-9)) < (least_left, count_bound):
         return "unknown" if left else "feasible", None, None  # the verifier's word comes first
-    is_infeasible = least_left > 0 or len(left) > avoidable
-    status: Status = "infeasible" if is_infeasible and left else "unknown" if left else "feasible"
     if avoidable > least_left:
         return status, None, None
     if count_bound < count * (1 - 1e-9):
         return status, count_bound, 0.0
-    gap = context.fleet.scenario.gap * cost * (1 + 1e-6) + SAME_COST * max(count, cost, 1)
+    gap = loop.baseline.fleet.scenario.gap * cost * (1 + 1e-6) + SAME_COST * max(count, cost, 1)
     is_best = not left and cost - cost_bound <= gap
     return "optimal" if is_best else status, count, min(cost_bound, cost)
 
@@ -117,6 +126,7 @@ def _sum_of_ranks(ranks: list[tuple[float, ...]]) -> tuple[float, ...]:
 
 
 def unused_settings(fleet: Fleet) -> list[str]:
+    """Warn of the settings that are given, and that only resolve uses."""
     scenario = fleet.scenario
     is_given = {
         "objective": scenario.objective != "deviation",
@@ -130,63 +140,66 @@ def unused_settings(fleet: Fleet) -> list[str]:
     ]
 
 
-def _clearances(context: Context, loop: Loop, flown: Trajectories, others: Plan) -> list[Clearance]:
-    fleet, plan = context.fleet, loop.verified.instructed
+def _clearances(loop: Loop[Advising], flown: Trajectories, others: Plan) -> list[Clearance]:
+    job = loop.job.aim
+    fleet = job.fleet
+    plan = loop.verified.instructed
     if not len(plan):
         return []
-    who, near = plan["aircraft"].tolist(), close_passes(loop.verified)
-    wanted, avoids = np.ones(len(plan), bool), avoided(fleet, near, who)
-    paths = wire_paths(fleet, plan, shown(fleet, plan, flown), last_passes_s(near, who), wanted)
+    who = plan.aircraft.tolist()
+    near = close_passes(loop.verified)
+    avoids = avoided(fleet, near, who)
+    paths = wire_paths(fleet, plan, _as_shown(fleet, plan, flown), last_passes_s(near, who))
     instead: dict[str, list[Alternative]] = defaultdict(list)
-    for fields in _fields(context, others, fly(fleet.intents, others, fleet.agility, 0)):
-        instead[fields["id"]].append(Alternative(**fields))
+    if len(others):
+        for fields in _fields(
+            job, others, spans_of(fleet.intents, others, fleet.agility, math.inf)
+        ):
+            instead[fields["id"]].append(Alternative(**fields))
     return [
-        Clearance(
-            avoids=avoids[index], path=paths[row], alternatives=instead[fields["id"]], **fields
-        )
-        for row, (index, fields) in enumerate(zip(who, _fields(context, plan, flown), strict=True))
+        Clearance(avoids=avoids[index], path=path, alternatives=instead[fields["id"]], **fields)
+        for index, path, fields in zip(who, paths, _fields(job, plan, flown.spans), strict=True)
     ]
 
 
-def shown(fleet: Fleet, plan: Plan, flown: Trajectories) -> Trajectories:
-    """A path shows the whole of a level change, and ends at a destination that it flies over."""
-    flown, who = flown.take(np.arange(len(plan))), plan["aircraft"]
-    spans, is_level = flown.spans, ~np.isnan(plan["cleared_altitude_ft"])
-    levelled_s = flown.arrays.climbs["start_s"][spans["last_climb"]]
-    spans["changed_s"] = np.maximum(spans["changed_s"], levelled_s * is_level)
-    if (flies_over := is_level & (fleet.has_goal & ~fleet.has_route)[who]).any():
-        flies_over &= ~fleet.off_course[who] & (plan["start_s"] < fleet.planned_arrival_s[who])
-        spans["arrival_s"][flies_over] = spans["end_s"][flies_over] = fleet.planned_arrival_s[
-            who[flies_over]
-        ]
+def _as_shown(fleet: Fleet, plan: Plan, flown: Trajectories) -> Trajectories:
+    """Flights whose paths show all of a level change, and end at a destination that they pass."""
+    flown = flown.take(np.arange(len(plan)))
+    spans = flown.spans
+    who = plan.aircraft
+    levelled_s = flown.arrays.climbs.start_s[spans.last_climb]
+    spans.changed_s = np.maximum(spans.changed_s, levelled_s * plan.is_level)
+    if (flies_over := plan.is_level & (fleet.has_goal & ~fleet.has_route)[who]).any():
+        due_s = fleet.planned_arrival_s[who]
+        flies_over &= ~fleet.off_course[who] & (plan.start_s < due_s)
+        spans.arrival_s[flies_over] = spans.end_s[flies_over] = due_s[flies_over]
     return flown
 
 
-def _fields(context: Context, plan: Plan, flown: Trajectories) -> list[dict[str, Any]]:
-    fleet, found = context.fleet, []
-    costs, delays = (
-        costs_of(fleet, context.menu.costs, plan, flown.spans),
-        delays_s(fleet, plan, flown.spans),
-    )
-    for row, kind in enumerate(KINDS[number] for number in kinds_of(plan).tolist()):
-        told = dict(zip(plan.dtype.names, plan[row].item(), strict=True))
-        index, resumes = told["aircraft"], kind != "direct" and told["resume_s"] < math.inf
-        found.append(
-            {
-                "id": fleet.ids[index],
-                "kind": kind,
-                "turn_deg": told["turn_deg"] or None,
-                "speed_change_kt": told["speed_change_kt"] or None,
-                "cleared_altitude_ft": told["cleared_altitude_ft"] if kind == "level" else None,
-                "direct_to": fleet.waypoint_name(index, told["waypoint"])
-                if kind == "direct"
-                else None,
-                "start_s": told["start_s"],
-                "resume_s": told["resume_s"] if resumes else None,
-                "resume_waypoint": told["waypoint"] if resumes and fleet.has_route[index] else None,
-                "delay_s": delays[row] if fleet.has_goal[index] else None,
-                "cost": costs[row],
-                "instruction": in_words(fleet, told, kind),
-            }
-        )
+def _fields(job: Advising, plan: Plan, spans: Spans) -> list[dict[str, Any]]:
+    """What a clearance and an alternative have in common."""
+    fleet = job.fleet
+    costs = costs_of(fleet, job.menu, plan, spans).tolist()
+    delays_s = rounded_delays_s(fleet, plan, spans).tolist()
+    found = []
+    for told, kind, resume_s, delay_s, cost in zip(
+        plan, kinds_of(plan), plan.resume_s.tolist(), delays_s, costs, strict=True
+    ):
+        index = told.aircraft
+        resumes = resume_s < math.inf
+        fields = {
+            "id": fleet.ids[index],
+            "kind": kind,
+            "turn_deg": told.turn_deg or None,
+            "speed_change_kt": told.speed_change_kt or None,
+            "cleared_altitude_ft": told.level_ft if kind == "level" else None,
+            "direct_to": fleet.waypoint_name(index, told.waypoint) if kind == "direct" else None,
+            "start_s": told.start_s,
+            "resume_s": resume_s if resumes else None,
+            "resume_waypoint": int(told.waypoint) if resumes and fleet.has_route[index] else None,
+            "delay_s": delay_s if fleet.has_goal[index] else None,
+            "cost": cost,
+            "instruction": in_words(fleet, told),
+        }
+        found.append(fields)
     return found

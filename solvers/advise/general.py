@@ -10,10 +10,11 @@ import pyomo.core as pyo
 from models.arrays import Ints
 from models.clearances.milp import selection_model
 from models.deadline import OutOfTimeError
-from solvers.advise.context import same_count
 from solvers.continuous.backends import highs, scip
 from solvers.continuous.backends.general import RunLimits, alone
-from solvers.selection.problem import Selected, Selection
+from solvers.planning.budget import Stop
+from solvers.planning.trace import Effort
+from solvers.selection.problem import Selected, Selection, same_count
 
 RUNS = {"highs": highs.run_model, "scip": scip.run_model}
 # A slow machine writes the model out and reads it in at this rate, and cannot stop meanwhile.
@@ -30,7 +31,8 @@ class GeneralSearch:
         self.choice, self.bounds, self.solved = problem.start, [0.0, 0.0, 0.0], 0
         self.left = problem.table.softs_broken(problem.start)
 
-    def run(self, deadline: float, most_work: float) -> Selected:
+    def run(self, deadline: float, most_work: float, most_once_settled: float) -> Selected:
+        """Solve until the deadline. A general solver counts no work."""
         with alone(self.solver, deadline):
             if self.model is None:
                 problem = self.problem
@@ -45,11 +47,13 @@ class GeneralSearch:
         return Selected(
             choice=self.choice,
             count=count,
+            cost=cost,
             left=int(left),
             least_left=math.ceil(least_left - 1e-6),
             count_bound=count if self.solved > 1 else min(count_bound, count),
             cost_bound=min(cost_bound, cost),
-            finished=self.solved == 3,
+            stop=Stop.PROVEN if self.solved == 3 else Stop.TIME_LIMIT,
+            effort=Effort(),
         )
 
     def _has_time(self, deadline: float) -> bool:

@@ -8,17 +8,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from models.continuous.costs import cost, within_gap
+from models.continuous.costs import cost
 from models.continuous.formulations.linear import has_curved_turns, why_not_linear
 from models.continuous.formulations.ranges import least_cost
-from models.continuous.problem import Plan, Problem
+from models.continuous.problem import Problem, Ratios
 from solvers.continuous.backends.branching import GeneralBackend
 from solvers.continuous.backends.general import guarded, too_large
 from solvers.continuous.backends.plans import at_least_cost
 from solvers.continuous.backends.timing import in_time
 from solvers.continuous.engine_steps import engine_outcome
-from solvers.continuous.protocol import Backend, Budget, Outcome
+from solvers.continuous.protocol import Backend, Outcome
 from solvers.continuous.registry import backend
+from solvers.planning.budget import Budget, Stop
 
 # Up to this many aircraft, a general solver can finish a tie-break in the short time it gets.
 FEW_AIRCRAFT = 3
@@ -38,27 +39,28 @@ class AutoBackend:
     def unfit(self, problem: Problem) -> str | None:
         return None
 
-    def solve(self, problem: Problem, budget: Budget, start: Plan | None = None) -> Outcome:
+    def solve(self, problem: Problem, budget: Budget, start: Ratios | None = None) -> Outcome:
         first = engine_outcome(problem, budget, start)
-        if first.infeasible or first.finished or budget.quick:
+        if first.stop is Stop.PROVEN or budget.quick:
             return first
         if reason := too_large(problem):
             warning = f"A group was solved for deviation, not {problem.objective}: {reason}."
-            finished = first.plan is not None and budget.remaining_s > 0
-            return replace(first, finished=finished, warnings=(warning,))
+            is_all_done = first.plan is not None and budget.remaining_s > 0
+            stop = Stop.EXHAUSTED if is_all_done else Stop.TIME_LIMIT
+            return replace(first, stop=stop, warnings=(warning,))
         exact = in_time(lambda: _exact_backend(problem, budget)) if budget.remaining_s else None
         if exact is None:
-            return first
+            return replace(first, stop=Stop.TIME_LIMIT)
         if first.plan is not None:
             first = _improved(problem, budget, first, exact)
-            if not first.finished or _is_proven(problem, budget, first):
+            if first.stop is not Stop.EXHAUSTED:
                 return first
-        unproven = replace(first, finished=False)
+        unproven = replace(first, stop=Stop.TIME_LIMIT)
         return _better(problem, exact.solve(problem, budget, first.plan), unproven)
 
 
 def _improved(problem: Problem, budget: Budget, first: Outcome, exact: Backend) -> Outcome:
-    """By Ipopt, by the engine's own search, or by both. It is `finished` unless time ran out."""
+    """Better a plan with Ipopt, with the engine's own search, or with both."""
     from solvers.continuous.native import sums
 
     is_searched, start = sums.fits(problem), first.plan
@@ -66,22 +68,16 @@ def _improved(problem: Problem, budget: Budget, first: Outcome, exact: Backend) 
     # Ipopt is the quicker way to no delay at all.
     if problem.objective == "delay" or not is_searched:
         local = guarded("ipopt", budget, lambda: _local_plan(problem, budget, start, exact))
-        if local.finished:
+        if local.stop is Stop.PROVEN:
             return local
         first = _better(problem, local, first)
     if not is_searched:
-        return replace(first, finished=budget.remaining_s > 0)
+        return replace(first, stop=Stop.EXHAUSTED if budget.remaining_s else Stop.TIME_LIMIT)
     found = sums.solve(problem, budget, start if first.plan is None else first.plan)
-    if (plan := found.plan) is None or not _is_proven(problem, budget, found):
+    if (plan := found.plan) is None or found.stop is not Stop.PROVEN:
         return found
     tidy = guarded("ipopt", budget, lambda: Outcome("ipopt", _tidy(problem, budget, plan, exact)))
     return replace(found, plan=plan if tidy.plan is None else tidy.plan, warnings=tidy.warnings)
-
-
-def _is_proven(problem: Problem, budget: Budget, outcome: Outcome) -> bool:
-    if outcome.plan is None or outcome.bound is None:
-        return False
-    return within_gap(problem.objective, cost(problem, outcome.plan), outcome.bound, budget.gap)
 
 
 def _exact_backend(problem: Problem, budget: Budget) -> Backend:
@@ -89,18 +85,18 @@ def _exact_backend(problem: Problem, budget: Budget) -> Backend:
     return backend("scip" if is_curved else "highs")
 
 
-def _local_plan(problem: Problem, budget: Budget, start: Plan, exact: Backend) -> Outcome:
-    """Ipopt's plan, from the engine's first. It is `finished` only if nothing could cost less."""
+def _local_plan(problem: Problem, budget: Budget, start: Ratios, exact: Backend) -> Outcome:
+    """Ipopt's plan, from the engine's first. It is `PROVEN` only if nothing could cost less."""
     from solvers.continuous.backends.guesses import first_plan
 
     floor = least_cost(problem, problem.objective)
     plan = first_plan(problem, start, budget.deadline)
     if plan is None or not at_least_cost(problem, plan):
-        return Outcome("ipopt", plan, floor, finished=False)
+        return Outcome("ipopt", plan, floor, stop=Stop.EXHAUSTED)
     return Outcome("ipopt", _tidy(problem, budget, plan, exact), floor)
 
 
-def _tidy(problem: Problem, budget: Budget, plan: Plan, exact: Backend) -> Plan:
+def _tidy(problem: Problem, budget: Budget, plan: Ratios, exact: Backend) -> Ratios:
     from solvers.continuous.backends.rounds import ties_broken
 
     assert isinstance(exact, GeneralBackend)
@@ -115,7 +111,6 @@ def _better(problem: Problem, last: Outcome, first: Outcome) -> Outcome:
     bound = max((one.bound for one in (first, last) if one.bound is not None), default=None)
     if last.plan is None:
         return replace(first, bound=bound)
-    proven = last.finished and not last.warnings
-    if proven or cost(problem, last.plan) <= cost(problem, first.plan):
+    if last.stop is Stop.PROVEN or cost(problem, last.plan) <= cost(problem, first.plan):
         return replace(last, bound=bound)
     return replace(first, bound=bound)

@@ -7,10 +7,11 @@ import numpy as np
 
 from models.continuous.costs import cost, within_gap
 from models.continuous.formulations.ranges import least_cost
-from models.continuous.problem import Plan, Problem
+from models.continuous.problem import Problem, Ratios
 from solvers.continuous.backends.plans import at_least_cost, is_best_unchanged
-from solvers.continuous.protocol import Budget, Outcome
+from solvers.continuous.protocol import Outcome
 from solvers.continuous.registry import backend
+from solvers.planning.budget import Budget, Stop
 
 # Once the engine has a plan, how long it may go on to prove that none deviates less.
 TIE_BREAK_S = 0.3
@@ -18,13 +19,13 @@ TIE_BREAK_S = 0.3
 ANY_PLAN_GAP = 0.9
 
 
-def engine_outcome(problem: Problem, budget: Budget, start: Plan | None) -> Outcome:
-    """It is `finished` only if it is proven."""
+def engine_outcome(problem: Problem, budget: Budget, start: Ratios | None) -> Outcome:
+    """What the engine can find and prove. It stops at `WORK_LIMIT` where others may go on."""
     from solvers.continuous.native.timing import has_time_to_start
 
     floor = least_cost(problem, problem.objective)
     if not has_time_to_start(problem, budget):
-        return Outcome("native", bound=floor, finished=False)
+        return Outcome("native", bound=floor, stop=Stop.TIME_LIMIT)
     if is_best_unchanged(problem):
         return Outcome("native", problem.holding_course(), floor)
     if budget.remaining_s and (free := _free_control_only(problem)) is not None:
@@ -33,17 +34,17 @@ def engine_outcome(problem: Problem, budget: Budget, start: Plan | None) -> Outc
             return Outcome("native", _least_deviating(free, budget, found), floor)
     found = _any_plan(problem, budget.share(0.5), start)
     if found.plan is None:
-        return found if found.infeasible else Outcome("native", bound=floor, finished=False)
+        return found if found.infeasible else Outcome("native", bound=floor, stop=Stop.WORK_LIMIT)
     plan = found.plan
     if at_least_cost(problem, plan):
         better = _least_deviating(problem, budget, found)
         return Outcome("native", better if at_least_cost(problem, better) else plan, floor)
     if problem.objective == "max_turn" and not budget.quick:
         return _least_max_turn(problem, budget.share(0.7), plan)
-    return Outcome("native", plan, floor, finished=False)
+    return Outcome("native", plan, floor, stop=Stop.WORK_LIMIT)
 
 
-def _least_max_turn(problem: Problem, budget: Budget, plan: Plan) -> Outcome:
+def _least_max_turn(problem: Problem, budget: Budget, plan: Ratios) -> Outcome:
     """Bisect on the turn limit: each step finds a plan or proves that there is none."""
     bound, value = 0.0, cost(problem, plan)
     while not (proven := within_gap("max_turn", value, bound, budget.gap / 2)):
@@ -59,7 +60,7 @@ def _least_max_turn(problem: Problem, budget: Budget, plan: Plan) -> Outcome:
             plan, value = found.plan, cost(problem, found.plan)
         if budget.on_progress:
             budget.on_progress(value, bound)
-    best = Outcome("native", plan, bound, finished=False)
+    best = Outcome("native", plan, bound, stop=Stop.WORK_LIMIT)
     if not proven:
         return best
     return Outcome(
@@ -87,23 +88,28 @@ def _free_control_only(problem: Problem) -> Problem | None:
     return None
 
 
-def _any_plan(problem: Problem, budget: Budget, start: Plan | None) -> Outcome:
-    """A quick look, which is `finished` if it also proved the least deviation, then a search."""
+def _any_plan(problem: Problem, budget: Budget, start: Ratios | None) -> Outcome:
+    """A quick look, which is `PROVEN` if it also proved the least deviation, then a search."""
     found = _engine(problem, replace(budget, quick=True), start)
-    if found.finished or found.plan is not None or budget.quick or not budget.remaining_s:
+    if (
+        found.stop is Stop.PROVEN
+        or found.plan is not None
+        or budget.quick
+        or not budget.remaining_s
+    ):
         return found
-    return replace(_engine(problem, replace(budget, gap=ANY_PLAN_GAP), start), finished=False)
+    return replace(_engine(problem, replace(budget, gap=ANY_PLAN_GAP), start), stop=Stop.WORK_LIMIT)
 
 
-def _least_deviating(problem: Problem, budget: Budget, found: Outcome) -> Plan:
+def _least_deviating(problem: Problem, budget: Budget, found: Outcome) -> Ratios:
     assert found.plan is not None
-    if found.finished or budget.quick or not budget.remaining_s:
+    if found.stop is Stop.PROVEN or budget.quick or not budget.remaining_s:
         return found.plan
     deadline = min(budget.deadline, time.monotonic() + TIE_BREAK_S)
     plan = _engine(problem, replace(budget, deadline=deadline), found.plan).plan
     return found.plan if plan is None else plan
 
 
-def _engine(problem: Problem, budget: Budget, start: Plan | None) -> Outcome:
+def _engine(problem: Problem, budget: Budget, start: Ratios | None) -> Outcome:
     problem = replace(problem, objective="deviation", recovery=None)
     return backend("native").solve(problem, replace(budget, on_progress=None), start)

@@ -1,4 +1,4 @@
-"""The one loop that every plan comes through, and the resolve job that runs it."""
+"""The resolve job: the smallest speed and heading changes. See docs/architecture.md."""
 
 from solvers.resolve.job import resolve
 

@@ -4,53 +4,56 @@ import time
 
 import numpy as np
 
-from models.arrays import Floats
 from models.continuous.costs import total, within_gap
-from models.flight.intent import Plan
-from models.schema.answers import Conflict, Objective, Resolution, Status, ZoneEntry
+from models.deadline import collector_paused
+from models.schema.answers import Objective, Resolution, Status
 from models.schema.scenario import Passing
 from models.text import counted, listed
-from models.traffic.fleet import Fleet
-from models.verifier.report import Pair, Passes, postponed
+from models.traffic.pairs import Pair
+from models.verifier.report import Passes, between_aircraft, postponed
 from models.verifier.verdict import after_arrival, input_warnings
-from solvers.resolve.context import Context
-from solvers.resolve.explanation import unresolved
-from solvers.resolve.loop import Loop
-from solvers.resolve.maneuvers import close_passes, maneuvers
-from solvers.resolve.margins import margin_warnings
-from solvers.resolve.proofs import CONTRADICTED, combined
-from solvers.resolve.readings import Reading
-from solvers.resolve.verified import VerifiedPlan
+from solvers.planning.explanation import margin_warnings, unresolved
+from solvers.planning.loop import Loop
+from solvers.planning.paths import close_passes, long_recoveries
+from solvers.planning.proofs import combined
+from solvers.planning.solve import Solve
+from solvers.planning.verified import VerifiedPlan
+from solvers.resolve.maneuvers import maneuvers
+from solvers.resolve.objective import Resolving
 
+CONTRADICTED = "the solver's bound lay above a verified plan, so it is not reported"
 SIDES_DROPPED = "no plan was found that keeps the sides in `passing`, so some were given up"
 TRY_LEVELS = "resolve never changes a level: `advise` does, and may leave fewer conflicts"
-# A way home is long if it adds this share to the planned flight time, and at least so much.
-LONG_WAY_SHARE, LONG_WAY_S = 0.2, 120.0
 
 
-def resolution(
-    context: Context, loop: Loop, detected: tuple[list[Conflict], list[ZoneEntry]], started: float
-) -> Resolution:
-    fleet, verified, baseline = context.fleet, loop.verified, context.baseline
-    plan, left = verified.instructed, verified.report.unresolved(baseline.in_full)
+def resolution(solve: Solve[Resolving]) -> Resolution:
+    """The answer as the solve now stands."""
+    with collector_paused():
+        return _resolution(solve)
+
+
+def _resolution(solve: Solve[Resolving]) -> Resolution:
+    loop, fleet = solve.loop, solve.fleet
+    job, verified = loop.job.aim, loop.verified
+    plan = verified.instructed
+    left = verified.left
     near = close_passes(verified)
-    spans, sides = verified.flown.spans.take(plan["aircraft"]), sides_passed(verified, near)
-    value, flipped = (
-        context.value(plan, spans),
-        {p for p, side in sides.items() if context.sides.get(p, side) != side},
-    )
-    status, bound, doubts = _claim(context, loop, value, left, flipped)
-    put_off = verified.traffic(Reading.FLOWN).follow(baseline.losses.keys() - left.keys())
+    value = job.value(plan, verified.flown.spans.take(plan.aircraft))
+    sides = sides_passed(verified, near)
+    flipped = {pair for pair, side in sides.items() if job.sides.get(pair, side) != side}
+    status, bound, doubts = _claim(loop, value, left, flipped)
+    later = verified.printed_later.all
+    put_off = {pair: loss for pair, loss in later.items() if pair not in left}
+    explained = unresolved(loop, out_of_reach=job.out_of_reach if left else ())
+    separations = solve.separations()
     solvers = loop.solvers()
     warnings = [*input_warnings(fleet), *loop.warnings(), *[SIDES_DROPPED] * bool(flipped), *doubts]
-    warnings += _ways_home(context, loop) + after_arrival(fleet, baseline.report)
-    explained = unresolved(loop)
-    warnings += margin_warnings(explained)
+    warnings += _recovery_warnings(loop) + after_arrival(fleet, loop.baseline.report)
+    warnings += margin_warnings(explained) + separations.warnings
     if put_off:
         warnings.append(
             f"{counted(len(put_off), 'conflict')} only moved past the look-ahead "
-            "(see `postponed`): "
-            "set `in_full` to resolve for good"
+            "(see `postponed`): set `in_full` to resolve for good"
         )
     if status == "infeasible" and fleet.has_altitudes:
         warnings.append(TRY_LEVELS)
@@ -58,32 +61,34 @@ def resolution(
         warnings.append(f"groups of aircraft went to different solvers: {', '.join(solvers)}")
     return Resolution(
         status=status,
-        solver=solvers.most_common(1)[0][0] if solvers else context.backend.name,
+        stopped=solve.stopped(status),
+        solver=solvers.most_common(1)[0][0] if solvers else job.backend.name,
         objective=Objective(name=fleet.scenario.objective, value=value, bound=bound),
-        conflicts=detected[0],
-        zone_entries=detected[1],
-        maneuvers=maneuvers(context, verified, near),
+        conflicts=solve.conflicts,
+        zone_entries=solve.zone_entries,
+        maneuvers=maneuvers(loop, near, solve.deadline),
         unresolved=explained,
         postponed=postponed(put_off, fleet.ids, fleet.zones),
         passing=[
-            Passing(aircraft=[fleet.ids[a], fleet.ids[b]], side="left" if side > 0 else "right")
-            for (a, b), side in sides.items()
+            Passing(aircraft=list(fleet.names_of(pair)), side="left" if side > 0 else "right")
+            for pair, side in sides.items()
         ],
-        min_separation_nm=verified.min_separation_nm(),
-        nominal_separation_nm=verified.nominal_separation_nm(),
+        min_separation_nm=separations.min_separation_nm,
+        nominal_separation_nm=separations.nominal_separation_nm,
         warnings=warnings,
         settings=fleet.scenario.settings_in_force(),
-        solve_time_s=time.monotonic() - started,
+        stats=solve.stats(),
+        solve_time_s=time.monotonic() - solve.started,
     )
 
 
 def sides_passed(verified: VerifiedPlan, near: Passes) -> dict[Pair, int]:
-    """Of its close passes: 1 for left."""
+    """The side of each close pass that is no loss: 1 for left."""
     passes = verified.passes.all
     times_s = {
         pair: found.closest_s
-        for pair, found in sorted(near.items())
-        if pair[1] >= 0 and not (pair in passes and passes[pair].is_loss)
+        for pair, found in sorted(between_aircraft(near).items())
+        if not (pair in passes and passes[pair].is_loss)
     }
     if not times_s:
         return {}
@@ -100,25 +105,24 @@ def sides_passed(verified: VerifiedPlan, near: Passes) -> dict[Pair, int]:
 
 
 def _claim(
-    context: Context, loop: Loop, value: float, left: Passes, flipped: set[Pair]
+    loop: Loop[Resolving], value: float, left: Passes, flipped: set[Pair]
 ) -> tuple[Status, float | None, list[str]]:
-    fleet, scenario, verified = context.fleet, context.fleet.scenario, loop.verified
+    """The status and the bound that the plan has earned, and any doubt about them."""
+    job, verified = loop.job.aim, loop.verified
+    fleet = job.fleet
+    scenario = fleet.scenario
     objective = scenario.objective
-    proofs = [
-        result.proof
-        for result in loop.results
-        if result.proof and flipped.isdisjoint(result.proof.sides)
-    ]
+    proofs = [proof for proof in loop.proofs if flipped.isdisjoint(proof.sides)]
     is_infeasible = any(proof.infeasible for proof in proofs)
     bound = combined(proofs, lambda proof: proof.bound, lambda parts: total(objective, parts))
     if left:
         # Paths that are separated as printed disprove it, though they are not safe to hold.
-        is_infeasible = is_infeasible or any(map(context.baseline.is_hopeless, left))
+        is_infeasible = is_infeasible or any(map(job.baseline.is_hopeless, left))
         if is_infeasible and not verified.is_separated_as_printed():
             return "infeasible", None, []
         # A bound on full plans says nothing of a partial one that costs less.
         return "unknown", bound if bound is not None and bound <= value else None, []
-    if objective == "delay" and context.stranded(verified.plan, verified.flown.spans).any():
+    if objective == "delay" and job.without_recovery(verified.plan, verified.flown.spans).any():
         return "feasible", None, []
     # The cost if there were no other traffic, which needs no solver to prove.
     ideal = (
@@ -136,20 +140,15 @@ def _claim(
     return "optimal" if within_gap(objective, value, bound, scenario.gap) else "feasible", bound, []
 
 
-def _ways_home(context: Context, loop: Loop) -> list[str]:
-    fleet, plan, spans = context.fleet, loop.verified.plan, loop.verified.flown.spans
+def _recovery_warnings(loop: Loop[Resolving]) -> list[str]:
+    fleet = loop.baseline.fleet
     if not fleet.has_goal.any():
         return []
-    warnings = long_ways_home(context.fleet, plan, context.delays_s(plan, spans))
-    if stranded := np.flatnonzero(context.stranded(plan, spans)).tolist():
-        late = " in time" if any(map(loop.agenda.waits_for, stranded)) else ""
-        names = listed([fleet.ids[index] for index in stranded])
+    plan = loop.verified.plan
+    spans = loop.verified.flown.spans
+    warnings = long_recoveries(fleet, plan, fleet.delays_s(plan, spans))
+    if holding := np.flatnonzero(loop.job.aim.without_recovery(plan, spans)).tolist():
+        late = " in time" if loop.agenda.entries_of(holding) else ""
+        names = listed([fleet.ids[index] for index in holding])
         warnings.append(f"no safe way back was found{late}, so these hold their manoeuvre: {names}")
     return warnings
-
-
-def long_ways_home(fleet: Fleet, plan: Plan, delays_s: Floats) -> list[str]:
-    who = plan["aircraft"]
-    is_long = delays_s > np.maximum(LONG_WAY_SHARE * fleet.planned_arrival_s[who], LONG_WAY_S)
-    late = [f"{fleet.ids[who[row]]} by {delays_s[row]:.0f} s" for row in np.flatnonzero(is_long)]
-    return [f"a long way home makes these late: {listed(late)}"] if late else []

@@ -7,20 +7,19 @@ import numpy as np
 
 from models.arrays import Floats, Ints, cross
 from models.continuous.build import GroupModel
-from models.continuous.problem import Encounters, Plan, Problem
-from models.flight.trajectory import CHORD_TOLERANCE_NM, Trajectories
+from models.continuous.problem import Encounters, Problem, Ratios
+from models.flight.trajectory import Trajectories
 from models.geometry.straight import Straight, relative_at
+from models.traffic.pairs import Pair, ZonePair
 from models.units import SECONDS_PER_HOUR
-from models.verifier.report import Pair, Passes, worst_of
+from models.verifier.report import Pass, Passes, between_aircraft, worst_of
+from solvers.planning.baseline import Baseline
+from solvers.planning.parameters import TUNING
+from solvers.planning.readings import Reading
+from solvers.planning.verified import Review
 from solvers.resolve import partial
-from solvers.resolve.held import HeldPlan
-from solvers.resolve.readings import Reading
-from solvers.resolve.verified import Review
+from solvers.resolve.held import ModelResult
 
-# A correction is exact only at the last plan, so it has a margin, which grows by a factor each
-# time. That on arcs covers the chords on which both of a pair may be printed.
-CURVED_MARGIN = (4 * CHORD_TOLERANCE_NM, 1.8)
-STRAIGHT_MARGIN = (5e-7, 8.0)
 # A pair within this multiple of its distance keeps its side in the first try.
 SIDED_WITHIN = 4.0
 # Where the model is all but exact, only pairs this near to their limit are corrected.
@@ -31,29 +30,34 @@ LEAST_EFFECT = 0.15
 
 @dataclass(frozen=True)
 class Corrections:
+    """What a model has been taught: rows for each reading, and margins round zones."""
+
     rows: Mapping[Reading, Encounters] = field(default_factory=dict)
-    zone_margins_nm: Mapping[Pair, float] = field(default_factory=dict)
+    zone_margins_nm: Mapping[ZonePair, float] = field(default_factory=dict)
     count: int = 0
 
-    def learning(self, held: HeldPlan, review: Review, faults: Passes) -> "Corrections":
+    def learning(
+        self, baseline: Baseline, held: ModelResult, review: Review, faults: Passes
+    ) -> "Corrections":
+        """These corrections, and those for the faults of one more review."""
         rows, margins_nm = dict(self.rows), dict(self.zone_margins_nm)
         has_dynamics = bool(
-            held.model.fleet.scenario.dynamics or held.model.states["lateness_s"].any()
+            held.model.fleet.scenario.dynamics or held.model.states.lateness_s.any()
         )
         for reading in (Reading.FLOWN, Reading.INSTANT):
             is_curved = has_dynamics and reading is Reading.FLOWN
             if reading in review.reports and (
-                new := self._rows_for(held, review, reading, is_curved)
+                new := self._rows_for(baseline, held, review, reading, is_curved)
             ):
                 rows[reading] = _updated(rows[reading], new) if reading in rows else new
         for pair, entry in faults.items():
-            if pair[1] < 0:
+            if isinstance(pair, ZonePair):
                 more_nm = -entry.distance_nm * 1.2 * 1.5**self.count + self._margin_nm(has_dynamics)
                 margins_nm[pair] = margins_nm.get(pair, 0) + more_nm
         return Corrections(rows, margins_nm, self.count + 1)
 
-    def applied(self, held: HeldPlan, deadline: float) -> list[Problem]:
-        """With every pair kept on its side, which is quick to solve; and then with none."""
+    def applied(self, held: ModelResult, deadline: float) -> list[Problem]:
+        """The corrected problems: first with each pair kept on its side, which is quicker."""
         assert held.satisfied is not None and held.ratios is not None
         widened = replace(held.model, zone_margins_nm=self.zone_margins_nm)
         circles, barriers = widened.zone_rows(held.ratios, deadline)
@@ -69,19 +73,24 @@ class Corrections:
         return [partial.with_rows(sided, *self.rows.values()), partial.with_rows(problem, *free)]
 
     def _margin_nm(self, is_curved: bool) -> float:
-        first_nm, growth = CURVED_MARGIN if is_curved else STRAIGHT_MARGIN
+        """A correction is exact only at the last plan, so it has a margin that grows each time."""
+        first_nm, growth = TUNING.curved_margin if is_curved else TUNING.straight_margin
         return first_nm * growth**self.count
 
     def _rows_for(
-        self, held: HeldPlan, review: Review, reading: Reading, is_curved: bool
+        self,
+        baseline: Baseline,
+        held: ModelResult,
+        review: Review,
+        reading: Reading,
+        is_curved: bool,
     ) -> Encounters | None:
         assert held.ratios is not None
-        model, baseline, report = held.model, review.baseline, review.reports[reading]
+        model, report = held.model, review.reports[reading]
         members, moved = set(model.members.tolist()), set(model.members[held.ratios != 1].tolist())
         passes, needed_nm = {}, []
-        for pair, found in worst_of(
-            [report.passes, report.later if model.followed else {}]
-        ).items():
+        near = worst_of([report.passes, report.later if model.followed else {}])
+        for pair, found in between_aircraft(near).items():
             before = (
                 baseline.conflicts if found.closest_s > model.fleet.horizon_s else baseline.losses
             )
@@ -104,7 +113,11 @@ class Corrections:
 
 
 def _tangent_rows(
-    model: GroupModel, plan: Plan, flown: Trajectories, passes: Passes, needed_nm: Floats
+    model: GroupModel,
+    plan: Ratios,
+    flown: Trajectories,
+    passes: dict[Pair, Pass],
+    needed_nm: Floats,
 ) -> Encounters:
     """For each pass, the straight flight that matches it at its closest, and on its side."""
     first, second = np.searchsorted(model.members, np.array(list(passes))).T
@@ -121,7 +134,7 @@ def _tangent_rows(
     )
     then = relative_at(own, other, 0 * time_s)
     # A change that takes effect late acts as an instant one made that much later.
-    changed_s = np.maximum(flown.spans["changed_s"][first], flown.spans["changed_s"][second])
+    changed_s = np.maximum(flown.spans.changed_s[first], flown.spans.changed_s[second])
     lag_s = np.minimum(changed_s, (1 - LEAST_EFFECT) * time_s)
     both = np.array([first, second]).T
     wind = model.lines.wind[both]
@@ -166,6 +179,6 @@ def _window_round(
 
 
 def _updated(older: Encounters, newer: Encounters) -> Encounters:
-    """A pair's new row takes the place of its old one."""
+    """Both sets of rows, with a pair's new row in the place of its old one."""
     old_keys, new_keys = (rows.first * 2**32 + rows.second for rows in (older, newer))
     return newer.joined(older.take(~np.isin(old_keys, new_keys)))

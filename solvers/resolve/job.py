@@ -2,112 +2,99 @@
 
 import time
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
 from models.continuous.build import problem_without_rows
-from models.deadline import collector_paused
-from models.schema.answers import Conflict, Resolution, ZoneEntry
+from models.schema.answers import Resolution
 from models.schema.scenario import Scenario
+from models.schema.statistics import StepStatistics
 from models.traffic.fleet import Fleet
-from models.verifier.report import conflicts, zone_entries
-from models.verifier.traffic import Traffic
-from models.verifier.verdict import report_unchanged, traffic_of
+from models.traffic.pairs import Pair
+from models.verifier.report import SeparationReport
 from solvers.compile import warm_up
 from solvers.continuous import registry
 from solvers.continuous.dispatch import choose
-from solvers.continuous.protocol import Backend, Budget
+from solvers.continuous.protocol import Backend
+from solvers.planning.baseline import Baseline
+from solvers.planning.loop import Job
+from solvers.planning.parameters import TUNING
+from solvers.planning.readings import Reading, readings_of
+from solvers.planning.solve import Solve
+from solvers.planning.steps import components
 from solvers.resolve.answer import resolution
-from solvers.resolve.baseline import Baseline
-from solvers.resolve.context import Context
-from solvers.resolve.continuous_step import ContinuousStep
-from solvers.resolve.loop import Agenda, Loop, components
-from solvers.resolve.margins import solved
-from solvers.resolve.readings import Reading, readings_of
-from solvers.resolve.verified import VerifiedPlan
-
-# Up to this many aircraft, one solve of everything costs less than growing groups step by step.
-SOLVED_WHOLE = 40
+from solvers.resolve.model_step import ModelStep, ResolveGroup
+from solvers.resolve.objective import Resolving
+from solvers.resolve.sequence import RULES
 
 
 def resolve(
     scenario: Scenario,
     on_progress: Callable[[float | None, float], None] | None = None,
     on_plan: Callable[[Resolution], None] | None = None,
+    on_step: Callable[[StepStatistics], None] | None = None,
 ) -> Resolution:
-    """`on_plan` is given each verified answer that may yet be bettered."""
+    """The least changes that separate everyone.
+
+    `on_plan` is given each verified answer that may yet be bettered, and `on_step` each step.
+    """
     load_solvers(scenario)
     started = time.monotonic()
-    with collector_paused():
-        fleet = Fleet.of(scenario)
-        backend = first_choice(fleet)
-        context, traffic = context_of(fleet, backend)
-        detected, deadline = detection(context.baseline, started)
-        loop = new_loop(context, traffic, readings_of(fleet))
-
-    def loop_for(other: Fleet) -> Loop:
-        return new_loop(*context_of(other, backend), readings_of(other))
-
-    def answer() -> Resolution:
-        with collector_paused():
-            return resolution(context, loop, detected, started)
-
-    budget = Budget(deadline, scenario.gap, on_progress=on_progress)
-    solved(loop, loop_for, budget, on_plan and (lambda: on_plan(answer())))
-    return answer()
-
-
-def context_of(fleet: Fleet, backend: Backend) -> tuple[Context, Traffic]:
-    traffic = traffic_of(fleet)
-    baseline = Baseline(
-        fleet, report_unchanged(fleet, traffic), fleet.movable, fleet.scenario.in_full
-    )
-    return Context(baseline, backend), traffic
-
-
-def detection(
-    baseline: Baseline, started: float
-) -> tuple[tuple[list[Conflict], list[ZoneEntry]], float]:
-    """The conflicts as they are printed, and the deadline that leaves time to print the rest."""
-    fleet, losses, found_at = baseline.fleet, baseline.conflicts, time.monotonic()
-    detected = conflicts(losses, fleet.ids), zone_entries(losses, fleet.ids, fleet.zones)
-    # The answer may have to explain every conflict or, with few, to measure everyone again.
-    now = time.monotonic()
-    kept_back_s = 3 * (now - found_at) + (found_at - started) / (1 + len(losses) / 10)
-    kept_back_s += (found_at - started) * fleet.errs.any()
-    return detected, now + fleet.scenario.time_limit_s - kept_back_s
+    fleet = Fleet.of(scenario)
+    backend = first_choice(fleet)
+    solve = Solve(fleet, partial(job_for, backend=backend), started, on_step)
+    solve.run(1.0, on_plan and (lambda: on_plan(resolution(solve))), on_progress)
+    return resolution(solve)
 
 
 def load_solvers(scenario: Scenario) -> None:
-    """Before the clock starts, since a first compile or import would use up a short time limit."""
+    """Load what a scenario needs before the clock starts, or that could use up a short limit."""
     warm_up()
     if not _is_native(scenario):
         registry.warm_up()
 
 
 def first_choice(fleet: Fleet) -> Backend:
-    """So that an unfit solver is refused even where there is no conflict."""
+    """The back end for a fleet. An unfit one is refused, even where there is no conflict."""
     if _is_native(fleet.scenario):
         return registry.backend("native")
     return choose(problem_without_rows(fleet), fleet.scenario.solver)
 
 
-def new_loop(context: Context, traffic: Traffic, readings: tuple[Reading, ...]) -> Loop:
-    fleet, baseline, scenario = context.fleet, context.baseline, context.fleet.scenario
+def job_for(
+    fleet: Fleet, report: SeparationReport, backend: Backend, in_closed_loop: bool = False
+) -> Job[Resolving]:
+    """Resolve as the loop takes it. A closed loop flies plans exactly, and soon replaces them."""
+    baseline = Baseline(fleet, report, fleet.movable, fleet.scenario.in_full)
+    readings = (Reading.FLOWN,) if in_closed_loop else readings_of(fleet)
+    resolving = Resolving(baseline, backend, readings, polishes=not in_closed_loop)
+    return Job(
+        resolving,
+        _first_groups(resolving),
+        lambda group, verified: ModelStep(group),
+        RULES,
+        has_path=fleet.has_goal | (fleet.scenario.dynamics is not None),
+        again=partial(job_for, backend=backend, in_closed_loop=in_closed_loop),
+    )
+
+
+def _first_groups(job: Resolving) -> list[ResolveGroup]:
+    fleet, baseline = job.fleet, job.baseline
     steerable = filter(baseline.is_steerable, baseline.conflicts)
-    avoidable = (pair for pair in steerable if pair[1] >= 0 or not baseline.is_lost(pair))
-    parts = components(avoidable, np.flatnonzero(context.always_returning).tolist())
-    everyone, first = np.arange(len(fleet)), context.first_round
-    top_speed = scenario.objective == "delay" and fleet.returns_at_top_speed
-    is_small = len(fleet) <= SOLVED_WHOLE and not fleet.has_route.any()
-    if len(fleet) and (scenario.objective == "fastest" or top_speed):
-        steps = [ContinuousStep(context, everyone, first)]
-    elif parts and is_small:
-        steps = [ContinuousStep(context, everyone, first, parts=parts)]
-    else:
-        steps = [ContinuousStep(context, part, first) for part in parts]
-    has_paths = bool(fleet.has_goal.any() or scenario.dynamics)
-    return Loop(VerifiedPlan(baseline, traffic, readings), Agenda(steps), context.rank, has_paths)
+    # A pair that is too close now is parted, but an aircraft inside a zone is not led out.
+    avoidable = (pair for pair in steerable if isinstance(pair, Pair) or not baseline.is_lost(pair))
+    parts = components(avoidable, np.flatnonzero(job.always_recovering).tolist())
+    everyone = np.arange(len(fleet))
+    objective = fleet.scenario.objective
+    if len(fleet) and (
+        objective == "fastest" or (objective == "delay" and fleet.returns_at_top_speed)
+    ):
+        # Holding course is not free, so every aircraft is solved for.
+        return [ResolveGroup(members=everyone, round=job.first_round, job=job)]
+    if parts and len(fleet) <= TUNING.solved_whole and not fleet.has_route.any():
+        return [ResolveGroup(members=everyone, round=job.first_round, job=job, parts=parts)]
+    return [ResolveGroup(members=part, round=job.first_round, job=job) for part in parts]
 
 
 def _is_native(scenario: Scenario) -> bool:

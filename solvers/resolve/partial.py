@@ -9,28 +9,29 @@ from models.arrays import Complexes, Floats, Ints, dot
 from models.continuous.build import GroupModel
 from models.continuous.encounters import pair_encounters, widened
 from models.continuous.levels import Windows
-from models.continuous.problem import Encounters, Plan, Problem
+from models.continuous.problem import Encounters, Problem, Ratios
 from models.geometry.straight import relative_at
-from models.verifier.report import Pair, Pass, Passes
-from solvers.continuous.protocol import Budget
-from solvers.resolve.baseline import HARM_NM, Baseline
+from models.traffic.pairs import Pair
+from models.verifier.report import Pass, Passes
+from solvers.planning.baseline import HARM_NM, Baseline
+from solvers.planning.budget import Budget
+from solvers.planning.parameters import TUNING
 
-# Separation is to be regained within this time, or else nearly as soon as the limits allow.
-REGAIN_S = 60.0
-REGAIN_ALLOWANCE = 1.5
-# Shares of the possible gain in distance to try for, since other traffic may be in the way.
-EFFORTS = (0.999, 0.9, 0.6, 0.3)
+# The share of the possible gain that a pair which is too close now must keep to.
 PARTING_EFFORT = 0.95
-WORTHWHILE_NM = 0.05
+# No more pairs than this are parted or widened at once.
 MOST_PAIRS = 500
+# What a projection that is not centred on the plan may be off by.
 PROJECTION_NM = 0.003
 
 
 def with_rows(problem: Problem, *rows: Encounters) -> Problem:
+    """A problem with more rows."""
     return replace(problem, encounters=reduce(Encounters.joined, rows, problem.encounters))
 
 
-def satisfied_part(problem: Problem, plan: Plan) -> Problem:
+def satisfied_part(problem: Problem, plan: Ratios) -> Problem:
+    """A problem with only the rows that a plan keeps."""
     encounters, barriers = problem.encounters, problem.barriers
     return replace(
         problem,
@@ -40,7 +41,7 @@ def satisfied_part(problem: Problem, plan: Plan) -> Problem:
 
 
 def with_spare(model: GroupModel, problem: Problem) -> Problem:
-    """Where nothing is to be proven, a margin for the projection costs less than following it."""
+    """A problem with a margin for the projection, for where nothing is to be proven."""
     if not model.fleet.frame.geographic:
         return problem
     rows = problem.encounters
@@ -50,19 +51,20 @@ def with_spare(model: GroupModel, problem: Problem) -> Problem:
 
 
 def on_either_side(problem: Problem) -> Problem:
+    """A problem whose pairs may pass on either side."""
     return replace(
         problem, encounters=replace(problem.encounters, side=0 * problem.encounters.side)
     )
 
 
-def most_rows(problem: Problem, budget: Budget, start: Plan | None = None) -> Plan:
-    """It keeps all that `start` satisfies or, without one, all that holding course does."""
+def most_rows(problem: Problem, budget: Budget, start: Ratios | None = None) -> Ratios:
+    """A plan that keeps as many rows as can be, and all that `start` or holding course keeps."""
     from solvers.continuous.native.partial import best_partial
 
     return best_partial(problem, budget, start)
 
 
-def if_harmless(problem: Problem, plan: Plan | None) -> Plan | None:
+def if_harmless(problem: Problem, plan: Ratios | None) -> Ratios | None:
     """The plan, unless it breaks a row that holding course keeps."""
     if plan is None:
         return None
@@ -72,8 +74,8 @@ def if_harmless(problem: Problem, plan: Plan | None) -> Plan | None:
 
 
 def with_soft_constraints(
-    problem: Problem, plan: Plan, soft: list[Encounters], budget: Budget
-) -> tuple[Plan, Problem]:
+    problem: Problem, plan: Ratios, soft: list[Encounters], budget: Budget
+) -> tuple[Ratios, Problem]:
     """Satisfy as many more rows as can be. Also gives all the rows that the new plan satisfies."""
     wished = with_rows(satisfied_part(problem, plan), *soft)
     plan = most_rows(wished, budget, plan) if any(soft) else plan
@@ -95,7 +97,7 @@ def floors(model: GroupModel, baseline: Baseline, pairs: list[Pair]) -> Encounte
 
     def passes(windows: Windows, before: Passes) -> list[Pass]:
         named = (model.members[who].tolist() for who in windows[:2])
-        return [before[pair] for pair in zip(*named, strict=True)]
+        return [before[pair] for pair in map(Pair, *named)]
 
     for windows, before in periods:
         cases = model.cases(windows)
@@ -108,7 +110,7 @@ def floors(model: GroupModel, baseline: Baseline, pairs: list[Pair]) -> Encounte
 
 
 def parting(model: GroupModel, problem: Problem, lost: list[Pair]) -> Encounters:
-    """For pairs that are too close now: come no closer than need be, and regain separation soon."""
+    """Rows that make pairs which are too close now come no closer than need be, and part soon."""
     windows = model.windows_until(*_places(model, lost[:MOST_PAIRS]), model.fleet.horizon_s)
     windows = windows.take(windows.start_s == 0)
     own, its = model.lines.take(windows.first), model.lines.take(windows.second)
@@ -127,8 +129,8 @@ def parting(model: GroupModel, problem: Problem, lost: list[Pair]) -> Encounters
         best_nm >= now_nm, now_nm, holding_nm + PARTING_EFFORT * (best_nm - holding_nm)
     )
     clear_s = np.where(closest_nm >= keep_nm[:, None], _clear_s(rows, velocity), np.inf).min(axis=1)
-    regain_s = np.maximum(REGAIN_S, REGAIN_ALLOWANCE * clear_s)
-    no_closer = replace(rows, distance_nm=keep_nm).take(keep_nm > WORTHWHILE_NM)
+    regain_s = np.maximum(TUNING.regain_s, TUNING.regain_allowance * clear_s)
+    no_closer = replace(rows, distance_nm=keep_nm).take(keep_nm > TUNING.worthwhile_nm)
     regained = replace(rows, start_s=regain_s, end_s=np.maximum(rows.end_s, regain_s + 1))
     # A pair that is vertically separated sooner need only come no closer.
     still_level = (regain_s < rows.end_s) | (rows.end_s == model.fleet.horizon_s)
@@ -136,14 +138,16 @@ def parting(model: GroupModel, problem: Problem, lost: list[Pair]) -> Encounters
 
 
 def widest_misses(problem: Problem, rows: Encounters) -> Encounters:
-    """For pairs that are left in conflict: pass as far apart as can be managed."""
+    """Rows that make pairs which are left in conflict pass as far apart as can be managed."""
     rows = replace(rows, side=0 * rows.side).take(np.arange(min(len(rows), MOST_PAIRS)))
     holding_nm = rows.closest(problem.holding_course())[1]
     best_nm = _closest_nm(rows, _reachable_velocities(problem, rows)).max(axis=1)
     gain_nm = np.minimum(best_nm, rows.distance_nm) - holding_nm
     steps = [
-        replace(rows, distance_nm=holding_nm + effort * gain_nm).take(gain_nm > WORTHWHILE_NM)
-        for effort in EFFORTS
+        replace(rows, distance_nm=holding_nm + effort * gain_nm).take(
+            gain_nm > TUNING.worthwhile_nm
+        )
+        for effort in TUNING.efforts
     ]
     return reduce(Encounters.joined, steps)
 

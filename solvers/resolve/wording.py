@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from models.arrays import Floats, Ints
+from models.traffic.fleet import Fleet
 from models.units import SECONDS_PER_HOUR
 
 # What rounding one figure may move an aircraft by. Each of a pair has at most four figures.
@@ -14,6 +15,8 @@ MOST_DIGITS = 13
 
 
 class Digits(NamedTuple):
+    """The decimals that an instruction's angles and speeds are said with."""
+
     angle: int
     speed: int
 
@@ -26,37 +29,48 @@ def digits_for(speed_kt: Floats, lasting_s: Floats | float) -> Ints:
 
 
 def figure(value: float, digits: int) -> str:
-    """With no zeros that say nothing."""
+    """A number in words, with no zeros that say nothing."""
     text = f"{value:z.{digits}f}"
     return text.rstrip("0").rstrip(".") if "." in text else text
 
 
-def change_in_words(
-    name: str,
-    track_deg: float,
-    speed_kt: float,
-    turn_deg: float,
-    digits: Digits,
-    on_route: bool = False,
-    in_wind: bool = False,
+class Steering(NamedTuple):
+    """A new heading and true airspeed. In still air they are the track and the ground speed."""
+
+    heading_deg: float
+    airspeed_kt: float
+    turn_deg: float
+    keeps_route: bool = False
+
+    def in_words(self, fleet: Fleet, index: int, digits: Digits) -> str:
+        """What an aircraft is told, to fly so."""
+        in_wind = bool(fleet.wind_kt[index])
+        heading_deg = round(self.heading_deg, digits.angle) % 360 or 360
+        whole, point, decimals = figure(heading_deg, digits.angle).partition(".")
+        heading = f"{'heading' if in_wind else 'track'} {whole:0>3}{point}{decimals}"
+        size = figure(abs(self.turn_deg), digits.angle)
+        if self.keeps_route:
+            way = "continue on route"
+        elif float(size) == 0:
+            way = f"maintain {heading}"
+        else:
+            side = "right" if self.turn_deg > 0 else "left"
+            way = f"turn {side} {size} {'degree' if size == '1' else 'degrees'}, {heading}"
+        knots = figure(self.airspeed_kt, digits.speed)
+        speed = f"true airspeed {knots} knots" if in_wind else f"speed {knots} {_unit(fleet)}"
+        return f"{fleet.ids[index]} {way}, {speed}"
+
+
+def return_in_words(
+    fleet: Fleet, index: int, resume_s: float, waypoint: int, speed_kt: float, digits: Digits
 ) -> str:
-    """In a wind the figures are the heading and the true airspeed."""
-    way, pace = ("heading", "true airspeed") if in_wind else ("track", "speed")
-    whole, point, decimals = figure(
-        round(track_deg, digits.angle) % 360 or 360, digits.angle
-    ).partition(".")
-    track, size = f"{way} {whole:0>3}{point}{decimals}", figure(abs(turn_deg), digits.angle)
-    if on_route and not turn_deg:
-        heading = "continue on route"
-    elif float(size) == 0:
-        heading = f"maintain {track}"
-    else:
-        side = "right" if turn_deg > 0 else "left"
-        heading = f"turn {side} {size} {'degree' if size == '1' else 'degrees'}, {track}"
-    return f"{name} {heading}, {pace} {figure(speed_kt, digits.speed)} knots"
+    """The words of a recovery, which follow those of its manoeuvre."""
+    name = fleet.waypoint_name(index, waypoint)
+    direct = f" direct {name}" if name else ""
+    speed = f"{figure(speed_kt, digits.speed)} {_unit(fleet)}"
+    return f", resume route after {figure(resume_s, 3)} s{direct} at {speed}"
 
 
-def return_in_words(resume_s: float, waypoint: str | None, speed_kt: float, digits: Digits) -> str:
-    direct = f" direct {waypoint}" if waypoint else ""
-    speed = figure(speed_kt, digits.speed)
-    return f", resume route after {figure(resume_s, 3)} s{direct} at {speed} knots"
+def _unit(fleet: Fleet) -> str:
+    """A pilot at altitude would take plain knots for indicated airspeed, which is far less."""
+    return "knots true airspeed" if fleet.has_altitudes else "knots"

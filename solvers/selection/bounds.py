@@ -9,7 +9,7 @@ import math
 
 from models.candidates.bits import ZERO, bit, has, lowest, next_member
 from models.candidates.rows import Table, row_of
-from models.compiled.jit import Record, inlined, kernel
+from models.compiled.jit import AnyRecord, inlined, kernel
 from solvers.selection.cover import least_cover
 from solvers.selection.state import MOST_VERTICES, Tree
 
@@ -116,7 +116,7 @@ def pair_bound(table: Table, tree: Tree, depth: int, clashes: int, enough: float
 
 
 @inlined
-def _least_extra(table: Table, tree: Tree, depth: int, arc: Record, least: float) -> float:
+def _least_extra(table: Table, tree: Tree, depth: int, arc: AnyRecord, least: float) -> float:
     """What two movers must pay beyond their cheapest to suit each other, up to `least`."""
     own, its = domain_at(table, depth, arc.source), domain_at(table, depth, arc.target)
     own_first, its_first = table.first[arc.source], table.first[arc.target]

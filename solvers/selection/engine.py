@@ -13,8 +13,11 @@ from itertools import combinations
 import numpy as np
 
 from models.arrays import Bools, Floats, Ints
-from models.candidates.rows import DONE, MOST, REFUSED
-from models.candidates.table import HARD, NO_LIMIT, ConflictTable
+from models.candidates.table import HARD, ConflictTable
+from models.compiled.clock import HAS_RUN_OUT
+from models.deadline import OutOfTimeError
+from solvers.planning.budget import Stop
+from solvers.planning.trace import Effort
 from solvers.selection import kernels
 from solvers.selection.local_search import new_walk
 from solvers.selection.problem import Selected, Selection
@@ -23,8 +26,8 @@ from solvers.selection.tree import FREE
 
 # Work is counted, not timed, so that runs repeat. This much takes about a millisecond.
 MILLISECOND = 1_000_000
-# The work that a slow machine does in a second, until this one's has been seen.
-SLOW_RATE = 200 * MILLISECOND
+# A step that is stopped half way loses the proof so far, so it may run this far past the deadline.
+GRACE_S = 0.005
 # Most selections are proven in less time than local search would take.
 HEAD_START = 2 * MILLISECOND
 # Counts are sums of weights, and count as equal within this share.
@@ -37,9 +40,11 @@ _OVER = object()
 
 
 class Search:
+    """The selection engine at work on one problem. It can be paused, and goes on from there."""
+
     def __init__(self, problem: Selection, gap: float) -> None:
         self.problem, self.table, self.gap = problem, problem.table.arrays, gap
-        self.softs = int(self.table.arcs["soft"].max(initial=HARD)) + 1
+        self.softs = int(self.table.arcs.soft.max(initial=HARD)) + 1
         count, cost, starts = problem.count, problem.cost, self.table.first[: self.table.movers]
         # So much that no difference in cost makes up for one in the count. Bounds hold for any.
         lightest = float(count[count > 0].min(initial=math.inf))
@@ -50,52 +55,61 @@ class Search:
         self.walk = new_walk(self.table, count, cost, nudge, self.softs)
         self.least_left, self.count_bound, self.cost_bound = 0, 0.0, 0.0
         self.is_left = np.zeros(self.softs + 1, bool)
+        self._tree: Tree | None = None
         self._offer(problem.start)
         if problem.hint is not None:
             self._offer(problem.hint)
-        if math.isinf(self.walk.score["left"]):
+        if math.isinf(self.walk.score["left"]) and not self.table.watch[HAS_RUN_OUT]:
             raise ValueError("the start of a selection breaks a hard constraint")
         self._steps = self._alternate()
 
     def run(
         self, deadline: float, most_work: float = math.inf, most_once_settled: float = math.inf
     ) -> Selected:
-        """Another call goes on where this one stopped."""
-        work, began = self.table.work, time.monotonic()
-        before = int(work[DONE])
+        """Search until the deadline, or for so much work. Another call goes on from there."""
+        work = self.table.work
+        before = int(work[0])
+        proven = (self.least_left, self.count_bound, self.cost_bound)
         try:
-            while True:
-                # One node may need many rows, and kernels have no clock: so rows have a limit.
-                now, proven = time.monotonic(), (self.least_left, self.count_bound, self.cost_bound)
-                rate = (work[DONE] - before + SLOW_RATE * 0.002) / (now - began + 0.002)
-                work[MOST] = min(work[DONE] + rate * max(deadline - now, 0.002), NO_LIMIT)
-                is_over = next(self._steps, _OVER) is _OVER
-                if work[REFUSED]:
-                    return self._abandoned(proven)
-                spent = work[DONE] - before
-                is_enough = spent >= most_once_settled and self._selected(False).is_settled
-                if is_over or is_enough or spent >= most_work or time.monotonic() >= deadline:
-                    return self._selected(is_over)
-        finally:
-            work[MOST], work[REFUSED] = NO_LIMIT, 0
+            with self.problem.table.until(deadline + GRACE_S):
+                while not self.table.watch[HAS_RUN_OUT]:
+                    proven = (self.least_left, self.count_bound, self.cost_bound)
+                    if next(self._steps, _OVER) is _OVER:
+                        stop = Stop.PROVEN
+                        break
+                    spent = work[0] - before
+                    is_enough = (
+                        spent >= most_once_settled and self._selected(Stop.PROVEN).is_settled
+                    )
+                    if is_enough or spent >= most_work:
+                        stop = Stop.WORK_LIMIT
+                        break
+                    if time.monotonic() >= deadline:
+                        stop = Stop.TIME_LIMIT
+                        break
+        except OutOfTimeError:
+            return self._abandoned(proven)
+        return self._selected(stop)
 
     def _abandoned(self, proven: tuple[int, float, float]) -> Selected:
-        """A row that was refused clashes with everything, so the last step proved nothing."""
+        """End a step that the watch stopped. Everything clashed in it, so it proved nothing."""
         self.least_left, self.count_bound, self.cost_bound = proven
-        selected, self._steps = self._selected(False), self._alternate()
+        selected, self._steps = self._selected(Stop.TIME_LIMIT), self._alternate()
         self.least_left, self.count_bound, self.cost_bound = 0, 0.0, 0.0
         return selected
 
-    def _selected(self, finished: bool) -> Selected:
+    def _selected(self, stop: Stop) -> Selected:
         left, count, cost = self.walk.score.item()
         return Selected(
             choice=self.walk.best[: self.table.movers].copy(),
             count=count,
+            cost=cost,
             left=int(left),
             least_left=self.least_left,
             count_bound=min(self.count_bound, count),
             cost_bound=min(self.cost_bound, cost),
-            finished=finished,
+            stop=stop,
+            effort=Effort(nodes=int(self._tree.progress["nodes"]) if self._tree else 0),
         )
 
     def _alternate(self) -> Activity:
@@ -123,7 +137,7 @@ class Search:
 
     def _prove(self) -> Activity:
         """Give up no constraint, then each one, then each two, until some plan is found."""
-        tree = new_tree(self.table, self.problem.count, self.softs)
+        tree = self._tree = new_tree(self.table, self.problem.count, self.softs)
         yield from self._optimise(tree, alone=True)
         if self.walk.score["left"] == 0:
             return
@@ -229,7 +243,7 @@ class Search:
             if self.walk.score["left"] > self.least_left and rng.random() < 0.5:
                 soft = rng.choice(np.flatnonzero(tree.given_up).tolist())
                 tree.given_up[soft] = False
-                return int(self.table.arcs["source"][np.argmax(self.table.arcs["soft"] == soft)])
+                return int(self.table.arcs.source[np.argmax(self.table.arcs.soft == soft)])
         self._lower_ceiling(tree, by_cost=True)
         return rng.randrange(self.table.movers)
 
@@ -243,8 +257,8 @@ def _ranks(cost: Floats, first: Ints) -> Floats:
 def _is_hopeless(table: ConflictTable, soft: int) -> Generator[None, None, bool]:
     """Whether every pair of candidates breaks a soft constraint, whatever the others do."""
     arcs = table.arrays.arcs
-    own = np.flatnonzero((arcs["soft"] == soft) & (arcs["source"] > arcs["target"]))
-    sources, targets = table.sizes[[arcs["source"][own[0]], arcs["target"][own[0]]]]
+    own = np.flatnonzero((arcs.soft == soft) & (arcs.source > arcs.target))
+    sources, targets = table.sizes[[arcs.source[own[0]], arcs.target[own[0]]]]
     for candidates in np.array_split(np.arange(sources)[::-1], -(-sources // 4)):
         rows = [table.rows(np.full(len(candidates), arc), candidates.copy()) for arc in own]
         clashing: Bools = np.logical_or.reduce(rows)

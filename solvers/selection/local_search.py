@@ -11,9 +11,8 @@ import numpy as np
 from models.arrays import Bools, Floats, Ints
 from models.candidates.bits import ONE, ZERO, has, lowest
 from models.candidates.rows import Table, is_broken, row_of
-from models.compiled.jit import Record, inlined, kernel
+from models.compiled.jit import AnyRecord, fields, inlined, kernel
 from models.compiled.rng import below, new_rng
-from models.flight.layout import fields
 from solvers.selection.tree import FREE
 
 # A plan that breaks no hard constraint: the soft ones that it gives up, its count and its cost.
@@ -21,7 +20,7 @@ SCORE = np.dtype(fields("f8", "left", "count", "cost"), align=True)
 
 
 class Walk(NamedTuple):
-    rng: Record
+    rng: AnyRecord
     counts: Floats
     cost: Floats
     price: Floats  # count and cost in one, on the scale of the penalties
@@ -30,7 +29,7 @@ class Walk(NamedTuple):
     is_left: Bools  # by soft number
     charges: Floats  # scratch, by candidate of one mover
     best: Ints
-    score: Record
+    score: AnyRecord
 
 
 def new_walk(table: Table, count: Floats, cost: Floats, price: Floats, softs: int) -> Walk:

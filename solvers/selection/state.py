@@ -7,8 +7,7 @@ import numpy as np
 from models.arrays import Bools, Floats, Ints
 from models.candidates.bits import Words
 from models.candidates.rows import Table
-from models.compiled.jit import Record, Records
-from models.flight.layout import fields
+from models.compiled.jit import AnyRecord, AnyRecords, fields
 
 # A vertex cover is solved exactly for this many vertices at once: one word of bits.
 MOST_VERTICES = 64
@@ -17,7 +16,7 @@ MOST_VERTICES = 64
 # found lowers the ceiling to its price less `step`. `bound` holds for what is left of the tree.
 PROGRESS = np.dtype(
     fields("f8", "ceiling", "step", "most_count", "bound")
-    + fields("i8", "depth", "found", "pairs"),
+    + fields("i8", "depth", "found", "pairs", "nodes"),
     align=True,
 )
 # A mover at the present node: its two cheapest candidates, and what it adds to the bound.
@@ -29,13 +28,13 @@ MOVER = np.dtype(
 
 
 class Tree(NamedTuple):
-    progress: Record
+    progress: AnyRecord
     counts: Floats  # by candidate of all movers. With `price`, it rises within each mover.
     price: Floats
     given_up: Bools  # by soft number, and False in the last place, for the hard constraints
     domains: Words  # by depth, mover and word
     is_settled: Bools  # by depth and mover: it has one candidate left, and the others suit that
-    movers: Records
+    movers: AnyRecords
     pairs: Ints  # the arcs between movers, one for each constraint that is in force
     clashing: Ints  # scratch, for arcs
     best: Ints

@@ -48,6 +48,7 @@ def advance(table: Table, tree: Tree, allowance: int) -> None:
     progress, stop_at = tree.progress, table.work[0] + allowance
     while progress.depth >= 0 and table.work[0] < stop_at:
         depth = progress.depth
+        progress.nodes += 1
         mover = _examine(table, tree, depth) if _propagate(table, tree, depth) else DEAD_END
         if mover == DEAD_END:
             progress.depth -= 1

@@ -6,17 +6,19 @@ import time
 import numpy as np
 
 from models.flight.intent import Intents
+from models.flight.plan import Vertical
 from models.schema.scenario import MAX_GEOGRAPHIC_LOOKAHEAD_S, Passing, Scenario, Settings
 from models.schema.simulation import SimulationRequest
 from models.traffic.fleet import Fleet
 from models.verifier.measuring import measure
+from models.verifier.report import losses_in
 from models.verifier.rule import SeparationRule
 from models.verifier.traffic import Traffic
 from models.verifier.verdict import report_unchanged
-from solvers.continuous.protocol import Budget
+from solvers.planning.budget import Budget
+from solvers.planning.loop import Aim, Loop
+from solvers.planning.paths import avoided, close_passes
 from solvers.resolve.answer import sides_passed
-from solvers.resolve.loop import Loop
-from solvers.resolve.maneuvers import avoided, close_passes
 from solvers.simulation.flights import Flight, as_of, fleet_at
 from solvers.simulation.planners import planner_for
 from solvers.simulation.world import World
@@ -61,13 +63,13 @@ class Controller:
 
     def has_room_for(self, flight: Flight, others: list[Flight], now_s: float) -> bool:
         flying = as_of([flight, *others], now_s)
-        errors_nm = self.everyone.intents.aircraft["position_nm"][
+        errors_nm = self.everyone.intents.aircraft.position_nm[
             [each.index for each in (flight, *others)]
         ]
         needed_nm = HANDOVER_MINIMA * (self.rule.horizontal_nm + errors_nm[0] + errors_nm[1:])
         pairs = [(0, k) for k in range(1, len(flying))]
         found = measure(flying, pairs, 0.0, HANDOVER_S, self.rule, needed_nm.max(initial=0))
-        return bool((found["distance_nm"] >= needed_nm).all())
+        return bool((found.distance_nm >= needed_nm).all())
 
     def step(self, flights: list[Flight], now_s: float, deadline: float) -> None:
         if now_s < self.due_s:
@@ -103,7 +105,7 @@ class Controller:
         self.warnings |= dict.fromkeys(loop.warnings())
         self._instruct(fleet, loop, flights, now_s)
         self._note_sides(fleet, loop)
-        left_s = [loss.start_s for loss in loop.verified.report.losses.values()]
+        left_s = [loss.start_s for loss in losses_in(loop.verified.passes.all).values()]
         if left_s and loop.agenda:
             self.warnings[OUT_OF_TIME] = None
         is_adrift = not all(
@@ -115,27 +117,28 @@ class Controller:
             min(RETRY_SHARE * min(left_s), RETRY_S) if left_s else math.inf,
         )
 
-    def _instruct(self, fleet: Fleet, loop: Loop, flights: list[Flight], now_s: float) -> None:
+    def _instruct(self, fleet: Fleet, loop: Loop[Aim], flights: list[Flight], now_s: float) -> None:
         plan, who = loop.verified.instructed, np.array([flight.index for flight in flights])
-        planned = loop.verified.flown.take(plan["aircraft"])
+        planned = loop.verified.flown.take(plan.aircraft)
         flown = self.world.flown(fleet, who, plan, planned)
-        avoids = avoided(fleet, close_passes(loop.verified), plan["aircraft"].tolist())
-        for row, (told, index) in enumerate(zip(plan, plan["aircraft"].tolist(), strict=True)):
+        avoids = avoided(fleet, close_passes(loop.verified), plan.aircraft.tolist())
+        for row, (told, index) in enumerate(zip(plan, plan.aircraft.tolist(), strict=True)):
             flight = flights[index]
-            advice = list(self.planner.advice(fleet, told, planned.extracted(row), avoids[index]))
+            advice = list(
+                self.planner.advice(
+                    fleet, plan[row : row + 1], planned.extracted(row), avoids[index]
+                )
+            )
             for each in advice:
                 each.t_s = now_s + each.t_s / flight.pace
-            # A level that is held leaves an earlier way back as it was.
-            acting_s = (
-                told["start_s"] + fleet.agility.delay_s
-                if told["resume_s"] < math.inf or np.isnan(told["cleared_altitude_ft"])
-                else math.inf
-            )
+            # A level leaves an earlier recovery as it was.
+            is_level = told.vertical == Vertical.LEVEL
+            acting_s = math.inf if is_level else told.start_s + fleet.agility.delay_s
             flight.follow(
                 flown.extracted(row).later(flight.own_time_s(now_s)), now_s + acting_s, advice
             )
 
-    def _note_sides(self, fleet: Fleet, loop: Loop) -> None:
+    def _note_sides(self, fleet: Fleet, loop: Loop[Aim]) -> None:
         for pair, side in sides_passed(loop.verified, close_passes(loop.verified)).items():
             names = [fleet.ids[index] for index in pair]
             given = Passing(aircraft=names, side="left" if side > 0 else "right")

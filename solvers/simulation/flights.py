@@ -42,7 +42,7 @@ class Flight:
 
     @property
     def has_way_home(self) -> bool:
-        return bool(self.trajectory.spans["arrival_s"][0] < math.inf)
+        return bool(self.trajectory.spans.arrival_s[0] < math.inf)
 
 
 def as_of(flights: list[Flight], now_s: float) -> Trajectories:
@@ -57,17 +57,18 @@ def fleet_at(
     """The flights as they stand, on a clock that starts now. `flying` is on that clock already."""
     who: Ints = np.array([flight.index for flight in flights], np.int64)
     now, states = flying.at(np.arange(len(who)), 0.0), everyone.intents.aircraft[who]
-    for column, name in enumerate(("x", "y", "z", "hx", "hy", "hz", "speed")):
-        states[name] = now.columns[:, column]
+    states.x, states.y, states.z = now.cartesian.T
+    states.hx, states.hy, states.hz = now.heading.T
+    states.speed = now.columns[:, 6]
     counts = everyone.intents.waypoint_counts[who]
     ends = np.cumsum(counts)
-    rows = np.arange(ends[-1]) + np.repeat(states["end_waypoint"] - ends, counts)
+    rows = np.arange(ends[-1]) + np.repeat(states.end_waypoint - ends, counts)
     waypoints = everyone.intents.waypoints[rows]
-    waypoints["due_s"] += np.repeat([flight.entry_s - now_s for flight in flights], counts)
-    states["first_waypoint"], states["end_waypoint"] = ends - counts, ends
+    waypoints.due_s += np.repeat([flight.entry_s - now_s for flight in flights], counts)
+    states.first_waypoint, states.end_waypoint = ends - counts, ends
     # The limits go by the planned speed, so that they do not drift with each instruction.
     next_waypoint = np.minimum(ends - counts + now.next_waypoint, ends - 1)
-    planned_kt = np.append(waypoints["speed"], 0)[next_waypoint] * SECONDS_PER_HOUR
+    planned_kt = np.append(waypoints.speed, 0)[next_waypoint] * SECONDS_PER_HOUR
     heading_deg, speed_kt = through_air(now.track_deg, now.speed_kt, everyone.wind_kt[who])
     varies = everyone.can_change_speed[who]
     aircraft = [everyone.scenario.aircraft[index] for index in who.tolist()]
@@ -85,10 +86,10 @@ def fleet_at(
         max_left_deg=everyone.max_left_deg[who],
         max_right_deg=everyone.max_right_deg[who],
         min_speed_kt=np.where(
-            varies, np.minimum(states["least_pace"] * planned_kt, speed_kt), speed_kt
+            varies, np.minimum(states.least_pace * planned_kt, speed_kt), speed_kt
         ),
         max_speed_kt=np.where(
-            varies, np.maximum(states["most_pace"] * planned_kt, speed_kt), speed_kt
+            varies, np.maximum(states.most_pace * planned_kt, speed_kt), speed_kt
         ),
         min_altitude_ft=everyone.min_altitude_ft[who],
         max_altitude_ft=everyone.max_altitude_ft[who],

@@ -63,11 +63,11 @@ def flight_reports(
     )
     found = []
     for row, (flight, path, route) in enumerate(zip(flights, paths, routes, strict=True)):
-        index, arrival_s = flight.index, flight.run_time_s(float(flying.spans["arrival_s"][row]))
+        index, arrival_s = flight.index, flight.run_time_s(float(flying.spans.arrival_s[row]))
         speed_kt, has_goal = max(everyone.speed_kt[index], 1e-9), everyone.has_goal[index]
         direct_nm = float(everyone.unchanged.extracted(index).lengths_nm(planned_s[row])[0])
         if (
-            has_goal and everyone.unchanged.spans["arrival_s"][index] == np.inf
+            has_goal and everyone.unchanged.spans.arrival_s[index] == np.inf
         ):  # it entered off course
             route = Polyline(
                 route.time_s[[0, -1]], np.array([route.points[0], everyone.goal[index]]), frame
@@ -89,6 +89,7 @@ def flight_reports(
                 entry_s=flight.entry_s,
                 exit_s=flight.end_s if flight.end_s <= end_s + 1e-6 else None,
                 extra_nm=max(length_nm - direct_nm, 0),
+                net_nm=length_nm - direct_nm,
                 delay_s=arrival_s - flight.entry_s - planned_s[row] if has_goal else 0,
                 fuel_kg=flown_nm[row] / speed_kt * fuel_kg_h,
                 instructions=sorted(

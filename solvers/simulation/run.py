@@ -5,6 +5,8 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterator
 
+import numpy as np
+
 from models.schema.simulation import Simulation, SimulationRequest
 from models.traffic.fleet import Fleet
 from models.verifier.report import conflicts, zone_entries
@@ -85,10 +87,8 @@ class Run:
             warnings.append(
                 f"{len(self.waiting)} random flights were still waiting to enter at the end"
             )
-        speeds_kt = (max(everyone.speed_kt[flight.index], 1e-9) for flight in self.entered)
-        extra_hours = sum(
-            f.extra_nm / speed_kt for f, speed_kt in zip(flights, speeds_kt, strict=True)
-        )
+        speeds_kt = everyone.speed_kt[[flight.index for flight in self.entered]]
+        kg_a_mile = request.fuel_kg_h / np.maximum(speeds_kt, 1e-9)
         return Simulation(
             separated=not losses,
             completed=completed,
@@ -99,7 +99,10 @@ class Run:
             extra_nm=sum(flight.extra_nm for flight in flights),
             delay_s=sum(abs(flight.delay_s) for flight in flights),
             fuel_kg=sum(flight.fuel_kg for flight in flights),
-            extra_fuel_kg=extra_hours * request.fuel_kg_h,
+            extra_fuel_kg=float(kg_a_mile @ [flight.extra_nm for flight in flights]),
+            net_nm=sum(flight.net_nm for flight in flights),
+            net_delay_s=sum(flight.delay_s for flight in flights),
+            net_fuel_kg=float(kg_a_mile @ [flight.net_nm for flight in flights]),
             instructions=sum(len(flight.instructions) for flight in flights),
             side_changes=controller.side_changes,
             solves=controller.solves,

@@ -112,7 +112,7 @@ def _with_goals(request: SimulationRequest, duration_s: float) -> list[EnteringA
 def _on_routes(fleet: Fleet) -> Fleet:
     """Every flight ends at its goal. One that is off course flies on until it is told to turn."""
     states, everyone = fleet.intents.aircraft.copy(), np.arange(len(fleet))
-    states["has_route"] = fleet.has_goal
+    states.has_route = fleet.has_goal
     routed = Intents.of(states, fleet.intents.waypoints, fleet.agility, fleet.frame)
     either = Trajectories.joined([routed.unchanged, fleet.unchanged])
     return replace(

@@ -7,7 +7,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from models.arrays import Complexes, Floats, Ints
-from models.flight.intent import ERRORS, Intents, Plan, amended, fly
+from models.flight.intent import Intents, errors_of, fly
+from models.flight.plan import Plan, Rejoin, ResumeSpeed
 from models.flight.trajectory import Trajectories
 from models.schema.simulation import FlownErrors
 from models.traffic.fleet import Fleet
@@ -26,7 +27,7 @@ class World:
 
     @classmethod
     def drawn(cls, everyone: Fleet, errors: FlownErrors | None) -> "World":
-        bounds = np.array([everyone.intents.aircraft[name] for name in ERRORS]) * bool(errors)
+        bounds = np.array(errors_of(everyone.intents.aircraft)) * bool(errors)
         if errors and errors.within:
             bounds[:] = np.array(list(errors.within.model_dump().values()))[:, None]
         rng = np.random.default_rng(errors.seed if errors else 0)
@@ -50,19 +51,19 @@ class World:
     def true_intents(self, believed: Intents, who: Ints) -> Intents:
         """Their trajectories run on each one's own clock, which its pace sets."""
         states = believed.aircraft.copy()
-        for name in ERRORS:
-            states[name] = 0
-        states["wind_east"] += self.unknown_wind.real
-        states["wind_north"] += self.unknown_wind.imag
-        for name in ("rate_ft_s", "level_change_ft_s"):
-            states[name] *= self.climb[who] / self.pace[who]
+        for column in errors_of(states):
+            column[:] = 0
+        states.wind_east += self.unknown_wind.real
+        states.wind_north += self.unknown_wind.imag
+        states.rate_ft_s *= self.climb[who] / self.pace[who]
+        states.level_change_ft_s *= self.climb[who] / self.pace[who]
         return replace(believed, aircraft=states, unchanged=believed.unchanged.certain())
 
     def left_alone(self, everyone: Fleet) -> Trajectories:
         if not self.errs:
             return everyone.unchanged.certain()
         true = self.true_intents(everyone.intents, np.arange(len(everyone)))
-        true.aircraft["has_route"] &= np.isfinite(everyone.unchanged.spans["arrival_s"])
+        true.aircraft.has_route &= np.isfinite(everyone.unchanged.spans.arrival_s)
         return Intents.of(
             true.aircraft, true.waypoints.copy(), everyone.agility, everyone.frame
         ).unchanged
@@ -71,12 +72,13 @@ class World:
         """`who` names the fleet's aircraft among everyone. `planned` is what was verified."""
         if not self.errs:
             return planned.certain()
-        late_s, spans = self.late_s[who[plan["aircraft"]]], planned.spans
-        late = amended(
-            plan,
-            start_s=plan["start_s"] + late_s,
-            resume_s=spans["resume_s"] + late_s,
-            waypoint=spans["resume_waypoint"],
-            resume_speed_kt=spans["resume_speed_kt"],
-        )
+        late_s, spans = self.late_s[who[plan.aircraft]], planned.spans
+        late = plan.copy()
+        for times_s in (late.start_s, late.rejoin_s, late.speed_resume_s, late.level_resume_s):
+            times_s += late_s
+        # It resumes to the waypoint and at the speed that it was told, whatever suits it by then.
+        late.rejoin = Rejoin.NUMBERED
+        late.waypoint = spans.resume_waypoint
+        late.resume_speed[late.resume_speed == ResumeSpeed.ON_TIME] = ResumeSpeed.GIVEN
+        late.resume_speed_kt = spans.resume_speed_kt
         return fly(self.true_intents(fleet.intents, who), late, fleet.agility)

@@ -7,7 +7,7 @@ from benchmarks.mixed import mixed
 from models.schema.answers import VerifyRequest
 from models.schema.parsing import parse
 from models.verifier.verdict import verify
-from solvers.advise import job
+from solvers.planning.parameters import tuned
 from tests.support import flying
 from tests.support.traffic import (
     converging,
@@ -127,10 +127,11 @@ def test_a_conflict_is_never_just_put_off():
     assert answer["settings"]["in_full"]
 
 
-def test_a_group_too_large_for_one_table_is_swept(monkeypatch):
-    monkeypatch.setattr(job, "MOST_MEMBERS", 5)
-    scenario = converging(2, 14, 110, 20) | {"time_limit_s": 1}
-    answer = advised(scenario)
+def test_a_group_too_large_for_one_table_is_swept():
+    scenario = converging(2, 14, 110, 20) | {"time_limit_s": 600}
+    with tuned(most_members=5):
+        answer = advised(scenario)
+    assert answer["stopped"] == "exhausted"
     assert (answer["status"], answer["instructed_bound"]) == ("feasible", 0)
     assert not losses(
         scenario, [each["instruction"] for each in answer["clearances"]], np.arange(2000.0)
@@ -145,10 +146,11 @@ def test_a_thousand_aircraft_get_no_more_clearances_than_conflicts():
     assert len(judged(scenario, answer["clearances"]).conflicts) == len(answer["unresolved"])
 
 
-def test_a_menu_too_large_for_one_table_is_thinned_first(monkeypatch):
-    monkeypatch.setattr(job, "MOST_CLEARANCES", 2500)
-    scenario = with_bent_routes(converging(1, 6), 1) | {"lookahead_s": 900, "time_limit_s": 2}
-    answer = advised(scenario)
+def test_a_menu_too_large_for_one_table_is_thinned_first():
+    scenario = with_bent_routes(converging(1, 6), 1) | {"lookahead_s": 900, "time_limit_s": 600}
+    with tuned(most_clearances=2500, first_clearances=(1500, 1500)):
+        answer = advised(scenario | {"stats": True})
+    assert answer["stats"][0]["step"] == "part of the menu"
     assert (answer["status"], answer["instructed_bound"]) == ("feasible", 0)
     assert not losses(
         scenario, [each["instruction"] for each in answer["clearances"]], np.arange(900.0)

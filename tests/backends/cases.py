@@ -8,8 +8,8 @@ import pytest
 from models.continuous.build import whole_problem
 from models.continuous.costs import cost, within_gap
 from models.schema.scenario import Scenario
-from solvers.continuous.protocol import Budget
 from solvers.continuous.registry import all_backends, backend
+from solvers.planning.budget import Budget
 from tests.support.traffic import converging, on_earth, with_destinations
 
 OBJECTIVES = ("deviation", "total_turn", "max_turn", "total_speed_change", "fastest", "delay")

@@ -11,8 +11,8 @@ from models.continuous.formulations.linear import has_curved_turns
 from models.continuous.formulations.spec import ModelSpec
 from solvers.continuous.auto import AutoBackend
 from solvers.continuous.backends.general import RunLimits
-from solvers.continuous.protocol import Budget
 from solvers.continuous.registry import backend
+from solvers.planning.budget import Budget
 from tests.backends.cases import (
     KINDS,
     OBJECTIVES,

@@ -133,7 +133,7 @@ def test_a_solver_that_overruns_is_stopped_and_the_plan_kept(tmp_path, monkeypat
     problem = problem_of(head_on())
     solved("ipopt", problem)  # loads the libraries
     outcome = solved("couenne", problem, 0.7)
-    assert not outcome.finished and problem.satisfied(outcome.plan)
+    assert not outcome.stop.is_final and problem.satisfied(outcome.plan)
 
 
 def test_a_child_and_its_folder_go_when_the_parent_is_killed(tmp_path):

@@ -28,7 +28,7 @@ def chord_squared(turn_rad):
 
 def assert_optimum(name, problem, expected):
     outcome = solved(name, problem)
-    assert outcome.solver == name and outcome.finished and not outcome.warnings
+    assert outcome.solver == name and outcome.stop.is_final and not outcome.warnings
     assert_usable(problem, outcome.plan)
     assert cost(problem, outcome.plan) == pytest.approx(expected, rel=1e-4)
     if backend(name).proves_optimality:
@@ -117,7 +117,7 @@ def test_a_time_out_keeps_its_plan_says_nothing_and_leaves_nothing(
     assert time.monotonic() - began < 6  # far less than the search would take
     assert_usable(problem, outcome.plan)
     if backend(name).proves_optimality:
-        assert not outcome.finished and 0 <= outcome.bound < cost(problem, outcome.plan)
+        assert not outcome.stop.is_final and 0 <= outcome.bound < cost(problem, outcome.plan)
         assert heard
     assert capfd.readouterr() == ("", "")
     assert not list(tmp_path.iterdir())
@@ -126,10 +126,10 @@ def test_a_time_out_keeps_its_plan_says_nothing_and_leaves_nothing(
 
 def test_a_solve_that_is_given_up_early_is_not_finished(name):
     outcome = solved(name, turning(crowd(90)), 0.05)
-    assert not outcome.finished and not outcome.infeasible
+    assert not outcome.stop.is_final and not outcome.infeasible
     assert gc.isenabled()
 
 
 def test_no_time_at_all_proves_nothing(name):
     outcome = solved(name, turning(crowd(30)), 0)
-    assert not outcome.finished and not outcome.infeasible
+    assert not outcome.stop.is_final and not outcome.infeasible

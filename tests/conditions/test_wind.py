@@ -4,7 +4,9 @@ import numpy as np
 import pytest
 from pyproj import Geod
 
-from models.flight.intent import fly, instructions
+from models.clearances.kinds import resuming
+from models.flight.intent import fly
+from models.flight.plan import Plan
 from models.schema.answers import VerifyRequest
 from models.schema.parsing import parse
 from models.schema.scenario import Scenario
@@ -134,7 +136,7 @@ def test_a_turn_back_in_wind_is_smooth_and_ends_at_the_destination():
     fleet = Fleet.of(parse(Scenario, document))
     flown = fly(
         fleet.intents,
-        instructions([0], turn_deg=30, speed_change_kt=-15, resume_s=200),
+        resuming(fleet, Plan.steering([0], 30, -15), np.array([200.0])),
         fleet.agility,
     )
     path = flown.at(0, np.arange(0, flown.end_s[0], 0.2)).position

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from models.flight.path import Leg, Path
+from models.flight.path import DrawnLeg, Path
 from models.flight.polyline import Polyline
 from models.geometry.frames import PLANE, frame_for
 from models.verifier.meetings import Meeting, Printed, closest_approaches
@@ -21,7 +21,7 @@ def random_path(random):
 @pytest.mark.parametrize("turn_rate", [0, 1e-12, 1e-5, 3e-5, -0.02, 0.1])
 @pytest.mark.parametrize("acceleration", [0, 3e-4])
 def test_a_leg_is_the_integral_of_its_velocity(turn_rate, acceleration):
-    leg = Leg(3 + 4j, 1j, 0.12, 100, turn_rate, acceleration)
+    leg = DrawnLeg(3 + 4j, 1j, 0.12, 100, turn_rate, acceleration)
     time_s = (np.arange(100_000) + 0.5) / 1000
     velocity = 1j * (0.12 + acceleration * time_s) * np.exp(1j * turn_rate * time_s)
     assert leg.end == pytest.approx(3 + 4j + velocity.sum() / 1000, abs=1e-7)

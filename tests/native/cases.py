@@ -11,7 +11,7 @@ from models.arrays import cross, dot
 from models.continuous.problem import NOBODY, Barriers, Encounters, Problem
 from solvers.compile import warm_up
 from solvers.continuous.native.backend import NativeBackend
-from solvers.continuous.protocol import Budget
+from solvers.planning.budget import Budget
 
 
 def budget(seconds=60.0, **options):

@@ -31,7 +31,7 @@ def test_only_deviation_fits():
 def test_time_out_keeps_a_plan_and_a_bound():
     problem, told = circle(18), []
     outcome = solve(problem, 0.8, on_progress=lambda *news: told.append(news))
-    assert not outcome.finished
+    assert not outcome.stop.is_final
     assert_safe_and_bounded(problem, outcome)
     # Six of the aircraft by themselves are a relaxation.
     assert outcome.bound > solve(circle(6)).bound
@@ -41,13 +41,13 @@ def test_time_out_keeps_a_plan_and_a_bound():
 
 def test_no_time_at_all_claims_nothing():
     outcome = solve(circle(30), 0)
-    assert (outcome.finished, outcome.infeasible) == (False, False)
+    assert (outcome.stop.is_final, outcome.infeasible) == (False, False)
 
 
 def test_a_problem_too_large_for_its_time_is_not_started(monkeypatch):
     monkeypatch.setattr("solvers.continuous.native.timing.Context", None)
     outcome = solve(circle(300, 900), 0)
-    assert (outcome.plan, outcome.finished, outcome.infeasible) == (None, False, False)
+    assert (outcome.plan, outcome.stop.is_final, outcome.infeasible) == (None, False, False)
 
 
 def test_packing_a_large_problem_stops_at_the_deadline():
@@ -76,14 +76,14 @@ def test_interrupt_ends_a_long_solve():
 def test_quick_look_repeats_and_gives_a_plan():
     problem = circle(16)
     outcome = solve(problem, quick=True)
-    assert not outcome.finished
+    assert not outcome.stop.is_final
     assert_safe_and_bounded(problem, outcome)
     assert same(outcome, solve(problem, quick=True))
 
 
 def test_quick_look_proves_typical_traffic():
     looks = [solve(circle(30, scatter=0.52, seed=seed), quick=True) for seed in range(9)]
-    assert sum(look.finished for look in looks) >= 5
+    assert sum(look.stop.is_final for look in looks) >= 5
 
 
 def test_same_answer_on_one_core_as_on_two(monkeypatch):
@@ -91,7 +91,7 @@ def test_same_answer_on_one_core_as_on_two(monkeypatch):
     for second_core in (True, False, True):
         monkeypatch.setattr(passes, "_has_second_core", lambda answer=second_core: answer)
         answers.append(solve(circle(9)))
-    assert answers[0].finished
+    assert answers[0].stop.is_final
     assert all(same(answers[0], answer) for answer in answers)
 
 

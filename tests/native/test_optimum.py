@@ -14,7 +14,7 @@ SPEED = 0.125
 
 def proven(problem, gap=1e-6):
     outcome = solve(problem, gap=gap)
-    assert outcome.finished
+    assert outcome.stop.is_final
     assert is_within_limits(problem, outcome.plan)
     assert problem.satisfied(outcome.plan)
     assert within_gap("deviation", cost(problem, outcome.plan), outcome.bound, gap)
@@ -117,7 +117,7 @@ def test_thesis_deviations(count, least):
 )
 def test_infeasible(problem):
     outcome = solve(problem)
-    assert (outcome.infeasible, outcome.finished, outcome.plan) == (True, True, None)
+    assert (outcome.infeasible, outcome.stop.is_final, outcome.plan) == (True, True, None)
 
 
 @pytest.mark.parametrize("seed", range(12))

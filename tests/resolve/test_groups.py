@@ -5,15 +5,16 @@ from models.continuous.costs import cost
 from models.schema.parsing import parse
 from models.schema.scenario import Scenario
 from solvers.continuous.native.backend import NativeBackend
-from solvers.continuous.protocol import Budget
-from solvers.resolve import job
+from solvers.planning.budget import Budget
+from solvers.planning.parameters import tuned
 from tests.support.flying import assert_sound
 from tests.support.traffic import converging, on_earth, plane, resolved, scattered
 
 
 @pytest.fixture(autouse=True)
-def always_in_groups(monkeypatch):
-    monkeypatch.setattr(job, "SOLVED_WHOLE", 0)
+def always_in_groups():
+    with tuned(solved_whole=0):
+        yield
 
 
 def without_close_starts(scenario):

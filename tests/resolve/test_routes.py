@@ -7,8 +7,6 @@ from models.errors import InputError
 from models.schema.parsing import parse
 from models.schema.scenario import Scenario
 from solvers.continuous.export import export_model
-from solvers.resolve.loop import Loop
-from solvers.resolve.stages import HOME, WIDE
 from tests.support import flying, routes
 from tests.support.routes import after_a_turn, routed
 from tests.support.traffic import (
@@ -106,17 +104,11 @@ def test_a_plan_rejoins_the_route(dynamics, geographic):
     assert answer["objective"]["value"] < 0.03
 
 
-def test_groups_that_need_no_grid_get_their_plans_first(monkeypatch):
-    scenario, order, take = after_a_turn(lookahead_s=900), [], Loop._take
+def test_groups_that_need_no_grid_get_their_plans_first():
+    scenario = after_a_turn(lookahead_s=900, stats=True)
     scenario["aircraft"] += [routed("C", (500, 0), (600, 0)), routed("D", (550, -50), (550, 50))]
-
-    def noted(loop, step, *rest):
-        order.append((step.members.tolist(), getattr(step, "stage", None)))
-        take(loop, step, *rest)
-
-    monkeypatch.setattr(Loop, "_take", noted)
-    separated(scenario)
-    assert order.index(([2, 3], HOME)) < order.index(([0, 1], WIDE))
+    steps = [each["step"] for each in separated(scenario)["stats"]]
+    assert steps.index("recovery") < steps.index("grid")
 
 
 def test_routes_that_need_no_change_are_optimal():

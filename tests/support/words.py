@@ -20,7 +20,7 @@ TIME = r"([\d.]+) (minute|second)s?"
 WORDS = re.compile(
     rf"(?P<id>\S+) (?:in (?P<start>{TIME}) )?"
     r"(?:turn (?P<side>left|right) (?P<turn>[\d.]+) degrees?"
-    r"|(?P<verb>reduce|increase) speed by (?P<knots>[\d.]+) knots?"
+    r"|(?P<verb>reduce|increase) speed by (?P<knots>[\d.]+) knots?(?: true airspeed)?"
     r"|(?:climb|descend|maintain|stop climb at|stop descent at) flight level (?P<level>\d{3})"
     r"|proceed direct (?P<direct>[^;]+))"
     rf"(?:; after (?:a further )?(?P<wait>{TIME}) resume (?:normal speed)?(?: and )?"

@@ -152,9 +152,9 @@ def test_the_index_finds_what_all_pairs_finds(seed):
     fleet, everyone = Fleet.of(parse(Scenario, scenario)), itertools.combinations(range(300), 2)
     rule = SeparationRule.of(fleet.scenario.separation)
     found = measure(fleet.unchanged, list(everyone), 0, fleet.horizon_s, rule)
-    lost = found[found["distance_nm"] < 5]
+    lost = found[found.distance_nm < 5]
     assert pairs(indexed["conflicts"]) == {(f"P{a}", f"P{b}") for a, b in lost[["first", "second"]]}
-    assert indexed["min_separation_nm"] == pytest.approx(found["distance_nm"].min(), abs=1e-9)
+    assert indexed["min_separation_nm"] == pytest.approx(found.distance_nm.min(), abs=1e-9)
 
 
 @pytest.mark.parametrize("settings", [{}, {"lookahead_s": 600}])

@@ -159,8 +159,8 @@ def _places(plan: Plan, points: Complexes) -> Complexes:
 
 def _level(name: str, clearance: Cleared) -> Command:
     level_ft, span = clearance.given.cleared_altitude_ft, clearance.flown.spans[0]
-    climbs = clearance.flown.arrays.climbs[span["first_climb"] : span["last_climb"] + 1]
-    rate_fpm = climbs[climbs["start_s"] <= clearance.acting_s]["rate_ft_s"][-1] * 60
+    climbs = clearance.flown.arrays.climbs[span.first_climb : span.last_climb + 1]
+    rate_fpm = climbs[climbs.start_s <= clearance.acting_s].rate_ft_s[-1] * 60
     rate = f",{rate_fpm:.1f}" if rate_fpm else ""
     return Command(clearance.acting_s, f"ALT {name},{level_ft:.1f}{rate}")
 

@@ -27,13 +27,13 @@ def navigation(plan: Plan, index: int, clearance: Cleared, known: bool) -> Navig
     from_s = clearance.acting_s if known else 0.0
     if clearance.resume_s == math.inf:
         return Navigation(from_s)
-    rejoins = int(clearance.flown.spans["resume_waypoint"][0])
+    rejoins = int(clearance.flown.spans.resume_waypoint[0])
     if not known or rejoins in named:
         return Navigation(from_s, clearance.resume_s, rejoins)
     # The reader added this point, so BlueSky does not know it. Headings lead on to one it knows.
     if (later := next((k for k in named if k > rejoins), None)) is None:
         return Navigation(from_s)
     span, legs = clearance.flown.spans[0], clearance.flown.arrays.legs
-    legs = legs[span["first_leg"] : span["last_leg"] + 1]
-    leading = legs[(legs["waypoint"] == later) & (legs["start_s"] >= clearance.resume_s)]
-    return Navigation(from_s, float(leading["start_s"].min(initial=math.inf)), later)
+    legs = legs[span.first_leg : span.last_leg + 1]
+    leading = legs[(legs.waypoint == later) & (legs.start_s >= clearance.resume_s)]
+    return Navigation(from_s, float(leading.start_s.min(initial=math.inf)), later)

@@ -28,11 +28,11 @@ class Cleared:
     @property
     def resume_s(self) -> float:
         """As it is flown: when a direct is carried out, and infinite for a change that is held."""
-        return float(self.flown.spans["resume_s"][0])
+        return float(self.flown.spans.resume_s[0])
 
     @property
     def arrives(self) -> bool:
-        return bool(self.flown.spans["arrival_s"][0] < math.inf)
+        return bool(self.flown.spans.arrival_s[0] < math.inf)
 
     @property
     def alternatives(self) -> list[str]:
@@ -52,13 +52,13 @@ def cleared(fleet: Fleet, given: Sequence[Clearance | ProposedClearance]) -> dic
     flown, found = fly(fleet.intents, plan, fleet.agility), {}
     for row, (clearance, told) in enumerate(zip(checked, plan, strict=True)):
         assert clearance.kind is not None
-        told["waypoint"] = flown.spans["resume_waypoint"][row]
-        if told["waypoint"] < 0:
-            told["resume_s"] = math.inf  # its flight ends first
+        told.waypoint = flown.spans.resume_waypoint[row]
+        if flown.spans.resume_s[row] == math.inf:  # its flight ends first
+            told.rejoin_s = told.speed_resume_s = told.level_resume_s = math.inf
         found[clearance.id] = Cleared(
             given[row],
             clearance.kind,
-            in_words(fleet, told, clearance.kind),
+            in_words(fleet, told),
             flown.extracted(row),
             clearance.start_s + fleet.agility.delay_s,
         )

@@ -11,7 +11,8 @@ import numpy as np
 from app.formats.plans.cleared import Cleared, cleared
 from app.formats.plans.outcome import Left, Outcome
 from models.errors import InputError
-from models.flight.intent import INSTANT, fly, instructions
+from models.flight.intent import INSTANT, fly
+from models.flight.plan import Plan as Instructions
 from models.flight.polyline import Polyline
 from models.flight.trajectory import Trajectories
 from models.geometry.frames import Frame, frame_for
@@ -97,10 +98,10 @@ class Plan:
             np.array([maneuver.speed_kt]),
             self.fleet.wind_kt[[index]],
         )
-        told = instructions(
+        told = Instructions.steering(
             [index],
-            turn_deg=turn_between(self.fleet.heading_deg[index], heading_deg),
-            speed_change_kt=airspeed_kt - self.fleet.airspeed_kt[index],
+            turn_between(self.fleet.heading_deg[index], heading_deg),
+            airspeed_kt - self.fleet.airspeed_kt[index],
         )
         return self._line(fly(self.fleet.intents, told, INSTANT))
 
@@ -109,7 +110,7 @@ class Plan:
 
     def _line(self, trajectory: Trajectories, at_least_s: float = 0) -> Polyline:
         """A route is written to its end."""
-        arrives = trajectory.spans["arrival_s"][0] < np.inf
+        arrives = trajectory.spans.arrival_s[0] < np.inf
         until_s = trajectory.end_s[0] if arrives else max(self.duration_s, at_least_s)
         return Polyline.along(trajectory, until_s, with_altitudes=True)[0]
 
@@ -126,8 +127,8 @@ def _by_aircraft(pairs: list[Left]) -> dict[str, list[str]]:
 def _settled_s(clearance: Cleared) -> float:
     """When its turn, change of speed or change of level is complete."""
     span = clearance.flown.spans[0]
-    levelled_s = clearance.flown.arrays.climbs["start_s"][span["last_climb"]]
-    settled_s = max(span["changed_s"], levelled_s if clearance.kind == "level" else 0)
+    levelled_s = clearance.flown.arrays.climbs.start_s[span.last_climb]
+    settled_s = max(span.changed_s, levelled_s if clearance.kind == "level" else 0)
     return float(min(settled_s, clearance.acting_s + LONGEST_FLIGHT_S))
 
 

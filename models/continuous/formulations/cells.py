@@ -19,7 +19,7 @@ from models.continuous.formulations.conditions import (
 )
 from models.continuous.formulations.disjunctions import Disjunct, Disjunction
 from models.continuous.formulations.ranges import Ranges
-from models.continuous.problem import ROUNDING, Plan
+from models.continuous.problem import ROUNDING, Ratios
 
 MOST_HALVINGS = 11
 # A plan with less slack than this lies on a row's edge, or beyond it.
@@ -43,14 +43,14 @@ class _Span(NamedTuple):
 Box = dict[int, _Span]
 
 
-def on_edge(disjunction: Disjunction, plans: Sequence[Plan]) -> list[Plan]:
+def on_edge(disjunction: Disjunction, plans: Sequence[Ratios]) -> list[Ratios]:
     """The plans that break the disjunction, or only just keep it."""
     return [
         plan for plan in plans if max(_slack(disjunct, plan) for disjunct in disjunction) < ON_EDGE
     ]
 
 
-def cover(disjunct: Disjunct, ranges: Ranges, seen: Sequence[Plan]) -> Disjunction:
+def cover(disjunct: Disjunct, ranges: Ranges, seen: Sequence[Ratios]) -> Disjunction:
     """For aircraft that keep their speeds."""
     box = {}
     for k in disjunct[0].aircraft:
@@ -60,7 +60,7 @@ def cover(disjunct: Disjunct, ranges: Ranges, seen: Sequence[Plan]) -> Disjuncti
 
 
 def _cover_of(
-    box: Box, disjunct: Disjunct, seen: Sequence[Plan], halvings: int
+    box: Box, disjunct: Disjunct, seen: Sequence[Ratios], halvings: int
 ) -> Iterator[Disjunct]:
     rows = [_tangent(condition, box) for condition in disjunct]
     if any(_most_slack(row, box) < -ROUNDING for row in rows):
@@ -111,5 +111,5 @@ def _most_slack(row: TurnRow, box: Box) -> float:
     return sum(most) - row.least
 
 
-def _slack(disjunct: Disjunct, plan: Plan) -> float:
+def _slack(disjunct: Disjunct, plan: Ratios) -> float:
     return min(condition.slack(plan) for condition in disjunct)

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from models.continuous.formulations.ranges import Ranges
-from models.continuous.problem import Plan
+from models.continuous.problem import Ratios
 
 # A number or a Pyomo expression.
 Term = Any
@@ -45,7 +45,7 @@ class HalfPlane:
     def aircraft(self) -> list[int]:
         return list(self.normals)
 
-    def slack(self, plan: Plan) -> float:
+    def slack(self, plan: Ratios) -> float:
         return sum(dot(n, complex(plan[k])) for k, n in self.normals.items()) - self.least
 
     def span(self, ranges: Ranges) -> tuple[float, float]:
@@ -83,7 +83,7 @@ class OutsideDisc:
     def scale(self) -> float:
         return 0.5 / max(abs(along) for along, _ in self.axes.values())
 
-    def position(self, plan: Plan) -> complex:
+    def position(self, plan: Ratios) -> complex:
         moves = (a * plan[k].real + b * plan[k].imag for k, (a, b) in self.axes.items())
         return self.offset + complex(sum(moves))
 
@@ -95,7 +95,7 @@ class OutsideDisc:
         }
         return HalfPlane.scaled(normals, least - dot(direction, self.offset))
 
-    def slack(self, plan: Plan) -> float:
+    def slack(self, plan: Ratios) -> float:
         return (abs(self.position(plan)) ** 2 - 1) * self.scale
 
     def span(self, ranges: Ranges) -> tuple[float, float]:
@@ -127,7 +127,7 @@ class TurnRow:
     def aircraft(self) -> list[int]:
         return list(self.slopes)
 
-    def slack(self, plan: Plan) -> float:
+    def slack(self, plan: Ratios) -> float:
         return sum(slope * cmath.phase(plan[k]) for k, slope in self.slopes.items()) - self.least
 
     def span(self, ranges: Ranges) -> tuple[float, float]:

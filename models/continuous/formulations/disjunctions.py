@@ -11,7 +11,7 @@ from itertools import product
 
 from models.continuous.formulations.conditions import Condition, HalfPlane, OutsideDisc, dot
 from models.continuous.formulations.ranges import Ranges
-from models.continuous.problem import NOBODY, ROUNDING, Encounters, Plan, Problem
+from models.continuous.problem import NOBODY, ROUNDING, Encounters, Problem, Ratios
 from models.deadline import check_time
 
 # A disjunct holds if all its conditions do, and a disjunction if any of its disjuncts does.
@@ -47,7 +47,7 @@ def rewritten(disjunction: Disjunction, rewrite: Callable[[Condition], Disjuncti
     ]
 
 
-def nearest_disjunct(disjunction: Disjunction, plan: Plan) -> Disjunct:
+def nearest_disjunct(disjunction: Disjunction, plan: Ratios) -> Disjunct:
     """The disjunct that the plan keeps with most to spare, or misses by least."""
     return max(
         disjunction, key=lambda disjunct: min(condition.slack(plan) for condition in disjunct)

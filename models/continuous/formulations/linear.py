@@ -24,7 +24,7 @@ from models.continuous.formulations.disjunctions import (
     rewritten,
 )
 from models.continuous.formulations.ranges import Ranges
-from models.continuous.problem import ROUNDING, Plan, Problem
+from models.continuous.problem import ROUNDING, Problem, Ratios
 
 SAME = 1e-12
 # At a tangent, a square root would turn rounding into a real interval. Rows are eased by this much.
@@ -65,7 +65,7 @@ def has_curved_turns(problem: Problem, deadline: float = math.inf) -> bool:
 
 
 def speed_disjunctions(
-    problem: Problem, ranges: Ranges, seen: Sequence[Plan] | None, deadline: float = math.inf
+    problem: Problem, ranges: Ranges, seen: Sequence[Ratios] | None, deadline: float = math.inf
 ) -> Iterator[Disjunction]:
     """Half-planes are linear as they stand, and so is a disc where the position keeps to a line.
 
@@ -78,7 +78,7 @@ def speed_disjunctions(
 
 
 def heading_disjunctions(
-    problem: Problem, ranges: Ranges, seen: Sequence[Plan] | None, deadline: float = math.inf
+    problem: Problem, ranges: Ranges, seen: Sequence[Ratios] | None, deadline: float = math.inf
 ) -> Iterator[Disjunction]:
     """A disjunct with no linear form is relaxed to cells, finest near the plans `seen`.
 
@@ -91,7 +91,7 @@ def heading_disjunctions(
 
 
 def _disjunction_in_turns(
-    disjunction: Disjunction, ranges: Ranges, seen: Sequence[Plan] | None
+    disjunction: Disjunction, ranges: Ranges, seen: Sequence[Ratios] | None
 ) -> Disjunction:
     disjuncts: Disjunction = []
     for disjunct in disjunction:
@@ -104,7 +104,7 @@ def _disjunction_in_turns(
     return disjuncts
 
 
-def _in_speeds(condition: Condition, ranges: Ranges, seen: Sequence[Plan] | None) -> Disjunction:
+def _in_speeds(condition: Condition, ranges: Ranges, seen: Sequence[Ratios] | None) -> Disjunction:
     if not isinstance(condition, OutsideDisc):
         return [(condition,)]
     tracks = [along / abs(along) for k, (along, _) in condition.axes.items() if ranges.moves(k)]
@@ -119,7 +119,7 @@ def _in_speeds(condition: Condition, ranges: Ranges, seen: Sequence[Plan] | None
     return _outside_polygon(condition, seen)
 
 
-def _outside_polygon(disc: OutsideDisc, seen: Sequence[Plan]) -> Disjunction:
+def _outside_polygon(disc: OutsideDisc, seen: Sequence[Ratios]) -> Disjunction:
     first, last = disc.arc
     corners = set(np.linspace(first, last, 2 + int((last - first) / WIDEST_CHORD)).tolist())
     for position in map(disc.position, seen):

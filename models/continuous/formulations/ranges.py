@@ -8,7 +8,7 @@ import numpy as np
 
 from models.arrays import Bools, Floats
 from models.continuous.costs import total
-from models.continuous.problem import Plan, Problem
+from models.continuous.problem import Problem, Ratios
 from models.schema.scenario import ObjectiveName
 
 
@@ -42,7 +42,7 @@ class Ranges:
         ends = [self.least_turn, self.most_turn, self.least_ratio - 1, self.most_ratio - 1]
         return float(np.abs(ends).max(initial=0))
 
-    def nearest(self, plan: Plan) -> Plan:
+    def nearest(self, plan: Ratios) -> Ratios:
         turn = np.clip(np.angle(plan), self.least_turn, self.most_turn)
         ratio = np.clip(np.abs(plan), self.least_ratio, self.most_ratio)
         return np.asarray(ratio * np.exp(1j * turn))
@@ -73,7 +73,7 @@ class Ranges:
                 return self._with_ratios(top - spare / problem.speed_kt, top)
         return self
 
-    def pinned(self, plan: Plan, within: float) -> "Ranges":
+    def pinned(self, plan: Ratios, within: float) -> "Ranges":
         """With each turn and speed fixed that is this near to no change, or to an end."""
         turn, held_turn = _snap(np.angle(plan), 0, self.least_turn, self.most_turn, within)
         ratio, held_ratio = _snap(np.abs(plan), 1, self.least_ratio, self.most_ratio, within)

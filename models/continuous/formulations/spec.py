@@ -8,7 +8,7 @@ from typing import Any
 
 from models.continuous.costs import ABSOLUTE_GAP, cost
 from models.continuous.formulations.ranges import Ranges, least_cost
-from models.continuous.problem import Plan, Problem
+from models.continuous.problem import Problem, Ratios
 from models.deadline import check_time
 from models.schema.scenario import ObjectiveName
 
@@ -22,11 +22,11 @@ class ModelSpec:
     problem: Problem
     ranges: Ranges
     # The variables' first values. The cost is scaled to suit this plan.
-    start: Plan
+    start: Ratios
     # Set for the tie-break: minimise deviation among the plans that cost no more than this.
     ceiling: float | None = None
     # Where the MILPs put their tangents and chords. None asks for a model that needs neither.
-    seen: tuple[Plan, ...] | None = None
+    seen: tuple[Ratios, ...] | None = None
     # Slack that every separation row must keep.
     margin: float = 0.0
     # The variables count changes in multiples of this.
@@ -41,11 +41,11 @@ class ModelSpec:
     def minimised(self) -> ObjectiveName:
         return self.problem.objective if self.ceiling is None else "deviation"
 
-    def value(self, plan: Plan) -> float:
+    def value(self, plan: Ratios) -> float:
         """What is minimised, unscaled."""
         return cost(replace(self.problem, objective=self.minimised), plan)
 
-    def breaking_ties(self, plan: Plan) -> "ModelSpec":
+    def breaking_ties(self, plan: Ratios) -> "ModelSpec":
         """The tie-break among the plans that cost what this one does."""
         objective = self.problem.objective
         ceiling, floor = cost(self.problem, plan), least_cost(self.problem, objective)
@@ -61,7 +61,7 @@ class ModelSpec:
         rounding = max(1e-7 * abs(self.ceiling), ABSOLUTE_GAP[self.problem.objective] / 100)
         return plan_cost <= self.ceiling + rounding
 
-    def narrowed_by(self, plan: Plan) -> "ModelSpec":
+    def narrowed_by(self, plan: Ratios) -> "ModelSpec":
         """With only the changes that a plan as good as this one could make, in a unit to suit."""
         value, floor = self.value(plan), least_cost(self.problem, self.minimised)
         roomy = value + 0.01 * (value - floor)
@@ -87,6 +87,6 @@ class Formulation:
 
     model: Any
     # The plan that the model's variables now hold.
-    read_plan: Callable[[], Plan]
+    read_plan: Callable[[], Ratios]
     # Some disjunction has no disjunct, so no solver need be asked.
     impossible: bool

@@ -3,9 +3,10 @@
 from abc import abstractmethod
 
 from models.continuous.formulations.spec import Formulation, ModelSpec
-from models.continuous.problem import Plan, Problem
+from models.continuous.problem import Problem, Ratios
 from solvers.continuous.backends.general import PyomoBackend, Run, RunLimits
-from solvers.continuous.protocol import Budget, Outcome
+from solvers.continuous.protocol import Outcome
+from solvers.planning.budget import Budget
 
 
 class GeneralBackend(PyomoBackend):
@@ -23,7 +24,7 @@ class GeneralBackend(PyomoBackend):
     def run(self, formulation: Formulation, limits: RunLimits) -> Run:
         """Hand the model to the solver once."""
 
-    def _search(self, problem: Problem, budget: Budget, start: Plan | None) -> Outcome:
+    def _search(self, problem: Problem, budget: Budget, start: Ratios | None) -> Outcome:
         from solvers.continuous.backends.rounds import solve_in_rounds
 
         return solve_in_rounds(self, problem, budget, start)

@@ -10,11 +10,12 @@ from importlib.util import find_spec
 from typing import Protocol
 
 from models.continuous.formulations.spec import Formulation, ModelSpec
-from models.continuous.problem import Plan, Problem
+from models.continuous.problem import Problem, Ratios
 from models.deadline import OutOfTimeError
 from models.errors import InputError, SolverError, TooLargeError
 from solvers.continuous.backends.quiet import PYOMO_LOCK, silenced
-from solvers.continuous.protocol import Budget, Outcome
+from solvers.continuous.protocol import Outcome
+from solvers.planning.budget import Budget, Stop
 
 MAX_AIRCRAFT = 200
 MAX_ROWS = 5000
@@ -71,12 +72,12 @@ class PyomoBackend(ABC):
     def unfit(self, problem: Problem) -> str | None:
         return None
 
-    def solve(self, problem: Problem, budget: Budget, start: Plan | None = None) -> Outcome:
+    def solve(self, problem: Problem, budget: Budget, start: Ratios | None = None) -> Outcome:
         check_size(problem, self.name)
         return guarded(self.name, budget, lambda: self._search(problem, budget, start))
 
     @abstractmethod
-    def _search(self, problem: Problem, budget: Budget, start: Plan | None) -> Outcome: ...
+    def _search(self, problem: Problem, budget: Budget, start: Ratios | None) -> Outcome: ...
 
 
 @contextmanager
@@ -100,7 +101,7 @@ def guarded(name: str, budget: Budget, solve: Callable[[], Outcome]) -> Outcome:
         with alone(name, budget.deadline):
             return solve()
     except OutOfTimeError:
-        return Outcome(name, finished=False)
+        return Outcome(name, stop=Stop.TIME_LIMIT)
 
 
 def too_large(problem: Problem) -> str | None:

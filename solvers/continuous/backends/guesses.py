@@ -6,14 +6,14 @@ from dataclasses import replace
 import numpy as np
 
 from models.continuous.formulations.spec import ModelSpec
-from models.continuous.problem import Plan, Problem
+from models.continuous.problem import Problem, Ratios
 from solvers.continuous.backends.plans import at_least_cost
 from solvers.continuous.backends.polish import Polished, polished
 
 RANDOM_GUESSES = 20
 
 
-def plain_guesses(problem: Problem, start: Plan | None) -> Iterator[Plan]:
+def plain_guesses(problem: Problem, start: Ratios | None) -> Iterator[Ratios]:
     """Starting plans, each of which selects the sides that it is nearest to."""
     if start is not None:
         yield start
@@ -26,7 +26,7 @@ def plain_guesses(problem: Problem, start: Plan | None) -> Iterator[Plan]:
         yield problem.min_ratio.astype(complex)  # all slow, so as not to arrive in time
 
 
-def random_guesses(problem: Problem) -> Iterator[Plan]:
+def random_guesses(problem: Problem) -> Iterator[Ratios]:
     random = np.random.default_rng(0)
     for spread in np.linspace(0.1, 1, RANDOM_GUESSES):
         turn = random.uniform(-problem.max_right_rad, problem.max_left_rad)
@@ -34,7 +34,7 @@ def random_guesses(problem: Problem) -> Iterator[Plan]:
         yield (1 + spread * (ratio - 1)) * np.exp(1j * spread * turn)
 
 
-def local_plans(problem: Problem, guesses: Iterator[Plan], deadline: float) -> Iterator[Polished]:
+def local_plans(problem: Problem, guesses: Iterator[Ratios], deadline: float) -> Iterator[Polished]:
     """What each guess leads to, up to the first that runs out of time."""
     spec = replace(ModelSpec.of(problem), deadline=deadline)
     for guess in guesses:
@@ -43,7 +43,7 @@ def local_plans(problem: Problem, guesses: Iterator[Plan], deadline: float) -> I
             return
 
 
-def first_plan(problem: Problem, start: Plan | None, deadline: float) -> Plan | None:
+def first_plan(problem: Problem, start: Ratios | None, deadline: float) -> Ratios | None:
     """The cheapest plan from the plain guesses."""
     plans = []
     for plan, _ in local_plans(problem, plain_guesses(problem, start), deadline):

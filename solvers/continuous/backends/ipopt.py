@@ -5,10 +5,11 @@ from itertools import chain
 import numpy as np
 
 from models.continuous.costs import cost
-from models.continuous.problem import Plan, Problem
+from models.continuous.problem import Problem, Ratios
 from solvers.continuous.backends.general import PyomoBackend
 from solvers.continuous.backends.plans import is_best_unchanged, no_dearer
-from solvers.continuous.protocol import Budget, Outcome
+from solvers.continuous.protocol import Outcome
+from solvers.planning.budget import Budget, Stop
 
 # Past these it goes on only until it has a plan.
 GUESSES_COMPARED = 5
@@ -20,7 +21,7 @@ class IpoptBackend(PyomoBackend):
     proves_optimality = False
     library = ("casadi", "casadi")
 
-    def _search(self, problem: Problem, budget: Budget, start: Plan | None) -> Outcome:
+    def _search(self, problem: Problem, budget: Budget, start: Ratios | None) -> Outcome:
         from solvers.continuous.backends.guesses import local_plans, plain_guesses, random_guesses
         from solvers.continuous.backends.rounds import ties_broken
 
@@ -39,4 +40,4 @@ class IpoptBackend(PyomoBackend):
             equals = [plan for plan in plans if no_dearer(problem, plan, best)]
             tied = [ties_broken(problem, plan, budget, None) for plan in equals]
             best = min(tied, key=lambda plan: float(problem.weight @ np.abs(plan - 1) ** 2))
-        return Outcome(self.name, best, finished=finished)
+        return Outcome(self.name, best, stop=Stop.EXHAUSTED if finished else Stop.TIME_LIMIT)

@@ -14,7 +14,7 @@ from models.continuous.formulations.disjunctions import (
     open_disjunctions,
 )
 from models.continuous.formulations.spec import ModelSpec
-from models.continuous.problem import Plan
+from models.continuous.problem import Ratios
 from models.deadline import OutOfTimeError
 from solvers.continuous.backends.nlp import solve_nlp
 from solvers.continuous.backends.plans import is_safe, no_dearer, settled
@@ -28,11 +28,11 @@ SIDE_CHANGES = 3
 
 
 class Polished(NamedTuple):
-    plan: Plan | None  # safe
+    plan: Ratios | None  # safe
     finished: bool  # False if time ran out
 
 
-def polished(spec: ModelSpec, plan: Plan) -> Polished:
+def polished(spec: ModelSpec, plan: Ratios) -> Polished:
     """The best safe plan found on this one's sides. It need not be safe itself."""
     plan = spec.ranges.nearest(plan)
     found = [plan] if _admits(spec, plan) else []
@@ -55,7 +55,7 @@ def polished(spec: ModelSpec, plan: Plan) -> Polished:
     return Polished(best, finished)
 
 
-def _descend(spec: ModelSpec, plan: Plan, found: list[Plan]) -> Plan:
+def _descend(spec: ModelSpec, plan: Ratios, found: list[Ratios]) -> Ratios:
     """Solve, and again if that leads to other sides. Safe plans are added to `found`."""
     disjunctions = _disjunctions(spec)
     sides = None
@@ -67,7 +67,7 @@ def _descend(spec: ModelSpec, plan: Plan, found: list[Plan]) -> Plan:
     return plan
 
 
-def _squeeze(spec: ModelSpec, near_miss: Plan, found: list[Plan]) -> None:
+def _squeeze(spec: ModelSpec, near_miss: Ratios, found: list[Ratios]) -> None:
     """For a gap with no room for the margin: hold whoever is at a limit, then drop the margin."""
     spec = _pinned(spec, near_miss)
     start, disjunctions = spec.ranges.nearest(near_miss), _disjunctions(spec)
@@ -79,19 +79,19 @@ def _squeeze(spec: ModelSpec, near_miss: Plan, found: list[Plan]) -> None:
             return
 
 
-def _pinned(spec: ModelSpec, plan: Plan) -> ModelSpec:
+def _pinned(spec: ModelSpec, plan: Ratios) -> ModelSpec:
     within = NEGLIGIBLE * float(np.abs(plan - 1).max(initial=0))
     return replace(spec, ranges=spec.ranges.pinned(plan, within))
 
 
-def _tidied(spec: ModelSpec, plan: Plan) -> Plan | None:
+def _tidied(spec: ModelSpec, plan: Ratios) -> Ratios | None:
     """With negligible changes made exactly none, and near misses of a limit exactly the limit."""
     spec = _pinned(spec, plan)
     snapped = spec.ranges.nearest(plan)
     if _admits(spec, snapped) and _as_good(spec, snapped, plan):
         return snapped
     disjunctions = _disjunctions(spec)
-    found: list[Plan] = []
+    found: list[Ratios] = []
     if all(disjunctions):
         _solve(spec, _sides(spec, disjunctions, plan), snapped, found)
     return found[0] if found else None
@@ -105,7 +105,7 @@ def _disjunctions(spec: ModelSpec) -> list[Disjunction]:
     return disjunctions
 
 
-def _sides(spec: ModelSpec, disjunctions: list[Disjunction], plan: Plan) -> list[Disjunction]:
+def _sides(spec: ModelSpec, disjunctions: list[Disjunction], plan: Ratios) -> list[Disjunction]:
     sides = []
     for disjunction in disjunctions:
         spec.check_time()
@@ -116,10 +116,10 @@ def _sides(spec: ModelSpec, disjunctions: list[Disjunction], plan: Plan) -> list
 def _solve(
     spec: ModelSpec,
     sides: list[Disjunction],
-    start: Plan,
-    found: list[Plan],
+    start: Ratios,
+    found: list[Ratios],
     margin: float = MARGIN,
-) -> Plan:
+) -> Ratios:
     """Ipopt's plan. It is added to `found` if it is safe, even if time then turns out to be up."""
     posed = replace(spec, start=start, margin=margin)
     plan, finished = in_time(lambda: _run_ipopt(posed, sides)) or (start, False)
@@ -130,7 +130,7 @@ def _solve(
     return plan
 
 
-def _run_ipopt(spec: ModelSpec, sides: list[Disjunction]) -> tuple[Plan, bool]:
+def _run_ipopt(spec: ModelSpec, sides: list[Disjunction]) -> tuple[Ratios, bool]:
     began = time.monotonic()
     posed = replace(spec, deadline=build_deadline(spec.deadline))
     formulation = combined_model(posed, sides)
@@ -140,23 +140,23 @@ def _run_ipopt(spec: ModelSpec, sides: list[Disjunction]) -> tuple[Plan, bool]:
     return spec.ranges.nearest(formulation.read_plan()), finished
 
 
-def _admits(spec: ModelSpec, plan: Plan) -> bool:
+def _admits(spec: ModelSpec, plan: Ratios) -> bool:
     problem = spec.problem
     return is_safe(problem, plan) and spec.under_ceiling(cost(problem, plan))
 
 
-def _nearly_safe(spec: ModelSpec, plan: Plan) -> bool:
+def _nearly_safe(spec: ModelSpec, plan: Ratios) -> bool:
     rows, walls = spec.problem.encounters, spec.problem.barriers
     eased = replace(walls, least=walls.least - NEGLIGIBLE)
     is_apart = (rows.closest(plan)[1] >= 0.999 * rows.distance_nm).all()
     return bool(is_apart and eased.satisfied(plan).all())
 
 
-def _does_as_well(spec: ModelSpec, plan: Plan, near_miss: Plan) -> bool:
+def _does_as_well(spec: ModelSpec, plan: Ratios, near_miss: Ratios) -> bool:
     """It is safe, and no dearer than a solver's tolerance explains."""
     values = spec.value(plan), spec.value(near_miss)
     return _admits(spec, plan) and within_gap(spec.minimised, *values, 2e-5)
 
 
-def _as_good(spec: ModelSpec, plan: Plan, other: Plan) -> bool:
+def _as_good(spec: ModelSpec, plan: Ratios, other: Ratios) -> bool:
     return no_dearer(replace(spec.problem, objective=spec.minimised), plan, other)

@@ -13,14 +13,15 @@ from models.continuous.costs import ABSOLUTE_GAP, LEAST_GAP, within_gap
 from models.continuous.formulations.ranges import least_cost
 from models.continuous.formulations.spec import Formulation, ModelSpec
 from models.continuous.formulations.text import has_freedom
-from models.continuous.problem import Plan, Problem
+from models.continuous.problem import Problem, Ratios
 from models.deadline import check_time
 from solvers.continuous.backends.general import Run, RunLimits, Runner
 from solvers.continuous.backends.guesses import first_plan, plain_guesses
 from solvers.continuous.backends.plans import at_least_cost, is_safe, settled
 from solvers.continuous.backends.polish import polished
 from solvers.continuous.backends.timing import CLEARING_UP, build_deadline, in_time
-from solvers.continuous.protocol import Budget, Outcome
+from solvers.continuous.protocol import Outcome
+from solvers.planning.budget import Budget, Stop
 
 MOST_ROUNDS = 30
 FIRST_PLAN_SHARE = 0.5
@@ -34,7 +35,7 @@ HANDING_OVER = 0.8
 
 
 def solve_in_rounds(
-    backend: Runner, problem: Problem, budget: Budget, start: Plan | None
+    backend: Runner, problem: Problem, budget: Budget, start: Ratios | None
 ) -> Outcome:
     main = _Rounds(backend, ModelSpec.of(problem), budget)
     holding = problem.holding_course()
@@ -50,17 +51,20 @@ def solve_in_rounds(
         plan = ties_broken(problem, plan, budget, backend)
     proves = backend.proves_optimality
     infeasible = proves and main.bound == math.inf
+    stop = Stop.EXHAUSTED if main.finished else Stop.TIME_LIMIT
+    if infeasible or (proves and main.closed):
+        stop = Stop.PROVEN
     return Outcome(
         backend.name,
         plan,
         bound=main.bound if proves and not infeasible else None,
         infeasible=infeasible,
-        finished=main.finished,
+        stop=stop,
         warnings=tuple(main.warnings),
     )
 
 
-def ties_broken(problem: Problem, plan: Plan, budget: Budget, backend: Runner | None) -> Plan:
+def ties_broken(problem: Problem, plan: Ratios, budget: Budget, backend: Runner | None) -> Ratios:
     """A plan of the same cost and less deviation: on its own sides, then briefly on any."""
     ties = ModelSpec.of(problem).breaking_ties(plan)
     if ties.value(plan) == 0 or budget.remaining_s == 0:
@@ -84,10 +88,10 @@ def ties_broken(problem: Problem, plan: Plan, budget: Budget, backend: Runner | 
 class _Rounds:
     def __init__(self, backend: Runner, spec: ModelSpec, budget: Budget) -> None:
         self.backend, self.spec, self.budget = backend, spec, budget
-        self.best: Plan | None = None
+        self.best: Ratios | None = None
         self.value = math.inf
         self.bound = self.floor = least_cost(spec.problem, spec.minimised)
-        self.seen: list[Plan] = []
+        self.seen: list[Ratios] = []
         self.finished = True
         self.warnings: list[str] = []
 
@@ -97,13 +101,13 @@ class _Rounds:
             return self.bound == math.inf
         return within_gap(self.spec.minimised, self.value, self.bound, self.budget.gap)
 
-    def offer(self, plan: Plan) -> None:
+    def offer(self, plan: Ratios) -> None:
         self.seen.append(plan)
         value = self.spec.value(plan)
         if value < self.value:
             self.best, self.value = settled(self.spec.problem, plan, self.budget.deadline), value
 
-    def polish(self, plan: Plan) -> bool:
+    def polish(self, plan: Ratios) -> bool:
         """Returns False if time ran out."""
         safe, finished = polished(replace(self.spec, deadline=self.budget.deadline), plan)
         if safe is not None:
@@ -143,7 +147,7 @@ class _Rounds:
             self._accept_bound(run.bound / spec.cost_scale)
         return finished
 
-    def _build_and_run(self, spec: ModelSpec, scouting: bool) -> tuple[Run, Plan | None]:
+    def _build_and_run(self, spec: ModelSpec, scouting: bool) -> tuple[Run, Ratios | None]:
         began = time.monotonic()
         spec.check_time()
         formulation = self.backend.formulate(spec)

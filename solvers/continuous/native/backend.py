@@ -1,7 +1,8 @@
 """The native engine as a back end. The kernels are loaded at the first solve."""
 
-from models.continuous.problem import Plan, Problem
-from solvers.continuous.protocol import Budget, Outcome
+from models.continuous.problem import Problem, Ratios
+from solvers.continuous.protocol import Outcome
+from solvers.planning.budget import Budget
 
 
 class NativeBackend:
@@ -18,7 +19,7 @@ class NativeBackend:
             return f"it minimises only deviation, not {problem.objective}"
         return None
 
-    def solve(self, problem: Problem, budget: Budget, start: Plan | None = None) -> Outcome:
+    def solve(self, problem: Problem, budget: Budget, start: Ratios | None = None) -> Outcome:
         from solvers.continuous.native import engine
 
         return engine.solve(problem, budget, start)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from models.arrays import Floats, Ints
-from models.compiled.jit import Record, Records, inlined
+from models.compiled.jit import AnyRecord, AnyRecords, inlined
 from solvers.continuous.native.branching import BRANCH, DEAD_END, examine
 from solvers.continuous.native.cells import open_cells
 from solvers.continuous.native.certificate import proven_cost
@@ -43,11 +43,11 @@ PROGRESS = np.dtype(
 
 
 class Search(NamedTuple):
-    progress: Record
+    progress: AnyRecord
     node: Node
     spare: Node  # for polishing
-    levels: Records
-    pieces: Records
+    levels: AnyRecords
+    pieces: AnyRecords
     snapshots: Floats  # a ring of saved factorisations; one that is overwritten is worked out anew
     snapshot_depth: Ints
     images: Images
@@ -140,13 +140,13 @@ def hand_over(busy: Search, idle: Search) -> None:
     levels["count"][depth - 1] = levels["next"][depth - 1]
 
 
-def _copy(source: Records, target: Records) -> None:
+def _copy(source: AnyRecords, target: AnyRecords) -> None:
     """As bytes: numpy copies records field by field."""
     target[: len(source)].view(np.uint8)[:] = source.view(np.uint8)
 
 
 @inlined
-def _cutoff(progress: Record, best: Incumbent) -> float:
+def _cutoff(progress: AnyRecord, best: Incumbent) -> float:
     """The cost at which a node stops being of interest."""
     if not progress.partial and best.score.broken:
         return float(progress.target)
@@ -156,7 +156,7 @@ def _cutoff(progress: Record, best: Incumbent) -> float:
 
 
 @inlined
-def _enter_child(model: Model, search: Search, best: Incumbent, level: Record) -> bool:
+def _enter_child(model: Model, search: Search, best: Incumbent, level: AnyRecord) -> bool:
     progress, node, piece = search.progress, search.node, level.pieces[level.next]
     level.next += 1
     progress.given_up = level.given_up + (piece.kind == GIVEN_UP)

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from models.compiled.jit import Record, Records, inlined, kernel
+from models.compiled.jit import AnyRecord, AnyRecords, inlined, kernel
 from models.compiled.plane import dot
 from solvers.continuous.native.certificate import certified, drift, proven_cost
 from solvers.continuous.native.dual_bound import added_to, price_breaches, with_piece
@@ -31,7 +31,7 @@ class Standing(NamedTuple):
 
 @kernel
 def examine(
-    model: Model, node: Node, cutoff: float, may_give_up: bool, level: Record, pieces: Records
+    model: Model, node: Node, cutoff: float, may_give_up: bool, level: AnyRecord, pieces: AnyRecords
 ) -> tuple[int, float]:
     """Choose each piece that is its obstacle's last, or else put the best branching in `level`.
 
@@ -69,7 +69,7 @@ def examine(
 
 @inlined
 def _viable_pieces(
-    model: Model, node: Node, breach: Record, standing: Standing, pieces: Records
+    model: Model, node: Node, breach: AnyRecord, standing: Standing, pieces: AnyRecords
 ) -> tuple[int, float]:
     """List the pieces that may beat the cut-off, cheapest first, and bound the others."""
     obstacle, viable, floor = model.obstacles[breach.obstacle], 0, math.inf
@@ -105,7 +105,7 @@ def _viable_pieces(
 
 
 @inlined
-def _probe(node: Node, row: Record, standing: Standing) -> tuple[float, float]:
+def _probe(node: Node, row: AnyRecord, standing: Standing) -> tuple[float, float]:
     """A proven bound if the row takes the cost past the cut-off, and a guess at what it adds."""
     qp, bound = node.qp, 0.0
     missing = shortfall(row, qp.point)
@@ -124,7 +124,7 @@ def _probe(node: Node, row: Record, standing: Standing) -> tuple[float, float]:
 
 
 @inlined
-def _term_guess(model: Model, node: Node, obstacle: Record, depth: float, kind: int) -> float:
+def _term_guess(model: Model, node: Node, obstacle: AnyRecord, depth: float, kind: int) -> float:
     """Terms are linear, so one dual step says little of what a piece adds to them."""
     first, second = model.terms[obstacle.first], model.terms[obstacle.second]
     added = depth * (first.steepest + second.steepest) * TERM_GUESS
@@ -134,7 +134,7 @@ def _term_guess(model: Model, node: Node, obstacle: Record, depth: float, kind: 
 
 
 @inlined
-def _score(pieces: Records, count: int, room: float) -> float:
+def _score(pieces: AnyRecords, count: int, room: float) -> float:
     """High where even the cheapest piece is dear."""
     cheapest, next_cheapest = min(pieces[0].rank, room), min(pieces[min(1, count - 1)].rank, room)
     return float((cheapest + 1e-3 * room) * next_cheapest)

@@ -2,7 +2,7 @@
 
 import math
 
-from models.compiled.jit import Record, inlined, kernel
+from models.compiled.jit import AnyRecord, inlined, kernel
 from models.compiled.plane import dot, length
 from solvers.continuous.native.envelope import plane_under, sideways_slope
 from solvers.continuous.native.model import Model
@@ -21,7 +21,7 @@ LEAST_CELL = 1e-5
 
 
 @kernel
-def open_cells(model: Model, node: Node, cell: Record) -> None:
+def open_cells(model: Model, node: Node, cell: AnyRecord) -> None:
     """Each aircraft starts in the cell of its limits, above the planes that need no search."""
     for k in range(node.tally.members):
         who = node.members[k]

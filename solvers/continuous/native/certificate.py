@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from models.arrays import Floats
-from models.compiled.jit import Record, inlined, kernel
+from models.compiled.jit import AnyRecord, inlined, kernel
 from models.compiled.plane import dot, times
 from solvers.continuous.native.quadratic import Quadratic, held_tangent
 from solvers.continuous.native.simd import LANES, load, spread, store, total
@@ -15,7 +15,7 @@ MISPLACED = 0.1
 
 
 @kernel
-def certified(qp: Quadratic, row: Record, own: float, step: float) -> float:
+def certified(qp: Quadratic, row: AnyRecord, own: float, step: float) -> float:
     """The dual function, with `own` on the row last expressed and the others `step` further on.
 
     Any multipliers y ≥ 0 prove that the cost is at least 2 y·least − |Aᵀy|². This reads only the
@@ -48,14 +48,14 @@ def certified(qp: Quadratic, row: Record, own: float, step: float) -> float:
 
 
 @inlined
-def off_touch(row: Record, point: Floats) -> complex:
+def off_touch(row: AnyRecord, point: Floats) -> complex:
     """From where a tangent touches its disc to the point."""
     touch = complex(row.least, row.touch) * complex(row.a, row.b)
     return complex(point[row.i], point[row.i + np.uint32(1)]) - touch
 
 
 @inlined
-def _overstated(row: Record, multiplier: float, pull: Floats) -> float:
+def _overstated(row: AnyRecord, multiplier: float, pull: Floats) -> float:
     """What the dual function loses if the disc takes the place of its tangent.
 
     Outside the disc, the row falls short by at most bend / 2 × the squared distance from where it
@@ -87,7 +87,7 @@ def drift(qp: Quadratic) -> float:
 
 
 @inlined
-def _pull(row: Record, multiplier: float, pull: Floats) -> float:
+def _pull(row: AnyRecord, multiplier: float, pull: Floats) -> float:
     one = np.uint32(1)
     pull[row.i] += multiplier * row.a
     pull[row.i + one] += multiplier * row.b

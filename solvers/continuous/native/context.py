@@ -5,9 +5,9 @@ from collections.abc import Generator
 
 import numpy as np
 
-from models.compiled.jit import Records
+from models.compiled.jit import AnyRecord, AnyRecords
 from models.continuous.costs import LEAST_GAP, within_gap
-from models.continuous.problem import Plan, Problem
+from models.continuous.problem import Problem, Ratios
 from solvers.continuous.native import kernels
 from solvers.continuous.native.branch_and_bound import Search, new_search
 from solvers.continuous.native.polish import Incumbent, new_incumbent
@@ -23,7 +23,7 @@ class Context:
         self,
         problem: Problem,
         gap: float,
-        start: Plan,
+        start: Ratios,
         partial: bool = False,
         deadline: float = math.inf,
     ) -> None:
@@ -35,14 +35,15 @@ class Context:
         self.movable = np.flatnonzero(self.model.aircraft["movable"])
         is_stuck = kernels.assess(self.model, self.best, partial)
         self.bound = ceiling if is_stuck else 0.0
+        self._progresses: list[AnyRecord] = []
 
-    def add_terms(self, terms: Records) -> None:
+    def add_terms(self, terms: AnyRecords) -> None:
         """Count these beside the deviation from now on. The best plan must keep every row."""
         self.model = self.model._replace(terms=terms)
         kernels.assess(self.model, self.best, False)
         self.best.score["ceiling"] += 2 * self.best.score["cost"]
 
-    def scored(self, plan: Plan) -> Incumbent:
+    def scored(self, plan: Ratios) -> Incumbent:
         incumbent = new_incumbent(plan, self.best.ceiling)
         kernels.assess(self.model, incumbent, False)
         return incumbent
@@ -61,7 +62,14 @@ class Context:
 
     def whole_search(self, partial: bool = False) -> Search:
         """It prunes a little inside the gap, which leaves room for rounding."""
-        return new_search(self.model, len(self.movable), 0.9 * self.gap, partial)
+        search = new_search(self.model, len(self.movable), 0.9 * self.gap, partial)
+        self._progresses.append(search.progress)
+        return search
+
+    @property
+    def nodes(self) -> int:
+        """The nodes that the searches of the whole problem have visited."""
+        return sum(int(progress["nodes"]) for progress in self._progresses)
 
     def aim_at_whole(self, search: Search, target: float) -> None:
         everyone = np.ones(len(self.problem), bool)

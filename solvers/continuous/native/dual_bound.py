@@ -9,7 +9,7 @@ where load_i = Σ y reach_i.
 
 import math
 
-from models.compiled.jit import Record, inlined, kernel
+from models.compiled.jit import AnyRecord, inlined, kernel
 from solvers.continuous.native.model import Model
 from solvers.continuous.native.node import FROZEN, Node
 
@@ -60,7 +60,7 @@ def _cover(node: Node) -> None:
 
 
 @inlined
-def with_piece(bound: float, breach: Record, depth: float) -> float:
+def with_piece(bound: float, breach: AnyRecord, depth: float) -> float:
     """The bound if this breach is left by a piece that is `depth` away, at its best price then."""
     reach = breach.first_reach**2 + breach.second_reach**2 + 1e-100
     change = max((depth - breach.covered) / reach, -breach.price)

@@ -2,7 +2,7 @@
 
 import math
 
-from models.compiled.jit import Record, inlined, kernel
+from models.compiled.jit import AnyRecord, inlined, kernel
 from solvers.continuous.native.certificate import certified, proven_cost
 from solvers.continuous.native.quadratic import (
     Quadratic,
@@ -99,7 +99,7 @@ def _meet(qp: Quadratic, index: int, missing: float, cutoff: float) -> tuple[int
 @inlined
 def _bound_on_the_way(
     qp: Quadratic,
-    row: Record,
+    row: AnyRecord,
     own: float,
     missing: float,
     freedom: float,

@@ -10,7 +10,7 @@ from itertools import repeat
 
 import numpy as np
 
-from models.continuous.problem import Plan, Problem
+from models.continuous.problem import Problem, Ratios
 from solvers.continuous.native import kernels
 from solvers.continuous.native.branch_and_bound import is_exhausted
 from solvers.continuous.native.context import MILLISECOND, Activity, Context
@@ -18,7 +18,9 @@ from solvers.continuous.native.heuristics import Heuristics
 from solvers.continuous.native.proof import prove
 from solvers.continuous.native.subgroups import bound_by_subgroups
 from solvers.continuous.native.timing import context_in_time, drive
-from solvers.continuous.protocol import Budget, Outcome
+from solvers.continuous.protocol import Outcome
+from solvers.planning.budget import Budget, Stop
+from solvers.planning.trace import Effort
 
 # The most aircraft that are searched together. The work of one node grows with their square.
 MOST_SEARCHED = 150
@@ -39,21 +41,29 @@ MOST_EXACT_PARTIAL = 16
 PATIENCE = MILLISECOND // 2
 
 
-def solve(problem: Problem, budget: Budget, start: Plan | None) -> Outcome:
+def solve(problem: Problem, budget: Budget, start: Ratios | None) -> Outcome:
+    """Search for the plan of least deviation, and prove it."""
     context = context_in_time(problem, budget, _start_or_holding(problem, start), partial=False)
     if context is None:
-        return Outcome("native", bound=0.0, finished=False)
-    most_work = _scaled(QUICK, context, budget) if budget.quick else math.inf
-    search = _until_planned(context, CONTENT * most_work)
-    finished = context.is_settled or drive(context, search, budget, most_work)
-    finished &= context.is_settled or not budget.quick
+        return Outcome("native", bound=0.0, stop=Stop.TIME_LIMIT)
+    stop = Stop.PROVEN
+    if not context.is_settled:
+        most_work = _scaled(QUICK, context, budget) if budget.quick else math.inf
+        stop = drive(context, _until_planned(context, CONTENT * most_work), budget, most_work)
+    if context.is_settled:
+        stop = Stop.PROVEN
+    elif budget.quick and stop is Stop.EXHAUSTED:
+        stop = Stop.WORK_LIMIT  # a quick look is content with a plan
+    rows = len(problem.encounters) + len(problem.barriers)
+    effort = Effort(None, 2 * len(context.movable), rows, context.nodes)
     if context.is_infeasible:
-        return Outcome("native", infeasible=True)
+        return Outcome("native", infeasible=True, effort=effort)
     plan = None if context.best.full_cost is None else context.best.plan
-    return Outcome("native", plan, min(context.bound, context.best.upper_bound), finished=finished)
+    bound = min(context.bound, context.best.upper_bound)
+    return Outcome("native", plan, bound, stop=stop, effort=effort)
 
 
-def solve_partly(problem: Problem, budget: Budget, start: Plan | None) -> Plan:
+def solve_partly(problem: Problem, budget: Budget, start: Ratios | None) -> Ratios:
     start = _start_or_holding(problem, start)
     context = context_in_time(problem, budget, start, partial=True)
     if context is None:
@@ -65,7 +75,7 @@ def solve_partly(problem: Problem, budget: Budget, start: Plan | None) -> Plan:
     return context.best.plan
 
 
-def _start_or_holding(problem: Problem, start: Plan | None) -> Plan:
+def _start_or_holding(problem: Problem, start: Ratios | None) -> Ratios:
     if start is None:
         return problem.holding_course()
     if len(start) != len(problem):

@@ -8,7 +8,7 @@ last step bears on whether the plane is valid.
 import math
 
 from models.arrays import Floats
-from models.compiled.jit import Record, inlined, kernel
+from models.compiled.jit import AnyRecord, inlined, kernel
 from models.compiled.plane import cross, dot, length, times, unit
 from solvers.continuous.native.model import TURN
 from solvers.continuous.native.terms import route
@@ -27,7 +27,7 @@ SAMPLE_FLOATS = 3 * (LEGS + SAMPLES)
 
 @kernel
 def plane_under(
-    term: Record, cell: Record, plan: complex, is_late: bool, samples: Floats
+    term: AnyRecord, cell: AnyRecord, plan: complex, is_late: bool, samples: Floats
 ) -> tuple[complex, float]:
     """(slope, height): the term is at least height + dot(slope, p) for each p in the cell."""
     if is_late and term.resume >= 0:  # then lateness is convex, and its tangent plane holds
@@ -52,13 +52,15 @@ def plane_under(
 
 
 @inlined
-def sideways_slope(term: Record, cell: Record, side: float) -> complex:
+def sideways_slope(term: AnyRecord, cell: AnyRecord, side: float) -> complex:
     """Of a plane through no turn: a turn is at least its sine, and any term at least 0."""
     return complex(0.0, math.copysign(term.scale / cell.last.imag, side) * (term.kind == TURN))
 
 
 @inlined
-def _sample(term: Record, cell: Record, middle: float, late_at: float, samples: Floats) -> None:
+def _sample(
+    term: AnyRecord, cell: AnyRecord, middle: float, late_at: float, samples: Floats
+) -> None:
     """The two edges suffice, because what is sampled is linear or concave in the speed ratio.
 
     That holds of earliness. Lateness is convex, so its tangent at the ratio `late_at` is taken.
@@ -151,7 +153,7 @@ def _room(start: complex, end: complex, plan: complex, new: complex) -> float:
 
 
 @inlined
-def _lowest(term: Record, is_late: bool, samples: Floats, slope: complex) -> float:
+def _lowest(term: AnyRecord, is_late: bool, samples: Floats, slope: complex) -> float:
     """Between two turns, a function sags by at most its second derivative × step² / 8."""
     lowest = math.inf
     for one in range(SAMPLES - 2):

@@ -4,7 +4,7 @@ import math
 import random
 from itertools import count
 
-from models.continuous.problem import Plan
+from models.continuous.problem import Ratios
 from solvers.continuous.native import kernels
 from solvers.continuous.native.branch_and_bound import is_exhausted, new_search
 from solvers.continuous.native.context import MILLISECOND, Activity, Context
@@ -20,7 +20,7 @@ MOST_MEMBERS = 40
 
 
 class Heuristics:
-    def __init__(self, context: Context, origin: Plan) -> None:
+    def __init__(self, context: Context, origin: Ratios) -> None:
         """Every fresh plan starts from `origin`."""
         self.context, self.model, self.origin = context, context.model, origin
         # Each member brings a row for every other aircraft.
@@ -46,7 +46,7 @@ class Heuristics:
                 yield spent
             yield from self._improve(best, patience * min(episode, 3))
 
-    def _start_of(self, episode: int) -> Plan:
+    def _start_of(self, episode: int) -> Ratios:
         # Shaking breaks rows at will, which a partial plan may not.
         if episode < 2 or episode % 4 == 0 or self.context.best.full_cost is None:
             return self.origin

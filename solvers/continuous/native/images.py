@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from models.arrays import Bools, Ints
-from models.compiled.jit import Record, Records, inlined, kernel
+from models.compiled.jit import AnyRecord, AnyRecords, inlined, kernel
 from solvers.continuous.native.model import CONE, Model
 from solvers.continuous.native.node import Node, choose, has_room
 from solvers.continuous.native.pieces import LEFT_FLANK, OPEN, RIGHT_FLANK, split
@@ -27,7 +27,9 @@ def new_images(obstacle: Ints, is_mirror: Bools) -> Images:
 
 
 @kernel
-def comes_first(model: Model, node: Node, images: Images, path: Records, pieces: Records) -> bool:
+def comes_first(
+    model: Model, node: Node, images: Images, path: AnyRecords, pieces: AnyRecords
+) -> bool:
     """False if some image comes earlier. Makes each choice that is the only way to come first."""
     for number in range(len(images.is_mirror)):
         node.awaited[images.waits_for[number]] = 0
@@ -65,7 +67,7 @@ def _seen(kind: int, is_mirror: bool) -> int:
 
 
 @inlined
-def _comes_later(level: Record, kind: int) -> bool:
+def _comes_later(level: AnyRecord, kind: int) -> bool:
     count = 0
     for number in range(level.next, level.listed):
         count += level.pieces[number].kind == kind
@@ -73,7 +75,7 @@ def _comes_later(level: Record, kind: int) -> bool:
 
 
 @kernel
-def choose_kind(model: Model, node: Node, index: int, kind: int, pieces: Records) -> None:
+def choose_kind(model: Model, node: Node, index: int, kind: int, pieces: AnyRecords) -> None:
     for number in range(split(model, model.obstacles[index], node.chosen[index], 0j, pieces)):
         if pieces[number].kind == kind:
             choose(model, node, index, pieces[number])

@@ -6,7 +6,7 @@ import time
 import numpy as np
 
 from models.compiled.jit import entry, mark_complete
-from models.continuous.problem import NOBODY, ROUNDING, Plan, Problem
+from models.continuous.problem import NOBODY, ROUNDING, Problem, Ratios
 from solvers.continuous.native import (
     LIBRARY,
     branch_and_bound,
@@ -22,7 +22,7 @@ from solvers.continuous.native.packing import fill
 CLAIMED_AT_ONCE = 20_000
 
 
-def pack(problem: Problem, reference: Plan, deadline: float = math.inf) -> tuple[Model, float]:
+def pack(problem: Problem, reference: Ratios, deadline: float = math.inf) -> tuple[Model, float]:
     """The model, and a cost that no plan reaches. `reference` may breach rows by rounding.
 
     Raises TimeoutError if a large model's memory cannot be had by the deadline.

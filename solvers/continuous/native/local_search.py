@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from models.arrays import Bools, Floats
-from models.compiled.jit import Record, inlined
+from models.compiled.jit import AnyRecord, inlined
 from models.compiled.plane import dot, length
 from models.compiled.rng import new_rng, uniform
-from models.continuous.problem import Plan
+from models.continuous.problem import Ratios
 from solvers.continuous.native.model import BARRIER, Model, is_satisfied, placed, point_of
 from solvers.continuous.native.polish import Incumbent
 from solvers.continuous.native.quadratic import aligned
@@ -44,9 +44,9 @@ TALLY = np.dtype(
 class State(NamedTuple):
     """The plan that is being moved, and the penalties so far."""
 
-    tally: Record
-    rng: Record
-    plan: Plan
+    tally: AnyRecord
+    rng: AnyRecord
+    plan: Ratios
     penalty: Floats  # by obstacle
     is_broken: Bools
     trials: Floats
@@ -96,7 +96,7 @@ def _reset_penalties(model: Model, state: State) -> None:
 
 
 @inlined
-def _lighter_weight(model: Model, obstacle: Record) -> float:
+def _lighter_weight(model: Model, obstacle: AnyRecord) -> float:
     first, second = model.aircraft[obstacle.first], model.aircraft[obstacle.second]
     if first.movable and second.movable:
         return float(min(first.weight, second.weight))
@@ -104,7 +104,7 @@ def _lighter_weight(model: Model, obstacle: Record) -> float:
 
 
 @inlined
-def _mean_deviation(plan: Plan) -> float:
+def _mean_deviation(plan: Ratios) -> float:
     deviation = 0.0
     for who in range(len(plan)):
         deviation += dot(plan[who] - 1, plan[who] - 1)
@@ -139,7 +139,7 @@ def _trial(trials: Floats, number: int) -> complex:
 
 
 @inlined
-def _draw_trials(aircraft: Record, plan: complex, rng: Record, trials: Floats) -> None:
+def _draw_trials(aircraft: AnyRecord, plan: complex, rng: AnyRecord, trials: Floats) -> None:
     """The present plan, no change, and steps from tiny to the whole range."""
     # The tangent of half the turn gives the heading without trigonometry.
     left = aircraft.leftmost.imag / (1 + aircraft.leftmost.real)
@@ -161,7 +161,7 @@ def _draw_trials(aircraft: Record, plan: complex, rng: Record, trials: Floats) -
 
 @inlined
 def _charge_encounter(
-    obstacle: Record, plan: Plan, who: int, penalty: float, trials: Floats
+    obstacle: AnyRecord, plan: Ratios, who: int, penalty: float, trials: Floats
 ) -> None:
     if obstacle.first == who:
         rest = placed(obstacle, 0j, plan[obstacle.second])

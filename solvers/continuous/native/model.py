@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from models.arrays import Complexes, Floats, Ints
-from models.compiled.jit import Record, Records, inlined, kernel
+from models.compiled.jit import AnyRecord, AnyRecords, inlined, kernel
 from models.compiled.plane import cross, dot, length, times, unit
-from models.continuous.problem import Plan
+from models.continuous.problem import Ratios
 
 # A cone, cut short by a disc at either end if its window is; a lone disc, for a pair that is
 # within its distance now; the disc of speeds that are too slow; a polygon.
@@ -62,15 +62,15 @@ TERM = np.dtype(
 
 
 class Model(NamedTuple):
-    aircraft: Records
-    obstacles: Records  # each aircraft's least speed, then the encounters, then the barriers
+    aircraft: AnyRecords
+    obstacles: AnyRecords  # each aircraft's least speed, then the encounters, then the barriers
     wall_normal: Complexes  # four for each barrier
     wall_least: Floats
     # Aircraft k is party to the obstacles involved[involved_from[k] : involved_from[k + 1]].
     involved_from: Ints
     involved: Ints
-    polish_limit: Record
-    terms: Records  # by aircraft, or none where the objective is deviation
+    polish_limit: AnyRecord
+    terms: AnyRecords  # by aircraft, or none where the objective is deviation
 
 
 def empty_model(aircraft: int, encounters: int, barriers: int) -> Model:
@@ -107,7 +107,7 @@ def stiffen(model: Model, typical_cost: float) -> None:
 
 
 @inlined
-def placed(obstacle: Record, first: complex, second: complex) -> complex:
+def placed(obstacle: AnyRecord, first: complex, second: complex) -> complex:
     """Where these two plans put the obstacle's point."""
     own = times(first.real, obstacle.first_along) + times(first.imag, obstacle.first_across)
     other = times(second.real, obstacle.second_along) + times(second.imag, obstacle.second_across)
@@ -115,18 +115,18 @@ def placed(obstacle: Record, first: complex, second: complex) -> complex:
 
 
 @inlined
-def point_of(obstacle: Record, plan: Plan) -> complex:
+def point_of(obstacle: AnyRecord, plan: Ratios) -> complex:
     return placed(obstacle, plan[obstacle.first], plan[obstacle.second])
 
 
 @inlined
-def closest(obstacle: Record, point: complex) -> float:
+def closest(obstacle: AnyRecord, point: complex) -> float:
     time = -dot(obstacle.offset, point) / max(dot(point, point), 1e-30)
     return length(obstacle.offset + times(min(max(time, obstacle.start), obstacle.end), point))
 
 
 @kernel
-def is_satisfied(model: Model, obstacle: Record, point: complex) -> bool:
+def is_satisfied(model: Model, obstacle: AnyRecord, point: complex) -> bool:
     """The problem's own test, with less allowance for rounding."""
     if obstacle.shape == TOO_SLOW:
         return True  # Plans are clamped to the limits.
@@ -140,7 +140,7 @@ def is_satisfied(model: Model, obstacle: Record, point: complex) -> bool:
 
 
 @kernel
-def clamped(aircraft: Record, plan: complex) -> complex:
+def clamped(aircraft: AnyRecord, plan: complex) -> complex:
     """The nearest turn and speed within the limits. What is left of no change is rounding."""
     if dot(plan - 1, plan - 1) < 1e-26:
         return 1 + 0j

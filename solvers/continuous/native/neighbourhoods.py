@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from models.arrays import Bools, Floats, Ints
-from models.compiled.jit import Record, inlined
+from models.compiled.jit import AnyRecord, inlined
 from models.compiled.plane import dot
 from models.compiled.rng import below, new_rng, uniform
 from solvers.continuous.native.model import Model, is_satisfied, point_of
@@ -15,7 +15,7 @@ from solvers.continuous.native.polish import Incumbent
 
 
 class Neighbourhood(NamedTuple):
-    rng: Record
+    rng: AnyRecord
     members: Ints  # those who may move
     free: Bools  # by aircraft: whether its sides are open to choice
     remoteness: Floats  # by aircraft: from the free ones; negative if it cannot join
@@ -56,7 +56,7 @@ def _approach(model: Model, best: Incumbent, near: Neighbourhood, who: int) -> N
 
 
 @inlined
-def _troubled(model: Model, best: Incumbent, rng: Record) -> int:
+def _troubled(model: Model, best: Incumbent, rng: AnyRecord) -> int:
     """Of a few movable aircraft picked at random, one in conflict, or else the costliest."""
     chosen, worst, picks = 0, -1.0, 6 if best.score.broken else 2
     while picks:

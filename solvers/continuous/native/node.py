@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from models.arrays import Bools, Floats, Ints
-from models.compiled.jit import Record, Records, inlined, kernel
+from models.compiled.jit import AnyRecord, AnyRecords, inlined, kernel
 from models.compiled.plane import dot
-from models.continuous.problem import Plan
+from models.continuous.problem import Ratios
 from solvers.continuous.native.envelope import SAMPLE_FLOATS
 from solvers.continuous.native.model import TOO_SLOW, Model
 from solvers.continuous.native.pieces import PIECE, edge, edge_count, set_piece
@@ -35,17 +35,17 @@ NODE_TALLY = np.dtype(
 
 
 class Node(NamedTuple):
-    tally: Record
+    tally: AnyRecord
     qp: Quadratic
     members: Ints  # the aircraft that may move
     variable: Ints  # by aircraft: the first of its two variables, or FROZEN
     watched: Ints  # the obstacles that count; the first `tally.near` are looked at in every node
-    origin: Plan  # where the variables are 0
-    plan: Plan
-    guide: Plan
-    chosen: Records  # by obstacle: its piece
-    undo: Records  # for each choice, the piece that it replaced
-    breached: Records  # the watched obstacles that the plan is in
+    origin: Ratios  # where the variables are 0
+    plan: Ratios
+    guide: Ratios
+    chosen: AnyRecords  # by obstacle: its piece
+    undo: AnyRecords  # for each choice, the piece that it replaced
+    breached: AnyRecords  # the watched obstacles that the plan is in
     load: Floats  # by aircraft, for `dual_bound.py`
     # By aircraft: the share of the cost's curvature that its tangent takes; if it may have none.
     softening: Floats
@@ -101,7 +101,7 @@ def clear(model: Model, node: Node) -> None:
 
 @inlined
 def write_row(
-    model: Model, node: Node, obstacle: Record, normal: complex, least: float, row: Record
+    model: Model, node: Node, obstacle: AnyRecord, normal: complex, least: float, row: AnyRecord
 ) -> None:
     """The row for dot(normal, the obstacle's point) ≥ least, in the node's variables."""
     pull = -complex(dot(normal, obstacle.first_along), dot(normal, obstacle.first_across))
@@ -128,7 +128,7 @@ def _terms(model: Model, node: Node, who: int, pull: complex) -> tuple[int, floa
 
 
 @kernel
-def push_row(model: Model, node: Node, obstacle: Record, normal: complex, least: float) -> None:
+def push_row(model: Model, node: Node, obstacle: AnyRecord, normal: complex, least: float) -> None:
     write_row(model, node, obstacle, normal, least, node.qp.rows[node.qp.tally.rows])
     node.qp.tally.rows += 1
 
@@ -140,7 +140,7 @@ def has_room(node: Node) -> bool:
 
 
 @kernel
-def choose(model: Model, node: Node, index: int, piece: Record) -> None:
+def choose(model: Model, node: Node, index: int, piece: AnyRecord) -> None:
     obstacle, chosen = model.obstacles[index], node.chosen[index]
     undo = node.undo[node.tally.choices]
     undo.obstacle, undo.kind, undo.first, undo.last = index, chosen.kind, chosen.first, chosen.last

@@ -3,9 +3,9 @@
 import math
 
 from models.arrays import Complexes, Floats, Ints
-from models.compiled.jit import Record, inlined
+from models.compiled.jit import AnyRecord, inlined
 from models.compiled.plane import dot, leftward, length, times, unit
-from models.continuous.problem import Plan
+from models.continuous.problem import Ratios
 from solvers.continuous.native.model import BARRIER, CONE, DISC, TOO_SLOW, Model, closest, point_of
 
 
@@ -19,7 +19,7 @@ def fill(
     drift: Complexes,
     windows: Floats,
     barrier_aircraft: Ints,
-    reference: Plan,
+    reference: Ratios,
     rounding: float,
 ) -> float:
     """Fill in a model from a problem's arrays. Returns a cost that no plan reaches."""
@@ -58,7 +58,7 @@ def fill(
 
 
 @inlined
-def _fill_aircraft(aircraft: Record) -> float:
+def _fill_aircraft(aircraft: AnyRecord) -> float:
     """Returns the most that the aircraft can cost."""
     left, right = aircraft.left_rad, aircraft.right_rad
     aircraft.leftmost = complex(math.cos(left), math.sin(left))
@@ -72,13 +72,13 @@ def _fill_aircraft(aircraft: Record) -> float:
 
 
 @inlined
-def _fill_lone(obstacle: Record, aircraft: int, shape: int) -> None:
+def _fill_lone(obstacle: AnyRecord, aircraft: int, shape: int) -> None:
     obstacle.first, obstacle.second, obstacle.shape = aircraft, aircraft, shape
     obstacle.second_along, obstacle.second_across = 1 + 0j, 1j
 
 
 @inlined
-def _fill_cone(obstacle: Record, reference: Plan, rounding: float) -> None:
+def _fill_cone(obstacle: AnyRecord, reference: Ratios, rounding: float) -> None:
     # Nobody is moved for a breach that the problem counts as rounding.
     passing = closest(obstacle, point_of(obstacle, reference))
     if obstacle.distance - rounding <= passing < obstacle.distance:
@@ -94,7 +94,7 @@ def _fill_cone(obstacle: Record, reference: Plan, rounding: float) -> None:
 
 
 @inlined
-def _reach(aircraft: Record, along: complex, across: complex) -> float:
+def _reach(aircraft: AnyRecord, along: complex, across: complex) -> float:
     """The larger singular value of the map from the aircraft's variables."""
     along, turned = (
         times(aircraft.along_scale, along),

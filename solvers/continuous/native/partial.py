@@ -1,10 +1,10 @@
 """The best plan for a problem in which no plan satisfies every row."""
 
-from models.continuous.problem import Plan, Problem
-from solvers.continuous.protocol import Budget
+from models.continuous.problem import Problem, Ratios
+from solvers.planning.budget import Budget
 
 
-def best_partial(problem: Problem, budget: Budget, start: Plan | None = None) -> Plan:
+def best_partial(problem: Problem, budget: Budget, start: Ratios | None = None) -> Ratios:
     """Satisfies every row that `start` does and as many others as it can, at least deviation."""
     from solvers.continuous.native import engine
 

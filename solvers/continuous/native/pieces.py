@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from models.compiled.jit import Record, Records, inlined, kernel
+from models.compiled.jit import AnyRecord, AnyRecords, inlined, kernel
 from models.compiled.plane import cross, dot, leftward, length, midway, times, unit
 from solvers.continuous.native.model import BARRIER, CONE, TOO_SLOW, Model
 
@@ -29,25 +29,25 @@ PIECE = np.dtype([("first", "c16"), ("last", "c16"), ("kind", "i8"), ("rank", "f
 
 
 @inlined
-def set_piece(piece: Record, kind: int, first: complex, last: complex) -> None:
+def set_piece(piece: AnyRecord, kind: int, first: complex, last: complex) -> None:
     piece.kind, piece.first, piece.last = kind, first, last
 
 
 @inlined
-def _disc(obstacle: Record, kind: int) -> tuple[complex, float]:
+def _disc(obstacle: AnyRecord, kind: int) -> tuple[complex, float]:
     """The centre and radius of the points that are too close at one end of the window."""
     rate = 1 / (obstacle.end if kind == END_ARC else obstacle.start)
     return times(-rate, obstacle.offset), rate * obstacle.distance
 
 
 @inlined
-def past_flank(obstacle: Record, point: complex) -> float:
+def past_flank(obstacle: AnyRecord, point: complex) -> float:
     """How far the point is outside a whole cone. Negative inside."""
     return max(dot(obstacle.left, point), dot(obstacle.right, point))
 
 
 @kernel
-def nearest_tangent(model: Model, obstacle: Record, point: complex) -> tuple[complex, float]:
+def nearest_tangent(model: Model, obstacle: AnyRecord, point: complex) -> tuple[complex, float]:
     """The half-plane clear of the obstacle that the point is deepest in, or least short of."""
     normal, least = 1 + 0j, math.inf
     if obstacle.shape == BARRIER:
@@ -71,7 +71,7 @@ def nearest_tangent(model: Model, obstacle: Record, point: complex) -> tuple[com
 
 
 @inlined
-def depth_inside(model: Model, obstacle: Record, point: complex) -> float:
+def depth_inside(model: Model, obstacle: AnyRecord, point: complex) -> float:
     """The point is at least this far from being allowed. Negative if it has room to spare."""
     normal, least = nearest_tangent(model, obstacle, point)
     depth = least - dot(normal, point)
@@ -81,12 +81,14 @@ def depth_inside(model: Model, obstacle: Record, point: complex) -> float:
 
 
 @inlined
-def _side_normal(obstacle: Record, side: int) -> complex:
+def _side_normal(obstacle: AnyRecord, side: int) -> complex:
     return times(side, leftward(unit(obstacle.offset)))
 
 
 @kernel
-def split(model: Model, obstacle: Record, within: Record, point: complex, out: Records) -> int:
+def split(
+    model: Model, obstacle: AnyRecord, within: AnyRecord, point: complex, out: AnyRecords
+) -> int:
     """Pieces that cover all that is allowed `within` the present piece. Returns their number."""
     if within.kind == CELL:
         return _split_cell(within.first, within.last, point, out)
@@ -121,14 +123,14 @@ def split(model: Model, obstacle: Record, within: Record, point: complex, out: R
 
 
 @inlined
-def _add(out: Records, count: int, kind: int, first: complex, last: complex) -> int:
+def _add(out: AnyRecords, count: int, kind: int, first: complex, last: complex) -> int:
     set_piece(out[count], kind, first, last)
     return count + 1
 
 
 @kernel
 def _split_arc(
-    obstacle: Record, kind: int, first: complex, last: complex, point: complex, out: Records
+    obstacle: AnyRecord, kind: int, first: complex, last: complex, point: complex, out: AnyRecords
 ) -> int:
     """Cut at the point, so that every new chord excludes it, and leave no part nearly whole."""
     if length(last - first) < 1e-7:
@@ -146,7 +148,7 @@ def _split_arc(
 
 
 @kernel
-def _split_cell(first: complex, last: complex, point: complex, out: Records) -> int:
+def _split_cell(first: complex, last: complex, point: complex, out: AnyRecords) -> int:
     """Near the point, and across the side along which that lies farther in."""
     size, turn, ratio = last - first, math.atan2(point.imag, point.real), length(point)
     low, high = first + times(LEAST_SHARE, size), last - times(LEAST_SHARE, size)
@@ -172,7 +174,7 @@ def _cell_edge(first: complex, last: complex, number: int) -> tuple[complex, flo
 
 
 @inlined
-def edge_count(obstacle: Record, piece: Record) -> int:
+def edge_count(obstacle: AnyRecord, piece: AnyRecord) -> int:
     if piece.kind == CELL:
         return 4
     if piece.kind == HALF_PLANE:
@@ -183,7 +185,7 @@ def edge_count(obstacle: Record, piece: Record) -> int:
 
 
 @inlined
-def edge(obstacle: Record, piece: Record, number: int) -> tuple[complex, float]:
+def edge(obstacle: AnyRecord, piece: AnyRecord, number: int) -> tuple[complex, float]:
     """One of the half-planes dot(normal, point) ≥ least that bound a piece. The first faces in."""
     if piece.kind == CELL:
         return _cell_edge(piece.first, piece.last, number)
@@ -206,7 +208,7 @@ def edge(obstacle: Record, piece: Record, number: int) -> tuple[complex, float]:
 
 
 @inlined
-def farthest_edge(obstacle: Record, piece: Record, point: complex) -> tuple[complex, float]:
+def farthest_edge(obstacle: AnyRecord, piece: AnyRecord, point: complex) -> tuple[complex, float]:
     """The edge that the point falls most short of."""
     normal, least = edge(obstacle, piece, 0)
     if piece.kind <= START_ARC or dot(normal, point) >= least:

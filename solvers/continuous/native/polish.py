@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from models.compiled.jit import Record, inlined, kernel
+from models.compiled.jit import AnyRecord, inlined, kernel
 from models.compiled.plane import dot
-from models.continuous.problem import Plan
+from models.continuous.problem import Ratios
 from solvers.continuous.native.dual_method import CUT_OFF
 from solvers.continuous.native.model import Model, clamped, is_satisfied, point_of
 from solvers.continuous.native.node import FROZEN, Node, clear
@@ -27,8 +27,8 @@ SCORE = np.dtype([("broken", "i8"), ("cost", "f8"), ("ceiling", "f8")], align=Tr
 class Incumbent(NamedTuple):
     """The best plan so far: fewest broken obstacles, then least cost."""
 
-    score: Record  # also a ceiling, which no plan's cost reaches
-    plan: Plan
+    score: AnyRecord  # also a ceiling, which no plan's cost reaches
+    plan: Ratios
 
     @property
     def rank(self) -> tuple[int, float]:
@@ -56,7 +56,7 @@ class Incumbent(NamedTuple):
             self.plan[:] = other.plan
 
 
-def new_incumbent(plan: Plan, ceiling: float) -> Incumbent:
+def new_incumbent(plan: Ratios, ceiling: float) -> Incumbent:
     """Not yet assessed."""
     return Incumbent(np.array([(0, 0.0, ceiling)], SCORE)[0], np.array(plan, complex))
 

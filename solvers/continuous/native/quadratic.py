@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from models.arrays import Floats, Ints
-from models.compiled.jit import Record, Records, inlined, kernel
+from models.compiled.jit import AnyRecord, AnyRecords, inlined, kernel
 from solvers.continuous.native.simd import (
     LANES,
     larger,
@@ -43,9 +43,9 @@ Entries = tuple[int, int, float, float, float, float]
 
 
 class Quadratic(NamedTuple):
-    tally: Record
-    rows: Records
-    no_row: Record
+    tally: AnyRecord
+    rows: AnyRecords
+    no_row: AnyRecord
     unmet: Ints
     state: Floats  # one buffer behind the next six arrays, so that it is saved in one copy
     cost: Floats  # one element
@@ -101,7 +101,7 @@ def restart(qp: Quadratic) -> None:
 
 
 @inlined
-def shortfall(row: Record, point: Floats) -> float:
+def shortfall(row: AnyRecord, point: Floats) -> float:
     i, j, one = row.i, row.j, np.uint32(1)
     reached = row.a * point[i] + row.b * point[i + one] + row.c * point[j] + row.d * point[j + one]
     return float(row.least - reached)
@@ -113,7 +113,7 @@ def held_tangent(qp: Quadratic, column: int) -> bool:
 
 
 @inlined
-def _entries(row: Record) -> Entries:
+def _entries(row: AnyRecord) -> Entries:
     """Read once, since the compiler cannot tell that stores to the arrays leave the row alone."""
     return row.i, row.j, row.a, row.b, row.c, row.d
 
@@ -128,7 +128,7 @@ def _parts(basis: Floats, width: int, entries: Entries, k: int) -> Any:
 
 
 @inlined
-def express(qp: Quadratic, row: Record) -> tuple[float, float]:
+def express(qp: Quadratic, row: AnyRecord) -> tuple[float, float]:
     """Split a row into held and free parts.
 
     Returns the free part's square, and 1 / the step at which a held row's multiplier reaches 0.
@@ -155,7 +155,7 @@ def prepare_weighing(qp: Quadratic) -> None:
 
 
 @inlined
-def weigh(qp: Quadratic, row: Record) -> tuple[float, float]:
+def weigh(qp: Quadratic, row: AnyRecord) -> tuple[float, float]:
     """What `express` returns, for less work, while nothing has changed since `prepare_weighing`."""
     width, entries = qp.tally.width, _entries(row)
     freedom, pressure = spread(0.0), spread(0.0)

@@ -2,7 +2,7 @@
 
 import math
 
-from models.compiled.jit import Record, inlined, kernel
+from models.compiled.jit import AnyRecord, inlined, kernel
 from models.compiled.plane import dot, leftward, length, unit
 from solvers.continuous.native.cells import add_planes, note_cells
 from solvers.continuous.native.certificate import proven_cost
@@ -141,7 +141,7 @@ def _note_breach(model: Model, node: Node, index: int, point: complex, wanted: f
 
 
 @inlined
-def _is_still(node: Node, obstacle: Record) -> bool:
+def _is_still(node: Node, obstacle: AnyRecord) -> bool:
     first, second = node.plan[obstacle.first] - 1, node.plan[obstacle.second] - 1
     return dot(first, first) + dot(second, second) < 1e-26
 

@@ -6,15 +6,17 @@ from dataclasses import replace
 import numpy as np
 
 from models.arrays import Floats, dot
-from models.compiled.jit import Records
+from models.compiled.jit import AnyRecords
 from models.continuous.costs import ABSOLUTE_GAP, LEAST_GAP, cost, within_gap
-from models.continuous.problem import Plan, Problem
+from models.continuous.problem import Problem, Ratios
 from models.units import SECONDS_PER_HOUR
 from solvers.continuous.native.context import Activity, Context
 from solvers.continuous.native.engine import until_settled
 from solvers.continuous.native.model import DELAY, TERM, TURN
 from solvers.continuous.native.timing import drive
-from solvers.continuous.protocol import Budget, Outcome
+from solvers.continuous.protocol import Outcome
+from solvers.planning.budget import Budget, Stop
+from solvers.planning.trace import Effort
 
 MOST_MOVABLE = 30
 # Shares of the gap: for the search, and for the deviation and the squares that its cost includes.
@@ -35,24 +37,32 @@ def fits(problem: Problem) -> bool:
     return bool(np.isfinite(_terms(problem)["late_curvature"]).all())
 
 
-def solve(problem: Problem, budget: Budget, start: Plan) -> Outcome:
-    """Rounding can leave even a `finished` search short of a very small gap."""
-    plan, bound, finished = start, 0.0, True
-    while finished:
+def solve(problem: Problem, budget: Budget, start: Ratios) -> Outcome:
+    """Search for the least sum. Rounding can leave it `EXHAUSTED`, short of a very small gap."""
+    plan = start
+    bound = 0.0
+    nodes = 0
+    stop = Stop.EXHAUSTED
+    while stop is Stop.EXHAUSTED:
         search = Scaled(problem, budget.gap, plan)
         if search.context.best.full_cost is None:
             break
-        finished = drive(search.context, search.run(), search.reporting(budget), np.inf)
-        plan, bound = search.context.best.plan, max(bound, search.bound())
+        stop = drive(search.context, search.run(), search.reporting(budget), np.inf)
+        plan = search.context.best.plan
+        bound = max(bound, search.bound())
+        nodes += search.context.nodes
         if not search.is_outdated():
             break
-    return Outcome("native", plan, min(bound, cost(problem, plan)), finished=finished)
+    value = cost(problem, plan)
+    if within_gap(problem.objective, value, bound, budget.gap):
+        stop = Stop.PROVEN
+    return Outcome("native", plan, min(bound, value), stop=stop, effort=Effort(nodes=nodes))
 
 
 class Scaled:
     """A search whose terms add up to at most 1 for the plan that it starts from."""
 
-    def __init__(self, problem: Problem, gap: float, start: Plan) -> None:
+    def __init__(self, problem: Problem, gap: float, start: Ratios) -> None:
         # Below this cost it is the absolute gap that counts.
         self.least_unit = ABSOLUTE_GAP[problem.objective] / max(gap, LEAST_GAP)
         self.problem, self.gap, self.unit = problem, gap, max(cost(problem, start), self.least_unit)
@@ -95,7 +105,7 @@ class Scaled:
         return replace(budget, on_progress=lambda *_: tell(self.value(), self.bound()))
 
 
-def _terms(problem: Problem) -> Records:
+def _terms(problem: Problem) -> AnyRecords:
     """Unweighted, in degrees or seconds."""
     terms, movable = np.zeros(len(problem), TERM), problem.movable
     terms["kind"], terms["fastest"] = TURN, problem.max_ratio
@@ -106,7 +116,7 @@ def _terms(problem: Problem) -> Records:
     return terms
 
 
-def _delay_terms(problem: Problem) -> Records:
+def _delay_terms(problem: Problem) -> AnyRecords:
     recovery, terms = problem.recovery, np.zeros(len(problem), TERM)
     assert recovery is not None
     speed = np.where(problem.movable, problem.speed_kt, 1) / SECONDS_PER_HOUR
@@ -125,7 +135,7 @@ def _delay_terms(problem: Problem) -> Records:
     return terms
 
 
-def _bound_curvatures(problem: Problem, terms: Records, radius: Floats) -> None:
+def _bound_curvatures(problem: Problem, terms: AnyRecords, radius: Floats) -> None:
     """They are NaN if a track can graze or miss the circle.
 
     The centre lies a ahead and b abeam. The way to the edge is a + s, where s = √(inside + a²),

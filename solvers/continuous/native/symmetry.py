@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from models.arrays import Bools, Complexes, Floats, Ints
-from models.compiled.jit import Records
+from models.compiled.jit import AnyRecords
 from solvers.continuous.native.model import CONE, TURN, Model
 from solvers.continuous.native.pieces import LEFT_FLANK, OPEN, RIGHT_FLANK
 
@@ -71,7 +71,7 @@ def symmetries_of(model: Model) -> Symmetries:
     return NONE
 
 
-def _views(model: Model, pairs: Records) -> Complexes:
+def _views(model: Model, pairs: AnyRecords) -> Complexes:
     """By aircraft and other aircraft: the figures of their obstacle, along their line of sight.
 
     Each is scaled by the most that a change in it can move the point or the edge of a piece. A

@@ -7,14 +7,14 @@ offset + t, where t is at least its scaled term. The cost is then the deviation 
 
 import math
 
-from models.compiled.jit import Record, inlined, kernel
+from models.compiled.jit import AnyRecord, inlined, kernel
 from models.compiled.plane import dot, length, times, unit
-from models.continuous.problem import Plan
+from models.continuous.problem import Ratios
 from solvers.continuous.native.model import TURN, Model
 
 
 @kernel
-def plan_cost(model: Model, plan: Plan) -> float:
+def plan_cost(model: Model, plan: Ratios) -> float:
     cost = 0.0
     for who in range(len(plan)):
         cost += model.aircraft[who].weight * dot(plan[who] - 1, plan[who] - 1)
@@ -26,7 +26,7 @@ def plan_cost(model: Model, plan: Plan) -> float:
 
 
 @kernel
-def term_at(term: Record, plan: complex) -> tuple[float, bool]:
+def term_at(term: AnyRecord, plan: complex) -> tuple[float, bool]:
     """The scaled term, and whether the aircraft is nearer to being late than early."""
     if term.kind == TURN:
         return term.scale * abs(math.atan2(plan.imag, plan.real)), False
@@ -37,7 +37,7 @@ def term_at(term: Record, plan: complex) -> tuple[float, bool]:
 
 
 @inlined
-def route(term: Record, heading: complex, ratio: float) -> tuple[float, complex]:
+def route(term: AnyRecord, heading: complex, ratio: float) -> tuple[float, complex]:
     """For how long the manoeuvre is held, and the last leg from there."""
     way = ratio * term.resume
     if way < 0:

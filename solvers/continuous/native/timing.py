@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from models.continuous.problem import Plan, Problem
+from models.continuous.problem import Problem, Ratios
 from solvers.continuous.native import kernels
 from solvers.continuous.native.context import MILLISECOND, Activity, Context
-from solvers.continuous.protocol import Budget
+from solvers.planning.budget import Budget, Stop
 
 # Packing this many rows takes about a millisecond. Up to four times as many are not timed.
 SAMPLE_ROWS = 4096
@@ -40,7 +40,9 @@ def _packing_s(problem: Problem, share: float) -> float:
     return (time.monotonic() - began) / share
 
 
-def context_in_time(problem: Problem, budget: Budget, start: Plan, partial: bool) -> Context | None:
+def context_in_time(
+    problem: Problem, budget: Budget, start: Ratios, partial: bool
+) -> Context | None:
     """None if the problem cannot be packed with time left to work on it."""
     if not has_time_to_start(problem, budget):
         return None
@@ -51,8 +53,8 @@ def context_in_time(problem: Problem, budget: Budget, start: Plan, partial: bool
         return None
 
 
-def drive(context: Context, activity: Activity, budget: Budget, most_work: float) -> bool:
-    """Take steps while there is time for another. Returns whether the activity came to its end."""
+def drive(context: Context, activity: Activity, budget: Budget, most_work: float) -> Stop:
+    """Take steps while there is time for another. It is `EXHAUSTED` if the activity ends."""
     work, longest_s, limit = 0, 0.0, context.model.polish_limit
     began = told = before = time.monotonic()
     # A polish can take 50 ms in one step, so it is told how much work there is time for.
@@ -62,11 +64,13 @@ def drive(context: Context, activity: Activity, budget: Budget, most_work: float
             work, now = work + spent, time.monotonic()
             # The record fades, or one stall of a busy machine would be kept back for good.
             longest_s = max(now - before, 0.98 * longest_s)
-            if work >= most_work or limit["reached"] or now + longest_s >= budget.deadline:
-                return False
+            if work >= most_work:
+                return Stop.WORK_LIMIT
+            if limit["reached"] or now + longest_s >= budget.deadline:
+                return Stop.TIME_LIMIT
             if budget.on_progress and now > told + PROGRESS_EVERY_S:
                 told = now
                 budget.on_progress(context.best.full_cost, context.bound)
             pace = (work + MILLISECOND) / (now - began + 0.001)
             before, limit["work"] = now, pace * (budget.deadline - now)
-    return not limit["reached"]
+    return Stop.TIME_LIMIT if limit["reached"] else Stop.EXHAUSTED

@@ -1,17 +1,29 @@
-"""What the groups' proofs say of the whole, and the status that a verified plan may claim.
+"""What is proven of one group, and what the groups' proofs say of the whole.
 
 Solving groups apart leaves out the pairs between them, so it is a relaxation: the bounds of groups
 that share no aircraft add up, and a group that has no plan leaves the whole without one.
 """
 
 from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 from typing import TypeVar
 
-from solvers.resolve.steps import Proof
+from models.arrays import Ints
+from models.traffic.pairs import Pair
 
 Bound = TypeVar("Bound", float, tuple[float, ...])
 
-CONTRADICTED = "the solver's bound lay above a verified plan, so it is not reported"
+
+@dataclass(frozen=True)
+class Proof:
+    """What holds for every plan that separates these aircraft, with these pairs on their sides."""
+
+    members: Ints
+    infeasible: bool = False
+    bound: float | None = None
+    # No plan for them ranks lower, where plans are ranked by several figures.
+    least_rank: tuple[float, ...] | None = None
+    sides: frozenset[Pair] = frozenset()
 
 
 def combined(
