@@ -7,9 +7,12 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from app.formats.read_report import LeftOut, ReadReport
 from app.formats.tables.cells import Cells
 from app.formats.tables.columns import AVIATION, bare
+from app.formats.tables.glitches import altitude_spikes
 from app.formats.tables.json_values import Json, inside, listed, lower
 from app.formats.tables.table import Table
 
@@ -163,8 +166,7 @@ def _derive_rates(table: Table, rows: list[list[Any]], read_report: ReadReport) 
         if time_s is not None and altitude_ft is not None:
             flight = cells.name(row, "address"), cells.name(row, "callsign")
             flights[flight].append((time_s, altitude_ft, row))
-    for reports in flights.values():
-        reports.sort()
+    for reports in map(_without_spikes, flights.values()):
         earlier = 0
         for time_s, altitude_ft, row in reports:
             while earlier + 1 < len(reports) and reports[earlier + 1][0] <= time_s - RATE_SPAN_S[0]:
@@ -174,3 +176,11 @@ def _derive_rates(table: Table, rows: list[list[Any]], read_report: ReadReport) 
                 rate_fpm = (altitude_ft - reports[earlier][1]) * 60 / span_s
                 rows[row][RATE] = f"{rate_fpm:.0f} fpm"
     return any(row[RATE] is not None for row in rows)
+
+
+def _without_spikes(reports: list[tuple[float, float, int]]) -> list[tuple[float, float, int]]:
+    """In order of time. A false altitude would give false rates, which would then vouch for it."""
+    reports = sorted(reports)
+    times_s, altitudes_ft, _ = np.array(reports).T
+    spikes = set(altitude_spikes(times_s, altitudes_ft, np.full(len(reports), np.nan)))
+    return [report for index, report in enumerate(reports) if index not in spikes]

@@ -4,6 +4,8 @@ import copy
 import math
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from itertools import groupby
 from typing import Any, NamedTuple
 
 from app.formats.options import option
@@ -26,6 +28,7 @@ from app.formats.tables.reports import (
     identity,
     stop_at_selected_altitude,
 )
+from app.formats.tables.track import GlitchFinder, Track
 from app.formats.tables.typed import SURVEILLANCE_FIELDS
 from app.formats.winds import airspeed_kt, fix_if_too_slow, wind_field
 from models.errors import InputError
@@ -36,15 +39,24 @@ CLOCK_ERROR_S = 600.0
 # An earlier report may stand in for one that is incomplete, but not for one from the ground.
 FINAL_REASONS = ("on_ground",)
 READ_FIELDS = {*PLAUSIBLE, *SURVEILLANCE_FIELDS, "callsign", "date", "fixed", "sensor"}
+PASSED_OVER = "Passed over the newest report of {count}, which its own track contradicts: {names}."
+KEPT_IN_DOUBT = (
+    "Kept a report of {count} that its own track contradicts, as no other is near enough in time: "
+    "{names}."
+)
 
 
-class Track(NamedTuple):
-    """The rows of one address, or of one callsign where there is no address, in order of time."""
+class Found(NamedTuple):
+    """What a track's rows of one time give, by their index in the track."""
 
-    label: str
-    addressed: bool
-    times_s: list[float]
-    rows: list[int]
+    reports: dict[int, Report]
+    faults: list[tuple[int, LeftOut]]
+
+    @property
+    def deciding(self) -> list[int]:
+        """The rows that show where the aircraft is: in the air, or on the ground."""
+        final = [index for index, fault in self.faults if fault.reason in FINAL_REASONS]
+        return [*self.reports, *final]
 
 
 class Recording:
@@ -60,6 +72,9 @@ class Recording:
         self.tracks = self._tracks()
         self.times_s = sorted(time_s for track in self.tracks for time_s in track.times_s)
         self.is_snapshot = all(track.times_s[0] == track.times_s[-1] for track in self.tracks)
+        given_age_s = cells.read_report.options.max_age_s
+        max_age_s = MAX_AGE_S if given_age_s is None else given_age_s
+        self.glitches = GlitchFinder(cells, max_age_s, self.altitudes)
 
     def snapshot(self, at: str | None = None) -> dict[str, Any]:
         """The scenario document for one instant."""
@@ -198,17 +213,47 @@ class Recording:
         if not self.is_snapshot and not any(identity(self.cells, track.rows[0])):
             read_report.leave_out(track.label, "no_identity")
             return []
-        newest_faults = None
-        while start < end:
-            first = bisect_left(track.times_s, track.times_s[end - 1])
-            reports, faults = _read_all(reader, track.rows[first:end], track.times_s[first])
-            newest_faults = faults if reports or newest_faults is None else newest_faults
-            if reports or any(fault.reason in FINAL_REASONS for _, fault in faults):
-                break
-            end = first
-        for row, fault in newest_faults or ():
-            read_report.leave_out(self._label(row), fault.reason, fault.detail)
-        return _distinct(reports, track, read_report)
+        found = _newest_usable(reader, track, range(start, end))
+        if wrong := self._wrong_value(track, found):
+            found = self._in_place_of(found, wrong, track, range(start, end), reader, read_report)
+        for index, fault in found.faults:
+            read_report.leave_out(self._label(track.rows[index]), fault.reason, fault.detail)
+        return _distinct([*found.reports.values()], track, read_report)
+
+    def _wrong_value(self, track: Track, found: Found) -> str | None:
+        if self.is_snapshot:
+            return None
+        verdicts = (self.glitches.wrong_value(track, index) for index in found.deciding)
+        return next(filter(None, verdicts), None)
+
+    def _in_place_of(
+        self,
+        glitch: Found,
+        wrong: str,
+        track: Track,
+        recent: range,
+        reader: ReportReader,
+        read_report: ReadReport,
+    ) -> Found:
+        """The newest sound report, or else the next one. A glitch never costs the aircraft."""
+
+        def sound(indices: Iterable[int]) -> list[int]:
+            return [index for index in indices if not self.glitches.wrong_value(track, index)]
+
+        assert reader.instant_s is not None
+        name = f"{self._label(track.rows[glitch.deciding[0]])} ({wrong})"
+        found = _newest_usable(reader, track, sound(recent))
+        if not found.reports:
+            soon = bisect_right(track.times_s, reader.instant_s + reader.max_age_s)
+            # The search starts at the end of the list, so this gives the earliest.
+            later = _newest_usable(reader, track, sound(reversed(range(recent.stop, soon))))
+            found = later if later.reports else found
+        if found.deciding:
+            read_report.remark(PASSED_OVER, name)
+            return found
+        if glitch.reports:
+            read_report.remark(KEPT_IN_DOUBT, name)
+        return glitch
 
     def _settle_vertical(self, reports: list[Report], read_report: ReadReport) -> None:
         states = [report.state for report in reports]
@@ -221,16 +266,20 @@ class Recording:
             read_report.notes.append(f"{stopped} level off at their selected altitude.")
 
 
-def _read_all(
-    reader: ReportReader, rows: list[int], time_s: float
-) -> tuple[list[Report], list[tuple[int, LeftOut]]]:
-    reports, faults = [], []
-    for row in rows:
-        try:
-            reports.append(reader.read(row, time_s))
-        except LeftOut as fault:
-            faults.append((row, fault.to_keep()))
-    return reports, faults
+def _newest_usable(reader: ReportReader, track: Track, indices: Sequence[int]) -> Found:
+    """Search from the end of `indices` for a time with a usable report, or one from the ground."""
+    newest_faults = None
+    for time_s, together in groupby(reversed(indices), key=track.times_s.__getitem__):
+        found = Found({}, [])
+        for index in sorted(together):
+            try:
+                found.reports[index] = reader.read(track.rows[index], time_s)
+            except LeftOut as fault:
+                found.faults.append((index, fault.to_keep()))
+        if found.deciding:
+            return found
+        newest_faults = newest_faults or found.faults
+    return Found({}, newest_faults or [])
 
 
 def _distinct(reports: list[Report], track: Track, read_report: ReadReport) -> list[Report]:

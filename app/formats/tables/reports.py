@@ -34,7 +34,9 @@ HOVERING_KT = 5
 # Higher up, a speed of 0 is a velocity that was never received.
 HIGHEST_HOVER_FT = 20_000
 # Above every airfield and faster than taxiing, or faster than any take-off run.
-HIGHEST_AIRFIELD_FT, FASTEST_TAXI_KT, FASTEST_ROLL_KT = 15_000, 100, 250
+HIGHEST_AIRFIELD_FT = 15_000
+FASTEST_TAXI_KT = 100
+FASTEST_ROLL_KT = 250
 # OpenSky numbers its sources, and 2 is multilateration.
 RELAYED = re.compile(r"mlat|tis-?b|ads-?r|^2$", re.IGNORECASE)
 
