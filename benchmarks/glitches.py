@@ -50,7 +50,7 @@ def off_median(values: Floats) -> Floats:
     medians = values.copy()
     for half in range(1, min(REPORTS_IN_MEDIAN - 1, len(values) - 1) // 2 + 1):
         medians[half:-half] = np.median(sliding_window_view(values, 2 * half + 1, axis=0), axis=-1)
-    return np.nan_to_num(np.linalg.norm(values - medians, axis=1))
+    return np.asarray(np.nan_to_num(np.linalg.norm(values - medians, axis=1)))
 
 
 def labels(series: Series) -> list[str]:

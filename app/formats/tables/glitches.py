@@ -120,7 +120,9 @@ def _frozen_positions(series: Series) -> list[int]:
     has_moved = np.append(True, np.diff(series.positions_nm, axis=0).any(axis=1))
     first_shown = np.maximum.accumulate(np.where(has_moved, np.arange(len(has_moved)), 0))
     still_s = series.position_times_s - series.position_times_s[first_shown]
-    return _where(_length(series.velocities_nm_s) * still_s > POSITION_NOISE_NM)
+    is_far_behind = _length(series.velocities_nm_s) * still_s > POSITION_NOISE_NM
+    # The first repeats go too, or the last of them would stand in for the rest.
+    return _where(np.isin(first_shown, first_shown[is_far_behind]) & ~has_moved)
 
 
 def _position_spikes(series: Series) -> list[int]:
@@ -180,11 +182,14 @@ def _not_flown(times_s: Floats, velocities: Floats, places: Floats, noise: float
     before = velocities[:-2]
     after = velocities[2:]
     expected = (before + after) / 2
-    claimed = _length(velocities[1:-1] - expected)
+    change = velocities[1:-1] - expected
+    claimed = _length(change)
     span_s = times_s[2:] - times_s[:-2]
     made_good = (places[2:] - places[:-2]) / np.maximum(span_s, 1)[:, None]
     is_lone = (claimed > noise) & (_length(after - before) < claimed / 2)
-    left_no_mark = _length(made_good - expected) < SHARE_SHOWN * claimed
+    # Only in the direction of the change: late positions add much noise along the track.
+    shown = np.abs(((made_good - expected) * change).sum(axis=-1))
+    left_no_mark = shown < SHARE_SHOWN * claimed**2
     return [index + 1 for index in _where(is_lone & left_no_mark & (span_s <= LONGEST_GAP_S))]
 
 
