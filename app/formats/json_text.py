@@ -42,6 +42,9 @@ def parse_json(text: str, *, lines: bool = False) -> Any:
         try:
             documents += [_load(line)] if line.strip() else []
         except json.JSONDecodeError as error:
+            # readsb breaks the line after a comma in an aircraft whose owner it names.
+            if line.rstrip().endswith(","):
+                return _one_after_another(text)
             raise _broken(error, number) from None
     return documents
 

@@ -164,13 +164,20 @@ network_time,hex,callsign,latitude,longitude,no_position,altitude,speed,track,vs
         GRANULAR,
         {"data": [{"fr24_id": "3a000001", **POINT}]},
         [{"fr24_id": "3a000001", "tracks": [POINT]}],
+        {"data": [{"fr24_id": "3a000001", "tracks": [POINT]}, {"fr24_id": "3a2", "tracks": None}]},
         {"result": {"response": {"data": {"flight": {**NAMED, "track": [PLAYED]}}}}},
         {**NAMED, "aircraft": {}, "trail": [TRAIL, TRAIL | {"alt": 12000, "ts": 1710406800}]},
     ],
-    ids=["feed", "granular", "positions", "tracks", "playback", "trail"],
+    ids=["feed", "granular", "positions", "tracks", "sdk", "playback", "trail"],
 )
 def test_every_other_flightradar_file(content):
     assert read(content, at="last")["aircraft"] == [CLIMBING]
+
+
+@pytest.mark.parametrize("data", [[], None])
+def test_an_empty_answer_of_flightradars_api_is_an_empty_sky(data):
+    scenario = read({"data": data})
+    assert (scenario["aircraft"], scenario["source"]["format"]) == ([], "flightradar24")
 
 
 def test_a_flightradar_receivers_own_feed():

@@ -20,6 +20,7 @@ from app.formats.tables.columns import (
     dialect,
     meaning_of,
     refuse_misspelling,
+    stand_ins,
 )
 from app.formats.tables.shared_names import BEYOND_METRIC, units_shown
 from app.formats.tables.table import Table
@@ -51,6 +52,7 @@ class Cells:
     def __init__(self, table: Table, read_report: ReadReport) -> None:
         self.table, self.read_report = table, read_report
         found = best_columns(table.header)
+        self._stand_ins = stand_ins(table.header, found)
         program, implied = dialect({m.name for _, m in found.values() if m.unit is None})
         if table.is_feed:
             program, implied = table.format, dict(table.units or {})
@@ -137,6 +139,7 @@ class Cells:
     def note_others(self, read: set[str]) -> None:
         """Columns beyond these fields are welcome, and reported, unless they look like a slip."""
         used = {column.number for field, column in self.columns.items() if field in read}
+        used.update(index for field in read for index in self._stand_ins.get(field, ()))
         others = [name for k, name in enumerate(self.table.header) if name and k not in used]
         for name in others:
             if meaning_of(name) is None and not self.program:
@@ -178,8 +181,13 @@ class Cells:
             raise self._placed(error, row, field) from None
 
     def _cell(self, row: int, field: str) -> Any:
-        column, cells = self.columns.get(field), self.table.rows[row]
-        return cells[column.number] if column and column.number < len(cells) else None
+        column = self.columns.get(field)
+        cells = self.table.rows[row]
+        cell = cells[column.number] if column and column.number < len(cells) else None
+        if field in self._stand_ins and _is_blank(cell):
+            spare = (cells[index] for index in self._stand_ins[field] if index < len(cells))
+            return next((each for each in spare if not _is_blank(each)), cell)
+        return cell
 
     def _cells(self, field: str) -> Iterator[Any]:
         return (self._cell(row, field) for row in range(len(self.table.rows)))

@@ -12,23 +12,24 @@ from models.errors import InputError
 from models.units import METRES_PER_FOOT, METRES_PER_NM, SECONDS_PER_HOUR
 
 
-def _spelt(*units: tuple[str, float]) -> dict[str, float]:
+def spelt(*units: tuple[str, float]) -> dict[str, float]:
+    """The factor of each spelling, from pairs of spellings (with spaces between) and a factor."""
     return {spelling: factor for spellings, factor in units for spelling in spellings.split()}
 
 
 # For each quantity, the factor from each unit, without punctuation, to the scenario's unit.
 UNITS: dict[str, dict[str, float]] = {
-    "speed": _spelt(
+    "speed": spelt(
         ("kt kts kn knot knots", 1),
         ("ms mps", SECONDS_PER_HOUR / METRES_PER_NM),
         ("kmh kph", 1000 / METRES_PER_NM),
         ("mph", 5280 * METRES_PER_FOOT / METRES_PER_NM),
     ),
-    "altitude": _spelt(("ft feet", 1), ("m metres meters", 1 / METRES_PER_FOOT), ("fl", 100)),
-    "vertical_rate": _spelt(("fpm ftmin ftm", 1), ("ms mps", 60 / METRES_PER_FOOT)),
-    "distance": _spelt(("nm nmi", 1), ("km", 1000 / METRES_PER_NM), ("m", 1 / METRES_PER_NM)),
-    "angle": _spelt(("deg degrees", 1), ("rad", math.degrees(1))),
-    "time": _spelt(("s sec seconds utc", 1), ("ms", 0.001)),
+    "altitude": spelt(("ft feet", 1), ("m metres meters", 1 / METRES_PER_FOOT), ("fl", 100)),
+    "vertical_rate": spelt(("fpm ftmin ftm", 1), ("ms mps", 60 / METRES_PER_FOOT)),
+    "distance": spelt(("nm nmi", 1), ("km", 1000 / METRES_PER_NM), ("m", 1 / METRES_PER_NM)),
+    "angle": spelt(("deg degrees", 1), ("rad", math.degrees(1))),
+    "time": spelt(("s sec seconds utc", 1), ("ms", 0.001)),
     "ratio": {},
     "flag": {},
     "text": {},
@@ -43,7 +44,7 @@ FIELDS = {
     "lon_deg": ("angle", "lon longitude lng long"),
     "x_nm": ("distance", "x"),
     "y_nm": ("distance", "y"),
-    "track_deg": ("angle", "track truetrack trk course heading hdg direction dir"),
+    "track_deg": ("angle", "track truetrack trk calctrack course heading hdg direction dir"),
     "speed_kt": ("speed", "groundspeed gs velocity speed spd gspeed"),
     "altitude_ft": (
         "altitude",
@@ -55,7 +56,7 @@ FIELDS = {
         "vspeed vspd",
     ),
     "cleared_altitude_ft": ("altitude", "clearedaltitude cfl"),
-    "selected_altitude_ft": ("altitude", "selectedaltitude navaltitudemcp"),
+    "selected_altitude_ft": ("altitude", "selectedaltitude navaltitudemcp navaltitudefms"),
     "on_ground": ("flag", "onground ground"),
     "time": ("time", "time timestamp datetime utc now t lastcontact"),
     "position_time": ("time", "timeposition lastposupdate lastposition"),
@@ -75,6 +76,12 @@ FIELDS = {
     "limits.max_speed_kt": ("speed", "maxspeed"),
     "limits.min_speed_ratio": ("ratio", "minspeedratio"),
     "limits.max_speed_ratio": ("ratio", "maxspeedratio"),
+}
+# readsb leaves a value out when it is not sent, and may then have it under one of these names.
+STAND_INS = {
+    "track_deg": ("calctrack",),
+    "vertical_rate_fpm": ("barorate", "geomrate"),
+    "selected_altitude_ft": ("navaltitudefms",),
 }
 FLIGHT_LEVELS = ("flightlevel", "fl", "cfl")
 AVIATION = {"speed": "kt", "altitude": "ft", "vertical_rate": "fpm"}
@@ -140,6 +147,19 @@ def best_columns(header: Sequence[str]) -> dict[str, tuple[int, Meaning]]:
         if rival is None or meaning.rank < rival[1].rank:
             best[meaning.field] = (index, meaning)
     return best
+
+
+def stand_ins(header: Sequence[str], best: dict[str, tuple[int, Meaning]]) -> dict[str, list[int]]:
+    """For a field, the columns that fill the blanks of its best one. They share its unit."""
+    meanings = [meaning_of(name) for name in header]
+    found: dict[str, list[int]] = {}
+    for field in STAND_INS.keys() & best.keys():
+        chosen, own = best[field]
+        for name in STAND_INS[field]:
+            for index, meaning in enumerate(meanings):
+                if meaning and index != chosen and (meaning.name, meaning.unit) == (name, own.unit):
+                    found.setdefault(field, []).append(index)
+    return found
 
 
 def refuse_misspelling(name: str, found: Sequence[str]) -> None:

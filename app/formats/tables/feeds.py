@@ -5,17 +5,17 @@ from typing import Any
 
 from app.formats.read_report import ReadReport
 from app.formats.row_limit import check_rows
-from app.formats.tables import flightradar, traces
+from app.formats.tables import flightradar, readsb, traces
 from app.formats.tables.columns import (
     AVIATION,
     MOST_COLUMNS,
     best_columns,
     describes_flight,
     fields_in,
+    stand_ins,
 )
 from app.formats.tables.json_values import Json, lower
 from app.formats.tables.table import Table
-from app.formats.tables.times import unix_seconds
 from models.errors import InputError, TooLargeError
 
 # The position of each value in one of OpenSky's state vectors.
@@ -32,19 +32,6 @@ OPENSKY_INDEX = {
     "vertical_rate_ms": 11,
     "position_source": 16,
 }
-# The keys of readsb and dump1090-fa, then those of older dump1090.
-READSB_KEYS = {
-    "hex": ("hex",),
-    "flight": ("flight",),
-    "lat": ("lat",),
-    "lon": ("lon",),
-    "track": ("track", "calc_track"),
-    "groundspeed_kt": ("gs", "speed"),
-    "altitude_ft": ("alt_baro", "altitude"),
-    "vertical_rate_fpm": ("baro_rate", "vert_rate", "geom_rate"),
-    "selected_altitude_ft": ("nav_altitude_mcp", "nav_altitude_fms"),
-    "position_age": ("seen_pos", "age"),
-}
 # All that the first dump1090 says of an aircraft. With --metric it is in m and km/h.
 DUMP1090_KEYS = ("hex", "flight", "lat", "lon", "altitude", "track", "speed")
 
@@ -57,7 +44,7 @@ def json_format(document: Any) -> str | None:
     first = lower(first)
     if "states" in first and "aircraft" not in first and _holds_state_vectors(first["states"]):
         return "opensky"
-    if _is_readsb(first) or "validposition" in first:
+    if readsb.is_snapshot(first) or "validposition" in first:
         return "readsb"
     if traces.is_trace(first):
         return traces.FORMAT
@@ -66,7 +53,7 @@ def json_format(document: Any) -> str | None:
     if isinstance(document, list) and first.keys() == set(DUMP1090_KEYS):
         return "dump1090"
     is_record = "aircraft" not in first and describes_flight(fields_in([*first]))
-    return "records" if is_record else None
+    return "records" if is_record or readsb.is_aircraft(first) else None
 
 
 def json_table(document: Any, characters: int, read_report: ReadReport) -> Table | None:
@@ -80,10 +67,9 @@ def json_table(document: Any, characters: int, read_report: ReadReport) -> Table
     if format == "opensky":
         return _feed(format, items, "time", [*OPENSKY_INDEX], _opensky_rows)
     if format == "readsb":
-        if not _is_readsb(lower(items[0])):  # an early dump1090 served a bare list
+        if not readsb.is_snapshot(lower(items[0])):  # an early dump1090 served a bare list
             items = [{"aircraft": items}]
-        header = [*READSB_KEYS, "position_source", "time_altitude"]
-        return _feed(format, items, "now", header, _readsb_rows)
+        return _feed(format, items, "now", readsb.HEADER, readsb.snapshot_rows)
     if format == traces.FORMAT:
         return Table(format, traces.HEADER, _all_rows(items, traces.trace_rows, characters))
     if format == flightradar.FORMAT:
@@ -92,7 +78,15 @@ def json_table(document: Any, characters: int, read_report: ReadReport) -> Table
     if format == "dump1090":
         rows = [_dump1090_row(lower(item)) for item in items]
         return Table(format, DUMP1090_KEYS, rows, units=AVIATION)
+    if _is_readsb_stream(items):
+        return _records_table([readsb.as_record(lower(item)) for item in items])
     return _pandas_table(document) if isinstance(document, dict) else _records_table(items)
+
+
+def _is_readsb_stream(items: list[Any]) -> bool:
+    first_few = (lower(item) for item in items[: readsb.FIRST_FEW] if isinstance(item, dict))
+    # The columns that pandas writes have the same names, and hold an object each.
+    return any(readsb.is_aircraft(item) and isinstance(item["hex"], str) for item in first_few)
 
 
 def _all_rows(
@@ -107,14 +101,8 @@ def _all_rows(
 
 
 def _dump1090_row(plane: Json) -> list[Any]:
-    _forget_unheard_velocity(plane)
+    readsb.forget_unheard_velocity(plane)
     return [plane.get(key) for key in DUMP1090_KEYS]
-
-
-def _forget_unheard_velocity(plane: Json) -> None:
-    """Early versions of dump1090 write zeros for it, which would pass for hovering."""
-    if plane.get("speed") in (0, "0") and plane.get("track") in (0, "0"):
-        plane["speed"] = None
 
 
 def _holds_state_vectors(states: Any) -> bool:
@@ -158,45 +146,6 @@ def _opensky_rows(snapshot: Json) -> list[list[Any]]:
     return [[s[k] if k < len(s) else None for k in OPENSKY_INDEX.values()] for s in states]
 
 
-def _is_readsb(snapshot: Json) -> bool:
-    listed = snapshot.get("aircraft", snapshot.get("ac"))
-    if not isinstance(listed, list):
-        return False
-    if not listed:
-        return "now" in snapshot
-    return any(isinstance(item, dict) and "hex" in lower(item) for item in listed[:10])
-
-
-def _readsb_rows(snapshot: Json) -> list[list[Any]]:
-    listed, now = snapshot.get("aircraft", snapshot.get("ac")), snapshot.get("now")
-    if not isinstance(listed, list):
-        raise InputError("readsb file: aircraft must be a list")
-    return [_readsb_row(lower(item), now) for item in listed]
-
-
-def _readsb_row(plane: Json, now: Any) -> list[Any]:
-    if plane.get("lat") is None and isinstance(plane.get("lastposition"), dict):
-        plane |= lower(plane["lastposition"])
-    if plane.get("validposition") == 0:
-        plane["lat"] = None
-    if plane.get("validtrack") == 0:
-        plane["track"] = plane["speed"] = None
-    _forget_unheard_velocity(plane)
-    row = [
-        next((plane[key] for key in keys if plane.get(key) is not None), None)
-        for keys in READSB_KEYS.values()
-    ]
-    derived = [
-        key for key in ("mlat", "tisb") if isinstance(plane.get(key), list) and "lat" in plane[key]
-    ]
-    row.append(derived[0] if derived else plane.get("type"))
-    # Altitudes come in more messages than positions do, so they are as new as the last one.
-    try:
-        return [*row, unix_seconds(float(now)) - float(plane["seen"])]
-    except (KeyError, TypeError, ValueError, OverflowError):
-        return [*row, None]
-
-
 def _records_table(records: list[Any]) -> Table | None:
     if not all(isinstance(record, dict) for record in records):
         return None
@@ -225,7 +174,9 @@ def keys_to_read(keys: list[str]) -> list[str]:
         return []
     if len(keys) > MOST_COLUMNS:
         raise TooLargeError(f"the records have more than the limit of {MOST_COLUMNS} keys")
-    return [keys[index] for index, _ in best_columns(keys).values()]
+    best = best_columns(keys)
+    spare = [index for indices in stand_ins(keys, best).values() for index in indices]
+    return [keys[index] for index, _ in best.values()] + [keys[index] for index in spare]
 
 
 def keyed_table(format: str, keys: list[str], read: list[str], rows: list[list[Any]]) -> Table:

@@ -44,7 +44,8 @@ def is_flightradar(first: Json) -> bool:
         or _is_receivers_feed(first)
         or {"identification", "trail"} <= first.keys()
         or inside(first, "result", "response", "data", "flight", "track") is not None
-        or {"fr24_id", "tracks"} <= first.keys()
+        or first in ({"data": []}, {"data": None})  # the API's answer when nothing is in the area
+        or (isinstance(record, dict) and {"fr24_id", "tracks"} <= lower(record).keys())
         or (inside(record, "fr24_id") is not None and inside(record, "gspeed") is not None)
     )
 
@@ -73,10 +74,17 @@ def flightradar_rows(document: Json) -> Iterator[list[Any]]:
     elif "result" in document:
         yield from _playback(lower(inside(document, "result", "response", "data", "flight")))
     else:
-        held = next((name for name in ("tracks", "data") if name in document), None)
-        for point in map(lower, listed(document, held, FORMAT) if held else [document]):
+        yield from _api_rows(document)
+
+
+def _api_rows(document: Json) -> Iterator[list[Any]]:
+    """The API lists positions, or flights with their tracks. Its SDK puts either under `data`."""
+    records = listed(document, "data", FORMAT) if "data" in document else [document]
+    for record in map(lower, records):
+        points = listed(record, "tracks", FORMAT) if "tracks" in record else [record]
+        for point in map(lower, points):
             row = [*map(point.get, API_KEYS), None, point.get("source")]
-            row[HEX] = row[HEX] or point.get("fr24_id") or document.get("fr24_id")
+            row[HEX] = row[HEX] or record.get("fr24_id")
             yield row
 
 

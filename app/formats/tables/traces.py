@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from typing import Any
 
-from app.formats.tables.json_values import Json, inside, listed
+from app.formats.tables import readsb
+from app.formats.tables.json_values import Json, inside, listed, lower
 from models.errors import InputError
 
 FORMAT = "readsb-trace"
@@ -27,17 +28,20 @@ def trace_rows(trace: Json) -> Iterator[list[Any]]:
         # Only some points have details. They hold until the next, within one flight.
         callsign = next(filter(None, (inside(point[8], "flight") for point in leg)), None)
         selected_ft = None
+        last_source = None
         for after_s, lat, lon, altitude, speed, track, flags, rate, details, source in leg:
-            if details:
+            if details and isinstance(details, dict):
                 callsign = inside(details, "flight") or callsign
-                selected_ft = inside(details, "nav_altitude_mcp")
+                selected_ft = readsb.selected_altitude(lower(details))
+                last_source = inside(details, "type")
             if flags & GEOMETRIC_ALTITUDE and altitude != "ground":
                 altitude = None
             try:
                 time_s = start_s + after_s
             except (TypeError, OverflowError):
                 time_s = None
-            state = (lat, lon, altitude, speed, track, rate, selected_ft, source)
+            # Before 2022 a point had no source of its own.
+            state = (lat, lon, altitude, speed, track, rate, selected_ft, source or last_source)
             yield [time_s, trace.get("icao"), callsign, *state]
 
 
