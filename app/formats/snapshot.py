@@ -11,9 +11,13 @@ State = dict[str, Any]  # one aircraft, by the scenario's field names
 
 LEVEL_BELOW_FPM = 300.0
 VERTICAL_TOLERANCE_FT = 200.0
+STARTS_NOW = (
+    "{count} level but cleared to another altitude, and taken to leave for it now: {names}."
+)
 
 
-def settle_levels(states: list[State], read_report: ReadReport, default_fpm: float) -> None:
+def settle_levels(states: list[State], read_report: ReadReport, default_fpm: float) -> list[State]:
+    """Make slow climbs and descents level. Returns the states that it changed."""
     threshold = read_report.choose("level_below_fpm", default_fpm)
     slow = [state for state in states if 0 < abs(state.get("vertical_rate_fpm", 0)) < threshold]
     for state in slow:
@@ -22,6 +26,7 @@ def settle_levels(states: list[State], read_report: ReadReport, default_fpm: flo
         read_report.notes.append(
             f"Rates under {threshold:g} ft/min count as level: {len(slow)} did."
         )
+    return slow
 
 
 def scenario_document(
@@ -39,12 +44,19 @@ def scenario_document(
         if tolerance := read_report.choose("vertical_tolerance_ft", default_tolerance_ft):
             document["separation"] = {"vertical_tolerance_ft": tolerance}
             read_report.notes.append(f"The vertical tolerance was set to {tolerance:g} ft.")
+        for state in filter(_is_yet_to_leave_level, states):
+            read_report.remark(STARTS_NOW, state["id"])
     else:
         read_report.notes.append("The file gives no altitudes, so all aircraft share one level.")
     if hovering := [state["id"] for state in states if not state["speed_kt"]]:
         read_report.notes.append(f"{len(hovering)} hovering, and so fixed: {some(hovering)}.")
     read_report.refuse_unused_options()
     return {"aircraft": states, **document, "source": read_report.source(len(states))}
+
+
+def _is_yet_to_leave_level(state: State) -> bool:
+    to_go_ft = abs(state.get("cleared_altitude_ft", state["altitude_ft"]) - state["altitude_ft"])
+    return bool(to_go_ft > VERTICAL_TOLERANCE_FT and not state.get("vertical_rate_fpm"))
 
 
 def filtered(

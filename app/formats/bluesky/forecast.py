@@ -27,7 +27,8 @@ def state_of(name: str, world: World) -> State:
     track_deg, speed_kt = flight.velocity(flight.point, flight.altitude_ft)
     if speed_kt > MAX_SPEED_KT:
         raise LeftOut("out_of_range", f"speed {speed_kt:.0f} kt")
-    if speed_kt < LEAST_SPEED_KT and flight.altitude_ft <= 0:
+    lifts_off = climb.fpm(speed_kt) > 0
+    if speed_kt < LEAST_SPEED_KT and flight.altitude_ft <= 0 and not lifts_off:
         raise LeftOut("on_ground")
     if not flight.has_speed:
         raise LeftOut("no_velocity")

@@ -35,7 +35,9 @@ def read_bluesky(
             states.append(state_of(name, world))
         except LeftOut as fault:
             read_report.leave_out(name, fault.reason, fault.detail)
-    settle_levels(states, read_report, 0.0)
+    for state in settle_levels(states, read_report, 0.0):
+        # Left in, it would start the climb again, and at the scenario's rate.
+        state.pop("cleared_altitude_ft", None)
     document = scenario_document(states, read_report, geographic=True, altitudes=True)
     with_settings(document, world, (plane["id"] for plane in document["aircraft"]))
     return document

@@ -39,6 +39,8 @@ CLOCK_ERROR_S = 600.0
 # An earlier report may stand in for one that is incomplete, but not for one from the ground.
 FINAL_REASONS = ("on_ground",)
 READ_FIELDS = {*PLAUSIBLE, *SURVEILLANCE_FIELDS, "callsign", "date", "fixed", "sensor"}
+READ_FIELDS |= {"altitude_time", "selected_altitude_ft"}
+NOT_CLEARED = "A cleared altitude of 0 was taken as none, for {count}: {names}."
 PASSED_OVER = "Passed over the newest report of {count}, which its own track contradicts: {names}."
 KEPT_IN_DOUBT = (
     "Kept a report of {count} that its own track contradicts, as no other is near enough in time: "
@@ -94,7 +96,7 @@ class Recording:
         reports.sort(key=lambda report: report.row)
         if self.altitudes:
             self._settle_vertical(reports, read_report)
-        bring_to_instant(reports, self.cells.geographic)
+        bring_to_instant(reports, self.cells)
         reports = without_echoes(reports, self.cells.geographic, read_report)
         give_ids(reports, read_report)
         if flying := [report.state["id"] for report in reports if report.flagged_ground]:
@@ -257,13 +259,17 @@ class Recording:
 
     def _settle_vertical(self, reports: list[Report], read_report: ReadReport) -> None:
         states = [report.state for report in reports]
+        for report in reports:
+            # Tables write 0 for no clearance. Taken at its word, it would start a descent.
+            if report.state.get("cleared_altitude_ft") == 0:
+                del report.state["cleared_altitude_ft"]
+                read_report.remark(NOT_CLEARED, self._label(report.row))
         settle_levels(states, read_report, LEVEL_BELOW_FPM if self.cells.table.is_measured else 0.0)
         if unknown := sum("vertical_rate_fpm" not in state for state in states):
             read_report.notes.append(f"{unknown} without a vertical rate were taken as level.")
         selectable = "selected_altitude_ft" in self.cells.columns
         if selectable and read_report.choose("level_off", "never") == "selected":
-            stopped = stop_at_selected_altitude(reports, self.cells)
-            read_report.notes.append(f"{stopped} level off at their selected altitude.")
+            stop_at_selected_altitude(reports, self.cells, read_report)
 
 
 def _newest_usable(reader: ReportReader, track: Track, indices: Sequence[int]) -> Found:

@@ -8,16 +8,19 @@ from itertools import count
 import numpy as np
 
 from app.formats.read_report import LeftOut, ReadReport
-from app.formats.snapshot import State
+from app.formats.snapshot import LEVEL_BELOW_FPM, VERTICAL_TOLERANCE_FT, State
 from app.formats.tables.cells import Cells
+from app.formats.tables.table import Table
 from models.geometry.frames import frame_for
-from models.schema.aircraft import LEAST_SPEED_KT
+from models.schema.aircraft import LEAST_SPEED_KT, MAX_SPEED_KT
 from models.schema.base import PLANE_EXTENT_NM, coordinates
 from models.text import printable
 from models.units import SECONDS_PER_HOUR
 
+Bounds = dict[str, tuple[float, float]]  # the least and the most of each field
+
 # Beyond these a value is a decoding error, not a flight.
-PLAUSIBLE = {
+PLAUSIBLE: Bounds = {
     "lat_deg": (-90, 90),
     "lon_deg": (-180, 360),
     "x_nm": (-PLANE_EXTENT_NM / 2, PLANE_EXTENT_NM / 2),
@@ -27,6 +30,12 @@ PLAUSIBLE = {
     "altitude_ft": (-2000, 80_000),
     "vertical_rate_fpm": (-20_000, 20_000),
     "cleared_altitude_ft": (-2000, 80_000),
+}
+# A simulation has no decoding errors, so only the scenario's own bounds hold.
+POSSIBLE = PLAUSIBLE | {
+    "speed_kt": (0, MAX_SPEED_KT),
+    "altitude_ft": (-5000, 200_000),
+    "vertical_rate_fpm": (-60_000, 60_000),
 }
 LONGEST_NAME = 40
 # A receiver gives no track below this speed.
@@ -39,6 +48,7 @@ FASTEST_TAXI_KT = 100
 FASTEST_ROLL_KT = 250
 # OpenSky numbers its sources, and 2 is multilateration.
 RELAYED = re.compile(r"mlat|tis-?b|ads-?r|^2$", re.IGNORECASE)
+STAYS_LEVEL = "{count} level with another altitude selected, and taken to stay level: {names}."
 
 
 @dataclass
@@ -73,7 +83,7 @@ class ReportReader:
         if self.altitudes:
             state |= self._required(row, ("altitude_ft",), "no_altitude")
             state |= self._given(row, ("vertical_rate_fpm", "cleared_altitude_ft"))
-        if not state["speed_kt"]:
+        if not state["speed_kt"] and cells.table.is_measured:
             _check_hovering(state)
         if cells.value(row, "fixed") or not state["speed_kt"]:
             state["fixed"] = True
@@ -125,19 +135,25 @@ class ReportReader:
         return state
 
     def _given(self, row: int, fields: tuple[str, ...]) -> State:
+        bounds = bounds_for(self.cells.table)
         state = {}
         for field in fields:
             if (value := self.cells.value(row, field)) is not None:
-                least, most = PLAUSIBLE[field]
+                least, most = bounds[field]
                 if not least <= value <= most:
                     raise LeftOut("out_of_range", f"{field} {value:g}")
                 state[field] = value
         return state
 
 
+def bounds_for(table: Table) -> Bounds:
+    return PLAUSIBLE if table.is_measured else POSSIBLE
+
+
 def _check_hovering(state: State) -> None:
     altitude_ft = state.get("altitude_ft")
-    if altitude_ft is not None and altitude_ft <= 0:
+    lifts_off = state.get("vertical_rate_fpm", 0) >= LEVEL_BELOW_FPM
+    if altitude_ft is not None and altitude_ft <= 0 and not lifts_off:
         raise LeftOut("on_ground")
     if altitude_ft is not None and altitude_ft > HIGHEST_HOVER_FT:
         raise LeftOut("out_of_range", f"at rest at {altitude_ft:.0f} ft")
@@ -169,8 +185,11 @@ def give_ids(reports: list[Report], read_report: ReadReport) -> None:
         )
 
 
-def stop_at_selected_altitude(reports: list[Report], cells: Cells) -> int:
-    """Only where the aircraft is heading for it. Returns how many were."""
+def stop_at_selected_altitude(reports: list[Report], cells: Cells, read_report: ReadReport) -> None:
+    """Only where the aircraft is heading for it.
+
+    A level aircraft stays level: crews select the next altitude long before they leave for it.
+    """
     stopped = 0
     for report in reports:
         try:
@@ -180,17 +199,22 @@ def stop_at_selected_altitude(reports: list[Report], cells: Cells) -> int:
         state, (least, most) = report.state, PLAUSIBLE["altitude_ft"]
         if selected_ft is None or not least <= selected_ft <= most:
             continue
-        if (selected_ft - state["altitude_ft"]) * state.get("vertical_rate_fpm", 0) > 0:
+        to_go_ft = selected_ft - state["altitude_ft"]
+        rate_fpm = state.get("vertical_rate_fpm", 0)
+        if to_go_ft * rate_fpm > 0:
             state["cleared_altitude_ft"] = selected_ft
             stopped += 1
-    return stopped
+        elif not rate_fpm and abs(to_go_ft) > VERTICAL_TOLERANCE_FT:
+            read_report.remark(STAYS_LEVEL, report.callsign or report.address)
+    read_report.notes.append(f"{stopped} level off at their selected altitude.")
 
 
-def bring_to_instant(reports: list[Report], geographic: bool) -> None:
+def bring_to_instant(reports: list[Report], cells: Cells) -> None:
     """Fly each on for as long as its position is old."""
     late = [report for report in reports if report.age_s]
     if not late:
         return
+    geographic = cells.geographic
     east, north = ("lon_deg", "lat_deg") if geographic else ("x_nm", "y_nm")
     start = np.array([complex(report.state[east], report.state[north]) for report in late])
     track = np.array([report.state["track_deg"] for report in late])
@@ -199,11 +223,12 @@ def bring_to_instant(reports: list[Report], geographic: bool) -> None:
     for report, point, track_deg in zip(late, points.tolist(), tracks.tolist(), strict=True):
         report.state |= coordinates(point, geographic) | {"track_deg": track_deg}
         if report.state.get("vertical_rate_fpm"):
-            _climb(report.state, report.altitude_age_s)
+            _climb(report.state, report.altitude_age_s, bounds_for(cells.table))
 
 
-def _climb(state: State, duration_s: float) -> None:
-    start_ft, (least, most) = state["altitude_ft"], PLAUSIBLE["altitude_ft"]
+def _climb(state: State, duration_s: float, bounds: Bounds) -> None:
+    start_ft = state["altitude_ft"]
+    least, most = bounds["altitude_ft"]
     end_ft = min(max(start_ft + state["vertical_rate_fpm"] * duration_s / 60, least), most)
     cleared_ft = state.get("cleared_altitude_ft")
     if cleared_ft is not None and min(start_ft, end_ft) <= cleared_ft <= max(start_ft, end_ft):
