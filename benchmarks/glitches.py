@@ -9,7 +9,7 @@ far a report is from the median of those round it.
 
 import time
 import zipfile
-from collections import Counter
+from collections import Counter, defaultdict
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -77,13 +77,13 @@ def labelled(recording: Recording, track: Track) -> dict[int, str]:
     times_s = [track.times_s[index] for index in reports]
     series = series_of([*reports.values()], times_s, geographic=True)
     found = dict(zip(reports, labels(series), strict=True))
-    # A median cannot see a position that stands still while the aircraft flies on.
-    first_shown_s: dict[bytes, float] = {}
-    for index, place, at_s in zip(
-        reports, series.positions_nm, series.position_times_s, strict=True
-    ):
-        is_dated_anew = at_s > first_shown_s.setdefault(place.tobytes(), at_s) + SAME_TIME_S
-        if is_dated_anew and found[index] != "spike":
+    # A median cannot tell which is true of the reports that give one position for several times.
+    places = [place.tobytes() for place in series.positions_nm]
+    shown_s = defaultdict(list)
+    for place, at_s in zip(places, series.position_times_s, strict=True):
+        shown_s[place].append(at_s)
+    for index, place in zip(reports, places, strict=True):
+        if shown_s[place][-1] - shown_s[place][0] > SAME_TIME_S and found[index] != "spike":
             found[index] = "repeat"
     return found
 

@@ -105,6 +105,11 @@ def test_a_position_that_stands_still_is_flown_on():
     assert wrong_values(reports)[9:] == [None] * 4
 
 
+def test_of_positions_that_were_filled_backwards_the_last_is_true():
+    reports = changed(straight(), range(2), {"x_nm": 2})
+    assert wrong_values(reports) == ["position"] * 2 + [None] * 11
+
+
 def test_a_repeated_position_with_its_age_is_sound():
     reports = [each | {"time_position_s": each["time_s"]} for each in straight()]
     reports = changed(reports, range(5, 9), {"x_nm": 4, "time_position_s": START_S + 40})

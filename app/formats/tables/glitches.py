@@ -116,13 +116,26 @@ def _altitude_spikes(series: Series) -> list[int]:
 
 
 def _frozen_positions(series: Series) -> list[int]:
-    """Feeds repeat the last position that they heard, while the aircraft flies on."""
-    has_moved = np.append(True, np.diff(series.positions_nm, axis=0).any(axis=1))
-    first_shown = np.maximum.accumulate(np.where(has_moved, np.arange(len(has_moved)), 0))
-    still_s = series.position_times_s - series.position_times_s[first_shown]
-    is_far_behind = _length(series.velocities_nm_s) * still_s > POSITION_NOISE_NM
-    # The first repeats go too, or the last of them would stand in for the rest.
-    return _where(np.isin(first_shown, first_shown[is_far_behind]) & ~has_moved)
+    """All but one of the reports that repeat a position while the aircraft flies on.
+
+    A feed repeats the last position that it heard, so the first is true. A resampler may fill
+    backwards instead. The distance to the next position shows which it was.
+    """
+    times_s = series.position_times_s
+    speeds_nm_s = _length(series.velocities_nm_s)
+    moves = np.flatnonzero(np.diff(series.positions_nm, axis=0).any(axis=1))
+    firsts = np.append(0, moves + 1)
+    lasts = np.append(moves, len(times_s) - 1)
+    is_frozen = speeds_nm_s[lasts] * (times_s[lasts] - times_s[firsts]) > POSITION_NOISE_NM
+    wrong: list[int] = []
+    for first, last in zip(firsts[is_frozen].tolist(), lasts[is_frozen].tolist(), strict=True):
+        true = first
+        if last + 1 < len(times_s):
+            moved_nm = _length(series.positions_nm[last + 1] - series.positions_nm[last])
+            flown_nm = speeds_nm_s[last] * (times_s[last + 1] - times_s[[first, last]])
+            true = (first, last)[np.argmin(np.abs(flown_nm - moved_nm))]
+        wrong += (index for index in range(first, last + 1) if index != true)
+    return wrong
 
 
 def _position_spikes(series: Series) -> list[int]:
