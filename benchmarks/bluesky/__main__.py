@@ -114,11 +114,13 @@ def main() -> int:
     parser.add_argument("--busy", action="store_true", help="beside a busy process on each core")
     parser.add_argument("--stall", action="store_true", help="leave each first request unanswered")
     parser.add_argument("--url", help="a service that is running, in place of a new one")
+    parser.add_argument("--python", type=Path, help="a Python that has another version of BlueSky")
     options = parser.parse_args()
     resolvers = [r for r in OURS + RIVALS if r.label in (options.resolvers or [r.label])]
     with ExitStack() as stack:
         url = options.url or stack.enter_context(running_server()).url
-        bluesky, results = stack.enter_context(running_bluesky(url)), []
+        bluesky = stack.enter_context(running_bluesky(url, options.python))
+        results = []
         cases = made_up(range(options.seeds))
         cases |= from_files(options.scenarios) if options.scenarios else {}
         if unknown := set(options.only or ()) - cases.keys():

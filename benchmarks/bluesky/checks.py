@@ -96,6 +96,20 @@ def never_there(bluesky: Simulator) -> Outcome:
     return judged(run, flights, run.said(WARNING) == 1)
 
 
+def told_nothing(bluesky: Simulator) -> Outcome:
+    """One clearance parts the pair. BlueSky sees the conflict too, and must not steer the other."""
+    run = fly(bluesky, PAIR, f"{PLUGIN_NAME} ADVISE")
+    bluesky.go_on([f"{PLUGIN_NAME} RESOLVE"], 0)
+    return judged(run, PAIR, len(run.steered) == 1)
+
+
+def then_mvp(bluesky: Simulator) -> Outcome:
+    """The plugin must leave BlueSky's own resolver in working order."""
+    flights = [replace(flight, level=100, speed="280") for flight in PAIR]
+    run = bluesky.start(PLUGIN_NAME, created(flights), 30)
+    return judged(run + bluesky.go_on(["RESO MVP"], LONGEST_RUN_S), flights)
+
+
 def top_of_descent(bluesky: Simulator) -> Outcome:
     """DOWN is level until shortly before it would meet UNDER, 1000 ft below."""
     down = Flight("DOWN", -30j, 30j, 330, "280", exit_level=240)
@@ -171,6 +185,8 @@ def plugin_checks() -> Iterator[tuple[str, Check]]:
     yield "Service hangs, then is back", partial(outage, "slow")
     yield "Service dies in mid-manoeuvre", down_for_good
     yield "Service is never there, and MVP resolves", never_there
+    yield "Advise mode: the aircraft that is told nothing flies on", told_nothing
+    yield "`RESO MVP` after the plugin", then_mvp
     yield "A top of descent just before traffic", top_of_descent
     yield "A third party must make room", third_party
     yield "Aircraft deleted and created in mid-manoeuvre", created_and_deleted

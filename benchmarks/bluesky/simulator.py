@@ -44,9 +44,11 @@ class Simulator:
 
 
 @contextmanager
-def running_bluesky(service_url: str) -> Iterator[Simulator]:
-    python = _environment()
-    command = [str(python), str(Path(__file__).with_name("inside.py")), str(_workdir(service_url))]
+def running_bluesky(service_url: str, python: Path | None = None) -> Iterator[Simulator]:
+    """Start the BlueSky that `python` has. By default the release, which is installed first."""
+    python = python or _environment()
+    workdir = _workdir(service_url, python)
+    command = [str(python), str(Path(__file__).with_name("inside.py")), str(workdir)]
     with (
         LOG.open("w") as log,
         subprocess.Popen(
@@ -69,12 +71,13 @@ def _environment() -> Path:
     return python
 
 
-def _workdir(service_url: str) -> Path:
+def _workdir(service_url: str, python: Path) -> Path:
     """BlueSky's defaults, but with ours as the only plugin: `datafeed` is a network client."""
     workdir = HOME / "work"
     (workdir / "plugins").mkdir(parents=True, exist_ok=True)
     shutil.copy(PLUGIN, workdir / "plugins")
-    defaults = next(HOME.glob("venv/lib/*/site-packages/bluesky/resources/default.cfg"))
+    locate = [str(python), "-I", "-c", "import bluesky; print(bluesky.resource('default.cfg'))"]
+    defaults = Path(subprocess.check_output(locate, text=True).strip())
     ours = f"enabled_plugins = ['deconflict']\ndeconflict_url = {service_url!r}\n"
     ours += f"deconflict_hold_s = {HOLD_S}\n"
     (workdir / "settings.cfg").write_text(f"{defaults.read_text()}\n{ours}")

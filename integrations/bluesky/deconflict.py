@@ -5,6 +5,7 @@ BlueSky. Offsets and velocities are complex, north + i east, so that their phase
 """
 
 import cmath
+import hashlib
 import http.client
 import json
 import math
@@ -15,6 +16,7 @@ from contextlib import closing, contextmanager
 from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import accumulate, pairwise
+from pathlib import Path
 from typing import Any, Literal, NamedTuple
 from urllib.parse import urlsplit
 
@@ -27,6 +29,11 @@ KT, FT, NM = 1852 / 3600, 0.3048, 1852.0  # in metres and seconds, as BlueSky ha
 GRAVITY_M_S2 = 9.80665
 SPHERE_M, WGS84_M, WGS84_E2 = 6_371_000.0, 6_378_137.0, 0.00669438
 AIRBORNE_FT = 50.0
+
+# The versions of BlueSky that the plugin has been flown in, by their `fingerprint`.
+TRIED = {"33d288601582": "release 1.1.1", "a6f997194f8c": "commit 22fdf9e"}
+# The parts of BlueSky that the plugin reaches into.
+FINGERPRINTED = ("core/*.py", "traffic/*.py", "traffic/asas/*.py")
 
 # A plan keeps the whole buffer, and only less than this share of it starts a new solve. The gap
 # stops small errors from becoming a stream of instructions.
@@ -838,6 +845,60 @@ def _points_of_view(planes: list[Plane]) -> Iterator[list[Plane]]:
             yield [plane, *(replace(other, fixed=True) for other in heeded)]
 
 
+def fingerprint(package: Path) -> str:
+    """Identify a BlueSky by its source, since one that runs from a checkout has no version."""
+    digest = hashlib.sha256()
+    for pattern in FINGERPRINTED:
+        for source in sorted(package.glob(pattern), key=lambda path: path.name):
+            digest.update(source.read_bytes().replace(b"\r\n", b"\n"))
+    return digest.hexdigest()[:12]
+
+
+class ResumeInResolver:
+    """Runs MVP in BlueSky 1.1.1, where a resolver itself decides when its aircraft resume."""
+
+    def suspend(self) -> None:
+        """Nothing but the selected resolver steers aircraft here."""
+
+    def start(self, mvp: Any) -> None:
+        mvp.resopairs.clear()
+
+    def run(self, mvp: Any, conf: Any, ownship: Any, intruder: Any) -> None:
+        mvp.update(conf, ownship, intruder)
+
+
+class ResumeApart:
+    """Runs MVP in later BlueSkys, where a `ResumeNavigation` decides when aircraft resume.
+
+    That runs after any resolver. It marks both aircraft of each conflict as steered, and later
+    sends them to a waypoint. So it is kept switched off, and is run for MVP alone.
+    """
+
+    def __init__(self, asas: Any) -> None:
+        self.base = asas.ResumeNavigation
+        self.method = asas.PastCPA
+
+    def suspend(self) -> None:
+        """Switch off the method that RESO or RESNAV has selected, and keep it for MVP."""
+        if self.base.selected() is not self.base:
+            self.method = self.base.selected()
+            self.method().resopairs.clear()
+            self.base.select()
+
+    def start(self, mvp: Any) -> None:
+        self.method().resopairs.clear()
+
+    def run(self, mvp: Any, conf: Any, ownship: Any, intruder: Any) -> None:
+        mvp.update(conf, ownship, intruder)
+        # The method writes to the flags of the selected resolver, which is this plugin's.
+        flags = ownship.cr.active
+        under_orders = flags.copy()
+        flags[:] = mvp.active
+        self.method().resumenav(conf, ownship, intruder)
+        mvp.active[:] = flags
+        flags[:] = under_orders
+
+
 def init_plugin() -> Json:
     import bluesky as bs
 
@@ -861,10 +922,14 @@ def init_plugin() -> Json:
 
 def _register(bs: Any, configured: Service) -> None:
     from bluesky.tools.aero import casormach2tas
+    from bluesky.traffic import asas
     from bluesky.traffic.asas import MVP, ConflictDetection, ConflictResolution, StateBased
 
     if "DECONFLICT" in ConflictResolution.derived():
         return  # BlueSky starts a plugin again at every PLUGIN command
+
+    version = TRIED.get(fingerprint(Path(bs.__file__).parent))
+    resuming = ResumeApart(asas) if hasattr(asas, "ResumeNavigation") else ResumeInResolver()
 
     def say(text: str) -> None:
         print(f"DECONFLICT: {text}", flush=True)  # a detached BlueSky has no console
@@ -897,6 +962,11 @@ def _register(bs: Any, configured: Service) -> None:
             if cls.selected() is not cls and cls.is_instantiated():
                 cls().start_afresh(cls().controller.service, cls().controller.mode)
                 cls().active[:] = cls().levelled[:] = False
+                if version is None:
+                    say(
+                        "WARNING: the plugin has not been tried with this version of BlueSky, and "
+                        f"may steer wrongly. It has been with {' and '.join(TRIED.values())}."
+                    )
             super().select(instance)
 
         def reset(self) -> None:
@@ -915,7 +985,9 @@ def _register(bs: Any, configured: Service) -> None:
 
         def update(self, conf: Any, ownship: Any, intruder: Any) -> None:
             """In place of `resolve`, which only moves aircraft that are themselves in conflict."""
-            controller, now_s = self.controller, bs.sim.simt
+            resuming.suspend()
+            controller = self.controller
+            now_s = bs.sim.simt
             wanted = partial(controller.needs, now_s=now_s)
             planes = {plane.id: plane for plane in read_planes(ownship, self, true_kt, wanted)}
             steering = controller.update([*planes.values()], read_rules(ownship, self), now_s)
@@ -950,14 +1022,14 @@ def _register(bs: Any, configured: Service) -> None:
             """Orders are flown out, except by those whom MVP steers."""
             mvp = MVP()
             if not self.handed_over:
-                mvp.resopairs.clear()
+                resuming.start(mvp)
                 mvp.active[:] = False
             if ConflictDetection.selected() is ConflictDetection:
                 StateBased.select()
                 say("MVP needs BlueSky's conflict detection, so that is now on.")
             mvp.resofach, mvp.resofacv = self.resofach, self.resofacv
             mvp.resooffac[:], mvp.noresoac[:] = self.resooffac, self.noresoac
-            mvp.update(conf, ownship, intruder)
+            resuming.run(mvp, conf, ownship, intruder)
             for k in mvp.active.nonzero()[0]:
                 self.controller.orders.pop(ownship.id[k], None)
                 self.active[k] = self.levelled[k] = True
@@ -977,7 +1049,8 @@ def _register(bs: Any, configured: Service) -> None:
         return True, (
             f"DECONFLICT: {controller.service.url}, {controller.fault or 'no fault'}; "
             f"{controller.solves} solves, {controller.instructions} instructions, "
-            f"{len(controller.orders)} aircraft under orders; {controller.mode} mode"
+            f"{len(controller.orders)} aircraft under orders; {controller.mode} mode; "
+            f"BlueSky {version or 'of an untried version'}"
         )
 
     resolver = Deconflict()
