@@ -10,7 +10,7 @@ define install
 $(BASE) scripts/install.py $(1)
 endef
 
-.PHONY: install serve test lint bench
+.PHONY: install serve test lint client bench
 
 install: $(INSTALLED)
 
@@ -26,6 +26,10 @@ lint: $(DEV_INSTALLED)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# Writes deconflict/results.py and deconflict/_options.py from the schema.
+client: $(DEV_INSTALLED)
+	$(BIN)/python -m scripts.client
 
 # make bench BENCH=traffic runs benchmarks/traffic.py
 BENCH ?= side_by_side

@@ -6,6 +6,7 @@ from typing import Any, TypeVar, Unpack
 from deconflict import results
 from deconflict._encoding import as_query, encoded, with_options
 from deconflict._errors import InputError
+from deconflict._help import explaining
 from deconflict._inputs import File, Plan, Source, json_of, plan_of, request_or_file
 from deconflict._options import (
     CrossingOptions,
@@ -25,6 +26,7 @@ class Calls:
     def __init__(self, transport: Transport) -> None:
         self._transport = transport
 
+    @explaining(ReadOptions)
     def read(self, source: Source, **options: Unpack[ReadOptions]) -> results.Scenario:
         """A file in any supported format, or a table, as a scenario.
 
@@ -33,10 +35,12 @@ class Calls:
         """
         return results.Scenario(self._converted(request_or_file(source), options))
 
+    @explaining(ScenarioOptions, ReadOptions)
     def detect(self, scenario: Source, **options: Unpack[ScenarioOptions]) -> results.Detection:
         """The conflicts and zone entries if nobody manoeuvres."""
         return self._run("detect", results.Detection, self._request(scenario, options))
 
+    @explaining(ScenarioOptions, ReadOptions)
     def resolve(self, scenario: Source, **options: Unpack[ScenarioOptions]) -> results.Resolution:
         """The smallest speed and heading changes that separate everyone.
 
@@ -44,6 +48,7 @@ class Calls:
         """
         return self._run("resolve", results.Resolution, self._request(scenario, options))
 
+    @explaining(ScenarioOptions, ReadOptions)
     def advise(self, scenario: Source, **options: Unpack[ScenarioOptions]) -> results.Advisory:
         """The fewest clearances from `menu` that separate everyone: turns, speeds, levels, directs.
 
@@ -51,12 +56,14 @@ class Calls:
         """
         return self._run("advise", results.Advisory, self._request(scenario, options))
 
+    @explaining(ScenarioOptions, ReadOptions)
     def bands(
         self, scenario: Source, id: str | None = None, **options: Unpack[ScenarioOptions]
     ) -> results.Bands:
         """Which turns, speeds and levels are clear for aircraft `id`, if nobody else changes."""
         return self._run("bands", results.Bands, self._request(scenario, {**options, "id": id}))
 
+    @explaining(ScenarioOptions, ReadOptions)
     def verify(
         self, scenario: Source, plan: Plan | None = None, **options: Unpack[ScenarioOptions]
     ) -> results.Verification:
@@ -77,6 +84,7 @@ class Calls:
         request["scenario"] = self._request(request["scenario"], options)
         return self._run("verify", results.Verification, request)
 
+    @explaining(SimulationOptions, ScenarioOptions, ReadOptions)
     def simulate(
         self, scenario: Source | None = None, **options: Unpack[SimulationOptions]
     ) -> results.Simulation:
@@ -84,6 +92,7 @@ class Calls:
         request = self._request({} if scenario is None else scenario, options)
         return self._run("simulate", results.Simulation, request)
 
+    @explaining(DetourOptions, ReadOptions)
     def detour(self, scenario: Source, **options: Unpack[DetourOptions]) -> results.DetourAnswer:
         """Take one aircraft, `turning`, round the others: by Dubins path, 3HC and curve."""
         request = self._request(scenario, options)
@@ -94,6 +103,7 @@ class Calls:
         answer._json["warnings"][:0] = notes
         return answer
 
+    @explaining(CrossingOptions)
     def crossing(
         self, arrivals: Source | None = None, **options: Unpack[CrossingOptions]
     ) -> results.CrossingAnswer:

@@ -26,10 +26,7 @@ class Record:
             if name not in kinds:
                 raise AttributeError(f"{type(self).__name__} has no field {name!r}")
             value, kind = self._json.get(json_name(name)), kinds[name]
-            if kind is not None and value is not None:
-                value = [kind(item) for item in value] if isinstance(value, list) else kind(value)
-            else:
-                value = deepcopy(value)
+            value = deepcopy(value) if kind is None else _wrapped(kind, value)
             self.__dict__[name] = value
             return value
 
@@ -55,6 +52,13 @@ class Record:
 
 
 _FIELDS: dict[type, dict[str, type[Record] | None]] = {}
+
+
+def _wrapped(kind: type[Record], value: Any) -> Any:
+    """A JSON object as a record, and so each one in a list."""
+    if isinstance(value, list):
+        return [_wrapped(kind, item) for item in value]
+    return kind(value) if isinstance(value, dict) else value
 
 
 def json_name(field: str) -> str:

@@ -1,50 +1,88 @@
-"""The package repeats the schema's names, so that it needs none of the service. They must agree."""
+"""The package's public names, and the modules that are generated from the schema."""
 
 import importlib
 import pickle
+import pydoc
 import re
+from enum import StrEnum
 from pathlib import Path
-from types import UnionType
-from typing import Annotated, Literal, Union, get_args, get_origin, get_type_hints
+from typing import get_type_hints
 
 import pytest
-from pydantic import BaseModel
+from pydantic import Field, computed_field
 
 import deconflict
 from app.formats.options import ReadOptions
 from app.jobs import JOBS
 from deconflict import _options, results
+from models.schema import answers
+from models.schema.base import Wire
+from scripts.client.modules import generated_modules
+from scripts.client.results import results_source
 
-# Left open, so that the package need not follow each new setting or objective.
-LOOSE = {("Resolution", "settings"), ("Advisory", "settings"), ("Bands", "settings")}
-LOOSE |= {("Objective", "name")}
+
+def help_text(thing):
+    """What `help()` prints, on one line."""
+    return " ".join(pydoc.render_doc(thing, renderer=pydoc.plaintext).replace("|", " ").split())
 
 
-def shape(hint):
-    """A type in terms that a pydantic model and a record share."""
-    origin, inner = get_origin(hint), get_args(hint)
-    if origin is Annotated:
-        return shape(inner[0])
-    if origin is Literal:
-        return set(inner)
-    if origin in (Union, UnionType, list):
-        return [origin is list, *map(shape, inner)]
-    if not hasattr(hint, "to_dict") and not issubclass(hint, BaseModel):
-        return hint
-    if issubclass(hint, BaseModel):
-        fields = {name: field.annotation for name, field in hint.model_fields.items()}
-    else:
-        fields = {name: kind for name, kind in get_type_hints(hint).items() if name[0] != "_"}
-    return {
-        name: None if (hint.__name__, name) in LOOSE else shape(kind)
-        for name, kind in fields.items()
-    }
+def test_the_generated_modules_are_up_to_date():
+    for path, source in generated_modules().items():
+        assert path.read_text(encoding="utf-8") == source, "run `make client`"
 
 
 @pytest.mark.parametrize("job", JOBS)
-def test_a_result_has_the_fields_and_types_of_its_answer(job):
-    result = get_type_hints(getattr(deconflict, job))["return"]
-    assert shape(result) == shape(JOBS[job].answer), "mend deconflict/results.py"
+def test_help_explains_every_keyword_of_a_call_and_every_field_of_its_result(job):
+    call = getattr(deconflict, job)
+    hints = get_type_hints(call)
+    request = JOBS["detect" if job == "verify" else job].request
+    fields = ReadOptions.model_fields | request.model_fields
+    (keywords,) = hints["options"].__args__
+    explained = help_text(call)
+    for name in keywords.__annotations__:
+        assert f"{name}: {fields[name].description}" in explained
+    explained = help_text(hints["return"])
+    for name, field in JOBS[job].answer.model_fields.items():
+        assert f"{name}: {field.description}" in explained
+
+
+def test_new_fields_and_models_of_an_answer_need_no_change_to_the_generator():
+    class Stop(StrEnum):
+        PROVEN = "proven"
+
+    class Step(Wire):
+        """One step."""
+
+        class_: Stop = Field(alias="class", description='Why it "stopped".')
+
+    class Detection(answers.Detection):
+        """A later answer."""
+
+        steps: list[list[Step]] = Field(description="In rounds.")
+        by_name: dict[str, Step] = Field(description="By name.")
+        span_s: tuple[float, float] | None = Field(description="From and to.")
+
+        @computed_field(description="Their number.")
+        def count(self) -> int:
+            return len(self.steps)
+
+    module = {"__name__": results.__name__}
+    exec(results_source([Detection]), module)
+    step = {"class": "proven"}
+    answer = module["Detection"]({"steps": [[step]], "by_name": {"a": step}, "count": 1}, b"{}")
+    assert answer.steps[0][0].class_ == "proven"
+    assert (answer.by_name, answer.span_s, answer.count) == ({"a": step}, None, 1)
+    assert 'class_: Why it "stopped".' in module["Step"].__doc__
+
+
+def test_a_field_with_no_description_stops_the_generator():
+    class Detection(answers.Detection):
+        """A later answer."""
+
+        novel: int
+
+    with pytest.raises(ValueError, match=r"Detection\.novel has no description"):
+        results_source([Detection])
 
 
 @pytest.mark.parametrize(
@@ -61,7 +99,7 @@ def test_every_field_of_a_request_is_a_keyword(keywords, model):
     expected = model.model_fields.keys() - {"aircraft", "arrivals", "source", "format_version"}
     if "aircraft" in model.model_fields:
         expected |= ReadOptions.model_fields.keys()
-    assert keywords.__annotations__.keys() == expected, "mend deconflict/_options.py"
+    assert keywords.__annotations__.keys() == expected
 
 
 def test_the_surface_is_what_the_manual_says():

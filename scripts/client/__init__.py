@@ -1,0 +1,1 @@
+"""Write the Python package's result classes and options from the schema: `make client`."""
