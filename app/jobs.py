@@ -4,7 +4,7 @@ import pkgutil
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
-from typing import Any
+from typing import Any, Protocol, TypeVar
 
 from pydantic import BaseModel
 
@@ -21,11 +21,21 @@ from models.schema.bands import Bands, BandsRequest
 from models.schema.crossing import CrossingAnswer, CrossingRequest
 from models.schema.detour import DetourAnswer, DetourRequest
 from models.schema.parsing import Model, parse
+from models.schema.paths import ScenarioRequest
 from models.schema.scenario import Scenario
 from models.schema.simulation import Simulation, SimulationRequest
 
 # Detecting, verifying and writing out take time that a tiny limit cannot cover.
 EXTRA_S_PER_AIRCRAFT = 0.001
+
+Answer = TypeVar("Answer", Detection, Resolution, Advisory, Verification)
+Plan = TypeVar("Plan", covariant=True)
+
+
+class Planner(Protocol[Plan]):
+    """Resolve or advise. `on_plan` is given each answer that may yet be bettered."""
+
+    def __call__(self, scenario: Scenario, *, on_plan: Callable[[Plan], None] | None) -> Plan: ...
 
 
 @dataclass(frozen=True)
@@ -73,18 +83,56 @@ def with_time_limit(scenario: Scenario) -> None:
     context.tell_time_limit(scenario.time_limit_s, EXTRA_S_PER_AIRCRAFT * len(scenario.aircraft))
 
 
-def supervised_resolve(scenario: Scenario) -> Resolution:
+def with_paths_if_asked(request: ScenarioRequest | VerifyRequest, answer: Answer) -> Answer:
+    """The answer, with `unchanged_paths` if the request has `with_paths`."""
+    if not request.with_paths:
+        return answer
+    from app.unchanged_paths import UnchangedFlights
+
+    scenario = request.scenario if isinstance(request, VerifyRequest) else request
+    return UnchangedFlights(scenario).added_to(answer)
+
+
+def answer_detect(request: ScenarioRequest) -> Detection:
+    from models.verifier.verdict import detect
+
+    return with_paths_if_asked(request, detect(request))
+
+
+def answer_verify(request: VerifyRequest) -> Verification:
+    from models.verifier.verdict import verify
+
+    return with_paths_if_asked(request, verify(request))
+
+
+def supervised_resolve(request: ScenarioRequest) -> Resolution:
     from solvers.resolve import resolve
 
-    with_time_limit(scenario)
-    return resolve(scenario, on_plan=context.tell_interim)
+    return _supervised_plan(request, resolve)
 
 
-def supervised_advise(scenario: Scenario) -> Advisory:
+def supervised_advise(request: ScenarioRequest) -> Advisory:
     from solvers.advise import advise
 
-    with_time_limit(scenario)
-    return advise(scenario, on_plan=context.tell_interim)
+    return _supervised_plan(request, advise)
+
+
+def _supervised_plan(request: ScenarioRequest, plan: Planner[Answer]) -> Answer:
+    """Run a planner. The answers that stand in if it is killed have the paths too."""
+    tell = context.tell_interim
+    if not request.with_paths:
+        with_time_limit(request)
+        return plan(request, on_plan=tell)
+    from app.unchanged_paths import UnchangedFlights
+
+    flights = UnchangedFlights(request)
+    with_time_limit(request)
+
+    def tell_with_paths(interim: Answer) -> None:
+        if tell:
+            tell(flights.added_to(interim))
+
+    return flights.added_to(plan(request, on_plan=tell_with_paths if tell else None))
 
 
 def supervised_bands(request: BandsRequest) -> Bands:
@@ -103,13 +151,13 @@ def supervised_simulate(request: SimulationRequest) -> Simulation:
     return simulate(request, on_flown=context.tell_interim)
 
 
-ADVISE = Job(Scenario, Advisory, "app.jobs:supervised_advise")
+ADVISE = Job(ScenarioRequest, Advisory, "app.jobs:supervised_advise")
 BANDS = Job(BandsRequest, Bands, "app.jobs:supervised_bands")
-RESOLVE = Job(Scenario, Resolution, "app.jobs:supervised_resolve")
+RESOLVE = Job(ScenarioRequest, Resolution, "app.jobs:supervised_resolve")
 CROSSING = Job(CrossingRequest, CrossingAnswer, "solvers.crossing.procedure:plan_crossing")
-DETECT = Job(Scenario, Detection, "models.verifier.verdict:detect")
+DETECT = Job(ScenarioRequest, Detection, "app.jobs:answer_detect")
 DETOUR = Job(DetourRequest, DetourAnswer, "solvers.detours.search:plan_detours")
-VERIFY = Job(VerifyRequest, Verification, "models.verifier.verdict:verify")
+VERIFY = Job(VerifyRequest, Verification, "app.jobs:answer_verify")
 SIMULATE = Job(SimulationRequest, Simulation, "app.jobs:supervised_simulate")
 JOBS = {
     "advise": ADVISE,

@@ -9,6 +9,7 @@ from deconflict._errors import InputError
 from deconflict._help import explaining
 from deconflict._inputs import File, Plan, Source, json_of, plan_of, request_or_file
 from deconflict._options import (
+    AnswerOptions,
     CrossingOptions,
     DetourOptions,
     ReadOptions,
@@ -35,21 +36,21 @@ class Calls:
         """
         return results.Scenario(self._converted(request_or_file(source), options))
 
-    @explaining(ScenarioOptions, ReadOptions)
-    def detect(self, scenario: Source, **options: Unpack[ScenarioOptions]) -> results.Detection:
+    @explaining(AnswerOptions, ScenarioOptions, ReadOptions)
+    def detect(self, scenario: Source, **options: Unpack[AnswerOptions]) -> results.Detection:
         """The conflicts and zone entries if nobody manoeuvres."""
         return self._run("detect", results.Detection, self._request(scenario, options))
 
-    @explaining(ScenarioOptions, ReadOptions)
-    def resolve(self, scenario: Source, **options: Unpack[ScenarioOptions]) -> results.Resolution:
+    @explaining(AnswerOptions, ScenarioOptions, ReadOptions)
+    def resolve(self, scenario: Source, **options: Unpack[AnswerOptions]) -> results.Resolution:
         """The smallest speed and heading changes that separate everyone.
 
         A plan that leaves conflicts is no error: read `status` and `unresolved`.
         """
         return self._run("resolve", results.Resolution, self._request(scenario, options))
 
-    @explaining(ScenarioOptions, ReadOptions)
-    def advise(self, scenario: Source, **options: Unpack[ScenarioOptions]) -> results.Advisory:
+    @explaining(AnswerOptions, ScenarioOptions, ReadOptions)
+    def advise(self, scenario: Source, **options: Unpack[AnswerOptions]) -> results.Advisory:
         """The fewest clearances from `menu` that separate everyone: turns, speeds, levels, directs.
 
         A plan that leaves conflicts is no error: read `status` and `unresolved`.
@@ -63,9 +64,9 @@ class Calls:
         """Which turns, speeds and levels are clear for aircraft `id`, if nobody else changes."""
         return self._run("bands", results.Bands, self._request(scenario, {**options, "id": id}))
 
-    @explaining(ScenarioOptions, ReadOptions)
+    @explaining(AnswerOptions, ScenarioOptions, ReadOptions)
     def verify(
-        self, scenario: Source, plan: Plan | None = None, **options: Unpack[ScenarioOptions]
+        self, scenario: Source, plan: Plan | None = None, **options: Unpack[AnswerOptions]
     ) -> results.Verification:
         """Fly anyone's plan, and judge it.
 
@@ -80,8 +81,12 @@ class Calls:
             if not isinstance(request["scenario"], Mapping):
                 raise InputError("scenario: should be a JSON object")
         if plan is not None:
-            request = {"scenario": request["scenario"]} | plan_of(plan)
+            kept = request.keys() & {"scenario", "with_paths"}
+            request = {name: request[name] for name in kept} | plan_of(plan)
         request["scenario"] = self._request(request["scenario"], options)
+        # Here it is a field of the request, and not of its scenario.
+        if "with_paths" in request["scenario"]:
+            request["with_paths"] = request["scenario"].pop("with_paths")
         return self._run("verify", results.Verification, request)
 
     @explaining(SimulationOptions, ScenarioOptions, ReadOptions)
@@ -130,4 +135,4 @@ class Calls:
 
     def _run(self, job: str, kind: type[Answer], request: Json) -> Answer:
         body = encoded(request)
-        return kind(self._transport.run(job, body), body)
+        return kind(self._transport.run(job, body), body, self._transport)

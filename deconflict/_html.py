@@ -3,7 +3,7 @@
 from base64 import b64encode
 from collections.abc import Mapping, Sequence
 from html import escape
-from typing import Any
+from typing import Any, NamedTuple
 
 from deconflict._record import Json
 
@@ -11,7 +11,14 @@ MOST_ROWS = 20
 Table = tuple[Sequence[str], Sequence[Json]]
 
 
-def page(title: str, fields: Json, tables: Mapping[str, Table], picture: str) -> str:
+class Picture(NamedTuple):
+    """An SVG document, and what the reader should know about it."""
+
+    svg: str
+    caption: str = ""
+
+
+def page(title: str, fields: Json, tables: Mapping[str, Table], picture: Picture) -> str:
     figures = [
         f"{escape(name)} <b>{_cell(value)}</b>"
         for name, value in (fields | _objective(fields)).items()
@@ -24,7 +31,7 @@ def page(title: str, fields: Json, tables: Mapping[str, Table], picture: str) ->
     ]
     first = next(iter(tables))
     # As an image, since notebooks strip inline SVG from output that they do not trust.
-    image = b64encode(picture.encode()).decode()
+    image = b64encode(picture.svg.encode()).decode()
     return "".join(
         [
             # Or the notebook would typeset whatever stands between two dollar signs.
@@ -33,7 +40,9 @@ def page(title: str, fields: Json, tables: Mapping[str, Table], picture: str) ->
             *(f"<p>{escape(note)}</p>" for note in notes[:MOST_ROWS]),
             _more(len(notes)),
             *(_table(name, *table) for name, table in tables.items() if table[1] or name == first),
-            f'<img alt="A picture of the {title}" src="data:image/svg+xml;base64,{image}"></div>',
+            f'<img alt="A picture of the {title}" src="data:image/svg+xml;base64,{image}">',
+            f"<p>{escape(picture.caption)}</p>" if picture.caption else "",
+            "</div>",
         ]
     )
 

@@ -24,15 +24,16 @@ class ReadOptions(TypedDict, total=False):
     max_altitude_ft: Leave out aircraft above this, feet.
     area: Keep only aircraft within SOUTH,WEST,NORTH,EAST, degrees. A WEST above EAST
         spans the antimeridian.
-    speed_unit: The unit of a speed column that names none. One of 'kt', 'm/s', 'km/h',
+    speed_unit: The unit of a speed column that names none. Choices: 'kt', 'm/s', 'km/h',
         'mph'.
-    altitude_unit: The unit of an altitude column that names none. One of 'ft', 'm', 'fl'.
-    vertical_rate_unit: The unit of a vertical rate column that names none. One of 'fpm',
-        'm/s'.
-    distance_unit: The unit of x and y columns that name none. One of 'nm', 'km', 'm'.
-    decimal: A table's decimal mark, where 35,000 or 35.000 leaves it in doubt. One of
+    altitude_unit: The unit of an altitude column that names none. Choices: 'ft', 'm',
+        'fl'.
+    vertical_rate_unit: The unit of a vertical rate column that names none. Choices:
+        'fpm', 'm/s'.
+    distance_unit: The unit of x and y columns that name none. Choices: 'nm', 'km', 'm'.
+    decimal: A table's decimal mark, where 35,000 or 35.000 leaves it in doubt. Choices:
         'point', 'comma'.
-    date_order: Day or month first, where 01/02/2024 leaves it in doubt. One of 'dmy',
+    date_order: Day or month first, where 01/02/2024 leaves it in doubt. Choices: 'dmy',
         'mdy'.
     encoding: The text encoding, such as cp1250. Default: UTF-8, UTF-16 or UTF-32 as
         found, else cp1252.
@@ -90,7 +91,7 @@ class ScenarioOptions(ReadOptions, total=False):
             lower.
         max_altitude_ft: Highest level to clear to, feet. Default 41,000, or the present
             if higher.
-    allow: The controls that may be used. One of 'speed', 'heading'. Default ['speed',
+    allow: The controls that may be used. Choices: 'speed', 'heading'. Default ['speed',
         'heading'].
     objective: What to minimise: `deviation` (squared relative velocity change, no unit),
         `delay` (s), `total_turn` or `max_turn` (degrees), `total_speed_change` or
@@ -100,7 +101,7 @@ class ScenarioOptions(ReadOptions, total=False):
         y_nm: Centre, NM north of the origin. Default 0.
         radius_nm: Radius, NM.
         recovery_speed: Speed on the return leg: any within the limits, or the top speed.
-            One of 'free', 'max'. Default 'free'.
+            Choices: 'free', 'max'. Default 'free'.
     zones: Forbidden circles and polygons.
         x_nm: Distance east of the origin, NM (planar frame).
         y_nm: Distance north of the origin, NM (planar frame).
@@ -129,8 +130,8 @@ class ScenarioOptions(ReadOptions, total=False):
             unit. Default 0.
         delay_s: It may carry out an instruction up to this much later, seconds. Default
             0.
-    solver: The back end. `auto` takes the fastest that is exact. One of 'auto', 'native',
-        'highs', 'bonmin', 'couenne', 'scip', 'ipopt'. Default 'auto'.
+    solver: The back end. `auto` takes the fastest that is exact. Choices: 'auto',
+        'native', 'highs', 'bonmin', 'couenne', 'scip', 'ipopt'. Default 'auto'.
     time_limit_s: Wall-clock limit, seconds. Default 10.
     gap: Relative gap within which a plan is optimal, no unit. Default 0.0001.
     passing: Sides that pairs must keep, such as `passing` from the previous answer.
@@ -176,12 +177,22 @@ class ScenarioOptions(ReadOptions, total=False):
     menu: Fields | None
 
 
+class AnswerOptions(ScenarioOptions, total=False):
+    """Keywords that add to the answer:
+
+    with_paths: If true, the answer has `unchanged_paths`, one for every aircraft. Default
+        False.
+    """
+
+    with_paths: bool | None
+
+
 class SimulationOptions(ScenarioOptions, total=False):
     """Keywords of a simulation, in place of any of the same name below:
 
     lookahead_s: How soon a conflict is acted on, seconds. Default 600.
     time_limit_s: Wall-clock limit on the whole run, seconds. Default 60.
-    mode: Whether conflicts get small changes, or clearances from `menu`. One of
+    mode: Whether conflicts get small changes, or clearances from `menu`. Choices:
         'resolve', 'advise'. Default 'resolve'.
     random_entries: Seeded random flights.
         mean_aircraft: The number present on average, no unit. Default 20.
@@ -240,8 +251,8 @@ class DetourOptions(ReadOptions, total=False):
         `dubins`, with a quartic through five points for the second arc. Default
         ['dubins', '3hc', 'curve'].
     side: The side of the route to go round on. `best` takes the shorter. `paper` takes
-        the left up to a radius of 15 NM, and otherwise the right. One of 'left', 'right',
-        'best', 'paper'. Default 'best'.
+        the left up to a radius of 15 NM, and otherwise the right. Choices: 'left',
+        'right', 'best', 'paper'. Default 'best'.
     search: `step` raises the radius 0.1 NM at a time. `optimal` also frees the first
         turn, with a local solver: never longer than `step`, but not proven shortest.
         Default 'optimal'.

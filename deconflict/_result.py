@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, get_origin, get_type_hints
 from deconflict import _html
 from deconflict._errors import InputError
 from deconflict._record import Json, Record, fields_of, json_name
+from deconflict._transport import Transport
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -17,10 +18,16 @@ class Result(Record):
     # The list that `to_pandas` gives unless asked for another.
     _main: ClassVar[str]
 
-    def __init__(self, fields: Json, request: bytes) -> None:
+    def __init__(self, fields: Json, request: bytes, transport: Transport | None = None) -> None:
         super().__init__(fields)
         # As it was sent, for the picture: the caller may go on to change their own dict.
         self.__dict__["_request"] = request
+        # Whoever answered, in case the picture needs paths that the call did not ask for.
+        self.__dict__["_transport"] = transport
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy or a pickle holds no connection, no process and no API key."""
+        return self.__dict__ | {"_transport": None}
 
     def to_pandas(self, table: str | None = None) -> "DataFrame":
         """The main list of the answer, or the one that is named, with a row for each entry."""
@@ -43,7 +50,7 @@ class Result(Record):
     def _shown(self) -> list[str]:
         return [self._main, *self._tables()]
 
-    def _picture(self, request: Json) -> str:
+    def _picture(self, request: Json) -> _html.Picture:
         raise NotImplementedError
 
     def _repr_html_(self) -> str:

@@ -16,6 +16,9 @@ BLUE, ORANGE, GREEN, RED, GREY, INK = (
 )
 WIDTH, TALLEST, LOWEST, MARGIN, FOOT = 640, 480, 160, 45, 24
 MOST_NAMES = 40
+# About the room that one capital takes.
+LETTER_WIDTH = 8.5
+LETTER_HEIGHT = 12
 
 
 @dataclass(frozen=True)
@@ -57,7 +60,8 @@ def chart(lines: Sequence[Line], meanings: Mapping[str, str]) -> str:
     wide_nm, high_nm = max(max(xs) - min(xs), 1), max(max(ys) - min(ys), 1)
     scale = min((WIDTH - 2 * MARGIN) / wide_nm, (TALLEST - 2 * MARGIN) / high_nm)
     height = max(high_nm * scale + 2 * MARGIN, LOWEST)
-    parts, names = [], []
+    parts = []
+    names = []
     for line in lines:
         placed = [
             ((point - middle) * scale).conjugate() + complex(WIDTH, height) / 2
@@ -65,10 +69,26 @@ def chart(lines: Sequence[Line], meanings: Mapping[str, str]) -> str:
         ]
         parts.append(_shape(line, placed))
         if line.name:
-            names.append(text(placed[0].real, placed[0].imag - 7, line.name, anchor="middle"))
+            names.append((line.name, placed[0] - 7j))
     used = {line.colour for line in lines}
     foot = key({c: words for c, words in meanings.items() if c in used}, height + FOOT / 2)
-    return document(height + FOOT, [*parts, *names[-MOST_NAMES:], *foot, _bar(scale, height)])
+    return document(height + FOOT, [*parts, *_names(names[::-1]), *foot, _bar(scale, height)])
+
+
+def _names(wanted: Sequence[tuple[str, complex]]) -> list[str]:
+    """Each name at its place, unless it would run into one that comes before it."""
+    written: list[tuple[str, complex]] = []
+    for name, place in wanted:
+        is_free = all(
+            abs(place.imag - there.imag) >= LETTER_HEIGHT
+            or abs(place.real - there.real) >= LETTER_WIDTH * (len(name) + len(other)) / 2
+            for other, there in written
+        )
+        if is_free:
+            written.append((name, place))
+        if len(written) == MOST_NAMES:
+            break
+    return [text(place.real, place.imag, name, anchor="middle") for name, place in written]
 
 
 def _shape(line: Line, placed: Sequence[complex]) -> str:

@@ -157,6 +157,23 @@ class Unresolved(Record):
     only_margin: bool | None
 
 
+class UnchangedPath(Record):
+    """What one aircraft flies if it is told nothing and does not err.
+
+    Attributes:
+        id: The aircraft's id.
+        path: Timed points, arcs within 0.005 NM, up to the look-ahead. With no look-ahead, or
+            if the answer names the aircraft in a conflict, a zone entry or the plan, they go
+            on until its flight ends or is steady.
+        end: What happens at the last point. `arrives`: its route ends. `lands`: its descent
+            reaches the ground. `continues`: it flies on.
+    """
+
+    id: str
+    path: list[PathPoint]
+    end: Literal["arrives", "lands", "continues"]
+
+
 class Advisory(_views.AdvisoryView):
     """The fewest clearances that separate everyone, and what is proven about them.
 
@@ -180,6 +197,8 @@ class Advisory(_views.AdvisoryView):
         min_separation_nm: Least horizontal distance under the plan between aircraft that are
             not vertically separated, NM. Null if there is no such pair.
         nominal_separation_nm: With `uncertainty`: the same if nobody errs, NM.
+        unchanged_paths: If `with_paths`: every aircraft's path with no instruction, in input
+            order.
         warnings: Things worth knowing about the input or the answer.
         settings: The values in force.
     """
@@ -198,6 +217,7 @@ class Advisory(_views.AdvisoryView):
     unresolved: list[Unresolved]
     min_separation_nm: float | None
     nominal_separation_nm: float | None
+    unchanged_paths: list[UnchangedPath] | None
     warnings: list[str]
     settings: dict[str, Any]
 
@@ -314,11 +334,14 @@ class Detection(_views.DetectionView):
     Attributes:
         conflicts: Pairs that lose separation.
         zone_entries: Aircraft that enter a zone.
+        unchanged_paths: If `with_paths`: every aircraft's path with no instruction, in input
+            order.
         warnings: Things worth knowing about the input.
     """
 
     conflicts: list[Conflict]
     zone_entries: list[ZoneEntry]
+    unchanged_paths: list[UnchangedPath] | None
     warnings: list[str]
 
 
@@ -520,6 +543,8 @@ class Resolution(_views.ResolutionView):
         min_separation_nm: Least horizontal distance under the plan between aircraft that are
             not vertically separated, NM. Null if there is no such pair.
         nominal_separation_nm: With `uncertainty`: the same if nobody errs, NM.
+        unchanged_paths: If `with_paths`: every aircraft's path with no instruction, in input
+            order.
         warnings: Things worth knowing about the input or the answer.
         settings: The values in force.
     """
@@ -536,6 +561,7 @@ class Resolution(_views.ResolutionView):
     passing: list[Passing]
     min_separation_nm: float | None
     nominal_separation_nm: float | None
+    unchanged_paths: list[UnchangedPath] | None
     warnings: list[str]
     settings: dict[str, Any]
 
@@ -656,6 +682,8 @@ class Verification(_views.VerificationView):
         zone_entries: Zone entries under the plan.
         violations: Each limit that the plan breaks.
         paths: If `with_paths`: one for each entry of the plan.
+        unchanged_paths: If `with_paths`: every aircraft's path with no instruction, in input
+            order.
         warnings: Things worth knowing about the input.
     """
 
@@ -667,4 +695,5 @@ class Verification(_views.VerificationView):
     zone_entries: list[ZoneEntry]
     violations: list[str]
     paths: list[JudgedPath] | None
+    unchanged_paths: list[UnchangedPath] | None
     warnings: list[str]

@@ -22,6 +22,8 @@ def state_limits(document: Json, settings: ServiceSettings) -> None:
         if json_body := body["content"].get("application/json"):
             name = json_body["schema"]["$ref"].rpartition("/")[2]
             _lower_fields(schemas[name]["properties"], settings)
+    # No route takes this as its whole body, but some take it as their `scenario`.
+    _lower_fields(schemas["Scenario"]["properties"], settings)
 
 
 def _lower_fields(fields: Json, settings: ServiceSettings) -> None:

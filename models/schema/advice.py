@@ -6,6 +6,7 @@ from models.schema.answers import MAX_ZONE_ENTRIES, Conflict, Status, Unresolved
 from models.schema.base import MAX_ENTRIES, Wire, is_absent
 from models.schema.clearances import Clearance
 from models.schema.menu import Menu
+from models.schema.paths import UnchangedPaths
 from models.schema.scenario import Settings
 
 
@@ -59,6 +60,7 @@ class Advisory(Wire):
         description="With `uncertainty`: the same if nobody errs, NM.",
         exclude_if=is_absent,
     )
+    unchanged_paths: UnchangedPaths = None
     warnings: list[str] = Field(
         max_length=MAX_ENTRIES, description="Things worth knowing about the input or the answer."
     )

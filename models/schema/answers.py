@@ -7,6 +7,7 @@ from pydantic import Field, StrictBool, model_validator
 from models.schema.aircraft import MAX_SPEED_KT, MAX_WAYPOINTS, with_heading_as_track
 from models.schema.base import MAX_ENTRIES, FieldError, Name, Number, PathPoint, Wire, is_absent
 from models.schema.clearances import ProposedClearance
+from models.schema.paths import UnchangedPaths
 from models.schema.scenario import MAX_PASSING, ObjectiveName, Passing, Scenario, Settings
 
 # Each of 50,000 aircraft may enter each of 200 zones.
@@ -58,6 +59,7 @@ class Detection(Wire):
 
     conflicts: list[Conflict] = Field(description="Pairs that lose separation.")
     zone_entries: list[ZoneEntry] = Field(description="Aircraft that enter a zone.")
+    unchanged_paths: UnchangedPaths = None
     warnings: list[str] = Field(description="Things worth knowing about the input.")
 
 
@@ -220,6 +222,7 @@ class Resolution(Wire):
         description="With `uncertainty`: the same if nobody errs, NM.",
         exclude_if=is_absent,
     )
+    unchanged_paths: UnchangedPaths = None
     warnings: list[str] = Field(
         max_length=MAX_ENTRIES, description="Things worth knowing about the input or the answer."
     )
@@ -240,7 +243,9 @@ class VerifyRequest(Wire):
         max_length=MAX_ENTRIES,
         description="The plan as clearances, in place of `maneuvers`.",
     )
-    with_paths: StrictBool = Field(False, description="If true, the answer has `paths`.")
+    with_paths: StrictBool = Field(
+        False, description="If true, the answer has `paths` and `unchanged_paths`."
+    )
 
     @model_validator(mode="after")
     def _has_one_plan(self) -> Self:
@@ -280,4 +285,5 @@ class Verification(Wire):
     paths: list[JudgedPath] | None = Field(
         None, description="If `with_paths`: one for each entry of the plan.", exclude_if=is_absent
     )
+    unchanged_paths: UnchangedPaths = None
     warnings: list[str] = Field(description="Things worth knowing about the input.")

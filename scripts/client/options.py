@@ -8,6 +8,7 @@ from pydantic.fields import FieldInfo
 from app.formats.options import ReadOptions
 from models.schema.crossing import CrossingRequest
 from models.schema.detour import DetourRequest
+from models.schema.paths import ScenarioRequest
 from models.schema.scenario import Scenario
 from models.schema.simulation import SimulationRequest
 from scripts.client.docstrings import class_source, description_of, entry
@@ -47,6 +48,7 @@ SCENARIO = Keywords("ScenarioOptions", "Keywords that set the scenario:", Scenar
 CLASSES = (
     READING,
     SCENARIO,
+    Keywords("AnswerOptions", "Keywords that add to the answer:", ScenarioRequest, SCENARIO),
     Keywords(
         "SimulationOptions",
         "Keywords of a simulation, in place of any of the same name below:",
@@ -101,7 +103,7 @@ def _described(model: type[BaseModel], name: str, field: FieldInfo, depth: int) 
     words = description_of(model, name, field)
     choices = _choices(field.annotation)
     if not all(f"`{choice}`" in words for choice in choices):
-        words += f" One of {', '.join(map(repr, choices))}."
+        words += f" Choices: {', '.join(map(repr, choices))}."
     if isinstance(field.default, str | int | float | list):
         words += f" Default {field.default!r}."
     lines = entry(name, words, depth)

@@ -2,6 +2,7 @@
 
 import gzip
 import json
+import pickle
 import re
 from base64 import b64decode
 from datetime import UTC, datetime
@@ -16,6 +17,8 @@ import pytest
 import deconflict
 from app.examples.catalogue import examples
 from deconflict import InputError
+from deconflict._svg import BLUE, GREY, RED
+from tests.support.traffic import plane
 
 ROOT = Path(__file__).parents[2]
 FILES = ROOT / "tests/formats/files"
@@ -220,6 +223,62 @@ def test_a_callsign_stays_text_in_a_notebook():
         assert "<script>" not in shown
         assert "&lt;script&gt;&amp;" in shown
         assert "<script>&?" in picture(shown).itertext()
+
+
+def drawn_lines(answer, colour):
+    """Each line of that colour in the picture, as pixels right + i down."""
+    return [
+        [complex(*map(float, point.split(","))) for point in line.get("points").split()]
+        for line in picture(answer._repr_html_())
+        if line.tag.endswith("polyline") and line.get("stroke") == colour
+    ]
+
+
+def corner(**settings):
+    """One aircraft that turns left by 90 degrees after 30 NM."""
+    route = [{"x_nm": 30, "y_nm": 0}, {"x_nm": 30, "y_nm": 30}]
+    return {"aircraft": [plane("A", 0, 0, 90, route=route)], **settings}
+
+
+@pytest.mark.parametrize("job", ["detect", "resolve", "advise"])
+def test_the_picture_shows_the_path_that_the_service_flew(calls, job):
+    asked = getattr(calls, job)(corner(dynamics={}), with_paths=True)
+    (flown,) = asked.unchanged_paths
+    (line,) = drawn_lines(asked, GREY)
+    assert len(line) == len(flown.path) > 10
+    unasked = getattr(calls, job)(corner(dynamics={}))
+    assert drawn_lines(unasked, GREY) == [line]
+    assert unasked.unchanged_paths is None
+
+
+def test_the_picture_stops_a_route_at_the_look_ahead_and_draws_straight_flight_on():
+    ((start, turn, end),) = drawn_lines(deconflict.detect(corner(lookahead_s=360)), GREY)
+    assert abs(end - turn) / abs(turn - start) == pytest.approx(0.5, abs=0.01)
+    head_on = [plane("A", 0, 0, 90), plane("B", 300, 0, 270)]
+    (start, end), (other_start, _) = drawn_lines(deconflict.detect({"aircraft": head_on}), RED)
+    assert abs(end - start) / abs(other_start - start) == pytest.approx(0.75, abs=0.01)
+
+
+def test_a_verified_clearance_is_drawn_as_it_was_flown(calls):
+    plan = [{"id": "A", "turn_deg": 20, "start_s": 30, "resume_s": 90}]
+    asked = calls.verify(corner(), plan, with_paths=True)
+    assert [len(asked.paths), len(asked.unchanged_paths)] == [1, 1]
+    (line,) = drawn_lines(calls.verify(corner(), plan), BLUE)
+    assert len(line) == len(asked.paths[0].path)
+
+
+def test_a_pickled_result_holds_no_key_and_says_that_its_picture_has_no_paths(server):
+    with deconflict.Client(server.url, api_key="sesame") as client:
+        pickled = pickle.dumps(client.detect(corner()))
+    assert b"sesame" not in pickled
+    assert "with_paths=True" in pickle.loads(pickled)._repr_html_()
+    assert len(drawn_lines(pickle.loads(pickled), GREY)[0]) == 3
+
+
+def test_of_two_names_that_would_overlap_the_one_in_conflict_is_written():
+    aircraft = [plane("MEETS", 0, 0, 90), plane("FAR", 300, 0, 270), plane("BESIDE", -6, 0, 270)]
+    written = set(picture(deconflict.detect({"aircraft": aircraft})._repr_html_()).itertext())
+    assert written & {"MEETS", "FAR", "BESIDE"} == {"MEETS", "FAR"}
 
 
 def test_an_empty_sky_is_shown():

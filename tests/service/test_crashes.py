@@ -64,7 +64,9 @@ def test_each_way_to_end_early_is_named_logged_and_counted(start_service, tmp_pa
         assert service.metric("deconflict_crashes_total", cause=cause) == 3
     assert "a private detail" in service.server.log.read_text()
 
-    late = service.resolve(breaking("overrun")).json()["warnings"][-1]
+    overrun = service.resolve(breaking("overrun") | {"with_paths": True}).json()
+    assert len(overrun["unchanged_paths"]) == 2
+    late = overrun["warnings"][-1]
     assert "overran its limit of 2 s" in late and "crash" not in late
     assert len(crashes_logged()) == service.metric("deconflict_crashes_total") == 9
     assert service.metric("deconflict_interim_answers_total", reason="crashed") == 6

@@ -8,9 +8,10 @@ from app.cli.output import check_output, save_answer
 from app.cli.printing import finish, print_json
 from app.cli.progress import load_engine
 from app.cli.reports.conflicts import verification_page
-from app.cli.scenario_flags import with_scenario_flags
+from app.cli.scenario_flags import WITH_PATHS, with_scenario_flags
 from app.formats.json_text import read_json
 from app.formats.options import ReadOptions
+from app.jobs import with_paths_if_asked
 from app.overrides import Overrides, overridden
 from app.plots.figure import check_plot_file
 from models.errors import InputError
@@ -30,7 +31,7 @@ Plan = Annotated[
 
 
 @with_read_options
-@with_scenario_flags()
+@with_scenario_flags(WITH_PATHS)
 def command(
     file: File,
     read: ReadOptions,
@@ -44,6 +45,8 @@ def command(
     """Fly anyone's plan, and judge it."""
     check_plot_file(plot)
     check_output(output, [file, plan])
+    # This one is the request's own field. The other flags set the scenario's.
+    own = {"with_paths": overrides.pop("with_paths")} if "with_paths" in overrides else {}
     if plan is not None:
         document = {"scenario": load_scenario(file, read, overrides)} | _plan_in(plan)
     elif read.model_fields_set:
@@ -51,11 +54,11 @@ def command(
     else:
         inside = {f"scenario.{field}": value for field, value in overrides.items()}
         document = overridden(read_json(read_bytes(file)), inside)
-    request = parse(VerifyRequest, document)
+    request = parse(VerifyRequest, overridden(document, own))
     load_engine()
     from models.verifier.verdict import verify
 
-    answer = verify(request)
+    answer = with_paths_if_asked(request, verify(request))
     if as_json:
         print_json(answer)
     else:
