@@ -2,10 +2,10 @@
 
 export const state = {
   route: "/v1/resolve",
-  text: "", // the request, exactly as it is posted
+  text: "", // the request, as it is posted but for `with_paths`
   request: null, // the same, parsed; null while it is not a JSON object
   source: null, // {name, summary, example, original}: a new one fits the view and resets the clock
-  outcome: null, // {route, text, request} and an `answer`, a `problem`, or neither as yet
+  outcome: null, // {route, text, request} and `answer` with `flown`, a `problem`, or neither as yet
   busy: false, // true while `outcome` belongs to an older request
   scene: null, // what the radar draws of `outcome`
   method: null, // the detour that is flown; null for the best

@@ -52,8 +52,6 @@ def tangled(count, **settings):
             place += nm * np.exp(1j * chance.uniform(0, 2 * np.pi))
             waypoint = {"x_nm": place.real, "y_nm": place.imag}
             waypoint |= chance.choice([{}, {}, {"altitude_ft": chance.uniform(0, 3e4)}])
-            if not nm and "wind" in settings:  # a leg of no length has no wind triangle
-                route[-1].pop("speed_kt", None)
             route.append(waypoint | chance.choice([{}, {"speed_kt": chance.uniform(200, 500)}]))
         aircraft.append(plane | {"route": route})
     return {"aircraft": aircraft, **settings}

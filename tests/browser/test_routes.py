@@ -1,4 +1,4 @@
-"""Routes, hovering and landing: the page must fly them as the service does."""
+"""Routes, hovering and landing: the page must draw them as the service flies them."""
 
 import math
 
@@ -54,7 +54,7 @@ def waypoint(radar, name):
 @pytest.mark.parametrize(
     "settings", [WIND, DYNAMICS, DYNAMICS | WIND], ids=["sharp-wind", "fly-by", "fly-by-wind"]
 )
-def test_the_page_flies_awkward_routes_as_the_service_does(radar, place, settings):
+def test_the_page_draws_awkward_routes_as_the_service_flies_them(radar, place, settings):
     scenario = at(place, tangled(60, **settings))
     flown = left_alone(scenario)
     span_s = radar.upload(scenario).read("state.scene.endS")

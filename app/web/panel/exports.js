@@ -2,6 +2,7 @@
 
 import { byId, element, fill, option } from "../dom.js";
 import { isEdited } from "../request/edits.js";
+import { bare } from "../request/routes.js";
 import { asProblem, postForFile } from "../service/api.js";
 import { curlCommand } from "../service/curl.js";
 import { state, watch } from "../store.js";
@@ -53,7 +54,7 @@ async function download(format) {
       ? new Blob([JSON.stringify(answer, null, 2), "\n"], { type: "application/json" })
       : await postForFile(
           `/v1/write?format=${format}`,
-          JSON.stringify({ scenario: request, [ANSWERS[route]]: answer }),
+          JSON.stringify({ scenario: bare(request), [ANSWERS[route]]: answer }),
         );
   const href = URL.createObjectURL(file);
   element("a", {

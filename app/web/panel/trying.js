@@ -3,7 +3,7 @@
 import { byId, element, field, fill, option } from "../dom.js";
 import { aircraftNamed } from "../request/edits.js";
 import { airspeed, windAlong } from "../scene/conditions.js";
-import { routeOf, trackOf } from "../scene/intent.js";
+import { routeOf, trackOf } from "../scene/given.js";
 import { tryClearance } from "../service/trial.js";
 import { state, watch } from "../store.js";
 import { clock, figure, flightLevel, sentence } from "../words.js";

@@ -1,7 +1,7 @@
 // The selected aircraft's turn bands, as a dial round the place where it starts.
 
 import { airspeed, windAlong } from "../scene/conditions.js";
-import { trackOf } from "../scene/intent.js";
+import { trackOf } from "../scene/given.js";
 import { plus, RADIANS } from "../scene/vectors.js";
 
 const LEAST_RADIUS_PX = 46;

@@ -1,7 +1,8 @@
 // Turn a drag, or a key, into a change of one aircraft or waypoint in the request.
 
 import { aircraftNamed, moved, replaceAircraft, steered, waypointMover } from "../request/edits.js";
-import { intendedPath, routeOf } from "../scene/intent.js";
+import { routeOf } from "../scene/given.js";
+import { placeholderPath } from "../scene/unchanged.js";
 import { minus, plus } from "../scene/vectors.js";
 import { state, update, watch } from "../store.js";
 import { isAtStart } from "./blips.js";
@@ -46,38 +47,48 @@ export class Dragging {
     if (!this.radar.camera.frame.holds(plane)) return null;
     const { vectorS } = this.radar.view;
     return (rightPx, downPx) => {
-      const edited =
-        part === "body"
-          ? this.#moved(plane, blip, rightPx, downPx)
-          : this.#steered(plane, blip, vectorS, rightPx, downPx);
-      if (edited) this.#apply(edited, blip.flight);
+      if (part === "body") this.#move(plane, blip, rightPx, downPx);
+      else this.#steer(plane, blip, vectorS, rightPx, downPx);
     };
   }
 
   /** Later in its flight, an aircraft's start moves by as much as it is dragged. */
-  #moved(plane, { flight, x, y }, rightPx, downPx) {
+  #move(plane, blip, rightPx, downPx) {
     const { camera } = this.radar;
-    const [from, to] = [camera.pointAt(x, y), camera.pointAt(x + rightPx, y + downPx)];
-    if (!from || !to) return null;
+    const from = camera.pointAt(blip.x, blip.y);
+    const to = camera.pointAt(blip.x + rightPx, blip.y + downPx);
+    if (!from || !to) return;
     const { frame } = camera;
-    const shifted = (place) => frame.position(plus(frame.point(place), minus(to, from)));
-    const route = routeOf(plane);
-    if (!route.length || isAtStart(flight, state.timeS)) return moved(plane, shifted(plane));
+    const offset = minus(to, from);
+    const shifted = (place) => frame.position(plus(frame.point(place), offset));
+    if (isAtStart(blip.flight, state.timeS)) {
+      this.#applyAtStart(moved(plane, shifted(plane)), blip);
+      return;
+    }
     // Under way on a route, it can follow the pointer only if the route comes too.
     const carried = (place) => ({ ...place, ...frame.rounded(shifted(place)) });
-    return { ...carried(plane), route: route.map(carried) };
+    const route = routeOf(plane).map(carried);
+    const edited = route.length ? { ...carried(plane), route } : moved(plane, shifted(plane));
+    this.#apply(edited, blip.flight, blip.path.shifted(offset));
   }
 
-  #steered(plane, { x, y, dx, dy }, vectorS, rightPx, downPx) {
+  #steer(plane, blip, vectorS, rightPx, downPx) {
     const { camera } = this.radar;
-    const tip = camera.pointAt(x + dx + rightPx, y + dy + downPx);
-    if (!tip) return null;
+    const tip = camera.pointAt(blip.x + blip.dx + rightPx, blip.y + blip.dy + downPx);
+    if (!tip) return;
     const { trackDeg, nm } = camera.frame.course(plane, camera.frame.position(tip));
-    return steered(plane, trackDeg, (nm / vectorS) * 3600);
+    this.#applyAtStart(steered(plane, trackDeg, (nm / vectorS) * 3600), blip);
   }
 
-  #apply(plane, { id }) {
-    this.radar.held = { id, path: intendedPath(state.scene, plane, state.scene.endS) };
+  /** At its start the request says where it is and how it moves. Its altitudes stay as they were. */
+  #applyAtStart(plane, { flight, path }) {
+    const { frame, endS } = state.scene;
+    this.#apply(plane, flight, placeholderPath(frame, plane, endS).climbing(path.profile));
+  }
+
+  /** Change the request, and draw the aircraft on `path` until the service has answered. */
+  #apply(plane, { id }, path) {
+    this.radar.held = { id, path };
     this.radar.surface.repaint();
     replaceAircraft(plane);
   }

@@ -3,7 +3,7 @@
 import { byId } from "../dom.js";
 import { removeAircraft } from "../request/airspace.js";
 import { aircraftNamed, moved, replaceAircraft, steered } from "../request/edits.js";
-import { trackOf } from "../scene/intent.js";
+import { trackOf } from "../scene/given.js";
 import { shownSide } from "../scene/scene.js";
 import { state, update, watch } from "../store.js";
 import { togglePlay } from "../timeline/player.js";

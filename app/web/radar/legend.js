@@ -58,6 +58,8 @@ function entriesOf({ scene, side, vectorS, isCrowded, waypoints }) {
 function hintOf({ scene, blips, ghosts, waypoints, timeS, isCrowded, filteredOut, dial }) {
   if (!scene.flights.length && !scene.lanes.length && !scene.boundaries.length)
     return "No traffic to show";
+  if (scene.hasPlaceholders)
+    return "Not checked: no conflicts are marked, and no route or climb is flown";
   if (!scene.hasPlan) return "Not checked: no conflicts are marked";
   if (filteredOut) return `${figure(filteredOut)} in view hidden by the level filter`;
   if (dial.length) return "Thick arcs are blocked. Click the dial to try a turn";

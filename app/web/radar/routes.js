@@ -1,7 +1,7 @@
 // Routes as they are filed: the line through the waypoints, the waypoints and their names.
 
 import { pointsTowards } from "../scene/frames.js";
-import { waypointKey } from "../scene/intent.js";
+import { waypointKey } from "../scene/given.js";
 import { figure, flightLevel } from "../words.js";
 
 const lines = new WeakMap();

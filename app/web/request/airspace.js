@@ -1,7 +1,7 @@
 // Add and remove aircraft, routes and zones.
 
 import { frameOf } from "../scene/frames.js";
-import { trackOf } from "../scene/intent.js";
+import { trackOf } from "../scene/given.js";
 import { state, update } from "../store.js";
 import { aircraftNamed, replaceAircraft, setRequest, setValue, valueOf } from "./edits.js";
 import { listOf, scenarioOf, scenarioPath } from "./routes.js";

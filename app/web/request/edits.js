@@ -1,7 +1,7 @@
 // Every way in which the request changes. Each one has it solved again.
 
 import { frameOf } from "../scene/frames.js";
-import { routeOf, trackOf, waypointKey } from "../scene/intent.js";
+import { routeOf, trackOf, waypointKey } from "../scene/given.js";
 import { solve } from "../service/solving.js";
 import { state, update } from "../store.js";
 import { layOut, parseObject } from "./json.js";

@@ -2,14 +2,14 @@
 // `isScenario`: its traffic is a scenario, with bands and clearances to try. `hasAirspace`: it only
 // shares a scenario's aircraft, zones and settings.
 // `followUps` are further calls, by the name that their answer has in the outcome: `located` for
-// the conflicts that the answer does not place in time, and `flown` for paths that it lacks.
+// the conflicts that the answer does not place in time.
 
 export const ROUTES = {
   "/v1/resolve": {
     title: "Resolve",
     isScenario: true,
-    followUps: (scenario, { unresolved, maneuvers }) =>
-      unresolved.length ? { located: ["/v1/verify", { scenario, maneuvers }] } : {},
+    followUps: (request, { unresolved, maneuvers }) =>
+      unresolved.length ? { located: ["/v1/verify", { scenario: bare(request), maneuvers }] } : {},
   },
   "/v1/advise": {
     title: "Advise",
@@ -22,7 +22,7 @@ export const ROUTES = {
     followUps({ aircraft, separation }, { routes }) {
       const endS = Math.max(...routes.map(({ path }) => path.at(-1).t_s));
       const lookahead_s = Math.min(endS, 1e6);
-      return { located: ["/v1/detect", { aircraft, separation, lookahead_s }] };
+      return { located: ["/v1/detect", { aircraft, separation, lookahead_s, with_paths: true }] };
     },
   },
   "/v1/crossing": { title: "Crossing streams" },
@@ -30,16 +30,16 @@ export const ROUTES = {
   "/v1/verify": {
     title: "Verify a plan",
     isScenario: true,
-    followUps: (request) => ({
-      located: ["/v1/detect", request.scenario],
-      flown: ["/v1/verify", { ...request, with_paths: true }],
-    }),
+    followUps: ({ scenario }) => ({ located: ["/v1/detect", { ...scenario, with_paths: true }] }),
   },
 };
 
+/** The scenario of a request to resolve or advise, as other routes take it. */
+export const bare = ({ with_paths, ...scenario }) => scenario;
+
 /** The request that judges clearances as advise does: in full. */
 export const judging = (scenario, clearances) => ({
-  scenario: { ...scenario, in_full: true },
+  scenario: { ...bare(scenario), in_full: true },
   clearances: clearances.map(({ path, alternatives, ...figures }) => figures),
 });
 

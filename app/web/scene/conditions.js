@@ -3,7 +3,7 @@
 import { TYPICAL } from "../typical.js";
 import { RADIANS } from "./vectors.js";
 
-const { sin, cos, hypot, sqrt, max } = Math;
+const { sin, cos, hypot, max } = Math;
 
 /** `{fromDeg, speedKt}`, or null in still air. An aircraft's own replaces the scenario's. */
 export function windOf(...holders) {
@@ -20,10 +20,6 @@ export function windAlong(wind, trackDeg) {
 }
 
 export const airspeed = (overGround, { ahead, right }) => hypot(overGround - ahead, right);
-
-/** Of an aircraft that holds its track. */
-export const groundSpeed = (throughAir, { ahead, right }) =>
-  max(ahead + sqrt(max(throughAir ** 2 - right ** 2, 0)), 1e-3 * throughAir);
 
 /** The fields of an `uncertainty`, which may be a name. */
 export const spelledOut = (given) => (given === "typical" ? TYPICAL : given);

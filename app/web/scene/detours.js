@@ -4,6 +4,7 @@ import { METHODS, signed } from "../words.js";
 import { Path } from "./path.js";
 import { trafficScene } from "./traffic.js";
 import { troublesOf } from "./troubles.js";
+import { unchangedById } from "./unchanged.js";
 
 export function flownDetour({ detours, best }, method) {
   const named = (name) => detours.find((detour) => detour.method === name);
@@ -11,10 +12,11 @@ export function flownDetour({ detours, best }, method) {
 }
 
 export function detourScene({ request, answer, located }, method) {
-  const scene = trafficScene(request, Math.max(...answer.detours.map((detour) => detour.time_s)));
+  const endS = Math.max(...answer.detours.map((detour) => detour.time_s));
+  // A detour's paths have no altitudes, so they take those of the unchanged flights.
+  const scene = trafficScene(request, endS, unchangedById(located?.unchanged_paths));
   const flown = flownDetour(answer, method);
-  const pathOf = ({ before }, { path }) =>
-    Path.through(scene.frame, path).climbing(scene.frame, before.profile);
+  const pathOf = ({ before }, { path }) => Path.through(scene.frame, path).climbing(before.profile);
   scene.flights.forEach((flight, index) => {
     flight.before = flight.after = pathOf(flight, answer.routes[index]);
   });

@@ -22,7 +22,6 @@ export const PLANE = {
     x_nm: Number(x_nm) + nm * sin(trackDeg * RADIANS),
     y_nm: Number(y_nm) + nm * cos(trackDeg * RADIANS),
   }),
-  onward: (from, trackDeg, nm) => ({ position: PLANE.advance(from, trackDeg, nm), trackDeg }),
   course(from, to) {
     const [east, north] = [to.x_nm - from.x_nm, to.y_nm - from.y_nm];
     return { trackDeg: atan2(east, north) / RADIANS, nm: hypot(east, north) };
@@ -36,8 +35,7 @@ export const GLOBE = {
   holds: (position) =>
     Math.abs(position?.lat_deg ?? NaN) <= 90 && Number.isFinite(position.lon_deg),
   rounded: ({ lat_deg, lon_deg }) => ({ lat_deg: round(lat_deg, 4), lon_deg: round(lon_deg, 4) }),
-  advance: (from, trackDeg, nm) => GLOBE.onward(from, trackDeg, nm).position,
-  onward: (from, trackDeg, nm) =>
+  advance: (from, trackDeg, nm) =>
     onward({ lat_deg: Number(from.lat_deg), lon_deg: from.lon_deg }, trackDeg, nm),
 
   point({ lat_deg, lon_deg }) {
@@ -91,10 +89,13 @@ export const frameOf = (position) => ((position?.lat_deg ?? null) === null ? PLA
 
 /** Points along the straight way between two positions, without the first. */
 export function pointsTowards(frame, from, to) {
+  // Most legs are short, and finding a geodesic is slow.
+  const end = frame.point(to);
+  if (length(minus(end, frame.point(from))) <= frame.longestLegNm) return [end];
   const { trackDeg, nm } = frame.course(from, to);
   const legs = Math.max(Math.ceil(nm / frame.longestLegNm), 1);
   const between = Array.from({ length: legs - 1 }, (_, leg) =>
     frame.advance(from, trackDeg, (nm * (leg + 1)) / legs),
   );
-  return [...between, to].map(frame.point);
+  return [...between.map(frame.point), end];
 }

@@ -8,7 +8,7 @@ const FLATTENING = 1 / 298.257223563;
 export const EQUATOR_NM = 6378137 / 1852;
 export const POLE_NM = EQUATOR_NM * (1 - FLATTENING);
 
-/** The position and the track after so many NM. */
+/** The position after so many NM. */
 export function onward({ lat_deg, lon_deg }, trackDeg, nm) {
   const [sinTrack, cosTrack] = [sin(trackDeg * RADIANS), cos(trackDeg * RADIANS)];
   const reduced = atan((1 - FLATTENING) * tan(lat_deg * RADIANS));
@@ -28,10 +28,7 @@ export function onward({ lat_deg, lon_deg }, trackDeg, nm) {
     sinAlpha *
     (arc + c * sinArc * (middle + c * cosArc * (2 * middle ** 2 - 1)));
   const east = atan2(sinArc * sinTrack, cosU * cosArc - sinU * sinArc * cosTrack) - lag;
-  return {
-    position: { lat_deg: lat / RADIANS, lon_deg: turnBetween(0, lon_deg + east / RADIANS) },
-    trackDeg: atan2(sinAlpha, north) / RADIANS,
-  };
+  return { lat_deg: lat / RADIANS, lon_deg: turnBetween(0, lon_deg + east / RADIANS) };
 }
 
 /** The arc on the auxiliary sphere for a distance flown. Each round gains about three digits. */

@@ -2,6 +2,7 @@
 
 import { pointsTowards } from "./frames.js";
 import { indexAt, NO_LEVELS, Profile } from "./profile.js";
+import { plus } from "./vectors.js";
 
 const MOST_LEGS = 400;
 const SAME_TIME_S = 1e-6;
@@ -40,13 +41,23 @@ export class Path {
     return new Path(times, points, Profile.through(timed) ?? NO_LEVELS);
   }
 
-  /** The same way at these altitudes. On the globe, a descent that never levels off ends it. */
-  climbing(frame, profile) {
-    const groundS = frame.geographic ? profile.groundS : Infinity;
-    if (groundS > this.endS + SAME_TIME_S) return new Path(this.times, this.points, profile);
+  /** The same way at these altitudes. */
+  climbing(profile) {
+    return new Path(this.times, this.points, profile);
+  }
+
+  /** The same flight, on the ground at `groundS` if it lasts that long. */
+  landing(groundS) {
+    if (groundS > this.endS + SAME_TIME_S) return this;
     const kept = this.times.filter((timeS) => timeS < groundS - SAME_TIME_S);
     const points = [...this.points.slice(0, kept.length), this.at(groundS)];
-    return Object.assign(new Path([...kept, groundS], points, profile), { lands: true });
+    return Object.assign(new Path([...kept, groundS], points, this.profile), { lands: true });
+  }
+
+  /** The same flight, moved by a vector. */
+  shifted(offset) {
+    const points = this.points.map((point) => plus(point, offset));
+    return new Path(this.times, points, this.profile);
   }
 
   covers(timeS) {

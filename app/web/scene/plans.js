@@ -2,36 +2,47 @@
 
 import { listOf, planOf } from "../request/routes.js";
 import { inBrief } from "../words.js";
-import { arrivalS, followsRoute, positive } from "./intent.js";
+import { positive } from "./given.js";
 import { Path } from "./path.js";
 import { Profile } from "./profile.js";
-import { trafficScene, worldOf } from "./traffic.js";
+import { frameOfScenario, trafficScene } from "./traffic.js";
 import { byKind, troublesOf } from "./troubles.js";
+import { drawnOut, unchangedById } from "./unchanged.js";
 
 const USUAL_SPAN_S = 600;
 const AFTERMATH_S = 240;
 const LONGEST_WHOLE_LOOKAHEAD_S = 3600;
 const SAME_PLACE_NM = 0.01;
+const ON_THE_GROUND_FT = 0.01;
 
-export const unsolvedScene = (scenario) => trafficScene(scenario, spanS(scenario, [], []));
+/** Traffic with no plan. `flown` has its paths, if the service has answered for it. */
+export function unsolvedScene(scenario, flown) {
+  const unchanged = unchangedById(flown?.unchanged_paths);
+  const scene = trafficScene(scenario, spanS(scenario, unchanged, [], []), unchanged);
+  return { ...scene, hasPlaceholders: !unchanged.size };
+}
 
-export function resolvedScene({ request, answer, located }) {
-  const scene = plannedScene(request, planOf(answer), answer, located, answer.postponed);
+export function resolvedScene({ request, answer, flown, located }) {
+  const unchanged = unchangedById(flown.unchanged_paths);
+  const scene = plannedScene(request, unchanged, planOf(answer), answer, located, answer.postponed);
   // Even if the second call failed, an unresolved conflict must not be drawn as cleared.
   if (!located) scene.troubles.after = troublesOf(scene.flights, ...unresolvedOf(answer));
   return scene;
 }
 
-export function verifiedScene({ request, answer, located, flown }) {
-  const plan = flown ? withPaths(planOf(request), flown, !request.clearances?.length) : [];
-  const scene = plannedScene(request.scenario, plan, located, answer);
+export function verifiedScene({ request, answer, flown, located }) {
+  const unchanged = unchangedById(flown.unchanged_paths, located?.unchanged_paths);
+  const plan = flown.paths ? withPaths(planOf(request), flown, !request.clearances?.length) : [];
+  const scene = plannedScene(request.scenario, unchanged, plan, located, answer);
   // Without its paths, the plan cannot be shown.
-  return { ...scene, hasPlan: Boolean(flown) };
+  return { ...scene, hasPlan: Boolean(flown.paths) };
 }
 
 export function triedScene({ outcome, clearances, request, answer }) {
   const before = outcome.route === "/v1/verify" ? outcome.located : outcome.answer;
-  return plannedScene(request.scenario, withPaths(clearances, answer), before, answer);
+  const lists = [answer, outcome.flown, outcome.located].map((found) => found?.unchanged_paths);
+  const plan = withPaths(clearances, answer);
+  return plannedScene(request.scenario, unchangedById(...lists), plan, before, answer);
 }
 
 /** A manoeuvre, unlike a clearance, turns back at a control circle without being told to. */
@@ -46,13 +57,13 @@ function unresolvedOf({ conflicts, zone_entries, unresolved }) {
   ];
 }
 
-function plannedScene(scenario, maneuvers, before, after, postponed = []) {
+function plannedScene(scenario, unchanged, maneuvers, before, after, postponed = []) {
   const events = [before, after].flatMap((found) =>
     found ? [...found.conflicts, ...found.zone_entries] : [],
   );
-  const endS = spanS(scenario, events, maneuvers);
+  const endS = spanS(scenario, unchanged, events, maneuvers);
   const reachS = reachesS([...events, ...postponed], endS);
-  const scene = trafficScene(scenario, endS, reachS);
+  const scene = trafficScene(scenario, endS, unchanged, reachS);
   const planned = new Map(maneuvers.map((maneuver) => [String(maneuver.id), maneuver]));
   for (const flight of scene.flights) {
     if (planned.has(flight.id))
@@ -77,19 +88,21 @@ function reachesS(events, endS) {
 }
 
 /** The look-ahead; without one, long enough to see every conflict pass and every path end. */
-function spanS(scenario, events, maneuvers) {
-  const world = worldOf(scenario);
-  const { frame } = world;
+function spanS(scenario, unchanged, events, maneuvers) {
+  const frame = frameOfScenario(scenario);
   const lookaheadS = positive(scenario.lookahead_s, frame.geographic ? USUAL_SPAN_S : Infinity);
   if (lookaheadS <= LONGEST_WHOLE_LOOKAHEAD_S) return lookaheadS;
-  const routed = listOf(scenario.aircraft).filter(frame.holds).filter(followsRoute);
-  const routedIds = new Set(routed.map(({ id }) => String(id)));
+  const routedIds = new Set(
+    listOf(scenario.aircraft)
+      .filter((plane) => plane?.route)
+      .map(({ id }) => String(id)),
+  );
   const times = [
     ...events.map((event) => (event.closest_s ?? event.start_s) + AFTERMATH_S),
     ...maneuvers.map(({ id, path, resume_s }) =>
       resume_s || routedIds.has(String(id)) ? (path?.at(-1).t_s ?? 0) : 0,
     ),
-    ...routed.map((plane) => arrivalS(world, plane)),
+    ...[...routedIds].map((id) => unchanged.get(id)?.path.at(-1).t_s ?? 0),
   ];
   const neededS = times.reduce((most, timeS) => Math.max(most, timeS), USUAL_SPAN_S);
   return Math.min(Math.ceil(neededS / 30) * 30, lookaheadS);
@@ -110,7 +123,7 @@ function apply(scene, scenario, flight, order, untilS) {
       0,
       untilS,
     );
-    flight.after = held.climbing(scene.frame, flight.before.profile);
+    flight.after = atLevelsOf(flight.before, held);
   }
 }
 
@@ -120,18 +133,24 @@ function givenPath({ frame }, scenario, { plane, route, before }, order, untilS)
   const arrives = goal
     ? frame.course(path.at(-1), goal).nm < SAME_PLACE_NM
     : Boolean(scenario.control_circle && (resume_s || order.turnsBack));
-  const flown = Path.through(frame, arrives ? path : flownOn(frame, path, untilS));
-  // Only a new level, or a route's altitudes, depend on the plan. Others go on past the path's end.
-  const hasGradients = route.some(({ altitude_ft }) => Number.isFinite(altitude_ft));
-  const isOwn = Number.isFinite(order.cleared_altitude_ft) || (arrives && hasGradients);
-  return flown.climbing(frame, (isOwn && Profile.through(path)) || before.profile);
+  if (arrives) return Path.through(frame, path);
+  if (touchesDown(frame, path)) return Path.through(frame, path).landing(path.at(-1).t_s);
+  const flown = Path.through(frame, drawnOut(frame, path, untilS));
+  // Past its last point a new level holds. Any other flight climbs and descends as it would have.
+  if (Number.isFinite(order.cleared_altitude_ft))
+    return flown.climbing(Profile.through(path) ?? before.profile);
+  return atLevelsOf(before, flown);
 }
 
-/** A path that does not end at its goal goes on straight. */
-function flownOn(frame, path, endS) {
+/** On the globe, a descent ends the flight at 0 ft. */
+function touchesDown(frame, path) {
   const [from, last] = path.slice(-2);
-  if (last.t_s >= endS) return path;
-  const { trackDeg, nm } = frame.course(from, last);
-  const end = frame.advance(from, trackDeg, (nm * (endS - from.t_s)) / (last.t_s - from.t_s));
-  return [...path, { ...end, t_s: endS }];
+  const isDescending = from.altitude_ft > last.altitude_ft;
+  return frame.geographic && isDescending && Math.abs(last.altitude_ft) < ON_THE_GROUND_FT;
+}
+
+/** A path at the altitudes of the unchanged one, and with its landing. */
+function atLevelsOf(unchanged, path) {
+  const climbing = path.climbing(unchanged.profile);
+  return unchanged.lands ? climbing.landing(unchanged.endS) : climbing;
 }

@@ -13,17 +13,6 @@ export class Profile {
     this.steepestFtS = this.rates.reduce((most, rate) => Math.max(most, Math.abs(rate)), 0);
   }
 
-  /** An aircraft's own climb or descent. One that leads away from its clearance never stops. */
-  static of(plane, startS) {
-    if (!Number.isFinite(plane.altitude_ft)) return NO_LEVELS;
-    const [feet, clearedFt] = [plane.altitude_ft, plane.cleared_altitude_ft ?? NaN];
-    const rateFtS = (Number(plane.vertical_rate_fpm) || 0) / 60;
-    const toGoS = (clearedFt - feet) / rateFtS;
-    return rateFtS && toGoS >= 0
-      ? new Profile([startS, startS + toGoS], [feet, Number(clearedFt)])
-      : new Profile([startS], [feet], rateFtS);
-  }
-
   /** From a `path` of the API; null unless every point has an altitude. */
   static through(timed) {
     const feet = timed.map((point) => point.altitude_ft);
@@ -31,10 +20,9 @@ export class Profile {
     return feet.every(Number.isFinite) ? new Profile(times, feet) : null;
   }
 
-  /** When a descent that never levels off reaches 0 ft. */
-  get groundS() {
-    const rateFtS = this.rates.at(-1);
-    return rateFtS < 0 ? this.times.at(-1) - Math.max(this.feet.at(-1), 0) / rateFtS : Infinity;
+  /** The same, with its last climb or descent going on past its last level. */
+  continued() {
+    return new Profile(this.times, this.feet, this.rates.at(-2) ?? 0);
   }
 
   at(timeS) {

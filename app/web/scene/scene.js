@@ -28,7 +28,9 @@ export function followOutcome() {
     if (outcome.request || outcome.source !== lastReadable?.source) lastReadable = outcome;
     const solved = outcome.answer && outcome.request;
     const build = trial?.answer ? () => triedScene(trial) : BUILDERS[outcome.route];
-    const scene = solved ? build(outcome, state.method) : unsolvedScene(scenarioOf(lastReadable));
+    const scene = solved
+      ? build(outcome, state.method)
+      : unsolvedScene(scenarioOf(lastReadable), lastReadable.flown);
     const isSame = previous?.source === outcome.source && previous.frame === scene.frame;
     const answered = isSame ? previous.answered : null;
     Object.assign(scene, {

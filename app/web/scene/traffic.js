@@ -1,10 +1,10 @@
-// What a request alone shows. It may be one that the service refused, so nothing is assumed of it.
+// A request's airspace and aircraft. The service may have refused it, so nothing is assumed of it.
 
 import { listOf } from "../request/routes.js";
 import { errorsOf, windOf } from "./conditions.js";
 import { frameOf, PLANE, pointsTowards } from "./frames.js";
-import { intendedPath, positive, routeOf } from "./intent.js";
-import { agilityOf } from "./pilot.js";
+import { positive, routeOf } from "./given.js";
+import { placeholderPath, unchangedPath } from "./unchanged.js";
 
 const CIRCLE_CORNERS = 120;
 
@@ -33,28 +33,30 @@ export class Flight {
   }
 }
 
-/** What flight depends on: the surface, the wind, and how sharply aircraft can turn and change speed. */
-export const worldOf = (scenario) => ({
-  frame: frameOf(listOf(scenario.aircraft)[0]),
-  agility: agilityOf(scenario.dynamics),
-  wind: windOf(scenario),
-});
+/** The surface that a scenario's aircraft fly on. */
+export const frameOfScenario = (scenario) => frameOf(listOf(scenario.aircraft)[0]);
 
-/** The airspace, and its aircraft left alone until `endS`, or until the later time in `reachS`. */
-export function trafficScene(scenario, endS, reachS = new Map()) {
-  const world = worldOf(scenario);
-  const { frame } = world;
+/**
+ * The airspace, and its aircraft left alone until `endS`, or until the later time in `reachS`.
+ * `unchanged` holds the service's paths by id. An aircraft that has none gets a placeholder.
+ */
+export function trafficScene(scenario, endS, unchanged = new Map(), reachS = new Map()) {
+  const frame = frameOfScenario(scenario);
   const planes = listOf(scenario.aircraft).filter(frame.holds);
   const { horizontal_nm, vertical_ft, vertical_tolerance_ft } = scenario.separation ?? {};
   return {
-    ...world,
+    frame,
+    wind: windOf(scenario),
     startS: 0,
     endS,
     minimumNm: positive(horizontal_nm, 5),
     minimumFt: positive(vertical_ft, 1000) - positive(vertical_tolerance_ft, 0),
     flights: planes.map((plane) => {
       const id = String(plane.id);
-      const path = intendedPath(world, plane, reachS.get(id) ?? endS);
+      const untilS = reachS.get(id) ?? endS;
+      const path = unchanged.has(id)
+        ? unchangedPath(frame, unchanged.get(id), untilS)
+        : placeholderPath(frame, plane, untilS);
       return new Flight(id, path, plane).under(scenario);
     }),
     zones: listOf(scenario.zones).flatMap((zone, index) => zoneOf(frame, zone, index)),

@@ -1,6 +1,6 @@
 // Keep the selected aircraft's bands in step with the request.
 
-import { scenarioOf } from "../request/routes.js";
+import { bare, scenarioOf } from "../request/routes.js";
 import { state, update, watch } from "../store.js";
 import { latestOnly } from "./latest.js";
 import { canTry } from "./trial.js";
@@ -13,7 +13,7 @@ export function followBands() {
     if (isWanted && state.bands?.id === id && state.bands.outcome === outcome) return;
     const bands = isWanted ? { id, outcome } : null;
     update({ bands });
-    ask(bands && { ...scenarioOf(outcome), id }, (result) => {
+    ask(bands && { ...bare(scenarioOf(outcome)), id }, (result) => {
       if (state.bands === bands) update({ bands: { ...bands, ...result } });
     });
   });

@@ -1,8 +1,10 @@
 // Keep the outcome in step with the request, with one call under way at a time.
 
-import { ROUTES } from "../request/routes.js";
+import { ROUTES, scenarioOf } from "../request/routes.js";
 import { state, update } from "../store.js";
 import { asProblem, post } from "./api.js";
+import { latestOnly } from "./latest.js";
+import { postWithPaths } from "./paths.js";
 
 // A superseded call may finish within this time, so that a drag gets answers as it goes.
 const GRACE_MS = 500;
@@ -11,6 +13,7 @@ const REST_MS = 150;
 // New traffic is shown unsolved if its answer takes longer than this.
 const PREVIEW_MS = 200;
 
+const askForPaths = latestOnly("/v1/detect");
 let running = null;
 let timer = null;
 
@@ -36,7 +39,7 @@ async function start() {
   const call = { source, controller: new AbortController(), startMs: performance.now() };
   running = call;
   setTimeout(() => {
-    if (running === call && state.outcome?.source !== source) update({ outcome: asked });
+    if (running === call && state.outcome?.source !== source) preview(asked);
   }, PREVIEW_MS);
   const result = await answerTo(asked, call.controller.signal).catch((error) => ({
     problem: asProblem(error),
@@ -49,10 +52,20 @@ async function start() {
   if (superseded) start();
 }
 
-async function answerTo({ route, text, request }, signal) {
-  const answer = await post(route, text, signal);
-  const found = { answer };
-  const calls = (request && ROUTES[route].followUps?.(request, answer)) || {};
+/** Show traffic that is still being solved: at once as it is given, and then as it is flown. */
+function preview(asked) {
+  update({ outcome: asked });
+  if (!asked.request || !ROUTES[asked.route].isScenario) return;
+  askForPaths({ ...scenarioOf(asked), with_paths: true }, ({ answer }) => {
+    // The hint says that nothing is flown, and the solve's own answer will name any fault.
+    if (answer && state.outcome === asked) update({ outcome: { ...asked, flown: answer } });
+  });
+}
+
+async function answerTo(asked, signal) {
+  const { route, request } = asked;
+  const found = await postWithPaths(asked, signal);
+  const calls = (request && ROUTES[route].followUps?.(request, found.answer)) || {};
   try {
     for (const [name, [nextRoute, body]] of Object.entries(calls))
       found[name] = await post(nextRoute, JSON.stringify(body), signal);
