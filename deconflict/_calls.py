@@ -6,8 +6,10 @@ from typing import Any, TypeVar, Unpack
 from deconflict import results
 from deconflict._encoding import as_query, encoded, with_options
 from deconflict._errors import InputError
+from deconflict._help import explaining
 from deconflict._inputs import File, Plan, Source, json_of, plan_of, request_or_file
 from deconflict._options import (
+    AnswerOptions,
     CrossingOptions,
     DetourOptions,
     ReadOptions,
@@ -25,6 +27,7 @@ class Calls:
     def __init__(self, transport: Transport) -> None:
         self._transport = transport
 
+    @explaining(ReadOptions)
     def read(self, source: Source, **options: Unpack[ReadOptions]) -> results.Scenario:
         """A file in any supported format, or a table, as a scenario.
 
@@ -33,32 +36,37 @@ class Calls:
         """
         return results.Scenario(self._converted(request_or_file(source), options))
 
-    def detect(self, scenario: Source, **options: Unpack[ScenarioOptions]) -> results.Detection:
+    @explaining(AnswerOptions, ScenarioOptions, ReadOptions)
+    def detect(self, scenario: Source, **options: Unpack[AnswerOptions]) -> results.Detection:
         """The conflicts and zone entries if nobody manoeuvres."""
         return self._run("detect", results.Detection, self._request(scenario, options))
 
-    def resolve(self, scenario: Source, **options: Unpack[ScenarioOptions]) -> results.Resolution:
+    @explaining(AnswerOptions, ScenarioOptions, ReadOptions)
+    def resolve(self, scenario: Source, **options: Unpack[AnswerOptions]) -> results.Resolution:
         """The smallest speed and heading changes that separate everyone.
 
         A plan that leaves conflicts is no error: read `status` and `unresolved`.
         """
         return self._run("resolve", results.Resolution, self._request(scenario, options))
 
-    def advise(self, scenario: Source, **options: Unpack[ScenarioOptions]) -> results.Advisory:
+    @explaining(AnswerOptions, ScenarioOptions, ReadOptions)
+    def advise(self, scenario: Source, **options: Unpack[AnswerOptions]) -> results.Advisory:
         """The fewest clearances from `menu` that separate everyone: turns, speeds, levels, directs.
 
         A plan that leaves conflicts is no error: read `status` and `unresolved`.
         """
         return self._run("advise", results.Advisory, self._request(scenario, options))
 
+    @explaining(ScenarioOptions, ReadOptions)
     def bands(
         self, scenario: Source, id: str | None = None, **options: Unpack[ScenarioOptions]
     ) -> results.Bands:
         """Which turns, speeds and levels are clear for aircraft `id`, if nobody else changes."""
         return self._run("bands", results.Bands, self._request(scenario, {**options, "id": id}))
 
+    @explaining(AnswerOptions, ScenarioOptions, ReadOptions)
     def verify(
-        self, scenario: Source, plan: Plan | None = None, **options: Unpack[ScenarioOptions]
+        self, scenario: Source, plan: Plan | None = None, **options: Unpack[AnswerOptions]
     ) -> results.Verification:
         """Fly anyone's plan, and judge it.
 
@@ -73,10 +81,15 @@ class Calls:
             if not isinstance(request["scenario"], Mapping):
                 raise InputError("scenario: should be a JSON object")
         if plan is not None:
-            request = {"scenario": request["scenario"]} | plan_of(plan)
+            kept = request.keys() & {"scenario", "with_paths"}
+            request = {name: request[name] for name in kept} | plan_of(plan)
         request["scenario"] = self._request(request["scenario"], options)
+        # Here it is a field of the request, and not of its scenario.
+        if "with_paths" in request["scenario"]:
+            request["with_paths"] = request["scenario"].pop("with_paths")
         return self._run("verify", results.Verification, request)
 
+    @explaining(SimulationOptions, ScenarioOptions, ReadOptions)
     def simulate(
         self, scenario: Source | None = None, **options: Unpack[SimulationOptions]
     ) -> results.Simulation:
@@ -84,6 +97,7 @@ class Calls:
         request = self._request({} if scenario is None else scenario, options)
         return self._run("simulate", results.Simulation, request)
 
+    @explaining(DetourOptions, ReadOptions)
     def detour(self, scenario: Source, **options: Unpack[DetourOptions]) -> results.DetourAnswer:
         """Take one aircraft, `turning`, round the others: by Dubins path, 3HC and curve."""
         request = self._request(scenario, options)
@@ -94,6 +108,7 @@ class Calls:
         answer._json["warnings"][:0] = notes
         return answer
 
+    @explaining(CrossingOptions)
     def crossing(
         self, arrivals: Source | None = None, **options: Unpack[CrossingOptions]
     ) -> results.CrossingAnswer:
@@ -120,4 +135,4 @@ class Calls:
 
     def _run(self, job: str, kind: type[Answer], request: Json) -> Answer:
         body = encoded(request)
-        return kind(self._transport.run(job, body), body)
+        return kind(self._transport.run(job, body), body, self._transport)
