@@ -24,6 +24,7 @@ from models.schema.parsing import Model, parse
 from models.schema.paths import ScenarioRequest
 from models.schema.scenario import Scenario
 from models.schema.simulation import Simulation, SimulationRequest
+from models.schema.statistics import PlanRequest
 
 # Detecting, verifying and writing out take time that a tiny limit cannot cover.
 EXTRA_S_PER_AIRCRAFT = 0.001
@@ -151,9 +152,9 @@ def supervised_simulate(request: SimulationRequest) -> Simulation:
     return simulate(request, on_flown=context.tell_interim)
 
 
-ADVISE = Job(ScenarioRequest, Advisory, "app.jobs:supervised_advise")
+ADVISE = Job(PlanRequest, Advisory, "app.jobs:supervised_advise")
 BANDS = Job(BandsRequest, Bands, "app.jobs:supervised_bands")
-RESOLVE = Job(ScenarioRequest, Resolution, "app.jobs:supervised_resolve")
+RESOLVE = Job(PlanRequest, Resolution, "app.jobs:supervised_resolve")
 CROSSING = Job(CrossingRequest, CrossingAnswer, "solvers.crossing.procedure:plan_crossing")
 DETECT = Job(ScenarioRequest, Detection, "app.jobs:answer_detect")
 DETOUR = Job(DetourRequest, DetourAnswer, "solvers.detours.search:plan_detours")

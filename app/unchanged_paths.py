@@ -80,14 +80,14 @@ class UnchangedFlights:
         end_s = self._fleet.unchanged.end_s[index]
         if self._until_s[index] < end_s:
             return "continues"
-        return "lands" if end_s < self._fleet.unchanged.spans["arrival_s"][index] else "arrives"
+        return "lands" if end_s < self._fleet.unchanged.spans.arrival_s[index] else "arrives"
 
 
 def _whole_flights_s(fleet: Fleet) -> Floats:
     """When each flight ends. For one that never does, a time by which it is steady."""
     flights = fleet.unchanged
     # Only a route bends a path, and a route ends. So the last change is one of altitude.
-    steady_s = flights.arrays.climbs["start_s"][flights.spans["last_climb"]] + RUN_ON_S
+    steady_s = flights.arrays.climbs.start_s[flights.spans.last_climb] + RUN_ON_S
     if fleet.horizon_s < math.inf:
         steady_s = np.maximum(steady_s, fleet.horizon_s)
     whole_s = np.where(np.isfinite(flights.end_s), flights.end_s, steady_s)

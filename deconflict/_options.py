@@ -62,6 +62,8 @@ class ScenarioOptions(ReadOptions, total=False):
     separation: Separation minima.
         horizontal_nm: Horizontal minimum, NM. Default 5.
         vertical_ft: Vertical minimum, feet. Default 1000.
+        vertical_above_410_ft: Vertical minimum while either aircraft is above FL410,
+            feet, if it is larger. Default: 2000, unless `vertical_ft` is given.
         vertical_tolerance_ft: Taken off the vertical minimum for altimetry jitter, feet.
             Default 0.
         bands: Smaller horizontal minima lower down.
@@ -144,9 +146,9 @@ class ScenarioOptions(ReadOptions, total=False):
             10, 15, 20, 25, 30].
         speed_changes_kt: Speed changes, knots, faster or slower, within `limits` and
             `allow`. Default [10, 20, 30].
-        level_changes_ft: Level changes, feet, up or down from the nearest whole thousand.
-            With any, a climb or descent may also be stopped at a whole thousand on its
-            way. Default [1000, 2000].
+        level_changes_ft: Level changes, feet, up or down from the nearest round altitude:
+            a whole thousand, unless the changes are finer. With any, a climb or descent
+            may also be stopped at a whole thousand on its way. Default [1000, 2000].
         direct: Whether to offer directs to later waypoints. Default True.
         starts_s: When a clearance may be given, seconds. `dynamics.delay_s` comes on top.
             Default [0].
@@ -233,6 +235,8 @@ class DetourOptions(ReadOptions, total=False):
     separation: Separation minima.
         horizontal_nm: Horizontal minimum, NM. Default 5.
         vertical_ft: Vertical minimum, feet. Default 1000.
+        vertical_above_410_ft: Vertical minimum while either aircraft is above FL410,
+            feet, if it is larger. Default: 2000, unless `vertical_ft` is given.
         vertical_tolerance_ft: Taken off the vertical minimum for altimetry jitter, feet.
             Default 0.
         bands: Smaller horizontal minima lower down.
@@ -290,6 +294,8 @@ class CrossingOptions(TypedDict, total=False):
     separation: Separation minima.
         horizontal_nm: Horizontal minimum, NM. Default 5.
         vertical_ft: Vertical minimum, feet. Default 1000.
+        vertical_above_410_ft: Vertical minimum while either aircraft is above FL410,
+            feet, if it is larger. Default: 2000, unless `vertical_ft` is given.
         vertical_tolerance_ft: Taken off the vertical minimum for altimetry jitter, feet.
             Default 0.
         bands: Smaller horizontal minima lower down.

@@ -148,6 +148,8 @@ class Unresolved(Record):
         reason: Why it is left.
         detail: The reason in words.
         only_margin: With `uncertainty`: true if it is clear so long as nobody errs.
+        new: True if the plan makes this conflict. It then lacks only its margin, which is the
+            price of resolving a conflict that is there if nobody errs.
     """
 
     aircraft: list[str]
@@ -155,6 +157,7 @@ class Unresolved(Record):
     reason: Literal["already_lost", "both_fixed", "limits", "time_limit"]
     detail: str
     only_margin: bool | None
+    new: bool | None
 
 
 class UnchangedPath(Record):
@@ -174,6 +177,38 @@ class UnchangedPath(Record):
     end: Literal["arrives", "lands", "continues"]
 
 
+class StepStatistics(Record):
+    """One step of a solve. A field that does not apply is absent.
+
+    Attributes:
+        step: What the step does, such as `model` or `recovery`.
+        solver: The back end that ran.
+        version: That back end's version.
+        aircraft: The number of aircraft that it could change.
+        variables: The number of its model's variables.
+        binaries: The number of its either-or choices.
+        nodes: The number of nodes that it searched.
+        seconds: Wall-clock time, with the review of its plan, seconds.
+        value: The cost of its plan, for its aircraft alone, in the objective's unit.
+        bound: A proven lower bound in the same unit.
+        stopped: Why it ended. `work_limit`: it did the counted work that it was given.
+        adopted: Whether its plan was kept at the time.
+    """
+
+    step: str
+    solver: str | None
+    version: str | None
+    aircraft: int
+    variables: int | None
+    binaries: int | None
+    nodes: int | None
+    seconds: float
+    value: float | None
+    bound: float | None
+    stopped: Literal["proven", "exhausted", "work_limit", "time_limit"]
+    adopted: bool | None
+
+
 class Advisory(_views.AdvisoryView):
     """The fewest clearances that separate everyone, and what is proven about them.
 
@@ -183,6 +218,9 @@ class Advisory(_views.AdvisoryView):
             `unknown`: no full plan found and none ruled out. With the last two, `clearances`
             is a partial plan.
         summary: The status in words.
+        stopped: Why the solve ended. `proven`: the plan is the best, or no plan separates
+            all. `time_limit`: more time might give a better answer. `exhausted`: there is
+            nothing more to try, and no proof.
         solver: The back end that ran.
         solve_time_s: Wall-clock time to detect, solve and verify, seconds.
         instructed: The total `weight` of the aircraft that get a clearance, no unit.
@@ -201,10 +239,12 @@ class Advisory(_views.AdvisoryView):
             order.
         warnings: Things worth knowing about the input or the answer.
         settings: The values in force.
+        stats: If the request has `stats`: each step, in the order in which they ended.
     """
 
     status: Literal["optimal", "feasible", "infeasible", "unknown"]
     summary: str
+    stopped: Literal["proven", "time_limit", "exhausted"] | None
     solver: str
     solve_time_s: float
     instructed: float
@@ -220,6 +260,7 @@ class Advisory(_views.AdvisoryView):
     unchanged_paths: list[UnchangedPath] | None
     warnings: list[str]
     settings: dict[str, Any]
+    stats: list[StepStatistics] | None
 
 
 class Band(Record):
@@ -230,12 +271,15 @@ class Band(Record):
         to: Its upper end, in the control's unit.
         blocked_by: Ids of aircraft and zones. Empty if it is clear.
         first_loss_s: The earliest loss of separation within it, seconds. Null if it is clear.
+        checked: False if time ran out before it was tried. It then counts as blocked by all
+            that is within reach, from time 0.
     """
 
     from_: float
     to: float
     blocked_by: list[str]
     first_loss_s: float | None
+    checked: bool
 
 
 class Bands(_views.BandsView):
@@ -531,6 +575,9 @@ class Resolution(_views.ResolutionView):
         status: `optimal`: all separated, and proven best within `gap`. `feasible`: all
             separated. `infeasible`: proven that no plan separates all. `unknown`: no full
             plan found and none ruled out. With the last two, `maneuvers` is a partial plan.
+        stopped: Why the solve ended. `proven`: the plan is the best, or no plan separates
+            all. `time_limit`: more time might give a better answer. `exhausted`: there is
+            nothing more to try, and no proof.
         solver: The back end that ran.
         solve_time_s: Wall-clock time to detect, solve and verify, seconds.
         objective: The cost and its bound.
@@ -547,9 +594,11 @@ class Resolution(_views.ResolutionView):
             order.
         warnings: Things worth knowing about the input or the answer.
         settings: The values in force.
+        stats: If the request has `stats`: each step, in the order in which they ended.
     """
 
     status: Literal["optimal", "feasible", "infeasible", "unknown"]
+    stopped: Literal["proven", "time_limit", "exhausted"] | None
     solver: str
     solve_time_s: float
     objective: Objective
@@ -564,6 +613,7 @@ class Resolution(_views.ResolutionView):
     unchanged_paths: list[UnchangedPath] | None
     warnings: list[str]
     settings: dict[str, Any]
+    stats: list[StepStatistics] | None
 
 
 class Advice(Record):
@@ -596,6 +646,7 @@ class SimulatedFlight(Record):
         entry_s: When it entered, seconds.
         exit_s: When it arrived, seconds. Null if it did not.
         extra_nm: Distance beyond the direct route, NM.
+        net_nm: Distance less that of the route, NM. A shortcut is negative.
         delay_s: Arrival minus planned arrival, seconds.
         fuel_kg: Fuel used, kg.
         instructions: What it was told, in order.
@@ -607,6 +658,7 @@ class SimulatedFlight(Record):
     entry_s: float
     exit_s: float | None
     extra_nm: float
+    net_nm: float
     delay_s: float
     fuel_kg: float
     instructions: list[Advice]
@@ -630,6 +682,9 @@ class Simulation(_views.SimulationView):
         delay_s: Sum of the sizes of the flights' delays, seconds.
         fuel_kg: Sum of the flights' fuel, kg.
         extra_fuel_kg: The part of it due to extra distance, kg.
+        net_nm: Signed sum of the flights' `net_nm`, NM.
+        net_delay_s: Signed sum of the flights' delays, seconds.
+        net_fuel_kg: Signed sum of the fuel for those distances, kg.
         instructions: The number of instructions, to avoid and to resume.
         side_changes: The number of times that a pair's side was reversed.
         solves: The number of intervals with a conflict to resolve.
@@ -649,6 +704,9 @@ class Simulation(_views.SimulationView):
     delay_s: float
     fuel_kg: float
     extra_fuel_kg: float
+    net_nm: float
+    net_delay_s: float
+    net_fuel_kg: float
     instructions: int
     side_changes: int
     solves: int

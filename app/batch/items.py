@@ -21,7 +21,7 @@ from models.errors import InputError, TooLargeError
 from models.schema.base import Options
 from models.schema.menu import Mode
 from models.schema.parsing import parse
-from models.schema.paths import ScenarioRequest
+from models.schema.statistics import PlanRequest
 
 MODE_MEMBER = r'"mode"\s*:\s*(?:"[^"]*"|[\w.+-]+)\s*,\s*'
 LIST_START = re.compile(rf'\s*(\{{\s*(?:{MODE_MEMBER})?"scenarios"\s*:\s*)?\[\s*')
@@ -37,7 +37,7 @@ class BatchOptions(Options):
     )
 
 
-class BatchScenario(ScenarioRequest):
+class BatchScenario(PlanRequest):
     """A scenario of a batch."""
 
     mode: Mode | None = Field(None, description="Its job. Default: that of the batch.")

@@ -16,6 +16,9 @@ AsJson = Annotated[bool, typer.Option("--json", help="Print the route's JSON bod
 ShowAll = Annotated[
     bool, typer.Option("--all", help="Show every row and note, not only the most urgent.")
 ]
+Verbose = Annotated[
+    bool, typer.Option("--verbose", "-v", help="Print each step to standard error as it ends.")
+]
 Plot = Annotated[Path | None, typer.Option(help="Draw the answer in this PNG or SVG file.")]
 Output = Annotated[
     Path | None, typer.Option("--output", "-o", help="Write to this file instead of printing.")

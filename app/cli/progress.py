@@ -7,6 +7,10 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import NamedTuple
+
+from app.cli.reports.steps import step_in_words
+from models.schema.statistics import StepStatistics
 
 QUIET_S = 1.0
 TERMINAL_INTERVAL_S = 0.2
@@ -24,9 +28,18 @@ def load_engine() -> None:
     gc.freeze()  # a collection through all that has been loaded would pause a solve
 
 
+class Progress(NamedTuple):
+    """What a solve tells as it goes."""
+
+    # It is told the best cost, if any, and the bound.
+    note: Callable[[float | None, float], None]
+    # With `--verbose`, it is told each step as it ends.
+    on_step: Callable[[StepStatistics], None] | None
+
+
 @contextmanager
-def solve_progress(limit_s: float) -> Iterator[Callable[[float | None, float], None]]:
-    """Yields the function to tell of the best cost and the bound."""
+def solve_progress(limit_s: float, verbose: bool = False) -> Iterator[Progress]:
+    """Show a line of progress while a solve runs, and with `verbose` a line for each step."""
     started, done, figures = time.monotonic(), threading.Event(), [""]
     # A descriptor of its own, because back ends silence the process's standard error.
     stream = os.dup(2)
@@ -34,6 +47,10 @@ def solve_progress(limit_s: float) -> Iterator[Callable[[float | None, float], N
 
     def note(best: float | None, bound: float) -> None:
         figures[0] = ("" if best is None else f", best {best:.6g}") + f", bound {bound:.6g}"
+
+    def show_step(step: StepStatistics) -> None:
+        line = f"{time.monotonic() - started:7.3f} s  {step_in_words(step)}\n"
+        os.write(stream, (CLEAR_LINE + line if terminal else line).encode())
 
     def show() -> None:
         wait_s = QUIET_S
@@ -47,7 +64,7 @@ def solve_progress(limit_s: float) -> Iterator[Callable[[float | None, float], N
     shower = threading.Thread(target=show, daemon=True)
     shower.start()
     try:
-        yield note
+        yield Progress(note, show_step if verbose else None)
     finally:
         done.set()
         shower.join()

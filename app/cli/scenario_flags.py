@@ -152,6 +152,7 @@ TIME_LIMIT = Flag("time_limit", "time_limit_s", "Wall-clock limit, seconds.", SO
 GAP = Flag("gap", "gap", "Relative gap within which a plan is optimal.", SOLVING)
 SEARCH = (OBJECTIVE, SOLVER, TIME_LIMIT, GAP)
 MODE = Flag("mode", "mode", "Small changes (resolve), or clearances (advise).", SOLVING, Mode)
+STATS = Flag("stats", "stats", "List the steps of the solve.", "Answer", bool)
 WITH_PATHS = Flag(
     "with_paths", "with_paths", "Add every aircraft's unchanged path to the JSON.", "Answer", bool
 )

@@ -117,9 +117,6 @@ class Scenario(Settings):
     menu: Menu | None = Field(
         None, description="The clearances that advise chooses from.", exclude_if=is_absent
     )
-    stats: StrictBool = Field(
-        False, description="If true, a resolution or an advisory lists the steps of its solve."
-    )
     source: Source | None = Field(None, description="Set when converted from another format.")
     format_version: Literal[1] = Field(1, description="The version of this format.")
 

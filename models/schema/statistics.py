@@ -2,9 +2,16 @@
 
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import Field, StrictBool
 
 from models.schema.base import MAX_ENTRIES, Wire, is_absent
+from models.schema.paths import ScenarioRequest
+
+
+class PlanRequest(ScenarioRequest):
+    """A scenario to resolve or advise on. Only `aircraft` is required."""
+
+    stats: StrictBool = Field(False, description="If true, the answer lists the solve's steps.")
 
 
 class StepStatistics(Wire):

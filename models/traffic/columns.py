@@ -57,7 +57,7 @@ def vertical_states(aircraft: list[Aircraft], level_change_fpm: Floats) -> Inten
         states.altitude_ft = altitude_ft
         states.has_cleared_level = ~np.isnan(cleared_ft)
         cleared_ft = np.where(np.isnan(cleared_ft), altitude_ft, cleared_ft)
-        states.cleared_ft = cleared_ft
+        states.cleared_ft[:] = cleared_ft
         # One that is cleared to another level and has no rate yet is about to go there.
         starting_fpm = np.sign(cleared_ft - altitude_ft) * level_change_fpm
         states.rate_ft_s = (rate_fpm + starting_fpm * (rate_fpm == 0)) / 60

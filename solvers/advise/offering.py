@@ -103,7 +103,7 @@ class Advising:
         for pair, loss in self.baseline.conflicts.items():
             for index in pair.aircraft:
                 last_s[index] = max(last_s[index], loss.end_s)
-        return last_s + RESUMES_AFTER_S
+        return np.asarray(last_s + RESUMES_AFTER_S)
 
     def rank(self, plan: Plan, spans: Spans, left: Passes) -> tuple[float, ...]:
         """How good a plan is, lowest first: conflicts left, aircraft instructed, and cost."""

@@ -7,7 +7,7 @@ from typing import Generic, Literal, NamedTuple
 
 from models.deadline import OutOfTimeError, collector_paused
 from models.schema.answers import Status
-from models.schema.statistics import StepStatistics
+from models.schema.statistics import PlanRequest, StepStatistics
 from models.traffic.fleet import Fleet
 from models.verifier.report import SeparationReport, between_aircraft, conflicts, zone_entries
 from models.verifier.traffic import TIGHT
@@ -131,6 +131,7 @@ class Solve(Generic[AnAim]):
 
     def stats(self) -> list[StepStatistics] | None:
         """The trace, if the request asks for it."""
-        if not self.fleet.scenario.stats:
+        request = self.fleet.scenario
+        if not (isinstance(request, PlanRequest) and request.stats):
             return None
         return [record.to_wire() for record in self.loop.trace.records]

@@ -9,6 +9,7 @@ from pyproj import Geod
 from models.schema.answers import VerifyRequest
 from models.schema.parsing import parse
 from models.schema.scenario import Scenario
+from models.schema.statistics import PlanRequest
 from models.verifier.verdict import detect, verify
 from solvers.resolve import resolve
 
@@ -28,7 +29,7 @@ def head_on(apart_nm=80, **settings):
 
 
 def resolved(document):
-    return json.loads(resolve(parse(Scenario, document)).model_dump_json())
+    return json.loads(resolve(parse(PlanRequest, document)).model_dump_json())
 
 
 def detected(document):

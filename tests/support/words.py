@@ -11,7 +11,7 @@ import re
 import numpy as np
 
 from models.schema.parsing import parse
-from models.schema.scenario import Scenario
+from models.schema.statistics import PlanRequest
 from solvers.advise import advise
 from tests.support import flying
 from tests.support.routes import bearing
@@ -29,7 +29,7 @@ WORDS = re.compile(
 
 
 def advised(document):
-    return json.loads(advise(parse(Scenario, document)).model_dump_json())
+    return json.loads(advise(parse(PlanRequest, document)).model_dump_json())
 
 
 def seconds(words):

@@ -4,17 +4,17 @@ import typer
 
 from app.cli.files import load_traffic
 from app.cli.menu_flags import MENU
-from app.cli.options import AsJson, File, PlanOutput, Plot, ShowAll, with_read_options
+from app.cli.options import AsJson, File, PlanOutput, Plot, ShowAll, Verbose, with_read_options
 from app.cli.output import PLAN_SUFFIXES, check_output, save_plan
 from app.cli.printing import finish, print_json
 from app.cli.progress import load_engine, solve_progress
 from app.cli.reports.advisory import advisory_page
-from app.cli.scenario_flags import GAP, SOLVER, TIME_LIMIT, WITH_PATHS, with_scenario_flags
+from app.cli.scenario_flags import GAP, SOLVER, STATS, TIME_LIMIT, WITH_PATHS, with_scenario_flags
 from app.formats.options import ReadOptions
 from app.jobs import with_paths_if_asked
 from app.overrides import Overrides
 from app.plots.figure import check_plot_file
-from models.schema.paths import ScenarioRequest
+from models.schema.statistics import PlanRequest
 
 Alternatives = Annotated[
     bool, typer.Option("--alternatives", help="Also show what else each aircraft could be told.")
@@ -22,13 +22,14 @@ Alternatives = Annotated[
 
 
 @with_read_options
-@with_scenario_flags(*MENU, SOLVER, TIME_LIMIT, GAP, WITH_PATHS)
+@with_scenario_flags(*MENU, SOLVER, TIME_LIMIT, GAP, WITH_PATHS, STATS)
 def command(
     file: File,
     read: ReadOptions,
     overrides: Overrides,
     alternatives: Alternatives = False,
     everything: ShowAll = False,
+    verbose: Verbose = False,
     as_json: AsJson = False,
     plot: Plot = None,
     output: PlanOutput = None,
@@ -36,12 +37,12 @@ def command(
     """Find the fewest clearances that separate everyone: turns, speeds, levels and directs."""
     check_plot_file(plot)
     check_output(output, [file], PLAN_SUFFIXES)
-    scenario = load_traffic(ScenarioRequest, file, read, overrides)
+    scenario = load_traffic(PlanRequest, file, read, overrides)
     load_engine()
     from solvers.advise import advise
 
-    with solve_progress(scenario.time_limit_s):
-        answer = advise(scenario)
+    with solve_progress(scenario.time_limit_s, verbose) as progress:
+        answer = advise(scenario, on_step=progress.on_step)
     answer = with_paths_if_asked(scenario, answer)
     # Advise always resolves in full, and the report and the picture must judge as it did.
     in_force = scenario.model_copy(update={"in_full": True})

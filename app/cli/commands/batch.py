@@ -22,7 +22,7 @@ from app.cli.options import with_read_options
 from app.cli.output import check_output
 from app.cli.printing import print_line, print_table
 from app.cli.progress import load_engine
-from app.cli.scenario_flags import MODE, SEARCH, WITH_PATHS, with_scenario_flags
+from app.cli.scenario_flags import MODE, SEARCH, STATS, WITH_PATHS, with_scenario_flags
 from app.formats.options import ReadOptions
 from app.limits import RequestLimits
 from app.overrides import Overrides
@@ -54,7 +54,7 @@ LinesOutput = Annotated[
 
 
 @with_read_options
-@with_scenario_flags(MODE, *SEARCH, *MENU, WITH_PATHS)
+@with_scenario_flags(MODE, *SEARCH, *MENU, WITH_PATHS, STATS)
 def command(
     files: Files,
     read: ReadOptions,

@@ -55,7 +55,7 @@ def _print_run(request: SimulationRequest, run: Simulation) -> None:
             f"{flight.entry_s:.0f}",
             "-" if flight.exit_s is None else f"{flight.exit_s:.0f}",
             str(len(flight.instructions)),
-            f"{flight.extra_nm:.2f}",
+            f"{flight.net_nm:z.2f}",
             f"{flight.delay_s:z.1f}",
             f"{flight.fuel_kg:.0f}",
         )
@@ -74,9 +74,9 @@ def _print_run(request: SimulationRequest, run: Simulation) -> None:
     for each in (*condition_lines(request), *flown_lines(request)):
         print_line(*each)
     print_line(
-        f"{counted(run.instructions, 'instruction')}, {run.extra_nm:.1f} NM extra, "
-        f"{run.delay_s:.1f} s of delay, "
-        f"{run.fuel_kg:.0f} kg of fuel ({run.extra_fuel_kg:.0f} extra)"
+        f"{counted(run.instructions, 'instruction')}, {run.net_nm:z.1f} NM extra, "
+        f"{run.net_delay_s:z.1f} s of delay, "
+        f"{run.fuel_kg:.0f} kg of fuel ({run.net_fuel_kg:z.0f} extra)"
     )
     print_line(
         f"{counted(len(run.flights), 'flight')}, {run.mean_aircraft:.1f} present on average, "

@@ -5,7 +5,8 @@ from collections import Counter
 from app.cli.page import Line, Page, Section
 from app.cli.reports.conflicts import least_separation
 from app.cli.reports.outcomes import LAST, Outcomes
-from app.cli.reports.resolution import STATUS_WORDS, duration, some_of
+from app.cli.reports.resolution import STATUS_WORDS, STOPPED_WORDS, duration, some_of
+from app.cli.reports.steps import step_sections
 from app.cli.reports.traffic import floor_hint, reader_notes, rules_lines
 from models.schema.advice import Advisory
 from models.schema.clearances import Alternative
@@ -35,6 +36,7 @@ def advisory_page(
             f"instructed {_bounded(answer.instructed, answer.instructed_bound)}, "
             f"cost {_bounded(answer.cost, answer.cost_bound)}, "
             f"{answer.solver} in {duration(answer.solve_time_s)}"
+            f"{STOPPED_WORDS.get(answer.stopped, '')}"
         ),
         *floor_hint(scenario, answer.conflicts),
     ]
@@ -49,6 +51,7 @@ def advisory_page(
         sections.append(Section("Alternatives, one at a time", columns, rows))
         if bare := [each.id for each in clearances if not each.alternatives]:
             lead.append(Line(f"no alternative for {some_of(bare, everything)}"))
+    sections += step_sections(answer.stats)
     return Page(lead, sections, answer.warnings, reader_notes(scenario))
 
 

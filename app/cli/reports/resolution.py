@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from app.cli.page import Line, Page, Section
 from app.cli.reports.conflicts import least_separation
 from app.cli.reports.outcomes import LAST, Outcomes
+from app.cli.reports.steps import step_sections
 from app.cli.reports.traffic import floor_hint, reader_notes, rules_lines
 from models.schema.answers import Maneuver, Resolution
 from models.schema.scenario import Scenario
@@ -16,6 +17,7 @@ STATUS_WORDS = {
     "infeasible": ("no plan within the limits separates everyone", "bold red"),
     "unknown": ("no full plan found, and none ruled out", "bold red"),
 }
+STOPPED_WORDS: dict[str | None, str] = {"time_limit": ", stopped by the time limit"}
 UNITS = {
     "deviation": "",
     "delay": " s",
@@ -43,6 +45,7 @@ def resolution_page(scenario: Scenario, answer: Resolution, everything: bool) ->
     ranks = outcomes.urgency_by_aircraft()
     maneuvers = sorted(answer.maneuvers, key=lambda maneuver: ranks.get(maneuver.id, LAST))
     sections = [*outcomes.sections(), _maneuvers(maneuvers, everything)]
+    sections += step_sections(answer.stats)
     return Page(lead, sections, answer.warnings, reader_notes(scenario))
 
 
@@ -83,7 +86,8 @@ def _cost_line(answer: Resolution) -> Line:
     objective, unit = answer.objective, UNITS[answer.objective.name]
     bound = "" if objective.bound is None else f" (bound {_cost(objective.bound, unit)})"
     timing = f"{answer.solver} in {duration(answer.solve_time_s)}"
-    return Line(f"{objective.name} {_cost(objective.value, unit)}{bound}, {timing}")
+    cost = f"{objective.name} {_cost(objective.value, unit)}{bound}"
+    return Line(f"{cost}, {timing}{STOPPED_WORDS.get(answer.stopped, '')}")
 
 
 def _cost(value: float, unit: str) -> str:

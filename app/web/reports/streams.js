@@ -65,9 +65,9 @@ export function simulationReport({ answer }) {
     sections: [
       conflictSection("Losses", answer.losses, answer.zone_entries, { isTrouble: true }),
       table("Cost", [
-        ["Extra distance", `${figure(answer.extra_nm, 1)} NM`],
-        ["Extra fuel", `${figure(answer.extra_fuel_kg)} kg`],
-        ["Total delay", `${figure(answer.delay_s)} s`],
+        ["Extra distance", `${figure(answer.net_nm, 1)} NM`],
+        ["Extra fuel", `${figure(answer.net_fuel_kg)} kg`],
+        ["Total delay", `${figure(answer.net_delay_s)} s`],
         ["Aircraft present on average", figure(answer.mean_aircraft, 1)],
       ]),
       section(
