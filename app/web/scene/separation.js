@@ -8,7 +8,7 @@ const ROUNDING_FT = 1e-6;
 
 export class Gauge {
   constructor(scene, side) {
-    this.minimumFt = scene.minimumFt - ROUNDING_FT;
+    this.scene = scene;
     this.probes = scene.flights.map((flight) => ({
       path: flight[side],
       point: [0, 0, 0],
@@ -45,6 +45,13 @@ export class Gauge {
     return best;
   }
 
+  /** The vertical minimum of a pair whose higher aircraft is at an altitude. */
+  #minimumFt(highestFt) {
+    const { high, minimumFt } = this.scene;
+    const isHigh = high && highestFt > high.aboveFt + ROUNDING_FT;
+    return (isHigh ? high.minimumFt : minimumFt) - ROUNDING_FT;
+  }
+
   /** Those in the air within reach of a time, in order along one axis. */
   #placed(timeS, reachS) {
     for (const probe of this.probes) {
@@ -62,7 +69,8 @@ export class Gauge {
   /** Piece by piece, since the least distance is often at a corner or where a flight ends. */
   #improve(best, { path: a, feet }, { path: b, feet: otherFeet }, timeS, reachS) {
     const climbFt = (a.profile.steepestFtS + b.profile.steepestFtS) * reachS;
-    if (Math.abs(feet - otherFeet) - climbFt >= this.minimumFt) return;
+    const minimumFt = this.#minimumFt(Math.max(feet, otherFeet) + climbFt);
+    if (Math.abs(feet - otherFeet) - climbFt >= minimumFt) return;
     const untilS = Math.min(timeS + reachS, a.endS, b.endS);
     let fromS = Math.max(timeS - reachS, a.startS, b.startS);
     if (fromS > untilS) return;
@@ -78,7 +86,8 @@ export class Gauge {
   /** Between two times in which both fly steadily. Null if they stay vertically separated. */
   #closest(a, b, fromS, toS) {
     const [firstFt, lastFt] = [fromS, toS].map((s) => a.profile.at(s) - b.profile.at(s));
-    const { minimumFt } = this;
+    const middleS = (fromS + toS) / 2;
+    const minimumFt = this.#minimumFt(Math.max(a.profile.at(middleS), b.profile.at(middleS)));
     if (Math.min(firstFt, lastFt) >= minimumFt || Math.max(firstFt, lastFt) <= -minimumFt)
       return null;
     // As shares of the piece: where they come to share a level, and where they cease to.

@@ -43,14 +43,19 @@ export const frameOfScenario = (scenario) => frameOf(listOf(scenario.aircraft)[0
 export function trafficScene(scenario, endS, unchanged = new Map(), reachS = new Map()) {
   const frame = frameOfScenario(scenario);
   const planes = listOf(scenario.aircraft).filter(frame.holds);
-  const { horizontal_nm, vertical_ft, vertical_tolerance_ft } = scenario.separation ?? {};
+  const { horizontal_nm, vertical_ft, vertical_above_410_ft, vertical_tolerance_ft } =
+    scenario.separation ?? {};
+  const toleranceFt = positive(vertical_tolerance_ft, 0);
+  const usualFt = positive(vertical_ft, 1000);
+  const highFt = positive(vertical_above_410_ft, positive(vertical_ft, 2000));
   return {
     frame,
     wind: windOf(scenario),
     startS: 0,
     endS,
     minimumNm: positive(horizontal_nm, 5),
-    minimumFt: positive(vertical_ft, 1000) - positive(vertical_tolerance_ft, 0),
+    minimumFt: usualFt - toleranceFt,
+    high: { aboveFt: 41000 + toleranceFt, minimumFt: Math.max(highFt, usualFt) - toleranceFt },
     flights: planes.map((plane) => {
       const id = String(plane.id);
       const untilS = reachS.get(id) ?? endS;
