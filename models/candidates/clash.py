@@ -25,7 +25,7 @@ RESOLUTION_NM = 5e-8
 # Stands in for "for ever". Rounding error cannot move two aircraft together in less time.
 FOR_EVER_S, WITH_ERRORS_S = 1e14, 1e8
 MOST_PACES = 12
-# Near the ground a pass is looked at this often, for at most so long.
+# Near an exempt volume a pass is looked at this often, for at most so long.
 LOW_STEP_S, LOW_STEPS = 0.5, 5000
 
 Times = tuple[float, float]
@@ -36,7 +36,8 @@ class Minima(NamedTuple):
 
     # Bands and exempt volumes ask for less, and all lie below this.
     low_top_ft: float
-    bands: Floats  # columns: the altitude that both are below, and how much less they need
+    # From the highest. Columns: the altitude that both are below, and how much less they need.
+    bands: Floats
     exempt: Cylinders
     # So many more feet are needed while either aircraft is at or above this altitude.
     high_from_ft: float
@@ -185,7 +186,7 @@ def _clash_in(
         )
         if _flights_clash(arrays, (own, its), window, needed_nm, effort) and (
             not is_low
-            or _clash_despite(minima, arrays, (own, its), slabs, window, needed_nm, effort)
+            or _clash_when_low(minima, arrays, (own, its), slabs, window, needed_nm, effort)
         ):
             return True
     return False
@@ -311,7 +312,7 @@ def _place(arrays: Arrays, flight: Flight, time_s: float) -> tuple[Vector, float
 
 
 @kernel
-def _clash_despite(
+def _clash_when_low(
     minima: Minima,
     arrays: Arrays,
     flights: tuple[Flight, Flight],
@@ -320,25 +321,49 @@ def _clash_despite(
     needed_nm: float,
     effort: Effort,
 ) -> bool:
-    """Whether two flights that clash by the usual minimum still do with bands and exemptions."""
-    time_s, until_s = times_s
-    lowest_ft = max(
-        min(highest_in(slabs[0], time_s, time_s), highest_in(slabs[0], until_s, until_s)),
-        min(highest_in(slabs[1], time_s, time_s), highest_in(slabs[1], until_s, until_s)),
-    )
-    if lowest_ft >= minima.low_top_ft:
+    """Whether two flights that clash by the usual minimum still do with bands and exemptions.
+
+    Each minimum counts for as long as either aircraft is above the next band down.
+    """
+    credit_nm = 0.0
+    for band in range(len(minima.bands) + 1):
+        floor_ft = minima.bands[band, 0] if band < len(minima.bands) else -math.inf
+        for slab in slabs:
+            window = _while_high(slab, times_s, floor_ft)
+            nm = needed_nm - credit_nm
+            is_near = window[0] < window[1] and _flights_clash(arrays, flights, window, nm, effort)
+            if is_near and _clash_outside_volumes(
+                minima, arrays, flights, slabs, window, nm, effort
+            ):
+                return True
+            if window == times_s:
+                return False
+        credit_nm = minima.bands[band, 1]
+    return False
+
+
+@kernel
+def _clash_outside_volumes(
+    minima: Minima,
+    arrays: Arrays,
+    flights: tuple[Flight, Flight],
+    slabs: tuple[Slab, Slab],
+    times_s: Times,
+    needed_nm: float,
+    effort: Effort,
+) -> bool:
+    """Whether two flights that clash do so while one of them is in no exempt volume."""
+    if not len(minima.exempt):
         return True
+    time_s, until_s = times_s
     for _ in range(LOW_STEPS):
         effort.work[0] += 400 if arrays.geographic else 40
-        (here, own), (there, its) = (
-            _place(arrays, flights[0], time_s),
-            _place(arrays, flights[1], time_s),
-        )
-        own_ft, its_ft = highest_in(slabs[0], time_s, time_s), highest_in(slabs[1], time_s, time_s)
-        spare_nm, credit_nm = norm(minus(there, here)) - needed_nm, 0.0
-        for band in minima.bands:
-            credit_nm = max(credit_nm, band[1] * (max(own_ft, its_ft) < band[0]))
-        if spare_nm + credit_nm < 0 and not (
+        here, own = _place(arrays, flights[0], time_s)
+        there, its = _place(arrays, flights[1], time_s)
+        spare_nm = norm(minus(there, here)) - needed_nm
+        own_ft = highest_in(slabs[0], time_s, time_s)
+        its_ft = highest_in(slabs[1], time_s, time_s)
+        if spare_nm < 0 and not (
             _is_exempt(minima, here, own_ft) and _is_exempt(minima, there, its_ft)
         ):
             return True

@@ -11,7 +11,8 @@ import numpy as np
 from models.airspace.volumes import Volumes
 from models.arrays import Bools, Ints
 from models.candidates.clash import Minima
-from models.candidates.table import HARD, ConflictTable, Constraints
+from models.candidates.rows import MOST_SLICES
+from models.candidates.table import HARD, SLICE_S, ConflictTable, Constraints
 from models.continuous.levels import high_from_ft, vertical_minima_ft
 from models.deadline import check_time, paced
 from models.flight.intent import blocks_of
@@ -25,6 +26,8 @@ from models.traffic.pairs import AnyPair, ZonePair
 # Touching a polygon is no entry. On the ellipsoid, chords of this length are all but straight on
 # its chart.
 TOUCH_NM, CHARTED_CHORD_NM, CHART_ERROR_NM = 2e-7, 20.0, 2e-4
+# The exact test of flights with no more legs than this costs less than sampling them further.
+FEW_LEGS = 8
 
 
 class Requirement(NamedTuple):
@@ -90,21 +93,32 @@ def conflict_table(
         readings.append(readings[0].certain())
     starts = np.flatnonzero(np.diff(plan.aircraft, prepend=-1))
     first = np.concatenate([starts, len(plan) + np.arange(len(fleet.zones) + 1)])
-    own = readings[0].spans[: len(candidates)]
-    until_s = max(each.until_s for each in usual)
-    ends_s = np.where(np.isfinite(own.end_s), own.end_s, own.changed_s)
-    span_s = until_s if until_s < math.inf and np.isinf(own.end_s).any() else ends_s.max()
+    span_s = _sampled_s(readings[0].spans[: len(candidates)], usual, special)
     movers = len(starts) - len(bystanders)
     minima = _minima(fleet.scenario.separation)
-    sampled = ConflictTable.sampled(
-        readings, first, movers, minima, min(max(span_s, 1), until_s), deadline
-    )
+    sampled = ConflictTable.sampled(readings, first, movers, minima, span_s, deadline)
     parties = Parties(plan.aircraft[starts], sampled)
     with sampled.until(deadline):
         constraints = _constraints(fleet, parties, erring, usual, special)
     parties = Parties(parties.aircraft, sampled.constrained(constraints))
     _fill_polygon_rows(fleet, parties, deadline)
     return parties
+
+
+def _sampled_s(
+    candidates: Spans,
+    usual: Sequence[Requirement],
+    special: Mapping[AnyPair, Sequence[Requirement]],
+) -> float:
+    """How far ahead candidates are sampled. Beyond that, every pair takes the exact test."""
+    until_s = max(each.until_s for each in usual)
+    arrives = np.isfinite(candidates.end_s)
+    last_s = float(np.where(arrives, candidates.end_s, candidates.changed_s).max())
+    span_s = until_s if until_s < math.inf and not arrives.all() else min(last_s, until_s)
+    if (candidates.last_leg - candidates.first_leg).max() > FEW_LEGS:
+        followed_s = max((each.until_s for own in special.values() for each in own), default=0)
+        span_s = max(span_s, min(last_s, followed_s, MOST_SLICES * SLICE_S))
+    return max(span_s, min(until_s, 1))
 
 
 def _flown(
@@ -128,7 +142,7 @@ def _minima(separation: Separation) -> Minima:
     usual_ft, high_ft = vertical_minima_ft(separation)
     return Minima(
         float(max(tops_ft, default=-math.inf)),
-        np.array(bands, float).reshape(-1, 2),
+        np.array(sorted(bands, reverse=True), float).reshape(-1, 2),
         exempt,
         high_from_ft(separation),
         high_ft - usual_ft,

@@ -85,9 +85,7 @@ def nominal_conflicts(left: Passes) -> set[AnyPair]:
 def fall_back(attempt: Attempt[Group, Result]) -> Following:
     """If a nominal conflict is left, try the next smaller share of the errors."""
     loop, group = attempt.loop, attempt.group
-    if not loop.baseline.fleet.errs.any():
-        return None
-    if not nominal_conflicts(loop.verified.left_of(group.members)):
+    if not loop.may_fall_back or not nominal_conflicts(loop.verified.left_of(group.members)):
         return None
     first = group.members[:1].tolist()
     for factor in TUNING.fall_backs:

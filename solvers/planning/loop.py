@@ -111,6 +111,8 @@ class Loop(Generic[AnAim]):
         self._source_of: dict[int, tuple[str, tuple[str, ...]]] = {}
         # What the last review took for each aircraft. It foretells what the next will need.
         self._review_each_s = 0.0
+        # Whether there are errors to give up. A loop that stands in for another gives up none.
+        self.may_fall_back = bool(self.baseline.fleet.errs.any())
         self._with_errors_times: dict[float, Loop[AnAim]] = {}
         # The time that is kept back for writing the present instructions into an answer.
         self.writing_s = 0.0
@@ -140,7 +142,7 @@ class Loop(Generic[AnAim]):
         share = max(1 - after_s / max(budget.remaining_s, 1e-9), 0.5)
         if entry.priority.round >= 1:
             share *= self.agenda.share_of(entry)
-        elif self.baseline.fleet.errs.any():
+        elif self.may_fall_back:
             share /= 2  # a group that runs out of time must still have some to fall back in
         return budget.share(share)
 
@@ -230,7 +232,8 @@ class Loop(Generic[AnAim]):
             fleet = self.baseline.fleet.with_errors_times(factor)
             traffic = traffic_of(fleet)
             job = self.job.again(fleet, report_unchanged(fleet, traffic, deadline))
-            self._with_errors_times[factor] = Loop(job, traffic, self.trace)
+            other = self._with_errors_times[factor] = Loop(job, traffic, self.trace)
+            other.may_fall_back = False
         return self._with_errors_times[factor]
 
     def solvers(self) -> Counter[str]:

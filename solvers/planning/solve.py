@@ -85,7 +85,7 @@ class Solve(Generic[AnAim]):
     def deadline(self) -> float:
         """When the verifier must be done with whatever the answer asks of it."""
         # The time for writing is several times what a fast machine needs.
-        return self._ends + 2 * self._grace_s - self.loop.writing_s / 2
+        return self._ends + 1.5 * self._grace_s - self.loop.writing_s / 2
 
     @property
     def optional_until(self) -> float:
