@@ -21,6 +21,7 @@ from models.traffic.pairs import aircraft_in
 from models.verifier.report import Passes, SeparationReport
 from solvers.planning.baseline import Baseline
 from solvers.planning.neighbourhood import Candidates
+from solvers.planning.parameters import TUNING
 from solvers.planning.readings import Reading
 from solvers.planning.requirements import Requirements, requirements
 from solvers.selection.engine import Search
@@ -90,6 +91,25 @@ class Advising:
         each = (turns * rejoins + len(menu.speed_changes_kt)) * np.where(waypoints, times, 1)
         each += 2 * len(menu.level_changes_ft) + menu.direct * (waypoints - 1).clip(0)
         return np.asarray(len(menu.starts_s) * each * self.baseline.movable[who])
+
+    def fits(self, who: Ints, most_clearances: int, thinning: int = 0) -> bool:
+        """Whether some aircraft's clearances go into a table of a size. A pair's always do."""
+        if len(who) <= 2:
+            return True
+        counts = self.clearance_counts(who, thinning)
+        legs = counts @ self.fleet.intents.table_legs[who]
+        return bool(counts.sum() <= most_clearances and legs <= TUNING.most_legs)
+
+    @cached_property
+    def first_thinning(self) -> int:
+        """How far the menu must be thinned for all who are in conflict to fit one table.
+
+        If that is not 0, the traffic is crowded: to table every group whole would take seconds.
+        """
+        who = np.array(sorted(aircraft_in(self.resolvable)), np.int64)
+        thinnings = (0, *TUNING.thinnings)
+        fitting = (each for each in thinnings if self.fits(who, TUNING.most_clearances, each))
+        return next(fitting, thinnings[-1])
 
     @cached_property
     def table_sizes(self) -> Floats:

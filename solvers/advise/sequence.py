@@ -27,8 +27,6 @@ from solvers.planning.steps import Group, Phase, Priority, Result, Stopped
 from solvers.planning.verified import VerifiedPlan
 from solvers.selection.engine import MILLISECOND
 
-SWEEP = "sweep"
-
 
 @dataclass(eq=False, kw_only=True)
 class AdviseGroup(Group):
@@ -52,31 +50,28 @@ AfterAny = Attempt[AdviseGroup, Result]
 def first_step(group: AdviseGroup, verified: VerifiedPlan) -> SelectionStep:
     """A group's first look: at as much of the menu as is quick to table."""
     job, members = group.job, group.members
-    first_look = TUNING.first_clearances[job.fleet.frame.geographic]
     group.is_swept = not fits(job, members, TUNING.most_clearances)
     if job.solver != "native" and group.is_swept:
         raise TooLargeError(
             f"Too large for {job.solver}: {len(members)} aircraft depend on each other. "
             "Use the native solver or a smaller menu."
         )
-    if not group.is_swept:
-        group.search = alone(group, verified)
-        if job.solver != "native" or fits(job, members, first_look):
-            return group.search
-    for thinning in TUNING.thinnings:
+    whole = alone(group, verified)
+    group.search = None if group.is_swept else whole
+    if job.solver != "native":
+        return whole
+    if job.first_thinning:
+        return _next_sweep(group, verified) or whole
+    first_look = TUNING.first_clearances[job.fleet.frame.geographic]
+    for thinning in (0, *TUNING.thinnings):
         if fits(job, members, first_look, thinning):
-            return alone(group, verified, thinning)
-    return _sweep(group, verified, _in_need(group, verified)) or alone(group, verified)
+            return alone(group, verified, thinning) if thinning else whole
+    return _next_sweep(group, verified) or whole
 
 
 def fits(job: Advising, members: Ints, most_clearances: int, thinning: int = 0) -> bool:
-    """Whether the clearances of some aircraft go into a table of a size. A pair's always do."""
-    if len(members) <= 2:
-        return True
-    counts = job.clearance_counts(members, thinning)
-    legs = counts @ job.fleet.intents.table_legs[members]
-    is_small = counts.sum() <= most_clearances and legs <= TUNING.most_legs
-    return len(members) <= TUNING.most_members and bool(is_small)
+    """Whether a group can be solved in one table of a size."""
+    return len(members) <= TUNING.most_members and job.fits(members, most_clearances, thinning)
 
 
 def alone(group: AdviseGroup, verified: VerifiedPlan, thinning: int = 0) -> SelectionStep:
@@ -86,9 +81,10 @@ def alone(group: AdviseGroup, verified: VerifiedPlan, thinning: int = 0) -> Sele
     hint = verified.plan.take(movers)
     if group.hint is not None:
         hint[np.searchsorted(movers, group.hint.aircraft)] = group.hint
+    is_resolved = verified.left_of(group.members).keys().isdisjoint(job.resolvable)
     return SelectionStep(
         group=group,
-        priority=Priority(group.round),
+        priority=Priority(group.round, Phase.POLISH if is_resolved else Phase.SEARCH),
         source=Clearances(job, "part of the menu" if thinning else "menu", job.solver, thinning),
         movers=movers,
         work=_work(len(group.members)) * TUNING.work_growth ** min(group.round, 12),
@@ -111,7 +107,7 @@ def merge(attempt: AfterSelection) -> Following:
     if not attempt.result.step.is_alone or involved.issubset(members):
         return None
     merged = np.array(sorted(attempt.loop.agenda.with_their_groups([*members, *involved])))
-    return [AdviseGroup(members=merged, job=group.job, hint=review.plan)]
+    return [AdviseGroup(members=merged, round=min(group.round, 1), job=group.job, hint=review.plan)]
 
 
 def note_selection(attempt: AfterSelection) -> None:
@@ -119,18 +115,31 @@ def note_selection(attempt: AfterSelection) -> None:
     group, result = attempt.group, attempt.result
     group.hint = None
     if result.step.proves:
-        going = replace(result.step, shortlist=result.shortlist, searcher=result.searcher)
+        going = replace(result.step, shortlist=None, searcher=None)
+        if not group.job.first_thinning:  # otherwise all the tables together would fill the memory
+            going = replace(going, shortlist=result.shortlist, searcher=result.searcher)
         group.search = None if result.stop.is_final else going
     elif (result.selected.choice != result.shortlist.selection.start).any():
         group.has_changed = True
 
 
 def sweep(attempt: AfterAny) -> Following:
-    """The group is too large for one table: free each aircraft in turn, with those near it."""
-    group, verified = attempt.group, attempt.loop.verified
-    if not group.is_swept:
-        return None
-    return _sweep(group, verified, _in_need(group, verified))
+    """The group is large, or the traffic crowded: free each aircraft in turn with those near it."""
+    return _next_sweep(attempt.group, attempt.loop.verified) if _sweeps(attempt.group) else None
+
+
+def _sweeps(group: AdviseGroup) -> bool:
+    job = group.job
+    return group.is_swept or (
+        group.round == 0 and job.solver == "native" and job.first_thinning > 0
+    )
+
+
+def _next_sweep(group: AdviseGroup, verified: VerifiedPlan) -> SelectionStep | None:
+    """In crowded traffic, the first look sweeps with a part of the menu before all of it."""
+    wanted = _in_need(group, verified)
+    thinning = 0 if group.round else group.job.first_thinning
+    return _sweep(group, verified, wanted, thinning) or _sweep(group, verified, wanted)
 
 
 def sweep_nominal(attempt: AfterAny) -> Following:
@@ -157,10 +166,13 @@ def _movable_in(group: AdviseGroup, pairs: list[AnyPair]) -> list[int]:
     return [index for pair in pairs for index in pair.aircraft if movable[index]]
 
 
-def _sweep(group: AdviseGroup, verified: VerifiedPlan, wanted: list[int]) -> SelectionStep | None:
+def _sweep(
+    group: AdviseGroup, verified: VerifiedPlan, wanted: list[int], thinning: int = 0
+) -> SelectionStep | None:
     """A selection round the first wanted aircraft that has not been freed in this round."""
     job = group.job
-    if not (waiting := group.untried(SWEEP, wanted)):
+    name = "sweep with part of the menu" if thinning else "sweep"
+    if not (waiting := group.untried(name, wanted)):
         return None
     most = TUNING.sweep_movers[min(group.round, len(TUNING.sweep_movers) - 1)]
 
@@ -168,13 +180,14 @@ def _sweep(group: AdviseGroup, verified: VerifiedPlan, wanted: list[int]) -> Sel
         return [*job.baseline.conflicts_of([index]), *verified.passes.of([index])]
 
     movers = neighbourhood_of(waiting[0], pairs_of, job.baseline, job.table_sizes, most)
-    group.note_tried(SWEEP, movers.tolist())
+    group.note_tried(name, movers.tolist())
     return SelectionStep(
         group=group,
-        priority=Priority(group.round, Phase.WIDER_SEARCH),
-        source=Clearances(job, SWEEP, "native"),
+        priority=Priority(group.round, Phase.SEARCH if thinning else Phase.WIDER_SEARCH),
+        source=Clearances(job, name, "native", thinning),
         movers=movers,
         work=_work(len(movers)) * (1 + group.round),
+        settled_work=_work(len(movers)) if thinning else np.inf,
     )
 
 

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 
 
@@ -30,6 +30,8 @@ class Budget:
     quick: bool = False
     # It is told the best cost (or None) and the bound now and then during a long solve.
     on_progress: Callable[[float | None, float], None] | None = None
+    # Setting a search up may go on this long past the deadline: to stop half way would lose it all.
+    spare_s: float = 0.0
 
     @property
     def remaining_s(self) -> float:
@@ -39,4 +41,4 @@ class Budget:
     def share(self, fraction: float) -> "Budget":
         """The same budget, ending after a fraction of the time that is left."""
         deadline = time.monotonic() + fraction * self.remaining_s
-        return Budget(deadline, self.gap, self.quick, self.on_progress)
+        return replace(self, deadline=deadline)

@@ -140,11 +140,11 @@ class Loop(Generic[AnAim]):
         after_s = entry.size * TUNING.reviews_kept_back * self._review_each_s
         after_s += self._writing_each_s[entry.group.members].sum()
         share = max(1 - after_s / max(budget.remaining_s, 1e-9), 0.5)
-        if entry.priority.round >= 1:
-            share *= self.agenda.share_of(entry)
-        elif self.may_fall_back:
-            share /= 2  # a group that runs out of time must still have some to fall back in
-        return budget.share(share)
+        if entry.priority.round < 1:
+            # A group that runs out of time must still have some to fall back in.
+            return budget.share(share / 2 if self.may_fall_back else share)
+        own = budget.share(share * self.agenda.share_of(entry))
+        return replace(own, spare_s=share * budget.remaining_s - own.remaining_s)
 
     @cached_property
     def _writing_each_s(self) -> Floats:

@@ -3,6 +3,7 @@
 A job says what the candidates are by giving a `Source`.
 """
 
+import time
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple, Protocol
@@ -67,6 +68,11 @@ class Shortlist:
     parties: Parties
     selection: Selection
 
+    @property
+    def legs(self) -> int:
+        """The number of legs in the table, which its time and memory grow with."""
+        return len(self.parties.table.arrays.trajectories.legs)
+
     def plan_of(self, choice: Ints) -> Plan:
         """The instructions of a choice, which counts each mover's candidates from 0."""
         return self.candidates[self.parties.table.arrays.first[: len(choice)] + choice]
@@ -111,9 +117,14 @@ class SelectionStep:
 
     def solve(self, verified: VerifiedPlan, budget: Budget) -> SelectionResult:
         draft = Draft(verified, self.group.draft)
-        shortlist = self.shortlist or self.new_shortlist(draft, budget.deadline)
-        searcher = self.searcher or self._new_searcher(shortlist, budget.deadline)
-        selected = searcher.run(budget.deadline, self.work, self.settled_work)
+        started = time.monotonic()
+        latest = budget.deadline + budget.spare_s
+        shortlist = self.shortlist or self.new_shortlist(draft, latest)
+        searcher = self.searcher or self._new_searcher(shortlist, latest)
+        deadline = min(budget.deadline + time.monotonic() - started, latest)
+        # A search that stopped before it had read its table would waste the making of it.
+        work = max(self.work, TUNING.work_a_leg * shortlist.legs)
+        selected = searcher.run(deadline, work, self.settled_work)
         # A draft stands or falls as a whole.
         who = np.union1d(self.movers, draft.review.members) if draft.review else self.movers
         plan = draft.plan_of(who)

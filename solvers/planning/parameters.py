@@ -66,6 +66,8 @@ class Parameters:
     most_bystanders: int = 300
     # The candidates of one table have at most this many legs, which keeps it to about 200 MB.
     most_legs: int = 700_000
+    # A selection gets at least this much work for each leg in its table, in millionths of a unit.
+    work_a_leg: int = 3000
     # How often a selection is solved again when the verifier faults its plan.
     most_retries: int = 12
     most_retries_for_a_proof: int = 200
