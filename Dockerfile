@@ -8,8 +8,14 @@ ENV PATH=/opt/venv/bin:$PATH \
 
 FROM base AS build
 
-# "[map,dask]" adds Dask distributed.
-ARG EXTRAS="[map]"
+# cyipopt has no wheels, so it is built here against Debian's Ipopt.
+RUN apt-get update \
+    && apt-get install --yes --no-install-recommends \
+        coinor-libipopt-dev g++ libblas-dev liblapack-dev pkg-config \
+    && rm -rf /var/lib/apt/lists/*
+
+# docker/compose.dask.yaml adds `dask` to these.
+ARG EXTRAS="[cyipopt,map,parquet]"
 WORKDIR /src
 COPY pyproject.toml constraints.txt README.md ./
 COPY app app
@@ -25,6 +31,9 @@ RUN /opt/venv/bin/python -m solvers.compile \
 
 FROM base
 
+RUN apt-get update \
+    && apt-get install --yes --no-install-recommends coinor-libipopt1v5 \
+    && rm -rf /var/lib/apt/lists/*
 COPY --from=build /opt/venv /opt/venv
 COPY --from=build /opt/engine /opt/engine
 RUN useradd --uid 10001 --no-create-home --home-dir /tmp --shell /usr/sbin/nologin deconflict

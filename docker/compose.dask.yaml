@@ -7,7 +7,7 @@ x-common: &common
   build:
     context: ..
     args:
-      EXTRAS: "[dask]"
+      EXTRAS: "[cyipopt,dask,map,parquet]"
   init: true
   read_only: true
   tmpfs:

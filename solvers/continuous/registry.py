@@ -35,4 +35,5 @@ def warm_up() -> None:
         "pyscipopt",
     ):
         import_module(module)
-    import_module("solvers.continuous.backends.nlp").load_ipopt()
+    import_module("solvers.continuous.backends.with_casadi").load_ipopt()
+    import_module("solvers.continuous.backends.ipopt").installed_build()

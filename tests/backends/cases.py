@@ -8,6 +8,7 @@ import pytest
 from models.continuous.build import whole_problem
 from models.continuous.costs import cost, within_gap
 from models.schema.scenario import Scenario
+from solvers.continuous.backends.ipopt import has_cyipopt
 from solvers.continuous.registry import all_backends, backend
 from solvers.planning.budget import Budget
 from tests.support.traffic import converging, on_earth, with_destinations
@@ -15,10 +16,12 @@ from tests.support.traffic import converging, on_earth, with_destinations
 OBJECTIVES = ("deviation", "total_turn", "max_turn", "total_speed_change", "fastest", "delay")
 KINDS = ("plain", "tight", "lookahead", "climbing", "zones", "mixed", "sides", "earth")
 WIDE_SPEEDS = {"min_speed_ratio": 0.7, "max_speed_ratio": 1.2}
+NEEDS_CYIPOPT = pytest.mark.skipif(not has_cyipopt(), reason="the cyipopt extra is not installed")
 
 
 def each_backend(*left_out):
-    return [
+    """Their names as parameters. `ipopt` comes once for each of its two builds."""
+    names = [
         pytest.param(
             one.name,
             marks=pytest.mark.skipif(
@@ -26,8 +29,12 @@ def each_backend(*left_out):
             ),
         )
         for one in all_backends()
-        if one.name not in left_out
+        if one.name not in (*left_out, "ipopt")
     ]
+    if "ipopt" not in left_out:
+        names.append(pytest.param("ipopt", id="ipopt-casadi", marks=pytest.mark.without_cyipopt))
+        names.append(pytest.param("ipopt", id="ipopt-cyipopt", marks=NEEDS_CYIPOPT))
+    return names
 
 
 def problem_of(document, **settings):

@@ -10,6 +10,12 @@ from app.cli.main import main
 from benchmarks.server import running_server
 
 
+@pytest.fixture(autouse=True)
+def _hide_cyipopt_where_marked(request, monkeypatch):
+    if request.node.get_closest_marker("without_cyipopt"):
+        monkeypatch.setitem(sys.modules, "cyipopt", None)
+
+
 @pytest.fixture(scope="session")
 def server():
     """A real service on loopback, with default settings."""

@@ -1,6 +1,9 @@
 """Ipopt: guess who passes on which side, then solve that smooth problem locally."""
 
+from importlib import import_module
+from importlib.util import find_spec
 from itertools import chain
+from types import ModuleType
 
 import numpy as np
 
@@ -15,13 +18,35 @@ from solvers.planning.budget import Budget, Stop
 GUESSES_COMPARED = 5
 
 
+def has_cyipopt() -> bool:
+    return find_spec("cyipopt") is not None
+
+
+def installed_build() -> ModuleType:
+    """The module whose `run_ipopt` this back end calls: cyipopt's if installed, else CasADi's."""
+    name = "with_cyipopt" if has_cyipopt() else "with_casadi"
+    return import_module(f"solvers.continuous.backends.{name}")
+
+
 class IpoptBackend(PyomoBackend):
     name = "ipopt"
-    description = "Ipopt on the combined Pyomo model with the sides guessed: quick, without proof."
     proves_optimality = False
     library = ("casadi", "casadi")
 
+    @property
+    def description(self) -> str:  # type: ignore[override]
+        return (
+            f"Ipopt, through {'cyipopt' if has_cyipopt() else 'CasADi'}, on the combined Pyomo "
+            "model with the sides guessed: quick, without proof."
+        )
+
     def _search(self, problem: Problem, budget: Budget, start: Ratios | None) -> Outcome:
+        from solvers.continuous.backends.nlp import solving_with
+
+        with solving_with(installed_build().run_ipopt):
+            return self._best_guess(problem, budget, start)
+
+    def _best_guess(self, problem: Problem, budget: Budget, start: Ratios | None) -> Outcome:
         from solvers.continuous.backends.guesses import local_plans, plain_guesses, random_guesses
         from solvers.continuous.backends.rounds import ties_broken
 
