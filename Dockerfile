@@ -4,11 +4,15 @@ FROM python:3.11.14-slim-bookworm@sha256:65a93d69fa75478d554f4ad27c85c1e69fa1849
 ENV PATH=/opt/venv/bin:$PATH \
     NUMBA_CACHE_DIR=/opt/engine \
     NUMBA_CPU_NAME=generic
+# No process, Dask's included, imports from its working folder.
+ENV PYTHONSAFEPATH=1
 
 
 FROM base AS build
 
-# cyipopt has no wheels, so it is built here against Debian's Ipopt.
+# cyipopt has no wheels, so it is built here against Debian's Ipopt. Debian keeps only the latest
+# version of a package, so a pin would break the build at its next security update.
+# hadolint ignore=DL3008
 RUN apt-get update \
     && apt-get install --yes --no-install-recommends \
         coinor-libipopt-dev g++ libblas-dev liblapack-dev pkg-config \
@@ -31,6 +35,7 @@ RUN /opt/venv/bin/python -m solvers.compile \
 
 FROM base
 
+# hadolint ignore=DL3008
 RUN apt-get update \
     && apt-get install --yes --no-install-recommends coinor-libipopt1v5 \
     && rm -rf /var/lib/apt/lists/*

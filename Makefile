@@ -18,7 +18,7 @@ serve: $(INSTALLED)
 	$(BIN)/deconflict serve $(ARGS)
 
 test: $(DEV_INSTALLED)
-	$(BIN)/python -m solvers.compile
+	$(BIN)/python -P -m solvers.compile
 	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
 
 lint: $(DEV_INSTALLED)

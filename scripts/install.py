@@ -116,6 +116,8 @@ def write_bytecode() -> int:
 
 
 def main(extra: str) -> int:
+    # Keeps the working folder off the path of every `python -m` and `python -c` started below.
+    os.environ["PYTHONSAFEPATH"] = "1"
     if not Path(PYTHON).exists():
         venv.create(VENV, symlinks=True)
     wanted = [*PINNED, "pip", "--editable", f".[{extra}]"]

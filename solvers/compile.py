@@ -1,4 +1,4 @@
-"""Get the compiled code ready. `python -m solvers.compile` does it ahead of time."""
+"""Get the compiled code ready. `python -P -m solvers.compile` does it ahead of time."""
 
 import gc
 import os
@@ -6,11 +6,13 @@ import subprocess
 import sys
 from contextlib import ExitStack
 from functools import cache
+from pathlib import Path
 
 from models import candidates, flight, verifier
 from models.compiled.cache import ROOT
 from solvers import selection
 from solvers.continuous import native
+from solvers.parent_watch import ending_with_parent
 
 # What can be compiled side by side, the longest first.
 TASKS = (
@@ -20,7 +22,11 @@ TASKS = (
     (candidates.LIBRARY, selection.LIBRARY),
 )
 LIBRARIES = tuple(library for task in TASKS for library in task)
-_COMPILER = "import sys; sys.path.insert(0, sys.argv[1]); import solvers.compile as c; c.work()"
+# Its arguments are the parent's process id, and the folders to import from.
+_COMPILER = (
+    "import sys; sys.path[:] = sys.argv[2:]; "
+    "from solvers.compile import work; work(int(sys.argv[1]))"
+)
 
 
 def is_compiled() -> bool:
@@ -49,19 +55,27 @@ def _compile_elsewhere() -> None:
         compilers.callback(os.close, queue)
         os.write(filling, bytes(missing))
         os.close(filling)
-        command, quiet = [sys.executable, "-c", _COMPILER, str(ROOT)], subprocess.DEVNULL
+        command = [sys.executable, "-P", "-c", _COMPILER, str(os.getpid()), *_import_path()]
+        quiet = subprocess.DEVNULL
         for _ in missing[: os.cpu_count() or 1]:
             compilers.enter_context(
                 subprocess.Popen(command, stdin=queue, stdout=quiet, stderr=quiet)
             )
 
 
-def work() -> None:
+def _import_path() -> list[str]:
+    """This process's path, less the working folder unless our own code is there."""
+    folders = [Path(entry).resolve() for entry in sys.path]
+    return [str(folder) for folder in folders if folder != Path.cwd() or folder == ROOT.resolve()]
+
+
+def work(parent_pid: int) -> None:
     """Take tasks from standard input, which all compilers share: a byte is one task's number."""
     gc.disable()  # nearly all that compiling makes is kept
-    while taken := os.read(0, 1):
-        for library in TASKS[taken[0]]:
-            library.load()
+    with ending_with_parent(parent_pid):
+        while taken := os.read(0, 1):
+            for library in TASKS[taken[0]]:
+                library.load()
     os._exit(0)  # all is written, and taking it apart would take a second
 
 

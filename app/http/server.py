@@ -25,8 +25,13 @@ class DrainingServer(uvicorn.Server):
         super().__init__(config)
         self.pool, self.drain_s = pool, drain_s
 
+    def ask_to_exit(self, *_: object) -> None:
+        self.should_exit = True
+
     async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
-        asyncio.get_running_loop().call_later(self.drain_s, self.pool.interrupt)
+        # Before the first worker is warm, no job is running that could finish.
+        drain_s = self.drain_s if self.pool.ready else 0
+        asyncio.get_running_loop().call_later(drain_s, self.pool.interrupt)
         await super().shutdown(sockets)
         # A second Ctrl-C skips the application's own shutdown.
         await self.pool.close()
@@ -55,10 +60,12 @@ def serve(settings: ServiceSettings) -> None:
         server_header=False,
         timeout_graceful_shutdown=round(settings.drain_s) + ANSWER_S,
     )
-    # Uvicorn raises the signal again once it has stopped, which would skip the clean-up at exit.
+    server = DrainingServer(config, app.state.pool, settings.drain_s)
+    # For a signal that comes before uvicorn listens for it. Uvicorn also raises the signal again
+    # once it has stopped, and the default action would then skip the clean-up at exit.
     for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, lambda *_: None)
-    DrainingServer(config, app.state.pool, settings.drain_s).run([listener])
+        signal.signal(number, server.ask_to_exit)
+    server.run([listener])
     if app.state.failure:
         raise app.state.failure
 

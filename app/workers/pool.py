@@ -27,6 +27,7 @@ Result = TypeVar("Result")
 DEFAULT_LIMIT_S = 120.0
 GRACE_SHARE = 0.1
 LONGEST_GRACE_S = 10.0
+ABORT_INTERVAL_S = 0.05
 STOPPING = "the service is shutting down"
 SO_FAR = "this is the last verified answer that it had reached"
 
@@ -68,7 +69,7 @@ class Pool:
         self._idle: list[Worker] = []
         self._busy: set[Worker] = set()
         self._chores: set[asyncio.Task[None]] = set()
-        self._starting = 0
+        self._starting: set[Worker] = set()
         self._arrived = asyncio.Event()
         self._start_failure: SolverError | None = None
 
@@ -122,7 +123,12 @@ class Pool:
         while self._idle or self._chores:
             while self._idle:
                 self._chore(self._idle.pop().stop())
-            await asyncio.wait(self._chores)
+            if not self.ready:
+                # A first compile is not waited for. A start that was queued would launch the fork
+                # server again, so this is repeated until none is left.
+                for worker in self._starting:
+                    worker.abort_start()
+            await asyncio.wait(self._chores, timeout=ABORT_INTERVAL_S)
         await asyncio.gather(*(worker.stop() for worker in self._busy))
 
     async def _attempt(self, job: _Job) -> Any:
@@ -179,6 +185,8 @@ class Pool:
                 deadline = clock() + job.limit_s + grace_s
             elif kind is Kind.INTERIM:
                 job.interim = content
+                fields = {"status": content.rest.status}
+                log.debug("a job has an interim answer", extra={"fields": fields})
             else:
                 return kind, content
 
@@ -229,21 +237,22 @@ class Pool:
     def _top_up(self, at_least: int = 0) -> None:
         """Keep a worker ready for each free seat of the first lane."""
         wanted = max(self.lanes[0].seats - self.lanes[0].running, at_least)
-        for _ in range(0 if self.stopping else wanted - len(self._idle) - self._starting):
-            self._starting += 1
-            self._chore(self._add_worker())
+        for _ in range(0 if self.stopping else wanted - len(self._idle) - len(self._starting)):
+            worker = Worker(self.limits)
+            self._starting.add(worker)
+            self._chore(self._add_worker(worker))
 
-    async def _add_worker(self) -> None:
-        worker = Worker(self.limits)
+    async def _add_worker(self, worker: Worker) -> None:
         try:
             await worker.start()
             self._idle.insert(0, worker)
             self.ready, self._start_failure = True, None
         except SolverError as error:
-            log.error("%s", error)
+            if not self.stopping:
+                log.error("%s", error)
             self.ready, self._start_failure = False, error
         finally:
-            self._starting -= 1
+            self._starting.remove(worker)
             self._arrived.set()
 
     def _chore(self, work: Coroutine[Any, Any, None]) -> None:

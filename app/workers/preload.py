@@ -3,6 +3,7 @@
 import gc
 import importlib
 import json
+import os
 
 from app import discovery
 from app.examples.catalogue import examples
@@ -10,6 +11,7 @@ from app.http import routes
 from app.jobs import ADVISE, RESOLVE, answer_json
 from solvers.compile import warm_up
 from solvers.continuous import registry
+from solvers.parent_watch import ending_with_parent
 
 # Between them these reach the engine, the ellipsoid, polygons and curved flight.
 REHEARSED = ("crossing-pair", "geographic", "zones", "flyable")
@@ -21,7 +23,9 @@ JOB_MODULES = (
     "solvers.simulation.run",
 )
 
-warm_up()
+# A first compile is long, and must not go on after the service has been killed.
+with ending_with_parent(os.getppid()):
+    warm_up()
 for route in discovery.module_names(routes):
     discovery.load(routes, route)
 for module in (*JOB_MODULES, "app.workers.child", "app.batch.items"):

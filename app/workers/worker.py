@@ -2,8 +2,6 @@
 
 import asyncio
 import contextlib
-import multiprocessing
-import multiprocessing.util
 import os
 import pickle
 import shutil
@@ -11,33 +9,15 @@ import signal
 import socket
 import sys
 import tempfile
-from functools import cache
 from typing import Any
 
 from app.limits import RequestLimits
 from app.workers.child import work
 from app.workers.messages import HEADER, Kind
+from app.workers.starting import kill_fork_server, process_context
 from models.errors import SolverError
 
 EXIT_WAIT_S = 5.0
-# The fork server listens on a socket in the temporary folder, and such paths must be short.
-LONGEST_SOCKET_FOLDER = 70
-
-
-@cache
-def _processes() -> Any:
-    # Each worker has a core's worth of work at most, and idle library threads spin.
-    for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):
-        os.environ.setdefault(variable, "1")
-    if sys.platform != "linux":  # elsewhere the libraries do not survive a fork
-        return multiprocessing.get_context("spawn")
-    if len(os.fsencode(tempfile.gettempdir())) > LONGEST_SOCKET_FOLDER:
-        usual, tempfile.tempdir = tempfile.tempdir, "/tmp"
-        multiprocessing.util.get_temp_dir()
-        tempfile.tempdir = usual
-    processes = multiprocessing.get_context("forkserver")
-    processes.set_forkserver_preload(["app.workers.preload"])
-    return processes
 
 
 class Worker(asyncio.Protocol):
@@ -46,6 +26,7 @@ class Worker(asyncio.Protocol):
         self.alive = True
         self.niceness = 0
         self._limits = limits
+        self._process: Any = None
         self._received = bytearray()
         self._transport: asyncio.WriteTransport | None = None
 
@@ -55,7 +36,7 @@ class Worker(asyncio.Protocol):
         self._lifeline, their_lifeline = socket.socketpair()
         self._folder = tempfile.mkdtemp(prefix="deconflict-")
         arguments = (their_link, their_lifeline, self._folder, self._limits)
-        self._process = _processes().Process(target=work, args=arguments)
+        self._process = process_context().Process(target=work, args=arguments)
         try:
             with their_link, their_lifeline:
                 await asyncio.to_thread(self._process.start)
@@ -68,6 +49,13 @@ class Worker(asyncio.Protocol):
         if (await self.messages.get())[0] is not Kind.READY:
             await self.stop()
             raise SolverError("a worker died as it started; the log has the cause")
+
+    def abort_start(self) -> None:
+        """Make `start` fail soon, by killing whichever process is still warming up."""
+        if self._process is not None and self._process.pid is not None:
+            self._process.kill()
+        else:
+            kill_fork_server()
 
     def send(self, message: bytes) -> None:
         assert self._transport is not None
