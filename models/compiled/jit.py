@@ -15,8 +15,9 @@ from numba.core import caching, cgutils
 from numba.core.imputils import lower_builtin
 from numba.core.typing.templates import AbstractTemplate, infer_global
 
-from models.compiled.cache import COMPLETE, Library
+from models.compiled.cache import COMPLETE, Library, list_files
 from models.compiled.pipeline import Compiler, Dispatcher
+from models.compiled.sealed_files import SealedFiles
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 # The engines' private records, which mypy does not check. Shared ones are in `records.py`.
@@ -102,7 +103,7 @@ def export(library: Library, function: Function, *examples: object) -> None:
 def mark_complete(library: Library) -> None:
     if library.folder is not None and not library.is_compiled:
         with suppress(OSError):  # The only loss is another compilation.
-            (library.folder / COMPLETE).touch()
+            (library.folder / COMPLETE).write_text(list_files(library.folder))
 
 
 class _Locator(caching._CacheLocator):  # type: ignore[misc]
@@ -133,6 +134,11 @@ class _Storage(caching.CompileResultCacheImpl):  # type: ignore[misc]
 
 class _Cache(caching.FunctionCache):  # type: ignore[misc]
     _impl_class = _Storage
+
+    def __init__(self, function: object) -> None:
+        super().__init__(function)
+        stamp = self._impl.locator.get_source_stamp()
+        self._cache_file = SealedFiles(self.cache_path, self._impl.filename_base, stamp)
 
     def load_overload(self, signature: object, context: object) -> object:
         """Numba would first import all that it needs to compile, which takes half a second."""
