@@ -11,8 +11,8 @@ from app.limits import RequestLimits
 from app.port import DEFAULT_PORT, is_service_link
 from app.workers.lanes import NICENESS
 from models.errors import InputError, TooLargeError
-from models.schema.parsing import nearest_name
 from models.schema.simulation import MAX_DURATION_S
+from models.schema.suggestions import near_name
 
 PREFIX = "DECONFLICT_"
 # Read elsewhere: by the Couenne back end, and by the BlueSky plugin.
@@ -118,9 +118,8 @@ def read_settings(**overrides: Any) -> ServiceSettings:
 def ignored_variables() -> list[str]:
     """Warnings, not errors: other programs set such names too."""
     known = [*(PREFIX + name.upper() for name in ServiceSettings.model_fields), *OTHER_VARIABLES]
-    lowered = [name.lower() for name in known]
     warnings = [
-        f"{name} is not a setting; did you mean {nearest_name(name, lowered).upper()}?"
+        _not_a_setting(name, known)
         for name in sorted(os.environ)
         if name.upper().startswith(PREFIX)
         and name.upper() not in known
@@ -133,3 +132,9 @@ def ignored_variables() -> list[str]:
             f"the port is {DEFAULT_PORT} unless --port gives another"
         )
     return warnings
+
+
+def _not_a_setting(name: str, known: list[str]) -> str:
+    # Compared without the prefix, which would make any two names look alike.
+    meant = near_name(name[len(PREFIX) :], [each.removeprefix(PREFIX) for each in known])
+    return f"{name} is not a setting" + (f"; did you mean {PREFIX}{meant}?" if meant else "")

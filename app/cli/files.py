@@ -11,9 +11,11 @@ from app.formats.local_file import LocalFile
 from app.formats.options import ReadOptions
 from app.formats.reading import read_scenario_document
 from app.overrides import Overrides, overridden
+from app.whole_file import write_whole
 from models.errors import InputError
-from models.schema.parsing import Model, nearest_name, parse
+from models.schema.parsing import Model, parse
 from models.schema.scenario import Scenario
+from models.schema.suggestions import did_you_mean
 
 
 def read_bytes(file: str) -> bytes:
@@ -27,7 +29,7 @@ def read_bytes(file: str) -> bytes:
             return json.dumps(examples()[file].request).encode()
         message = f"cannot read {file!r}: {error.strerror}"
         if isinstance(error, FileNotFoundError) and Path(file).stem == file:
-            message += f", and no such example; did you mean {nearest_name(file, [*examples()])!r}?"
+            message += f", and no such example{did_you_mean(file, [*examples()])}"
         raise InputError(message) from None
 
 
@@ -53,8 +55,5 @@ def write_text(text: str, output: Path | None) -> None:
         sys.stdout.flush()
         sys.stdout.buffer.write(data)
         sys.stdout.buffer.flush()
-        return
-    try:
-        output.write_bytes(data)
-    except OSError as error:
-        raise InputError(f"cannot write {str(output)!r}: {error.strerror}") from None
+    else:
+        write_whole(output, data)

@@ -1,4 +1,7 @@
-"""The file that `-o` names."""
+"""The file that `-o` names.
+
+Commands save it before they print, because a reader such as `head` ends them by closing the pipe.
+"""
 
 from collections.abc import Sequence
 from pathlib import Path

@@ -10,6 +10,7 @@ from pydantic import BaseModel
 from app.examples.catalogue import examples
 from app.http.calls import call, read_body
 from app.http.problems import documented
+from app.http.strict_query import refuse_query
 from app.jobs import Job, answer_json
 from app.problems import Problem
 
@@ -45,6 +46,7 @@ def job_router(
     path: str, job: Job, summary: str, description: str, shown: Mapping[str, Any] | None = None
 ) -> APIRouter:
     async def endpoint(request: Request) -> Response:
+        refuse_query(request)
         reply = await call(request, answer_json, job, await read_body(request))
         request.app.state.metrics.count(reply)
         return Response(reply.body, media_type="application/json")

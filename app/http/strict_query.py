@@ -5,8 +5,9 @@ from typing import Any
 from fastapi import Depends, Request
 from pydantic import BaseModel
 
-from models.errors import InputError
+from models.errors import Fault, InputError
 from models.schema.parsing import parse
+from models.text import printable
 
 
 def strict_query(model: type[BaseModel]) -> Any:
@@ -20,3 +21,11 @@ def strict_query(model: type[BaseModel]) -> Any:
         parse(model, dict(query))
 
     return Depends(check)
+
+
+def refuse_query(request: Request) -> None:
+    """For a route that reads only its body, and would otherwise ignore `?solver=scip` unsaid."""
+    if request.query_params:
+        field = printable(next(iter(request.query_params))[:100])
+        detail = f"{field}: this route takes no query; its settings go in the JSON body"
+        raise InputError(detail, [Fault(detail, "", None, field)])

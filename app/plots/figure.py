@@ -1,9 +1,11 @@
 """What every picture shares: colours, a figure without a screen, and saving."""
 
+import io
 import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from app.whole_file import write_whole
 from models.errors import InputError
 from models.text import printable
 
@@ -39,9 +41,8 @@ def label(text: str) -> str:
 
 def save(figure: "Figure", file: Path) -> None:
     check_plot_file(file)
-    try:
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Glyph .* missing from font")
-            figure.savefig(file, dpi=130, bbox_inches="tight")
-    except OSError as error:
-        raise InputError(f"cannot write {str(file)!r}: {error.strerror}") from None
+    picture = io.BytesIO()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from font")
+        figure.savefig(picture, format=file.suffix[1:].lower(), dpi=130, bbox_inches="tight")
+    write_whole(file, picture.getvalue())

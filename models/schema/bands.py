@@ -5,8 +5,8 @@ from typing import Self
 from pydantic import ConfigDict, Field, model_validator
 
 from models.schema.base import FieldError, Name, Wire
-from models.schema.parsing import nearest_name
 from models.schema.scenario import Scenario, Settings
+from models.schema.suggestions import did_you_mean
 
 
 class BandsRequest(Scenario):
@@ -18,7 +18,7 @@ class BandsRequest(Scenario):
     def _names_an_aircraft(self) -> Self:
         ids = [plane.id for plane in self.aircraft]
         if self.id not in ids:
-            hint = f"; did you mean {nearest_name(self.id, ids)!r}?" if ids else ""
+            hint = did_you_mean(self.id, ids)
             raise FieldError(f"the scenario has no aircraft {self.id!r}{hint}", "id")
         return self
 

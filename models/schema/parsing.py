@@ -10,6 +10,7 @@ from pydantic import BaseModel, ValidationError
 
 from models.errors import Fault, InputError, TooLargeError
 from models.schema.base import FieldError
+from models.schema.suggestions import did_you_mean, near_name
 from models.text import printable
 
 Model = TypeVar("Model", bound=BaseModel)
@@ -95,7 +96,7 @@ def _message(model: type[BaseModel], error: Mapping[str, Any]) -> str:
     if error["type"] == "extra_forbidden":
         *parent, name = error["loc"]
         known = list(_model_at(model, parent).model_fields)
-        return f"unknown field; did you mean {nearest_name(str(name), known)!r}?"
+        return f"unknown field{did_you_mean(str(name), known)}"
     if error["type"] == "missing":
         return "missing"
     if error["type"] == "too_long":
@@ -107,11 +108,8 @@ def _message(model: type[BaseModel], error: Mapping[str, Any]) -> str:
 
 
 def nearest_name(name: str, known: Sequence[str]) -> str:
-    """The likeliest meaning of a misspelt name. A missing unit is the commonest slip."""
-    name = name.strip().lower()[:100]
-    with_unit = [candidate for candidate in known if candidate.startswith(name + "_")]
-    by_lower = {candidate.lower(): candidate for candidate in with_unit or known}
-    return by_lower[difflib.get_close_matches(name, by_lower, n=1, cutoff=0)[0]]
+    """The known name that is most like this one, however unlike. Prefer `did_you_mean`."""
+    return near_name(name, known) or difflib.get_close_matches(name[:100], known, n=1, cutoff=0)[0]
 
 
 def _model_at(model: type[BaseModel], location: Location) -> type[BaseModel]:

@@ -46,13 +46,13 @@ def command(
     answer = with_paths_if_asked(scenario, answer)
     # Advise always resolves in full, and the report and the picture must judge as it did.
     in_force = scenario.model_copy(update={"in_full": True})
-    if as_json:
-        print_json(answer)
-    else:
-        advisory_page(in_force, answer, alternatives, everything).show(everything)
     save_plan(scenario, answer, output)
     if plot:
         from app.plots.traffic import plot_clearances
 
         plot_clearances(in_force, answer.clearances, plot, answer.status)
+    if as_json:
+        print_json(answer)
+    else:
+        advisory_page(in_force, answer, alternatives, everything).show(everything)
     finish(not answer.unresolved)

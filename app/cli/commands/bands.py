@@ -47,13 +47,13 @@ def command(
     with solve_progress(request.time_limit_s):
         answer = bands(request)
     blocking = blocking_now(request.id, detect(request))
-    if as_json:
-        print_json(answer)
-    else:
-        bands_page(request, answer, blocking, everything).show(everything)
     save_answer(answer, output)
     if plot:
         from app.plots.bands import plot_bands
 
         plot_bands(request, answer, plot)
+    if as_json:
+        print_json(answer)
+    else:
+        bands_page(request, answer, blocking, everything).show(everything)
     finish(not blocking)

@@ -1,5 +1,6 @@
 import asyncio
 import json
+import os
 import sys
 import time
 from collections import Counter
@@ -84,7 +85,12 @@ def command(
         if output:
             kept[answered.number] = answered.line.decode().rstrip()
         if as_json:
-            write_text(answered.line.decode(), None)
+            try:
+                write_text(answered.line.decode(), None)
+            except BrokenPipeError:
+                if not output:
+                    raise
+                _discard_standard_output()  # its reader has gone, but the file is still wanted
 
     if not scheduler:
         load_engine()
@@ -92,6 +98,8 @@ def command(
         asyncio.run(
             _run(items, scheduler, min(workers or usable_cores(), max(len(items), 1)), note)
         )
+    if output:
+        _save([kept[number] for number in sorted(kept)], output)
     statuses = Counter(row[1] for row in rows.values())
     tally = "".join(f", {count} {status}" for status, count in sorted(statuses.items()))
     summary = f"{counted(len(rows), 'scenario')} in {time.monotonic() - started:.1f} s{tally}"
@@ -101,11 +109,14 @@ def command(
         headings = ("Scenario", "Status", ">Conflicts", ">Unresolved", ">Cost", ">Time s", "Note")
         print_table("Batch", headings, (rows[number] for number in sorted(rows)))
         print_line(summary, "bold")
-    if output:
-        _save([kept[number] for number in sorted(kept)], output)
     raise typer.Exit(
         2 if statuses["failed"] else 1 if statuses["infeasible"] + statuses["unknown"] else 0
     )
+
+
+def _discard_standard_output() -> None:
+    with Path(os.devnull).open("wb") as nowhere:
+        os.dup2(nowhere.fileno(), sys.stdout.fileno())
 
 
 def _save(lines: list[str], output: Path) -> None:

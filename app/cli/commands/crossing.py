@@ -30,6 +30,7 @@ def command(
     check_output(output, [file])
     request = load_request(CrossingRequest, file, spacing_nm=spacing_nm, angle_deg=angle_deg)
     answer = plan_crossing(request)
+    save_answer(answer, output)
     if plot:
         from app.plots.crossing import plot_crossing
 
@@ -38,7 +39,6 @@ def command(
         print_json(answer)
     else:
         _print(answer)
-    save_answer(answer, output)
     finish(answer.separated)
 
 

@@ -31,13 +31,13 @@ def command(
     from models.verifier.verdict import detect
 
     answer = with_paths_if_asked(scenario, detect(scenario))
-    if as_json:
-        print_json(answer)
-    else:
-        detection_page(scenario, answer).show(everything)
     save_answer(answer, output)
     if plot:
         from app.plots.traffic import plot_conflicts
 
         plot_conflicts(scenario, plot)
+    if as_json:
+        print_json(answer)
+    else:
+        detection_page(scenario, answer).show(everything)
     finish(not answer.conflicts and not answer.zone_entries)

@@ -52,6 +52,7 @@ def command(
         max_bank_deg=max_bank_deg,
     )
     answer = plan_detours(request)
+    save_answer(answer, output)
     if plot:
         from app.plots.detour import plot_detours
 
@@ -60,7 +61,6 @@ def command(
         print_json(answer)
     else:
         _print(answer)
-    save_answer(answer, output)
     finish(answer.best is not None and not answer.other_conflicts)
 
 

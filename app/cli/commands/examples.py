@@ -8,7 +8,7 @@ from app.cli.options import AsJson, Output
 from app.cli.printing import print_table
 from app.examples.catalogue import example_infos, examples
 from models.errors import InputError
-from models.schema.parsing import nearest_name
+from models.schema.suggestions import did_you_mean
 
 
 def command(
@@ -19,8 +19,7 @@ def command(
     """List the built-in requests, or print one."""
     if name is not None:
         if name not in examples():
-            nearest = nearest_name(name, [*examples()])
-            raise InputError(f"there is no example {name!r}; did you mean {nearest!r}?")
+            raise InputError(f"there is no example {name!r}{did_you_mean(name, [*examples()])}")
         write_text(json.dumps(examples()[name].request, indent=2), output)
     elif as_json or output:
         write_text(json.dumps([info.model_dump() for info in example_infos()]), output)

@@ -34,13 +34,13 @@ def command(
     with solve_progress(scenario.time_limit_s, verbose) as progress:
         answer = resolve(scenario, on_progress=progress.note, on_step=progress.on_step)
     answer = with_paths_if_asked(scenario, answer)
-    if as_json:
-        print_json(answer)
-    else:
-        resolution_page(scenario, answer, everything).show(everything)
     save_plan(scenario, answer, output)
     if plot:
         from app.plots.traffic import plot_plan
 
         plot_plan(scenario, answer.maneuvers, plot, answer.status)
+    if as_json:
+        print_json(answer)
+    else:
+        resolution_page(scenario, answer, everything).show(everything)
     finish(not answer.unresolved)

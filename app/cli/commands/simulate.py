@@ -36,15 +36,15 @@ def command(
 
     with solve_progress(request.time_limit_s):
         answer = simulate(request)
-    if as_json:
-        print_json(answer)
-    else:
-        _print_run(request, answer)
     save_answer(answer, output)
     if plot:
         from app.plots.simulation import plot_run
 
         plot_run(request, answer, plot)
+    if as_json:
+        print_json(answer)
+    else:
+        _print_run(request, answer)
     finish(answer.separated and answer.completed)
 
 

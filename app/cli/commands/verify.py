@@ -59,10 +59,6 @@ def command(
     from models.verifier.verdict import verify
 
     answer = with_paths_if_asked(request, verify(request))
-    if as_json:
-        print_json(answer)
-    else:
-        verification_page(request.scenario, answer).show(everything)
     save_answer(answer, output)
     if plot:
         from app.plots.traffic import plot_clearances, plot_plan
@@ -71,6 +67,10 @@ def command(
             plot_clearances(request.scenario, request.clearances, plot)
         else:
             plot_plan(request.scenario, request.maneuvers, plot)
+    if as_json:
+        print_json(answer)
+    else:
+        verification_page(request.scenario, answer).show(everything)
     finish(answer.separated and answer.within_limits)
 
 

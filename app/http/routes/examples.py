@@ -4,7 +4,7 @@ from fastapi import APIRouter, HTTPException, Path
 
 from app.examples.catalogue import FIRST, ExampleInfo, example_infos, examples
 from app.http.problems import documented
-from models.schema.parsing import nearest_name
+from models.schema.suggestions import did_you_mean
 
 router = APIRouter()
 
@@ -24,6 +24,6 @@ async def get_example(
     name: Annotated[str, Path(description="Its name.", openapi_examples={FIRST: {"value": FIRST}})],
 ) -> dict[str, Any]:
     if name not in examples():
-        nearest = nearest_name(name, [*examples()])
-        raise HTTPException(404, f"there is no example {name[:100]!r}; did you mean {nearest!r}?")
+        hint = did_you_mean(name, [*examples()])
+        raise HTTPException(404, f"there is no example {name[:100]!r}{hint}")
     return examples()[name].request
