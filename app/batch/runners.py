@@ -1,6 +1,8 @@
 """Where a batch's scenarios are solved: in local workers, or on a Dask cluster."""
 
 import asyncio
+import logging
+import time
 from collections import Counter
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
@@ -17,8 +19,13 @@ from models.errors import InputError, SolverError
 
 CONNECT_S = 10
 WAIT_FOR_WORKERS_S = 30
+# How long a batch waits once its last worker is lost. A nanny restarts one in seconds.
+WAIT_FOR_REPLACEMENT_S = 30
+WATCH_INTERVAL_S = 0.5
 # Enough tasks ahead to keep a cluster busy, without sending it a whole study at once.
 DASK_TASKS_AHEAD = 512
+
+log = logging.getLogger("deconflict")
 
 
 class Runner(Protocol):
@@ -41,12 +48,40 @@ class DaskRunner:
     width = DASK_TASKS_AHEAD
 
     def __init__(self, client: Any, limits: RequestLimits, crashes: Counter[str]) -> None:
-        self.client, self.limits, self.crashes = client, limits, crashes
+        self.client = client
+        self.limits = limits
+        self.crashes = crashes
+        # Why the batch was given up, once it has been.
+        self._given_up: str | None = None
+
+    async def watch_workers(self, known: set[str]) -> None:
+        """Say when a worker is lost, and fail what is left if the cluster stays without any.
+
+        Dask itself would wait for ever. `known` holds the workers' addresses at the start.
+        """
+        last_seen = time.monotonic()
+        while known or time.monotonic() - last_seen < WAIT_FOR_REPLACEMENT_S:
+            await asyncio.sleep(WATCH_INTERVAL_S)
+            try:
+                present = set(await self.client.nthreads())
+            except OSError:
+                continue  # the scheduler has gone, which each scenario reports for itself
+            for address in sorted(known - present):
+                log.warning("the Dask worker at %s was lost; %d left", address, len(present))
+            if known and not present:
+                log.warning("waiting up to %g s for another Dask worker", WAIT_FOR_REPLACEMENT_S)
+            if known or present:
+                last_seen = time.monotonic()
+            known = present
+        self._given_up = f"no Dask worker is left, and none came in {WAIT_FOR_REPLACEMENT_S:g} s"
+        await self.client.close()  # this cancels the scenarios that wait
 
     async def resolve(self, item: Item) -> Reply:
         from distributed import KilledWorker
         from distributed.client import FutureCancelledError
 
+        if self._given_up:
+            raise BusyError(self._given_up)
         future = self.client.submit(_on_dask_worker, item, self.limits, pure=False)
         try:
             result: Reply | InputError | CrashError = await future
@@ -55,6 +90,8 @@ class DaskRunner:
                 "worker_died", "this scenario killed every Dask worker that tried it"
             )
         except FutureCancelledError:
+            if self._given_up:
+                raise BusyError(self._given_up) from None
             raise SolverError("the connection to the Dask scheduler was lost") from None
         finally:
             future.release()
@@ -94,7 +131,12 @@ async def dask_runner(
             await asyncio.wait_for(client.wait_for_workers(1), WAIT_FOR_WORKERS_S)
         except TimeoutError:
             raise BusyError(f"the Dask scheduler at {address} has no workers") from None
-        yield DaskRunner(client, limits, crashes)
+        runner = DaskRunner(client, limits, crashes)
+        watching = asyncio.create_task(runner.watch_workers(set(await client.nthreads())))
+        try:
+            yield runner
+        finally:
+            watching.cancel()
     finally:
         if client is not None:
             await asyncio.shield(client.close())
