@@ -105,7 +105,7 @@ class Bench:
             for kind, count in counts.items():
                 traffic = [generate(kind, 12, self.seed + k, 100) for k in range(count)]
                 label = f"`{objective}`, {kind} of 12"
-                # The release is left out: for these it needs cyipopt, which is no longer installed.
+                # The release is left out: for these it needs cyipopt, which may be absent.
                 new = [_run(THIS_TREE, t | fields | {"objective": objective}) for t in traffic]
                 self.rows.append((label, "", _summary(new)))
                 yield f"{label} proven", _summary(new), all(run.proven for run in new)

@@ -15,7 +15,8 @@ from pathlib import Path
 import httpx
 import psutil
 
-START_TIMEOUT_S = 240
+# Enough for a first compile on a slow, busy machine.
+START_TIMEOUT_S = 900
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from tests.support.clock import UNHURRIED_S
 from tests.support.traffic import converging, crossing_pair, head_on, plane, with_destinations
 from tests.support.words import advised, brute_force
 
@@ -45,7 +46,7 @@ def test_the_plan_is_the_one_that_brute_force_finds(seed):
 @pytest.mark.parametrize("solver", ["highs", "scip"])
 @pytest.mark.parametrize("seed", range(6))
 def test_the_pyomo_model_agrees(seed, solver):
-    scenario = converging(seed, 7, 60, 14, levels=seed % 2 == 1) | {"time_limit_s": 120}
+    scenario = converging(seed, 7, 60, 14, levels=seed % 2 == 1) | {"time_limit_s": UNHURRIED_S}
     scenario["menu"] = {"turns_deg": [5, 10, 20] if seed else [5], "resume_step_s": 240}
     scenario = with_destinations(scenario, 120) if seed > 3 else scenario
     native, general = advised(scenario), advised(scenario | {"solver": solver})

@@ -148,3 +148,13 @@ def test_a_batch_of_the_wrong_shape_is_refused_whole(client, body):
 def test_an_empty_batch_has_no_lines(client):
     response = client.post("/v1/batch", json={"scenarios": []})
     assert (response.status_code, response.text) == (200, "")
+
+
+def test_no_post_route_ignores_a_query_that_it_does_not_know(client):
+    paths = client.get("/openapi.json").json()["paths"]
+    routes = [route for route, methods in paths.items() if "post" in methods]
+    assert "/v1/resolve" in routes
+    for route in routes:
+        refused = client.post(route, params={"solver": "bonmin"}, json={"aircraft": []})
+        assert refused.status_code == 422, route
+        assert refused.json()["detail"].startswith("solver: "), route

@@ -1,7 +1,5 @@
 """Small seeded problems that use everything a Problem can say."""
 
-import time
-
 import numpy as np
 import pytest
 
@@ -11,6 +9,7 @@ from models.schema.scenario import Scenario
 from solvers.continuous.backends.ipopt import has_cyipopt
 from solvers.continuous.registry import all_backends, backend
 from solvers.planning.budget import Budget
+from tests.support.clock import UNHURRIED_S, deadline_in
 from tests.support.traffic import converging, on_earth, with_destinations
 
 OBJECTIVES = ("deviation", "total_turn", "max_turn", "total_speed_change", "fastest", "delay")
@@ -41,8 +40,8 @@ def problem_of(document, **settings):
     return whole_problem(Scenario.model_validate(document | settings))
 
 
-def solved(name, problem, seconds=60, start=None, **budget):
-    return backend(name).solve(problem, Budget(time.monotonic() + seconds, **budget), start)
+def solved(name, problem, seconds=UNHURRIED_S, start=None, **budget):
+    return backend(name).solve(problem, Budget(deadline_in(seconds), **budget), start)
 
 
 def is_proven(problem, outcome):

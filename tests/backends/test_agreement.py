@@ -1,6 +1,5 @@
 """Solvers that share no search, and brute force, agree on small random scenarios."""
 
-import time
 from dataclasses import replace
 
 import numpy as np
@@ -24,6 +23,7 @@ from tests.backends.cases import (
     scenario,
     solved,
 )
+from tests.support.clock import deadline_in
 from tests.support.traffic import crossing_pair, head_on, plane
 
 
@@ -92,7 +92,7 @@ def test_no_plan_on_a_grid_beats_the_proof(objective, seed):
     problem = problem_of(document)
     least = min(grid_costs(problem, 0))
     auto = (
-        AutoBackend().solve(problem, Budget(time.monotonic() + 60))
+        AutoBackend().solve(problem, Budget(deadline_in()))
         if objective != "deviation"
         else solved("native", problem)
     )
@@ -108,7 +108,7 @@ def test_the_solver_itself_finds_the_optimum_unaided(name):
     expected = cost(problem, solved("highs", problem).plan)
     spec = ModelSpec.of(problem)
     formulation = backend(name).formulate(spec)
-    run = backend(name).run(formulation, RunLimits(time.monotonic() + 60, 1e-5, 1e-6))
+    run = backend(name).run(formulation, RunLimits(deadline_in(), 1e-5, 1e-6))
     assert run.solved and run.finished
     assert cost(problem, formulation.read_plan()) == pytest.approx(expected, rel=1e-3)
 
@@ -132,14 +132,14 @@ def test_ties_go_to_the_least_deviation(name, objective):
 @pytest.mark.parametrize("kind", ["plain", "mixed", "zones", "climbing"])
 def test_bisecting_on_the_turn_limit_equals_scip(kind):
     problem = problem_of(scenario(kind, 3, 3, None, "max_turn"))
-    outcome = AutoBackend().solve(problem, Budget(time.monotonic() + 60))
+    outcome = AutoBackend().solve(problem, Budget(deadline_in()))
     assert outcome.solver == "native"
     assert_same_answer(problem, outcome, solved("scip", problem))
 
 
 def test_auto_needs_no_general_solver_where_the_free_control_is_enough():
     problem = problem_of(crossing_pair(objective="total_speed_change"))
-    outcome = AutoBackend().solve(problem, Budget(time.monotonic() + 60))
+    outcome = AutoBackend().solve(problem, Budget(deadline_in()))
     assert outcome.solver == "native" and is_proven(problem, outcome)
     turns_only = problem_of(crossing_pair(allow=["heading"]))
     least = cost(turns_only, solved("highs", turns_only).plan)
@@ -153,6 +153,6 @@ def test_searching_a_sum_of_terms_equals_scip(kind, objective):
     # With speed to spare, few plans would be late.
     document["limits"] |= {"max_speed_ratio": 1}
     problem = problem_of(document)
-    outcome = AutoBackend().solve(problem, Budget(time.monotonic() + 60))
+    outcome = AutoBackend().solve(problem, Budget(deadline_in()))
     assert outcome.solver == "native"
     assert_same_answer(problem, outcome, solved("scip", problem))

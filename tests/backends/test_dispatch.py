@@ -2,10 +2,10 @@
 
 import subprocess
 import sys
-import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import numpy as np
 import psutil
 import pytest
 
@@ -14,6 +14,7 @@ from models.errors import InputError, SolverError, TooLargeError
 from solvers.continuous.backends.couenne import SETTING, find_couenne
 from solvers.continuous.dispatch import choose
 from tests.backends.cases import problem_of, scenario, solved
+from tests.support.processes import wait_for
 from tests.support.traffic import crossing_pair, head_on, plane, resolved
 
 ROOT = Path(__file__).parents[2]
@@ -129,10 +130,9 @@ def test_a_crash_is_a_solver_error(tmp_path, monkeypatch):
 
 
 def test_a_solver_that_overruns_is_stopped_and_the_plan_kept(tmp_path, monkeypatch):
-    monkeypatch.setenv(SETTING, stand_in(tmp_path / "couenne", "trap '' INT; exec sleep 60"))
+    monkeypatch.setenv(SETTING, stand_in(tmp_path / "couenne", "trap '' INT; exec sleep 3600"))
     problem = problem_of(head_on())
-    solved("ipopt", problem)  # loads the libraries
-    outcome = solved("couenne", problem, 0.7)
+    outcome = solved("couenne", problem, 0.7, start=np.full(2, np.exp(0.2j)))
     assert not outcome.stop.is_final and problem.satisfied(outcome.plan)
 
 
@@ -140,17 +140,10 @@ def test_a_child_and_its_folder_go_when_the_parent_is_killed(tmp_path):
     note = tmp_path / "note"
     parent = python(f"""
 from solvers.continuous.backends.child import run_child
-run_child("stand-in", ["sh", "-c", "echo $$ $PWD > {note}; exec sleep 60"], {{}}, "", 1e12)
+run_child("stand-in", ["sh", "-c", "echo $$ $PWD > {note}; exec sleep 3600"], {{}}, "", 1e12)
 """)
-    wait_until(lambda: note.exists() and note.read_text().endswith("\n"))
+    wait_for(lambda: note.exists() and note.read_text().endswith("\n"))
     pid, folder = note.read_text().split()
     parent.kill()
     parent.wait()
-    wait_until(lambda: not (psutil.pid_exists(int(pid)) or Path(folder).exists()))
-
-
-def wait_until(condition):
-    deadline = time.monotonic() + 20
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
+    wait_for(lambda: not (psutil.pid_exists(int(pid)) or Path(folder).exists()))

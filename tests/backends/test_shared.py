@@ -3,7 +3,6 @@
 import gc
 import math
 import tempfile
-import time
 
 import numpy as np
 import psutil
@@ -112,12 +111,19 @@ def test_a_time_out_keeps_its_plan_says_nothing_and_leaves_nothing(
     solved(name, turning(head_on()))  # loads the libraries
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
     children = psutil.Process().children(recursive=True)
-    problem, heard, began = turning(crowd(30 if name == "native" else 14)), [], time.monotonic()
-    outcome = solved(name, problem, 1.5, on_progress=lambda *figures: heard.append(figures))
-    assert time.monotonic() - began < 6  # far less than the search would take
+    problem = turning(crowd(30 if name == "native" else 14))
+    # With a safe start, there is a plan to keep however little a solver gets done.
+    roundabout = np.exp(-0.5j * problem.max_right_rad)
+    heard = []
+    outcome = solved(
+        name, problem, 1.5, roundabout, on_progress=lambda *figures: heard.append(figures)
+    )
     assert_usable(problem, outcome.plan)
+    assert cost(problem, outcome.plan) <= cost(problem, roundabout)
+    if name != "ipopt":  # which has no search to cut short
+        assert not outcome.stop.is_final
     if backend(name).proves_optimality:
-        assert not outcome.stop.is_final and 0 <= outcome.bound < cost(problem, outcome.plan)
+        assert 0 <= outcome.bound < cost(problem, outcome.plan)
         assert heard
     assert capfd.readouterr() == ("", "")
     assert not list(tmp_path.iterdir())

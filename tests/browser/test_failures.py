@@ -5,8 +5,8 @@ import json
 import pytest
 from playwright.sync_api import expect
 
-from benchmarks.server import running_server
 from tests.browser.driver import RadarPage
+from tests.support.processes import patient_server
 from tests.support.traffic import plane
 
 KEY = "a-key-for-tests"
@@ -90,7 +90,7 @@ def test_a_slow_request_is_aborted_once_a_drag_supersedes_it(radar):
 
 def test_a_guarded_service_asks_for_its_key_and_states_what_it_lacks(watched):
     settings = {"API_KEY": KEY, "MAX_AIRCRAFT": "5", "WORKERS": "1"}
-    with running_server(**{f"DECONFLICT_{k}": v for k, v in settings.items()}) as guarded:
+    with patient_server(**{f"DECONFLICT_{k}": v for k, v in settings.items()}) as guarded:
         radar = watched(guarded.url, RadarPage)
         radar.expected_statuses = {401, 413}
         page = radar.page

@@ -27,7 +27,7 @@ def test_no_error_within_the_stated_ones_breaks_a_resolution(seed):
     scenario["uncertainty"] = ERRORS | {"delay_s": 15 * (seed % 2)}
     scenario = on_earth(scenario, 45, 5) if seed % 4 == 2 else scenario
     answer = resolved(scenario)
-    assert answer["status"] in ({"optimal", "feasible"} if seed % 2 else {"optimal"})
+    assert answer["status"] == ("feasible" if seed % 2 else "optimal")
     worst = worst_nm(scenario, told_by(answer["maneuvers"]), TIMES, 3)
     assert 5 - 1e-6 <= answer["min_separation_nm"] + 1e-8 <= min(worst.values()) + 1e-6
     assert answer["nominal_separation_nm"] >= answer["min_separation_nm"] + 0.8

@@ -26,6 +26,7 @@ from integrations.bluesky.deconflict import (
     read_planes,
     read_rules,
 )
+from tests.support.processes import PATIENCE_S
 
 SPHERE = Geod(a=6_371_000, f=0)
 STEP_S = 1
@@ -80,6 +81,7 @@ class Sky:
     def __init__(self, url, planes, mode="resolve", **service):
         self.planes, self.now_s, self.least_nm = planes, 0, math.inf
         self.said, self.steered, self.steering = [], set(), {}
+        service = {"grace_s": PATIENCE_S} | service
         self.controller = Controller(Service(url, **service), self.said.append, 30, mode)
 
     def fly(self, seconds):
@@ -212,7 +214,7 @@ def test_a_failing_service_is_reported_once_and_retried_on_simulation_time(relay
     relay.fault = fault
     sky = Sky(relay.url, crossing(), time_limit_s=0.05, grace_s=0, hold_s=0).fly(60)
     assert len(sky.said) == 1 and "MVP takes over" in sky.said[0] and not sky.steered
-    relay.fault, sky.controller.service = None, Service(relay.url)
+    relay.fault, sky.controller.service = None, Service(relay.url, grace_s=PATIENCE_S)
     assert sky.fly(1).steered and not sky.controller.fault
     assert len(sky.said) == 2 and "answers again" in sky.said[1]
 
@@ -282,7 +284,7 @@ def test_a_solve_that_leaves_many_for_want_of_time_starts_again_with_more(server
             return super().post(route, body, timeout_s)
 
     sky = Sky(server.url, crossing())
-    sky.controller.service = Slow(server.url)
+    sky.controller.service = Slow(server.url, grace_s=PATIENCE_S)
     assert sky.fly(300).least_nm > 5.2 and limits_s == [2, 8]
 
 
@@ -303,5 +305,5 @@ def test_advise_that_runs_out_of_time_gives_way_to_resolve(server):
             return {"clearances": [], "unresolved": [{"reason": "time_limit"}]}
 
     sky = Sky(server.url, crossing(), "advise")
-    sky.controller.service = Slow(server.url)
+    sky.controller.service = Slow(server.url, grace_s=PATIENCE_S)
     assert sky.fly(300).least_nm > 5 and "resolve is asked" in sky.said[0]

@@ -1,7 +1,6 @@
 """Random problems of every kind the engine takes, and slow, independent ways to solve them."""
 
 import itertools
-import time
 from dataclasses import replace
 
 import numpy as np
@@ -12,14 +11,15 @@ from models.continuous.problem import NOBODY, Barriers, Encounters, Problem
 from solvers.compile import warm_up
 from solvers.continuous.native.backend import NativeBackend
 from solvers.planning.budget import Budget
+from tests.support.clock import UNHURRIED_S, deadline_in
 
 
-def budget(seconds=60.0, **options):
+def budget(seconds=UNHURRIED_S, **options):
     warm_up()
-    return Budget(time.monotonic() + seconds, **options)
+    return Budget(deadline_in(seconds), **options)
 
 
-def solve(problem, seconds=60.0, start=None, **options):
+def solve(problem, seconds=UNHURRIED_S, start=None, **options):
     return NativeBackend().solve(problem, budget(seconds, **options), start)
 
 

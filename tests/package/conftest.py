@@ -10,6 +10,12 @@ def _stop_the_worker():
     WORKER.stop()
 
 
+@pytest.fixture(autouse=True)
+def _give_the_worker_the_counting_clock(counting_clock, monkeypatch):
+    for name, value in counting_clock.items():
+        monkeypatch.setenv(name, value)
+
+
 @pytest.fixture
 def remote(server):
     with deconflict.Client(server.url) as client:

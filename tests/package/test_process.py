@@ -13,6 +13,7 @@ import deconflict
 from app.embedded import answering
 from deconflict import _process
 from deconflict._worker import Worker
+from tests.support.processes import wait_until_ended
 
 ROOT = Path(__file__).parents[2]
 EMPTY = b'{"aircraft": []}'
@@ -35,20 +36,6 @@ deconflict.resolve({"aircraft": circle}, time_limit_s=600)
 """
 
 
-def has_ended(process):
-    """An orphan stays a zombie where nothing reaps it."""
-    for _ in range(600):
-        try:
-            if process.status() == psutil.STATUS_ZOMBIE:
-                return True
-            process.wait(0.05)
-        except psutil.NoSuchProcess:
-            return True
-        except psutil.TimeoutExpired:
-            continue
-    return False
-
-
 def start(program, folder):
     environment = os.environ | {"PYTHONPATH": f"{folder}{os.pathsep}{ROOT}"}
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
@@ -66,7 +53,7 @@ def test_it_works_among_modules_of_our_names_and_dies_with_a_killed_parent(tmp_p
             (worker,) = (child for child in children if "app.embedded" in child.cmdline())
             assert worker.net_connections() == []
             parent.kill()
-            assert has_ended(worker)
+            wait_until_ended(worker)
         finally:
             parent.kill()
             for child in children:

@@ -152,8 +152,8 @@ def test_no_time_at_all_still_gives_a_sound_answer():
     scenario = generate("random-circle", 60, seed=2) | {"time_limit_s": 1e-6}
     answer = resolved(scenario)
     assert_sound(scenario, answer)
-    assert answer["status"] in ("feasible", "unknown")
-    assert {item["reason"] for item in answer["unresolved"]} <= {"time_limit"}
+    assert answer["status"] == "unknown"
+    assert {item["reason"] for item in answer["unresolved"]} == {"time_limit"}
 
 
 def with_crossing_pair_far_away(*aircraft):

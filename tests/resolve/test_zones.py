@@ -85,7 +85,7 @@ def test_no_returned_path_enters_a_zone(seed):
     }
     scenario |= {"dynamics": {"delay_s": 10}} if seed % 2 else {}
     answer = resolved(scenario)
-    assert answer["status"] in ("optimal", "feasible")
+    assert answer["status"] == ("feasible" if seed % 2 else "optimal")
     assert all("resume_s" in maneuver for maneuver in answer["maneuvers"])
     flying.assert_sound(scenario, answer)
     core = shapely.Polygon(corners).buffer(-1e-6)

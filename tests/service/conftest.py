@@ -1,4 +1,4 @@
-import time
+import json
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, suppress
 
@@ -7,15 +7,7 @@ import psutil
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
-from benchmarks.server import running_server
-
-
-def wait_for(condition, timeout_s=30):
-    deadline = time.monotonic() + timeout_s
-    while not (found := condition()):
-        assert time.monotonic() < deadline, "it did not happen"
-        time.sleep(0.02)
-    return found
+from tests.support.processes import PATIENCE_S, patient_server, wait_for
 
 
 def is_forked(process):
@@ -30,7 +22,7 @@ class Service:
     def __init__(self, server, folder, stack):
         self.server, self.folder = server, folder
         self.http = stack.enter_context(
-            httpx.Client(base_url=server.url, timeout=90, trust_env=False)
+            httpx.Client(base_url=server.url, timeout=PATIENCE_S, trust_env=False)
         )
         self._threads = stack.enter_context(ThreadPoolExecutor(16))
 
@@ -47,6 +39,12 @@ class Service:
             s.value for s in samples if s.name == name and labels.items() <= s.labels.items()
         )
 
+    def interim_statuses(self):
+        """The status of each interim answer so far. The service must log at the debug level."""
+        lines = self.server.log.read_text().splitlines(keepends=True)
+        told = [line for line in lines if "has an interim answer" in line and line.endswith("\n")]
+        return [json.loads(line)["status"] for line in told]
+
     def processes(self):
         return psutil.Process(self.server.process.pid).children(recursive=True)
 
@@ -62,10 +60,10 @@ class Service:
         return found
 
 
-def started(stack, folder, environment=(), **settings):
+def started(stack, folder, environment=(), startup="", **settings):
     named = {f"DECONFLICT_{name.upper()}": str(value) for name, value in settings.items()}
     environment = dict(environment) | named
-    server = stack.enter_context(running_server(TMPDIR=str(folder), **environment))
+    server = stack.enter_context(patient_server(startup, TMPDIR=str(folder), **environment))
     return Service(server, folder, stack)
 
 

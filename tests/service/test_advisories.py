@@ -10,12 +10,11 @@ HARD = generate("circle", 60) | {
 
 
 def test_an_advise_that_is_killed_returns_its_last_verified_plan(start_service):
-    service = start_service(workers=1)
+    service = start_service(workers=1, log_level="debug")
     with ThreadPoolExecutor(1) as thread:
         pending = thread.submit(service.http.post, "/v1/advise", json=HARD)
         (worker,) = service.wait_for(service.long_workers)
-        spent_s = worker.cpu_times().user
-        service.wait_for(lambda: worker.cpu_times().user > spent_s + 2)
+        service.wait_for(lambda: "feasible" in service.interim_statuses())
         worker.kill()
     advisory = pending.result().json()
     assert advisory["status"] == "feasible"

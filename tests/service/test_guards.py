@@ -108,7 +108,7 @@ def test_a_body_of_no_stated_length_is_cut_off_too(post):
 
 def test_a_general_solver_refuses_a_model_too_large_for_it(post):
     response = post("/v1/resolve", generate("circle", 250) | {"solver": "bonmin"})
-    assert response.status_code in (413, 422)
+    assert response.status_code == 413
     assert "bonmin" in response.json()["detail"]
 
 

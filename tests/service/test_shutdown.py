@@ -2,42 +2,50 @@ import os
 import subprocess
 import sys
 
-import psutil
-
 from benchmarks.server import running_server
 from models.traffic.generate import generate
+from tests.support.processes import PATIENCE_S, wait_until_ended
+from tests.support.traffic import crossing_pair
 
 HARD = generate("circle", 20)
+# A scenario whose source names a file is not solved until that file exists.
+GATED_SOLVER = """
+import os, time
+import solvers.resolve
+
+ungated = solvers.resolve.resolve
+
+def resolve(scenario, **options):
+    while scenario.source and not os.path.exists(scenario.source.notes[0]):
+        time.sleep(0.02)
+    return ungated(scenario, **options)
+
+solvers.resolve.resolve = resolve
+"""
 
 
-def gone(processes):
-    def running(process):
-        try:
-            return process.status() != psutil.STATUS_ZOMBIE
-        except psutil.NoSuchProcess:
-            return False
-
-    return not any(map(running, processes))
-
-
-def test_sigterm_drains_then_leaves_nothing_behind(start_service):
-    service = start_service(workers=2, drain_s=4)
+def test_sigterm_drains_then_leaves_nothing_behind(start_service, tmp_path_factory):
+    gate = tmp_path_factory.mktemp("gate") / "open"
+    service = start_service(startup=GATED_SOLVER, workers=3, drain_s=4, log_level="debug")
     endless = service.in_background(HARD | {"time_limit_s": 600})
     planless = service.in_background(HARD | {"time_limit_s": 600, "solver": "bonmin"})
     service.wait_for(lambda: len(service.long_workers()) == 2)
-    brief = service.in_background(HARD | {"time_limit_s": 1.5})
+    service.wait_for(lambda: "feasible" in service.interim_statuses())
+    brief = service.in_background(crossing_pair(source={"format": "csv", "notes": [str(gate)]}))
     service.wait_for(lambda: service.metric("deconflict_jobs_running") == 3)
     processes = service.processes()
     assert list(service.folder.iterdir())
 
     service.server.process.terminate()
+    service.wait_for(lambda: "Shutting down" in service.server.log.read_text())
+    gate.touch()
 
-    assert brief.result().json()["warnings"] == []
+    assert brief.result().json()["warnings"] == [str(gate)]  # the note, and no word of a shutdown
     assert endless.result().json()["status"] == "feasible"
     assert "the service is shutting down" in endless.result().json()["warnings"][-1]
     assert (planless.result().status_code, planless.result().headers["retry-after"]) == (503, "2")
-    assert service.server.process.wait(30) == 0
-    service.wait_for(lambda: gone(processes))
+    assert service.server.process.wait(PATIENCE_S) == 0
+    wait_until_ended(*processes)
     assert list(service.folder.iterdir()) == []
     assert "Traceback" not in service.server.log.read_text()
 
@@ -49,7 +57,7 @@ def test_busy_workers_do_not_outlive_a_killed_service(start_service):
     processes = service.processes()
     service.server.process.kill()
     assert pending.exception() is not None
-    service.wait_for(lambda: gone(processes))
+    wait_until_ended(*processes)
 
 
 def test_a_long_temporary_folder_name_is_no_obstacle(tmp_path):
@@ -66,6 +74,5 @@ def test_a_service_whose_workers_cannot_start_exits_and_says_so(tmp_path):
         env=os.environ | {"PYTHONPATH": str(tmp_path), "DECONFLICT_WORKERS": "1"},
         capture_output=True,
         text=True,
-        timeout=120,
     )
     assert (run.returncode, "a broken install" in run.stderr) == (3, True)

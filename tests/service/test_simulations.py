@@ -12,13 +12,11 @@ LONG_RUN = {
 
 
 def test_a_simulation_that_is_killed_returns_what_it_has_flown(start_service):
-    service = start_service(workers=1)
+    service = start_service(workers=1, log_level="debug")
     with ThreadPoolExecutor(1) as thread:
         pending = thread.submit(service.http.post, "/v1/simulate", json=LONG_RUN)
         (worker,) = service.wait_for(service.long_workers)
-        # By then it has reported more than once.
-        spent_s = worker.cpu_times().user
-        service.wait_for(lambda: worker.cpu_times().user > spent_s + 3)
+        service.wait_for(lambda: len(service.interim_statuses()) >= 2)
         worker.kill()
     assert pending.result().status_code == 200
     run = pending.result().json()

@@ -8,10 +8,10 @@ import httpx
 import pytest
 
 from models.traffic.generate import generate
+from tests.support.processes import PATIENCE_S
 from tests.support.traffic import crossing_pair
 
 SETTINGS = {"workers": 1, "read_timeout_s": 1}
-WAIT_S = 30
 
 
 def head(route, length):
@@ -24,7 +24,7 @@ def connect():
 
         def connected(service, sent=b""):
             address = ("127.0.0.1", httpx.URL(service.server.url).port)
-            link = stack.enter_context(socket.create_connection(address, WAIT_S))
+            link = stack.enter_context(socket.create_connection(address, PATIENCE_S))
             link.sendall(sent)
             return link
 
@@ -110,7 +110,7 @@ def test_a_batch_whose_answer_is_not_read_loses_its_connection(service, connect)
 
 
 def test_half_sent_uploads_hold_no_batch_seat_and_only_so_much_memory(start_service, connect):
-    service = start_service(workers=1, max_body_mb=1, max_in_flight_mb=4, read_timeout_s=120)
+    service = start_service(workers=1, max_body_mb=1, max_in_flight_mb=4, read_timeout_s=PATIENCE_S)
     links = [connect(service, head("/v1/batch", 10**6) + b" " * 600_000) for _ in range(6)]
     service.wait_for(lambda: service.metric("deconflict_body_bytes") == 3_600_000)
     large = json.dumps(crossing_pair()) + " " * 200_000

@@ -7,7 +7,7 @@ import httpx
 import pytest
 
 from app.cli.main import main
-from benchmarks.server import running_server
+from tests.support.processes import COUNTING_CLOCK, PATIENCE_S, patient_server, running_first
 
 
 @pytest.fixture(autouse=True)
@@ -18,14 +18,21 @@ def _hide_cyipopt_where_marked(request, monkeypatch):
 
 @pytest.fixture(scope="session")
 def server():
-    """A real service on loopback, with default settings."""
-    with running_server() as started:
+    """A real service on loopback, with default limits."""
+    with patient_server() as started:
         yield started
+
+
+@pytest.fixture(scope="session")
+def counting_clock():
+    """The environment variables that give a new process's solvers the counting clock."""
+    with running_first(COUNTING_CLOCK) as variables:
+        yield variables
 
 
 @pytest.fixture
 def client(server):
-    with httpx.Client(base_url=server.url, timeout=120, trust_env=False) as http:
+    with httpx.Client(base_url=server.url, timeout=PATIENCE_S, trust_env=False) as http:
         yield http
 
 

@@ -12,6 +12,7 @@ from models.schema.scenario import Scenario
 from models.schema.statistics import PlanRequest
 from models.verifier.verdict import detect, verify
 from solvers.resolve import resolve
+from tests.support.clock import UNHURRIED_S
 
 EARTH = Geod(ellps="WGS84")
 
@@ -29,6 +30,9 @@ def head_on(apart_nm=80, **settings):
 
 
 def resolved(document):
+    if "solver" in document or "objective" in document:
+        # A general solver may run, and it counts real seconds.
+        document = {"time_limit_s": UNHURRIED_S} | document
     return json.loads(resolve(parse(PlanRequest, document)).model_dump_json())
 
 

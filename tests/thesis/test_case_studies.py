@@ -10,6 +10,7 @@ from app.examples.catalogue import examples
 from models.continuous.costs import delays_s
 from solvers.continuous.registry import backend
 from tests.backends.cases import each_backend, problem_of
+from tests.support.clock import UNHURRIED_S
 from tests.support.flying import assert_sound
 from tests.support.traffic import detected, head_on, pairs, resolved, verified
 
@@ -33,7 +34,11 @@ PRINTED = {
 
 
 def case(name, **settings):
-    return copy.deepcopy(examples()[f"thesis-{name}"].request) | {"time_limit_s": 60} | settings
+    return (
+        copy.deepcopy(examples()[f"thesis-{name}"].request)
+        | {"time_limit_s": UNHURRIED_S}
+        | settings
+    )
 
 
 def assert_on_time(document, answer):

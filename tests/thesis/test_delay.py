@@ -4,6 +4,7 @@ import math
 
 import pytest
 
+from tests.support.clock import UNHURRIED_S
 from tests.support.flying import assert_sound, spot
 from tests.support.traffic import converging, head_on, plane, resolved, verified
 
@@ -20,7 +21,7 @@ def goal_and_planned_s(one, circle):
 
 
 def checked(document):
-    answer = resolved(document | {"objective": "delay", "time_limit_s": 30})
+    answer = resolved(document | {"objective": "delay", "time_limit_s": UNHURRIED_S})
     assert_sound(document, answer)
     verdict = verified(document, answer["maneuvers"])
     assert verdict["separated"] and verdict["within_limits"] and not verdict["zone_entries"]
