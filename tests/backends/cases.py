@@ -1,24 +1,26 @@
 """Small seeded problems that use everything a Problem can say."""
 
-import time
-
 import numpy as np
 import pytest
 
 from models.continuous.build import whole_problem
 from models.continuous.costs import cost, within_gap
 from models.schema.scenario import Scenario
+from solvers.continuous.backends.ipopt import has_cyipopt
 from solvers.continuous.registry import all_backends, backend
 from solvers.planning.budget import Budget
+from tests.support.clock import UNHURRIED_S, deadline_in
 from tests.support.traffic import converging, on_earth, with_destinations
 
 OBJECTIVES = ("deviation", "total_turn", "max_turn", "total_speed_change", "fastest", "delay")
 KINDS = ("plain", "tight", "lookahead", "climbing", "zones", "mixed", "sides", "earth")
 WIDE_SPEEDS = {"min_speed_ratio": 0.7, "max_speed_ratio": 1.2}
+NEEDS_CYIPOPT = pytest.mark.skipif(not has_cyipopt(), reason="the cyipopt extra is not installed")
 
 
 def each_backend(*left_out):
-    return [
+    """Their names as parameters. `ipopt` comes once for each of its two builds."""
+    names = [
         pytest.param(
             one.name,
             marks=pytest.mark.skipif(
@@ -26,16 +28,20 @@ def each_backend(*left_out):
             ),
         )
         for one in all_backends()
-        if one.name not in left_out
+        if one.name not in (*left_out, "ipopt")
     ]
+    if "ipopt" not in left_out:
+        names.append(pytest.param("ipopt", id="ipopt-casadi", marks=pytest.mark.without_cyipopt))
+        names.append(pytest.param("ipopt", id="ipopt-cyipopt", marks=NEEDS_CYIPOPT))
+    return names
 
 
 def problem_of(document, **settings):
     return whole_problem(Scenario.model_validate(document | settings))
 
 
-def solved(name, problem, seconds=60, start=None, **budget):
-    return backend(name).solve(problem, Budget(time.monotonic() + seconds, **budget), start)
+def solved(name, problem, seconds=UNHURRIED_S, start=None, **budget):
+    return backend(name).solve(problem, Budget(deadline_in(seconds), **budget), start)
 
 
 def is_proven(problem, outcome):
