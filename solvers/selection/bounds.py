@@ -13,6 +13,9 @@ from models.compiled.jit import AnyRecord, inlined, kernel
 from solvers.selection.cover import least_cover
 from solvers.selection.state import MOST_VERTICES, Tree
 
+# A pair's bound is left weaker after about a millisecond, so that the search can pause.
+MOST_PAIR_WORK = 1_000_000
+
 
 @inlined
 def domain_at(table: Table, depth: int, mover: int) -> int:
@@ -117,20 +120,51 @@ def pair_bound(table: Table, tree: Tree, depth: int, clashes: int, enough: float
 
 @inlined
 def _least_extra(table: Table, tree: Tree, depth: int, arc: AnyRecord, least: float) -> float:
-    """What two movers must pay beyond their cheapest to suit each other, up to `least`."""
-    own, its = domain_at(table, depth, arc.source), domain_at(table, depth, arc.target)
-    own_first, its_first = table.first[arc.source], table.first[arc.target]
-    candidate = tree.movers[arc.source].cheapest
-    cheapest = tree.price[own_first + candidate]
-    its_cheapest = tree.price[its_first + tree.movers[arc.target].cheapest]
-    while candidate >= 0 and tree.price[own_first + candidate] - cheapest < least:
-        row, extra = row_of(table, arc, candidate), math.inf
-        for word in range(table.width):
-            suiting = tree.domains[its + word] & ~table.rows[row + word]
-            if suiting != ZERO:
-                extra = tree.price[its_first + 64 * word + lowest(suiting)] - its_cheapest
-                break
-        least = min(least, extra + (tree.price[own_first + candidate] - cheapest))
-        candidate = next_member(tree.domains, own, table.width, candidate)
+    """The least that two movers must pay beyond their cheapest to suit each other, up to `least`.
+
+    Each side's candidates are tried from the cheapest. The pairs that are left cost at least as
+    much as the next of each side, so that few rows are needed.
+    """
+    own = tree.movers[arc.source].cheapest
+    its = tree.movers[arc.target].cheapest
+    own_extra = its_extra = 0.0
+    stop_at = table.work[0] + MOST_PAIR_WORK
+    while own_extra + its_extra < least:
+        if table.work[0] >= stop_at:
+            return own_extra + its_extra
+        if own_extra <= its_extra:
+            least = min(least, own_extra + _extra_to_suit(table, tree, depth, arc, own))
+            own, own_extra = _next_candidate(table, tree, depth, arc.source, own)
+        else:
+            back = table.arcs[arc.reverse]
+            least = min(least, its_extra + _extra_to_suit(table, tree, depth, back, its))
+            its, its_extra = _next_candidate(table, tree, depth, arc.target, its)
         table.work[0] += 10
     return least
+
+
+@inlined
+def _extra_to_suit(table: Table, tree: Tree, depth: int, arc: AnyRecord, candidate: int) -> float:
+    """What an arc's target must pay beyond its cheapest to suit one candidate of the source."""
+    row = row_of(table, arc, candidate)
+    domain = domain_at(table, depth, arc.target)
+    for word in range(table.width):
+        suiting = tree.domains[domain + word] & ~table.rows[row + word]
+        if suiting != ZERO:
+            return _extra(table, tree, arc.target, 64 * word + lowest(suiting))
+    return math.inf
+
+
+@inlined
+def _next_candidate(
+    table: Table, tree: Tree, depth: int, mover: int, after: int
+) -> tuple[int, float]:
+    """A mover's next candidate, and what it costs beyond the cheapest: infinity if it has none."""
+    candidate = next_member(tree.domains, domain_at(table, depth, mover), table.width, after)
+    return candidate, _extra(table, tree, mover, candidate) if candidate >= 0 else math.inf
+
+
+@inlined
+def _extra(table: Table, tree: Tree, mover: int, candidate: int) -> float:
+    first = table.first[mover]
+    return float(tree.price[first + candidate] - tree.price[first + tree.movers[mover].cheapest])
