@@ -2,6 +2,7 @@
 
 import json
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -75,7 +76,8 @@ def shortlist_of_everyone(job: Advising, traffic: Traffic) -> Shortlist:
     """All clearances of all aircraft, in one table."""
     verified = VerifiedPlan(job.baseline, traffic, job.readings)
     group = AdviseGroup(members=np.arange(len(job.fleet)), job=job)
-    return alone(group, verified).new_shortlist(Draft(verified, None), math.inf)
+    step = replace(alone(group, verified), recurring=frozenset(job.baseline.conflicts))
+    return step.new_shortlist(Draft(verified, None), math.inf)
 
 
 def _least_difference(count: Floats) -> float:

@@ -115,7 +115,7 @@ def note_selection(attempt: AfterSelection) -> None:
     group, result = attempt.group, attempt.result
     group.hint = None
     if result.step.proves:
-        going = replace(result.step, shortlist=None, searcher=None)
+        going = replace(result.step, shortlist=None, searcher=None, retries=0)
         if not group.job.first_thinning:  # otherwise all the tables together would fill the memory
             going = replace(going, shortlist=result.shortlist, searcher=result.searcher)
         group.search = None if result.stop.is_final else going
@@ -176,8 +176,12 @@ def _sweep(
         return None
     most = TUNING.sweep_movers[min(group.round, len(TUNING.sweep_movers) - 1)]
 
+    if job.first_thinning and not (thinning or group.round):
+        most = TUNING.crowded_movers
+
     def pairs_of(index: int) -> list[AnyPair]:
-        return [*job.baseline.conflicts_of([index]), *verified.passes.of([index])]
+        left = verified.left_of(np.array([index])).keys() & job.resolvable.keys()
+        return [*sorted(left), *job.baseline.conflicts_of([index]), *verified.passes.of([index])]
 
     movers = neighbourhood_of(waiting[0], pairs_of, job.baseline, job.table_sizes, most)
     group.note_tried(name, movers.tolist())
@@ -202,7 +206,7 @@ def next_round(attempt: AfterAny) -> Following:
     if group.search is None:
         return sweep(attempt) or fall_back(attempt)
     longer = alone(group, verified)
-    return replace(longer, shortlist=group.search.shortlist, searcher=group.search.searcher)
+    return replace(group.search, priority=longer.priority, work=longer.work, hint=longer.hint)
 
 
 # After each step the rows are tried from the top, and the first that gives something decides.

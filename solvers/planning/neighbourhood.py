@@ -67,6 +67,8 @@ class Shortlist:
     candidates: Plan
     parties: Parties
     selection: Selection
+    # The conflicts that are to be followed beyond the look-ahead, and that the table does not.
+    unfollowed: frozenset[AnyPair] = frozenset()
 
     @property
     def legs(self) -> int:
@@ -105,8 +107,10 @@ class SelectionStep:
     proves: bool = False
     # Instructions to start from, if they are better than the present ones.
     hint: Plan | None = None
-    # What it takes over from an earlier step: aircraft that were in the way, a table, a search.
+    # What it takes over from an earlier step: aircraft that were in the way, conflicts that came
+    # back beyond the look-ahead, a table, and a search.
     in_the_way: frozenset[int] = frozenset()
+    recurring: frozenset[AnyPair] = frozenset()
     shortlist: Shortlist | None = None
     searcher: Searcher | None = None
     retries: int = 0
@@ -169,12 +173,30 @@ class SelectionStep:
             until_s = max(each.until_s for each in wanted.usual)
             others = within_reach(fleet, movers, until_s, TUNING.most_bystanders, known)
             bystanders = draft.plan_of(others)
+        unfollowed = self._unfollowed(baseline, wanted, report)
+        wanted.end_at(fleet.horizon_s, unfollowed)
         offered, count, cost = self.source.candidates(present, report, deadline)
         parties = conflict_table(fleet, offered, bystanders, self.source.fly, *wanted, deadline)
         start = offered.places_of(present)
         with parties.table.until(deadline):
             parties.table.relax_for(start)
-        return Shortlist(offered, parties, Selection(parties.table, count, cost, start))
+        selection = Selection(parties.table, count, cost, start)
+        return Shortlist(offered, parties, selection, unfollowed)
+
+    def _unfollowed(
+        self, baseline: Baseline, wanted: Requirements, report: SeparationReport
+    ) -> frozenset[AnyPair]:
+        """To follow long routes is most of a table's work, so it waits until a conflict recurs."""
+        if not baseline.in_full or baseline.fleet.horizon_s == np.inf:
+            return frozenset()
+        waypoints = baseline.fleet.intents.waypoint_counts
+        return frozenset(
+            pair
+            for pair in wanted.special.keys() & baseline.conflicts.keys()
+            if waypoints[list(pair.aircraft)].max() > 1
+            and pair not in report.later
+            and pair not in self.recurring
+        )
 
     def _new_searcher(self, shortlist: Shortlist, deadline: float) -> Searcher:
         hint = None if self.hint is None else shortlist.candidates.places_of(self.hint)
@@ -214,6 +236,8 @@ def retry(attempt: Attempt[Group, SelectionResult]) -> Following:
     parties = result.shortlist.parties
     if strangers := aircraft_in(review.harm).difference(parties.aircraft.tolist()):
         return replace(step, shortlist=None, in_the_way=step.in_the_way | strangers)
+    if recurring := result.shortlist.unfollowed.intersection(review.report.later):
+        return replace(step, shortlist=None, recurring=step.recurring | recurring)
     start = result.shortlist.selection.start
     parties.forbid(result.selected.choice, review.harm, start)
     if is_overstated:

@@ -194,6 +194,8 @@ class Parameters:
     nearly_all: float = 0.5
     # The number of aircraft that each sweep frees at once. The last holds for all later sweeps.
     sweep_movers: tuple[int, ...] = (8, 13, 21, 33, 53, 80)
+    # The same for the first sweep of crowded traffic with the whole menu.
+    crowded_movers: int = 2
     # The share of the time limit that is kept for alternatives.
     alternatives_share: float = 0.1
 

@@ -24,6 +24,12 @@ class Requirements(NamedTuple):
         used = (each.soft for own in self.special.values() for each in own)
         return count(1 + max(used, default=-1))
 
+    def end_at(self, time_s: float, pairs: Collection[AnyPair]) -> None:
+        """Ask nothing of some pairs beyond a time."""
+        for pair in pairs:
+            own = (each for each in self.special[pair] if each.from_s < time_s)
+            self.special[pair] = [each._replace(until_s=min(each.until_s, time_s)) for each in own]
+
 
 def minimum_nm(baseline: Baseline, pair: AnyPair) -> float:
     """The distance that a pair needs. From a zone's edge that is none."""

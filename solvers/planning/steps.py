@@ -19,7 +19,8 @@ from solvers.planning.verified import Review, VerifiedPlan
 class Phase(IntEnum):
     """The order of the steps within a round."""
 
-    SEARCH = auto()  # a group's own search, and what finishes its plan
+    SEARCH = auto()  # a group's own search
+    RECOVERY = auto()  # the way back, for a plan that is safe to hold
     WIDER_SEARCH = auto()  # for the conflicts that are left
     FALL_BACK = auto()  # to smaller errors
     POLISH = auto()  # a plan that is good enough is made better

@@ -175,7 +175,7 @@ def recover(attempt: AfterAny) -> Following:
     legs = table_sizes(group.job.fleet, stage)[waiting].cumsum()
     movers = waiting[: min(stage.most_movers, max(int((legs <= TUNING.most_legs).sum()), 1))]
     group.note_tried(stage.name, movers)
-    return _selection(group, stage, np.array(sorted(movers)), Priority(group.round))
+    return _selection(group, stage, np.array(sorted(movers)), Priority(group.round, Phase.RECOVERY))
 
 
 def search_grid(attempt: AfterAny) -> Following:
