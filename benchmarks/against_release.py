@@ -1,180 +1,135 @@
-"""This tree beside the last release, on inputs that are hard on what surrounds the engine.
+"""This tree beside the last release, on the inputs of the other benchmarks. None may be slower.
 
-The first run also compiles the release's engine.
+It compares CPU seconds, which other work on the machine disturbs least. Where the time limit ends
+both solves, it compares the conflicts that they leave. The first run compiles the release's engine.
 """
 
 import argparse
 import sys
-from collections.abc import Callable, Iterator
-from functools import cache
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 from app.examples.catalogue import examples
 from benchmarks.hard_traffic import among_polygons, banked_circle, busy_airfields, scattered
-from benchmarks.release import RELEASE, THIS_TREE, JobName, Json, Timed, timed, unpacked
+from benchmarks.random_circles import on_levels, random_circles, with_destinations
+from benchmarks.release import (
+    RELEASE,
+    THIS_TREE,
+    JobName,
+    Json,
+    Timed,
+    timed,
+    timed_each,
+    unpacked,
+)
 from benchmarks.report import table, targets
 from benchmarks.traffic import traffic
 
-Target = tuple[str, str, bool]
-
-# The time limits that each side is tried with. The last is the default.
-RELEASE_LIMITS_S = (1, 4, 10)
-OWN_LIMITS_S = (0.25, 0.5, 0.75, 1, 1.5, 2, 3, 5, 10)
-MOST_GROWTH = 15
+MOST_RATIO = 1.1
 
 
-class Bench:
-    """Runs jobs, and keeps a row for each run that counts."""
+class Case(NamedTuple):
+    """One row: a job, what makes its requests, and how often each is run."""
 
-    def __init__(self, release: Path) -> None:
-        self.release = release
-        self.rows: list[tuple[str, ...]] = []
-
-    def both(self, case: str, job: JobName, request: Json, runs: int = 1) -> tuple[Timed, Timed]:
-        old, new = timed(self.release, job, request), timed(THIS_TREE, job, request, runs)
-        self.note(case, old, new)
-        return old, new
-
-    def note(self, case: str, old: Timed | None, new: Timed) -> None:
-        self.rows.append((case, *(in_words(old) if old else ("", "")), *in_words(new)))
+    job: JobName
+    requests: Callable[[], list[Json]]
+    runs: int = 3
 
 
-def in_words(run: Timed) -> tuple[str, str]:
-    answer = run.answer
-    if "status" in answer:
-        outcome = f"{answer['status']}, {len(answer['unresolved'])} of {found(answer)} left"
-    else:
-        outcome = "separated" if answer["separated"] else "not separated"
-    return f"{run.seconds:.3g}", outcome + (f", {run.peak_mb:.1f} MB" if run.peak_mb else "")
+def example(*names: str) -> Callable[[], list[Json]]:
+    """The requests of some built-in examples."""
+    return lambda: [examples()[name].request for name in names]
 
 
-def found(resolution: Json) -> int:
-    return len(resolution["conflicts"]) + len(resolution["zone_entries"])
+def one(make: Callable[..., Json], *arguments: object, **more: object) -> Callable[[], list[Json]]:
+    """One generated scenario, with some more fields."""
+    return lambda: [make(*arguments) | more]
 
 
-def resolved(run: Timed) -> int:
-    return found(run.answer) - len(run.answer["unresolved"])
+def routed(size: int, count: int) -> list[Json]:
+    """Random circles in which each aircraft has a destination."""
+    return [with_destinations(each) for each in random_circles(None, size, count)]
 
 
-def allowed_s(request: Json) -> float:
-    """The limit plus 10% and 50 ms, past the time that one detection takes."""
-    return float(1.1 * request["time_limit_s"] + 0.05 + timed(THIS_TREE, "detect", request).seconds)
+def levels(size: int, count: int) -> list[Json]:
+    """Random circles on five flight levels, with destinations."""
+    return [with_destinations(each) for each in on_levels(None, size, 5, count)]
 
 
-def faster(what: str, times: int, old: Timed, new: Timed, is_as_good: bool) -> Target:
-    ratio = old.seconds / new.seconds
-    measured = f"{ratio:.1f} times" + ("" if is_as_good else ", but not with as good an answer")
-    return f"{what} {times} times faster", measured, ratio >= times and is_as_good
-
-
-def banked_paths(bench: Bench) -> Iterator[Target]:
+def banked_paths() -> list[Json]:
+    """A request to verify the paths of 30 banked manoeuvres."""
     scenario = banked_circle(30)
     plan = timed(THIS_TREE, "resolve", scenario | {"time_limit_s": 3}).answer["maneuvers"]
-    # The release's paths have no altitudes.
-    for point in (point for maneuver in plan for point in maneuver["path"]):
-        del point["altitude_ft"]
-    request = {"scenario": scenario, "maneuvers": plan}
-    old, new = bench.both(f"Verify {len(plan)} banked paths", "verify", request, runs=5)
-    apart_nm = abs(old.answer["min_separation_nm"] - new.answer["min_separation_nm"])
-    agree = old.answer["separated"] and new.answer["separated"] and apart_nm < 0.005
-    yield faster("Verifying banked paths", 30, old, new, agree)
+    paths = [{"id": each["id"], "path": each["path"]} for each in plan]
+    return [{"scenario": scenario, "maneuvers": paths}]
 
 
-def simulated_hour(bench: Bench) -> Iterator[Target]:
-    request = examples()["simulate-hour"].request
-    old, new = bench.both("`simulate-hour`", "simulate", request, runs=3)
-    yield faster(
-        "`simulate-hour`", 10, old, new, new.answer["completed"] and new.answer["separated"]
-    )
-
-
-def circles(bench: Bench) -> Iterator[Target]:
-    for count, limit_s in ((30, 1), (50, 5)):
-        request = banked_circle(count) | {"time_limit_s": limit_s}
-        _, new = bench.both(
-            f"Circle of {count} with dynamics, limit {limit_s} s", "resolve", request
-        )
-        left = len(new.answer["unresolved"])
-        yield (
-            f"A circle of {count} with dynamics separated within a {limit_s} s limit",
-            f"{left} pairs left in {new.seconds:.2f} s",
-            not left and new.seconds <= allowed_s(request),
-        )
-
-
-def airfields(bench: Bench) -> Iterator[Target]:
-    """Each side gets the least limit at which it resolves what both do by default.
-
-    The release resolves a few more, by steering pairs that it leaves closer together.
-    """
-    request = busy_airfields(5000)
-
-    @cache
-    def run(tree: Path, limit_s: float) -> Timed:
-        return timed(tree, "resolve", request | {"time_limit_s": limit_s})
-
-    by_default = [resolved(run(tree, RELEASE_LIMITS_S[-1])) for tree in (bench.release, THIS_TREE)]
-    wanted = min(by_default)
-    old_s, new_s = (
-        next((each for each in limits_s if resolved(run(tree, each)) >= wanted), limits_s[-1])
-        for tree, limits_s in ((bench.release, RELEASE_LIMITS_S), (THIS_TREE, OWN_LIMITS_S))
-    )
-    old, new = run(bench.release, old_s), run(THIS_TREE, new_s)
-    bench.note(
-        f"5,000 with airfields, limits {old_s} and {new_s} s, by default {by_default}", old, new
-    )
-    yield faster("5,000 with busy airfields", 5, old, new, resolved(new) >= wanted)
-
-
-def growth(bench: Bench) -> Iterator[Target]:
-    series: dict[str, tuple[int, Callable[[int], Json]]] = {
-        "aircraft": (3000, lambda count: traffic(count, 0)),
-        "polygon corners": (20, among_polygons),
-    }
-    for what, (size, make) in series.items():
-        small, large = (
-            timed(THIS_TREE, "resolve", make(n) | {"time_limit_s": 20}, runs=3, memory=True)
-            for n in (size, 10 * size)
-        )
-        bench.note(f"{size:,} {what}", None, small)
-        bench.note(f"{10 * size:,} {what}", None, large)
-        assert small.peak_mb and large.peak_mb
-        ratios = large.seconds / small.seconds, large.peak_mb / small.peak_mb
-        # A run that its limit stops would hide the growth.
-        is_whole = large.seconds < 10
-        yield (
-            f"Ten times the {what} in at most {MOST_GROWTH} times the time and memory",
-            "time {:.1f}, memory {:.1f}".format(*ratios) + ("" if is_whole else ", cut short"),
-            max(ratios) <= MOST_GROWTH and is_whole,
-        )
-
-
-def no_lookahead(bench: Bench) -> Iterator[Target]:
-    request = scattered(5000, 60_000) | {"time_limit_s": 2}
-    _, new = bench.both("5,000 over 60,000 NM, no look-ahead, limit 2 s", "resolve", request)
-    most_s = allowed_s(request)
-    yield (
-        "5,000 with no look-ahead within a 2 s limit",
-        f"{new.seconds:.2f} s of {most_s:.2f} s allowed",
-        new.seconds <= most_s,
-    )
-
-
-PARTS = {
-    part.__name__: part
-    for part in (banked_paths, simulated_hour, circles, airfields, growth, no_lookahead)
+CASES = {
+    "Resolve a pair": Case("resolve", example("crossing-pair", "head-on"), 51),
+    "Resolve the thesis": Case("resolve", example("thesis-5", "thesis-7", "thesis-random-1"), 9),
+    "Resolve with features": Case(
+        "resolve", example("geographic", "routes", "wind", "zones", "flyable", "uncertainty"), 5
+    ),
+    "Resolve RCP_10": Case("resolve", partial(random_circles, None, 10, 20), 5),
+    "Resolve RCP_20": Case("resolve", partial(random_circles, None, 20, 20)),
+    "Resolve RCP_30": Case("resolve", partial(random_circles, None, 30, 10), 1),
+    "Advise the examples": Case(
+        "advise", example("advise-turns", "advise-levels", "advise-direct", "advise-menu"), 9
+    ),
+    "Advise RCP_20": Case("advise", partial(routed, 20, 10)),
+    "Advise RCP_30": Case("advise", partial(routed, 30, 10), 1),
+    "Advise RCP_FL5_50": Case("advise", partial(levels, 50, 3), 1),
+    "Detect 30,000": Case("detect", one(traffic, 30_000, 0)),
+    "Resolve 3,000": Case("resolve", one(traffic, 3000, 0), 5),
+    "Resolve 30,000": Case("resolve", one(traffic, 30_000, 0), 1),
+    "Advise 3,000": Case("advise", one(traffic, 3000, 0), 5),
+    "Resolve among polygons": Case("resolve", one(among_polygons, 200)),
+    "Resolve 5,000 with airfields": Case("resolve", one(busy_airfields, 5000), 1),
+    "Resolve 5,000, no look-ahead": Case(
+        "resolve", one(scattered, 5000, 60_000, time_limit_s=2), 1
+    ),
+    "Resolve 30 banked": Case("resolve", one(banked_circle, 30, time_limit_s=1), 1),
+    "Resolve 50 banked": Case("resolve", one(banked_circle, 50, time_limit_s=5), 1),
+    "Verify 30 banked paths": Case("verify", banked_paths, 9),
+    "Simulate an hour": Case("simulate", example("simulate-hour")),
+    "Simulate advise": Case("simulate", example("simulate-advise")),
+    "Simulate errors": Case("simulate", example("simulate-errors")),
 }
+
+
+def left_by(runs: list[Timed]) -> int:
+    """The conflicts that some answers leave."""
+    return sum(len(run.answer.get("unresolved", ())) for run in runs)
+
+
+def compare(name: str, release: Path) -> tuple[tuple[object, ...], bool]:
+    """A case's row, and whether this tree is as good."""
+    job, make, runs = CASES[name]
+    requests = make()
+    old, new = (timed_each(tree, job, requests, runs) for tree in (release, THIS_TREE))
+    old_s, new_s = (sum(run.cpu_s for run in side) for side in (old, new))
+    is_stopped = all(run.answer.get("stopped") == "time_limit" for run in new)
+    is_timed_out = is_stopped and all(run.answer["status"] != "optimal" for run in old)
+    is_as_fast = is_timed_out or new_s <= MOST_RATIO * old_s
+    ratio = "to the limit" if is_timed_out else f"{new_s / old_s:.2f}"
+    row = (name, f"{old_s:.3g}", f"{new_s:.3g}", ratio, left_by(old), left_by(new))
+    print(*row, file=sys.stderr)
+    return row, is_as_fast and left_by(new) <= left_by(old)
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--parts", nargs="+", choices=PARTS, default=PARTS)
+    parser.add_argument("--only", default="", help="the cases whose names hold this text")
     parser.add_argument("--commit", default=RELEASE, help="the hash of the commit to compare with")
     given = parser.parse_args()
-    bench = Bench(unpacked(given.commit))
-    results = [target for name in given.parts for target in PARTS[name](bench)]
-    table(("Case", f"{given.commit}, s", "Its answer", "This tree, s", "Its answer"), bench.rows)
-    return targets(results)
+    release = unpacked(given.commit)
+    compared = [compare(name, release) for name in CASES if given.only in name]
+    columns = ("Case", f"{given.commit}, s", "This tree, s", "Ratio", "It leaves", "This leaves")
+    table(columns, [row for row, _ in compared])
+    worse = ", ".join(str(row[0]) for row, is_as_good in compared if not is_as_good)
+    return targets([("No case over 10% slower, or with more left", worse or "none", not worse)])
 
 
 if __name__ == "__main__":

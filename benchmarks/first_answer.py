@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 import httpx
 
-from benchmarks.release import RELEASE, THIS_TREE
+from benchmarks.release import FIRST_RELEASE, THIS_TREE
 from benchmarks.report import table, targets
 from benchmarks.server import free_port
 
@@ -118,7 +118,9 @@ def from_a_clone(commit: str, route: Route) -> Run:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--routes", nargs="+", choices=ROUTES, default=ROUTES)
-    parser.add_argument("--commit", default=RELEASE, help="the hash of the commit to compare with")
+    parser.add_argument(
+        "--commit", default=FIRST_RELEASE, help="the hash of the commit to compare with"
+    )
     given = parser.parse_args()
     rows, results = [], []
     for words, route in (ROUTES[name] for name in given.routes):

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from app.formats.acrp import read_acrp
-from benchmarks.release import RELEASE, THIS_TREE, Json, timed, unpacked
+from benchmarks.release import FIRST_RELEASE, THIS_TREE, Json, timed, unpacked
 from benchmarks.report import table, targets
 from models.traffic.generate import Kind, generate
 
@@ -31,7 +31,7 @@ class Run(NamedTuple):
 class Bench:
     def __init__(self, folder: Path | None, seed: int, most: int) -> None:
         self.folder, self.seed, self.most = folder, seed, most
-        self.trees, self.rows = (unpacked(), THIS_TREE), list[tuple[str, ...]]()
+        self.trees, self.rows = (unpacked(FIRST_RELEASE), THIS_TREE), list[tuple[str, ...]]()
 
     def instance(self, name: str, generated: Callable[[], Json]) -> Json:
         if self.folder is None:
@@ -138,7 +138,7 @@ def main() -> int:
     given = parser.parse_args()
     bench = Bench(given.folder, given.seed, given.most)
     results = [target for part in given.parts for target in getattr(bench, part)()]
-    table(("Instances", RELEASE, "This tree"), bench.rows)
+    table(("Instances", FIRST_RELEASE, "This tree"), bench.rows)
     return targets(results)
 
 

@@ -11,19 +11,26 @@ from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
 Json = dict[str, Any]
-JobName = Literal["detect", "verify", "resolve", "simulate"]
+JobName = Literal["detect", "verify", "resolve", "advise", "simulate"]
 
 THIS_TREE = Path(__file__).resolve().parents[1]
-RELEASE = "2c9857d"
+RELEASE = "b2cc2e7"
+# The first release, which had no exact engine to speak of.
+FIRST_RELEASE = "2c9857d"
 PACKAGES = ("app", "models", "solvers")
 # Long enough for a first run, which compiles the engine.
 TIMEOUT_S = 600
 
 
 class Timed(NamedTuple):
+    """What one request took. Times are medians of its runs."""
+
     seconds: float
+    cpu_s: float
     answer: Json
+    # The most that the job allocated, if that was asked for, and that its process ever held.
     peak_mb: float | None
+    resident_mb: float
 
 
 def unpacked(commit: str = RELEASE) -> Path:
@@ -49,7 +56,14 @@ def unpacked(commit: str = RELEASE) -> Path:
 
 def timed(tree: Path, job: JobName, request: Json, runs: int = 1, memory: bool = False) -> Timed:
     """The median of some runs, with validation, in a process that has loaded the engine."""
-    task = {"job": job, "request": request, "runs": runs, "memory": memory}
+    return timed_each(tree, job, [request], runs, memory)[0]
+
+
+def timed_each(
+    tree: Path, job: JobName, requests: list[Json], runs: int = 1, memory: bool = False
+) -> list[Timed]:
+    """The same for several requests, in one process."""
+    task = {"job": job, "requests": requests, "runs": runs, "memory": memory}
     # -P keeps the script's folder off the path, where its modules would hide others.
     finished = subprocess.run(
         [sys.executable, "-P", Path(__file__).with_name("timed_job.py")],
@@ -61,6 +75,6 @@ def timed(tree: Path, job: JobName, request: Json, runs: int = 1, memory: bool =
     )
     found = json.loads(finished.stdout)
     # An installed copy of the project would otherwise be measured in silence.
-    if Path(origin := found.pop("tree")) != tree.resolve():
+    if Path(origin := found["tree"]) != tree.resolve():
         raise RuntimeError(f"the job ran the code in {origin}, not that in {tree}")
-    return Timed(**found)
+    return [Timed(**each) for each in found["each"]]

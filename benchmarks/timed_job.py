@@ -2,6 +2,7 @@
 
 import gc
 import json
+import resource
 import statistics
 import sys
 import time
@@ -21,10 +22,19 @@ from models.verifier.verdict import detect, verify
 from solvers.resolve import resolve
 from solvers.simulation.run import simulate
 
+
+def advised(request: Any) -> BaseModel:
+    """Advise, which the first release does not have."""
+    from solvers.advise import advise
+
+    return advise(parse(Scenario, request))
+
+
 JOBS: dict[str, Callable[[Any], BaseModel]] = {
     "detect": lambda request: detect(parse(Scenario, request)),
     "verify": lambda request: verify(parse(VerifyRequest, request)),
     "resolve": lambda request: resolve(parse(Scenario, request)),
+    "advise": advised,
     "simulate": lambda request: simulate(parse(SimulationRequest, request)),
 }
 
@@ -40,22 +50,32 @@ def warm_up() -> None:
     gc.freeze()  # as the commands and the service's workers do
 
 
-def main() -> None:
-    task = json.load(sys.stdin)
-    job, request, times_s, peak_mb = JOBS[task["job"]], task["request"], [], None
-    warm_up()
-    for _ in range(task["runs"]):
-        started = time.perf_counter()
+def measure(job: Callable[[Any], BaseModel], request: Any, runs: int, memory: bool) -> Any:
+    """The fields of `release.Timed`, for one request."""
+    times_s = []
+    for _ in range(runs):
+        started = time.perf_counter(), time.process_time()
         answer = job(request)
-        times_s.append(time.perf_counter() - started)
-    if task["memory"]:  # in a run of its own, since tracing is slow
+        times_s.append((time.perf_counter() - started[0], time.process_time() - started[1]))
+    seconds, cpu_s = map(statistics.median, zip(*times_s, strict=True))
+    resident_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    peak_mb = None
+    if memory:  # in a run of its own, since tracing is slow
         tracemalloc.start()
         job(request)
         peak_mb = tracemalloc.get_traced_memory()[1] / 1e6
         tracemalloc.stop()
-    found = {"seconds": statistics.median(times_s), "peak_mb": peak_mb}
+    figures = {"seconds": seconds, "cpu_s": cpu_s, "peak_mb": peak_mb, "resident_mb": resident_mb}
+    return figures | {"answer": answer.model_dump(mode="json")}
+
+
+def main() -> None:
+    task = json.load(sys.stdin)
+    warm_up()
+    job = JOBS[task["job"]]
+    each = [measure(job, request, task["runs"], task["memory"]) for request in task["requests"]]
     tree = str(Path(models.__file__).resolve().parents[1])
-    json.dump(found | {"answer": answer.model_dump(mode="json"), "tree": tree}, sys.stdout)
+    json.dump({"each": each, "tree": tree}, sys.stdout)
 
 
 if __name__ == "__main__":

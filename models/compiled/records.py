@@ -16,6 +16,9 @@ import numpy as np
 
 from models.arrays import Bools, Floats, Ints
 
+# Up to this many records are quicker to copy twice, as bytes, than to view as another type.
+FEW = 64
+
 One = TypeVar("One")
 Value = TypeVar("Value")
 Column = TypeVar("Column")
@@ -91,8 +94,15 @@ class Records(_Array[One]):
     def joined(cls, parts: Sequence[Self]) -> Self:
         """The parts one after another."""
         # As bytes, since NumPy takes microseconds to compare each pair of record types.
-        whole = np.concatenate([part.whole_rows() for part in parts])
-        return cls._viewing(whole.view(cls.layout))
+        if sum(map(len, parts)) <= FEW * len(parts):
+            whole = bytearray().join([part.tobytes() for part in parts])
+            return cls._viewing(np.frombuffer(whole, cls.layout))
+        rows = np.concatenate([part.whole_rows() for part in parts])
+        return cls._viewing(rows.view(cls.layout))
+
+    def copy(self, order: Any = "C") -> Self:
+        """A copy, made as bytes. NumPy's own goes field by field, which is several times slower."""
+        return self.joined([self])
 
     @classmethod
     def _viewing(cls, array: Any) -> Self:

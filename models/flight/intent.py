@@ -94,7 +94,7 @@ def spans_of(intents: Intents, plan: Plan, agility: Agility, deadline: float) ->
     for block in blocks_of(intents, plan):
         check_time(deadline)
         parts.append(fly(intents, block, agility, 0).spans)
-    return Spans.joined(parts)
+    return parts[0] if len(parts) == 1 else Spans.joined(parts)
 
 
 def block_size(intents: Intents, plan: Plan) -> int:

@@ -108,8 +108,8 @@ class Plan(InstructionFields, Records[Instruction], of=Instruction):
     @property
     def is_change(self) -> Bools:
         """Which instructions ask for anything at all."""
-        steers = (self.turn_deg != 0) | (self.speed_change_kt != 0) | (self.rejoin_s < math.inf)
-        return np.asarray(steers | self.is_direct | self.is_level)
+        changes: Bools = np.logical_or(self.turn_deg, self.speed_change_kt)
+        return changes | (self.rejoin_s < math.inf) | self.is_direct | self.is_level
 
     def is_same(self, other: "Plan") -> Bools:
         """Which rows equal those of another plan."""

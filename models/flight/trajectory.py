@@ -143,8 +143,8 @@ class Trajectories:
         used_climbs = climbs[: last.last_climb + 1]
         if len(legs) > LARGE_ROOM:
             # A view would keep all of the room alive.
-            used_legs = Legs.joined([used_legs])
-            used_climbs = Climbs.joined([used_climbs])
+            used_legs = used_legs.copy()
+            used_climbs = used_climbs.copy()
         return Trajectories(Arrays(used_legs, used_climbs, spans, geographic))
 
     def take(self, chosen: Ints | Bools) -> "Trajectories":
@@ -216,8 +216,10 @@ class Trajectories:
             (legs.start_s, spans.first_leg),
             (climbs.start_s, spans.first_climb),
         ):
-            counts = np.diff(first, append=len(starts_s)) if np.ndim(seconds) else len(starts_s)
-            starts_s += np.repeat(seconds, counts)
+            if isinstance(seconds, np.ndarray):
+                starts_s += seconds[first.searchsorted(np.arange(len(starts_s)), "right") - 1]
+            else:
+                starts_s += seconds
         spans.start_s += seconds
         spans.end_s += seconds
         spans.arrival_s += seconds

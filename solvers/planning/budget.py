@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from enum import StrEnum
 
 
@@ -40,5 +40,6 @@ class Budget:
 
     def share(self, fraction: float) -> "Budget":
         """The same budget, ending after a fraction of the time that is left."""
-        deadline = time.monotonic() + fraction * self.remaining_s
-        return replace(self, deadline=deadline)
+        now = time.monotonic()
+        deadline = now + fraction * max(self.deadline - now, 0.0)
+        return Budget(deadline, self.gap, self.quick, self.on_progress, self.spare_s)

@@ -4,7 +4,7 @@ The group is solved in a second loop, whose aircraft make smaller errors or none
 then laid over the verified one, with as few other aircraft as that needs. The rest keep theirs.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -72,7 +72,7 @@ class FallBackStep:
             if self.group.round < entry.priority.round < np.inf:
                 return Stop.WORK_LIMIT
             check_time(budget.deadline)
-            own = budget.share(TUNING.search_share)
+            own = replace(budget.share(TUNING.search_share), quick=entry.priority.round < 1)
             other.take(entry, own, budget.deadline, prefix=f"{self.name}: ")
         return Stop.EXHAUSTED
 

@@ -49,7 +49,7 @@ class Attempt(Generic[AGroup, AResult]):
 
 
 # What a rule gives: the group's next step, new groups in its place, or None if it does not apply.
-Following = Step | Sequence[Group] | None
+Following = Step | list[Any] | None
 
 
 class Rule(NamedTuple):
@@ -116,6 +116,7 @@ class Loop(Generic[AnAim]):
         self._with_errors_times: dict[float, Loop[AnAim]] = {}
         # The time that is kept back for writing the present instructions into an answer.
         self.writing_s = 0.0
+        self._kept_for_writing_s = np.zeros(len(self.baseline.fleet))
 
     def run(
         self, budget: Budget, grace_s: float = 0.0, on_plan: Callable[[], None] | None = None
@@ -132,7 +133,8 @@ class Loop(Generic[AnAim]):
                 told = self.verified.adoptions
                 on_plan()
                 continue
-            own = self._share_for(entry, replace(budget, deadline=deadline))
+            is_quick = entry.priority.round < 1
+            own = self._share_for(entry, Budget(deadline, budget.gap, is_quick, budget.on_progress))
             self.take(entry, own, deadline + grace_s)
 
     def _share_for(self, entry: Entry, budget: Budget) -> Budget:
@@ -163,7 +165,7 @@ class Loop(Generic[AnAim]):
         result: Result = Stopped()
         review = adopted = None
         try:
-            result = step.solve(self.verified, replace(budget, quick=step.priority.round < 1))
+            result = step.solve(self.verified, budget)
             self.proofs += [result.proof] if result.proof else []
             if result.plan is not None:
                 review = self._reviewed(result.plan, review_by, result.gives_up_margin)
@@ -192,20 +194,31 @@ class Loop(Generic[AnAim]):
         if harmless is None:
             return False
         who = harmless.members
-        present = verified.plan.take(who)
-        rank = self._rank(present, verified.flown.spans.take(who), verified.left_of(who))
-        if self._rank(harmless.plan, harmless.spans, harmless.left) > rank:
+        if self._ranks_lower(harmless):
             return False
-        each_s = self._writing_each_s[who]
-        self.writing_s += float(each_s @ harmless.plan.is_change - each_s @ present.is_change)
+        writing_s = self._writing_each_s[who] * harmless.plan.is_change
+        self.writing_s += float((writing_s - self._kept_for_writing_s[who]).sum())
+        self._kept_for_writing_s[who] = writing_s
         verified.adopt(harmless)
         return True
 
-    def _rank(self, plan: Plan, spans: Spans, left: Passes) -> tuple[float, ...]:
-        """Nominal conflicts count first, then those that are new, and then what the job counts."""
+    def _ranks_lower(self, review: Review) -> bool:
+        """Whether a plan is worse than the verified one: by its conflicts, or else for the job."""
+        verified, who = self.verified, review.members
+        left = verified.left_of(who)
+        own, present = self._conflict_rank(review.left), self._conflict_rank(left)
+        if own != present:
+            return own > present
+        rank = self.job.aim.rank
+        spans = verified.flown.spans.take(who)
+        return rank(review.plan, review.spans, review.left) > rank(
+            verified.plan.take(who), spans, left
+        )
+
+    def _conflict_rank(self, left: Passes) -> tuple[int, int, int]:
+        """Nominal conflicts count first, then those that are new, and then all."""
         nominal = sum(loss.is_nominal_loss for loss in left.values())
-        new = len(left.keys() - self.baseline.conflicts.keys())
-        return nominal, new, *self.job.aim.rank(plan, spans, left)
+        return nominal, len(left.keys() - self.baseline.conflicts.keys()), len(left)
 
     def _record(
         self, prefix: str, step: Step, result: Result, adopted: bool | None, seconds: float
@@ -217,14 +230,19 @@ class Loop(Generic[AnAim]):
         self.trace.add(StepRecord(prefix + step.name, result.stop, seconds, aircraft, *figures))
 
     def _follow(self, attempt: Attempt[Group, Result]) -> None:
-        rules = (rule for rule in self.job.rules if isinstance(attempt.result, rule.after))
-        following = next(filter(None, (rule.then(attempt) for rule in rules)), None)
-        if isinstance(following, Sequence):
+        following = self._first_that_applies(attempt)
+        if isinstance(following, list):
             for group in following:
                 self.agenda.add_group(group)
         elif following is not None:
             is_repeat = following is attempt.step
             self.agenda.add_step(following, LAST if is_repeat else following.priority)
+
+    def _first_that_applies(self, attempt: Attempt[Group, Result]) -> Following:
+        for after, then in self.job.rules:
+            if isinstance(attempt.result, after) and (following := then(attempt)):
+                return following
+        return None
 
     def with_errors_times(self, factor: float, deadline: float) -> "Loop[AnAim]":
         """The loop of the same job with smaller errors. It is made once, and shares the trace."""

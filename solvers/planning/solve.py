@@ -50,6 +50,7 @@ class Solve(Generic[AnAim]):
     ) -> None:
         self.fleet = fleet
         self.started = started
+        self._has_uncertainty = fleet.scenario.has_uncertainty
         with collector_paused():
             traffic = traffic_of(fleet)
             report = report_unchanged(fleet, traffic)
@@ -66,7 +67,7 @@ class Solve(Generic[AnAim]):
         explaining_s = 3 * (printed_at - found_at)
         self._ends = printed_at + limit_s - explaining_s
         # With few conflicts, the least separation is likely to need one more look at everyone.
-        looks = 1 / (1 + len(losses) / 10) + fleet.scenario.has_uncertainty
+        looks = 1 / (1 + len(losses) / 10) + self._has_uncertainty
         self._measuring_s = min(looks * (found_at - started), limit_s / 4)
 
     def run(
@@ -99,7 +100,7 @@ class Solve(Generic[AnAim]):
         losses = [found for found in passes if found.is_loss]
         # For each: the least that is known, the distance up to which all is known, and the errors.
         wanted = [(min((each.distance_nm for each in passes), default=math.inf), TIGHT, True)]
-        if fleet.scenario.has_uncertainty:
+        if self._has_uncertainty:
             wanted.append((min((each.nominal_nm for each in losses), default=math.inf), 1, False))
         bands_nm = [band.horizontal_nm for band in fleet.scenario.separation.bands]
         credit_nm = fleet.separation_nm - min(bands_nm, default=fleet.separation_nm)

@@ -104,10 +104,10 @@ def _spoilt(verified: VerifiedPlan, plan: Plan, digits: Ints, deadline: float) -
     change = np.rint((airspeed_kt + plan.speed_change_kt) * speed) / speed - airspeed_kt
     may_turn = (plan.turn_deg != 0) | ~fleet.has_route[who]
     spoilt: set[int] = set()
-    for turn in (
-        np.rint(plan.turn_deg * angle) / angle,
-        turn_between(heading_deg, track),
-    ):
+    by_turn = np.rint(plan.turn_deg * angle) / angle
+    by_track = turn_between(heading_deg, track)
+    is_same = np.abs(by_turn - by_track).max() < 1e-12
+    for turn in (by_turn,) if is_same else (by_turn, by_track):
         worded = plan.copy()
         worded.turn_deg = turn * may_turn
         worded.speed_change_kt = change

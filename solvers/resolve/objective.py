@@ -34,7 +34,7 @@ class Resolving:
     # Whether plans that no proof covers are worth a few more steps to make them cheaper.
     polishes: bool = True
 
-    @property
+    @cached_property
     def fleet(self) -> Fleet:
         """The aircraft."""
         return self.baseline.fleet
