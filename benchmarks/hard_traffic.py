@@ -69,3 +69,29 @@ def among_polygons(corners: int, seed: int = 0) -> Json:
         ring = 125 * complex(column + 0.5, row + 0.5) + oval * np.exp(1j * rng.uniform(0, math.pi))
         zones.append({"points": [{"x_nm": z.real, "y_nm": z.imag} for z in ring.tolist()]})
     return scattered(100, 1000, seed) | {"zones": zones, "lookahead_s": 900}
+
+
+def on_routes(count: int, waypoints: int, nm2_each: float, climbing: float = 0.0) -> Json:
+    """Flights along arcs of 200 NM over Europe. The arcs are the same for any number of waypoints.
+
+    A share of them is `climbing`, or descending, by 4,000 to 12,000 ft along its route.
+    """
+    rng = np.random.default_rng(0)
+    half_nm = math.sqrt(count * nm2_each) / 2
+    along = np.linspace(0, 1, waypoints + 1)
+    aircraft = []
+    for number in range(count):
+        start = complex(*rng.uniform(-half_nm, half_nm, 2))
+        turn_rad = rng.uniform(0.1, 1) * rng.choice([-1, 1])
+        arc = 200 * (np.exp(1j * turn_rad * along) - 1) / (1j * turn_rad)
+        points = start + arc * np.exp(1j * rng.uniform(0, math.tau))
+        level_ft = 1000 * int(rng.integers(33, 38))
+        change_ft = 1000 * int(rng.integers(4, 13)) * (rng.random() < climbing)
+        altitudes_ft = level_ft - change_ft * (along if rng.random() < 0.5 else 1 - along)
+        here, *route = (
+            {"lat_deg": 47 + z.imag / 60, "lon_deg": 8 + z.real / 41, "altitude_ft": round(feet)}
+            for z, feet in zip(points.tolist(), altitudes_ft.tolist(), strict=True)
+        )
+        speed_kt = int(rng.integers(380, 480))
+        aircraft.append({"id": f"R{number}", **here, "speed_kt": speed_kt, "route": route})
+    return {"aircraft": aircraft}

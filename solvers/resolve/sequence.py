@@ -159,8 +159,11 @@ def note_selection(attempt: Attempt[ResolveGroup, SelectionResult]) -> None:
     group.may_resolve_more |= is_grid and not result.selected.is_settled
     if review.harm:
         return
-    if is_grid and (result.selected.choice != result.shortlist.selection.start).any():
+    has_changed = (result.selected.choice != result.shortlist.selection.start).any()
+    if is_grid and has_changed:
         group.coarse.update(result.step.movers.tolist())
+    elif result.step.name == TUNING.fine_grid.name and not has_changed:
+        group.coarse.difference_update(result.step.movers.tolist())
     is_adopted = attempt.loop.verified.plan.take(review.members).is_same(review.plan).all()
     group.draft = None if is_adopted else review
 
