@@ -111,3 +111,15 @@ def with_conditions(seed: int, scenario: Json) -> Json:
             "exempt": [each | {"radius_nm": 10, "below_ft": 30_500} for each in places],
         }
     return scenario
+
+
+def with_large_errors(seed: int, scenario: Json) -> Json:
+    """Errors up to the largest that a scenario may state, always with some lateness."""
+    make = Maker(seed + 2)
+    errors = {
+        "position_nm": make.pick(0, 1.5, 5),
+        "speed_ratio": make.pick(0, 0.03, 0.5),
+        "vertical_rate_ratio": make.pick(0, 0.7, 0.95),
+        "delay_s": make.pick(10, 60, 300),
+    }
+    return scenario | {"uncertainty": errors}
