@@ -6,10 +6,12 @@ memory are measured by the benchmarks `time_limit` and `long_routes`.
 
 import argparse
 import math
+import re
 import sys
 import time
 from dataclasses import replace
 from typing import Any, NamedTuple
+from unittest.mock import patch
 
 from benchmarks.hard_traffic import banked_circle, on_routes
 from benchmarks.mixed import mixed, with_conditions
@@ -23,6 +25,8 @@ from solvers.planning.parameters import TUNING, tuned
 from solvers.resolve import resolve
 
 Json = dict[str, Any]
+
+CLOSEST = re.compile(r"closest ([\d.]+) NM")
 
 
 class Ablation(NamedTuple):
@@ -45,7 +49,8 @@ def value(*steps: str, **changes: object) -> tuple[str, Ablation]:
 
 STAGES = ("recovery", "scaling", "grid", "wide_grid", "widening")
 SELECTIONS = ("recovery", "scaling", "grid")
-ABLATIONS = {name: stage(name) for name in STAGES} | dict(
+ABLATIONS = {"nothing, to show the noise": Ablation({}, ("model", "menu"))}
+ABLATIONS |= {name: stage(name) for name in STAGES} | dict(
     [
         value("fine grid", refinements=0),
         value("fine grid", refinements=1),
@@ -89,7 +94,8 @@ class Outcome(NamedTuple):
     instructed: int
     cost: float
     delay_s: float
-    least_nm: float
+    # The sum of the distances at which the pairs that are left pass.
+    passing_nm: float
     is_proven: bool
     cpu_s: float
 
@@ -110,7 +116,9 @@ def solve(job: str, document: Json) -> Outcome:
     """Run one job with the values in force."""
     request = parse(PlanRequest, document)
     started = time.process_time()
-    answer = advise(request) if job == "advise" else resolve(request)
+    # Limits count CPU time here, so that other work on the machine changes no outcome.
+    with patch("time.monotonic", time.process_time):
+        answer = advise(request) if job == "advise" else resolve(request)
     cpu_s = time.process_time() - started
     has_goal = {each.id for each in request.aircraft if each.destination or each.route}
     if isinstance(answer, Advisory):
@@ -129,7 +137,7 @@ def solve(job: str, document: Json) -> Outcome:
         len(delays_s),
         cost,
         sum(map(abs, delays_s)),
-        answer.min_separation_nm or 0.0,
+        sum(float(nm) for each in answer.unresolved for nm in CLOSEST.findall(each.detail)),
         answer.stopped == "proven",
         cpu_s,
     )
@@ -146,7 +154,7 @@ def row_of(name: str, pairs: list[tuple[Outcome, Outcome]]) -> tuple[object, ...
     logs = [math.log(new.cost / old.cost) for old, new in equals]
     cost = math.exp(sum(logs) / max(len(logs), 1)) - 1
     cpu = sum(new.cpu_s for _, new in pairs) / max(sum(old.cpu_s for old, _ in pairs), 1e-9)
-    counted = ("left", "nominal", "without_recovery", "instructed", "is_proven", "least_nm")
+    counted = ("left", "nominal", "without_recovery", "instructed", "is_proven", "passing_nm")
     return name, len(pairs), *map(more, (*counted, "delay_s")), f"{cost:+.1%}", f"{cpu:.2f}"
 
 
@@ -168,7 +176,7 @@ def main() -> int:
         with tuned(**changes):
             rows.append(row_of(name, [(old, solve(*job)) for old, job in affected]))
         print(*rows[-1], sep=" | ", file=sys.stderr)
-    counts = ("Left", "Nominal", "No recovery", "Instructed", "Proven", "Least NM", "Delay s")
+    counts = ("Left", "Nominal", "No recovery", "Instructed", "Proven", "Passing NM", "Delay s")
     table(("Taken out", "Scenarios", *counts, "Cost", "Time ×"), rows)
     return 0
 

@@ -10,6 +10,7 @@ from deconflict._help import explaining
 from deconflict._inputs import File, Plan, Source, json_of, plan_of, request_or_file
 from deconflict._options import (
     AnswerOptions,
+    PlanOptions,
     CrossingOptions,
     DetourOptions,
     ReadOptions,
@@ -41,16 +42,16 @@ class Calls:
         """The conflicts and zone entries if nobody manoeuvres."""
         return self._run("detect", results.Detection, self._request(scenario, options))
 
-    @explaining(AnswerOptions, ScenarioOptions, ReadOptions)
-    def resolve(self, scenario: Source, **options: Unpack[AnswerOptions]) -> results.Resolution:
+    @explaining(PlanOptions, AnswerOptions, ScenarioOptions, ReadOptions)
+    def resolve(self, scenario: Source, **options: Unpack[PlanOptions]) -> results.Resolution:
         """The smallest speed and heading changes that separate everyone.
 
         A plan that leaves conflicts is no error: read `status` and `unresolved`.
         """
         return self._run("resolve", results.Resolution, self._request(scenario, options))
 
-    @explaining(AnswerOptions, ScenarioOptions, ReadOptions)
-    def advise(self, scenario: Source, **options: Unpack[AnswerOptions]) -> results.Advisory:
+    @explaining(PlanOptions, AnswerOptions, ScenarioOptions, ReadOptions)
+    def advise(self, scenario: Source, **options: Unpack[PlanOptions]) -> results.Advisory:
         """The fewest clearances from `menu` that separate everyone: turns, speeds, levels, directs.
 
         A plan that leaves conflicts is no error: read `status` and `unresolved`.

@@ -189,6 +189,15 @@ class AnswerOptions(ScenarioOptions, total=False):
     with_paths: bool | None
 
 
+class PlanOptions(AnswerOptions, total=False):
+    """Keywords of resolve and advise:
+
+    stats: If true, the answer lists the solve's steps. Default False.
+    """
+
+    stats: bool | None
+
+
 class SimulationOptions(ScenarioOptions, total=False):
     """Keywords of a simulation, in place of any of the same name below:
 

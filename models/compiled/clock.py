@@ -22,8 +22,9 @@ DEADLINE, COUNTDOWN, HAS_RUN_OUT = range(3)
 QUESTIONS_A_READING = 128
 
 # Kernels call Python's own clock, so that deadlines mean the same on every platform.
+# It is looked up at each call, since tests and benchmarks put other clocks in its place.
 _SYMBOL = "deconflict.monotonic"
-_CALLBACK = ctypes.CFUNCTYPE(ctypes.c_double)(time.monotonic)
+_CALLBACK = ctypes.CFUNCTYPE(ctypes.c_double)(lambda: time.monotonic())
 binding.add_symbol(_SYMBOL, ctypes.cast(_CALLBACK, ctypes.c_void_p).value)
 
 

@@ -1,6 +1,5 @@
 """Validate decoded JSON, and word each failure so that it names the aircraft and the field."""
 
-import difflib
 import typing
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice
@@ -10,7 +9,7 @@ from pydantic import BaseModel, ValidationError
 
 from models.errors import Fault, InputError, TooLargeError
 from models.schema.base import FieldError
-from models.schema.suggestions import did_you_mean, near_name
+from models.schema.suggestions import did_you_mean
 from models.text import printable
 
 Model = TypeVar("Model", bound=BaseModel)
@@ -105,11 +104,6 @@ def _message(model: type[BaseModel], error: Mapping[str, Any]) -> str:
     given = repr(error["input"])
     given = given if len(given) <= 40 else given[:37] + "..."
     return f"{expected.removeprefix('Input ')}, not {given}".replace(" after validation", "")
-
-
-def nearest_name(name: str, known: Sequence[str]) -> str:
-    """The known name that is most like this one, however unlike. Prefer `did_you_mean`."""
-    return near_name(name, known) or difflib.get_close_matches(name[:100], known, n=1, cutoff=0)[0]
 
 
 def _model_at(model: type[BaseModel], location: Location) -> type[BaseModel]:

@@ -10,7 +10,7 @@ from models.errors import InputError
 from models.flight.intent import fly
 from models.flight.plan import Instruction, Lateral, Plan, Rejoin, Vertical
 from models.schema.clearances import Alternative, ProposedClearance
-from models.schema.parsing import nearest_name
+from models.schema.suggestions import did_you_mean
 from models.traffic.fleet import Fleet
 from models.verifier.limits import broken_by_clearances
 from models.verifier.plan import ReadPlan, indices_of, refusal
@@ -84,7 +84,7 @@ def _waypoint_called(fleet: Fleet, index: int, clearance: AnyClearance, next_one
     route, wanted = fleet.scenario.aircraft[index].route or [], clearance.direct_to or ""
     names = [(each.name, f"waypoint {number + 1}") for number, each in enumerate(route)]
     if not len(found := np.flatnonzero([wanted in both for both in names])):
-        hint = nearest_name(wanted, [own or other for own, other in names]) if route else None
-        why = f"the route has no such waypoint; did you mean {hint!r}?" if hint else "needs a route"
+        hint = did_you_mean(wanted, [own or other for own, other in names])
+        why = f"the route has no such waypoint{hint}" if route else "needs a route"
         raise refusal("clearance", clearance.id, "direct_to", why)
     return int(found[np.argmax(found >= next_one)])

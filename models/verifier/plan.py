@@ -12,7 +12,7 @@ from models.flight.intent import Intents, fly
 from models.flight.plan import Plan, Rejoin, ResumeSpeed
 from models.flight.trajectory import Trajectories
 from models.schema.answers import Maneuver, ProposedManeuver
-from models.schema.parsing import nearest_name
+from models.schema.suggestions import did_you_mean
 from models.traffic.control_circle import circle_exit_s
 from models.traffic.fleet import Fleet
 from models.traffic.wind import speed_on_track, through_air
@@ -88,7 +88,7 @@ def indices_of(fleet: Fleet, names: Sequence[str], kind: str) -> Ints:
     index_of, seen = {name: index for index, name in enumerate(fleet.ids)}, set()
     for name in names:
         if name not in index_of:
-            hint = f"; did you mean {nearest_name(name, fleet.ids)!r}?" if fleet.ids else ""
+            hint = did_you_mean(name, fleet.ids)
             raise refusal(kind, name, "id", f"the scenario has no such aircraft{hint}")
         if name in seen:
             raise refusal(kind, name, "id", f"duplicate: an aircraft has one {kind}")

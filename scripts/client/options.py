@@ -1,5 +1,6 @@
 """The source of `deconflict/_options.py`: the keywords of each call, from its request's fields."""
 
+from models.schema.statistics import PlanRequest
 from typing import Any, Literal, NamedTuple, get_args, get_origin
 
 from pydantic import BaseModel
@@ -45,10 +46,12 @@ class Keywords(NamedTuple):
 
 READING = Keywords("ReadOptions", "Keywords for reading a file or a table:", ReadOptions)
 SCENARIO = Keywords("ScenarioOptions", "Keywords that set the scenario:", Scenario, READING)
+ANSWER = Keywords("AnswerOptions", "Keywords that add to the answer:", ScenarioRequest, SCENARIO)
 CLASSES = (
     READING,
     SCENARIO,
-    Keywords("AnswerOptions", "Keywords that add to the answer:", ScenarioRequest, SCENARIO),
+    ANSWER,
+    Keywords("PlanOptions", "Keywords of resolve and advise:", PlanRequest, ANSWER),
     Keywords(
         "SimulationOptions",
         "Keywords of a simulation, in place of any of the same name below:",

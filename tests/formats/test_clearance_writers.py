@@ -22,7 +22,8 @@ CLEARANCES = {
         "resume_s": 180,
         "resume_waypoint": 1,
     },
-    "A in 1 minute reduce speed by 20 knots; after a further 4 minutes resume normal speed": {
+    "A in 1 minute reduce speed by 20 knots true airspeed; "
+    "after a further 4 minutes resume normal speed": {
         "speed_change_kt": -20,
         "resume_s": 300,
     },

@@ -88,7 +88,8 @@ def test_a_field_with_no_description_stops_the_generator():
 @pytest.mark.parametrize(
     ("keywords", "model"),
     [
-        (_options.AnswerOptions, JOBS["resolve"].request),
+        (_options.AnswerOptions, JOBS["detect"].request),
+        (_options.PlanOptions, JOBS["resolve"].request),
         (_options.SimulationOptions, JOBS["simulate"].request),
         (_options.DetourOptions, JOBS["detour"].request),
         (_options.CrossingOptions, JOBS["crossing"].request),

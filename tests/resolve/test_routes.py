@@ -105,9 +105,10 @@ def test_a_plan_rejoins_the_route(dynamics, geographic):
 
 
 def test_groups_that_need_no_grid_get_their_plans_first():
-    scenario = after_a_turn(lookahead_s=900, stats=True)
+    scenario = after_a_turn(lookahead_s=900)
     scenario["aircraft"] += [routed("C", (500, 0), (600, 0)), routed("D", (550, -50), (550, 50))]
-    steps = [each["step"] for each in separated(scenario)["stats"]]
+    separated(scenario)
+    steps = [each["step"] for each in resolved(scenario | {"stats": True})["stats"]]
     assert steps.index("recovery") < steps.index("grid")
 
 
