@@ -89,7 +89,6 @@ def test_a_conflict_that_a_clearance_only_puts_off_is_resolved_for_good(behind_n
 
     answer = advised(overtaking((200, 0), (300, 0)))
     followed_at_once = advised(overtaking((300, 0)))
-    print(answer, followed_at_once["stats"])
     assert len(answer["stats"]) > len(followed_at_once["stats"])
     assert answer["status"] == followed_at_once["status"] == "optimal"
     assert answer["cost"] == pytest.approx(followed_at_once["cost"], rel=1e-3)
