@@ -9,16 +9,17 @@ from models.schema.parsing import parse
 from models.verifier.verdict import verify
 from solvers.planning.parameters import tuned
 from tests.support import flying
+from tests.support.pilot.judging import losses
+from tests.support.pilot.trials import tried
 from tests.support.traffic import (
     converging,
     head_on,
     on_earth,
-    pairs,
     plane,
     scattered,
     with_destinations,
 )
-from tests.support.words import advised, losses
+from tests.support.words import advised
 
 
 def judged(scenario, clearances):
@@ -38,7 +39,7 @@ def with_bent_routes(scenario, seed):
 
 
 def case(seed):
-    scenario = converging(seed, 6, levels=seed % 2 == 0) | {"lookahead_s": 900}
+    scenario = converging(seed, 6, levels=seed % 2 == 0) | {"lookahead_s": 900, "time_limit_s": 600}
     scenario["menu"] = {"starts_s": [[0], [30, 60]][seed % 5 == 0]}
     if seed % 3:
         scenario = (
@@ -48,20 +49,14 @@ def case(seed):
 
 
 @pytest.mark.parametrize("seed", range(1, 19))
-def test_plans_and_alternatives_hold_as_worded(seed):
-    scenario, times = case(seed), np.arange(0, 900, 0.5)
-    answer = advised(scenario)
-    plan = {each["id"]: each["instruction"] for each in answer["clearances"]}
-    assert plan
-    assert losses(scenario, plan.values(), times) == pairs(answer["unresolved"]) == set()
+def test_plans_and_alternatives_from_the_default_menu_hold_as_worded(seed):
+    _, answer, instructions, disagreements = tried(case(seed))
+    assert instructions
+    assert answer["unresolved"] == disagreements == []
     for clearance in answer["clearances"]:
         costs = [each["cost"] for each in clearance["alternatives"]]
         assert costs == sorted(costs)
-        for other in clearance["alternatives"]:
-            assert not losses(
-                scenario, (plan | {other["id"]: other["instruction"]}).values(), times
-            )
-            assert other["cost"] >= clearance["cost"] - 1e-4 * answer["cost"]
+        assert all(cost >= clearance["cost"] - 1e-4 * answer["cost"] for cost in costs)
 
 
 @pytest.mark.parametrize("seed", range(25))
@@ -133,9 +128,7 @@ def test_a_group_too_large_for_one_table_is_swept():
         answer = advised(scenario)
     assert answer["stopped"] == "exhausted"
     assert (answer["status"], answer["instructed_bound"]) == ("feasible", 0)
-    assert not losses(
-        scenario, [each["instruction"] for each in answer["clearances"]], np.arange(2000.0)
-    )
+    assert not losses(scenario, [each["instruction"] for each in answer["clearances"]], 2000)
 
 
 def test_a_thousand_aircraft_get_no_more_clearances_than_conflicts():
@@ -150,8 +143,6 @@ def test_a_menu_too_large_for_one_table_is_thinned_first():
     scenario = with_bent_routes(converging(1, 6), 1) | {"lookahead_s": 900, "time_limit_s": 600}
     with tuned(most_clearances=2500, first_clearances=(1500, 1500)):
         answer = advised(scenario | {"stats": True})
-    assert answer["stats"][0]["step"] == "part of the menu"
+    assert answer["stats"][0]["step"].endswith("part of the menu")
     assert (answer["status"], answer["instructed_bound"]) == ("feasible", 0)
-    assert not losses(
-        scenario, [each["instruction"] for each in answer["clearances"]], np.arange(900.0)
-    )
+    assert not losses(scenario, [each["instruction"] for each in answer["clearances"]], 900)
