@@ -72,7 +72,7 @@ def fly_intents(intents: IntentRecords, waypoints: Route, shared: Agility, out: 
             if intent.has_cleared_level and levels.has_altitudes(route):
                 span.level_held_until_s = math.inf
             else:
-                vertical.meet_altitudes(out, span, route, 0.0)
+                vertical.meet_altitudes(out, span, route, 0, 0.0)
             index = span.first_leg
             for k in range(len(route)):
                 while index <= span.last_leg and out.legs[index].waypoint <= k:
@@ -175,7 +175,8 @@ def _carry_out(out: Arrays, span: Span, flight: Instructed, last_climb: Climb) -
     """
     intent, route, told, _, _ = flight
     time_s = span.changed_s
-    steer(out, span, flight, 0.0)
+    ahead = leg_at(out, span, time_s).waypoint
+    cleared_speed = steer(out, span, flight, 0.0)
     due_s = resumptions_s(span, flight, 0.0)
     steers = told.turn_deg != 0 or told.speed_change_kt != 0
     if told.vertical == Vertical.LEVEL:
@@ -185,7 +186,7 @@ def _carry_out(out: Arrays, span: Span, flight: Instructed, last_climb: Climb) -
         return False
     is_held = told.vertical == Vertical.LEVEL or span.level_held_until_s > time_s
     if steers and not is_held and out.legs[span.last_leg].on_route:
-        levels.meet_altitudes(out, span, intent, route, time_s)
+        levels.meet_altitudes(out, span, intent, route, ahead, time_s)
     time_s = -math.inf
     while True:
         level_s = span.level_held_until_s if is_held else math.inf
@@ -194,19 +195,20 @@ def _carry_out(out: Arrays, span: Span, flight: Instructed, last_climb: Climb) -
             return steers
         left_at = leg_at(out, span, time_s).waypoint
         if time_s == due_s[0] or time_s == due_s[1]:
-            resume(out, span, flight, time_s, due_s, False)
+            resume(out, span, flight, time_s, due_s, cleared_speed, False)
             steers = True
         elif span.resume_s == math.inf and told.vertical == Vertical.LEVEL:
             span.resume_s = time_s
             span.resume_waypoint = left_at
         leg = leg_at(out, span, time_s)
+        ahead = max(span.resume_waypoint, left_at) if time_s == due_s[0] else left_at
         # The route's altitudes wait for a cleared level to end, and for the aircraft to head back.
         if time_s < span.level_held_until_s or (intent.has_route and not leg.on_route):
             continue
-        if not levels.meet_altitudes(out, span, intent, route, time_s):
+        if not levels.meet_altitudes(out, span, intent, route, ahead, time_s):
             if is_held:
                 levels.return_to_last_level(out, span, intent, route, last_climb, time_s)
-            elif levels.has_altitudes(route[left_at : leg.waypoint]):
+            elif levels.has_altitudes(route[left_at:ahead]):
                 levels.level_off(out, span, intent, time_s)
         is_held = False
 

@@ -70,7 +70,7 @@ def _lay(
 
 @inlined
 def _fly_late(out: Arrays, on_time: Span, late: Span, flight: Instructed, late_s: float) -> None:
-    steer(out, late, flight, late_s)
+    cleared_speed = steer(out, late, flight, late_s)
     due_s = resumptions_s(late, flight, late_s)
     first_s = min(due_s)
     last_s = max(due_s)
@@ -79,4 +79,4 @@ def _fly_late(out: Arrays, on_time: Span, late: Span, flight: Instructed, late_s
         if time_s < late.arrival_s and on_time.resume_s < math.inf:
             late.resume_waypoint = on_time.resume_waypoint
             late.resume_speed_kt = on_time.resume_speed_kt
-            resume(out, late, flight, time_s, due_s, True)
+            resume(out, late, flight, time_s, due_s, cleared_speed, True)

@@ -17,6 +17,12 @@ from models.geometry.surface import Vector, advance, minus, norm, offset_to, tur
 
 # A waypoint this near is where the aircraft is.
 REACHED_NM = 1e-6
+# A turn that ends this near to a waypoint ends over it. The ellipsoid bends arcs by less.
+OVERHEAD_NM = 1e-3
+# A smaller turn than this is rounding error.
+DEAD_AHEAD_RAD = 1e-7
+# Times that are nearer than this differ only by rounding error.
+SAME_TIME_S = 1e-7
 # An arc that is wider than this cannot be drawn from one point of the ellipsoid.
 WIDEST_RADIUS_NM = 170.0
 TURN_STEP_RAD, MOST_WAITS = 0.05, 200
@@ -130,21 +136,25 @@ def face(
     legs: Legs, last: int, waypoint: RoutePoint, agility: Agility, geographic: bool
 ) -> tuple[int, float]:
     """Turn until the waypoint is dead ahead. Also returns the size of that turn in radians."""
-    offset, wind = (
-        offset_of(legs[last], waypoint, geographic),
-        wind_on(legs[last], agility, geographic),
-    )
-    turn, speed = math.atan2(offset.imag, offset.real), airspeed(legs[last].speed, wind)
+    offset = offset_of(legs[last], waypoint, geographic)
+    turn = math.atan2(offset.imag, offset.real)
+    speed = airspeed(legs[last].speed, wind_on(legs[last], agility, geographic))
     if agility.turning < math.inf:
-        radius = speed / _turn_rate(speed, agility, geographic)
-        if wind == 0:
-            wait_nm, turn = _way_to(offset, radius)
-        else:
-            wait_nm, turn = _way_in_wind(offset, legs[last].speed, wind, radius)
-        last = hold(legs, last, legs[last].start_s + wait_nm / speed, geographic)
-        if abs(turn) > 1e-9:
+        wait_s, turn = _way_round(legs[last], offset, agility, geographic)
+        last = hold(legs, last, legs[last].start_s + wait_s, geographic)
+        if wait_s > 0 and geographic and agility.wind != 0:
+            # Along a geodesic, the wind has come round a little.
+            speed = airspeed(legs[last].speed, wind_on(legs[last], agility, geographic))
+            offset = offset_of(legs[last], waypoint, geographic)
+            wait_s, exact_turn = _way_round(legs[last], offset, agility, geographic)
+            turn = turn if wait_s > 0 else exact_turn
+        if abs(turn) > DEAD_AHEAD_RAD:
             last = change(legs, last, turn, speed, agility, geographic)
         offset = offset_of(legs[last], waypoint, geographic)
+        if abs(turn) > DEAD_AHEAD_RAD and length(offset) < OVERHEAD_NM:
+            # The turn has ended over the waypoint, whose bearing is then only rounding error.
+            place(legs[last], point_of(waypoint), heading_of(legs[last]))
+            offset = 1 + 0j
     # After an arc, this only takes up what the ellipsoid has made of it.
     leg = legs[last]
     place(leg, point_of(leg), turned(point_of(leg), heading_of(leg), unit(offset), geographic))
@@ -152,11 +162,26 @@ def face(
     return last, abs(turn)
 
 
+@kernel
+def _way_round(
+    leg: Leg, offset: complex, agility: Agility, geographic: bool
+) -> tuple[float, float]:
+    """The seconds to fly on before turning for a waypoint, and that turn to the left."""
+    wind = wind_on(leg, agility, geographic)
+    speed = airspeed(leg.speed, wind)
+    radius = speed / _turn_rate(speed, agility, geographic)
+    if wind == 0:
+        wait_nm, turn = _way_to(offset, radius)
+    else:
+        wait_nm, turn = _way_in_wind(offset, leg.speed, wind, radius)
+    return wait_nm / speed, turn
+
+
 @inlined
 def _way_to(offset: complex, radius: float) -> tuple[float, float]:
     """In still air: the distance to fly before the turn, and the turn to the left."""
     ahead, aside, wait_nm = offset.real, abs(offset.imag) - radius, 0.0
-    if ahead * ahead + aside * aside < radius * radius:
+    if math.hypot(ahead, aside) < radius - OVERHEAD_NM / 2:
         # It lies within the turning circle, so the turn must wait.
         wait_nm = ahead + math.sqrt(radius * radius - aside * aside)
         ahead -= wait_nm
@@ -179,15 +204,24 @@ def _way_in_wind(
         while low < math.tau:
             high = low + TURN_STEP_RAD
             after = side * _bearing_after(target, speed, wind, radius, side * high)
-            if before > 0 >= after and before - after < math.pi / 2:
+            # Within one step, a near waypoint can come dead ahead and then be left behind.
+            if _is_still_to_come(before) and not _is_still_to_come(after):
+                short, far = low, high
                 for _ in range(40):
-                    middle = (low + high) / 2
-                    is_short = side * _bearing_after(target, speed, wind, radius, side * middle) > 0
-                    low, high = (middle, high) if is_short else (low, middle)
-                return wait_nm, side * high
+                    middle = (short + far) / 2
+                    bearing = side * _bearing_after(target, speed, wind, radius, side * middle)
+                    short, far = (middle, far) if _is_still_to_come(bearing) else (short, middle)
+                if side * _bearing_after(target, speed, wind, radius, side * far) <= 0:
+                    return wait_nm, side * far
             low, before = high, after
         wait_nm += radius / 2
     return wait_nm, 0.0
+
+
+@inlined
+def _is_still_to_come(bearing: float) -> bool:
+    """Whether a bearing, positive into the turn, is between dead ahead and abeam."""
+    return 0 < bearing < math.pi / 2
 
 
 @kernel
@@ -237,7 +271,7 @@ def follow(
         offset = offset_of(legs[last], waypoint, geographic)
         if length(offset) < REACHED_NM:
             continue
-        if not is_goal and _is_too_tight(offset, legs[last].speed, agility, geographic):
+        if not is_goal and _is_too_tight(legs[last], offset, agility, geographic):
             continue
         last = face(legs, last, waypoint, agility, geographic)[0]
         speed = held.speed if number < held.until else waypoint.speed
@@ -272,8 +306,23 @@ def _splice(legs: Legs, last: int, rest: Legs, arrival_s: float) -> int:
 
 
 @inlined
-def _is_too_tight(offset: complex, speed: float, agility: Agility, geographic: bool) -> bool:
-    """Whether a waypoint is within the turning circle. It then counts as flown by."""
+def _is_too_tight(leg: Leg, offset: complex, agility: Agility, geographic: bool) -> bool:
+    """Whether a waypoint is too near to turn for. It then counts as flown by."""
+    if _is_in_circle(offset, leg.speed, agility, geographic):
+        return True
+    if agility.wind == 0 or offset.real <= 0:
+        return False
+    # A turn widens downwind, so it can miss a waypoint outside that circle, and go right round.
+    wind = wind_on(leg, agility, geographic)
+    if not _is_in_circle(offset, airspeed(leg.speed, wind) + length(wind), agility, geographic):
+        return False
+    wait_s, turn = _way_round(leg, offset, agility, geographic)
+    return wait_s > 0 or abs(turn) > math.pi
+
+
+@inlined
+def _is_in_circle(offset: complex, speed: float, agility: Agility, geographic: bool) -> bool:
+    """Whether a waypoint is within the turning circle at a speed."""
     radius = speed / _turn_rate(speed, agility, geographic)
     return math.hypot(offset.real, abs(offset.imag) - radius) < radius - REACHED_NM
 
@@ -300,7 +349,18 @@ def _cover(
         gaining_nm = nm
         speed = math.sqrt(before**2 + math.copysign(2 * agility.acceleration * nm, speed - before))
     last = change(legs, last, 0.0, speed, agility, geographic)
-    return hold(legs, last, legs[last].start_s + (nm - gaining_nm) / speed, geographic)
+    end_s = legs[last].start_s + (nm - gaining_nm) / speed
+    return hold(legs, last, _without_rounding_error(end_s), geographic)
+
+
+@inlined
+def _without_rounding_error(time_s: float) -> float:
+    """A time that is all but a whole second, as that second.
+
+    Clearances come at whole seconds. Rounding must not decide on which side of a corner one falls.
+    """
+    whole_s = time_s + 0.5 - (time_s + 0.5) % 1
+    return whole_s if abs(time_s - whole_s) < SAME_TIME_S else time_s
 
 
 @inlined

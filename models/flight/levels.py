@@ -38,13 +38,14 @@ def change_level(out: Arrays, span: Span, intent: Intent, time_s: float, level_f
 
 
 @kernel
-def meet_altitudes(out: Arrays, span: Span, intent: Intent, route: Route, time_s: float) -> bool:
-    """Take new gradients to the altitudes that are still ahead. False if there are none."""
-    waypoint = out.legs[index_at(out.legs, span.first_leg, span.last_leg, time_s)].waypoint
+def meet_altitudes(
+    out: Arrays, span: Span, intent: Intent, route: Route, waypoint: int, time_s: float
+) -> bool:
+    """Take new gradients to the altitudes from a waypoint on. False if there are none."""
     if not has_altitudes(route[waypoint:]):
         return False
     bridge = _bridged(out, span, intent, time_s, intent.pace_error)
-    vertical.meet_altitudes(out, span, route, time_s)
+    vertical.meet_altitudes(out, span, route, waypoint, time_s)
     leeway = slabs.Leeway(intent.rate_error, intent.pace_error, intent.lateness_s)
     _widen(out, span, intent, bridge, leeway)
     return True

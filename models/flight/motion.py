@@ -13,6 +13,8 @@ from models.geometry.surface import GREATEST_CURVATURE, Vector, advance, plus, t
 DISTORTION = 0.5
 # The columns that `sample` writes.
 SAMPLE_COLUMNS = 10
+# The widest turn whose length one step of Simpson's rule gives to about a millionth.
+SIMPSON_RAD = 0.5
 
 
 class Placed(Protocol):
@@ -67,8 +69,23 @@ def speed_on(leg: Leg, time_s: float) -> float:
 
 @inlined
 def flown_on(leg: Leg, time_s: float) -> float:
-    """NM since the leg's start. In a wind's drift it is only close."""
+    """NM since the start of a leg that does not drift."""
     return float((leg.speed + speed_on(leg, time_s)) / 2 * (time_s - leg.start_s))
+
+
+@kernel
+def distance_on(leg: Leg, from_s: float, to_s: float) -> float:
+    """NM over the ground between two times. A turn in a wind is summed by Simpson's rule."""
+    if not drifts(leg):
+        return flown_on(leg, to_s) - flown_on(leg, from_s)
+    parts = 1 + int(abs(leg.turn_rate) * (to_s - from_s) / SIMPSON_RAD)
+    part_s = (to_s - from_s) / parts
+    nm = 0.0
+    for part in range(parts):
+        start_s = from_s + part * part_s
+        ends = speed_on(leg, start_s) + speed_on(leg, start_s + part_s)
+        nm += (ends + 4 * speed_on(leg, start_s + part_s / 2)) / 6 * part_s
+    return nm
 
 
 @inlined

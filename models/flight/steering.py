@@ -81,12 +81,15 @@ def _through_air(
 
 
 @kernel
-def steer(out: Arrays, span: Span, flight: Instructed, late_s: float) -> None:
-    """Make the turn and the change of speed. A change of speed alone keeps to the route."""
+def steer(out: Arrays, span: Span, flight: Instructed, late_s: float) -> float:
+    """Make the turn and the change of speed. A change of speed alone keeps to the route.
+
+    Returns the airspeed that it is to hold, or 0 if it is told neither.
+    """
     told = flight.told
     agility = flight.agility
     if told.turn_deg == 0 and told.speed_change_kt == 0:
-        return
+        return 0.0
     # The changes count from the state in which the aircraft is told them.
     given = leg_at(out, span, told.start_s)
     point, track = state_on(given, told.start_s, out.geographic)
@@ -102,7 +105,7 @@ def steer(out: Arrays, span: Span, flight: Instructed, late_s: float) -> None:
         span.changed_s += abs(speed - before) / agility.acceleration
         held = lateral.HeldSpeed(speed, len(flight.route))
         follow_route(out, span, flight.route, held, flight.planned, agility)
-        return
+        return speed
     now = _through_air(point_of(leg), heading_of(leg), leg.speed, agility, out.geographic)[0]
     made = math.atan2(inner(now, left_of(point, heading, out.geographic)), inner(now, heading))
     leg.on_route = 0
@@ -111,6 +114,7 @@ def steer(out: Arrays, span: Span, flight: Instructed, late_s: float) -> None:
         out.legs, span.last_leg, left_rad, speed, agility, out.geographic
     )
     span.changed_s = out.legs[span.last_leg].start_s
+    return speed
 
 
 @inlined
@@ -119,11 +123,11 @@ def resumptions_s(span: Span, flight: Instructed, late_s: float) -> tuple[float,
     told = flight.told
     if not len(flight.route):
         return math.inf, math.inf
-    rejoin_s = told.start_s if told.lateral == Lateral.DIRECT else told.rejoin_s
-    return (
-        max(rejoin_s + late_s, span.changed_s),
-        max(told.speed_resume_s + late_s, span.changed_s),
-    )
+    rejoin_s = max(told.rejoin_s + late_s, span.changed_s)
+    if told.lateral == Lateral.DIRECT:
+        # A direct is a change itself, so it does not wait for the change of speed.
+        rejoin_s = told.start_s + flight.agility.delay_s + late_s
+    return rejoin_s, max(told.speed_resume_s + late_s, span.changed_s)
 
 
 @kernel
@@ -133,10 +137,12 @@ def resume(
     flight: Instructed,
     time_s: float,
     due_s: tuple[float, float],
+    cleared_speed: float,
     is_late: bool,
 ) -> None:
     """Carry out those of the two resumptions that are due at a time.
 
+    `cleared_speed` is what `steer` returned.
     A late flight keeps the waypoint and the speed that its span holds: those of the one on time.
     """
     intent, route, told, agility, planned = flight
@@ -156,11 +162,19 @@ def resume(
         leg = out.legs[span.last_leg]
     elif rejoin_s == math.inf:
         span.resume_waypoint = leg.waypoint
+    elif rejoin_s < time_s and leg.waypoint == span.resume_waypoint:
+        # It was sent direct to this waypoint, so it must not fly by it as too near to turn for.
+        span.last_leg, _ = lateral.face(
+            out.legs, span.last_leg, route[leg.waypoint], agility, out.geographic
+        )
+        leg = out.legs[span.last_leg]
     target = route[leg.waypoint]
     held_until = leg.waypoint + 1
-    if speed_s != time_s:
-        is_cleared = told.speed_change_kt != 0 and speed_s > time_s
-        held_until = len(route) if is_cleared else _next_speed_at(route, leg.waypoint, speed)
+    if told.speed_change_kt != 0 and speed_s > time_s:
+        speed = cleared_speed
+        held_until = len(route)
+    elif speed_s != time_s:
+        held_until = _next_speed_at(route, leg.waypoint, speed)
     elif told.resume_speed == ResumeSpeed.ROUTE:
         speed = target.speed
     elif is_late:

@@ -5,12 +5,14 @@ import math
 from models.compiled.jit import inlined, kernel
 from models.flight.lateral import passing_s
 from models.flight.layout import Arrays, Climbs, Legs, Route, Span
-from models.flight.motion import altitude_on, end_of, flown_on, index_at
+from models.flight.motion import altitude_on, distance_on, end_of, index_at
 from models.flight.slabs import clear
 
 # An altitude that is due at once, as at the end of a leg with no length, is reached in this time.
 STEP_S = 0.01
 SAME_ALTITUDE_FT = 1e-6
+# A steeper climb than this is such a step: no scenario may give such a rate.
+STEEPEST_FT_S = 1000.0
 
 
 @kernel
@@ -46,17 +48,17 @@ def change_level(climbs: Climbs, span: Span, time_s: float, cleared_ft: float, r
     """Go to a level at a rate. An aircraft that is on its way there keeps its own rate."""
     climb = climbs[index_at(climbs, span.first_climb, span.last_climb, time_s)]
     to_go_ft = cleared_ft - altitude_on(climb, time_s)
-    on_its_way = to_go_ft * climb.rate_ft_s > 0
+    on_its_way = to_go_ft * climb.rate_ft_s > 0 and abs(climb.rate_ft_s) <= STEEPEST_FT_S
     rate = climb.rate_ft_s if on_its_way else math.copysign(rate, to_go_ft)
     climb_to(climbs, span, time_s, cleared_ft, rate)
 
 
 @kernel
-def meet_altitudes(arrays: Arrays, span: Span, route: Route, from_s: float) -> None:
-    """From a time on, steady gradients to the altitudes of the waypoints that are still to come."""
+def meet_altitudes(arrays: Arrays, span: Span, route: Route, first: int, from_s: float) -> None:
+    """From a time on, steady gradients to the altitudes of waypoint `first` and those after it."""
     legs, climbs = arrays.legs, arrays.climbs
     index = index_at(legs, span.first_leg, span.last_leg, from_s)
-    for number in range(legs[index].waypoint, len(route)):
+    for number in range(first, len(route)):
         target_ft = route[number].altitude_ft
         if not route[number].has_altitude:
             continue
@@ -73,7 +75,7 @@ def meet_altitudes(arrays: Arrays, span: Span, route: Route, from_s: float) -> N
         while from_s < until_s:
             leg = index_at(legs, span.first_leg, span.last_leg, from_s)
             to_s = min(end_of(legs, leg, span.last_leg), until_s)
-            flown_nm = flown_on(legs[leg], to_s) - flown_on(legs[leg], from_s)
+            flown_nm = distance_on(legs[leg], from_s, to_s)
             set_rate(climbs, span, from_s, gradient * flown_nm / (to_s - from_s))
             from_s = to_s
         _level_off(climbs, span, until_s, target_ft)
@@ -84,7 +86,7 @@ def _flown_between(legs: Legs, span: Span, from_s: float, until_s: float) -> flo
     nm, index = 0.0, index_at(legs, span.first_leg, span.last_leg, from_s)
     while from_s < until_s:
         to_s = min(end_of(legs, index, span.last_leg), until_s)
-        nm += flown_on(legs[index], to_s) - flown_on(legs[index], from_s)
+        nm += distance_on(legs[index], from_s, to_s)
         from_s, index = to_s, index + 1
     return nm
 
