@@ -144,7 +144,7 @@ def test_bad_conditions_are_refused(more, words):
         detected(crossing_pair(**more))
 
 
-@pytest.mark.parametrize("other", [(12, -22), (45, -20)])
+@pytest.mark.parametrize("other", [(12, -45), (45, -45)])
 def test_a_flight_that_lateness_changes_abruptly_is_still_bounded(other):
     """Some seconds later, the waypoint is inside the turn, and the aircraft loops round to it."""
     route = [{"x_nm": 20, "y_nm": 0}, {"x_nm": 90, "y_nm": 0}]
@@ -152,7 +152,7 @@ def test_a_flight_that_lateness_changes_abruptly_is_still_bounded(other):
     scenario = {"aircraft": aircraft, "dynamics": {"delay_s": 0}, "lookahead_s": 900}
 
     def late_by(late_s, **more):
-        told = {"id": "A", "turn_deg": 30, "start_s": late_s, "resume_s": 160 + late_s}
+        told = {"id": "A", "turn_deg": 30, "start_s": late_s, "resume_s": 85 + late_s}
         return judged(scenario | more, [told | {"resume_waypoint": 0}]).min_separation_nm
 
     flown_nm = np.array([late_by(late_s) for late_s in np.linspace(0, 15, 61)])
