@@ -49,8 +49,7 @@ def value(*steps: str, **changes: object) -> tuple[str, Ablation]:
 
 STAGES = ("recovery", "scaling", "grid", "wide_grid", "widening")
 SELECTIONS = ("recovery", "scaling", "grid")
-ABLATIONS = {"nothing, to show the noise": Ablation({}, ("model", "menu"))}
-ABLATIONS |= {name: stage(name) for name in STAGES} | dict(
+ABLATIONS = {name: stage(name) for name in STAGES} | dict(
     [
         value("fine grid", refinements=0),
         value("fine grid", refinements=1),
@@ -106,10 +105,10 @@ def scenarios(seeds: int) -> list[tuple[str, Json]]:
     some = [with_conditions(seed, each) if seed % 2 else each for seed, each in enumerate(some)]
     circles = [with_destinations(each) for each in random_circles(None, 20, 2)]
     levels = [with_destinations(each) for each in on_levels(None, 100, 3, 1)]
-    erring = on_routes(200, 20, 700, climbing=0.5) | {"uncertainty": "typical", "time_limit_s": 4}
+    erring = on_routes(200, 20, 700, climbing=0.5) | {"uncertainty": "typical", "time_limit_s": 6}
     jobs = [("resolve", each) for each in (*some, *circles, banked_circle(12), erring)]
     jobs += [("advise", each) for each in (*some[: seeds // 2], *circles, *levels, erring)]
-    return [(job, {"time_limit_s": 1, "stats": True} | each) for job, each in jobs]
+    return [(job, {"time_limit_s": 0.7, "stats": True} | each) for job, each in jobs]
 
 
 def solve(job: str, document: Json) -> Outcome:
@@ -164,15 +163,15 @@ def main() -> int:
     parser.add_argument("--only", nargs="+", default=[""], help="rows whose names hold a text")
     given = parser.parse_args()
     jobs = scenarios(given.seeds)
-    solve(*jobs[0])  # loading is not solve time
-    before = [solve(*job) for job in jobs]
+    twice = [(solve(*job), solve(*job), job) for job in jobs]
+    # Where the limit falls just as a plan is found, two runs differ with nothing taken out.
+    steady = [(second, job) for first, second, job in twice if first[1:4] == second[1:4]]
+    print(f"{len(steady)} of {len(jobs)} scenarios come out the same twice", file=sys.stderr)
     rows = []
     for name, (changes, steps) in ABLATIONS.items():
         if not any(text in name for text in given.only):
             continue
-        affected = [
-            (old, job) for old, job in zip(before, jobs, strict=True) if old.steps & {*steps}
-        ]
+        affected = [(old, job) for old, job in steady if old.steps.intersection(steps)]
         with tuned(**changes):
             rows.append(row_of(name, [(old, solve(*job)) for old, job in affected]))
         print(*rows[-1], sep=" | ", file=sys.stderr)

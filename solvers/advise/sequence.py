@@ -191,7 +191,6 @@ def _sweep(
         source=Clearances(job, name, "native", thinning),
         movers=movers,
         work=_work(len(movers)) * (1 + group.round),
-        settled_work=_work(len(movers)) if thinning else np.inf,
     )
 
 

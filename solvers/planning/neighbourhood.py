@@ -127,8 +127,8 @@ class SelectionStep:
         searcher = self.searcher or self._new_searcher(shortlist, latest)
         deadline = min(budget.deadline + time.monotonic() - started, latest)
         # A search that stopped before it had read its table would waste the making of it.
-        work = max(self.work, TUNING.work_a_leg * shortlist.legs)
-        selected = searcher.run(deadline, work, self.settled_work)
+        least = TUNING.work_a_leg * shortlist.legs
+        selected = searcher.run(deadline, max(self.work, least), max(self.settled_work, least))
         # A draft stands or falls as a whole.
         who = np.union1d(self.movers, draft.review.members) if draft.review else self.movers
         plan = draft.plan_of(who)

@@ -1,12 +1,11 @@
 """Plans for aircraft that err: each group gives up only its own margin, and says so."""
 
-import numpy as np
 import pytest
 
 from benchmarks.hard_traffic import on_routes
 from solvers.planning.parameters import tuned
 from tests.support.routes import routed
-from tests.support.traffic import detected, head_on, pairs, plane, resolved, scattered, verified
+from tests.support.traffic import head_on, pairs, plane, resolved, scattered, verified
 from tests.support.words import advised
 
 JOBS = pytest.mark.parametrize("job", [resolved, advised])
