@@ -149,8 +149,8 @@ def row_of(name: str, pairs: list[tuple[Outcome, Outcome]]) -> tuple[object, ...
         return f"{sum(getattr(new, field) - getattr(old, field) for old, new in pairs):+.3g}"
 
     # A plan that leaves more is cheaper for that, so costs compare only between equals.
-    equals = [(old, new) for old, new in pairs if old[1:4] == new[1:4] and old.cost and new.cost]
-    logs = [math.log(new.cost / old.cost) for old, new in equals]
+    equals = [(old, new) for old, new in pairs if old[1:4] == new[1:4]]
+    logs = [math.log(new.cost / old.cost) for old, new in equals if min(old.cost, new.cost) > 0]
     cost = math.exp(sum(logs) / max(len(logs), 1)) - 1
     cpu = sum(new.cpu_s for _, new in pairs) / max(sum(old.cpu_s for old, _ in pairs), 1e-9)
     counted = ("left", "nominal", "without_recovery", "instructed", "is_proven", "passing_nm")

@@ -25,7 +25,9 @@ from models.verifier.verdict import input_warnings, traffic_of
 from solvers.compile import warm_up
 
 # Each control is tried on a grid, and then more finely wherever a band may end.
-TURN_STEP_DEG, SPEED_STEP_KT, LEVEL_STEP_FT = 1.0, 1.0, 100.0
+TURN_STEP_DEG = 1.0
+SPEED_STEP_KT = 1.0
+LEVEL_STEP_FT = 100.0
 FINEST_SHARE = 1 / 128
 MOST_STEPS = 2000
 # A range that was not tried names at most this many of the nearest aircraft.
@@ -41,7 +43,8 @@ def bands(request: BandsRequest) -> Bands:
     warm_up()
     deadline = time.monotonic() + request.time_limit_s
     fleet = Fleet.of(request)
-    index, traffic = fleet.ids.index(request.id), traffic_of(fleet)
+    index = fleet.ids.index(request.id)
+    traffic = traffic_of(fleet)
     scans = [Scan(fleet, traffic, index, control) for control in _controls(fleet, index)]
     with suppress(OutOfTimeError):
         while unfinished := [scan for scan in scans if scan.wanted]:
@@ -116,7 +119,8 @@ def _turns_at_zones(fleet: Fleet, index: int) -> Floats:
     points = [fleet.frame.from_cartesian(fleet.zones.centres)]
     points += [outline.inner_point() for outline in fleet.zones.outlines.values()]
     course = fleet.frame.course(fleet.position[index], np.hstack(points))
-    track_deg, wind_kt = course.departure_deg, fleet.wind_kt[[index]]
+    track_deg = course.departure_deg
+    wind_kt = fleet.wind_kt[[index]]
     speed_kt = speed_on_track(track_deg, fleet.airspeed_kt[[index]], wind_kt)
     return turn_between(fleet.heading_deg[index], through_air(track_deg, speed_kt, wind_kt)[0])
 

@@ -52,8 +52,10 @@ def advisory(solve: Solve[Advising], with_alternatives: bool) -> Advisory:
 
 
 def _advisory(solve: Solve[Advising], with_alternatives: bool) -> Advisory:
-    loop, fleet = solve.loop, solve.fleet
-    job, verified = loop.job.aim, loop.verified
+    loop = solve.loop
+    fleet = solve.fleet
+    job = loop.job.aim
+    verified = loop.verified
     plan = verified.instructed
     left = verified.left
     flown = verified.flown.take(plan.aircraft)

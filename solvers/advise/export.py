@@ -46,11 +46,9 @@ def export_selection(scenario: Scenario, format: ModelFormat) -> str:
         detail = "uncertainty: the exported selection would hold only the extremes of the errors"
         raise InputError(detail, [Fault(detail, "/uncertainty", field="uncertainty")])
     shortlist = shortlist_of_everyone(job, traffic)
-    count, cost, table = (
-        shortlist.selection.count,
-        shortlist.selection.cost,
-        shortlist.parties.table,
-    )
+    count = shortlist.selection.count
+    cost = shortlist.selection.cost
+    table = shortlist.parties.table
     firsts = table.arrays.first[: table.arrays.movers]
     most_count, most_cost = (np.maximum.reduceat(each, firsts).sum() for each in (count, cost))
     count_price = _power_above(most_cost / _least_difference(count))

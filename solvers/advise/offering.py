@@ -80,7 +80,8 @@ class Advising:
 
     def clearance_counts(self, who: Ints, thinning: int = 0) -> Floats:
         """About how many clearances each aircraft is offered, without working them out."""
-        fleet, menu = self.fleet, self.menu
+        fleet = self.fleet
+        menu = self.menu
         until_s = np.fmin(fleet.planned_arrival_s[who], self._last_resume_s[who])
         times = until_s / menu.resume_step_s / max(thinning, 1) + 1
         waypoints = fleet.intents.waypoint_counts[who]
@@ -150,14 +151,17 @@ class Clearances:
         return Candidates(plan, count, np.concatenate([offer.cost for offer in found]))
 
     def requirements(self, movers: Ints, report: SeparationReport) -> Requirements:
+        """No harm, with every conflict followed beyond the look-ahead."""
         baseline = self.job.baseline
         return requirements(baseline, report, baseline.conflicts_of(movers.tolist()), 0.0)
 
     def fly(self, plan: Plan) -> Sequence[Trajectories]:
+        """Clearances are flown in one way only: as worded."""
         fleet = self.job.fleet
         return [fly(fleet.intents, plan, fleet.agility, 1)]
 
     def searcher(self, selection: Selection) -> Searcher:
+        """The selection engine, or the general solver that the scenario names."""
         gap = self.job.fleet.scenario.gap
         if self.solver == "native":
             return Search(selection, gap)

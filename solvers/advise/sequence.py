@@ -49,7 +49,8 @@ AfterAny = Attempt[AdviseGroup, Result]
 
 def first_step(group: AdviseGroup, verified: VerifiedPlan) -> SelectionStep:
     """A group's first look: at as much of the menu as is quick to table."""
-    job, members = group.job, group.members
+    job = group.job
+    members = group.members
     group.is_swept = not fits(job, members, TUNING.most_clearances)
     if job.solver != "native" and group.is_swept:
         raise TooLargeError(
@@ -100,7 +101,8 @@ def _work(aircraft: int) -> float:
 
 def merge(attempt: AfterSelection) -> Following:
     """A plan that was made alone hits aircraft outside the group: take in them and their groups."""
-    group, review = attempt.group, attempt.review
+    group = attempt.group
+    review = attempt.review
     assert review is not None
     members = group.members.tolist()
     involved = aircraft_in(review.harm)
@@ -112,7 +114,8 @@ def merge(attempt: AfterSelection) -> Following:
 
 def note_selection(attempt: AfterSelection) -> None:
     """Keep a search of the whole menu for the next round, unless it is over."""
-    group, result = attempt.group, attempt.result
+    group = attempt.group
+    result = attempt.result
     group.hint = None
     if result.step.proves:
         going = replace(result.step, shortlist=None, searcher=None, retries=0)
@@ -144,7 +147,8 @@ def _next_sweep(group: AdviseGroup, verified: VerifiedPlan) -> SelectionStep | N
 
 def sweep_nominal(attempt: AfterAny) -> Following:
     """A nominal conflict is left: try to resolve that much of it, with no harm to any margin."""
-    group, verified = attempt.group, attempt.loop.verified
+    group = attempt.group
+    verified = attempt.loop.verified
     if not group.job.fleet.errs.any():
         return None
     pairs = sorted(nominal_conflicts(verified.left_of(group.members)))
@@ -196,7 +200,8 @@ def _sweep(
 
 def next_round(attempt: AfterAny) -> Following:
     """Some search stopped early, or sweeps still gain: begin the next round, with more work."""
-    group, verified = attempt.group, attempt.loop.verified
+    group = attempt.group
+    verified = attempt.loop.verified
     may_gain = group.has_changed or group.round < len(TUNING.sweep_movers)
     if not (group.search or group.may_resolve_more or (group.is_swept and may_gain)):
         return None

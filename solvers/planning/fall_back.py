@@ -35,13 +35,16 @@ class FallBackStep:
 
     @property
     def name(self) -> str:
+        """What the trace calls it."""
         return f"errors × {self.factor:g}"
 
     @property
     def priority(self) -> Priority:
+        """After the round's searches with the full errors."""
         return Priority(self.group.round, Phase.FALL_BACK)
 
     def solve(self, verified: VerifiedPlan, budget: Budget) -> FallBackResult:
+        """Take the other loop's plan for the aircraft in nominal conflicts, if that leaves fewer."""
         certain = self.loop.with_errors_times(0.0, budget.deadline).baseline
         nominal = nominal_conflicts(verified.left_of(self.group.members))
         wanted = aircraft_in(pair for pair in nominal if not certain.is_hopeless(pair))
@@ -84,7 +87,8 @@ def nominal_conflicts(left: Passes) -> set[AnyPair]:
 
 def fall_back(attempt: Attempt[Group, Result]) -> Following:
     """If a nominal conflict is left, try the next smaller share of the errors."""
-    loop, group = attempt.loop, attempt.group
+    loop = attempt.loop
+    group = attempt.group
     if not loop.may_fall_back or not nominal_conflicts(loop.verified.left_of(group.members)):
         return None
     first = group.members[:1].tolist()

@@ -204,9 +204,11 @@ class Loop(Generic[AnAim]):
 
     def _ranks_lower(self, review: Review) -> bool:
         """Whether a plan is worse than the verified one: by its conflicts, or else for the job."""
-        verified, who = self.verified, review.members
+        verified = self.verified
+        who = review.members
         left = verified.left_of(who)
-        own, present = self._conflict_rank(review.left), self._conflict_rank(left)
+        own = self._conflict_rank(review.left)
+        present = self._conflict_rank(left)
         if own != present:
             return own > present
         rank = self.job.aim.rank

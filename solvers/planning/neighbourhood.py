@@ -117,9 +117,11 @@ class SelectionStep:
 
     @property
     def name(self) -> str:
+        """What the trace calls it."""
         return self.source.name
 
     def solve(self, verified: VerifiedPlan, budget: Budget) -> SelectionResult:
+        """Make the table, unless an earlier step has, and search it."""
         draft = Draft(verified, self.group.draft)
         started = time.monotonic()
         latest = budget.deadline + budget.spare_s
@@ -214,7 +216,8 @@ def _report_alone(baseline: Baseline, members: Ints) -> SeparationReport:
 
 def retry(attempt: Attempt[Group, SelectionResult]) -> Following:
     """If the verifier finds losses that the table missed, add them to it and select again."""
-    result, review = attempt.result, attempt.review
+    result = attempt.result
+    review = attempt.review
     step = result.step
     assert review is not None
     most = TUNING.most_retries_for_a_proof if step.is_alone else TUNING.most_retries

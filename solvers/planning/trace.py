@@ -35,7 +35,8 @@ class StepRecord(NamedTuple):
     def to_wire(self) -> StepStatistics:
         """The record as an answer gives it."""
         figures = self._asdict()
-        effort, stop = figures.pop("effort"), figures.pop("stop")
+        effort = figures.pop("effort")
+        stop = figures.pop("stop")
         return StepStatistics(stopped=stop.value, **figures, **effort._asdict())
 
 

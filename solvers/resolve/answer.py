@@ -33,8 +33,10 @@ def resolution(solve: Solve[Resolving]) -> Resolution:
 
 
 def _resolution(solve: Solve[Resolving]) -> Resolution:
-    loop, fleet = solve.loop, solve.fleet
-    job, verified = loop.job.aim, loop.verified
+    loop = solve.loop
+    fleet = solve.fleet
+    job = loop.job.aim
+    verified = loop.verified
     plan = verified.instructed
     left = verified.left
     near = close_passes(verified)
@@ -43,16 +45,16 @@ def _resolution(solve: Solve[Resolving]) -> Resolution:
     flipped = {pair for pair, side in sides.items() if job.sides.get(pair, side) != side}
     status, bound, doubts = _claim(loop, value, left, flipped)
     later = verified.printed_later.all
-    put_off = {pair: loss for pair, loss in later.items() if pair not in left}
+    moved_past = {pair: loss for pair, loss in later.items() if pair not in left}
     explained = unresolved(loop, out_of_reach=job.out_of_reach if left else ())
     separations = solve.separations()
     solvers = loop.solvers()
     warnings = [*input_warnings(fleet), *loop.warnings(), *[SIDES_DROPPED] * bool(flipped), *doubts]
     warnings += _recovery_warnings(loop) + after_arrival(fleet, loop.baseline.report)
     warnings += margin_warnings(explained) + separations.warnings
-    if put_off:
+    if moved_past:
         warnings.append(
-            f"{counted(len(put_off), 'conflict')} only moved past the look-ahead "
+            f"{counted(len(moved_past), 'conflict')} only moved past the look-ahead "
             "(see `postponed`): set `in_full` to resolve for good"
         )
     if status == "infeasible" and fleet.has_altitudes:
@@ -68,7 +70,7 @@ def _resolution(solve: Solve[Resolving]) -> Resolution:
         zone_entries=solve.zone_entries,
         maneuvers=maneuvers(loop, near, solve.deadline),
         unresolved=explained,
-        postponed=postponed(put_off, fleet.ids, fleet.zones),
+        postponed=postponed(moved_past, fleet.ids, fleet.zones),
         passing=[
             Passing(aircraft=list(fleet.names_of(pair)), side="left" if side > 0 else "right")
             for pair, side in sides.items()
@@ -92,12 +94,14 @@ def sides_passed(verified: VerifiedPlan, near: Passes) -> dict[Pair, int]:
     }
     if not times_s:
         return {}
-    # Just before, since a way home may start at the very moment.
+    # Just before, since a recovery may start at the very moment.
     both = verified.flown.at(
         np.array(list(times_s)).T, np.array(list(times_s.values())) * (1 - 1e-9)
     )
-    (here, there), velocity = both.cartesian, both.velocity
-    (x, y, z), (u, v, w) = (there - here).T, (velocity[1] - velocity[0]).T
+    (here, there) = both.cartesian
+    velocity = both.velocity
+    (x, y, z) = (there - here).T
+    (u, v, w) = (velocity[1] - velocity[0]).T
     swing = x * v - y * u
     if both.frame.geographic:
         swing = (here.T * [y * w - z * v, z * u - x * w, swing]).sum(axis=0)
@@ -108,7 +112,8 @@ def _claim(
     loop: Loop[Resolving], value: float, left: Passes, flipped: set[Pair]
 ) -> tuple[Status, float | None, list[str]]:
     """The status and the bound that the plan has earned, and any doubt about them."""
-    job, verified = loop.job.aim, loop.verified
+    job = loop.job.aim
+    verified = loop.verified
     fleet = job.fleet
     scenario = fleet.scenario
     objective = scenario.objective

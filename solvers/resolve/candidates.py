@@ -59,6 +59,7 @@ class Manoeuvres:
 
     @property
     def name(self) -> str:
+        """The stage's name."""
         return self.stage.name
 
     def candidates(self, present: Plan, report: SeparationReport, deadline: float) -> Candidates:
@@ -82,7 +83,8 @@ class Manoeuvres:
 
     def _velocities(self, index: int, centre: complex) -> Plan:
         """One aircraft's manoeuvres, each held. The centre comes first."""
-        fleet, stage = self.job.fleet, self.stage
+        fleet = self.job.fleet
+        stage = self.stage
         ratios = 1 + (centre - 1) * np.array(stage.scales)
         if stage.turns_deg:
             turns = np.radians([0, *stage.turns_deg, *(-turn for turn in stage.turns_deg)])
@@ -99,7 +101,8 @@ class Manoeuvres:
 
     def _with_recoveries(self, held: Plan, from_s: float) -> Plan:
         """One aircraft's manoeuvres, each with every time, speed and waypoint for its recovery."""
-        job, fleet = self.job, self.job.fleet
+        job = self.job
+        fleet = self.job.fleet
         index = held[0].aircraft
         if not fleet.has_goal[index]:
             return held[1:]
@@ -137,7 +140,8 @@ class Manoeuvres:
 
     def _priced(self, plan: Plan, deadline: float) -> Candidates:
         """One aircraft's first two candidates, and those others that turn back in time, sorted."""
-        job, fleet = self.job, self.job.fleet
+        job = self.job
+        fleet = self.job.fleet
         index = plan[0].aircraft
         at_once = Plan.unchanged([index])
         at_once.rejoin_s = 0.0
@@ -163,7 +167,9 @@ class Manoeuvres:
         return Candidates(plan.take(rows), count[rows], cost[rows] - cost[rows].min())
 
     def requirements(self, movers: Ints, report: SeparationReport) -> Requirements:
-        baseline, fleet = self.job.baseline, self.job.fleet
+        """No harm, and no recovery that leads straight into another conflict."""
+        baseline = self.job.baseline
+        fleet = self.job.fleet
         horizon_s = fleet.horizon_s
         margin_nm = CURVED_MARGIN_NM if fleet.scenario.dynamics else 0.0
         recovers = fleet.has_goal[movers].any() and not fleet.scenario.control_circle
@@ -189,12 +195,14 @@ class Manoeuvres:
         return wanted
 
     def fly(self, plan: Plan) -> Sequence[Trajectories]:
+        """The trajectories in each reading but the printed one, which a margin covers."""
         # With the velocities as they are, the readings that have no recovery are as they were.
         readings = [Reading.FLOWN] if self.stage is TUNING.recovery else self.job.readings
         kept_apart = [reading for reading in readings if reading is not Reading.PRINTED]
         return list(flights(self.job.fleet, plan, kept_apart, 1).values())
 
     def searcher(self, selection: Selection) -> Searcher:
+        """The selection engine."""
         return Search(selection, TUNING.selection_gap)
 
 

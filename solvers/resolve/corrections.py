@@ -40,7 +40,8 @@ class Corrections:
         self, baseline: Baseline, held: ModelResult, review: Review, faults: Passes
     ) -> "Corrections":
         """These corrections, and those for the faults of one more review."""
-        rows, margins_nm = dict(self.rows), dict(self.zone_margins_nm)
+        rows = dict(self.rows)
+        margins_nm = dict(self.zone_margins_nm)
         has_dynamics = bool(
             held.model.fleet.scenario.dynamics or held.model.states.lateness_s.any()
         )
@@ -86,9 +87,12 @@ class Corrections:
         is_curved: bool,
     ) -> Encounters | None:
         assert held.ratios is not None
-        model, report = held.model, review.reports[reading]
-        members, moved = set(model.members.tolist()), set(model.members[held.ratios != 1].tolist())
-        passes, needed_nm = {}, []
+        model = held.model
+        report = review.reports[reading]
+        members = set(model.members.tolist())
+        moved = set(model.members[held.ratios != 1].tolist())
+        passes = {}
+        needed_nm = []
         near = worst_of([report.passes, report.later if model.followed else {}])
         for pair, found in between_aircraft(near).items():
             before = (
@@ -138,7 +142,8 @@ def _tangent_rows(
     lag_s = np.minimum(changed_s, (1 - LEAST_EFFECT) * time_s)
     both = np.array([first, second]).T
     wind = model.lines.wind[both]
-    acting_s, along = time_s - lag_s, (then.both_velocities - wind) / plan[both]
+    acting_s = time_s - lag_s
+    along = (then.both_velocities - wind) / plan[both]
     start_s, end_s = _window_round(model, first, second, time_s)
     offset = then.offset - then.velocity * acting_s
     rows = Encounters(
@@ -167,14 +172,16 @@ def _tangent_rows(
 def _window_round(
     model: GroupModel, first: Ints, second: Ints, time_s: Floats
 ) -> tuple[Floats, Floats]:
-    start_s, end_s = time_s.copy(), time_s + 1e-3
+    start_s = time_s.copy()
+    end_s = time_s + 1e-3
     row_of = {
         pair: row for row, pair in enumerate(zip(first.tolist(), second.tolist(), strict=True))
     }
     windows = (column.tolist() for column in model.windows_of(first, second)[:4])
     for one, other, from_s, to_s in zip(*windows, strict=True):
         if from_s - 1e-3 <= time_s[row := row_of[one, other]] <= to_s + 1e-3:
-            start_s[row], end_s[row] = from_s, max(to_s, from_s + 1e-3)
+            start_s[row] = from_s
+            end_s[row] = max(to_s, from_s + 1e-3)
     return start_s, end_s
 
 

@@ -166,7 +166,8 @@ def first_solved(
 
 
 def _proof(job: Resolving, model: GroupModel, problem: Problem, outcome: Outcome) -> Proof | None:
-    fleet, members = job.fleet, model.members
+    fleet = job.fleet
+    members = model.members
     # Following conflicts where that was not asked for shuts out plans that are allowed.
     if not (job.is_modelled(members) and model.is_relaxation) or (
         model.followed and not job.baseline.in_full
@@ -187,8 +188,10 @@ def _left_by(
     model: GroupModel, problem: Problem, plan: Ratios, conflicts: Collection[AnyPair]
 ) -> set[AnyPair]:
     """The pairs whose rows a plan breaks."""
-    rows, members = problem.encounters.take(~problem.encounters.satisfied(plan)), model.members
-    is_pair, barriers = rows.second != NOBODY, problem.barriers
+    rows = problem.encounters.take(~problem.encounters.satisfied(plan))
+    members = model.members
+    is_pair = rows.second != NOBODY
+    barriers = problem.barriers
     first, second = (members[who[is_pair]].tolist() for who in (rows.first, rows.second))
     entering = {
         *members[rows.first[~is_pair]],
@@ -200,7 +203,8 @@ def _left_by(
 
 def _agree(posed: Problem, centred: Problem, plan: Ratios) -> bool:
     """Whether two projections put every pair that matters at the same distance."""
-    posed_nm, true_nm = posed.encounters.closest(plan)[1], centred.encounters.closest(plan)[1]
+    posed_nm = posed.encounters.closest(plan)[1]
+    true_nm = centred.encounters.closest(plan)[1]
     needed_nm = posed.encounters.distance_nm
     matters = (np.minimum(posed_nm, true_nm) < needed_nm + 1e-3) & posed.encounters.satisfied(plan)
     return bool((np.abs(posed_nm - true_nm)[matters] < SAME_PROJECTION_NM).all())

@@ -80,7 +80,8 @@ def job_for(
 
 
 def _first_groups(job: Resolving) -> list[ResolveGroup]:
-    fleet, baseline = job.fleet, job.baseline
+    fleet = job.fleet
+    baseline = job.baseline
     steerable = filter(baseline.is_steerable, baseline.conflicts)
     # A pair that is too close now is parted, but an aircraft inside a zone is not led out.
     avoidable = (pair for pair in steerable if isinstance(pair, Pair) or not baseline.is_lost(pair))

@@ -97,9 +97,11 @@ def _digits(
 
 def _spoilt(verified: VerifiedPlan, plan: Plan, digits: Ints, deadline: float) -> Ints:
     """The rows that need more digits, whether their turns are flown or their tracks."""
-    fleet, who = verified.baseline.fleet, plan.aircraft.copy()
+    fleet = verified.baseline.fleet
+    who = plan.aircraft.copy()
     angle, speed = (10.0**digits).T
-    heading_deg, airspeed_kt = fleet.heading_deg[who], fleet.airspeed_kt[who]
+    heading_deg = fleet.heading_deg[who]
+    airspeed_kt = fleet.airspeed_kt[who]
     track = np.rint((heading_deg + plan.turn_deg) * angle) / angle
     change = np.rint((airspeed_kt + plan.speed_change_kt) * speed) / speed - airspeed_kt
     may_turn = (plan.turn_deg != 0) | ~fleet.has_route[who]

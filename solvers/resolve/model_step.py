@@ -53,13 +53,16 @@ class ModelStep:
 
     @property
     def name(self) -> str:
+        """What the trace calls it."""
         return "model in full" if self.group.is_postponed else "model"
 
     @property
     def priority(self) -> Priority:
+        """First in the group's round."""
         return Priority(self.group.round)
 
     def solve(self, verified: VerifiedPlan, budget: Budget) -> ModelResult:
+        """Build the group's model and solve it, unless it is too large for the time left."""
         group = self.group
         job = group.job
         fleet = job.fleet
@@ -122,9 +125,11 @@ class CorrectionStep:
 
     @property
     def priority(self) -> Priority:
+        """First in the group's round, like the step that it corrects."""
         return Priority(self.group.round)
 
     def solve(self, verified: VerifiedPlan, budget: Budget) -> ModelResult:
+        """Solve the last model with the corrections, in a short search."""
         job = self.group.job
         last = self.last
         problems = self.corrections.applied(last, budget.deadline)

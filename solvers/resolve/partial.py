@@ -32,7 +32,8 @@ def with_rows(problem: Problem, *rows: Encounters) -> Problem:
 
 def satisfied_part(problem: Problem, plan: Ratios) -> Problem:
     """A problem with only the rows that a plan keeps."""
-    encounters, barriers = problem.encounters, problem.barriers
+    encounters = problem.encounters
+    barriers = problem.barriers
     return replace(
         problem,
         encounters=encounters.take(encounters.satisfied(plan)),
@@ -68,7 +69,8 @@ def if_harmless(problem: Problem, plan: Ratios | None) -> Ratios | None:
     """The plan, unless it breaks a row that holding course keeps."""
     if plan is None:
         return None
-    holding, kinds = problem.holding_course(), (problem.encounters, problem.barriers)
+    holding = problem.holding_course()
+    kinds = (problem.encounters, problem.barriers)
     harms = any((rows.satisfied(holding) & ~rows.satisfied(plan)).any() for rows in kinds)
     return None if harms else plan
 
@@ -84,7 +86,8 @@ def with_soft_constraints(
 
 def floors(model: GroupModel, baseline: Baseline, pairs: list[Pair]) -> Encounters:
     """Rows that keep these conflicts from passing closer than if nobody moved."""
-    holding, (first, second) = np.ones(len(model.members), complex), _places(model, pairs)
+    holding = np.ones(len(model.members), complex)
+    (first, second) = _places(model, pairs)
     periods = [(model.windows_until(first, second, model.fleet.horizon_s), baseline.losses)]
     if baseline.in_full and model.fleet.horizon_s < np.inf:
         periods.append((model.windows_of(first, second), baseline.conflicts))
@@ -113,9 +116,12 @@ def parting(model: GroupModel, problem: Problem, lost: list[Pair]) -> Encounters
     """Rows that make pairs which are too close now come no closer than need be, and part soon."""
     windows = model.windows_until(*_places(model, lost[:MOST_PAIRS]), model.fleet.horizon_s)
     windows = windows.take(windows.start_s == 0)
-    own, its = model.lines.take(windows.first), model.lines.take(windows.second)
-    now, wind = relative_at(own, its, windows.start_s), np.array([own.wind, its.wind]).T
-    along, figures = now.both_velocities - wind, (model.needed_nm(windows), 0 * windows.first)
+    own = model.lines.take(windows.first)
+    its = model.lines.take(windows.second)
+    now = relative_at(own, its, windows.start_s)
+    wind = np.array([own.wind, its.wind]).T
+    along = now.both_velocities - wind
+    figures = (model.needed_nm(windows), 0 * windows.first)
     rows = Encounters(
         *windows[:2], now.offset, along, 1j * along, *windows[2:4], *figures, its.wind - own.wind
     )
@@ -159,7 +165,9 @@ def _places(model: GroupModel, pairs: list[Pair]) -> tuple[Ints, Ints]:
 
 def _reachable_velocities(problem: Problem, rows: Encounters) -> Complexes:
     """A spread of the relative velocities that each row's two aircraft can fly."""
-    left, right, level = problem.max_left_rad, problem.max_right_rad, np.zeros(len(problem))
+    left = problem.max_left_rad
+    right = problem.max_right_rad
+    level = np.zeros(len(problem))
     turns = np.stack([-right, -right / 2, level, left / 2, left], axis=1)
     speeds = np.stack([problem.min_ratio, level + 1, problem.max_ratio], axis=1)
     options = (speeds[:, :, None] * np.exp(1j * turns[:, None, :])).reshape(len(problem), -1)
@@ -180,7 +188,8 @@ def _closest_nm(rows: Encounters, velocity: Complexes) -> Floats:
 
 def _clear_s(rows: Encounters, velocity: Complexes) -> Floats:
     """When a pair that is inside its distance leaves it."""
-    offset, squared = rows.offset[:, None], dot(velocity, velocity)
+    offset = rows.offset[:, None]
+    squared = dot(velocity, velocity)
     closing = dot(offset, velocity)
     root = np.sqrt(closing**2 + squared * (rows.distance_nm[:, None] ** 2 - dot(offset, offset)))
     return np.where(squared > 1e-16, (root - closing) / np.maximum(squared, 1e-16), np.inf)

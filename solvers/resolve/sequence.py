@@ -30,7 +30,8 @@ ON_TIME_S = 1e-4
 
 def split(attempt: AfterModel) -> Following:
     """Separate sets of conflicts were solved as one, and that left some or was slow: part them."""
-    group, result = attempt.group, attempt.result
+    group = attempt.group
+    result = attempt.result
     if len(group.parts) < 2:
         return None
     is_slow = not result.stop.is_final and group.job.backend.has_quick_look
@@ -74,7 +75,9 @@ def note_search(attempt: AfterModel) -> None:
 
 def correct(attempt: AfterModel) -> Following:
     """The verifier faults the plan as it is really flown: teach the model what it saw."""
-    group, result, review = attempt.group, attempt.result, attempt.review
+    group = attempt.group
+    result = attempt.result
+    review = attempt.review
     known = result.corrections if isinstance(result, CorrectedResult) else Corrections()
     if review is None or known.count >= TUNING.most_corrections or not (faults := _faults(attempt)):
         return None
@@ -84,7 +87,8 @@ def correct(attempt: AfterModel) -> Following:
 
 def note_model(attempt: AfterModel) -> None:
     """Make a plan that the verifier has passed the draft, unless it leaves more conflicts."""
-    group, review = attempt.group, attempt.review
+    group = attempt.group
+    review = attempt.review
     is_passed = review is not None and not _faults(attempt)
     if review and is_passed and len(review.left) <= len(attempt.draft.left_of(group.members)):
         group.draft = review
@@ -95,7 +99,8 @@ def note_model(attempt: AfterModel) -> None:
 
 def resolve_postponed(attempt: AfterModel) -> Following:
     """A conflict only comes back after the look-ahead, which allows no recovery: resolve it too."""
-    group, review = attempt.group, attempt.review
+    group = attempt.group
+    review = attempt.review
     fleet = group.job.fleet
     if review is None or group.draft is not review or not TUNING.resolves_postponed:
         return None
@@ -123,7 +128,8 @@ def search_on(attempt: AfterModel) -> Following:
 
 def scale(attempt: AfterModel) -> Following:
     """The model's plan is still faulted: try its manoeuvres a little larger, with recoveries."""
-    group, ratios = attempt.group, attempt.result.ratios
+    group = attempt.group
+    ratios = attempt.result.ratios
     if ratios is None or group.is_exact or group.draft is attempt.review is not None:
         return None
     moves = ratios != 1
@@ -140,7 +146,8 @@ def scale(attempt: AfterModel) -> Following:
 
 def _faults(attempt: AfterModel) -> Passes:
     """The losses that the model did not foresee, of those that it could have."""
-    result, review = attempt.result, attempt.review
+    result = attempt.result
+    review = attempt.review
     if review is None:
         return {}
     baseline = attempt.group.job.baseline
@@ -153,7 +160,9 @@ def _faults(attempt: AfterModel) -> Passes:
 
 def note_selection(attempt: Attempt[ResolveGroup, SelectionResult]) -> None:
     """Make a selection that does no harm the draft, and note what a coarse grid has changed."""
-    group, result, review = attempt.group, attempt.result, attempt.review
+    group = attempt.group
+    result = attempt.result
+    review = attempt.review
     assert review is not None
     is_grid = result.step.priority.phase is Phase.WIDER_SEARCH
     group.may_resolve_more |= is_grid and not result.selected.is_settled
@@ -235,7 +244,8 @@ def next_round(attempt: AfterAny) -> Following:
 
 
 def _without_recovery(attempt: AfterAny) -> list[int]:
-    group, draft = attempt.group, attempt.draft
+    group = attempt.group
+    draft = attempt.draft
     if not group.job.fleet.has_goal.any():
         return []
     members = group.members
@@ -248,7 +258,8 @@ def _late(attempt: AfterAny) -> list[int]:
     fleet = attempt.group.job.fleet
     if fleet.scenario.objective != "delay" or fleet.returns_at_top_speed:
         return []
-    members, draft = attempt.group.members, attempt.draft
+    members = attempt.group.members
+    draft = attempt.draft
     delays_s = fleet.delays_s(draft.plan_of(members), draft.spans_of(members))
     return list(members[np.abs(delays_s) > ON_TIME_S].tolist())
 
@@ -285,7 +296,8 @@ def _round(
     with_nearest: bool = False,
 ) -> Following:
     """A selection round the first wanted aircraft that has not had this stage in this round."""
-    group, draft = attempt.group, attempt.draft
+    group = attempt.group
+    draft = attempt.draft
     waiting = group.untried(stage.name, wanted)
     if not waiting or not stage.most_movers:
         return None
