@@ -44,7 +44,7 @@ class FallBackStep:
         return Priority(self.group.round, Phase.FALL_BACK)
 
     def solve(self, verified: VerifiedPlan, budget: Budget) -> FallBackResult:
-        """Take the other loop's plan for the aircraft in nominal conflicts, if that leaves fewer."""
+        """Give the aircraft in nominal conflicts the other loop's plan, if it leaves fewer."""
         certain = self.loop.with_errors_times(0.0, budget.deadline).baseline
         nominal = nominal_conflicts(verified.left_of(self.group.members))
         wanted = aircraft_in(pair for pair in nominal if not certain.is_hopeless(pair))
