@@ -10,7 +10,7 @@ define install
 $(BASE) scripts/install.py $(1)
 endef
 
-.PHONY: install serve test lint client bench
+.PHONY: install serve test compile-checked test-checked lint client bench
 
 install: $(INSTALLED)
 
@@ -20,6 +20,16 @@ serve: $(INSTALLED)
 test: $(DEV_INSTALLED)
 	$(BIN)/python -P -m solvers.compile
 	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
+
+# The checked build: stock numba with bounds checks. These are the tests that CI runs on it.
+CHECKED_TESTS := tests/verifier tests/flight tests/native tests/selection tests/candidates \
+	tests/traffic/test_detection.py tests/conditions/test_worst_case.py
+
+compile-checked: $(DEV_INSTALLED)
+	DECONFLICT_CHECKED=1 $(BIN)/python -P -m solvers.compile
+
+test-checked: compile-checked
+	DECONFLICT_CHECKED=1 $(BIN)/pytest -n 2 --dist loadfile $(or $(ARGS),$(CHECKED_TESTS))
 
 lint: $(DEV_INSTALLED)
 	$(BIN)/ruff check .

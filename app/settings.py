@@ -15,8 +15,8 @@ from models.schema.simulation import MAX_DURATION_S
 from models.schema.suggestions import near_name
 
 PREFIX = "DECONFLICT_"
-# Read elsewhere: by the Couenne back end, and by the BlueSky plugin.
-OTHER_VARIABLES = ("DECONFLICT_COUENNE", "DECONFLICT_URL")
+# Read elsewhere: by the compiler, by the Couenne back end, and by the BlueSky plugin.
+OTHER_VARIABLES = ("DECONFLICT_CHECKED", "DECONFLICT_COUENNE", "DECONFLICT_URL")
 # What Kubernetes sets for a Service called deconflict, or deconflict-something.
 SERVICE_VARIABLE = re.compile(r".*_(SERVICE_(HOST|PORT(_\w+)?)|PORT_\d+_(TCP|UDP|SCTP)(_\w+)?)")
 MEGABYTE = 2**20

@@ -12,6 +12,8 @@ from importlib.metadata import version
 from pathlib import Path
 from tempfile import TemporaryFile
 
+from models.compiled.build import IS_CHECKED
+
 ROOT = Path(__file__).parents[2]
 # Written last, so that an interrupted compilation does not count. It lists the other files.
 COMPLETE = "complete"
@@ -48,7 +50,8 @@ class Library:
         user = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))  # noqa: PTH111
         chosen = os.environ.get("NUMBA_CACHE_DIR")
         beside = self._sources(__package__) / "__pycache__"
-        name = f"{self.package.rpartition('.')[2]}-{self.fingerprint}"
+        build = "-checked" if IS_CHECKED else ""
+        name = f"{self.package.rpartition('.')[2]}{build}-{self.fingerprint}"
         folders = [Path(chosen or beside) / name, user / "deconflict" / name]
         folders = [folder for folder in folders if _clear_damage(folder)]
         complete = (folder for folder in folders if os.access(folder / COMPLETE, os.R_OK))

@@ -2,7 +2,7 @@
 
 Kernels allocate nothing and count no references: Python hands them all their arrays. They use no
 function from outside their `Library`, because the cache watches only its sources. They have no
-inner functions and no comprehensions.
+inner functions and no comprehensions. `build.py` says which of two compilers is used.
 """
 
 from collections.abc import Callable
@@ -15,6 +15,7 @@ from numba.core import caching, cgutils
 from numba.core.imputils import lower_builtin
 from numba.core.typing.templates import AbstractTemplate, infer_global
 
+from models.compiled.build import IS_CHECKED
 from models.compiled.cache import COMPLETE, Library, list_files
 from models.compiled.pipeline import Compiler, Dispatcher
 from models.compiled.sealed_files import SealedFiles
@@ -34,8 +35,15 @@ _OPTIONS = {"nopython": True, "_nrt": False, "error_model": "numpy", "no_cfunc_w
 _EXPORTED: dict[object, Any] = {}
 _KEPT: list[object] = []
 
+if IS_CHECKED:
+    # The least optimisation that can be cached: at 0, addresses of this process stay in the code.
+    # It is not set by NUMBA_OPT, which a process on the fast build would inherit.
+    numba.config.OPT = numba.config._OptLevel(1)
+
 
 def _jit(function: Function, forceinline: bool = False, **options: bool) -> Any:
+    if IS_CHECKED:
+        return numba.jit(function, boundscheck=True, **_OPTIONS, **options)
     # Left unsaid, `forceinline` would be inherited from whichever caller is compiled first.
     chosen = _OPTIONS | options | {"forceinline": forceinline}
     return Dispatcher(function, targetoptions=chosen, pipeline_class=Compiler)
@@ -84,7 +92,10 @@ def linked(function: Function) -> Function:
         callee = cgutils.get_or_insert_function(
             builder.module, convention.get_function_type(*kinds), symbol
         )
-        return convention.call_function(builder, callee, *kinds, arguments)[1]
+        status, result = convention.call_function(builder, callee, *kinds, arguments)
+        with cgutils.if_unlikely(builder, status.is_error):
+            convention.return_status_propagate(builder, status)
+        return result
 
     return function
 

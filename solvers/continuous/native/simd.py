@@ -31,8 +31,12 @@ def padded(count: int) -> int:
 
 
 def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
-    return builder.bitcast(builder.gep(data, [arguments[1]]), _VECTOR.as_pointer())
+    array = context.make_array(signature.args[0])(context, builder, arguments[0])
+    start = arguments[1]
+    if context.enable_boundscheck:  # numba checks only its own indexing
+        for index in (start, builder.add(start, start.type(LANES - 1))):
+            cgutils.do_boundscheck(context, builder, index, array.nitems)
+    return builder.bitcast(builder.gep(array.data, [start]), _VECTOR.as_pointer())
 
 
 def _load(typing: Any, array: Any, start: Any) -> Any:
