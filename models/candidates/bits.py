@@ -11,7 +11,8 @@ from models.compiled.jit import inlined
 
 Words = NDArray[np.uint64]
 Word = Any
-ZERO, ONE = np.uint64(0), np.uint64(1)
+ZERO = np.uint64(0)
+ONE = np.uint64(1)
 
 
 def _lowest(typing: Any, word: Any) -> Any:
@@ -27,17 +28,19 @@ def _count(typing: Any, word: Any) -> Any:
     return types.int64(types.uint64), lambda _, builder, __, given: builder.ctpop(given[0])
 
 
-lowest, count_of = intrinsic(_lowest), intrinsic(_count)
+lowest = intrinsic(_lowest)
+count_of = intrinsic(_count)
 
 
 @inlined
 def bit(place: int) -> Word:
+    """The word in which only the bit of one member is set."""
     return ONE << np.uint64(place & 63)
 
 
 @inlined
 def has(words: Words, start: int, member: int) -> bool:
-    """Of the set whose first word is at `start`."""
+    """Whether a member is in the set whose first word is at `start`."""
     return bool(words[start + (member >> 6)] & bit(member) != ZERO)
 
 
@@ -54,6 +57,7 @@ def next_member(words: Words, start: int, width: int, after: int) -> int:
 
 
 def packed(members: NDArray[np.bool_], width: int) -> Words:
+    """A set of `width` words, from a flag for each member."""
     padded = np.zeros(64 * width, bool)
     padded[: len(members)] = members
     return np.packbits(padded, bitorder="little").view(np.uint64)

@@ -23,10 +23,12 @@ from models.geometry.surface import Vector, inner, minus, norm, plus, scaled
 # Nearer to the minimum than this, two curves count as clear.
 RESOLUTION_NM = 5e-8
 # Stands in for "for ever". Rounding error cannot move two aircraft together in less time.
-FOR_EVER_S, WITH_ERRORS_S = 1e14, 1e8
+FOR_EVER_S = 1e14
+WITH_ERRORS_S = 1e8
 MOST_PACES = 12
 # Near an exempt volume a pass is looked at this often, for at most so long.
-LOW_STEP_S, LOW_STEPS = 0.5, 5000
+LOW_STEP_S = 0.5
+LOW_STEPS = 5000
 
 Times = tuple[float, float]
 
@@ -75,10 +77,13 @@ def clashes(
 
     Once the watch has run out it says that they do.
     """
-    climbs, a, b = arrays.climbs, arrays.spans[pair[0]], arrays.spans[pair[1]]
+    climbs = arrays.climbs
+    a = arrays.spans[pair[0]]
+    b = arrays.spans[pair[1]]
     until_s = min(times_s[1], latest_end_s(arrays, a), latest_end_s(arrays, b), FOR_EVER_S)
     # Windows that touch are tried as one, unless the altitudes in each are needed too.
-    is_low, waiting_s = minima.low_top_ft > -math.inf and needed[1] < math.inf, (0.0, 0.0)
+    is_low = minima.low_top_ft > -math.inf and needed[1] < math.inf
+    waiting_s = (0.0, 0.0)
     slabs = slab_of(climbs, a.first_climb, a, True), slab_of(climbs, b.first_climb, b, True)
     for i in range(a.first_climb, a.last_climb + 1):
         own = slab_of(climbs, i, a, True)
@@ -134,7 +139,8 @@ def _within(one: Slab, other: Slab, times_s: Times, needed_ft: float) -> Times:
     from_s, to_s = times_s
     for low_ft, low_rate in ((one.low_ft, one.low_rate), (one.floor_ft, 0.0)):
         for high_ft, high_rate in ((other.high_ft, other.high_rate), (other.ceiling_ft, 0.0)):
-            spare_ft, rising = needed_ft + high_ft - low_ft, low_rate - high_rate
+            spare_ft = needed_ft + high_ft - low_ft
+            rising = low_rate - high_rate
             if rising > 0:
                 to_s = min(to_s, spare_ft / rising)
             elif rising < 0:
@@ -146,7 +152,8 @@ def _within(one: Slab, other: Slab, times_s: Times, needed_ft: float) -> Times:
 
 @inlined
 def _flight(arrays: Arrays, span: Span, is_late: bool, share: float) -> Flight:
-    first, last = span.first_leg, span.last_leg
+    first = span.first_leg
+    last = span.last_leg
     for _ in range(span.variants * is_late):
         first, last = next_variant(arrays.legs, last)
     return Flight(first, last, 1 + share * span.pace_error)
@@ -164,11 +171,16 @@ def _clash_in(
     effort: Effort,
 ) -> bool:
     """Whether two clash in a window: with no errors, the worst errors, or a share of those."""
-    (a, b), (from_s, to_s), cases = spans, times_s, 1
+    a, b = spans
+    from_s, to_s = times_s
+    cases = 1
     if from_s >= to_s:
         return False
-    own, its = _flight(arrays, a, False, 0.0), _flight(arrays, b, False, 0.0)
-    own_way, its_way, lagging_nm = (0.0, False), (0.0, False), 0.0
+    own = _flight(arrays, a, False, 0.0)
+    its = _flight(arrays, b, False, 0.0)
+    own_way = (0.0, False)
+    its_way = (0.0, False)
+    lagging_nm = 0.0
     if a.pace_error + b.pace_error + a.variants + b.variants > 0:
         to_s = min(to_s, WITH_ERRORS_S)
         time_s, offset = _nearest(arrays, (own, its), (from_s, to_s), effort)
@@ -197,17 +209,17 @@ def _nearest(
     arrays: Arrays, flights: tuple[Flight, Flight], times_s: Times, effort: Effort
 ) -> tuple[float, Vector]:
     """The time and offset of the closest approach, roughly: each pair of legs is one chord."""
-    legs, (a, b), (from_s, until_s) = arrays.legs, flights, times_s
-    best_s, best, start = from_s, (math.inf, 0.0, 0.0), (math.inf, 0.0, 0.0)
+    legs = arrays.legs
+    a, b = flights
+    from_s, until_s = times_s
+    best_s = from_s
+    best = (math.inf, 0.0, 0.0)
+    start = (math.inf, 0.0, 0.0)
     while from_s < until_s:
-        own, its = (
-            index_at(legs, a.first_leg, a.last_leg, from_s),
-            index_at(legs, b.first_leg, b.last_leg, from_s),
-        )
-        to_s, both = (
-            min(end_of(legs, own, a.last_leg), end_of(legs, its, b.last_leg), until_s),
-            (legs[own], legs[its]),
-        )
+        own = index_at(legs, a.first_leg, a.last_leg, from_s)
+        its = index_at(legs, b.first_leg, b.last_leg, from_s)
+        to_s = min(end_of(legs, own, a.last_leg), end_of(legs, its, b.last_leg), until_s)
+        both = (legs[own], legs[its])
         start = (
             start if from_s > times_s[0] else _offset(both, (1.0, 1.0), from_s, arrays.geographic)
         )
@@ -215,8 +227,10 @@ def _nearest(
         move = minus(end, start)
         share = min(max(-inner(start, move) / max(inner(move, move), 1e-300), 0.0), 1.0)
         if norm(plus(start, share, move)) < norm(best):
-            best_s, best = from_s + share * (to_s - from_s), plus(start, share, move)
-        from_s, start = to_s, end
+            best_s = from_s + share * (to_s - from_s)
+            best = plus(start, share, move)
+        from_s = to_s
+        start = end
         effort.work[0] += 400 if arrays.geographic else 30
     return best_s, best
 
@@ -237,21 +251,24 @@ def _towards(
 def _flights_clash(
     arrays: Arrays, flights: tuple[Flight, Flight], times_s: Times, needed_nm: float, effort: Effort
 ) -> bool:
-    legs, (a, b), (from_s, until_s) = arrays.legs, flights, times_s
+    legs = arrays.legs
+    a, b = flights
+    from_s, until_s = times_s
     own = index_at(legs, a.first_leg, a.last_leg, from_s * a.pace)
     its = index_at(legs, b.first_leg, b.last_leg, from_s * b.pace)
     while from_s < until_s:
-        own_s, its_s = (
-            end_of(legs, own, a.last_leg) / a.pace,
-            end_of(legs, its, b.last_leg) / b.pace,
-        )
-        to_s, both = min(own_s, its_s, until_s), (legs[own], legs[its])
+        own_s = end_of(legs, own, a.last_leg) / a.pace
+        its_s = end_of(legs, its, b.last_leg) / b.pace
+        to_s = min(own_s, its_s, until_s)
+        both = (legs[own], legs[its])
         if from_s < to_s and _legs_clash(
             both, (a.pace, b.pace), from_s, to_s, needed_nm, arrays.geographic, effort.watch
         ):
             return True
         effort.work[0] += 1200 if arrays.geographic else 50
-        from_s, own, its = to_s, own + (own_s <= to_s), its + (its_s <= to_s)
+        from_s = to_s
+        own = own + (own_s <= to_s)
+        its = its + (its_s <= to_s)
     return False
 
 
@@ -272,9 +289,11 @@ def _legs_clash(
     watch: Floats,
 ) -> bool:
     """Whether two legs clash. It steps along chords, shorter where the answer would be open."""
-    (a, b), offset = legs, _offset(legs, paces, time_s, geographic)
+    a, b = legs
+    offset = _offset(legs, paces, time_s, geographic)
     if not geographic and is_steady(a) and is_steady(b):
-        own, its = paces[0] * a.speed, paces[1] * b.speed
+        own = paces[0] * a.speed
+        its = paces[1] * b.speed
         velocity = (its * b.hx - own * a.hx, its * b.hy - own * a.hy, 0.0)
         squared = inner(velocity, velocity)
         wait_s = (
@@ -296,7 +315,9 @@ def _legs_clash(
         if spare_nm < -doubt_nm or is_late(watch):
             return True
         if spare_nm >= doubt_nm or not doubt_nm > RESOLUTION_NM:
-            step_s, time_s, offset = 3 * (to_s - time_s), to_s, onward
+            step_s = 3 * (to_s - time_s)
+            time_s = to_s
+            offset = onward
         else:
             step_s = (to_s - time_s) * max(min(math.sqrt(abs(spare_nm) / doubt_nm) / 2, 0.5), 0.1)
     return False

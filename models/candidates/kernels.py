@@ -5,7 +5,9 @@ import numpy as np
 from models.candidates import LIBRARY, rows
 from models.compiled.jit import entry, export, mark_complete
 
-_table, _ints, _floats = rows.example(), np.zeros(1, np.int64), np.zeros(1)
+_table = rows.example()
+_ints = np.zeros(1, np.int64)
+_floats = np.zeros(1)
 
 _arc = _table.arcs[0]
 export(LIBRARY, rows.mark, _table, _arc, 0, 0, 0)

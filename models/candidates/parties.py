@@ -25,7 +25,9 @@ from models.traffic.pairs import AnyPair, ZonePair
 
 # Touching a polygon is no entry. On the ellipsoid, chords of this length are all but straight on
 # its chart.
-TOUCH_NM, CHARTED_CHORD_NM, CHART_ERROR_NM = 2e-7, 20.0, 2e-4
+TOUCH_NM = 2e-7
+CHARTED_CHORD_NM = 20.0
+CHART_ERROR_NM = 2e-4
 # The exact test of flights with no more legs than this costs less than sampling them further.
 FEW_LEGS = 8
 
@@ -232,7 +234,8 @@ def _enter(fleet: Fleet, zone: int, flights: Trajectories, until_s: float) -> Bo
     """Which flights enter a polygon before a time."""
     import shapely
 
-    outline, everyone = fleet.zones.outlines[zone], np.arange(len(flights))
+    outline = fleet.zones.outlines[zone]
+    everyone = np.arange(len(flights))
     last_s = flights.arrays.legs.start_s[flights.spans.last_leg].clip(0)
     last = flights.at(everyone, last_s)
     beyond_nm = np.linalg.norm(last.cartesian - outline.centre, axis=1) * 1.6 + outline.reach_nm + 1
@@ -254,7 +257,8 @@ def within_reach(
     fleet: Fleet, movers: Ints, until_s: float, most: int, also: Iterable[int]
 ) -> Ints:
     """The other aircraft that the movers might meet, up to a number of the nearest."""
-    states, top = fleet.intents.aircraft, fleet.top_speed_nm_s
+    states = fleet.intents.aircraft
+    top = fleet.top_speed_nm_s
     is_wanted = np.ones(len(fleet), bool)
     if len(fleet) > most // 4:
         points = np.array([states.x, states.y, states.z]).T

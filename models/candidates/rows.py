@@ -30,7 +30,7 @@ X, Y, Z, STRAY, LOWEST, HIGHEST = range(6)
 
 
 class RequirementFields:
-    """Two parties must keep a distance, or a height apart, for a time and in one reading."""
+    """The fields of a constraint: two parties keep a distance or a height apart for a time."""
 
     source = ShortInt()
     target = ShortInt()
@@ -99,16 +99,21 @@ def sample_parties(table: Table) -> None:
 @inlined
 def _sample(table: Table, reading: int, party: int, candidate: int) -> None:
     legs, climbs, spans, geographic = table.trajectories
-    span, samples = spans[reading * table.first[-1] + candidate], table.samples[reading]
+    span = spans[reading * table.first[-1] + candidate]
+    samples = table.samples[reading]
     leg = index_at(legs, span.first_leg, span.last_leg, 0.0)
-    end_s, lagging = latest_end_s(table.trajectories, span), 0.0
+    end_s = latest_end_s(table.trajectories, span)
+    lagging = 0.0
     if span.pace_error > 0:
         lagging = span.pace_error * top_speed(legs, span)
     start = end = point_on(legs[leg], 0.0, geographic)
     samples[0, X, candidate], samples[0, Y, candidate], samples[0, Z, candidate] = start
     for number in range(table.boxes.shape[2]):
-        from_s, to_s = number * table.slice_s, (number + 1) * table.slice_s
-        stray_nm, lowest_ft, highest_ft = 0.0, math.inf, -math.inf
+        from_s = number * table.slice_s
+        to_s = (number + 1) * table.slice_s
+        stray_nm = 0.0
+        lowest_ft = math.inf
+        highest_ft = -math.inf
         if from_s < end_s:
             last = leg
             while end_of(legs, last, span.last_leg) < to_s:
@@ -117,25 +122,26 @@ def _sample(table: Table, reading: int, party: int, candidate: int) -> None:
             stray_nm = bend(legs[last], to_s, geographic) * table.slice_s**2 / 8
             if last > leg:
                 stray_nm = _stray_round_corners(table, leg, last, from_s, start, end)
-            leg, stray_nm = last, stray_nm + lagging * to_s + 2 * span.gap_nm
+            leg = last
+            stray_nm = stray_nm + lagging * to_s + 2 * span.gap_nm
             lowest_ft, highest_ft = altitudes_between(climbs, span, from_s, to_s)
             if highest_ft >= table.minima.high_from_ft:  # it needs more room
                 lowest_ft -= table.minima.high_extra_ft
                 highest_ft += table.minima.high_extra_ft
             if span.end_s < to_s * (1 + span.pace_error):  # so that no clash is taken for certain
-                lowest_ft, highest_ft = -1e30, 1e30
+                lowest_ft = -1e30
+                highest_ft = 1e30
             box = table.boxes[reading, party, number]
             for axis in range(3):
                 box[axis] = min(box[axis], min(start[axis], end[axis]) - stray_nm)
                 box[4 + axis] = max(box[4 + axis], max(start[axis], end[axis]) + stray_nm)
-            box[3], box[7] = min(box[3], lowest_ft), max(box[7], highest_ft)
+            box[3] = min(box[3], lowest_ft)
+            box[7] = max(box[7], highest_ft)
         after = samples[number + 1]
         after[X, candidate], after[Y, candidate], after[Z, candidate] = start = end
         samples[number, STRAY, candidate] = stray_nm + 1e-9
-        samples[number, LOWEST, candidate], samples[number, HIGHEST, candidate] = (
-            lowest_ft,
-            highest_ft,
-        )
+        samples[number, LOWEST, candidate] = lowest_ft
+        samples[number, HIGHEST, candidate] = highest_ft
 
 
 @kernel
@@ -157,14 +163,15 @@ def _stray_round_corners(
 
 
 def find_neighbours(table: Table, needed_nm: Floats, needed_ft: Floats, out: Bools) -> None:
-    """By mover and later party: whether their boxes meet. The distances needed are by party."""
+    """Write by mover and later party whether their boxes come within that party's distances."""
     for mover in range(table.movers):
         for party in range(mover + 1, len(table.first) - 1):
             if is_late(table.watch):
                 return
             for reading in range(len(table.boxes)):
                 for number in range(table.boxes.shape[2]):
-                    a, b = table.boxes[reading, mover, number], table.boxes[reading, party, number]
+                    a = table.boxes[reading, mover, number]
+                    b = table.boxes[reading, party, number]
                     gap_nm = max(a[0] - b[4], b[0] - a[4], a[1] - b[5], b[1] - a[5])
                     gap_nm = max(gap_nm, a[2] - b[6], b[2] - a[6])
                     if (
@@ -189,7 +196,8 @@ def new_row(table: Table, arc: Arc, candidate: int) -> int:
         return FULL_ROW
     if table.free[0] + table.width > table.free[1]:
         _forget_rows(table)
-    start, count = table.free[0], table.first[arc.target + 1] - table.first[arc.target]
+    start = table.free[0]
+    count = table.first[arc.target + 1] - table.first[arc.target]
     mark(table, arc, table.first[arc.source] + candidate, table.first[arc.target], count)
     if table.watch[HAS_RUN_OUT]:
         return FULL_ROW
@@ -209,15 +217,14 @@ def is_broken(table: Table, arc: Arc, choice: Ints) -> bool:
     known = table.row_at[arc.first_row + choice[arc.source]]
     if known:
         return has(table.rows, known, choice[arc.target])
-    own, its = (
-        table.first[arc.source] + choice[arc.source],
-        table.first[arc.target] + choice[arc.target],
-    )
+    own = table.first[arc.source] + choice[arc.source]
+    its = table.first[arc.target] + choice[arc.target]
     mark(table, arc, own, its, 1)
     return bool(table.marks[0] >= CERTAIN)
 
 
 def find_broken(table: Table, arcs: Ints, choice: Ints, out: Bools) -> None:
+    """Write for each of some arcs whether a choice breaks it."""
     for k in range(len(arcs)):
         out[k] = is_broken(table, table.arcs[arcs[k]], choice)
 
@@ -233,33 +240,40 @@ def _forget_rows(table: Table) -> None:
 @linked
 def mark(table: Table, arc: Arc, own: int, first: int, count: int) -> None:
     """Give a mark of at least CERTAIN to those of the target's candidates that clash with one."""
-    marks, slices, spans = table.marks, table.boxes.shape[2], table.trajectories.spans
+    marks = table.marks
+    slices = table.boxes.shape[2]
+    spans = table.trajectories.spans
     for k in range(count):
         marks[k] = 0
     for number in range(slices):
-        from_s, to_s = number * table.slice_s, (number + 1) * table.slice_s
+        from_s = number * table.slice_s
+        to_s = (number + 1) * table.slice_s
         if from_s < arc.until_s and to_s > arc.from_s and _nears_box(table, arc, own, number):
             is_high = table.samples[arc.reading, number, LOWEST, own] >= table.minima.low_top_ft
             certain = CERTAIN if is_high and arc.from_s <= from_s and to_s <= arc.until_s else 0
             _mark_slice(table, arc, own, (first, first + count), number, certain)
             table.work[0] += 2 * count
-    sampled_s, shift = slices * table.slice_s, arc.reading * table.first[-1]
+    sampled_s = slices * table.slice_s
+    shift = arc.reading * table.first[-1]
     goes_on = min(arc.until_s, latest_end_s(table.trajectories, spans[shift + own])) > sampled_s
     effort = Effort(table.work, table.watch)
     for k in range(count):
-        slices_near, other = marks[k], shift + first + k
-        from_s, until_s = (
-            sampled_s,
+        slices_near = marks[k]
+        other = shift + first + k
+        from_s = sampled_s
+        until_s = (
             arc.until_s
             if goes_on and latest_end_s(table.trajectories, spans[other]) > sampled_s
-            else 0.0,
+            else 0.0
         )
         if 0 < slices_near < CERTAIN:
             from_s = math.log2(slices_near & -slices_near) * table.slice_s
             until_s = max(until_s, (math.floor(math.log2(slices_near)) + 1) * table.slice_s)
-        from_s, until_s = max(from_s, arc.from_s), min(until_s, arc.until_s)
+        from_s = max(from_s, arc.from_s)
+        until_s = min(until_s, arc.until_s)
         if slices_near < CERTAIN and from_s < until_s:
-            pair, needed = (shift + own, other), (arc.needed_nm, arc.needed_ft)
+            pair = (shift + own, other)
+            needed = (arc.needed_nm, arc.needed_ft)
             if clashes(table.trajectories, pair, (from_s, until_s), needed, table.minima, effort):
                 marks[k] = CERTAIN
     table.work[0] += 200 + 2 * count
@@ -267,10 +281,12 @@ def mark(table: Table, arc: Arc, own: int, first: int, count: int) -> None:
 
 @inlined
 def _nears_box(table: Table, arc: Arc, own: int, number: int) -> bool:
-    samples, box = table.samples[arc.reading], table.boxes[arc.reading, arc.target, number]
+    samples = table.samples[arc.reading]
+    box = table.boxes[arc.reading, arc.target, number]
     within_nm = arc.needed_nm + samples[number, STRAY, own]
     for axis in range(3):
-        start, end = samples[number, axis, own], samples[number + 1, axis, own]
+        start = samples[number, axis, own]
+        end = samples[number + 1, axis, own]
         if min(start, end) - box[4 + axis] >= within_nm or box[axis] - max(start, end) >= within_nm:
             return False
     gap_ft = max(samples[number, LOWEST, own] - box[7], box[3] - samples[number, HIGHEST, own])
@@ -282,20 +298,34 @@ def _mark_slice(
     table: Table, arc: Arc, own: int, targets: tuple[int, int], number: int, certain: int
 ) -> None:
     """Mark what one slice of time shows. It has no branches, so several are done at once."""
-    now, then = table.samples[arc.reading, number], table.samples[arc.reading, number + 1]
-    (first, end), marks = targets, table.marks
-    x0, y0, z0 = now[X, first:end], now[Y, first:end], now[Z, first:end]
-    x1, y1, z1 = then[X, first:end], then[Y, first:end], then[Z, first:end]
-    strays, lows, highs = now[STRAY, first:end], now[LOWEST, first:end], now[HIGHEST, first:end]
-    start, stop = (
-        (now[X, own], now[Y, own], now[Z, own]),
-        (then[X, own], then[Y, own], then[Z, own]),
-    )
-    stray_nm, lowest_ft, highest_ft = now[STRAY, own], now[LOWEST, own], now[HIGHEST, own]
-    needed_nm, needed_ft, possible = arc.needed_nm, arc.needed_ft, 1 << number
+    now = table.samples[arc.reading, number]
+    then = table.samples[arc.reading, number + 1]
+    first, end = targets
+    marks = table.marks
+    x0 = now[X, first:end]
+    y0 = now[Y, first:end]
+    z0 = now[Z, first:end]
+    x1 = then[X, first:end]
+    y1 = then[Y, first:end]
+    z1 = then[Z, first:end]
+    strays = now[STRAY, first:end]
+    lows = now[LOWEST, first:end]
+    highs = now[HIGHEST, first:end]
+    start = (now[X, own], now[Y, own], now[Z, own])
+    stop = (then[X, own], then[Y, own], then[Z, own])
+    stray_nm = now[STRAY, own]
+    lowest_ft = now[LOWEST, own]
+    highest_ft = now[HIGHEST, own]
+    needed_nm = arc.needed_nm
+    needed_ft = arc.needed_ft
+    possible = 1 << number
     for k in range(len(x0)):
-        x, y, z = x0[k] - start[0], y0[k] - start[1], z0[k] - start[2]
-        u, v, w = x1[k] - stop[0] - x, y1[k] - stop[1] - y, z1[k] - stop[2] - z
+        x = x0[k] - start[0]
+        y = y0[k] - start[1]
+        z = z0[k] - start[2]
+        u = x1[k] - stop[0] - x
+        v = y1[k] - stop[1] - y
+        w = z1[k] - stop[2] - z
         share = min(max(-(x * u + y * v + z * w) / (u * u + v * v + w * w + 1e-300), 0.0), 1.0)
         squared = (x + share * u) ** 2 + (y + share * v) ** 2 + (z + share * w) ** 2
         doubt_nm = stray_nm + strays[k]
@@ -307,6 +337,7 @@ def _mark_slice(
 
 
 def copy_rows(table: Table, arcs: Ints, candidates: Ints, out: Words) -> None:
+    """Copy out the row of each arc and candidate, working it out if need be."""
     for k in range(len(arcs)):
         start = row_of(table, table.arcs[arcs[k]], candidates[k])
         for word in range(table.width):
@@ -321,7 +352,8 @@ def make_room(table: Table) -> None:
 
 def example() -> Table:
     """A table of the types for which kernels are compiled."""
-    ints, floats = np.zeros(2, np.int64), np.zeros((2, 2, 2, 2))
+    ints = np.zeros(2, np.int64)
+    floats = np.zeros((2, 2, 2, 2))
     store = np.zeros(1, np.uint64), ints, np.zeros(1, np.int32)
     return Table(
         EXAMPLE,

@@ -52,7 +52,8 @@ class ConflictTable:
     ) -> "ConflictTable":
         """A table with no constraints yet. Beyond `span_s`, every pair takes the exact test."""
         slices = min(max(math.ceil(span_s / SLICE_S), 1), MOST_SLICES)
-        parties, most = len(first) - 1, int(np.diff(first).max())
+        parties = len(first) - 1
+        most = int(np.diff(first).max())
         arrays = Table(
             trajectories=Trajectories.joined(readings).arrays,
             first=first,
@@ -93,7 +94,7 @@ class ConflictTable:
         return np.diff(self.arrays.first)
 
     def neighbours(self, needed_nm: Floats, needed_ft: Floats, until_s: float) -> Bools:
-        """By mover and later party: whether they may come within that party's distances."""
+        """Whether each mover may come within the distances that each later party needs."""
         table = self.arrays
         near = np.zeros((table.movers, len(needed_nm)), bool)
         kernels.find_neighbours(table, needed_nm, needed_ft, near)
@@ -109,10 +110,12 @@ class ConflictTable:
 
     def constrained(self, constraints: Constraints) -> "ConflictTable":
         """The same table with these constraints, and no row worked out yet."""
-        table, count = self.arrays, len(constraints)
+        table = self.arrays
+        count = len(constraints)
         ends = np.concatenate([constraints.source, constraints.target])
         order = np.argsort(ends, kind="stable")
-        arcs, given = Arcs.empty(2 * count), constraints[order % max(count, 1)]
+        arcs = Arcs.empty(2 * count)
+        given = constraints[order % max(count, 1)]
         arcs.soft = given.soft
         arcs.reading = given.reading
         arcs.from_s = given.from_s
@@ -126,11 +129,13 @@ class ConflictTable:
         if is_soft.any():
             arcs.soft[is_soft] = np.unique(arcs.soft[is_soft], return_inverse=True)[1]
         opposite = (order + count) % max(2 * count, 1)
-        arcs.source, arcs.target = ends[order], ends[opposite]
+        arcs.source = ends[order]
+        arcs.target = ends[opposite]
         arcs.reverse = np.argsort(order)[opposite]
         # Nothing asks which candidates of a party clash, if it has but one.
         lengths = self.sizes[ends[order]] * (ends[opposite] < table.movers)
-        arcs.first_row, total = np.cumsum(lengths) - lengths, int(lengths.sum())
+        arcs.first_row = np.cumsum(lengths) - lengths
+        total = int(lengths.sum())
         rows = np.empty(min((2 * total + 6) * table.width, MOST_WORDS), np.uint64)
         rows[FULL_ROW:][: table.width] = np.iinfo(np.uint64).max
         return ConflictTable(
@@ -144,7 +149,7 @@ class ConflictTable:
         )
 
     def rows(self, arcs: Ints, candidates: Ints) -> Bools:
-        """For each arc and candidate of its source: which of the target's clash with it."""
+        """Which of the target's candidates clash, for each arc and candidate of its source."""
         words = self.packed_rows(arcs, candidates)
         return np.unpackbits(words.view(np.uint8), axis=1, bitorder="little").astype(bool)
 
@@ -156,7 +161,8 @@ class ConflictTable:
 
     def set_row(self, arc: int, candidate: int, clashing: Bools) -> None:
         """Set a row from outside. It is never forgotten."""
-        table, place = self.arrays, self.arrays.arcs.first_row[arc] + candidate
+        table = self.arrays
+        place = self.arrays.arcs.first_row[arc] + candidate
         if table.row_at[place] < table.free[1]:
             kernels.make_room(table)
             table.free[1] -= table.width
@@ -179,10 +185,12 @@ class ConflictTable:
 
     def relax_for(self, choice: Ints) -> None:
         """Drop the hard constraints that a choice breaks. They were more than could be asked."""
-        table, arcs = self.arrays, self.arrays.arcs
+        table = self.arrays
+        arcs = self.arrays.arcs
         for arc in self._broken(choice, arcs.soft == HARD).tolist():
             for each in (arc, arcs.reverse[arc]):
-                first, size = arcs.first_row[each], self.sizes[arcs.source[each]]
+                first = arcs.first_row[each]
+                size = self.sizes[arcs.source[each]]
                 arcs.until_s[each] = 0
                 table.row_at[first : first + size * (arcs.target[each] < table.movers)] = 0
 

@@ -16,32 +16,37 @@ from solvers.selection.state import MOST_VERTICES, Tree
 
 @inlined
 def domain_at(table: Table, depth: int, mover: int) -> int:
+    """Where in `tree.domains` the candidates start that a mover has left at a depth."""
     return (depth * table.movers + mover) * table.width
 
 
 @inlined
 def regret(table: Table, tree: Tree, mover: int) -> float:
     """The least that it costs a mover to leave its cheapest candidate."""
-    first, state = table.first[mover], tree.movers[mover]
+    first = table.first[mover]
+    state = tree.movers[mover]
     return float(tree.price[first + state.second] - tree.price[first + state.cheapest])
 
 
 @inlined
 def would_count(table: Table, tree: Tree, mover: int) -> bool:
     """Whether leaving its cheapest candidate raises the count."""
-    first, state = table.first[mover], tree.movers[mover]
+    first = table.first[mover]
+    state = tree.movers[mover]
     return bool(tree.counts[first + state.second] > tree.counts[first + state.cheapest])
 
 
 @inlined
 def find_clashes(table: Table, tree: Tree, depth: int) -> int:
-    """Among the cheapest candidates. Lists their arcs, and returns how many there are."""
-    count, is_settled = 0, tree.is_settled[depth]
+    """List the arcs on which the cheapest candidates clash, and return how many there are."""
+    count = 0
+    is_settled = tree.is_settled[depth]
     for k in range(tree.progress.pairs):
         arc = table.arcs[tree.pairs[k]]
         if is_settled[arc.source] or is_settled[arc.target]:
             continue
-        one, other = tree.movers[arc.source], tree.movers[arc.target]
+        one = tree.movers[arc.source]
+        other = tree.movers[arc.target]
         if has(table.rows, row_of(table, arc, one.cheapest), other.cheapest):
             tree.clashing[count] = tree.pairs[k]
             count += 1
@@ -56,7 +61,10 @@ def find_clashes(table: Table, tree: Tree, depth: int) -> int:
 
 @kernel
 def cover_bound(table: Table, tree: Tree, clashes: int, enough: float) -> float:
-    """Each connected part alone. Of a part that is too large, some edges are left out."""
+    """The extra price that a vertex cover of the clashes owes.
+
+    Each connected part is solved alone. Of a part that is too large, some edges are left out.
+    """
     total = 0.0
     for seed in range(table.movers):
         if not tree.movers[seed].in_cover or tree.movers[seed].vertex != -1 or total >= enough:
@@ -66,7 +74,8 @@ def cover_bound(table: Table, tree: Tree, clashes: int, enough: float) -> float:
             state = tree.movers[tree.queue[vertex]]
             state.credit = tree.stack_weights[0, vertex] = regret(table, tree, tree.queue[vertex])
             state.vertex = -2
-        masks, weights = tree.stack_masks, tree.stack_weights
+        masks = tree.stack_masks
+        weights = tree.stack_weights
         weight, work = least_cover(tree.neighbours, size, masks, weights, enough - total)
         total += weight
         table.work[0] += 10 * work + 6 * clashes
@@ -76,18 +85,24 @@ def cover_bound(table: Table, tree: Tree, clashes: int, enough: float) -> float:
 @inlined
 def _gather_part(table: Table, tree: Tree, clashes: int, seed: int) -> int:
     """Number the movers that are joined to one, and note their edges. Returns their number."""
-    tree.movers[seed].vertex, tree.queue[0], tree.neighbours[0] = 0, seed, ZERO
-    size, before = 1, 0
+    tree.movers[seed].vertex = 0
+    tree.queue[0] = seed
+    tree.neighbours[0] = ZERO
+    size = 1
+    before = 0
     while size > before:
         before = size
         for k in range(clashes):
             arc = table.arcs[tree.clashing[k]]
-            one, other = tree.movers[arc.source], tree.movers[arc.target]
+            one = tree.movers[arc.source]
+            other = tree.movers[arc.target]
             if not (one.in_cover and other.in_cover) or max(one.vertex, other.vertex) < 0:
                 continue
             if min(one.vertex, other.vertex) == -1 and size < MOST_VERTICES:
                 new = arc.source if one.vertex == -1 else arc.target
-                tree.movers[new].vertex, tree.queue[size], tree.neighbours[size] = size, new, ZERO
+                tree.movers[new].vertex = size
+                tree.queue[size] = new
+                tree.neighbours[size] = ZERO
                 size += 1
             if min(one.vertex, other.vertex) >= 0:
                 tree.neighbours[one.vertex] |= bit(other.vertex)
@@ -97,10 +112,12 @@ def _gather_part(table: Table, tree: Tree, clashes: int, seed: int) -> int:
 
 @kernel
 def pair_bound(table: Table, tree: Tree, depth: int, clashes: int, enough: float) -> float:
+    """The extra price that clashing pairs outside the cover owe. No two share a mover."""
     total = 0.0
     for k in range(clashes):
         arc = table.arcs[tree.clashing[k]]
-        one, other = tree.movers[arc.source], tree.movers[arc.target]
+        one = tree.movers[arc.source]
+        other = tree.movers[arc.target]
         if one.vertex != -1 or other.vertex != -1:
             continue
         extra = _least_extra(table, tree, depth, arc, enough - total)
@@ -118,13 +135,16 @@ def pair_bound(table: Table, tree: Tree, depth: int, clashes: int, enough: float
 @inlined
 def _least_extra(table: Table, tree: Tree, depth: int, arc: AnyRecord, least: float) -> float:
     """What two movers must pay beyond their cheapest to suit each other, up to `least`."""
-    own, its = domain_at(table, depth, arc.source), domain_at(table, depth, arc.target)
-    own_first, its_first = table.first[arc.source], table.first[arc.target]
+    own = domain_at(table, depth, arc.source)
+    its = domain_at(table, depth, arc.target)
+    own_first = table.first[arc.source]
+    its_first = table.first[arc.target]
     candidate = tree.movers[arc.source].cheapest
     cheapest = tree.price[own_first + candidate]
     its_cheapest = tree.price[its_first + tree.movers[arc.target].cheapest]
     while candidate >= 0 and tree.price[own_first + candidate] - cheapest < least:
-        row, extra = row_of(table, arc, candidate), math.inf
+        row = row_of(table, arc, candidate)
+        extra = math.inf
         for word in range(table.width):
             suiting = tree.domains[its + word] & ~table.rows[row + word]
             if suiting != ZERO:

@@ -16,12 +16,17 @@ MOST_NODES = 3000
 def least_cover(
     neighbours: Words, size: int, masks: Words, weights: Floats, enough: float
 ) -> tuple[float, int]:
-    """A lower bound, and the work done. It is exact unless it reaches `enough` or work runs out.
+    """A lower bound on the weight of the lightest vertex cover, and the work done.
 
-    The vertices' weights are in the first row of `weights`. The rest, and `masks`, is scratch.
+    It is exact unless it reaches `enough` or work runs out. The vertices' weights are in the first
+    row of `weights`. The rest, and `masks`, is scratch.
     """
-    masks[0], weights[0, TAKEN] = ~ZERO if size == 64 else bit(size) - ONE, 0.0
-    best, at_root, top, nodes = enough, 0.0, 0, 0
+    masks[0] = ~ZERO if size == 64 else bit(size) - ONE
+    weights[0, TAKEN] = 0.0
+    best = enough
+    at_root = 0.0
+    top = 0
+    nodes = 0
     while top >= 0:
         nodes += 1
         left = _reduced(neighbours, masks[top], weights[top])
@@ -30,13 +35,15 @@ def least_cover(
         if nodes > MOST_NODES:
             return at_root, nodes * size
         if left == ZERO or bound >= best:
-            best, top = min(best, bound), top - 1
+            best = min(best, bound)
+            top = top - 1
             continue
         # Either the busiest vertex is in the cover, which is tried first, or all its neighbours.
         for vertex in range(size):
             weights[top + 1, vertex] = weights[top, vertex]
         weights[top + 1, TAKEN] = weights[top, TAKEN] + weights[top, busiest]
-        masks[top + 1], others = left & ~bit(busiest), left & neighbours[busiest]
+        masks[top + 1] = left & ~bit(busiest)
+        others = left & neighbours[busiest]
         masks[top] = masks[top + 1] & ~others
         while others != ZERO:
             weights[top, TAKEN] += weights[top, lowest(others)]
@@ -70,18 +77,26 @@ def _reduced(neighbours: Words, left: Word, weights: Floats) -> Word:
 @inlined
 def _packing(neighbours: Words, left: Word, weights: Floats, spare: Floats) -> tuple[float, int]:
     """A bound from cliques, in each of which all vertices but one pay; and the busiest vertex."""
-    bound, busiest, most, waiting = weights[TAKEN], 0, 0, left
+    bound = weights[TAKEN]
+    busiest = 0
+    most = 0
+    waiting = left
     while waiting != ZERO:
         vertex = lowest(waiting)
         waiting &= waiting - ONE
-        spare[vertex], edges = weights[vertex], count_of(neighbours[vertex] & left)
+        spare[vertex] = weights[vertex]
+        edges = count_of(neighbours[vertex] & left)
         if edges > most:
-            busiest, most = vertex, edges
+            busiest = vertex
+            most = edges
     while left != ZERO:
-        clique, joinable, share = ZERO, left, math.inf
+        clique = ZERO
+        joinable = left
+        share = math.inf
         while joinable != ZERO:
             vertex = lowest(joinable)
-            clique, joinable = clique | bit(vertex), joinable & neighbours[vertex]
+            clique = clique | bit(vertex)
+            joinable = joinable & neighbours[vertex]
             share = min(share, spare[vertex])
         bound += share * (count_of(clique) - 1)
         while clique != ZERO:

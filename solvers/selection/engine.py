@@ -43,9 +43,13 @@ class Search:
     """The selection engine at work on one problem. It can be paused, and goes on from there."""
 
     def __init__(self, problem: Selection, gap: float) -> None:
-        self.problem, self.table, self.gap = problem, problem.table.arrays, gap
+        self.problem = problem
+        self.table = problem.table.arrays
+        self.gap = gap
         self.softs = int(self.table.arcs.soft.max(initial=HARD)) + 1
-        count, cost, starts = problem.count, problem.cost, self.table.first[: self.table.movers]
+        count = problem.count
+        cost = problem.cost
+        starts = self.table.first[: self.table.movers]
         # So much that no difference in cost makes up for one in the count. Bounds hold for any.
         lightest = float(count[count > 0].min(initial=math.inf))
         spread = float(np.maximum.reduceat(cost, starts).sum()) + 1e-300
@@ -53,8 +57,9 @@ class Search:
         self.price = self.count_price * count + cost
         nudge = count / max(count.max(), 1e-300) + 0.5 * _ranks(cost, self.table.first)
         self.walk = new_walk(self.table, count, cost, nudge, self.softs)
-        self.least_left, self.count_bound, self.cost_bound = 0, 0.0, 0.0
-        self.is_left = np.zeros(self.softs + 1, bool)
+        self.least_left = 0
+        self.count_bound = 0.0
+        self.cost_bound = 0.0
         self._tree: Tree | None = None
         self._offer(problem.start)
         if problem.hint is not None:
@@ -94,8 +99,11 @@ class Search:
     def _abandoned(self, proven: tuple[int, float, float]) -> Selected:
         """End a step that the watch stopped. Everything clashed in it, so it proved nothing."""
         self.least_left, self.count_bound, self.cost_bound = proven
-        selected, self._steps = self._selected(Stop.TIME_LIMIT), self._alternate()
-        self.least_left, self.count_bound, self.cost_bound = 0, 0.0, 0.0
+        selected = self._selected(Stop.TIME_LIMIT)
+        self._steps = self._alternate()
+        self.least_left = 0
+        self.count_bound = 0.0
+        self.cost_bound = 0.0
         return selected
 
     def _selected(self, stop: Stop) -> Selected:
@@ -114,8 +122,12 @@ class Search:
 
     def _alternate(self) -> Activity:
         """Each step of the proof earns local search some work, and less once its gains dry up."""
-        work, improving = self.table.work, self._improve()
-        credit, searched, last_gain, before = -float(HEAD_START), 0, 0, int(work[0])
+        work = self.table.work
+        improving = self._improve()
+        credit = -float(HEAD_START)
+        searched = 0
+        last_gain = 0
+        before = int(work[0])
         for _ in self._prove():
             yield
             share = 1.0 if searched < 3 * last_gain + 20 * MILLISECOND else 0.1
@@ -123,10 +135,12 @@ class Search:
                 4 * share if self.walk.score["left"] > self.least_left else share
             )
             while credit > 0:
-                before, score = int(work[0]), self.walk.score.item()
+                before = int(work[0])
+                score = self.walk.score.item()
                 next(improving)
                 work[0] += 20_000
-                credit, searched = credit - (work[0] - before), searched + int(work[0]) - before
+                credit = credit - (work[0] - before)
+                searched = searched + int(work[0]) - before
                 last_gain = searched if self.walk.score.item() != score else last_gain
                 yield
             before = int(work[0])
@@ -141,12 +155,16 @@ class Search:
         yield from self._optimise(tree, alone=True)
         if self.walk.score["left"] == 0:
             return
-        self.least_left, hopeless = 1, np.zeros(self.softs + 1, bool)
+        self.least_left = 1
+        hopeless = np.zeros(self.softs + 1, bool)
         for soft in range(self.softs):
             hopeless[soft] = yield from _is_hopeless(self.problem.table, soft)
-        doubtful, lost = np.flatnonzero(~hopeless[:-1]).tolist(), int(hopeless.sum())
+        doubtful = np.flatnonzero(~hopeless[:-1]).tolist()
+        lost = int(hopeless.sum())
         for left in range(max(lost, 1), self.softs + 1):
-            self.least_left, self.count_bound, self.cost_bound = left, 0.0, 0.0
+            self.least_left = left
+            self.count_bound = 0.0
+            self.cost_bound = 0.0
             for chosen in combinations(doubtful, left - lost):
                 tree.given_up[:] = hopeless
                 tree.given_up[list(chosen)] = True
@@ -159,7 +177,9 @@ class Search:
 
     def _optimise(self, tree: Tree, alone: bool) -> Activity:
         """First the count, then the cost. Only a tree that is searched `alone` gives bounds."""
-        score, progress, everyone = self.walk.score, tree.progress, np.full(self.table.movers, FREE)
+        score = self.walk.score
+        progress = tree.progress
+        everyone = np.full(self.table.movers, FREE)
         for by_cost in (False, True) if self.count_price else (True,):
             tree.price[:] = self.price if by_cost else self.problem.count
             progress["ceiling"] = progress["most_count"] = math.inf
@@ -184,7 +204,8 @@ class Search:
             else SAME_COUNT * max(count, 1)
         )
         price = self.count_price * count + cost if by_cost else count
-        tree.progress["step"], tree.progress["most_count"] = step, count * (1 + SAME_COUNT)
+        tree.progress["step"] = step
+        tree.progress["most_count"] = count * (1 + SAME_COUNT)
         tree.progress["ceiling"] = min(tree.progress["ceiling"], price - step)
 
     def _advance(self, tree: Tree, allowance: int) -> None:
@@ -207,8 +228,12 @@ class Search:
 
     def _improve(self) -> Activity:
         """Never ends. It walks while constraints are given up, and searches neighbourhoods."""
-        table, walk, rng = self.table, self.walk, random.Random(0)
-        tree, fixed, size = new_tree(table, self.problem.count, self.softs), walk.best.copy(), 4.0
+        table = self.table
+        walk = self.walk
+        rng = random.Random(0)
+        tree = new_tree(table, self.problem.count, self.softs)
+        fixed = walk.best.copy()
+        size = 4.0
         tree.price[:] = self.price
         wandering = walk.best.copy()
         if self.problem.hint is not None:

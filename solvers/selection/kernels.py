@@ -9,11 +9,11 @@ from solvers.selection import LIBRARY, local_search, tree
 from solvers.selection.state import new_tree
 
 candidates.LIBRARY.load()  # it exports what works out rows
-_table, _floats, _ints = rows.example(), np.zeros(1), np.zeros(1, np.int64)
-_tree, _walk = (
-    new_tree(_table, _floats, 0),
-    local_search.new_walk(_table, _floats, _floats, _floats, 0),
-)
+_table = rows.example()
+_floats = np.zeros(1)
+_ints = np.zeros(1, np.int64)
+_tree = new_tree(_table, _floats, 0)
+_walk = local_search.new_walk(_table, _floats, _floats, _floats, 0)
 
 begin = entry(LIBRARY, tree.begin, _table, _tree, _ints)
 advance = entry(LIBRARY, tree.advance, _table, _tree, 0)

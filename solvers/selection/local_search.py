@@ -20,6 +20,8 @@ SCORE = np.dtype(fields("f8", "left", "count", "cost"), align=True)
 
 
 class Walk(NamedTuple):
+    """The state of a local search: its present choice, its penalties, and the best so far."""
+
     rng: AnyRecord
     counts: Floats
     cost: Floats
@@ -33,6 +35,7 @@ class Walk(NamedTuple):
 
 
 def new_walk(table: Table, count: Floats, cost: Floats, price: Floats, softs: int) -> Walk:
+    """A local search that has found no plan yet."""
     parties = len(table.first) - 1
     score = np.full(1, math.inf, SCORE)[0]
     return Walk(
@@ -52,7 +55,10 @@ def new_walk(table: Table, count: Floats, cost: Floats, price: Floats, softs: in
 @kernel
 def _offer(table: Table, walk: Walk) -> bool:
     """Keep the present choice if it is the best so far. `is_left` is then its soft constraints'."""
-    left, count, cost, score = 0.0, 0.0, 0.0, walk.score
+    left = 0.0
+    count = 0.0
+    cost = 0.0
+    score = walk.score
     for soft in range(len(walk.is_left)):
         walk.is_left[soft] = False
     table.work[0] += 3 * len(table.arcs)
@@ -68,24 +74,30 @@ def _offer(table: Table, walk: Walk) -> bool:
     same_count = abs(count - score.count) <= 1e-9 * count
     cheaper = cost < score.cost if same_count else count < score.count
     if left < score.left or (left == score.left and cheaper):
-        score.left, score.count, score.cost = left, count, cost
+        score.left = left
+        score.count = count
+        score.cost = cost
         for mover in range(table.movers):
             walk.best[mover] = walk.choice[mover]
     return True
 
 
 def offer(table: Table, walk: Walk) -> bool:
+    """Keep the present choice if it is the best so far. False if it breaks a hard constraint."""
     return _offer(table, walk)
 
 
 def wander(table: Table, walk: Walk, allowance: int, is_careful: bool) -> bool:
-    """Returns True once no constraint is broken or, if careful, once no move gains anything.
+    """Move one mover at a time, until the allowance of work is spent.
 
-    A careful walk breaks no hard constraint, and raises no penalty.
+    Returns True once no constraint is broken or, if careful, once no move gains anything. A careful
+    walk breaks no hard constraint, and raises no penalty.
     """
     stop_at = table.work[0] + allowance
     while table.work[0] < stop_at:
-        moved, broken, start = False, False, below(walk.rng, table.movers)
+        moved = False
+        broken = False
+        start = below(walk.rng, table.movers)
         for k in range(table.movers):
             mover = (start + k) % table.movers
             chosen = _least_charged(table, walk, mover, is_careful)
@@ -111,12 +123,14 @@ def wander(table: Table, walk: Walk, allowance: int, is_careful: bool) -> bool:
 
 @inlined
 def _least_charged(table: Table, walk: Walk, mover: int, is_careful: bool) -> int:
-    first, size = table.first[mover], table.first[mover + 1] - table.first[mover]
+    first = table.first[mover]
+    size = table.first[mover + 1] - table.first[mover]
     for candidate in range(size):
         walk.charges[candidate] = walk.price[first + candidate]
     for index in range(table.first_arc[mover], table.first_arc[mover + 1]):
         arc = table.arcs[table.arcs[index].reverse]
-        row, penalty = row_of(table, arc, walk.choice[arc.source]), walk.penalty[index]
+        row = row_of(table, arc, walk.choice[arc.source])
+        penalty = walk.penalty[index]
         if is_careful:
             penalty = 1e3 if arc.soft >= 0 else 1e9
         for word in range(table.width):
@@ -137,7 +151,8 @@ def free_some(table: Table, walk: Walk, size: int, seed: int, fixed: Ints) -> No
     """Fix all to the best plan but a few: a mover, and those that keep it from a cheaper one."""
     for mover in range(table.movers):
         fixed[mover] = walk.best[mover]
-    mover, freed = seed, 1
+    mover = seed
+    freed = 1
     fixed[seed] = FREE
     for attempt in range(8 * size):
         wanted = below(walk.rng, walk.best[mover] + 1) if below(walk.rng, 2) else 0
@@ -147,7 +162,9 @@ def free_some(table: Table, walk: Walk, size: int, seed: int, fixed: Ints) -> No
             if freed < size and arc.source < table.movers and fixed[arc.source] != FREE:
                 blocks = has(table.rows, row_of(table, arc, walk.best[arc.source]), wanted)
                 if blocks:
-                    fixed[arc.source], freed, last = FREE, freed + 1, arc.source
+                    fixed[arc.source] = FREE
+                    freed = freed + 1
+                    last = arc.source
         table.work[0] += 5 * (table.first_arc[mover + 1] - table.first_arc[mover])
         if freed >= size:
             return

@@ -11,7 +11,11 @@ from solvers.planning.trace import Effort
 
 @dataclass(frozen=True)
 class Selection:
-    """Choose one candidate for each mover: the fewest soft constraints given up, count, cost."""
+    """The problem of choosing one candidate for each mover.
+
+    The best choice gives up the fewest soft constraints, then has the least count, and then the
+    least cost.
+    """
 
     table: ConflictTable
     # By candidate of the movers. Neither is negative. A mover's are sorted by count, then cost.
@@ -45,7 +49,7 @@ class Selected:
 
     @property
     def least_rank(self) -> tuple[float, float, float]:
-        """Proven: no choice is lower in soft constraints given up, then count, and then cost."""
+        """A proven bound on any choice: soft constraints given up, then count, and then cost."""
         if self.is_settled:
             return self.least_left, same_count(self.count), self.cost_bound
         return self.least_left, same_count(self.count_bound), 0.0
@@ -60,4 +64,4 @@ class Searcher(Protocol):
     """Whatever solves a selection: the engine, or a general solver."""
 
     def run(self, deadline: float, most_work: float, most_once_settled: float) -> Selected:
-        """Stop at the deadline, or after about so much work. It may be called again."""
+        """Search until the deadline, or for about so much work. It may be called again."""

@@ -28,6 +28,8 @@ MOVER = np.dtype(
 
 
 class Tree(NamedTuple):
+    """The state of a branch and bound, which is kept while it pauses."""
+
     progress: AnyRecord
     counts: Floats  # by candidate of all movers. With `price`, it rises within each mover.
     price: Floats
@@ -46,6 +48,7 @@ class Tree(NamedTuple):
 
 
 def new_tree(table: Table, count: Floats, softs: int) -> Tree:
+    """Room for a branch and bound on a table. `begin` starts it."""
     movers = table.movers
     return Tree(
         progress=np.zeros(1, PROGRESS)[0],

@@ -14,15 +14,20 @@ from solvers.selection.bounds import cover_bound, domain_at, find_clashes, pair_
 from solvers.selection.state import Tree
 
 FREE = -1
-DEAD_END, AGAIN = -1, -2
+DEAD_END = -1
+AGAIN = -2
 
 
 def begin(table: Table, tree: Tree, fixed: Ints) -> None:
-    """Start afresh. `fixed` gives each mover's one candidate, or FREE."""
+    """Start a tree afresh at its root. `fixed` gives each mover's one candidate, or FREE."""
     progress = tree.progress
-    progress.depth, progress.found, progress.pairs, progress.bound = 0, 0, 0, -math.inf
+    progress.depth = 0
+    progress.found = 0
+    progress.pairs = 0
+    progress.bound = -math.inf
     for mover in range(table.movers):
-        start, size = domain_at(table, 0, mover), table.first[mover + 1] - table.first[mover]
+        start = domain_at(table, 0, mover)
+        size = table.first[mover + 1] - table.first[mover]
         for word in range(table.width):
             full = (
                 ~ZERO if size >= 64 * word + 64 else bit(size) - ONE if size > 64 * word else ZERO
@@ -45,7 +50,8 @@ def begin(table: Table, tree: Tree, fixed: Ints) -> None:
 
 def advance(table: Table, tree: Tree, allowance: int) -> None:
     """Search on until the allowance of work is spent. The depth is -1 once nothing is left."""
-    progress, stop_at = tree.progress, table.work[0] + allowance
+    progress = tree.progress
+    stop_at = table.work[0] + allowance
     while progress.depth >= 0 and table.work[0] < stop_at:
         depth = progress.depth
         progress.nodes += 1
@@ -69,11 +75,13 @@ def _filter(table: Table, tree: Tree, domain: int, row: int) -> int:
 @kernel
 def _propagate(table: Table, tree: Tree, depth: int) -> bool:
     """Settle the movers that have one candidate left. False if one has none."""
-    again, is_settled = True, tree.is_settled[depth]
+    again = True
+    is_settled = tree.is_settled[depth]
     while again:
         again = False
         for mover in range(table.movers):
-            state, domain = tree.movers[mover], domain_at(table, depth, mover)
+            state = tree.movers[mover]
+            domain = domain_at(table, depth, mover)
             state.cheapest = next_member(tree.domains, domain, table.width, -1)
             if state.cheapest < 0:
                 return False
@@ -100,10 +108,15 @@ def _propagate(table: Table, tree: Tree, depth: int) -> bool:
 @kernel
 def _examine(table: Table, tree: Tree, depth: int) -> int:
     """The mover to branch on, DEAD_END, or AGAIN if the bound has left some mover one candidate."""
-    progress, price, count = tree.progress, 0.0, 0.0
+    progress = tree.progress
+    price = 0.0
+    count = 0.0
     for mover in range(table.movers):
         state = tree.movers[mover]
-        state.clashes, state.in_cover, state.vertex, state.credit = 0, 0, -1, 0.0
+        state.clashes = 0
+        state.in_cover = 0
+        state.vertex = -1
+        state.credit = 0.0
         price += tree.price[table.first[mover] + state.cheapest]
         count += tree.counts[table.first[mover] + state.cheapest]
     if price >= progress.ceiling or count > progress.most_count:
@@ -112,7 +125,8 @@ def _examine(table: Table, tree: Tree, depth: int) -> int:
     if not clashes:
         for mover in range(table.movers):
             tree.best[mover] = tree.movers[mover].cheapest
-        progress.found, progress.ceiling = progress.found + 1, price - progress.step
+        progress.found = progress.found + 1
+        progress.ceiling = price - progress.step
         return DEAD_END
     spare = progress.ceiling - price
     extra = cover_bound(table, tree, clashes, spare)
@@ -135,12 +149,17 @@ def _strike_costly(table: Table, tree: Tree, depth: int, spare: float) -> bool:
     for mover in range(table.movers):
         if tree.is_settled[depth, mover]:
             continue
-        state, first = tree.movers[mover], table.first[mover]
+        state = tree.movers[mover]
+        first = table.first[mover]
         most = tree.price[first + state.cheapest] + state.credit + spare
-        low, high = state.cheapest + 1, table.first[mover + 1] - first
+        low = state.cheapest + 1
+        high = table.first[mover + 1] - first
         while low < high:
             middle = (low + high) // 2
-            low, high = (middle + 1, high) if tree.price[first + middle] < most else (low, middle)
+            if tree.price[first + middle] < most:
+                low = middle + 1
+            else:
+                high = middle
         domain = domain_at(table, depth, mover)
         for word in range(low >> 6, table.width):
             tree.domains[domain + word] &= bit(low) - ONE if word == low >> 6 else ZERO
@@ -152,7 +171,8 @@ def _strike_costly(table: Table, tree: Tree, depth: int, spare: float) -> bool:
 @inlined
 def _choose(table: Table, tree: Tree, depth: int) -> int:
     """Who is instructed at all is settled first, since that filters the most."""
-    chosen, best = 0, -1.0
+    chosen = 0
+    best = -1.0
     for mover in range(table.movers):
         state = tree.movers[mover]
         if not state.clashes:
@@ -165,18 +185,21 @@ def _choose(table: Table, tree: Tree, depth: int) -> int:
                 size += count_of(tree.domains[domain_at(table, depth, mover) + word])
             score = state.clashes * (1 + state.failures) / size
         if score > best:
-            chosen, best = mover, score
+            chosen = mover
+            best = score
     return chosen
 
 
 @inlined
 def _branch(table: Table, tree: Tree, depth: int, mover: int) -> None:
-    here, below = domain_at(table, depth, 0), domain_at(table, depth + 1, 0)
+    here = domain_at(table, depth, 0)
+    below = domain_at(table, depth + 1, 0)
     for word in range(table.movers * table.width):
         tree.domains[below + word] = tree.domains[here + word]
     for other in range(table.movers):
         tree.is_settled[depth + 1, other] = tree.is_settled[depth, other]
-    candidate, own = tree.movers[mover].cheapest, mover * table.width
+    candidate = tree.movers[mover].cheapest
+    own = mover * table.width
     for word in range(table.width):
         tree.domains[below + own + word] = bit(candidate) if word == candidate >> 6 else ZERO
     tree.domains[here + own + (candidate >> 6)] &= ~bit(candidate)
