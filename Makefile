@@ -23,7 +23,7 @@ test: $(DEV_INSTALLED)
 
 # The checked build: stock numba with bounds checks. These are the tests that CI runs on it.
 CHECKED_TESTS := tests/verifier tests/flight tests/native tests/selection tests/candidates \
-	tests/traffic/test_detection.py tests/conditions/test_worst_case.py
+	tests/conditions tests/traffic/test_detection.py tests/resolve/test_routes.py
 
 compile-checked: $(DEV_INSTALLED)
 	DECONFLICT_CHECKED=1 $(BIN)/python -P -m solvers.compile

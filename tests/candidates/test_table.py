@@ -42,8 +42,9 @@ def everything_in(table):
 
 
 def clear_pair(table, one, other):
-    """The last two candidates of two parties that do not clash."""
-    return tuple(np.argwhere(~clashes(table, one, other))[-1].tolist())
+    """Two candidates that do not clash. Their numbers differ, so that a swap would show."""
+    clear = np.argwhere(~clashes(table, one, other)).tolist()
+    return next((own, its) for own, its in reversed(clear) if own != its)
 
 
 def selection_on(table):
