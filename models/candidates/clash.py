@@ -2,7 +2,8 @@
 
 It reports a clash only where there certainly is one, so a search that is built on it never rules
 out a plan that is safe. What it lets through by a hair, the verifier catches. Of the errors that
-aircraft may make it tries those that close the gap most.
+aircraft may make it tries those that close the gap most, and not those that take a pair out of a
+band or an exempt volume. With errors it can therefore miss more than a hair near their edges.
 """
 
 import math
