@@ -163,12 +163,24 @@ def test_no_table_is_made_past_its_deadline(offered):
 
 
 @pytest.mark.parametrize("seconds", [-1, 0.001, 0.002])
-def test_rows_stop_at_a_deadline_and_none_is_kept_half_done(offered, seconds):
+def test_rows_stop_at_a_deadline_and_are_right_afterwards(offered, seconds):
     table = offered.parties().table
     with pytest.raises(OutOfTimeError), table.until(deadline_in(seconds)):
         late = everything_in(table)
     assert np.all(late[PAIRS[-1]])  # past the deadline, everything clashes
     assert everything_in(table) == everything_in(offered.parties().table)
+
+
+def test_a_row_that_is_stopped_half_way_is_not_kept(monkeypatch):
+    """With errors many pairs take the exact test, which asks the clock within a row."""
+    erring = Offered.of(scene(0, "errors"), 0, size=12)
+    truth = everything_in(erring.parties().table)
+    for questions in range(1, 30):
+        monkeypatch.setattr(clock, "QUESTIONS_A_READING", questions)
+        table = erring.parties().table
+        with pytest.raises(OutOfTimeError), table.until(deadline_in(-1)):
+            everything_in(table)
+        assert everything_in(table) == truth
 
 
 @pytest.mark.parametrize("questions", [1, 3, 10, 15])
