@@ -24,8 +24,9 @@ def _drawn(aircraft, rng):
         return told | {"level": round(aircraft["altitude_ft"], -3) + rng.choice([-1500, 1500])}
     if kind == "knots":
         return told | {"knots": rng.uniform(-25, 12)}
-    resume_s = rng.uniform(60, 120) if "route" in aircraft else None
-    return told | {"turn": rng.uniform(-25, 25), "resume": resume_s}
+    if "route" in aircraft:
+        told |= {"resume": rng.uniform(60, 120), "to": aircraft["route"][0]["name"]}
+    return told | {"turn": rng.uniform(-25, 25)}
 
 
 def _plan(told_by_aircraft):

@@ -23,6 +23,7 @@ def _routes(document, rng):
         corner = complex(one["x_nm"], one["y_nm"]) + rng.uniform(28, 40) * heading
         end = corner + rng.uniform(8, 40) * heading * np.exp(1j * rng.uniform(-0.8, 0.8))
         one["route"] = [{"x_nm": point.real, "y_nm": point.imag} for point in (corner, end)]
+        one["route"][0]["name"] = "CORNER"
 
 
 def _profiles(document, rng):
