@@ -10,9 +10,9 @@ from deconflict._help import explaining
 from deconflict._inputs import File, Plan, Source, json_of, plan_of, request_or_file
 from deconflict._options import (
     AnswerOptions,
-    PlanOptions,
     CrossingOptions,
     DetourOptions,
+    PlanOptions,
     ReadOptions,
     ScenarioOptions,
     SimulationOptions,

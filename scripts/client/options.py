@@ -1,6 +1,5 @@
 """The source of `deconflict/_options.py`: the keywords of each call, from its request's fields."""
 
-from models.schema.statistics import PlanRequest
 from typing import Any, Literal, NamedTuple, get_args, get_origin
 
 from pydantic import BaseModel
@@ -12,6 +11,7 @@ from models.schema.detour import DetourRequest
 from models.schema.paths import ScenarioRequest
 from models.schema.scenario import Scenario
 from models.schema.simulation import SimulationRequest
+from models.schema.statistics import PlanRequest
 from scripts.client.docstrings import class_source, description_of, entry
 from scripts.client.hints import Hints, models_in
 
