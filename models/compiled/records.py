@@ -95,7 +95,7 @@ class Records(_Array[One]):
         """The parts one after another."""
         # As bytes, since NumPy takes microseconds to compare each pair of record types.
         if sum(map(len, parts)) <= FEW * len(parts):
-            whole = bytearray().join(map(np.ndarray.tobytes, parts))
+            whole = bytearray().join(map(np.ndarray.tobytes, parts))  # type: ignore[arg-type]
             return cls._viewing(np.frombuffer(whole, cls.layout))
         rows = np.concatenate([part.whole_rows() for part in parts])
         return cls._viewing(rows.view(cls.layout))
