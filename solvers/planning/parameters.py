@@ -85,11 +85,7 @@ class Parameters:
     most_modelled: int = 1000
     # A model is built only if there is time at this many rows a second: planar, and geographic.
     rows_a_second: tuple[int, int] = (100_000, 15_000)
-    # Up to this many pairs of an aircraft and a zone go into a model before a plan enters one.
-    few_zones: int = 60
-    # How often a model is solved again: centred on its plan, with more cases of errors, and with
-    # what the verifier saw.
-    most_projections: int = 5
+    # How often a model is solved again: with more cases of errors, and with what the verifier saw.
     most_case_rounds: int = 16
     most_corrections: int = 8
     # A correction's margin in NM, and the factor by which that grows each time: on arcs, where it
@@ -105,9 +101,8 @@ class Parameters:
     regain_allowance: float = 1.5
     # Shares of the possible gain in distance to try for, since other traffic may be in the way.
     efforts: tuple[float, ...] = (0.999, 0.9, 0.6, 0.3)
-    # The same for a selection: shares of the minimum, and times by which to regain all of it.
+    # The same for a selection: shares of the minimum.
     widened_shares: tuple[float, ...] = (0.2, 0.4, 0.6, 0.7, 0.8, 0.9, 0.95)
-    regained_s: tuple[float, ...] = (30.0, 60.0, 120.0, 240.0)
     # A smaller gain is not worth an instruction.
     worthwhile_nm: float = 0.05
 
@@ -150,7 +145,7 @@ class Parameters:
         speed_shares=(-1, 0, 1),
         looks_beyond=False,
     )
-    # For pairs that are left: to pass more widely, or to regain separation sooner.
+    # For pairs that are left: to pass more widely.
     widening: Stage = Stage(
         "widening",
         most_movers=8,

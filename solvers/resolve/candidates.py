@@ -220,11 +220,11 @@ def _add_ladders(wanted: Requirements, losses: Passes, fleet: Fleet) -> None:
     needed_nm = fleet.separation_nm
     for pair, loss in between_aircraft(losses).items():
         wider_nm = [share * needed_nm for share in TUNING.widened_shares]
-        rungs = [(0.0, nm) for nm in wider_nm if nm > loss.distance_nm + TUNING.worthwhile_nm]
-        if loss.at_once:
-            rungs += [(by_s, needed_nm) for by_s in TUNING.regained_s if 1.25 * by_s < loss.end_s]
-        for from_s, nm in rungs:
-            wanted.special[pair].append(Requirement(from_s, fleet.horizon_s, nm, next(numbers)))
+        wanted.special[pair] += [
+            Requirement(0, fleet.horizon_s, nm, next(numbers))
+            for nm in wider_nm
+            if nm > loss.distance_nm + TUNING.worthwhile_nm
+        ]
 
 
 def _past_trouble_s(fleet: Fleet, movers: Ints, passes: Sequence[Passes]) -> Floats:

@@ -21,6 +21,8 @@ from solvers.resolve.objective import Resolving
 
 # After this many rounds of cases, pairs that meet only in the far future must come no closer.
 PATIENT_ROUNDS = 2
+# On the ellipsoid a model is centred on its plan again until the two agree, which its proof needs.
+MOST_PROJECTIONS = 5
 SAME_PROJECTION_NM = 5e-8
 
 
@@ -69,7 +71,7 @@ def _solve_centred(
         return _solve_as_posed(job, model, problem, budget, start, or_partial)
     share = TUNING.search_share
     result = _solve_as_posed(job, model, problem, budget.share(share), start, or_partial)
-    for _ in range(TUNING.most_projections - 1):
+    for _ in range(MOST_PROJECTIONS - 1):
         if result.ratios is None or not result.stop.is_final or result.left:
             break
         centred = model.problem(result.ratios, budget.deadline)

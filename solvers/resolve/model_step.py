@@ -85,8 +85,6 @@ class ModelStep:
         baseline = group.job.baseline
         conflicts = baseline.conflicts_of(group.members.tolist())
         zones = zone_pairs_in(conflicts) | group.zones
-        if len(in_reach := GroupModel(fleet, group.members).zones_in_reach()) <= TUNING.few_zones:
-            zones |= in_reach
         avoidable = (
             p for p in sorted(zones) if baseline.is_steerable(p) and not baseline.is_lost(p)
         )

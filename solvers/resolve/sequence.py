@@ -203,7 +203,7 @@ def search_wide_grid(attempt: AfterAny) -> Following:
 
 
 def widen(attempt: AfterAny) -> Following:
-    """A pair is left: make it pass more widely, or regain separation sooner."""
+    """A pair is left: make it pass more widely."""
     pairs = [pair for pair in _left(attempt) if isinstance(pair, Pair)]
     priority = Priority(attempt.group.round + 1, Phase.POLISH)
     return _round(attempt, TUNING.widening, _movable_in(attempt, pairs), priority)
