@@ -89,7 +89,7 @@ class Group:
         return extremes(windows, self.states.pace_error, lateness_s)
 
     def with_cases_for(
-        self, plan: Ratios, left: Collection[AnyPair], insists: bool
+        self, plan: Ratios, unresolved: Collection[AnyPair], insists: bool
     ) -> "Self | None":
         """None if the plan needs no more, apart from pairs that it is known to leave.
 
@@ -104,7 +104,7 @@ class Group:
             self.states.pace_error,
             self.needed_nm(self.windows),
         )
-        worst = worst.take(~self._are_among(left, worst.first, worst.second))
+        worst = worst.take(~self._are_among(unresolved, worst.first, worst.second))
         if not len(worst.first) or not len(
             (worst := worst.take(~self.encounters(worst, plan).satisfied(plan))).first
         ):

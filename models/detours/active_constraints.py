@@ -40,7 +40,7 @@ class TurnWatch(NamedTuple):
     share: float  # of the way through the turn, on the present path
 
 
-class Pass(NamedTuple):
+class ThreatApproach(NamedTuple):
     """The closest that one threat comes on one piece."""
 
     distance_nm: float
@@ -98,7 +98,7 @@ class Watcher:
                 ]
         return watches
 
-    def _passes(self, number: int, within_nm: float) -> Iterator[Pass]:
+    def _passes(self, number: int, within_nm: float) -> Iterator[ThreatApproach]:
         piece, threats = self._pieces[number], self._threats
         shares = self._closest_shares(number, piece) if isinstance(piece, Line) else TURN_SHARES
         place = piece.at(shares, NUMBERS)
@@ -112,7 +112,7 @@ class Watcher:
         for threat in np.flatnonzero(distance_nm.min(axis=1) < within_nm).tolist():
             closest = threat, int(distance_nm[threat].argmin())
             moment = Moment(threat, float(np.broadcast_to(flown_nm, offset.shape)[closest]))
-            yield Pass(distance_nm[closest], float(np.angle(offset[closest])), number, moment)
+            yield ThreatApproach(distance_nm[closest], float(np.angle(offset[closest])), number, moment)
 
     def _closest_shares(self, number: int, leg: Line) -> Floats:
         """A column: where on the leg each threat is closest within its window."""

@@ -31,15 +31,15 @@ CLEAR_ROUTE_NM = 100.0
 REJOIN_SEPARATIONS = 6
 
 
-class Spans(NamedTuple):
+class Intervals(NamedTuple):
     """Stretches of time, each about one aircraft."""
 
     who: Ints
     start_s: Floats
     end_s: Floats
 
-    def take(self, chosen: Bools | Ints) -> "Spans":
-        return Spans(self.who[chosen], self.start_s[chosen], self.end_s[chosen])
+    def take(self, chosen: Bools | Ints) -> "Intervals":
+        return Intervals(self.who[chosen], self.start_s[chosen], self.end_s[chosen])
 
 
 @dataclass(frozen=True)
@@ -93,18 +93,18 @@ class Encounter:
         return Path.starting(complex(self.position[who]), velocity or 1, abs(velocity)).until(end_s)
 
     @cached_property
-    def windows(self) -> Spans:
+    def windows(self) -> Intervals:
         """When others are not vertically separated from the turning aircraft."""
         others = np.delete(np.arange(len(self.position)), self.own)
         found = self.levels.windows(np.full(len(others), self.own), others, math.inf)
-        return Spans(found.second, found.start_s, found.end_s)
+        return Intervals(found.second, found.start_s, found.end_s)
 
     @cached_property
-    def losses(self) -> Spans:
+    def losses(self) -> Intervals:
         """Every conflict if the turning aircraft held its track for ever, earliest first."""
-        lost, spans = self._losses(self.own, self.windows)
-        spans = spans.take(lost)
-        return spans.take(np.argsort(spans.start_s, kind="stable"))
+        lost, intervals = self._losses(self.own, self.windows)
+        intervals = intervals.take(lost)
+        return intervals.take(np.argsort(intervals.start_s, kind="stable"))
 
     @cached_property
     def route_nm(self) -> float:
@@ -121,7 +121,7 @@ class Encounter:
         return route_nm or CLEAR_ROUTE_NM
 
     @cached_property
-    def conflicts(self) -> Spans:
+    def conflicts(self) -> Intervals:
         """The losses that start before the destination."""
         return self.losses.take(self.losses.start_s * self.speed < self.route_nm)
 
@@ -150,7 +150,7 @@ class Encounter:
         first, second = np.triu_indices(len(self.position), 1)
         others = (first != self.own) & (second != self.own)
         found = self.levels.windows(first[others], second[others], end_s)
-        lost, _ = self._losses(found.first, Spans(found.second, found.start_s, found.end_s))
+        lost, _ = self._losses(found.first, Intervals(found.second, found.start_s, found.end_s))
         pairs = zip(found.first[lost].tolist(), found.second[lost].tolist(), strict=True)
         return sorted(set(pairs))
 
@@ -167,7 +167,7 @@ class Encounter:
         closest_s = np.clip(_closest_s(offset, other - self.velocity[self.own]), start_s, end_s)
         return min(float(closest_s) * self.speed, self.route_nm)
 
-    def _losses(self, first: Ints | int, windows: Spans) -> tuple[Bools, Spans]:
+    def _losses(self, first: Ints | int, windows: Intervals) -> tuple[Bools, Intervals]:
         """Whether each window holds a conflict in straight flight, and when if it does."""
         offset = self.position[windows.who] - self.position[first]
         velocity = self.velocity[windows.who] - self.velocity[first]
@@ -177,7 +177,7 @@ class Encounter:
         inside = np.maximum(self.separation_nm**2 - np.abs(offset + velocity * closest_s) ** 2, 0)
         half_s = np.sqrt(inside) / np.maximum(np.abs(velocity), STANDSTILL)
         start_s = np.maximum(closest_s - half_s, windows.start_s)
-        return lost, Spans(windows.who, start_s, np.minimum(closest_s + half_s, windows.end_s))
+        return lost, Intervals(windows.who, start_s, np.minimum(closest_s + half_s, windows.end_s))
 
 
 def _closest_s(offset: Complexes, velocity: Complexes) -> Floats:

@@ -98,16 +98,16 @@ def distances_nm(chords: Chords, threats: Threats) -> Floats:
 
 def maybe_clear(chords: Chords, threats: Threats, separation_nm: float) -> Ints:
     """The detours that are not ruled out. The likeliest threats go first, to thin them early."""
-    left = np.arange(len(chords.points))
+    kept = np.arange(len(chords.points))
     order = np.argsort(~threats.avoided, kind="stable")
     done = 0
-    while done < len(order) and len(left):
+    while done < len(order) and len(kept):
         batch = order[done : done + min(2 * done + 1, 16)]
-        remaining = chords.take(left)
+        remaining = chords.take(kept)
         at_most_nm = distances_nm(remaining, threats.take(batch)) + remaining.error_nm
-        left = left[at_most_nm.min(axis=(0, 2)) >= separation_nm]
+        kept = kept[at_most_nm.min(axis=(0, 2)) >= separation_nm]
         done += len(batch)
-    return left
+    return kept
 
 
 def _tightest_turn_nm(piece: Piece, shape: Shape) -> Floats | float:

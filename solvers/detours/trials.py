@@ -66,13 +66,13 @@ class Candidates:
         order = np.argsort(length_nm, kind="stable")
         order = order[length_nm[order] <= within_nm]
         for batch in np.split(order, [end for end in BATCH_ENDS if end < len(order)]):
-            left = self._fitting[
+            kept = self._fitting[
                 batch[maybe_clear(self._chords.take(batch), threats, separation_nm)]
             ]
             # One of the first is nearly always separated, so they are not worth a second look.
-            yield from left[:UNSCREENED].tolist()
-            for begin in range(UNSCREENED, len(left), FINE_BATCH):
-                yield from self._second_look(left[begin : begin + FINE_BATCH], threats).tolist()
+            yield from kept[:UNSCREENED].tolist()
+            for begin in range(UNSCREENED, len(kept), FINE_BATCH):
+                yield from self._second_look(kept[begin : begin + FINE_BATCH], threats).tolist()
 
     def _second_look(self, chosen: Ints, threats: Threats) -> Ints:
         encounter, radius_nm, first_nm = self._judge.encounter, self._radius_nm, self._first_nm

@@ -85,10 +85,10 @@ class Controller:
         traffic = Traffic(flying, self.rule, everyone.zones, horizon_s, everyone.followed_s)
         report = report_unchanged(everyone, traffic)
         soonest_s = min((loss.start_s for loss in report.losses.values()), default=horizon_s)
-        adrift = [flight.index for flight in flights if not flight.has_way_home]
+        off_route = [flight.index for flight in flights if not flight.has_recovery]
         if (
             soonest_s >= self.lookahead_s
-            and not (everyone.has_goal & everyone.movable)[adrift].any()
+            and not (everyone.has_goal & everyone.movable)[off_route].any()
         ):
             self.due_s = now_s + min(soonest_s - self.lookahead_s, foreseen_s)
             return
@@ -105,16 +105,16 @@ class Controller:
         self.warnings |= dict.fromkeys(loop.warnings())
         self._instruct(fleet, loop, flights, now_s)
         self._note_sides(fleet, loop)
-        left_s = [loss.start_s for loss in losses_in(loop.verified.passes.all).values()]
-        if left_s and loop.agenda:
+        unresolved_s = [loss.start_s for loss in losses_in(loop.verified.passes.all).values()]
+        if unresolved_s and loop.agenda:
             self.warnings[OUT_OF_TIME] = None
-        is_adrift = not all(
-            flights[k].has_way_home for k in np.flatnonzero(fleet.has_goal & fleet.movable)
+        is_any_off_route = not all(
+            flights[k].has_recovery for k in np.flatnonzero(fleet.has_goal & fleet.movable)
         )
         self.due_s = now_s + min(
             foreseen_s,
-            0 if is_adrift else horizon_s - self.lookahead_s,
-            min(RETRY_SHARE * min(left_s), RETRY_S) if left_s else math.inf,
+            0 if is_any_off_route else horizon_s - self.lookahead_s,
+            min(RETRY_SHARE * min(unresolved_s), RETRY_S) if unresolved_s else math.inf,
         )
 
     def _instruct(self, fleet: Fleet, loop: Loop[Aim], flights: list[Flight], now_s: float) -> None:

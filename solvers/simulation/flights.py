@@ -41,7 +41,7 @@ class Flight:
         self.advice = [earlier for earlier in self.advice if earlier.t_s <= acting_s] + advice
 
     @property
-    def has_way_home(self) -> bool:
+    def has_recovery(self) -> bool:
         return bool(self.trajectory.spans.arrival_s[0] < math.inf)
 
 

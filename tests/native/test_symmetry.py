@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from solvers.continuous.native import symmetry
-from solvers.continuous.native.context import Context
-from solvers.continuous.native.passes import Passes
+from solvers.continuous.native.context import SolveState
+from solvers.continuous.native.passes import TargetPasses
 from tests.native import cases
 
 
@@ -19,13 +19,13 @@ def ring(count, jitter_nm=0.0, seed=0, aside=0.0, radius=60.0, **options):
 
 
 def new_context(problem):
-    return Context(problem, 1e-6, problem.holding_course())
+    return SolveState(problem, 1e-6, problem.holding_course())
 
 
 def searched(problem, with_symmetries, target=None):
     context = new_context(problem)
     found = symmetry.symmetries_of(context.model) if with_symmetries else symmetry.NONE
-    passes, bounds = Passes(context, context.whole_search(), found), []
+    passes, bounds = TargetPasses(context, context.whole_search(), found), []
     for _ in passes.below(target or context.best.ceiling):
         bounds.append(context.bound)
     return context, passes, max(bounds)

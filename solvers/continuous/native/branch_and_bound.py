@@ -12,7 +12,7 @@ from solvers.continuous.native.cells import open_cells
 from solvers.continuous.native.certificate import proven_cost
 from solvers.continuous.native.dual_method import CUT_OFF
 from solvers.continuous.native.images import Images, comes_first, is_pair, new_images
-from solvers.continuous.native.model import Model
+from solvers.continuous.native.model import PackedModel
 from solvers.continuous.native.node import Node, choose, clear, new_node, undo_to
 from solvers.continuous.native.pieces import GIVEN_UP, MOST_PIECES, PIECE
 from solvers.continuous.native.polish import Incumbent, polish
@@ -42,7 +42,7 @@ PROGRESS = np.dtype(
 )
 
 
-class Search(NamedTuple):
+class TreeSearch(NamedTuple):
     progress: AnyRecord
     node: Node
     spare: Node  # for polishing
@@ -53,13 +53,13 @@ class Search(NamedTuple):
     images: Images
 
 
-def new_search(model: Model, most_members: int, gap: float, partial: bool) -> Search:
+def new_search(model: PackedModel, most_members: int, gap: float, partial: bool) -> TreeSearch:
     """A `partial` search may give up optional obstacles, but no more than the incumbent does."""
     node = new_node(model, most_members, len(model.terms) > 0)
     spare = new_node(model, most_members, False)
     spare = spare._replace(members=node.members, variable=node.variable)
     ring = min(4 * most_members + 8, SNAPSHOT_BYTES // node.qp.state.nbytes)
-    return Search(
+    return TreeSearch(
         np.array([(0, 0, 0, 0.0, gap, 0.0, math.inf, partial, False)], PROGRESS)[0],
         node,
         spare,
@@ -72,13 +72,13 @@ def new_search(model: Model, most_members: int, gap: float, partial: bool) -> Se
 
 
 @inlined
-def work_done(search: Search) -> int:
+def work_done(search: TreeSearch) -> int:
     """Counted, not timed, so that runs repeat. A unit takes about a nanosecond."""
     return int(search.node.qp.tally.work + search.spare.qp.tally.work)
 
 
 @inlined
-def begin(model: Model, search: Search, target: float) -> None:
+def begin(model: PackedModel, search: TreeSearch, target: float) -> None:
     """Start on the node's members and watched obstacles."""
     progress = search.progress
     progress.depth, progress.at_root, progress.target, progress.floor = 0, True, target, math.inf
@@ -87,7 +87,7 @@ def begin(model: Model, search: Search, target: float) -> None:
         open_cells(model, search.node, search.pieces[0])
 
 
-def advance(model: Model, search: Search, best: Incumbent, allowance: int) -> int:
+def advance(model: PackedModel, search: TreeSearch, best: Incumbent, allowance: int) -> int:
     """Search on until the tree is exhausted or the allowance is spent. Returns the work done."""
     progress, before = search.progress, work_done(search)
     progress.open_leaf = math.inf
@@ -110,11 +110,11 @@ def advance(model: Model, search: Search, best: Incumbent, allowance: int) -> in
     return work_done(search) - before
 
 
-def is_exhausted(search: Search) -> bool:
+def is_exhausted(search: TreeSearch) -> bool:
     return not (search.progress["at_root"] or search.progress["depth"])
 
 
-def proven_bound(search: Search) -> float:
+def proven_bound(search: TreeSearch) -> float:
     """The least bound of the closed nodes and of those still to be visited."""
     floor, depth = float(search.progress["floor"]), search.progress["depth"]
     if not depth:
@@ -123,7 +123,7 @@ def proven_bound(search: Search) -> float:
     return float(levels["bound"].min(where=levels["next"] < levels["count"], initial=floor))
 
 
-def hand_over(busy: Search, idle: Search) -> None:
+def hand_over(busy: TreeSearch, idle: TreeSearch) -> None:
     """Move the untried children nearest the root to a search that is aimed at the same problem."""
     levels = busy.levels[: busy.progress["depth"]]
     untried = np.flatnonzero((levels["next"] > 0) & (levels["next"] < levels["count"]))
@@ -156,7 +156,7 @@ def _cutoff(progress: AnyRecord, best: Incumbent) -> float:
 
 
 @inlined
-def _enter_child(model: Model, search: Search, best: Incumbent, level: AnyRecord) -> bool:
+def _enter_child(model: PackedModel, search: TreeSearch, best: Incumbent, level: AnyRecord) -> bool:
     progress, node, piece = search.progress, search.node, level.pieces[level.next]
     level.next += 1
     progress.given_up = level.given_up + (piece.kind == GIVEN_UP)
@@ -171,7 +171,7 @@ def _enter_child(model: Model, search: Search, best: Incumbent, level: AnyRecord
 
 
 @inlined
-def _visit(model: Model, search: Search, best: Incumbent, inherited: float) -> None:
+def _visit(model: PackedModel, search: TreeSearch, best: Incumbent, inherited: float) -> None:
     """Close the node, lowering the floor to its bound, or open a level for its children."""
     progress, node = search.progress, search.node
     node.tally.speed_tolerance = LOOSE_SPEED
@@ -223,7 +223,7 @@ def _visit(model: Model, search: Search, best: Incumbent, inherited: float) -> N
 
 
 @inlined
-def _save(search: Search, depth: int) -> None:
+def _save(search: TreeSearch, depth: int) -> None:
     state, place = search.node.qp.state, depth % len(search.snapshot_depth)
     search.snapshot_depth[place] = depth
     for k in range(0, len(state), LANES):
@@ -232,7 +232,7 @@ def _save(search: Search, depth: int) -> None:
 
 
 @inlined
-def _restore(search: Search, depth: int) -> None:
+def _restore(search: TreeSearch, depth: int) -> None:
     state, place = search.node.qp.state, depth % len(search.snapshot_depth)
     if search.snapshot_depth[place] != depth:
         restart(search.node.qp)

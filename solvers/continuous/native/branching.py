@@ -8,7 +8,7 @@ from models.compiled.plane import dot
 from solvers.continuous.native.certificate import certified, drift, proven_cost
 from solvers.continuous.native.dual_bound import added_to, price_breaches, with_piece
 from solvers.continuous.native.dual_method import step_past
-from solvers.continuous.native.model import Model, point_of
+from solvers.continuous.native.model import PackedModel, point_of
 from solvers.continuous.native.node import Node, choose, has_room, write_row
 from solvers.continuous.native.pieces import CELL, GIVEN_UP, farthest_edge, set_piece, split
 from solvers.continuous.native.quadratic import express, prepare_weighing, shortfall, weigh
@@ -31,7 +31,7 @@ class Standing(NamedTuple):
 
 @kernel
 def examine(
-    model: Model, node: Node, cutoff: float, may_give_up: bool, level: AnyRecord, pieces: AnyRecords
+    model: PackedModel, node: Node, cutoff: float, may_give_up: bool, level: AnyRecord, pieces: AnyRecords
 ) -> tuple[int, float]:
     """Choose each piece that is its obstacle's last, or else put the best branching in `level`.
 
@@ -69,7 +69,7 @@ def examine(
 
 @inlined
 def _viable_pieces(
-    model: Model, node: Node, breach: AnyRecord, standing: Standing, pieces: AnyRecords
+    model: PackedModel, node: Node, breach: AnyRecord, standing: Standing, pieces: AnyRecords
 ) -> tuple[int, float]:
     """List the pieces that may beat the cut-off, cheapest first, and bound the others."""
     obstacle, viable, floor = model.obstacles[breach.obstacle], 0, math.inf
@@ -124,7 +124,7 @@ def _probe(node: Node, row: AnyRecord, standing: Standing) -> tuple[float, float
 
 
 @inlined
-def _term_guess(model: Model, node: Node, obstacle: AnyRecord, depth: float, kind: int) -> float:
+def _term_guess(model: PackedModel, node: Node, obstacle: AnyRecord, depth: float, kind: int) -> float:
     """Terms are linear, so one dual step says little of what a piece adds to them."""
     first, second = model.terms[obstacle.first], model.terms[obstacle.second]
     added = depth * (first.steepest + second.steepest) * TERM_GUESS

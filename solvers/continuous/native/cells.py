@@ -5,7 +5,7 @@ import math
 from models.compiled.jit import AnyRecord, inlined, kernel
 from models.compiled.plane import dot, length
 from solvers.continuous.native.envelope import plane_under, sideways_slope
-from solvers.continuous.native.model import Model
+from solvers.continuous.native.model import PackedModel
 from solvers.continuous.native.node import Node, choose, has_room
 from solvers.continuous.native.pieces import CELL, set_piece
 from solvers.continuous.native.terms import term_at
@@ -21,7 +21,7 @@ LEAST_CELL = 1e-5
 
 
 @kernel
-def open_cells(model: Model, node: Node, cell: AnyRecord) -> None:
+def open_cells(model: PackedModel, node: Node, cell: AnyRecord) -> None:
     """Each aircraft starts in the cell of its limits, above the planes that need no search."""
     for k in range(node.tally.members):
         who = node.members[k]
@@ -34,12 +34,12 @@ def open_cells(model: Model, node: Node, cell: AnyRecord) -> None:
 
 
 @inlined
-def _counted(model: Model, node: Node, k: int) -> float:
+def _counted(model: PackedModel, node: Node, k: int) -> float:
     return float(node.qp.point[2 * node.tally.members + k] - model.terms[node.members[k]].offset)
 
 
 @kernel
-def _push_plane(model: Model, node: Node, k: int, slope: complex, height: float) -> None:
+def _push_plane(model: PackedModel, node: Node, k: int, slope: complex, height: float) -> None:
     """The row for: member k's third variable ≥ offset + height + dot(slope, its plan)."""
     who, row = node.members[k], node.qp.rows[node.qp.tally.rows]
     aircraft, offset = model.aircraft[who], model.terms[who].offset
@@ -53,7 +53,7 @@ def _push_plane(model: Model, node: Node, k: int, slope: complex, height: float)
 
 
 @kernel
-def add_planes(model: Model, node: Node, is_tired: bool) -> None:
+def add_planes(model: PackedModel, node: Node, is_tired: bool) -> None:
     """Where one lifts a variable. Notes what is then uncounted, for `note_cells`."""
     for k in range(node.tally.members):
         who = node.members[k]
@@ -73,7 +73,7 @@ def add_planes(model: Model, node: Node, is_tired: bool) -> None:
 
 
 @inlined
-def note_cells(model: Model, node: Node) -> None:
+def note_cells(model: PackedModel, node: Node) -> None:
     """List as breached the cells in which a plan is too slow, or costs more than is counted."""
     tally = node.tally
     for k in range(tally.members):

@@ -9,7 +9,7 @@ from models.compiled.jit import AnyRecord, AnyRecords
 from models.continuous.costs import LEAST_GAP, within_gap
 from models.continuous.problem import Problem, Ratios
 from solvers.continuous.native import kernels
-from solvers.continuous.native.branch_and_bound import Search, new_search
+from solvers.continuous.native.branch_and_bound import TreeSearch, new_search
 from solvers.continuous.native.polish import Incumbent, new_incumbent
 
 # A part of the solve that pauses every few milliseconds, and says how much work it has just done.
@@ -18,7 +18,7 @@ Activity = Generator[int, None, None]
 MILLISECOND = 1_000_000
 
 
-class Context:
+class SolveState:
     def __init__(
         self,
         problem: Problem,
@@ -60,7 +60,7 @@ class Context:
             return self.is_infeasible
         return within_gap("deviation", cost, self.bound, 0.99 * self.gap)
 
-    def whole_search(self, partial: bool = False) -> Search:
+    def whole_search(self, partial: bool = False) -> TreeSearch:
         """It prunes a little inside the gap, which leaves room for rounding."""
         search = new_search(self.model, len(self.movable), 0.9 * self.gap, partial)
         self._progresses.append(search.progress)
@@ -71,6 +71,6 @@ class Context:
         """The nodes that the searches of the whole problem have visited."""
         return sum(int(progress["nodes"]) for progress in self._progresses)
 
-    def aim_at_whole(self, search: Search, target: float) -> None:
+    def aim_at_whole(self, search: TreeSearch, target: float) -> None:
         everyone = np.ones(len(self.problem), bool)
         kernels.aim(self.model, search, self.best, self.movable, everyone, target)

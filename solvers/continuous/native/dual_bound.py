@@ -10,14 +10,14 @@ where load_i = Σ y reach_i.
 import math
 
 from models.compiled.jit import AnyRecord, inlined, kernel
-from solvers.continuous.native.model import Model
+from solvers.continuous.native.model import PackedModel
 from solvers.continuous.native.node import FROZEN, Node
 
 ROUNDS = 2
 
 
 @kernel
-def price_breaches(model: Model, node: Node) -> float:
+def price_breaches(model: PackedModel, node: Node) -> float:
     """Sets each breach's price and the distance that the loads cover. Returns the bound."""
     breaches = node.breached[: node.tally.breached]
     for breach in breaches:

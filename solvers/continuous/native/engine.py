@@ -13,7 +13,7 @@ import numpy as np
 from models.continuous.problem import Problem, Ratios
 from solvers.continuous.native import kernels
 from solvers.continuous.native.branch_and_bound import is_exhausted
-from solvers.continuous.native.context import MILLISECOND, Activity, Context
+from solvers.continuous.native.context import MILLISECOND, Activity, SolveState
 from solvers.continuous.native.heuristics import Heuristics
 from solvers.continuous.native.proof import prove
 from solvers.continuous.native.subgroups import bound_by_subgroups
@@ -83,12 +83,12 @@ def _start_or_holding(problem: Problem, start: Ratios | None) -> Ratios:
     return np.where(np.isfinite(start), start, 1)
 
 
-def _scaled(work: int, context: Context, budget: Budget) -> float:
+def _scaled(work: int, context: SolveState, budget: Budget) -> float:
     """A work limit grows with the number of pairs, up to a point."""
     return work * min(max((len(context.movable) / 40) ** 2, 1), 6 if budget.quick else 50)
 
 
-def _interleaved(context: Context) -> Activity:
+def _interleaved(context: SolveState) -> Activity:
     """Alternate steps of the proof with a proportional amount of heuristic work."""
     improving, proving, credit = _improving(context), 0, 0.0
     ramp = RAMP if len(context.movable) < MANY else 0
@@ -110,7 +110,7 @@ def _interleaved(context: Context) -> Activity:
                     last_gain, (broken, cost) = searched, context.best.rank
 
 
-def until_settled(context: Context) -> Activity:
+def until_settled(context: SolveState) -> Activity:
     with closing(_interleaved(context)) as activity:
         for spent in activity:
             if context.is_settled:
@@ -118,7 +118,7 @@ def until_settled(context: Context) -> Activity:
             yield spent
 
 
-def _until_planned(context: Context, least_work: float) -> Activity:
+def _until_planned(context: SolveState, least_work: float) -> Activity:
     """Ends once there is a plan and this much work is done, or sooner if all is settled."""
     with closing(until_settled(context)) as activity:
         for spent in activity:
@@ -128,7 +128,7 @@ def _until_planned(context: Context, least_work: float) -> Activity:
             yield spent
 
 
-def _heuristic_share(context: Context, fruitless: int) -> float:
+def _heuristic_share(context: SolveState, fruitless: int) -> float:
     """Heuristic work per unit of proof: more where the gap is wide, a tenth once gains stop."""
     size, cost = len(context.movable), context.best.full_cost
     # Without a plan, the size has to stand for the ratio of cost to bound.
@@ -139,15 +139,15 @@ def _heuristic_share(context: Context, fruitless: int) -> float:
     return share if cost is None else share * min(5 * (distance - 1), 1)
 
 
-def _improving(context: Context) -> Activity:
+def _improving(context: SolveState) -> Activity:
     """Allocates nothing until it is first asked for work."""
     yield from Heuristics(context, context.problem.holding_course()).run()
 
 
-def _feasibility(context: Context) -> Activity:
+def _feasibility(context: SolveState) -> Activity:
     """Whether there is any plan does not depend on the weights, so ask without them."""
     even = replace(context.problem, weight=np.ones(len(context.problem)))
-    plain = Context(even, context.gap, even.holding_course())
+    plain = SolveState(even, context.gap, even.holding_course())
     with closing(prove(plain)) as proof:
         for spent in proof:
             if plain.best.full_cost is not None or context.best.full_cost is not None:
@@ -159,7 +159,7 @@ def _feasibility(context: Context) -> Activity:
     yield 1
 
 
-def _bounding(context: Context) -> Activity:
+def _bounding(context: SolveState) -> Activity:
     weight = context.problem.weight
     if len(context.movable) < MANY and weight.max() > LOPSIDED * weight.min():
         yield from _feasibility(context)
@@ -169,7 +169,7 @@ def _bounding(context: Context) -> Activity:
     yield from prove(context) if len(context.movable) <= MOST_SEARCHED else repeat(MILLISECOND)
 
 
-def _while_gaining(context: Context, activity: Activity) -> Activity:
+def _while_gaining(context: SolveState, activity: Activity) -> Activity:
     """Ends once no further row has been satisfied for as long as it took to satisfy the last."""
     work, last_gain, broken = 0, 0, context.best.rank[0]
     with closing(activity):
@@ -182,7 +182,7 @@ def _while_gaining(context: Context, activity: Activity) -> Activity:
             yield spent
 
 
-def _partial_search(context: Context) -> Activity:
+def _partial_search(context: SolveState) -> Activity:
     """Heuristics, and on a small problem, in turn with them, an exact search."""
     improving = Heuristics(context, context.best.plan.copy()).run()
     if len(context.movable) > MOST_EXACT_PARTIAL:

@@ -31,9 +31,9 @@ def plane_under(
 ) -> tuple[complex, float]:
     """(slope, height): the term is at least height + dot(slope, p) for each p in the cell."""
     if is_late and term.resume >= 0:  # then lateness is convex, and its tangent plane holds
-        homeward = times(term.scale / term.fastest, unit(term.goal - times(term.resume, plan)))
-        height = term.scale * (term.resume - term.planned) + dot(homeward, term.goal)
-        return times(-term.resume, homeward), height - 1e-14 * term.scale * term.planned
+        to_goal = times(term.scale / term.fastest, unit(term.goal - times(term.resume, plan)))
+        height = term.scale * (term.resume - term.planned) + dot(to_goal, term.goal)
+        return times(-term.resume, to_goal), height - 1e-14 * term.scale * term.planned
     least, most = cell.first.real, cell.last.real
     middle = min(max(math.atan2(plan.imag, plan.real), least), most)
     middle = 0.0 if term.kind == TURN and least < 0 < most else middle

@@ -7,7 +7,7 @@ from itertools import count
 from models.continuous.problem import Ratios
 from solvers.continuous.native import kernels
 from solvers.continuous.native.branch_and_bound import is_exhausted, new_search
-from solvers.continuous.native.context import MILLISECOND, Activity, Context
+from solvers.continuous.native.context import MILLISECOND, Activity, SolveState
 from solvers.continuous.native.local_search import new_state
 from solvers.continuous.native.neighbourhoods import new_neighbourhood
 from solvers.continuous.native.polish import Incumbent
@@ -20,7 +20,7 @@ MOST_MEMBERS = 40
 
 
 class Heuristics:
-    def __init__(self, context: Context, origin: Ratios) -> None:
+    def __init__(self, context: SolveState, origin: Ratios) -> None:
         """Every fresh plan starts from `origin`."""
         self.context, self.model, self.origin = context, context.model, origin
         # Each member brings a row for every other aircraft.

@@ -11,7 +11,7 @@ import numpy as np
 
 from models.arrays import Bools, Ints
 from models.compiled.jit import AnyRecord, AnyRecords, inlined, kernel
-from solvers.continuous.native.model import CONE, Model
+from solvers.continuous.native.model import CONE, PackedModel
 from solvers.continuous.native.node import Node, choose, has_room
 from solvers.continuous.native.pieces import LEFT_FLANK, OPEN, RIGHT_FLANK, split
 
@@ -28,7 +28,7 @@ def new_images(obstacle: Ints, is_mirror: Bools) -> Images:
 
 @kernel
 def comes_first(
-    model: Model, node: Node, images: Images, path: AnyRecords, pieces: AnyRecords
+    model: PackedModel, node: Node, images: Images, path: AnyRecords, pieces: AnyRecords
 ) -> bool:
     """False if some image comes earlier. Makes each choice that is the only way to come first."""
     for number in range(len(images.is_mirror)):
@@ -55,7 +55,7 @@ def comes_first(
 
 
 @inlined
-def is_pair(model: Model, node: Node, index: int) -> bool:
+def is_pair(model: PackedModel, node: Node, index: int) -> bool:
     """Whether a branching on this obstacle chooses among pieces that symmetries map."""
     return bool(model.obstacles[index].shape == CONE and node.chosen[index].kind == OPEN)
 
@@ -75,7 +75,7 @@ def _comes_later(level: AnyRecord, kind: int) -> bool:
 
 
 @kernel
-def choose_kind(model: Model, node: Node, index: int, kind: int, pieces: AnyRecords) -> None:
+def choose_kind(model: PackedModel, node: Node, index: int, kind: int, pieces: AnyRecords) -> None:
     for number in range(split(model, model.obstacles[index], node.chosen[index], 0j, pieces)):
         if pieces[number].kind == kind:
             choose(model, node, index, pieces[number])

@@ -15,14 +15,14 @@ from solvers.continuous.native import (
     polish,
     scope,
 )
-from solvers.continuous.native.model import Model, empty_model
+from solvers.continuous.native.model import PackedModel, empty_model
 from solvers.continuous.native.packing import fill
 
 # Obstacles whose memory is claimed between two looks at the clock: 3 MB.
 CLAIMED_AT_ONCE = 20_000
 
 
-def pack(problem: Problem, reference: Ratios, deadline: float = math.inf) -> tuple[Model, float]:
+def pack(problem: Problem, reference: Ratios, deadline: float = math.inf) -> tuple[PackedModel, float]:
     """The model, and a cost that no plan reaches. `reference` may breach rows by rounding.
 
     Raises TimeoutError if a large model's memory cannot be had by the deadline.

@@ -10,7 +10,7 @@ from models.compiled.jit import inlined, kernel
 from models.compiled.plane import dot, unit
 from solvers.continuous.native.certificate import off_touch
 from solvers.continuous.native.dual_method import replace
-from solvers.continuous.native.model import Model
+from solvers.continuous.native.model import PackedModel
 from solvers.continuous.native.node import TOLERANCE, Node, has_room, push_row
 from solvers.continuous.native.pieces import OPEN, START_ARC
 from solvers.continuous.native.quadratic import held_tangent, restart
@@ -23,7 +23,7 @@ LOSS = 1e-3
 
 
 @inlined
-def add_tangents(model: Model, node: Node) -> None:
+def add_tangents(model: PackedModel, node: Node) -> None:
     """For those that are too slow and have none. This comes after `move_tangent`."""
     for k in range(node.tally.members):
         who = node.members[k]
@@ -37,7 +37,7 @@ def add_tangents(model: Model, node: Node) -> None:
 
 
 @kernel
-def _push_tangent(model: Model, node: Node, who: int) -> None:
+def _push_tangent(model: PackedModel, node: Node, who: int) -> None:
     aircraft, normal = model.aircraft[who], unit(node.plan[who])
     push_row(model, node, model.obstacles[who], normal, aircraft.min_ratio)
     row = node.qp.rows[node.qp.tally.rows - 1]
@@ -47,7 +47,7 @@ def _push_tangent(model: Model, node: Node, who: int) -> None:
 
 
 @inlined
-def move_tangent(model: Model, node: Node, cutoff: float, is_tired: bool) -> bool:
+def move_tangent(model: PackedModel, node: Node, cutoff: float, is_tired: bool) -> bool:
     """Move the tangent that weakens the bound most, or drop it. Returns whether one needed that."""
     qp, worst, most, overstated = node.qp, -1, 0.0, 0.0
     for k in range(node.tally.members):

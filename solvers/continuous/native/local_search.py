@@ -14,7 +14,7 @@ from models.compiled.jit import AnyRecord, inlined
 from models.compiled.plane import dot, length
 from models.compiled.rng import new_rng, uniform
 from models.continuous.problem import Ratios
-from solvers.continuous.native.model import BARRIER, Model, is_satisfied, placed, point_of
+from solvers.continuous.native.model import BARRIER, PackedModel, is_satisfied, placed, point_of
 from solvers.continuous.native.polish import Incumbent
 from solvers.continuous.native.quadratic import aligned
 from solvers.continuous.native.simd import (
@@ -52,7 +52,7 @@ class State(NamedTuple):
     trials: Floats
 
 
-def new_state(model: Model) -> State:
+def new_state(model: PackedModel) -> State:
     obstacles = len(model.obstacles)
     return State(
         np.zeros(1, TALLY)[0],
@@ -64,7 +64,7 @@ def new_state(model: Model) -> State:
     )
 
 
-def search_locally(model: Model, state: State, best: Incumbent, allowance: int) -> int:
+def search_locally(model: PackedModel, state: State, best: Incumbent, allowance: int) -> int:
     """Move on until nothing is broken or the allowance is spent. Returns the work done.
 
     The best plan on the way becomes the incumbent.
@@ -87,7 +87,7 @@ def search_locally(model: Model, state: State, best: Incumbent, allowance: int) 
 
 
 @inlined
-def _reset_penalties(model: Model, state: State) -> None:
+def _reset_penalties(model: PackedModel, state: State) -> None:
     state.tally.broken = 0
     for index, obstacle in enumerate(model.obstacles):
         state.is_broken[index] = not is_satisfied(model, obstacle, point_of(obstacle, state.plan))
@@ -96,7 +96,7 @@ def _reset_penalties(model: Model, state: State) -> None:
 
 
 @inlined
-def _lighter_weight(model: Model, obstacle: AnyRecord) -> float:
+def _lighter_weight(model: PackedModel, obstacle: AnyRecord) -> float:
     first, second = model.aircraft[obstacle.first], model.aircraft[obstacle.second]
     if first.movable and second.movable:
         return float(min(first.weight, second.weight))
@@ -112,7 +112,7 @@ def _mean_deviation(plan: Ratios) -> float:
 
 
 @inlined
-def _best_trial(model: Model, state: State, who: int) -> complex:
+def _best_trial(model: PackedModel, state: State, who: int) -> complex:
     trials, first, last = state.trials, model.involved_from[who], model.involved_from[who + 1]
     _draw_trials(model.aircraft[who], state.plan[who], state.rng, trials)
     # The first obstacle is the least speed, which every trial keeps.
@@ -190,7 +190,7 @@ def _charge_encounter(
 
 
 @inlined
-def _move(model: Model, state: State, who: int, plan: complex) -> None:
+def _move(model: PackedModel, state: State, who: int, plan: complex) -> None:
     """Move, unless that breaks a required obstacle. Raise the penalties of those still broken."""
     involved = model.involved[model.involved_from[who] : model.involved_from[who + 1]]
     before, tally = state.plan[who], state.tally
@@ -213,7 +213,7 @@ def _move(model: Model, state: State, who: int, plan: complex) -> None:
 
 
 @inlined
-def _offer(model: Model, state: State, best: Incumbent) -> None:
+def _offer(model: PackedModel, state: State, best: Incumbent) -> None:
     cost = plan_cost(model, state.plan)
     if state.tally.broken < best.score.broken or cost < best.score.cost:
         best.score.broken, best.score.cost = state.tally.broken, cost

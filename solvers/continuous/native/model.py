@@ -61,7 +61,7 @@ TERM = np.dtype(
 )
 
 
-class Model(NamedTuple):
+class PackedModel(NamedTuple):
     aircraft: AnyRecords
     obstacles: AnyRecords  # each aircraft's least speed, then the encounters, then the barriers
     wall_normal: Complexes  # four for each barrier
@@ -73,8 +73,8 @@ class Model(NamedTuple):
     terms: AnyRecords  # by aircraft, or none where the objective is deviation
 
 
-def empty_model(aircraft: int, encounters: int, barriers: int) -> Model:
-    return Model(
+def empty_model(aircraft: int, encounters: int, barriers: int) -> PackedModel:
+    return PackedModel(
         np.zeros(aircraft, AIRCRAFT),
         np.zeros(aircraft + encounters + barriers, OBSTACLE),
         np.empty(4 * barriers, complex),
@@ -86,7 +86,7 @@ def empty_model(aircraft: int, encounters: int, barriers: int) -> Model:
     )
 
 
-def stiffen(model: Model, typical_cost: float) -> None:
+def stiffen(model: PackedModel, typical_cost: float) -> None:
     """Charge aircraft of one fixed speed for the slowing down that chords let them do.
 
     Adding a multiple of 1 − |plan|² changes nothing on their circle, and keeps the cost convex.
@@ -126,7 +126,7 @@ def closest(obstacle: AnyRecord, point: complex) -> float:
 
 
 @kernel
-def is_satisfied(model: Model, obstacle: AnyRecord, point: complex) -> bool:
+def is_satisfied(model: PackedModel, obstacle: AnyRecord, point: complex) -> bool:
     """The problem's own test, with less allowance for rounding."""
     if obstacle.shape == TOO_SLOW:
         return True  # Plans are clamped to the limits.

@@ -9,7 +9,7 @@ from models.arrays import Bools, Floats, Ints
 from models.compiled.jit import AnyRecord, inlined
 from models.compiled.plane import dot
 from models.compiled.rng import below, new_rng, uniform
-from solvers.continuous.native.model import Model, is_satisfied, point_of
+from solvers.continuous.native.model import PackedModel, is_satisfied, point_of
 from solvers.continuous.native.pieces import depth_inside
 from solvers.continuous.native.polish import Incumbent
 
@@ -21,14 +21,14 @@ class Neighbourhood(NamedTuple):
     remoteness: Floats  # by aircraft: from the free ones; negative if it cannot join
 
 
-def new_neighbourhood(model: Model, members: int) -> Neighbourhood:
+def new_neighbourhood(model: PackedModel, members: int) -> Neighbourhood:
     count = len(model.aircraft)
     return Neighbourhood(
         new_rng(), np.empty(members, np.int64), np.empty(count, bool), np.empty(count)
     )
 
 
-def pick(model: Model, best: Incumbent, near: Neighbourhood, about_free: float) -> None:
+def pick(model: PackedModel, best: Incumbent, near: Neighbourhood, about_free: float) -> None:
     """Grow a group from a costly or conflicting aircraft, along nearly active obstacles."""
     free = int(about_free + uniform(near.rng))
     for who in range(len(near.free)):
@@ -45,7 +45,7 @@ def pick(model: Model, best: Incumbent, near: Neighbourhood, about_free: float) 
 
 
 @inlined
-def _approach(model: Model, best: Incumbent, near: Neighbourhood, who: int) -> None:
+def _approach(model: PackedModel, best: Incumbent, near: Neighbourhood, who: int) -> None:
     for k in range(model.involved_from[who], model.involved_from[who + 1]):
         obstacle = model.obstacles[model.involved[k]]
         other = obstacle.second if obstacle.first == who else obstacle.first
@@ -56,7 +56,7 @@ def _approach(model: Model, best: Incumbent, near: Neighbourhood, who: int) -> N
 
 
 @inlined
-def _troubled(model: Model, best: Incumbent, rng: AnyRecord) -> int:
+def _troubled(model: PackedModel, best: Incumbent, rng: AnyRecord) -> int:
     """Of a few movable aircraft picked at random, one in conflict, or else the costliest."""
     chosen, worst, picks = 0, -1.0, 6 if best.score.broken else 2
     while picks:
@@ -73,7 +73,7 @@ def _troubled(model: Model, best: Incumbent, rng: AnyRecord) -> int:
 
 
 @inlined
-def _in_breach(model: Model, best: Incumbent, who: int) -> bool:
+def _in_breach(model: PackedModel, best: Incumbent, who: int) -> bool:
     for k in range(model.involved_from[who], model.involved_from[who + 1]):
         obstacle = model.obstacles[model.involved[k]]
         if not is_satisfied(model, obstacle, point_of(obstacle, best.plan)):

@@ -10,7 +10,7 @@ from models.compiled.jit import AnyRecord, AnyRecords, inlined, kernel
 from models.compiled.plane import dot
 from models.continuous.problem import Ratios
 from solvers.continuous.native.envelope import SAMPLE_FLOATS
-from solvers.continuous.native.model import TOO_SLOW, Model
+from solvers.continuous.native.model import TOO_SLOW, PackedModel
 from solvers.continuous.native.pieces import PIECE, edge, edge_count, set_piece
 from solvers.continuous.native.quadratic import Quadratic, new_quadratic, restart
 from solvers.continuous.native.simd import LANES
@@ -55,7 +55,7 @@ class Node(NamedTuple):
     awaited: Ints  # by obstacle: how many symmetries wait for its piece
 
 
-def new_node(model: Model, most_members: int, with_terms: bool) -> Node:
+def new_node(model: PackedModel, most_members: int, with_terms: bool) -> Node:
     aircraft, obstacles = len(model.aircraft), len(model.obstacles)
     tally = np.zeros(1, NODE_TALLY)[0]
     terms = most_members + most_members % 2 if with_terms else 0
@@ -85,7 +85,7 @@ def new_node(model: Model, most_members: int, with_terms: bool) -> Node:
 
 
 @inlined
-def clear(model: Model, node: Node) -> None:
+def clear(model: PackedModel, node: Node) -> None:
     """Forget all rows and choices. The caller sets each watched obstacle's piece."""
     tally = node.qp.tally
     tally.rows, tally.size, node.tally.choices = 0, 2 * node.tally.members + node.tally.terms, 0
@@ -101,7 +101,7 @@ def clear(model: Model, node: Node) -> None:
 
 @inlined
 def write_row(
-    model: Model, node: Node, obstacle: AnyRecord, normal: complex, least: float, row: AnyRecord
+    model: PackedModel, node: Node, obstacle: AnyRecord, normal: complex, least: float, row: AnyRecord
 ) -> None:
     """The row for dot(normal, the obstacle's point) ≥ least, in the node's variables."""
     pull = -complex(dot(normal, obstacle.first_along), dot(normal, obstacle.first_across))
@@ -118,7 +118,7 @@ def write_row(
 
 
 @inlined
-def _terms(model: Model, node: Node, who: int, pull: complex) -> tuple[int, float, float, float]:
+def _terms(model: PackedModel, node: Node, who: int, pull: complex) -> tuple[int, float, float, float]:
     """dot(pull, an aircraft's plan) as its first variable, two coefficients and a constant."""
     if node.variable[who] == FROZEN:
         return 0, 0.0, 0.0, dot(pull, node.plan[who])
@@ -128,7 +128,7 @@ def _terms(model: Model, node: Node, who: int, pull: complex) -> tuple[int, floa
 
 
 @kernel
-def push_row(model: Model, node: Node, obstacle: AnyRecord, normal: complex, least: float) -> None:
+def push_row(model: PackedModel, node: Node, obstacle: AnyRecord, normal: complex, least: float) -> None:
     write_row(model, node, obstacle, normal, least, node.qp.rows[node.qp.tally.rows])
     node.qp.tally.rows += 1
 
@@ -140,7 +140,7 @@ def has_room(node: Node) -> bool:
 
 
 @kernel
-def choose(model: Model, node: Node, index: int, piece: AnyRecord) -> None:
+def choose(model: PackedModel, node: Node, index: int, piece: AnyRecord) -> None:
     obstacle, chosen = model.obstacles[index], node.chosen[index]
     undo = node.undo[node.tally.choices]
     undo.obstacle, undo.kind, undo.first, undo.last = index, chosen.kind, chosen.first, chosen.last

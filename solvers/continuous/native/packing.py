@@ -6,11 +6,11 @@ from models.arrays import Complexes, Floats, Ints
 from models.compiled.jit import AnyRecord, inlined
 from models.compiled.plane import dot, leftward, length, times, unit
 from models.continuous.problem import Ratios
-from solvers.continuous.native.model import BARRIER, CONE, DISC, TOO_SLOW, Model, closest, point_of
+from solvers.continuous.native.model import BARRIER, CONE, DISC, TOO_SLOW, PackedModel, closest, point_of
 
 
 def fill(
-    model: Model,
+    model: PackedModel,
     limits: Floats,
     parties: Ints,
     offset: Complexes,
@@ -104,7 +104,7 @@ def _reach(aircraft: AnyRecord, along: complex, across: complex) -> float:
 
 
 @inlined
-def _list_involved(model: Model) -> None:
+def _list_involved(model: PackedModel) -> None:
     """A counting sort of the obstacles by aircraft."""
     ends = model.involved_from
     for obstacle in model.obstacles:

@@ -9,8 +9,8 @@ from functools import partial
 import numpy as np
 
 from solvers.continuous.native import kernels
-from solvers.continuous.native.branch_and_bound import Search, hand_over, is_exhausted, proven_bound
-from solvers.continuous.native.context import MILLISECOND, Activity, Context
+from solvers.continuous.native.branch_and_bound import TreeSearch, hand_over, is_exhausted, proven_bound
+from solvers.continuous.native.context import MILLISECOND, Activity, SolveState
 from solvers.continuous.native.images import new_images
 from solvers.continuous.native.symmetry import NONE, Symmetries, flanks_among
 
@@ -22,12 +22,12 @@ MOST_LEAVES = 24
 STEP = 30_000
 
 
-class Passes:
-    def __init__(self, context: Context, plain: Search, symmetries: Symmetries) -> None:
+class TargetPasses:
+    def __init__(self, context: SolveState, plain: TreeSearch, symmetries: Symmetries) -> None:
         """`plain` is a search of the whole that knows of no symmetry."""
         self.context, self.plain, self.symmetries = context, plain, symmetries
         self.search = self._new_search() if len(symmetries.is_mirror) else plain
-        self.other: Search | None = None
+        self.other: TreeSearch | None = None
         # By their flanks: the least bound of the leaves that only the easing keeps open.
         self.leaves: dict[tuple[int, ...], float] = {}
 
@@ -58,12 +58,12 @@ class Passes:
         if self.leaves:
             yield from self._close_leaves(target, min(map(proven_bound, searches)))
 
-    def _new_search(self) -> Search:
+    def _new_search(self) -> TreeSearch:
         search = self.context.whole_search()
         search.node.tally["margin"] = -self.symmetries.easing
         return search._replace(images=new_images(*self.symmetries[:2]))
 
-    def _take_stock(self, searches: list[Search]) -> None:
+    def _take_stock(self, searches: list[TreeSearch]) -> None:
         for search in searches:
             if (bound := float(search.progress["open_leaf"])) < math.inf:
                 flanks = tuple(flanks_among(search.node.chosen["kind"]).tolist())
@@ -71,7 +71,7 @@ class Passes:
         bound = min([*self.leaves.values(), *map(proven_bound, searches)])
         self.context.bound = max(self.context.bound, bound)
 
-    def _shared(self, other: Search, target: float) -> Activity:
+    def _shared(self, other: TreeSearch, target: float) -> Activity:
         """Two searches that meet after fixed amounts of work, so timing cannot change a result."""
         context, search = self.context, self.search
         others_best, work = context.best.copy(), 2 * WORTH_SHARING

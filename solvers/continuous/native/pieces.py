@@ -10,7 +10,7 @@ import numpy as np
 
 from models.compiled.jit import AnyRecord, AnyRecords, inlined, kernel
 from models.compiled.plane import cross, dot, leftward, length, midway, times, unit
-from solvers.continuous.native.model import BARRIER, CONE, TOO_SLOW, Model
+from solvers.continuous.native.model import BARRIER, CONE, TOO_SLOW, PackedModel
 
 # Of these an obstacle is still watched: nothing is chosen; it will be passed as the guide plan
 # passes it; an arc of the disc at the window's end (not there yet) or at its start (already past).
@@ -47,7 +47,7 @@ def past_flank(obstacle: AnyRecord, point: complex) -> float:
 
 
 @kernel
-def nearest_tangent(model: Model, obstacle: AnyRecord, point: complex) -> tuple[complex, float]:
+def nearest_tangent(model: PackedModel, obstacle: AnyRecord, point: complex) -> tuple[complex, float]:
     """The half-plane clear of the obstacle that the point is deepest in, or least short of."""
     normal, least = 1 + 0j, math.inf
     if obstacle.shape == BARRIER:
@@ -71,7 +71,7 @@ def nearest_tangent(model: Model, obstacle: AnyRecord, point: complex) -> tuple[
 
 
 @inlined
-def depth_inside(model: Model, obstacle: AnyRecord, point: complex) -> float:
+def depth_inside(model: PackedModel, obstacle: AnyRecord, point: complex) -> float:
     """The point is at least this far from being allowed. Negative if it has room to spare."""
     normal, least = nearest_tangent(model, obstacle, point)
     depth = least - dot(normal, point)
@@ -87,7 +87,7 @@ def _side_normal(obstacle: AnyRecord, side: int) -> complex:
 
 @kernel
 def split(
-    model: Model, obstacle: AnyRecord, within: AnyRecord, point: complex, out: AnyRecords
+    model: PackedModel, obstacle: AnyRecord, within: AnyRecord, point: complex, out: AnyRecords
 ) -> int:
     """Pieces that cover all that is allowed `within` the present piece. Returns their number."""
     if within.kind == CELL:

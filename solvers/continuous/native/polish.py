@@ -9,7 +9,7 @@ from models.compiled.jit import AnyRecord, inlined, kernel
 from models.compiled.plane import dot
 from models.continuous.problem import Ratios
 from solvers.continuous.native.dual_method import CUT_OFF
-from solvers.continuous.native.model import Model, clamped, is_satisfied, point_of
+from solvers.continuous.native.model import PackedModel, clamped, is_satisfied, point_of
 from solvers.continuous.native.node import FROZEN, Node, clear
 from solvers.continuous.native.pieces import GIVEN_UP, GUIDED
 from solvers.continuous.native.relaxation import relax
@@ -61,7 +61,7 @@ def new_incumbent(plan: Ratios, ceiling: float) -> Incumbent:
     return Incumbent(np.array([(0, 0.0, ceiling)], SCORE)[0], np.array(plan, complex))
 
 
-def assess(model: Model, best: Incumbent, protect: bool) -> bool:
+def assess(model: PackedModel, best: Incumbent, protect: bool) -> bool:
     """Clamp and score the incumbent's plan. Returns whether immovable aircraft break a row.
 
     With `protect`, the obstacles that it is clear of stop being optional.
@@ -80,7 +80,7 @@ def assess(model: Model, best: Incumbent, protect: bool) -> bool:
 
 
 @kernel
-def polish(model: Model, source: Node, node: Node, best: Incumbent) -> None:
+def polish(model: PackedModel, source: Node, node: Node, best: Incumbent) -> None:
     """Pass each obstacle as the source's plan does, at least cost, and offer the result.
 
     Where the objective has terms, it takes the nearest such plan instead.
@@ -103,7 +103,7 @@ def polish(model: Model, source: Node, node: Node, best: Incumbent) -> None:
 
 @inlined
 def _follow_tangents(
-    model: Model, source: Node, node: Node, best: Incumbent, most_work: float
+    model: PackedModel, source: Node, node: Node, best: Incumbent, most_work: float
 ) -> bool:
     """Curved edges are replaced by their tangents at the last plan, until that stops paying."""
     found, last_cost = False, math.inf
@@ -136,7 +136,7 @@ def _follow_tangents(
 
 
 @inlined
-def _offer(model: Model, node: Node, best: Incumbent) -> bool:
+def _offer(model: PackedModel, node: Node, best: Incumbent) -> bool:
     """Take the node's plan if it is better. Returns whether it clears all that is not given up."""
     broken = best.score.broken
     for k in range(node.tally.watched):

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 from solvers.continuous.native import kernels
 from solvers.continuous.native.branch_and_bound import is_exhausted, proven_bound
-from solvers.continuous.native.context import MILLISECOND, Activity, Context
+from solvers.continuous.native.context import MILLISECOND, Activity, SolveState
 from solvers.continuous.native.model import stiffen
-from solvers.continuous.native.passes import Passes
+from solvers.continuous.native.passes import TargetPasses
 from solvers.continuous.native.symmetry import symmetries_of
 
 # Many problems are done after one plain search of this length.
@@ -26,12 +26,12 @@ OVERRUN = 10
 LONG = 8 * MILLISECOND
 
 
-class Pass(NamedTuple):
+class FinishedPass(NamedTuple):
     target: float
     work: int
 
 
-def prove(context: Context) -> Activity:
+def prove(context: SolveState) -> Activity:
     """Ends once the tree is exhausted up to the incumbent's cost, or up to the ceiling."""
     search, best = context.whole_search(), context.best
     context.aim_at_whole(search, best.ceiling)
@@ -42,13 +42,13 @@ def prove(context: Context) -> Activity:
     near_root = search.levels["bound"][: min(search.progress["depth"], 4)]
     root = float(near_root[0])
     target = max((root + near_root[-1]) / 2, 1.02 * root, 1e-12 * best.ceiling)
-    last = Pass(root, 1)
+    last = FinishedPass(root, 1)
     if len(context.model.terms):  # their first bounds are 0
         target = max(target, best.upper_bound / 10)
     else:
         stiffen(context.model, best.full_cost or float(near_root[-1]))
     yield spent
-    passes = Passes(context, search, symmetries_of(context.model))
+    passes = TargetPasses(context, search, symmetries_of(context.model))
     expected = 1.0
     while True:
         work, allowed = 1, max(OVERRUN * expected, RISKY / 8)
@@ -63,17 +63,17 @@ def prove(context: Context) -> Activity:
         elif target >= best.upper_bound:
             return
         else:
-            before, last = last, Pass(target, work)
+            before, last = last, FinishedPass(target, work)
             target = _next_target(root, before, last, best.upper_bound)
             expected = work * math.exp(min(_slope(before, last) * (target - last.target), 10))
 
 
-def _slope(before: Pass, last: Pass) -> float:
+def _slope(before: FinishedPass, last: FinishedPass) -> float:
     """The logarithm of the work is taken to be linear in the target."""
     return math.log(max(last.work / before.work, 1.05)) / (last.target - before.target)
 
 
-def _next_target(root: float, before: Pass, last: Pass, final: float) -> float:
+def _next_target(root: float, before: FinishedPass, last: FinishedPass, final: float) -> float:
     slope, is_long = _slope(before, last), last.work > LONG
     # Short passes say little about longer ones.
     boldest = root + (last.target - root) * (4 if is_long else 1.6)

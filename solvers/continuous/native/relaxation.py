@@ -8,7 +8,7 @@ from solvers.continuous.native.cells import add_planes, note_cells
 from solvers.continuous.native.certificate import proven_cost
 from solvers.continuous.native.dual_method import CUT_OFF, SOLVED, STUCK, solve
 from solvers.continuous.native.least_speed import add_tangents, give_up_tangent, move_tangent
-from solvers.continuous.native.model import CONE, NARROW, TOO_SLOW, Model, is_satisfied, point_of
+from solvers.continuous.native.model import CONE, NARROW, TOO_SLOW, PackedModel, is_satisfied, point_of
 from solvers.continuous.native.node import TOLERANCE, Node, choose, has_room, push_row
 from solvers.continuous.native.pieces import (
     GUIDED,
@@ -29,7 +29,7 @@ NEARLY = 1e-5
 
 
 @kernel
-def relax(model: Model, node: Node, cutoff: float) -> tuple[int, float]:
+def relax(model: PackedModel, node: Node, cutoff: float) -> tuple[int, float]:
     """Find the node's cheapest plan and what it breaches, or a bound that closes it."""
     fresh, moves = node.qp.tally.rows, 0
     while True:
@@ -59,7 +59,7 @@ def relax(model: Model, node: Node, cutoff: float) -> tuple[int, float]:
 
 
 @inlined
-def _read_plan(model: Model, node: Node) -> None:
+def _read_plan(model: PackedModel, node: Node) -> None:
     """Also adds a row for each turn limit or top speed that the plan exceeds."""
     for k in range(node.tally.members):
         who = node.members[k]
@@ -88,7 +88,7 @@ def _read_plan(model: Model, node: Node) -> None:
 
 
 @inlined
-def _find_breaches(model: Model, node: Node, distance: float) -> None:
+def _find_breaches(model: PackedModel, node: Node, distance: float) -> None:
     """Guided obstacles get their tangent at once. The others are listed.
 
     Those that are settled, or more than `distance` away, are not looked at below this node until
@@ -123,7 +123,7 @@ def _find_breaches(model: Model, node: Node, distance: float) -> None:
 
 
 @inlined
-def _note_breach(model: Model, node: Node, index: int, point: complex, wanted: float) -> None:
+def _note_breach(model: PackedModel, node: Node, index: int, point: complex, wanted: float) -> None:
     obstacle, tally = model.obstacles[index], node.tally
     depth = depth_inside(model, obstacle, point)
     eased = 0.0 if obstacle.shape == TOO_SLOW else min(tally.margin, 0.0)
@@ -147,7 +147,7 @@ def _is_still(node: Node, obstacle: AnyRecord) -> bool:
 
 
 @kernel
-def _follow_guide(model: Model, node: Node, index: int) -> None:
+def _follow_guide(model: PackedModel, node: Node, index: int) -> None:
     obstacle, chosen = model.obstacles[index], node.chosen[index]
     undo = node.undo[node.tally.choices]
     normal, least = nearest_tangent(model, obstacle, point_of(obstacle, node.guide))

@@ -2,16 +2,16 @@
 
 from models.arrays import Bools, Ints
 from models.compiled.jit import inlined
-from solvers.continuous.native.branch_and_bound import Search, begin
+from solvers.continuous.native.branch_and_bound import TreeSearch, begin
 from solvers.continuous.native.images import choose_kind
-from solvers.continuous.native.model import Model, is_satisfied, point_of
+from solvers.continuous.native.model import PackedModel, is_satisfied, point_of
 from solvers.continuous.native.node import FROZEN
 from solvers.continuous.native.pieces import GIVEN_UP, GUIDED, OPEN
 from solvers.continuous.native.polish import Incumbent
 
 
 def aim(
-    model: Model, search: Search, best: Incumbent, members: Ints, free: Bools, target: float
+    model: PackedModel, search: TreeSearch, best: Incumbent, members: Ints, free: Bools, target: float
 ) -> None:
     """Only `members` move. Obstacles with no `free` party are passed as the incumbent does."""
     node = search.node
@@ -32,7 +32,7 @@ def aim(
     begin(model, search, target)
 
 
-def take_flanks(model: Model, search: Search, kinds: Ints) -> None:
+def take_flanks(model: PackedModel, search: TreeSearch, kinds: Ints) -> None:
     """Narrow a search that has just been aimed to these pieces, by obstacle."""
     for index in range(len(kinds)):
         if kinds[index] != OPEN:
@@ -40,7 +40,7 @@ def take_flanks(model: Model, search: Search, kinds: Ints) -> None:
 
 
 @inlined
-def _watch(model: Model, search: Search, best: Incumbent, index: int, free: Bools) -> None:
+def _watch(model: PackedModel, search: TreeSearch, best: Incumbent, index: int, free: Bools) -> None:
     node, obstacle = search.node, model.obstacles[index]
     node.watched[node.tally.watched] = index
     node.tally.watched += 1

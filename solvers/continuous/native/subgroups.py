@@ -12,19 +12,19 @@ import numpy as np
 
 from models.arrays import Ints
 from models.continuous.problem import NOBODY, Problem
-from solvers.continuous.native.context import MILLISECOND, Activity, Context
+from solvers.continuous.native.context import MILLISECOND, Activity, SolveState
 from solvers.continuous.native.proof import prove
 
 GROUP_SIZE = 20
 GROUP_WORK = 6 * MILLISECOND
 
 
-def bound_by_subgroups(context: Context) -> Activity:
+def bound_by_subgroups(context: SolveState) -> Activity:
     total = 0.0
     for members in _groups(context):
         rows = np.unique(np.concatenate([_rows_of(context, who) for who in members]))
         problem = _restricted(context.problem, members, rows)
-        part, work = Context(problem, context.gap, problem.holding_course()), MILLISECOND
+        part, work = SolveState(problem, context.gap, problem.holding_course()), MILLISECOND
         if not part.is_settled:
             with closing(prove(part)) as proof:
                 for spent in proof:
@@ -37,7 +37,7 @@ def bound_by_subgroups(context: Context) -> Activity:
         yield work
 
 
-def _groups(context: Context) -> Iterator[Ints]:
+def _groups(context: SolveState) -> Iterator[Ints]:
     """Disjoint groups, each grown by the aircraft that has most conflicts with its members."""
     rows, count = context.problem.encounters, len(context.problem)
     in_conflict = context.model.obstacles["in_conflict"][count : count + len(rows)].copy()
@@ -53,7 +53,7 @@ def _groups(context: Context) -> Iterator[Ints]:
         yield np.sort(members)
 
 
-def _rows_of(context: Context, who: int) -> Ints:
+def _rows_of(context: SolveState, who: int) -> Ints:
     """The encounters that an aircraft is party to."""
     model = context.model
     rows = model.involved[model.involved_from[who] : model.involved_from[who + 1]] - len(

@@ -10,7 +10,7 @@ from models.compiled.jit import AnyRecords
 from models.continuous.costs import ABSOLUTE_GAP, LEAST_GAP, cost, within_gap
 from models.continuous.problem import Problem, Ratios
 from models.units import SECONDS_PER_HOUR
-from solvers.continuous.native.context import Activity, Context
+from solvers.continuous.native.context import Activity, SolveState
 from solvers.continuous.native.engine import until_settled
 from solvers.continuous.native.model import DELAY, TERM, TURN
 from solvers.continuous.native.timing import drive
@@ -67,7 +67,7 @@ class Scaled:
         self.least_unit = ABSOLUTE_GAP[problem.objective] / max(gap, LEAST_GAP)
         self.problem, self.gap, self.unit = problem, gap, max(cost(problem, start), self.least_unit)
         even = replace(problem, weight=problem.weight / problem.weight.max())
-        self.context = context = Context(even, SEARCHED * gap, start)
+        self.context = context = SolveState(even, SEARCHED * gap, start)
         # The cost is the deviation + 2 × offset × Σ t + Σ t², and the last is at most 1.
         self.impurity = context.best.ceiling + 1
         self.offset = min(self.impurity / (2 * IMPURE * RESCALED_AT * context.gap), MOST_OFFSET)

@@ -10,7 +10,7 @@ import numpy as np
 
 from models.arrays import Bools, Complexes, Floats, Ints
 from models.compiled.jit import AnyRecords
-from solvers.continuous.native.model import CONE, TURN, Model
+from solvers.continuous.native.model import CONE, TURN, PackedModel
 from solvers.continuous.native.pieces import LEFT_FLANK, OPEN, RIGHT_FLANK
 
 # As shares of an aircraft's speed. With more easing, too many plans are nearly as good as the best.
@@ -45,7 +45,7 @@ def flanks_among(kinds: Ints) -> Ints:
     return np.where((kinds == LEFT_FLANK) | (kinds == RIGHT_FLANK), kinds, OPEN)
 
 
-def symmetries_of(model: Model) -> Symmetries:
+def symmetries_of(model: PackedModel) -> Symmetries:
     """Only where each pair has one obstacle, from now on, and there is nothing else."""
     count = len(model.aircraft)
     pairs = model.obstacles[count:]
@@ -71,7 +71,7 @@ def symmetries_of(model: Model) -> Symmetries:
     return NONE
 
 
-def _views(model: Model, pairs: AnyRecords) -> Complexes:
+def _views(model: PackedModel, pairs: AnyRecords) -> Complexes:
     """By aircraft and other aircraft: the figures of their obstacle, along their line of sight.
 
     Each is scaled by the most that a change in it can move the point or the edge of a piece. A
@@ -93,7 +93,7 @@ def _views(model: Model, pairs: AnyRecords) -> Complexes:
     return views
 
 
-def _renumberings(model: Model, views: Complexes) -> list[Renumbering]:
+def _renumberings(model: PackedModel, views: Complexes) -> list[Renumbering]:
     """Each follows from the image of aircraft 0, and whether it is a mirror."""
     count, found = len(views), []
     totals = views.real.sum(axis=1)
@@ -112,7 +112,7 @@ def _apart(one: Complexes | Floats, other: Complexes | Floats) -> Floats:
     return np.asarray(np.abs(one - other).sum(axis=-1))
 
 
-def _have_same_terms(model: Model, image: Ints, is_mirror: bool) -> bool:
+def _have_same_terms(model: PackedModel, image: Ints, is_mirror: bool) -> bool:
     """Whether each aircraft has exactly the limits and the cost of its image."""
     aircraft, terms = model.aircraft, model.terms
     left, right = ("right_rad", "left_rad") if is_mirror else ("left_rad", "right_rad")

@@ -10,11 +10,11 @@ import math
 from models.compiled.jit import AnyRecord, inlined, kernel
 from models.compiled.plane import dot, length, times, unit
 from models.continuous.problem import Ratios
-from solvers.continuous.native.model import TURN, Model
+from solvers.continuous.native.model import TURN, PackedModel
 
 
 @kernel
-def plan_cost(model: Model, plan: Ratios) -> float:
+def plan_cost(model: PackedModel, plan: Ratios) -> float:
     cost = 0.0
     for who in range(len(plan)):
         cost += model.aircraft[who].weight * dot(plan[who] - 1, plan[who] - 1)

@@ -8,7 +8,7 @@ import numpy as np
 
 from models.continuous.problem import Problem, Ratios
 from solvers.continuous.native import kernels
-from solvers.continuous.native.context import MILLISECOND, Activity, Context
+from solvers.continuous.native.context import MILLISECOND, Activity, SolveState
 from solvers.planning.budget import Budget, Stop
 
 # Packing this many rows takes about a millisecond. Up to four times as many are not timed.
@@ -42,18 +42,18 @@ def _packing_s(problem: Problem, share: float) -> float:
 
 def context_in_time(
     problem: Problem, budget: Budget, start: Ratios, partial: bool
-) -> Context | None:
+) -> SolveState | None:
     """None if the problem cannot be packed with time left to work on it."""
     if not has_time_to_start(problem, budget):
         return None
     # Fresh memory can be several times slower than the sample's, so packing watches the clock too.
     try:
-        return Context(problem, budget.gap, start, partial, budget.share(1 / SET_UP).deadline)
+        return SolveState(problem, budget.gap, start, partial, budget.share(1 / SET_UP).deadline)
     except TimeoutError:
         return None
 
 
-def drive(context: Context, activity: Activity, budget: Budget, most_work: float) -> Stop:
+def drive(context: SolveState, activity: Activity, budget: Budget, most_work: float) -> Stop:
     """Take steps while there is time for another. It is `EXHAUSTED` if the activity ends."""
     work, longest_s, limit = 0, 0.0, context.model.polish_limit
     began = told = before = time.monotonic()
