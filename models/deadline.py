@@ -32,9 +32,11 @@ def collector_paused() -> Iterator[None]:
 
 def paced(count: int, first: int, most: int = 10**9) -> Iterator[slice]:
     """Pieces of some work, sized by how long the last took, so that the clock is seen often."""
-    start, size = 0, min(first, most)
+    start = 0
+    size = min(first, most)
     while start < count:
         began = time.monotonic()
         yield slice(start, start + size)
-        start, taken_s = start + size, time.monotonic() - began
+        start = start + size
+        taken_s = time.monotonic() - began
         size = min(max(int(size * min(PIECE_S / max(taken_s, 1e-6), 4)), 1), most)

@@ -11,7 +11,8 @@ from models.candidates.table import HARD, ConflictTable
 from models.deadline import check_time
 from models.errors import TooLargeError
 
-MAX_PAIRS, MAX_TERMS = 400_000_000, 1_500_000
+MAX_PAIRS = 400_000_000
+MAX_TERMS = 1_500_000
 
 
 class Clashes(NamedTuple):
@@ -28,7 +29,8 @@ def selection_model(table: ConflictTable, count: Floats, cost: Floats, deadline:
 
     `chosen` is indexed by the candidates that no cheaper one of the same aircraft can stand in for.
     """
-    first, movers = table.arrays.first, table.arrays.movers
+    first = table.arrays.first
+    movers = table.arrays.movers
     kept, constraints = undominated(table, list(all_clashes(table, deadline)), deadline)
     numbers = [(first[mover] + kept[mover]).tolist() for mover in range(movers)]
     model = pyo.ConcreteModel("selection")
@@ -45,7 +47,9 @@ def selection_model(table: ConflictTable, count: Floats, cost: Floats, deadline:
         model.terms += len(listed)
         return 1 - pyo.quicksum(listed) if is_most else pyo.quicksum(listed)
 
-    model.one_each, model.apart, model.terms = pyo.ConstraintList(), pyo.ConstraintList(), 0
+    model.one_each = pyo.ConstraintList()
+    model.apart = pyo.ConstraintList()
+    model.terms = 0
     for own in chosen:
         model.one_each.add(pyo.quicksum(own) == 1)
     for source, target, soft, matrix in constraints:
@@ -67,7 +71,8 @@ def _too_large(why: str) -> TooLargeError:
 
 
 def all_clashes(table: ConflictTable, deadline: float) -> Iterator[Clashes]:
-    arcs, sizes = table.arrays.arcs, table.sizes
+    arcs = table.arrays.arcs
+    sizes = table.sizes
     once = np.flatnonzero(arcs.source > arcs.target)
     if sizes[arcs.source[once]] @ sizes[arcs.target[once]] > MAX_PAIRS:
         raise _too_large(f"over {MAX_PAIRS:,} pairs of clearances might conflict")
@@ -92,11 +97,14 @@ def undominated(
             c.matrix[kept[mover]][:, kept[c.target]] for c in constraints if c.source == mover
         ]
         parts += [c.matrix[kept[c.source]].T[kept[mover]] for c in constraints if c.target == mover]
-        clashing, waiting, needed = np.packbits(np.hstack(parts), axis=1), kept[mover], []
+        clashing = np.packbits(np.hstack(parts), axis=1)
+        waiting = kept[mover]
+        needed = []
         while len(waiting):
             needed.append(waiting[0])
             is_better_somewhere = (clashing[0] & ~clashing).any(axis=1)
-            clashing, waiting = clashing[is_better_somewhere], waiting[is_better_somewhere]
+            clashing = clashing[is_better_somewhere]
+            waiting = waiting[is_better_somewhere]
         kept[mover] = np.array(needed)
     return kept, [
         c._replace(matrix=c.matrix[kept[c.source]][:, kept[c.target]]) for c in constraints

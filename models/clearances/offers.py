@@ -49,25 +49,29 @@ def offers(
     steps, last = _resume_counts(
         fleet, menu, changes, until_s[np.searchsorted(who, changes.aircraft)]
     )
-    plans, costs = [], []
+    plans = []
+    costs = []
     for block in blocks_of(
         fleet.intents, _with_resumptions(fleet, menu, changes, steps, last, thinning)
     ):
         check_time(deadline)
         flown = fly(fleet.intents, block, fleet.agility, 0)
         is_kept = _is_flyable(fleet, block, flown)
-        plan, spans = block[is_kept], flown.spans[is_kept]
+        plan = block[is_kept]
+        spans = flown.spans[is_kept]
         resumes = spans.resume_s < math.inf
         plan.waypoint = spans.resume_waypoint * resumes
         plan.rejoin = np.where(resumes, Rejoin.NUMBERED.value, plan.rejoin)
         plans.append(plan)
         costs.append(costs_of(fleet, menu, plan, spans))
-    plan, cost = Plan.joined(plans), np.concatenate(costs)
+    plan = Plan.joined(plans)
+    cost = np.concatenate(costs)
     # Where fewer waypoints are left than were asked for, the last one comes up again.
     rows = plan.whole_rows()
     order = np.flatnonzero(np.append(True, rows[1:] != rows[:-1]))
     order = order[np.lexsort((cost[order], plan.is_change[order], plan.aircraft[order]))]
-    plan, cost = plan[order], cost[order]
+    plan = plan[order]
+    cost = cost[order]
     ends = np.searchsorted(plan.aircraft, who, side="right").tolist()
     return [Offer(plan[a:b], cost[a:b]) for a, b in zip([0, *ends], ends, strict=False)]
 
@@ -101,7 +105,8 @@ def _with_each(plan: Plan, sizes: list[float], first_sign: int) -> tuple[Plan, l
 
 
 def _within_turn_limits(fleet: Fleet, plan: Plan, turn_deg: Floats | None = None) -> Plan:
-    who, turn_deg = plan.aircraft, plan.turn_deg if turn_deg is None else turn_deg
+    who = plan.aircraft
+    turn_deg = plan.turn_deg if turn_deg is None else turn_deg
     most_deg = np.where(turn_deg > 0, fleet.max_right_deg[who], fleet.max_left_deg[who])
     return plan[(np.abs(turn_deg) <= most_deg + ROUNDING) & fleet.can_turn[who]]
 
@@ -146,7 +151,8 @@ def _runs(counts: Ints) -> tuple[Ints, Ints]:
 
 def _resumes(fleet: Fleet, plan: Plan) -> Bools:
     """Which changes are resumed. A level is held, unless the route has altitudes still to come."""
-    who, is_level = plan.aircraft, plan.is_level
+    who = plan.aircraft
+    is_level = plan.is_level
     resumes = fleet.has_goal[who] & plan.is_change & ~plan.is_direct
     return np.asarray(resumes & (~is_level | (fleet.last_altitude_due_s[who] > plan.start_s)))
 
@@ -155,7 +161,8 @@ def _resume_counts(fleet: Fleet, menu: Menu, plan: Plan, until_s: Floats) -> tup
     """Each change's number of times to resume, or -1 if it is held; and its last step."""
     if not (resumes := _resumes(fleet, plan)).any():
         return np.full(len(plan), -1), np.zeros(len(plan), np.int64)
-    who, start_s = plan.aircraft, plan.start_s
+    who = plan.aircraft
+    start_s = plan.start_s
     speed_kt = np.maximum(fleet.airspeed_kt[who] * fleet.paces(plan), ROUNDING)
     to_go_s = (fleet.planned_arrival_s[who] - start_s) / (1 + plan.speed_change_kt / speed_kt)
     last = np.where(resumes, np.ceil(to_go_s / menu.resume_step_s - ROUNDING) - 1, 0).clip(0, 1e12)
@@ -166,7 +173,8 @@ def _resume_counts(fleet: Fleet, menu: Menu, plan: Plan, until_s: Floats) -> tup
 def _with_resumptions(
     fleet: Fleet, menu: Menu, changes: Plan, steps: Ints, last: Ints, thinning: int
 ) -> Plan:
-    who, is_held = changes.aircraft, steps < 0
+    who = changes.aircraft
+    is_held = steps < 0
     leaves = (changes.turn_deg != 0) & ~is_held
     rejoins = np.where(leaves, np.minimum(fleet.intents.waypoint_counts[who], REJOINS), 1)
     counts = np.abs(steps) * rejoins
@@ -176,7 +184,8 @@ def _with_resumptions(
     rows, places = _runs(counts)
     if is_held.all():
         return changes[rows]
-    plan, (step, skipped) = changes[rows], np.divmod(places, rejoins[rows])
+    plan = changes[rows]
+    step, skipped = np.divmod(places, rejoins[rows])
     step = np.where(step + 1 == steps[rows], last[rows], step + 1)
     resume_s = plan.start_s + step * menu.resume_step_s
     plan = resuming(fleet, plan, np.where(is_held[rows], math.inf, resume_s))
@@ -197,7 +206,8 @@ def _too_many(name: str, count: int) -> TooLargeError:
 
 def _is_flyable(fleet: Fleet, plan: Plan, flown: Trajectories) -> Bools:
     """Which clearances resume as they are worded, to a waypoint that is still ahead."""
-    spans, who = flown.spans, plan.aircraft
+    spans = flown.spans
+    who = plan.aircraft
     if not (resumes := (plan.resume_s < math.inf) | plan.is_direct).any():
         return np.ones(len(plan), bool)
     is_on_time = spans.resume_s <= plan.resume_s

@@ -63,7 +63,8 @@ def in_wind(barriers: Barriers, wind: complex) -> Barriers:
     """From rows on the ground velocity to rows on the plan. `wind` is over the ground velocity."""
     if not wind:
         return barriers
-    air, normal = 1 - wind, barriers.normal
+    air = 1 - wind
+    normal = barriers.normal
     least = (barriers.least - dot(normal, np.array(wind))) / abs(air)
     return Barriers(barriers.aircraft, normal * air.conjugate() / abs(air), least)
 
@@ -121,7 +122,8 @@ def _edges_from_outline(ring: Complexes) -> _Edges:
 def _rows(edges: _Edges, flown_nm: float) -> tuple[Complexes, Floats]:
     """The normals and the least values of `Barriers`."""
     left, right, outward, distance_nm, facing = edges
-    zeros, short = np.zeros(len(left)), -(distance_nm + GRAZE_NM) / flown_nm
+    zeros = np.zeros(len(left))
+    short = -(distance_nm + GRAZE_NM) / flown_nm
     # A flight that grazes a near corner may go on along an edge, so the farthest sets the angle.
     graze = np.exp(1j * GRAZE_NM / np.abs([left, right]).max(initial=TOUCHING_NM))
     past_left, past_right = 1j * _unit(left) / graze, -1j * _unit(right) * graze
@@ -129,7 +131,8 @@ def _rows(edges: _Edges, flown_nm: float) -> tuple[Complexes, Floats]:
     shadows_least = np.stack([zeros, zeros, short, short], axis=1)
 
     # Between two neighbours' shadows lies a slit that leads into the zone. Plug it.
-    joined, middle = facing & np.roll(facing, -1), _middle(left, right)
+    joined = facing & np.roll(facing, -1)
+    middle = _middle(left, right)
     sides = [1j * middle, -1j * np.roll(middle, -1)]
     plugs = np.stack([*sides, outward, np.roll(outward, -1)], axis=1)
     plugs_least = np.stack([zeros, zeros, short, np.roll(short, -1)], axis=1)

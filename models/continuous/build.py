@@ -65,14 +65,16 @@ class GroupModel(Group):
         if self.insists or (self.exemptions and self.exemptions.may_enter.sum() > 1):
             return False
         # The rim that a position error puts round a polygon is modelled with square corners.
-        errors_nm, polygons = self.fleet.intents.aircraft.position_nm, self.fleet.zones.outlines
+        errors_nm = self.fleet.intents.aircraft.position_nm
+        polygons = self.fleet.zones.outlines
         return not any(
             errors_nm[pair.first] and pair.zone in polygons for pair in self.zone_margins_nm
         )
 
     def zones_in_reach(self) -> set[ZonePair]:
         """The zones that each member could enter within the look-ahead."""
-        fleet, who = self.fleet, self.members[self.fleet.movable[self.members]]
+        fleet = self.fleet
+        who = self.members[self.fleet.movable[self.members]]
         if not len(fleet.zones):
             return set()
         centres = fleet.zones.centres
@@ -100,7 +102,9 @@ class GroupModel(Group):
         return self.limits_with(encounters.joined(circles) if circles else encounters, barriers)
 
     def _on_one_side(self, windows: Windows, centre: Ratios) -> Encounters:
-        errors, first, second = self.states.pace_error, windows.first, windows.second
+        errors = self.states.pace_error
+        first = windows.first
+        second = windows.second
         one, other = (
             self.encounters(
                 windows._replace(
@@ -115,7 +119,8 @@ class GroupModel(Group):
 
     def _have_one_side(self) -> Bools | None:
         """The windows whose pace errors fit in one encounter. None if there are none."""
-        errors, windows = self.states.pace_error, self.windows
+        errors = self.states.pace_error
+        windows = self.windows
         if (
             self.fleet.frame.geographic
             or self.sides
@@ -132,8 +137,10 @@ class GroupModel(Group):
         return is_plain if is_plain.any() else None
 
     def limits_with(self, encounters: Encounters, barriers: Barriers) -> Problem:
-        fleet, members = self.fleet, self.members
-        speed_kt, movable = fleet.airspeed_kt[members], fleet.movable[members]
+        fleet = self.fleet
+        members = self.members
+        speed_kt = fleet.airspeed_kt[members]
+        movable = fleet.movable[members]
         moving_kt = np.where(movable, speed_kt, 1)  # one that hovers has no ratio
         return Problem(
             speed_kt=np.where(speed_kt > 0, speed_kt, 1),
@@ -149,18 +156,17 @@ class GroupModel(Group):
         )
 
     def zone_rows(self, centre: Ratios, deadline: float) -> tuple[Encounters | None, Barriers]:
-        fleet, circles, barriers = self.fleet, [], Barriers()
+        fleet = self.fleet
+        circles = []
+        barriers = Barriers()
         for pair, margin_nm in self.zone_margins_nm.items():
-            index, place = pair.first, int(np.searchsorted(self.members, pair[0]))
+            index = pair.first
+            place = int(np.searchsorted(self.members, pair[0]))
             until_s = fleet.followed_s if pair in self.followed else fleet.horizon_s
-            until_s, zone = (
-                min(until_s, self.levels.straight_until_s[place]),
-                fleet.zones[pair.zone],
-            )
-            error_nm, until_s = (
-                self.states.position_nm[place],
-                until_s * (1 + self.states.pace_error[place]),
-            )
+            until_s = min(until_s, self.levels.straight_until_s[place])
+            zone = fleet.zones[pair.zone]
+            error_nm = self.states.position_nm[place]
+            until_s = until_s * (1 + self.states.pace_error[place])
             if until_s <= 0:
                 continue
             if zone.outline is None:
@@ -188,8 +194,10 @@ class GroupModel(Group):
         ), barriers
 
     def _recovery(self) -> Recovery:
-        fleet, members = self.fleet, self.members
-        position, ahead = fleet.position[members], direction(fleet.track_deg[members])
+        fleet = self.fleet
+        members = self.members
+        position = fleet.position[members]
+        ahead = direction(fleet.track_deg[members])
         has_goal: Bools = fleet.has_goal[members]
         goal = (
             to_local(fleet.frame, position, np.where(has_goal, fleet.goal[members], position))
@@ -212,7 +220,8 @@ def problem_without_rows(fleet: Fleet) -> Problem:
     """The controls and the objective of a few aircraft: enough to tell which solvers are unfit."""
     controls = fleet.can_turn.astype(int) + fleet.can_change_speed
     group = GroupModel(fleet, np.sort(np.argsort(-controls, kind="stable")[:2]))
-    nobody, holding = np.zeros(0, np.int64), np.ones(len(group.members), complex)
+    nobody = np.zeros(0, np.int64)
+    holding = np.ones(len(group.members), complex)
     return group.limits_with(
         group.encounters(group.windows_of(nobody, nobody), holding), Barriers()
     )

@@ -19,10 +19,8 @@ def pair_encounters(
     """Rows for these windows. On the ellipsoid they are exact at `plan`, and close near it."""
     own, its = lines.take(windows.first), lines.take(windows.second)
     if windows.late_s.any() or ((windows.first_pace != 1) | (windows.second_pace != 1)).any():
-        own, its = (
-            own.erring(windows.first_pace, windows.late_s),
-            its.erring(windows.second_pace, windows.late_s),
-        )
+        own = own.erring(windows.first_pace, windows.late_s)
+        its = its.erring(windows.second_pace, windows.late_s)
         start_s = np.maximum(windows.start_s - windows.late_s, 0)
         windows = windows._replace(start_s=start_s, end_s=windows.end_s - windows.late_s)
     return _between(own, its, windows, plan, np.full(len(windows.first), minimum_nm, float))
@@ -60,7 +58,8 @@ def _projected(
     ratio = plan[np.array([windows.first, windows.second]).T]
     flying = own.changed(ratio[:, 0]), its.changed(ratio[:, 1])
     closest = closest_on_geodesics(*flying, windows.start_s, windows.end_s)
-    velocity, inverse = closest.both_velocities, 1 / ratio
+    velocity = closest.both_velocities
+    inverse = 1 / ratio
     if has_wind := own.wind.any() or its.wind.any():
         air = np.array([own.velocity - own.wind, its.velocity - its.wind]).T
         ground = np.array([each.velocity for each in flying]).T

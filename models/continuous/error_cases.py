@@ -15,7 +15,8 @@ from models.geometry.straight import Straight, closest_on_geodesics, relative_at
 
 # Round the square of two aircraft's pace errors.
 CORNERS = np.array([1 + 1j, -1 + 1j, -1 - 1j, 1 - 1j])
-SAMPLES, ZOOMS = 33, 4
+SAMPLES = 33
+ZOOMS = 4
 WIDE = 0.025
 
 
@@ -58,11 +59,10 @@ def as_one(one: Encounters, other: Encounters, spread: Floats) -> Encounters:
     apart need not. Its extremes differ by at most `spread`, in NM/s, which puts the new velocity
     near the cone's tip, and a window cuts that tip off.
     """
-    sight, half = np.exp(1j * np.angle(one.offset)), np.arccos(one.distance_nm / np.abs(one.offset))
-    normals, holding = (
-        (sight * np.exp(1j * half), sight * np.exp(-1j * half)),
-        np.ones(one.second.max() + 1, complex),
-    )
+    sight = np.exp(1j * np.angle(one.offset))
+    half = np.arccos(one.distance_nm / np.abs(one.offset))
+    normals = (sight * np.exp(1j * half), sight * np.exp(-1j * half))
+    holding = np.ones(one.second.max() + 1, complex)
     gap = one.relative_velocity(holding) - other.relative_velocity(holding)
 
     def merged(own: Complexes, its: Complexes) -> Complexes:
@@ -100,8 +100,11 @@ def worst_paces(
     is_open = is_cut.any(axis=1) | (swing.min(axis=1) * swing.max(axis=1) < 0)
     is_open &= (nm < np.abs(given[0, :, None]) - ROUNDING).any(axis=1) | (windows.start_s > 0)
     rows = np.flatnonzero(is_open | (nm.min(axis=1) < needed_nm - ROUNDING))
-    given, windows = given[:, rows], windows.take(rows)
-    edges, low, width = np.roll(CORNERS, -1) - CORNERS, np.zeros((len(rows), 4, 1)), 1.0
+    given = given[:, rows]
+    windows = windows.take(rows)
+    edges = np.roll(CORNERS, -1) - CORNERS
+    low = np.zeros((len(rows), 4, 1))
+    width = 1.0
     for _ in range(ZOOMS if len(rows) else 1):
         shares = (low + np.linspace(0, width, SAMPLES)).clip(0, 1)
         errors = CORNERS[:, None] + edges[:, None] * shares

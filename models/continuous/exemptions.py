@@ -15,7 +15,9 @@ class Exemptions:
     """Each aircraft's longest stay in a volume, if it holds its course."""
 
     def __init__(self, lines: Straight, levels: Levels, reach_nm: Floats) -> None:
-        volumes, frame, count = levels.separation.exempt, lines.frame, len(lines.position)
+        volumes = levels.separation.exempt
+        frame = lines.frame
+        count = len(lines.position)
         centre = np.array([volume.point for volume in volumes])
         radius_nm, top_ft = np.array([(each.radius_nm, each.below_ft) for each in volumes], float).T
         apart_nm = np.linalg.norm(
@@ -34,11 +36,9 @@ class Exemptions:
         )
         from_s = np.maximum(abeam_s.real - half_s, low_from_s).clip(None, 1e18)
         to_s = np.minimum(abeam_s.real + half_s, low_to_s)
-        self._from_s, self._to_s, order = (
-            np.zeros(count),
-            np.zeros(count),
-            np.argsort(to_s - from_s),
-        )
+        self._from_s = np.zeros(count)
+        self._to_s = np.zeros(count)
+        order = np.argsort(to_s - from_s)
         self._from_s[who[order]], self._to_s[who[order]] = from_s[order], to_s[order]
 
     def outside(self, windows: Windows) -> Windows:

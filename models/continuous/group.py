@@ -28,7 +28,8 @@ FAR_FUTURE_S = 7200.0
 
 
 def lines_of(fleet: Fleet, who: Ints) -> Straight:
-    speed, wind = fleet.speed_kt[who] / SECONDS_PER_HOUR, fleet.wind_kt[who] / SECONDS_PER_HOUR
+    speed = fleet.speed_kt[who] / SECONDS_PER_HOUR
+    wind = fleet.wind_kt[who] / SECONDS_PER_HOUR
     return Straight(fleet.frame, fleet.position[who], fleet.track_deg[who], speed, wind)
 
 
@@ -57,7 +58,8 @@ class Group:
 
     @cached_property
     def levels(self) -> Levels:
-        flying, separation = self.fleet.unchanged.take(self.members), self.fleet.scenario.separation
+        flying = self.fleet.unchanged.take(self.members)
+        separation = self.fleet.scenario.separation
         return Levels.of(flying, separation, self.states.rate_error)
 
     @cached_property
@@ -125,11 +127,14 @@ class Group:
     @cached_property
     def windows(self) -> Windows:
         """Of the pairs that can meet, that can be steered, and that are separated now."""
-        fleet, members = self.fleet, self.members
+        fleet = self.fleet
+        members = self.members
         places = np.arange(len(members))
         first, second = np.nonzero(places[:, None] < places)
         windows = self.windows_of(first, second)
-        first, second, position = windows.first, windows.second, self.lines.position
+        first = windows.first
+        second = windows.second
+        position = self.lines.position
         needed_nm = self.needed_nm(windows)
         if fleet.frame.geographic:
             point = fleet.frame.cartesian(position)
@@ -138,7 +143,8 @@ class Group:
             apart_nm[near] = fleet.frame.course(position[first[near]], position[second[near]])[2]
         else:
             apart_nm = np.abs(position[first] - position[second])
-        top_nm_s, movable = fleet.top_speed_nm_s[members], fleet.movable[members]
+        top_nm_s = fleet.top_speed_nm_s[members]
+        movable = fleet.movable[members]
         wanted = movable[first] | movable[second]
         if fleet.horizon_s < np.inf:
             closing = np.maximum(top_nm_s[first] + top_nm_s[second], 1e-300)
@@ -157,10 +163,13 @@ class Group:
         corner_s = self.levels.straight_until_s
         if not self.fleet.has_route[self.members].any():
             return windows
-        first, second, holding = windows.first, windows.second, np.ones(len(self.members), complex)
+        first = windows.first
+        second = windows.second
+        holding = np.ones(len(self.members), complex)
         is_real = self._are_among(self.conflicts, first, second)
         is_false = ~is_real & ~self.encounters(windows, holding).satisfied(holding)
-        end_s, can_turn = windows.end_s, self.fleet.can_turn[self.members]
+        end_s = windows.end_s
+        can_turn = self.fleet.can_turn[self.members]
         for who in (first, second):
             end_s = np.where(is_false | ~can_turn[who], np.minimum(end_s, corner_s[who]), end_s)
         return windows._replace(end_s=end_s).take(windows.start_s < end_s)

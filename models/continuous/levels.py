@@ -13,7 +13,8 @@ from models.schema.airspace import Separation
 # Levels converted from metres miss the minimum by rounding error.
 ROUNDING_FT = 1e-6
 # Profiles with several climbs are only sampled. A model of a route proves nothing anyway.
-SAMPLES, LONGEST_SAMPLED_S = 61, 3600.0
+SAMPLES = 61
+LONGEST_SAMPLED_S = 3600.0
 
 
 class Windows(NamedTuple):
@@ -30,7 +31,8 @@ class Windows(NamedTuple):
 
     @classmethod
     def of(cls, first: Ints, second: Ints, start_s: Floats, end_s: Floats) -> "Windows":
-        zeros, ones = np.zeros(len(first)), np.ones(len(first))
+        zeros = np.zeros(len(first))
+        ones = np.ones(len(first))
         return cls(first, second, start_s, end_s, zeros, ones, ones, zeros)
 
     def take(self, chosen: Bools | Ints | slice) -> "Windows":
@@ -120,7 +122,9 @@ class Levels:
         feet = self.trajectories.at(np.arange(len(self.trajectories))[:, None], time_s).altitude_ft
         steps_ft = np.abs(np.diff(feet, prepend=feet[:, :1]))
         doubt_ft = self.rate_error[:, None] * steps_ft.cumsum(axis=1) + steps_ft / 2
-        first, second, step_s = spans.first, spans.second, time_s[1]
+        first = spans.first
+        second = spans.second
+        step_s = time_s[1]
         usual_ft, high_ft = vertical_minima_ft(self.separation)
         is_high = feet + doubt_ft >= high_from_ft(self.separation)
         apart_ft = np.abs(feet[first] - feet[second]) - doubt_ft[first] - doubt_ft[second]
@@ -132,7 +136,8 @@ class Levels:
 
     def while_as_high(self, who: Ints, altitude_ft: Floats | float) -> tuple[Floats, Floats]:
         """When each may be at or above an altitude. Empty unless the start is before the end."""
-        pace, to_go_ft = self._pace(who, 1), altitude_ft - self.altitude_ft[who]
+        pace = self._pace(who, 1)
+        to_go_ft = altitude_ft - self.altitude_ft[who]
         rate = self.rate_ft_s[who] * pace
         with np.errstate(all="ignore"):
             there_s = np.where(
@@ -161,14 +166,10 @@ class Levels:
         start, end = edges[:-1], edges[1:]
         from_s = np.where(np.isfinite(start), start, 0)
         for upper, lower in ((first, second), (second, first)):
-            (low_ft, low_rate), (high_ft, high_rate) = (
-                self._line(upper, -1, from_s),
-                self._line(lower, 1, from_s),
-            )
-            spare_ft, rate = (
-                minimum_ft - (low_ft - high_ft),
-                low_rate - high_rate,
-            )
+            low_ft, low_rate = self._line(upper, -1, from_s)
+            high_ft, high_rate = self._line(lower, 1, from_s)
+            spare_ft = minimum_ft - (low_ft - high_ft)
+            rate = low_rate - high_rate
             with np.errstate(all="ignore"):
                 edge_s = from_s + spare_ft / rate
             end = np.where(
@@ -185,7 +186,8 @@ class Levels:
     def _line(self, who: Ints, sign: int, time_s: Floats) -> tuple[Floats, Floats]:
         """The highest (1) or lowest (−1) altitude at a time, and its rate from then on."""
         pace = self._pace(who, sign)
-        rate, level_s = self.rate_ft_s[who] * pace, self.level_off_s[who] / pace
+        rate = self.rate_ft_s[who] * pace
+        level_s = self.level_off_s[who] / pace
         return self.altitude_ft[who] + rate * np.minimum(time_s, level_s), rate * (level_s > time_s)
 
     def _by_band(self, windows: Windows) -> Windows:

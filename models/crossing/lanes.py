@@ -52,7 +52,8 @@ class Layout:
 
     def _split(self, route: int, lane: int) -> list[Stretch]:
         """Diverge, cross the other route's lanes, and merge."""
-        outer, spacing = self._to_outer_lane, self.spacing_nm
+        outer = self._to_outer_lane
+        spacing = self.spacing_nm
         # Every lane is straight while it is within the minimum of the other route's lanes.
         across = Stretch(0, 2 * (spacing + self.separation_nm))
         if place := _lane_place(route, lane):
@@ -60,7 +61,8 @@ class Layout:
             return [*_towards(place, outer), level, across, level, *_towards(-place, outer)]
         # The bulge waits a spacing, so that the aircraft behind never gains on this one, and
         # leans away from the aircraft ahead. The merge is the same backwards in time.
-        behind, wait = _lane_place(route, lane + 1), Stretch(0, spacing)
+        behind = _lane_place(route, lane + 1)
+        wait = Stretch(0, spacing)
         return [wait, *_towards(behind, self._bulge), across, *_towards(-behind, self._bulge), wait]
 
     def _squared(self, split: list[Stretch], skew_rad: float) -> list[Stretch]:

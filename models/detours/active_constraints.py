@@ -53,7 +53,8 @@ class Watcher:
     """The last of the pieces is the flight past the destination."""
 
     def __init__(self, pieces: tuple[Piece, ...], threats: Threats, separation_nm: float) -> None:
-        self._pieces, self._threats = pieces, threats
+        self._pieces = pieces
+        self._threats = threats
         lengths_nm = (float(piece.at(1.0, NUMBERS).flown) for piece in pieces)
         self._before_nm = list(accumulate(lengths_nm, initial=0.0))
         near_nm = NEAR * separation_nm
@@ -99,7 +100,8 @@ class Watcher:
         return watches
 
     def _passes(self, number: int, within_nm: float) -> Iterator[ThreatApproach]:
-        piece, threats = self._pieces[number], self._threats
+        piece = self._pieces[number]
+        threats = self._threats
         shares = self._closest_shares(number, piece) if isinstance(piece, Line) else TURN_SHARES
         place = piece.at(shares, NUMBERS)
         flown_nm = self._before_nm[number] + place.flown
@@ -112,11 +114,14 @@ class Watcher:
         for threat in np.flatnonzero(distance_nm.min(axis=1) < within_nm).tolist():
             closest = threat, int(distance_nm[threat].argmin())
             moment = Moment(threat, float(np.broadcast_to(flown_nm, offset.shape)[closest]))
-            yield ThreatApproach(distance_nm[closest], float(np.angle(offset[closest])), number, moment)
+            yield ThreatApproach(
+                distance_nm[closest], float(np.angle(offset[closest])), number, moment
+            )
 
     def _closest_shares(self, number: int, leg: Line) -> Floats:
         """A column: where on the leg each threat is closest within its window."""
-        threats, before_nm = self._threats, self._before_nm[number]
+        threats = self._threats
+        before_nm = self._before_nm[number]
         offset = threats.position + threats.velocity * before_nm - complex(leg.x, leg.y)
         velocity = threats.velocity - np.exp(1j * leg.heading)
         closest_nm = -dot(offset, velocity) / np.maximum(dot(velocity, velocity), 1e-30)

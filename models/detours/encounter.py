@@ -157,7 +157,8 @@ class Encounter:
     def _centre_nm(self, conflict: int) -> float:
         """Where the routes cross, if that is at the conflict. Otherwise the closest approach."""
         who, start_s, end_s = (column[conflict] for column in self.conflicts)
-        offset, other = self.position[who] - self.origin, self.velocity[who]
+        offset = self.position[who] - self.origin
+        other = self.velocity[who]
         if across := float(cross(self.velocity[self.own], other)):
             crossing_nm = float(cross(offset, other)) / across * self.speed
             earliest_nm = max(start_s * self.speed - self.separation_nm, 0)

@@ -54,13 +54,16 @@ class Choice:
                 if piece.length < NO_LENGTH_NM:
                     continue
                 heading = encounter.heading * cmath.rect(1, left * piece.heading)
-                path, kind = path.redirected(heading, encounter.speed), "straight"
+                path = path.redirected(heading, encounter.speed)
+                kind = "straight"
                 path = path.straight(float(piece.length))
             elif isinstance(piece, Arc):
                 turn_rad = left * piece.outwards * float(piece.turn)
-                path, kind = path.arc(float(piece.radius), turn_rad), "arc"
+                path = path.arc(float(piece.radius), turn_rad)
+                kind = "arc"
             else:
-                path, kind = _along_quartic(path, piece, encounter, left), "curve"
+                path = _along_quartic(path, piece, encounter, left)
+                kind = "curve"
             segments.append((kind, path.length_nm - before_nm))
         if (last_nm := abs(encounter.destination - path.end)) >= NO_LENGTH_NM:
             path = path.direct_to(encounter.destination)
@@ -79,7 +82,8 @@ def _along_quartic(path: Path, quartic: Quartic, encounter: Encounter, left: int
     place = quartic.at(shares, NUMBERS)
     chords = np.diff(place.x + 1j * left * place.y) * encounter.heading
     turns = left * np.diff(quartic.heading_at(shares, NUMBERS))
-    start, legs = path.end, []
+    start = path.end
+    legs = []
     for chord, turn in zip(chords.tolist(), turns.tolist(), strict=True):
         duration_s = abs(chord) * (turn / 2) / math.sin(turn / 2) / encounter.speed
         heading = cmath.rect(1, cmath.phase(chord) - turn / 2)

@@ -35,11 +35,13 @@ class Symbols:
     def __init__(self, model: pyo.ConcreteModel, roots_now: Iterable[float]) -> None:
         model.tangent_point = pyo.VarList()
         model.tangency = pyo.ConstraintList()
-        self._model, self._roots_now = model, iter(roots_now)
+        self._model = model
+        self._roots_now = iter(roots_now)
 
     def root(self, function: Callable[[Value], Value], low: float, high: float) -> Value:
         point = self._model.tangent_point.add()
-        point.bounds, point.value = (low, high), next(self._roots_now)
+        point.bounds = (low, high)
+        point.value = next(self._roots_now)
         self._model.tangency.add(function(point) == 0)
         return point
 
@@ -82,13 +84,15 @@ def _keep_clear_on_legs(
     model: pyo.ConcreteModel, pieces: Sequence[Piece], clearance: Clearance, maths: Symbols
 ) -> None:
     """A straight relative motion misses the disc if both its ends are beyond one tangent to it."""
-    threats, watches = clearance.threats, clearance.legs
+    threats = clearance.threats
+    watches = clearance.legs
     model.legs = pyo.Set(initialize=range(len(watches)))
     model.bearing = pyo.Var(model.legs, initialize=lambda _, k: watches[k].bearing)
 
     def beyond_tangent(model: pyo.ConcreteModel, k: int, end: int) -> Value:
         watch = watches[k]
-        leg, before = pieces[watch.piece], model.before[watch.piece]
+        leg = pieces[watch.piece]
+        before = model.before[watch.piece]
         assert isinstance(leg, Line)
         if (watch.opens, watch.closes)[end]:
             flown = float((threats.start_nm, threats.end_nm)[end][watch.threat])
@@ -121,7 +125,8 @@ def _keep_clear_in_turns(
 
 
 def _offset(threats: Threats, threat: int, flown: Value, own: Place) -> tuple[Value, Value]:
-    position, velocity = complex(threats.position[threat]), complex(threats.velocity[threat])
+    position = complex(threats.position[threat])
+    velocity = complex(threats.velocity[threat])
     return (
         position.real + velocity.real * flown - own.x,
         position.imag + velocity.imag * flown - own.y,

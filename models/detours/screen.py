@@ -32,7 +32,8 @@ class Threats(NamedTuple):
         position = (encounter.position[windows.who] - encounter.origin) / encounter.heading
         velocity = encounter.velocity[windows.who] / encounter.velocity[encounter.own]
         if shape.side == "right":
-            position, velocity = position.conj(), velocity.conj()
+            position = position.conj()
+            velocity = velocity.conj()
         start_nm, end_nm = windows.start_s * encounter.speed, windows.end_s * encounter.speed
         return cls(position, velocity, start_nm, end_nm, encounter.avoided)
 
@@ -66,7 +67,9 @@ def chords_of(
     radius = radius_nm[:, None]
     outline = shape.outline(radius, first_nm[:, None])
     zero = np.zeros(radius.shape)
-    points, flown, errors = [zero + 0j], [zero], []
+    points = [zero + 0j]
+    flown = [zero]
+    errors = []
     doubt_nm = zero + ROUNDING_NM
     with np.errstate(invalid="ignore"):
         for piece in (*outline.pieces, afterwards(encounter)):
@@ -86,8 +89,10 @@ def distances_nm(chords: Chords, threats: Threats) -> Floats:
     """The least distance by threat, detour and chord. Infinite where none is required."""
     position, velocity, start_nm, end_nm = (column[:, None, None] for column in threats[:4])
     offset = position + velocity * chords.flown_nm - chords.points
-    begin, move = offset[..., :-1], np.diff(offset)
-    from_nm, step_nm = chords.flown_nm[:, :-1], np.maximum(np.diff(chords.flown_nm), 1e-12)
+    begin = offset[..., :-1]
+    move = np.diff(offset)
+    from_nm = chords.flown_nm[:, :-1]
+    step_nm = np.maximum(np.diff(chords.flown_nm), 1e-12)
     earliest = np.maximum((start_nm - from_nm) / step_nm, 0)
     latest = np.minimum((end_nm - from_nm) / step_nm, 1)
     share = np.clip(-dot(begin, move) / np.maximum(dot(move, move), 1e-300), earliest, latest)

@@ -127,11 +127,10 @@ class Shape:
 
     def _three_changes(self, radius: Value, start: Value, maths: Maths) -> Outline:
         out, back = maths.atan(radius / start), maths.atan(radius / self.onward_nm)
-        outward, inward = (
-            maths.sqrt(start**2 + radius**2),
-            maths.sqrt(self.onward_nm**2 + radius**2),
-        )
-        centre, corner = self.centre_nm, self.centre_nm - start
+        outward = maths.sqrt(start**2 + radius**2)
+        inward = maths.sqrt(self.onward_nm**2 + radius**2)
+        centre = self.centre_nm
+        corner = self.centre_nm - start
         if self.has_corners:
             lines = Line(corner, 0, out, outward), Line(centre, radius, -back, inward)
             return Outline((Line(0, 0, 0, corner), *lines), start)
@@ -140,12 +139,10 @@ class Shape:
         first_lead, second_lead = (
             fillet * maths.sin(turn / 2) / maths.cos(turn / 2) for turn in (out, out + back)
         )
-        out_x, out_y, back_x, back_y = (
-            start / outward,
-            radius / outward,
-            self.onward_nm / inward,
-            -radius / inward,
-        )
+        out_x = start / outward
+        out_y = radius / outward
+        back_x = self.onward_nm / inward
+        back_y = -radius / inward
         between = outward - first_lead - second_lead
         pieces = (
             Line(0, 0, 0, corner - first_lead),
@@ -169,7 +166,8 @@ class Shape:
         return Outline(pieces, start)
 
     def _curve(self, radius: Value, first: Value, maths: Maths) -> Outline:
-        ratio, centre = self.ellipse_ratio, self.centre_nm
+        ratio = self.ellipse_ratio
+        centre = self.centre_nm
 
         def above_first_turn(u: Value) -> Value:
             """The curve's height, less the first turn's where it has the same heading."""

@@ -10,7 +10,8 @@ from models.geometry.surface import minus, norm
 # Shorter chords than this lose their direction in rounding error.
 SHORTEST_S = 1e-3
 # Half a degree. Rounded waypoints on one line make smaller corners than that.
-NO_CORNER_RAD, SAME_SPEED = 0.009, 1e-3
+NO_CORNER_RAD = 0.009
+SAME_SPEED = 1e-3
 
 
 def chord_times(
@@ -21,17 +22,21 @@ def chord_times(
     The limits are that tolerance, and the longest geodesic. Returns the number of times, and
     writes no more than there is room for.
     """
-    (tolerance_nm, longest_nm), count = limits_nm, 0
+    tolerance_nm, longest_nm = limits_nm
+    count = 0
     for number in range(len(arrays.spans)):
-        span, starts[number] = arrays.spans[number], count
+        span = arrays.spans[number]
+        starts[number] = count
         time_s = max(span.start_s, 0.0)
-        end_s, last_s = max(min(span.end_s, until_s[number]), time_s + SHORTEST_S), -math.inf
+        end_s = max(min(span.end_s, until_s[number]), time_s + SHORTEST_S)
+        last_s = -math.inf
         while time_s < end_s:
             index = index_at(arrays.legs, span.first_leg, span.last_leg, time_s)
             climb = index_at(arrays.climbs, span.first_climb, span.last_climb, time_s)
             to_s = min(end_of(arrays.legs, index, span.last_leg), end_s)
             to_s = min(end_of(arrays.climbs, climb, span.last_climb), to_s)
-            leg, lasting_s = arrays.legs[index], to_s - time_s
+            leg = arrays.legs[index]
+            lasting_s = to_s - time_s
             needed = lasting_s * math.sqrt(bend(leg, to_s, False) / (8 * tolerance_nm))
             if arrays.geographic:
                 needed = max(needed, lasting_s * leg.speed / longest_nm)
@@ -41,7 +46,8 @@ def chord_times(
                 if count == starts[number] or min(at_s - last_s, end_s - at_s) >= SHORTEST_S:
                     if count < len(out):
                         out[count] = at_s
-                    count, last_s = count + 1, at_s
+                    count = count + 1
+                    last_s = at_s
             time_s = to_s
         if count < len(out):
             out[count] = end_s
@@ -54,11 +60,14 @@ def steady_flight(arrays: Arrays, out: Floats) -> None:
     """Rows: the altitude and rate at time 0, when it levels off, when its
     climb changes otherwise, and when its velocity does.
     """
-    legs, climbs = arrays.legs, arrays.climbs
+    legs = arrays.legs
+    climbs = arrays.climbs
     for number in range(len(arrays.spans)):
         span = arrays.spans[number]
         index = index_at(legs, span.first_leg, span.last_leg, 0.0)
-        speed, until_s, turned_rad = legs[index].speed, 0.0, 0.0
+        speed = legs[index].speed
+        until_s = 0.0
+        turned_rad = 0.0
         while (
             legs[index].acceleration == 0 and abs(legs[index].speed - speed) <= SAME_SPEED * speed
         ):
@@ -69,14 +78,17 @@ def steady_flight(arrays: Arrays, out: Floats) -> None:
             until_s = end_s
             if index == span.last_leg:
                 break
-            heading, index = state_on(legs[index], end_s, arrays.geographic)[1], index + 1
+            heading = state_on(legs[index], end_s, arrays.geographic)[1]
+            index = index + 1
             turned_rad += norm(minus(heading, heading_of(legs[index])))
         index = index_at(climbs, span.first_climb, span.last_climb, 0.0)
-        climb, level_s = climbs[index], 0.0
+        climb = climbs[index]
+        level_s = 0.0
         if climb.rate_ft_s != 0:
             level_s = end_of(climbs, index, span.last_climb)
             index += index < span.last_climb and climbs[index + 1].rate_ft_s == 0
         out[0, number] = climb.altitude_ft - climb.rate_ft_s * climb.start_s
-        out[1, number], out[2, number] = climb.rate_ft_s, level_s
+        out[1, number] = climb.rate_ft_s
+        out[2, number] = level_s
         out[3, number] = min(end_of(climbs, index, span.last_climb), span.end_s)
         out[4, number] = min(until_s, span.end_s)

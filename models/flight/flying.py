@@ -225,18 +225,16 @@ def _next_after(time_s: float, times_s: tuple[float, float, float]) -> float:
 def join_points(starts: Ints, points: Floats, out: Arrays) -> None:
     """Straight flight through timed points. Their columns: time, three coordinates, altitude."""
     for number in range(len(starts) - 1):
-        span, first, last = _begin(out, number), starts[number], starts[number + 1] - 1
-        span.last_leg, span.last_climb = (
-            span.first_leg + last - first - 1,
-            span.first_climb + last - first - 1,
-        )
+        span = _begin(out, number)
+        first = starts[number]
+        last = starts[number + 1] - 1
+        span.last_leg = span.first_leg + last - first - 1
+        span.last_climb = span.first_climb + last - first - 1
         span.start_s, span.end_s = points[first, 0], points[last, 0]
         span.arrival_s = span.end_s
         for k in range(first, last):
-            leg, climb = (
-                out.legs[span.first_leg + k - first],
-                out.climbs[span.first_climb + k - first],
-            )
+            leg = out.legs[span.first_leg + k - first]
+            climb = out.climbs[span.first_climb + k - first]
             here = (points[k, 1], points[k, 2], points[k, 3])
             there = (points[k + 1, 1], points[k + 1, 2], points[k + 1, 3])
             # Any heading will do to measure from, so long as it is not straight up.
@@ -245,9 +243,11 @@ def join_points(starts: Ints, points: Floats, out: Arrays) -> None:
             offset = offset_to(here, heading, there, out.geographic)
             duration_s = points[k + 1, 0] - points[k, 0]
             lateral.place(leg, here, turned(here, heading, unit(offset), out.geographic))
-            leg.start_s, leg.speed = points[k, 0], length(offset) / duration_s
+            leg.start_s = points[k, 0]
+            leg.speed = length(offset) / duration_s
             lateral.make_steady(leg)
             slabs.clear(climb)
             leg.waypoint = leg.on_route = 0
-            climb.start_s, climb.altitude_ft = points[k, 0], points[k, 4]
+            climb.start_s = points[k, 0]
+            climb.altitude_ft = points[k, 4]
             climb.rate_ft_s = (points[k + 1, 4] - points[k, 4]) / duration_s

@@ -116,10 +116,8 @@ def fly(
     """One trajectory for each instruction. Only the verifier needs all their variants."""
     base = intents.unchanged.arrays
     legs, climbs = kernels.room_for(intents.aircraft, base.spans, plan)
-    variants, given = (
-        min(variants, intents.most_variants),
-        (intents.aircraft, intents.waypoints, base),
-    )
+    variants = min(variants, intents.most_variants)
+    given = (intents.aircraft, intents.waypoints, base)
     made = Trajectories.with_room(len(plan), legs * (1 + variants), climbs, base.geographic)
     kernels.fly_instructions(*given, plan, agility, variants, Spans.empty(1), made.arrays)
     return made.trimmed()

@@ -13,8 +13,11 @@ def _displacement(speed: float, turn_rate: float, acceleration: float, time_s: f
 
 
 _intents = IntentRecords.zeros(1), Route.zeros(1)
-_agility, _plan = Agility(0.0, 0.0, 0.0), Plan.zeros(1)
-_ints, _floats, _table = np.zeros(1, np.int64), np.zeros(1), np.zeros((2, 2))
+_agility = Agility(0.0, 0.0, 0.0)
+_plan = Plan.zeros(1)
+_ints = np.zeros(1, np.int64)
+_floats = np.zeros(1)
+_table = np.zeros((2, 2))
 
 fly_intents = entry(LIBRARY, flying.fly_intents, *_intents, _agility, EXAMPLE)
 room_for = entry(LIBRARY, flying.room_for, _intents[0], EXAMPLE.spans, _plan)

@@ -51,7 +51,10 @@ def _lay(
     Returns the second widest gap, and the sum of all.
     """
     earlier = (span.first_leg, span.last_leg)
-    span.variants, span.gap_nm, second_nm, total_nm = count, 0.0, 0.0, 0.0
+    span.variants = count
+    span.gap_nm = 0.0
+    second_nm = 0.0
+    total_nm = 0.0
     for variant in range(1, count + 1):
         late_s = flight.intent.lateness_s * variant / count
         late.first_leg = late.last_leg = earlier[1] + 1
@@ -59,10 +62,13 @@ def _lay(
         copy_legs(base, before, out, late)
         if late.changed_s < late.arrival_s:
             _fly_late(out, span, late, flight, late_s)
-        own, until_s = (late.first_leg, late.last_leg), min(span.arrival_s, late.arrival_s)
+        own = (late.first_leg, late.last_leg)
+        until_s = min(span.arrival_s, late.arrival_s)
         out.legs[own[0]].run = own[1] - own[0] + 1
-        gap_nm, earlier = gap_between(out, earlier, own, until_s), own
-        second_nm, total_nm = max(second_nm, min(gap_nm, span.gap_nm)), total_nm + gap_nm
+        gap_nm = gap_between(out, earlier, own, until_s)
+        earlier = own
+        second_nm = max(second_nm, min(gap_nm, span.gap_nm))
+        total_nm = total_nm + gap_nm
         span.gap_nm = max(span.gap_nm, gap_nm)
     span.late_legs = earlier[1] - span.last_leg
     return second_nm, total_nm

@@ -25,7 +25,8 @@ DEAD_AHEAD_RAD = 1e-7
 SAME_TIME_S = 1e-7
 # An arc that is wider than this cannot be drawn from one point of the ellipsoid.
 WIDEST_RADIUS_NM = 170.0
-TURN_STEP_RAD, MOST_WAITS = 0.05, 200
+TURN_STEP_RAD = 0.05
+MOST_WAITS = 200
 
 # Waypoints that are fewer seconds of flight apart than this are one choice for rejoining a route.
 REJOIN_SPACING_S = 90.0
@@ -67,9 +68,11 @@ def hold(legs: Legs, last: int, until_s: float, geographic: bool) -> int:
     point, heading = state_on(leg, until_s, geographic)
     following = legs[last + 1]
     place(following, point, heading)
-    following.start_s, following.speed = until_s, speed_on(leg, until_s)
+    following.start_s = until_s
+    following.speed = speed_on(leg, until_s)
     make_steady(following)
-    following.waypoint, following.on_route = leg.waypoint, leg.on_route
+    following.waypoint = leg.waypoint
+    following.on_route = leg.on_route
     return last + 1
 
 
@@ -78,12 +81,14 @@ def change(
     legs: Legs, last: int, left_rad: float, speed: float, agility: Agility, geographic: bool
 ) -> int:
     """Turn and change speed together, at the rate of turn that the higher speed allows."""
-    leg, wind = legs[last], wind_on(legs[last], agility, geographic)
+    leg = legs[last]
+    wind = wind_on(legs[last], agility, geographic)
     if agility.turning == math.inf:
         turn = complex(math.cos(left_rad), math.sin(left_rad))
         if wind != 0:
             ground = wind + times(speed, unit(leg.speed - wind) * turn)
-            turn, speed = unit(ground), length(ground)
+            turn = unit(ground)
+            speed = length(ground)
         place(leg, point_of(leg), turned(point_of(leg), heading_of(leg), turn, geographic))
         leg.speed = speed
         return last
@@ -93,10 +98,12 @@ def change(
     turned_s = leg.start_s + left_rad / rate
     gained_s = leg.start_s + (speed - before) / acceleration
     for until_s in (min(turned_s, gained_s), max(turned_s, gained_s)):
-        leg, wind = legs[last], wind_on(legs[last], agility, geographic)
+        leg = legs[last]
+        wind = wind_on(legs[last], agility, geographic)
         leg.turn_rate = rate if leg.start_s < turned_s else 0.0
         leg.acceleration = acceleration if leg.start_s < gained_s else 0.0
-        leg.wind_ahead, leg.wind_left = wind.real, wind.imag
+        leg.wind_ahead = wind.real
+        leg.wind_left = wind.imag
         last = hold(legs, last, until_s, geographic)
     if agility.wind == 0:
         legs[last].speed = speed  # exactly, whatever the rounding
@@ -180,7 +187,9 @@ def _way_round(
 @inlined
 def _way_to(offset: complex, radius: float) -> tuple[float, float]:
     """In still air: the distance to fly before the turn, and the turn to the left."""
-    ahead, aside, wait_nm = offset.real, abs(offset.imag) - radius, 0.0
+    ahead = offset.real
+    aside = abs(offset.imag) - radius
+    wait_nm = 0.0
     if math.hypot(ahead, aside) < radius - OVERHEAD_NM / 2:
         # It lies within the turning circle, so the turn must wait.
         wait_nm = ahead + math.sqrt(radius * radius - aside * aside)
@@ -195,9 +204,12 @@ def _way_in_wind(
     offset: complex, speed: float, wind: complex, radius: float
 ) -> tuple[float, float]:
     """The same, through the air. The turn is searched for, after longer and longer waits."""
-    side, air_speed, wait_nm = math.copysign(1.0, offset.imag), length(speed - wind), 0.0
+    side = math.copysign(1.0, offset.imag)
+    air_speed = length(speed - wind)
+    wait_nm = 0.0
     for _ in range(MOST_WAITS):
-        target, low = offset - wait_nm / air_speed * speed, 0.0
+        target = offset - wait_nm / air_speed * speed
+        low = 0.0
         before = side * _bearing_after(target, speed, wind, radius, 0.0)
         if abs(before) < 1e-9:
             break
@@ -213,7 +225,8 @@ def _way_in_wind(
                     short, far = (middle, far) if _is_still_to_come(bearing) else (short, middle)
                 if side * _bearing_after(target, speed, wind, radius, side * far) <= 0:
                     return wait_nm, side * far
-            low, before = high, after
+            low = high
+            before = after
         wait_nm += radius / 2
     return wait_nm, 0.0
 
@@ -229,7 +242,8 @@ def _bearing_after(
     target: complex, speed: float, wind: complex, radius: float, turn: float
 ) -> float:
     """How far left of its track an aircraft has a target after turning through the air."""
-    air, swung = speed - wind, complex(math.cos(turn), math.sin(turn))
+    air = speed - wind
+    swung = complex(math.cos(turn), math.sin(turn))
     arc = times(math.copysign(radius, turn), unit(air) * complex(swung.imag, 1 - swung.real))
     seen = (target - arc - times(abs(turn) * radius / length(air), wind)) * (
         wind + air * swung
@@ -240,7 +254,8 @@ def _bearing_after(
 @kernel
 def speed_to_arrive(leg: Leg, waypoint: RoutePoint, agility: Agility, geographic: bool) -> float:
     """The speed to change to, and then hold, to pass the waypoint when it is due."""
-    time_s, wind = waypoint.due_s - leg.start_s, wind_on(leg, agility, geographic)
+    time_s = waypoint.due_s - leg.start_s
+    wind = wind_on(leg, agility, geographic)
     if time_s <= 0:
         return math.inf
     excess_nm = length(offset_of(leg, waypoint, geographic)) - leg.speed * time_s
@@ -259,10 +274,14 @@ def follow(
     geographic: bool,
 ) -> int:
     """Fly from the open leg's waypoint to the route's end, where the last leg then starts."""
-    first, known, place_in_plan = legs[last].waypoint, planned.legs, 0
+    first = legs[last].waypoint
+    known = planned.legs
+    place_in_plan = 0
     for number in range(first, len(route)):
-        waypoint, is_goal = route[number], number == len(route) - 1
-        legs[last].waypoint, legs[last].on_route = number, 1
+        waypoint = route[number]
+        is_goal = number == len(route) - 1
+        legs[last].waypoint = number
+        legs[last].on_route = 1
         while place_in_plan < len(known) and known[place_in_plan].waypoint < number:
             place_in_plan += 1
         is_planned = number > first and number >= held.until and place_in_plan < len(known)

@@ -52,7 +52,8 @@ def is_straight(leg: Leg) -> bool:
 
 @kernel
 def _velocity_in_wind(leg: Leg, elapsed_s: float) -> complex:
-    wind, turn = complex(leg.wind_ahead, leg.wind_left), leg.turn_rate * elapsed_s
+    wind = complex(leg.wind_ahead, leg.wind_left)
+    turn = leg.turn_rate * elapsed_s
     air = leg.speed - wind
     onward = unit(air) * complex(math.cos(turn), math.sin(turn))
     return wind + times(length(air) + leg.acceleration * elapsed_s, onward)
@@ -110,7 +111,8 @@ def bend(leg: Leg, end_s: float, geographic: bool) -> float:
 @inlined
 def displacement(speed: float, turn_rate: float, acceleration: float, time_s: float) -> complex:
     """The integral of (speed + acceleration t) exp(i rate t), stable at small angles."""
-    half, gained = turn_rate * time_s / 2, acceleration * time_s
+    half = turn_rate * time_s / 2
+    gained = acceleration * time_s
     sin, cos = math.sin(half), math.cos(half)
     sinc = sin / half if half != 0 else 1.0
     skew = (sinc - cos) / half if abs(half) > 1e-3 else half / 3
@@ -128,7 +130,8 @@ def state_on(leg: Leg, time_s: float, geographic: bool) -> tuple[Vector, Vector]
 
 @kernel
 def _state_in_turn(leg: Leg, elapsed_s: float, geographic: bool) -> tuple[Vector, Vector]:
-    start, heading = point_of(leg), heading_of(leg)
+    start = point_of(leg)
+    heading = heading_of(leg)
     wind = complex(leg.wind_ahead, leg.wind_left)
     air = leg.speed - wind
     moved = unit(air) * displacement(length(air), leg.turn_rate, leg.acceleration, elapsed_s)
@@ -182,12 +185,15 @@ def sample(arrays: Arrays, who: Ints, time_s: Floats, out: Floats) -> None:
     and 1 if the aircraft is on its way there.
     """
     for row in range(len(who)):
-        span, at_s = arrays.spans[who[row]], time_s[row]
+        span = arrays.spans[who[row]]
+        at_s = time_s[row]
         leg = arrays.legs[index_at(arrays.legs, span.first_leg, span.last_leg, at_s)]
         point, heading = state_on(leg, at_s, arrays.geographic)
         for axis in range(3):
-            out[row, axis], out[row, 3 + axis] = point[axis], heading[axis]
+            out[row, axis] = point[axis]
+            out[row, 3 + axis] = heading[axis]
         climb = arrays.climbs[index_at(arrays.climbs, span.first_climb, span.last_climb, at_s)]
-        out[row, 6], out[row, 7] = speed_on(leg, at_s), altitude_on(climb, at_s)
+        out[row, 6] = speed_on(leg, at_s)
+        out[row, 7] = altitude_on(climb, at_s)
         out[row, 8] = leg.waypoint
         out[row, 9] = leg.on_route

@@ -133,7 +133,8 @@ class Path:
     @cached_property
     def trajectory(self) -> Trajectories:
         """Level at 0 ft."""
-        legs, span = Legs.zeros(len(self.legs)), Spans.zeros(1)
+        legs = Legs.zeros(len(self.legs))
+        span = Spans.zeros(1)
         start, heading = np.array([(leg.start, leg.heading) for leg in self.legs], complex).T
         legs.x, legs.y = start.real, start.imag
         legs.hx, legs.hy = heading.real, heading.imag
@@ -141,6 +142,7 @@ class Path:
         legs.speed = [leg.speed for leg in self.legs]
         legs.turn_rate = [leg.turn_rate for leg in self.legs]
         legs.acceleration = [leg.acceleration for leg in self.legs]
-        span.last_leg, span.start_s = len(legs) - 1, self.start_s
+        span.last_leg = len(legs) - 1
+        span.start_s = self.start_s
         span.end_s = span.arrival_s = self.end_s
         return Trajectories(Arrays(legs, Climbs.zeros(1), span, False))

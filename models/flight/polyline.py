@@ -29,7 +29,8 @@ class Polyline:
     ) -> "list[Polyline]":
         """Each trajectory's arcs as chords."""
         starts, time_s, states = trajectories.chords(until_s, tolerance_nm)
-        points, heights = states.position, states.altitude_ft
+        points = states.position
+        heights = states.altitude_ft
         return [
             cls(time_s[own], points[own], states.frame, heights[own] if with_altitudes else None)
             for own in map(slice, starts[:-1].tolist(), starts[1:].tolist())

@@ -42,7 +42,8 @@ def slab_of(climbs: Climbs, index: int, span: Span, errs: bool) -> Slab:
         lines = climb.low_ft, climb.low_rate, climb.high_ft, climb.high_rate
         last_s = climb.last_s if climb.last_s < NEVER else math.inf
         return Slab(climb.first_s, last_s, *lines, climb.floor_ft, climb.ceiling_ft)
-    feet, rate = altitude_on(climb, 0.0), climb.rate_ft_s
+    feet = altitude_on(climb, 0.0)
+    rate = climb.rate_ft_s
     first_s = climb.start_s if index > span.first_climb else -math.inf
     return Slab(
         first_s, end_of(climbs, index, span.last_climb), feet, rate, feet, rate, -NEVER, NEVER
@@ -66,7 +67,10 @@ def altitudes_between(
     climbs: Climbs, span: Span, from_s: float, to_s: float
 ) -> tuple[float, float]:
     """The lowest and the highest altitude that a flight may have between two times."""
-    lowest_ft, highest_ft, first, last = math.inf, -math.inf, span.first_climb, span.last_climb
+    lowest_ft = math.inf
+    highest_ft = -math.inf
+    first = span.first_climb
+    last = span.last_climb
     if not span.has_slabs:
         first, last = index_at(climbs, first, last, from_s), index_at(climbs, first, last, to_s)
     for index in range(first, last + 1):
@@ -81,8 +85,10 @@ def altitudes_between(
 @inlined
 def _write(climb: Climb, slab: Slab) -> None:
     climb.first_s, climb.last_s = slab.first_s, min(slab.last_s, NEVER)
-    climb.low_ft, climb.low_rate = slab.low_ft, slab.low_rate
-    climb.high_ft, climb.high_rate = slab.high_ft, slab.high_rate
+    climb.low_ft = slab.low_ft
+    climb.low_rate = slab.low_rate
+    climb.high_ft = slab.high_ft
+    climb.high_rate = slab.high_rate
     climb.floor_ft, climb.ceiling_ft = slab.floor_ft, slab.ceiling_ft
 
 
@@ -111,11 +117,14 @@ def bridge(climbs: Climbs, span: Span, time_s: float, early_s: float, late_s: fl
 
     It adds a climb of no length, whose slab holds the old profile meanwhile. Returns its index.
     """
-    last, from_s = index_at(climbs, span.first_climb, span.last_climb, time_s), early_s
+    last = index_at(climbs, span.first_climb, span.last_climb, time_s)
+    from_s = early_s
     for index in range(last + 1, span.last_climb + 1):
         from_s = min(from_s, climbs[index].first_s)
     floor_ft, ceiling_ft = altitudes_between(climbs, span, from_s, late_s)
-    old, low_ft, high_ft = slab_of(climbs, last, span, True), math.inf, -math.inf
+    old = slab_of(climbs, last, span, True)
+    low_ft = math.inf
+    high_ft = -math.inf
     for index in range(span.first_climb, span.last_climb + 1):
         slab = slab_of(climbs, index, span, True)
         start_s, end_s = max(slab.first_s, from_s), min(slab.last_s, late_s)
@@ -125,13 +134,12 @@ def bridge(climbs: Climbs, span: Span, time_s: float, early_s: float, late_s: fl
         climbs[index].last_s = min(climbs[index].last_s, from_s)
     if floor_ft > ceiling_ft:  # it has landed
         floor_ft = ceiling_ft = low_ft = high_ft = 0.0
-    feet, rate = altitude_on(climbs[last], time_s), climbs[last].rate_ft_s
+    feet = altitude_on(climbs[last], time_s)
+    rate = climbs[last].rate_ft_s
     for index in (last + 1, last + 2):
-        climbs[index].start_s, climbs[index].altitude_ft, climbs[index].rate_ft_s = (
-            time_s,
-            feet,
-            rate,
-        )
+        climbs[index].start_s = time_s
+        climbs[index].altitude_ft = feet
+        climbs[index].rate_ft_s = rate
     lines = low_ft, old.low_rate, high_ft, old.high_rate
     _write(climbs[last + 1], Slab(from_s, late_s, *lines, floor_ft, ceiling_ft))
     span.last_climb = last + 2
@@ -158,7 +166,9 @@ def widen_after(
     climbs: Climbs, span: Span, index: int, leeway: Leeway, rate_back: float, geographic: bool
 ) -> None:
     """Give slabs to the climbs that were laid after a bridge."""
-    start, rate, end = slab_of(climbs, index, span, True), climbs[index + 1].rate_ft_s, index + 1
+    start = slab_of(climbs, index, span, True)
+    rate = climbs[index + 1].rate_ft_s
+    end = index + 1
     while end < span.last_climb and climbs[end].rate_ft_s * rate > 0:
         end += 1
     # One that is past its level by the time that it acts has to come back to it.
@@ -190,7 +200,9 @@ def _widen(
 ) -> None:
     """Follow two flights from a start: the one that leads in each climb, and the one that lags."""
     faster, slower = (1 + leeway.rate_error) * (1 + leeway.pace_error), _slowest(leeway)
-    lead_s, lag_s, rate = start.first_s, start.last_s, climbs[first].rate_ft_s
+    lead_s = start.first_s
+    lag_s = start.last_s
+    rate = climbs[first].rate_ft_s
     lead_ft = lag_ft = altitude_on(climbs[first], max(climbs[first].start_s, 0.0))
     if rate > 0:
         lead_ft = _over(start, rate * faster, lead_s, lag_s) + rate * faster * lead_s
@@ -200,10 +212,13 @@ def _widen(
         lag_ft = _over(start, rate * slower, lead_s, lag_s) + rate * slower * lag_s
     behind_ft = start.floor_ft if rate > 0 else start.ceiling_ft
     for index in range(first, span.last_climb + 1):
-        climb, is_last = climbs[index], index == span.last_climb
-        rate, first_s = climb.rate_ft_s, lead_s
+        climb = climbs[index]
+        is_last = index == span.last_climb
+        rate = climb.rate_ft_s
+        first_s = lead_s
         if rate == 0:
-            next_s, lead_ft = end_of(climbs, index, span.last_climb), climb.altitude_ft
+            next_s = end_of(climbs, index, span.last_climb)
+            lead_ft = climb.altitude_ft
             lead_s = max(lead_s, (next_s - leeway.shift_s) / (1 + leeway.pace_error))
             lag_s = max(lag_s, (next_s + leeway.shift_s) / (1 - leeway.pace_error))
             behind_ft = lag_ft = lead_ft
@@ -213,10 +228,8 @@ def _widen(
         lead_line, lag_line = lead_ft - fast * lead_s, lag_ft - slow * lag_s
         end_ft = 0.0 if geographic and rate < 0 else math.copysign(NEVER, rate)
         end_ft = end_ft if is_last else climbs[index + 1].altitude_ft
-        lead_s, lag_s = (
-            lead_s + max((end_ft - lead_ft) / fast, 0.0),
-            lag_s + max((end_ft - lag_ft) / slow, 0.0),
-        )
+        lead_s = lead_s + max((end_ft - lead_ft) / fast, 0.0)
+        lag_s = lag_s + max((end_ft - lag_ft) / slow, 0.0)
         if rate > 0:
             _write(climb, Slab(first_s, lag_s, lag_line, slow, lead_line, fast, behind_ft, end_ft))
             lead_ft, lag_ft = max(lead_ft, end_ft), max(lag_ft, end_ft)

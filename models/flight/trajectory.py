@@ -231,8 +231,10 @@ class Trajectories:
     def at(self, who: Ints | int, time_s: Floats | float) -> States:
         """The arguments broadcast. Before its start and after its end, a flight is extended."""
         shape = np.broadcast(who, time_s).shape
-        each, when = np.empty(shape, np.int64), np.empty(shape)
-        each[...], when[...] = who, time_s
+        each = np.empty(shape, np.int64)
+        when = np.empty(shape)
+        each[...] = who
+        when[...] = time_s
         columns = np.empty((each.size, SAMPLE_COLUMNS))
         kernels.sample(self.arrays, each.ravel(), when.ravel(), columns)
         return States(self.frame, columns.reshape(*shape, SAMPLE_COLUMNS))
@@ -245,9 +247,11 @@ class Trajectories:
 
     def lengths_nm(self, until_s: Floats | float) -> Floats:
         """Flown from the start to the arrival, or to an earlier time."""
-        legs, spans = self.arrays.legs, self.spans
+        legs = self.arrays.legs
+        spans = self.spans
         counts = spans.last_leg - spans.first_leg + 1
-        ends, owner = np.cumsum(counts), np.repeat(np.arange(len(self)), counts)
+        ends = np.cumsum(counts)
+        owner = np.repeat(np.arange(len(self)), counts)
         own = legs[np.arange(len(owner)) + (spans.last_leg + 1 - ends)[owner]]
         end_s = np.append(own.start_s[1:], np.inf)
         end_s[ends - 1] = np.inf
@@ -263,8 +267,10 @@ class Trajectories:
         longest_nm: float = LONGEST_GEODESIC_NM,
     ) -> Chords:
         """From time 0 or a later start, to the flight's end or to a time. One must be finite."""
-        starts, ends_s = np.empty(len(self) + 1, np.int64), np.full(len(self), until_s, float)
-        time_s, limits_nm = np.empty(16 * len(self)), (tolerance_nm, longest_nm)
+        starts = np.empty(len(self) + 1, np.int64)
+        ends_s = np.full(len(self), until_s, float)
+        time_s = np.empty(16 * len(self))
+        limits_nm = (tolerance_nm, longest_nm)
         while (count := kernels.chord_times(self.arrays, ends_s, limits_nm, starts, time_s)) > len(
             time_s
         ):

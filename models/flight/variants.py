@@ -51,7 +51,8 @@ def gap_between(
     arrays: Arrays, one: tuple[int, int], other: tuple[int, int], until_s: float
 ) -> float:
     """How far two runs of legs are apart wherever a leg of either begins, and at a last time."""
-    legs, gap_nm = arrays.legs, 0.0
+    legs = arrays.legs
+    gap_nm = 0.0
     for index in range(one[0], other[1] + 2):
         time_s = min(legs[index].start_s, until_s) if index <= other[1] else until_s
         if time_s < math.inf:

@@ -23,7 +23,9 @@ def set_rate(climbs: Climbs, span: Span, time_s: float, rate_ft_s: float) -> Non
     if climbs[last].rate_ft_s != rate_ft_s:
         last += climbs[last].start_s < time_s
         climb = climbs[last]
-        climb.start_s, climb.altitude_ft, climb.rate_ft_s = time_s, altitude_ft, rate_ft_s
+        climb.start_s = time_s
+        climb.altitude_ft = altitude_ft
+        climb.rate_ft_s = rate_ft_s
         clear(climb)
     span.last_climb = last
 
@@ -56,7 +58,8 @@ def change_level(climbs: Climbs, span: Span, time_s: float, cleared_ft: float, r
 @kernel
 def meet_altitudes(arrays: Arrays, span: Span, route: Route, first: int, from_s: float) -> None:
     """From a time on, steady gradients to the altitudes of waypoint `first` and those after it."""
-    legs, climbs = arrays.legs, arrays.climbs
+    legs = arrays.legs
+    climbs = arrays.climbs
     index = index_at(legs, span.first_leg, span.last_leg, from_s)
     for number in range(first, len(route)):
         target_ft = route[number].altitude_ft
@@ -83,17 +86,20 @@ def meet_altitudes(arrays: Arrays, span: Span, route: Route, first: int, from_s:
 
 @inlined
 def _flown_between(legs: Legs, span: Span, from_s: float, until_s: float) -> float:
-    nm, index = 0.0, index_at(legs, span.first_leg, span.last_leg, from_s)
+    nm = 0.0
+    index = index_at(legs, span.first_leg, span.last_leg, from_s)
     while from_s < until_s:
         to_s = min(end_of(legs, index, span.last_leg), until_s)
         nm += distance_on(legs[index], from_s, to_s)
-        from_s, index = to_s, index + 1
+        from_s = to_s
+        index = index + 1
     return nm
 
 
 @inlined
 def set_end(arrays: Arrays, span: Span) -> None:
     """End the flight at its goal or, for a geographic descent that never levels off, at 0 ft."""
-    span.end_s, climb = span.arrival_s, arrays.climbs[span.last_climb]
+    span.end_s = span.arrival_s
+    climb = arrays.climbs[span.last_climb]
     if arrays.geographic and climb.rate_ft_s < 0:
         span.end_s = min(span.end_s, climb.start_s - climb.altitude_ft / climb.rate_ft_s)

@@ -66,7 +66,8 @@ class Plane:
 
     def cartesian(self, position: Complexes) -> Floats:
         point = np.zeros((*position.shape, 3))
-        point[..., 0], point[..., 1] = position.real, position.imag
+        point[..., 0] = position.real
+        point[..., 1] = position.imag
         return point
 
     def from_cartesian(self, point: Floats) -> Complexes:
@@ -92,7 +93,8 @@ class Ellipsoid:
         self, start: Points, track_deg: Numbers, distance_nm: Numbers
     ) -> tuple[Complexes, Floats]:
         shape = np.broadcast(start, track_deg, distance_nm).shape
-        origin, track = _spread(start, shape), _spread(track_deg, shape)
+        origin = _spread(start, shape)
+        track = _spread(track_deg, shape)
         metres = _spread(distance_nm * METRES_PER_NM, shape)
         lon, lat, back = self._geod.fwd(origin.real, origin.imag, track, metres)
         return np.asarray(lon + 1j * lat), compass(back + 180)
@@ -115,7 +117,8 @@ class Ellipsoid:
         return np.asarray(np.degrees(lon) + 1j * np.degrees(lat))
 
     def heading(self, position: Complexes, track_deg: Floats) -> Floats:
-        (east, north), way = self._axes(position), direction(track_deg)[..., None]
+        east, north = self._axes(position)
+        way = direction(track_deg)[..., None]
         return way.real * east + way.imag * north
 
     def track_of(self, position: Complexes, heading: Floats) -> Floats:

@@ -51,7 +51,8 @@ class Outline:
         return self.frame.from_cartesian(origin + east * self.east + north * self.north)
 
     def _ring(self) -> Complexes:
-        frame, corners = self.frame, self.corners
+        frame = self.frame
+        corners = self.corners
         if not frame.geographic:
             return corners
         edges = frame.course(corners, np.roll(corners, -1))

@@ -94,7 +94,8 @@ def relative_at(first: Straight, second: Straight, time_s: Floats) -> Relative:
         own, other = first.velocity, second.velocity
         offset = second.position - first.position + (other - own) * time_s
         return Relative(time_s, offset, own, other)
-    (here, own_track), (there, other_track) = first.at(time_s), second.at(time_s)
+    here, own_track = first.at(time_s)
+    there, other_track = second.at(time_s)
     course = first.frame.course(here, there)
     # North turns along the line between the two; this carries the second track across it.
     other_track = other_track + course.departure_deg - course.arrival_deg
@@ -113,12 +114,15 @@ def closest_on_geodesics(
     early, late = relative_at(first, second, start_s), relative_at(first, second, end_s)
     nearer_late = late.distance_nm < early.distance_nm - ROUNDING_NM / 10
     best = Relative._make(np.where(nearer_late, b, a) for a, b in zip(early, late, strict=True))
-    closing, opening = dot(early.offset, early.velocity), dot(late.offset, late.velocity)
+    closing = dot(early.offset, early.velocity)
+    opening = dot(late.offset, late.velocity)
     turns = (closing < 0) & (opening > 0)
     if not turns.any():
         return best
     first, second = first.take(turns), second.take(turns)
-    start_s, end_s, closing = start_s[turns], end_s[turns], closing[turns]
+    start_s = start_s[turns]
+    end_s = end_s[turns]
+    closing = closing[turns]
     slope = (opening[turns] - closing) / (end_s - start_s)
     time_s = start_s - closing / slope
     for _ in range(SECANT_STEPS):

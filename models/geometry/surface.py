@@ -80,7 +80,8 @@ def advance(point: Vector, heading: Vector, nm: float, geographic: bool) -> tupl
 @kernel
 def _along_geodesic(point: Vector, heading: Vector, nm: float) -> tuple[Vector, Vector]:
     """Vincenty's (1975) series on Bessel's auxiliary sphere, written with vectors."""
-    e2, ratio = ECCENTRICITY_SQUARED, 1 - FLATTENING
+    e2 = ECCENTRICITY_SQUARED
+    ratio = 1 - FLATTENING
     u = (point[0] / EQUATORIAL_NM, point[1] / EQUATORIAL_NM, point[2] / POLAR_NM)
     clairaut = u[0] * heading[1] - u[1] * heading[0]
     stretch = math.sqrt(1 - e2 * (1 - u[2] * u[2]))
@@ -128,7 +129,8 @@ def _small_angle(angle: float) -> tuple[float, float]:
 @kernel
 def offset_to(point: Vector, heading: Vector, target: Vector, geographic: bool) -> complex:
     """Ahead + i left, in NM: the direction and length of the shortest way to a target."""
-    chord, left = minus(target, point), left_of(point, heading, geographic)
+    chord = minus(target, point)
+    left = left_of(point, heading, geographic)
     offset = complex(inner(chord, heading), inner(chord, left))
     if not geographic or norm(chord) < 1e-3:
         return offset

@@ -97,7 +97,8 @@ def waypoints_of(scenario: Scenario, frame: Frame, goal: Complexes, states: Inte
 
 def limits_of(scenario: Scenario, speed_kt: Floats) -> Floats:
     """Rows: left, right, least and top speed, vertical rate, and lowest and highest level."""
-    shared, rows = DEFAULT_LIMITS.overridden_by(scenario.limits), np.empty((7, len(speed_kt)))
+    shared = DEFAULT_LIMITS.overridden_by(scenario.limits)
+    rows = np.empty((7, len(speed_kt)))
 
     def write(limits: Limits, who: slice) -> None:
         figures = (limits.max_left_deg, limits.max_right_deg, *limits.speed_range_kt(speed_kt[who]))

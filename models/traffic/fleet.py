@@ -58,18 +58,21 @@ class Fleet:
 
     @classmethod
     def of(cls, scenario: Scenario) -> "Fleet":
-        aircraft, frame = scenario.aircraft, frame_for(scenario.geographic)
+        aircraft = scenario.aircraft
+        frame = frame_for(scenario.geographic)
         position = np.array([plane.point for plane in aircraft], complex)
         figures = [
             (plane.track_deg, plane.speed_kt, plane.weight, plane.fixed) for plane in aircraft
         ]
         track, speed, weight, fixed = np.array(figures, float).reshape(-1, 4).T.copy()
-        goal, free = np.array([columns.goal_of(plane) for plane in aircraft], complex), fixed == 0
+        goal = np.array([columns.goal_of(plane) for plane in aircraft], complex)
+        free = fixed == 0
         outside = np.zeros(len(aircraft), bool)
         if scenario.control_circle:
             circle_goal = circle_goals(scenario.control_circle, position, track)
             outside = np.isnan(circle_goal) & free
-            goal, free = np.where(np.isnan(goal), circle_goal, goal), free & ~outside
+            goal = np.where(np.isnan(goal), circle_goal, goal)
+            free = free & ~outside
         wind = columns.winds_kt(scenario)
         heading, airspeed = through_air(track, speed, wind)
         left, right, slowest, fastest, rate_fpm, floor, ceiling = columns.limits_of(
@@ -83,10 +86,8 @@ class Fleet:
         states.least_pace, states.most_pace = np.array([slowest, fastest]) / np.maximum(
             airspeed, 1e-300
         )
-        states.wind_east, states.wind_north = (
-            wind.real / SECONDS_PER_HOUR,
-            wind.imag / SECONDS_PER_HOUR,
-        )
+        states.wind_east = wind.real / SECONDS_PER_HOUR
+        states.wind_north = wind.imag / SECONDS_PER_HOUR
         columns.write_errors(scenario, states)
         floor, ceiling = columns.level_range(floor, ceiling, states.altitude_ft)
         waypoints = columns.waypoints_of(scenario, frame, goal, states)
@@ -168,7 +169,8 @@ class Fleet:
     @cached_property
     def last_altitude_due_s(self) -> Floats:
         """When each route's last altitude is due. Minus infinity if none is to be flown."""
-        waypoints, due_s = self.intents.waypoints, np.full(len(self), -np.inf)
+        waypoints = self.intents.waypoints
+        due_s = np.full(len(self), -np.inf)
         owners = np.repeat(np.arange(len(self)), self.intents.waypoint_counts)
         is_given = waypoints.has_altitude & (
             self.unchanged.spans.level_held_until_s[owners] < np.inf
@@ -196,7 +198,8 @@ class Fleet:
     @cached_property
     def top_speed_nm_s(self) -> Floats:
         """A bound on each aircraft's ground speed, whatever it is told."""
-        planned, states = self.airspeed_kt / SECONDS_PER_HOUR, self.intents.aircraft
+        planned = self.airspeed_kt / SECONDS_PER_HOUR
+        states = self.intents.aircraft
         owners = np.repeat(np.arange(len(self)), self.intents.waypoint_counts)
         np.maximum.at(planned, owners, self.intents.waypoints.speed)
         fastest = planned * states.most_pace + np.abs(self.wind_kt) / SECONDS_PER_HOUR
@@ -215,7 +218,8 @@ class Fleet:
 
     def after(self, plan: Plan) -> tuple[Floats, Floats, Floats, Floats]:
         """The track, ground speed, heading and airspeed that each instruction of now asks for."""
-        who, wind_kt = plan.aircraft, self.wind_kt[plan.aircraft]
+        who = plan.aircraft
+        wind_kt = self.wind_kt[plan.aircraft]
         heading_deg = compass(self.heading_deg[who] + plan.turn_deg)
         airspeed_kt = self.airspeed_kt[who] + plan.speed_change_kt
         track_deg, speed_kt = over_ground(heading_deg, airspeed_kt, wind_kt)
@@ -242,7 +246,8 @@ class Fleet:
         if not plan.start_s.any():
             return np.ones(len(plan))
         who = plan.aircraft
-        then, now_kt = self.unchanged.at(who, plan.start_s), self.airspeed_kt[who]
+        then = self.unchanged.at(who, plan.start_s)
+        now_kt = self.airspeed_kt[who]
         then_kt = (
             through_air(then.track_deg, then.speed_kt, self.wind_kt[who])[1]
             if self.wind_kt.any()

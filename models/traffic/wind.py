@@ -10,7 +10,8 @@ def through_air(track_deg: Floats, speed_kt: Floats, wind_kt: Complexes) -> tupl
     """The heading and the airspeed. In still air they are the figures given, to the last digit."""
     if not np.count_nonzero(wind_kt):
         return track_deg, speed_kt
-    air, is_still = direction(track_deg) * speed_kt - wind_kt, wind_kt == 0
+    air = direction(track_deg) * speed_kt - wind_kt
+    is_still = wind_kt == 0
     return np.where(is_still, track_deg, track_of(air)), np.where(is_still, speed_kt, np.abs(air))
 
 

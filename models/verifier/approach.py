@@ -64,7 +64,8 @@ def closest_on_legs(
     """The time, and a distance that is never too large. Beyond `within_nm` it may be infinite."""
     if geographic or not (is_steady(a) and is_steady(b)):
         return _closest_on_curves(a, b, start_s, end_s, geographic, within_nm, stack)
-    offset, velocity = offset_at(a, b, start_s, False), _relative_velocity(a, b)
+    offset = offset_at(a, b, start_s, False)
+    velocity = _relative_velocity(a, b)
     elapsed_s = nearest_share(offset, velocity, end_s - start_s)
     return start_s + elapsed_s, norm(plus(offset, elapsed_s, velocity))
 
@@ -73,7 +74,8 @@ def closest_on_legs(
 def _push(
     stack: Floats, row: int, start_s: float, end_s: float, start: Vector, end: Vector
 ) -> None:
-    stack[row, 0], stack[row, 1] = start_s, end_s
+    stack[row, 0] = start_s
+    stack[row, 1] = end_s
     stack[row, 2], stack[row, 3], stack[row, 4] = start
     stack[row, 5], stack[row, 6], stack[row, 7] = end
 
@@ -93,7 +95,10 @@ def _closest_on_curves(
     accuracy_nm = GEODESIC_ACCURACY_NM if geodesics else ARC_ACCURACY_NM
     start, end = offset_at(a, b, start_s, geographic), offset_at(a, b, end_s, geographic)
     _push(stack, 0, start_s, end_s, start, end)
-    best_s, best_nm, ceiling_nm, row = start_s, math.inf, within_nm, 1
+    best_s = start_s
+    best_nm = math.inf
+    ceiling_nm = within_nm
+    row = 1
     while row and not is_late(stack):
         row -= 1
         from_s, to_s = stack[row, 0], stack[row, 1]
@@ -101,7 +106,8 @@ def _closest_on_curves(
         end = (stack[row, 5], stack[row, 6], stack[row, 7])
         move = minus(end, start)
         share = nearest_share(start, move, 1.0)
-        chord_nm, stray_nm = norm(plus(start, share, move)), acceleration * (to_s - from_s) ** 2 / 8
+        chord_nm = norm(plus(start, share, move))
+        stray_nm = acceleration * (to_s - from_s) ** 2 / 8
         if geodesics:
             farthest_nm = max(norm(start), norm(end)) + stray_nm
             # Geodesics bend downwards, which hardly changes the distance between two of them.
@@ -112,7 +118,8 @@ def _closest_on_curves(
             continue
         if stray_nm <= accuracy_nm or row + 2 >= STACK_ROWS:
             if chord_nm - stray_nm < best_nm:
-                best_s, best_nm = from_s + share * (to_s - from_s), chord_nm - stray_nm
+                best_s = from_s + share * (to_s - from_s)
+                best_nm = chord_nm - stray_nm
             continue
         middle_s = (from_s + to_s) / 2
         middle = offset_at(a, b, middle_s, geographic)
@@ -128,7 +135,8 @@ def _closest_on_curves(
 @kernel
 def _surface_excess(a: Leg, b: Leg, time_s: float) -> float:
     """How much longer the geodesic between two aircraft is than the chord."""
-    (here, heading), there = state_on(a, time_s, True), point_on(b, time_s, True)
+    here, heading = state_on(a, time_s, True)
+    there = point_on(b, time_s, True)
     chord = minus(there, here)
     nm = norm(chord)
     if nm > SHORT_CHORD_NM:
@@ -152,7 +160,8 @@ def loss_on_legs(
     if geographic:
         needed_nm *= 1 - (needed_nm * GREATEST_CURVATURE) ** 2 / 24  # as a chord
     elif is_steady(a) and is_steady(b):
-        offset, velocity = offset_at(a, b, closest_s, False), _relative_velocity(a, b)
+        offset = offset_at(a, b, closest_s, False)
+        velocity = _relative_velocity(a, b)
         squared = inner(velocity, velocity)
         if squared == 0:
             return start_s, end_s
@@ -170,13 +179,15 @@ def _edge_s(
     a: Leg, b: Leg, inside_s: float, outside_s: float, geographic: bool, needed_nm: float
 ) -> float:
     """Where the chord between a time inside and one outside leaves the minimum, repeatedly."""
-    inside, outside = offset_at(a, b, inside_s, geographic), offset_at(a, b, outside_s, geographic)
+    inside = offset_at(a, b, inside_s, geographic)
+    outside = offset_at(a, b, outside_s, geographic)
     if norm(outside) <= needed_nm:
         return outside_s
     time_s = inside_s
     for _ in range(30):
         move = minus(outside, inside)
-        squared, closing = max(inner(move, move), 1e-300), inner(inside, move)
+        squared = max(inner(move, move), 1e-300)
+        closing = inner(inside, move)
         spare = max(needed_nm**2 - inner(inside, inside), 0.0)
         share = (math.sqrt(closing**2 + squared * spare) - closing) / squared
         time_s = inside_s + share * (outside_s - inside_s)
@@ -184,7 +195,9 @@ def _edge_s(
         if abs(norm(offset) - needed_nm) < 1e-8:
             break
         if norm(offset) < needed_nm:
-            inside_s, inside = time_s, offset
+            inside_s = time_s
+            inside = offset
         else:
-            outside_s, outside = time_s, offset
+            outside_s = time_s
+            outside = offset
     return time_s

@@ -50,10 +50,12 @@ def _read(fleet: Fleet, clearance: AnyClearance, told: Instruction) -> None:
     def refused(field: str, message: str) -> InputError:
         return refusal("clearance", clearance.id, field, message)
 
-    index, told.start_s = int(told.aircraft), clearance.start_s
+    index = int(told.aircraft)
+    told.start_s = clearance.start_s
     told.turn_deg = clearance.turn_deg or 0.0
     told.speed_change_kt = clearance.speed_change_kt or 0.0
-    given, waypoint = fleet.unchanged.at(index, clearance.start_s), clearance.resume_waypoint
+    given = fleet.unchanged.at(index, clearance.start_s)
+    waypoint = clearance.resume_waypoint
     if clearance.start_s + fleet.agility.delay_s >= fleet.unchanged.end_s[index]:
         raise refused("start_s", "the flight has ended by then")
     if clearance.cleared_altitude_ft is not None:
@@ -81,7 +83,8 @@ def _read(fleet: Fleet, clearance: AnyClearance, told: Instruction) -> None:
 
 def _waypoint_called(fleet: Fleet, index: int, clearance: AnyClearance, next_one: int) -> int:
     """Of several with the name, the first that is still to come."""
-    route, wanted = fleet.scenario.aircraft[index].route or [], clearance.direct_to or ""
+    route = fleet.scenario.aircraft[index].route or []
+    wanted = clearance.direct_to or ""
     names = [(each.name, f"waypoint {number + 1}") for number, each in enumerate(route)]
     if not len(found := np.flatnonzero([wanted in both for both in names])):
         hint = did_you_mean(wanted, [own or other for own, other in names])

@@ -48,10 +48,8 @@ def enclose(arrays: Arrays, envelopes: Envelopes, rows: Ints, until_s: float, ax
     for row in rows:
         envelope = envelopes[row]
         span = arrays.spans[envelope.aircraft]
-        envelope.start_s, envelope.end_s = (
-            max(span.start_s, 0.0),
-            min(latest_end_s(arrays, span), until_s),
-        )
+        envelope.start_s = max(span.start_s, 0.0)
+        envelope.end_s = min(latest_end_s(arrays, span), until_s)
         _enclose_legs(arrays, span, envelope)
         altitudes_ft = altitudes_between(arrays.climbs, span, envelope.start_s, envelope.end_s)
         envelope.lowest_ft, envelope.highest_ft = altitudes_ft
@@ -76,25 +74,22 @@ def _steady(envelope: Envelope, time_s: float) -> Vector:
 
 @inlined
 def _enclose_legs(arrays: Arrays, span: Span, envelope: Envelope) -> None:
-    legs, geographic, time_s, until_s = (
-        arrays.legs,
-        arrays.geographic,
-        envelope.start_s,
-        envelope.end_s,
-    )
+    legs = arrays.legs
+    geographic = arrays.geographic
+    time_s = envelope.start_s
+    until_s = envelope.end_s
     index = index_at(legs, span.first_leg, span.last_leg, time_s)
     last = legs[index_at(legs, span.first_leg, span.last_leg, until_s)]
-    point, velocity = (
-        point_on(legs[index], time_s, geographic),
-        scaled(last.speed, heading_of(last)),
-    )
+    point = point_on(legs[index], time_s, geographic)
+    velocity = scaled(last.speed, heading_of(last))
     if until_s == math.inf:
         until_s = max(last.start_s, time_s)
     elif until_s > time_s:
         velocity = scaled(1 / (until_s - time_s), minus(point_on(last, until_s, geographic), point))
     envelope.x, envelope.y, envelope.z = plus(point, -time_s, velocity)
     envelope.vx, envelope.vy, envelope.vz = velocity
-    run, stray_nm = (span.first_leg, span.last_leg), 0.0
+    run = (span.first_leg, span.last_leg)
+    stray_nm = 0.0
     for variant in range(span.variants + 1):
         run = next_variant(legs, run[1]) if variant else run
         settled_s = max(until_s, legs[run[1]].start_s) if envelope.end_s == math.inf else until_s
@@ -108,7 +103,10 @@ def _enclose_legs(arrays: Arrays, span: Span, envelope: Envelope) -> None:
 
 @kernel
 def _stray_nm(arrays: Arrays, run: tuple[int, int], envelope: Envelope, until_s: float) -> float:
-    legs, time_s, stray_nm, before_nm = arrays.legs, envelope.start_s, 0.0, 0.0
+    legs = arrays.legs
+    time_s = envelope.start_s
+    stray_nm = 0.0
+    before_nm = 0.0
     index = index_at(legs, run[0], run[1], time_s)
     while time_s < until_s:
         end_s = min(end_of(legs, index, run[1]), until_s)
@@ -116,7 +114,9 @@ def _stray_nm(arrays: Arrays, run: tuple[int, int], envelope: Envelope, until_s:
         after_nm = norm(minus(after, _steady(envelope, end_s)))
         bulge_nm = bend(legs[index], end_s, arrays.geographic) * (end_s - time_s) ** 2 / 8
         stray_nm = max(stray_nm, max(before_nm, after_nm) + bulge_nm)
-        time_s, index, before_nm = end_s, index + 1, after_nm
+        time_s = end_s
+        index = index + 1
+        before_nm = after_nm
     return stray_nm
 
 
@@ -127,10 +127,8 @@ def _may_meet(a: Envelope, b: Envelope, rule: SeparationRule, within_nm: float) 
     if a.lowest_ft - b.highest_ft >= vertical_ft or b.lowest_ft - a.highest_ft >= vertical_ft:
         return False
     start_s, end_s = max(a.start_s, b.start_s), min(a.end_s, b.end_s)
-    offset, velocity = (
-        minus(_steady(b, start_s), _steady(a, start_s)),
-        minus(_velocity(b), _velocity(a)),
-    )
+    offset = minus(_steady(b, start_s), _steady(a, start_s))
+    velocity = minus(_velocity(b), _velocity(a))
     x, y, z = plus(offset, nearest_share(offset, velocity, end_s - start_s), velocity)
     return bool(
         start_s < end_s and x * x + y * y + z * z <= (within_nm + a.stray_nm + b.stray_nm) ** 2
@@ -153,7 +151,8 @@ def sweep(
     and that within which the least is. It stops when `out` is full.
     """
     until_s, reach_nm, within_nm, least_within_nm = limits
-    count, least_nm = 0, math.inf
+    count = 0
+    least_nm = math.inf
     for row in rows:
         if is_late(stack):
             break
@@ -162,7 +161,8 @@ def sweep(
         for step in (1, -1):
             other = row + step
             while 0 <= other < len(envelopes) and (step > 0 or len(rows) < len(envelopes)):
-                wanted_nm, its = max(within_nm, min(least_nm, least_within_nm)), envelopes[other]
+                wanted_nm = max(within_nm, min(least_nm, least_within_nm))
+                its = envelopes[other]
                 if abs(its.key - own.key) > own.reach_nm + reach_nm + wanted_nm:
                     break
                 if (step > 0 or not is_listed[other]) and _may_meet(own, its, rule, wanted_nm):
@@ -196,35 +196,41 @@ def probe(
     Of trials with the same group, from 0, only the first that has no loss is wanted: it is written
     as a pass with itself. It stops when `out` is full.
     """
-    (until_s, reach_nm, within_nm), count, blocker, done = limits, 0, 0, -1
+    until_s, reach_nm, within_nm = limits
+    count = 0
+    blocker = 0
+    done = -1
     for number in range(len(trials)):
         if is_late(stack):
             break
-        own, group, is_clear = trials[number], groups[number], True
+        own = trials[number]
+        group = groups[number]
+        is_clear = True
         if group >= 0 and group == done:
             continue
         span_nm = own.reach_nm + reach_nm + within_nm
-        first, end = (
-            _first_from(envelopes, own.key - span_nm),
-            _first_from(envelopes, own.key + span_nm),
-        )
+        first = _first_from(envelopes, own.key - span_nm)
+        end = _first_from(envelopes, own.key + span_nm)
         # Whoever was in the way of the last trial is likely to be in this one's.
         for step in range(first - (group >= 0), end):
             row = step if step >= first else blocker
-            its, found = envelopes[row], out[count]
+            its = envelopes[row]
+            found = out[count]
             if its.aircraft == owners[number] or not _may_meet(own, its, rule, within_nm):
                 continue
             begin_pass(found, own.aircraft, its.aircraft)
             measure(arrays, found, (0.0, until_s), rule, within_nm, stack)
             if group >= 0 and found.start_s < math.inf:
-                is_clear, blocker = False, row
+                is_clear = False
+                blocker = row
                 break
             count += group < 0 and found.distance_nm <= within_nm
             if count == len(out):
                 return len(out)
         if group >= 0 and is_clear:
             begin_pass(out[count], own.aircraft, own.aircraft)
-            count, done = count + 1, group
+            count = count + 1
+            done = group
             if count == len(out):
                 return count
     return count

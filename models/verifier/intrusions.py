@@ -30,10 +30,12 @@ EDGE_NM = 1e-7
 LONGEST_CHARTED_NM = 200.0
 # Within that range the chart stretches by less than this, and a geodesic's curvature on it is less
 # than that share of the earth's.
-CHART_STRETCH, CHART_CURVATURE = 1.5, 0.03
+CHART_STRETCH = 1.5
+CHART_CURVATURE = 0.03
 
 # An entry into the rim that errors put round a polygon is timed this closely.
-RIM_S, MOST_HALVINGS = 0.01, 80
+RIM_S = 0.01
+MOST_HALVINGS = 80
 
 
 class ShapeFields:
@@ -91,19 +93,22 @@ def find_entries(
             max(times_s[0], span.start_s) * slower,
             min(until_s * faster, path_end_s(arrays, span)),
         )
-        run, error_nm = (span.first_leg, span.last_leg), span.position_nm + span.gap_nm / 2
+        run = (span.first_leg, span.last_leg)
+        error_nm = span.position_nm + span.gap_nm / 2
         for variant in range(span.variants + 1):
             run = next_variant(arrays.legs, run[1]) if variant else run
             _note_run(arrays, run, window, error_nm, zones, by_zone, stack)
         for zone in range(len(by_zone)):
-            found, shape = by_zone[zone], zones.shapes[zone]
+            found = by_zone[zone]
+            shape = zones.shapes[zone]
             if found.start_s == math.inf:
                 continue
             found.distance_nm -= shape.radius_nm
             if shape.is_polygon and not is_late(stack):
                 _describe_stay(arrays, span, window[1], error_nm, zones, zone, found)
             found.start_s = max(found.start_s / faster, times_s[0])
-            found.end_s, found.nominal_nm = min(found.end_s / slower, until_s), found.distance_nm
+            found.end_s = min(found.end_s / slower, until_s)
+            found.nominal_nm = found.distance_nm
             out[count] = found
             count += 1
             if count == len(out):
@@ -121,17 +126,23 @@ def _note_run(
     by_zone: PassRecords,
     stack: Floats,
 ) -> None:
-    legs, geographic, (time_s, until_s) = arrays.legs, arrays.geographic, window
+    legs = arrays.legs
+    geographic = arrays.geographic
+    time_s, until_s = window
     while time_s < until_s and not is_late(stack):
         index = index_at(legs, run[0], run[1], time_s)
-        leg, end_s = legs[index], min(end_of(legs, index, run[1]), until_s)
+        leg = legs[index]
+        end_s = min(end_of(legs, index, run[1]), until_s)
         lasting_s = end_s - time_s if end_s < math.inf else 1.0
         start = point_on(leg, time_s, geographic)
         move = minus(point_on(leg, time_s + lasting_s, geographic), start)
         stray_nm = bend(leg, end_s, geographic) * lasting_s**2 / 8 + error_nm + 1e-6
         for zone in range(len(by_zone)):
-            centre, shape, found = zones.centres[zone], zones.shapes[zone], by_zone[zone]
-            offset, radius_nm = minus(start, point_of(centre)), shape.radius_nm
+            centre = zones.centres[zone]
+            shape = zones.shapes[zone]
+            found = by_zone[zone]
+            offset = minus(start, point_of(centre))
+            radius_nm = shape.radius_nm
             share = nearest_share(offset, move, (end_s - time_s) / lasting_s)
             if norm(plus(offset, share, move)) > radius_nm + stray_nm:
                 continue
@@ -157,7 +168,8 @@ def _on_chart_nm(nm: float, zones: Zones, zone: int, geographic: bool) -> float:
 def _charted(point: Vector, zones: Zones, zone: int, geographic: bool) -> complex:
     if not geographic:
         return complex(point[0], point[1])
-    shape, centre = zones.shapes[zone], point_of(zones.centres[zone])
+    shape = zones.shapes[zone]
+    centre = point_of(zones.centres[zone])
     east, north = (shape.ex, shape.ey, shape.ez), (shape.nx, shape.ny, shape.nz)
     height = max(inner(point, centre) / inner(centre, centre), 0.1)
     return complex(inner(point, east) / height, inner(point, north) / height)
@@ -165,7 +177,8 @@ def _charted(point: Vector, zones: Zones, zone: int, geographic: bool) -> comple
 
 @inlined
 def _from_segment(point: complex, start: complex, end: complex) -> float:
-    along, offset = end - start, point - start
+    along = end - start
+    offset = point - start
     share = min(max(dot(offset, along) / max(dot(along, along), 1e-300), 0.0), 1.0)
     return length(offset - times(share, along))
 
@@ -173,7 +186,9 @@ def _from_segment(point: complex, start: complex, end: complex) -> float:
 @kernel
 def _depth_nm(point: complex, zones: Zones, zone: int) -> float:
     """How far inside a polygon a point of its chart is. Negative outside."""
-    inside, nm, shape = False, math.inf, zones.shapes[zone]
+    inside = False
+    nm = math.inf
+    shape = zones.shapes[zone]
     for edge in range(shape.first_edge, shape.end_edge):
         start, end = zones.edges[edge, 0], zones.edges[edge, 1]
         nm = min(nm, _from_segment(point, start, end))
@@ -185,7 +200,9 @@ def _depth_nm(point: complex, zones: Zones, zone: int) -> float:
 @kernel
 def _meeting(start: complex, end: complex, within_nm: float, zones: Zones, zone: int) -> float:
     """The share of a chord at which it first crosses an edge, or 2 if it only comes near one."""
-    first, move, shape = math.inf, end - start, zones.shapes[zone]
+    first = math.inf
+    move = end - start
+    shape = zones.shapes[zone]
     margin = within_nm * length(move) + 1e-300
     for edge in range(shape.first_edge, shape.end_edge):
         a, b = zones.edges[edge, 0], zones.edges[edge, 1]
@@ -216,8 +233,10 @@ def _entry_s(
     stack: Floats,
 ) -> float:
     """When a leg is first in a polygon, or infinity. Stretches near an edge are halved."""
-    centre, radius_nm = point_of(zones.centres[zone]), zones.shapes[zone].radius_nm + error_nm
-    speed, rim_nm = top_speed_on(leg, times_s[1]), _on_chart_nm(error_nm, zones, zone, geographic)
+    centre = point_of(zones.centres[zone])
+    radius_nm = zones.shapes[zone].radius_nm + error_nm
+    speed = top_speed_on(leg, times_s[1])
+    rim_nm = _on_chart_nm(error_nm, zones, zone, geographic)
     sideways = 0.0 if is_straight(leg) else speed * abs(leg.turn_rate) + abs(leg.acceleration)
     if geographic:
         sideways = CHART_STRETCH**2 * sideways + CHART_CURVATURE * GREATEST_CURVATURE * speed**2
@@ -225,31 +244,38 @@ def _entry_s(
     is_near = norm(minus(start, centre)) <= radius_nm
     if is_near and _depth_nm(_charted(start, zones, zone, geographic), zones, zone) >= -rim_nm:
         return times_s[0]
-    from_s, stack[0, 0], row = times_s[0], times_s[1], 1
+    from_s = times_s[0]
+    stack[0, 0] = times_s[1]
+    row = 1
     while row and not is_late(stack):
         to_s = stack[row - 1, 0]
-        end, squared = point_on(leg, to_s, geographic), (to_s - from_s) ** 2 / 8
-        offset, move = minus(start, centre), minus(end, start)
+        end = point_on(leg, to_s, geographic)
+        squared = (to_s - from_s) ** 2 / 8
+        offset = minus(start, centre)
+        move = minus(end, start)
         outside_nm = norm(plus(offset, nearest_share(offset, move, 1.0), move)) - radius_nm
         is_fine = sideways * squared <= EDGE_NM / 2 and (rim_nm == 0 or to_s - from_s < RIM_S)
-        share, is_fine = math.inf, is_fine or row == MOST_HALVINGS
+        share = math.inf
+        is_fine = is_fine or row == MOST_HALVINGS
         if outside_nm <= bend(leg, to_s, geographic) * squared:
             if geographic and speed * (to_s - from_s) > LONGEST_CHARTED_NM:
-                share, is_fine = 2.0, False
+                share = 2.0
+                is_fine = False
             else:
-                a, b = (
-                    _charted(start, zones, zone, geographic),
-                    _charted(end, zones, zone, geographic),
-                )
+                a = _charted(start, zones, zone, geographic)
+                b = _charted(end, zones, zone, geographic)
                 share = _meeting(
                     a, b, rim_nm + (0.0 if is_fine else sideways * squared), zones, zone
                 )
         if share == math.inf:
-            from_s, start, row = to_s, end, row - 1
+            from_s = to_s
+            start = end
+            row = row - 1
         elif is_fine:
             return float(from_s + min(share, 1.0) * (to_s - from_s))
         else:
-            stack[row, 0], row = (from_s + to_s) / 2, row + 1
+            stack[row, 0] = (from_s + to_s) / 2
+            row = row + 1
     return math.inf
 
 
@@ -271,10 +297,13 @@ def _describe_stay(
     found: PassRecord,
 ) -> None:
     """Read off samples: the entry is already certain, and its depth and end only describe it."""
-    time_s, step_s = found.start_s, 0.01
+    time_s = found.start_s
+    step_s = 0.01
     depth_nm = _depth_at(arrays, span, time_s, zones, zone) + error_nm
     found.at_once = time_s == 0 and depth_nm > ROUNDING_NM
-    found.closest_s, found.distance_nm, found.end_s = time_s, -max(depth_nm, EDGE_NM), until_s
+    found.closest_s = time_s
+    found.distance_nm = -max(depth_nm, EDGE_NM)
+    found.end_s = until_s
     while time_s < min(until_s, 1e12):
         next_s = min(time_s + step_s, until_s)
         depth_nm = _depth_at(arrays, span, next_s, zones, zone) + error_nm
@@ -287,5 +316,7 @@ def _describe_stay(
             found.end_s = min(time_s, until_s)
             return
         if -depth_nm < found.distance_nm:
-            found.closest_s, found.distance_nm = next_s, -depth_nm
-        time_s, step_s = next_s, 1.5 * step_s
+            found.closest_s = next_s
+            found.distance_nm = -depth_nm
+        time_s = next_s
+        step_s = 1.5 * step_s

@@ -7,12 +7,12 @@ from models.flight.layout import EXAMPLE
 from models.verifier import LIBRARY, index, intrusions, pairs, storing
 from models.verifier.rule import PassRecords, SeparationRule
 
-_ints, _floats, _stack = np.zeros(1, np.int64), np.zeros(1), np.zeros((2, 2))
-_rule, _passes, _envelopes = (
-    SeparationRule(0.0, 0.0),
-    PassRecords.zeros(1),
-    index.Envelopes.zeros(1),
-)
+_ints = np.zeros(1, np.int64)
+_floats = np.zeros(1)
+_stack = np.zeros((2, 2))
+_rule = SeparationRule(0.0, 0.0)
+_passes = PassRecords.zeros(1)
+_envelopes = index.Envelopes.zeros(1)
 _zones = intrusions.Zones(EXAMPLE.legs, intrusions.Shapes.zeros(1), _stack.astype(complex))
 
 export(LIBRARY, pairs.measure, EXAMPLE, _passes[0], (0.0, 0.0), _rule, 0.0, _stack)

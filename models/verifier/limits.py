@@ -20,7 +20,9 @@ SHORTEST_JUDGED_LEG_NM = 0.05
 
 
 def broken_limits(fleet: Fleet, plan: Plan) -> list[str]:
-    who, turn, paces = plan.aircraft, plan.turn_deg, fleet.paces(plan)
+    who = plan.aircraft
+    turn = plan.turn_deg
+    paces = fleet.paces(plan)
     most = np.where(turn > 0, fleet.max_right_deg[who], fleet.max_left_deg[who])
     speed_kt = paces * fleet.airspeed_kt[who] + plan.speed_change_kt
     slowest, fastest = paces * fleet.min_speed_kt[who], paces * fleet.max_speed_kt[who]
@@ -37,8 +39,10 @@ def broken_limits(fleet: Fleet, plan: Plan) -> list[str]:
 
 
 def broken_by_clearances(fleet: Fleet, plan: Plan) -> list[str]:
-    who, level_ft = plan.aircraft, plan.level_ft
-    turning, is_direct = plan.copy(), plan.is_direct
+    who = plan.aircraft
+    level_ft = plan.level_ft
+    turning = plan.copy()
+    is_direct = plan.is_direct
     turning.turn_deg[is_direct] = fleet.turns_direct_deg(plan[is_direct])
     lowest, highest = fleet.min_altitude_ft[who], fleet.max_altitude_ft[who]
     is_held = ~fleet.is_free[who] & (is_direct | plan.is_level)
@@ -69,8 +73,10 @@ def _first_on_each(path: Ints, is_broken: Bools) -> Ints:
 
 def _broken_speeds(paths: Paths) -> Iterator[tuple[int, str]]:
     """On a route the limits scale with each waypoint's speed."""
-    fleet, path = paths.fleet, paths.path_of[paths.legs]
-    who, (least_kt, greatest_kt) = paths.who[path], paths.planned_kt
+    fleet = paths.fleet
+    path = paths.path_of[paths.legs]
+    who = paths.who[path]
+    least_kt, greatest_kt = paths.planned_kt
     speeds = through_air(paths.courses.departure_deg, paths.speeds_kt, fleet.wind_kt[who])[1]
     slowest = fleet.min_speed_kt[who] * (least_kt[path] / fleet.airspeed_kt[who])
     fastest = fleet.max_speed_kt[who] * (greatest_kt[path] / fleet.airspeed_kt[who])
@@ -89,8 +95,11 @@ def _broken_speeds(paths: Paths) -> Iterator[tuple[int, str]]:
 
 
 def _broken_turns(paths: Paths, until_s: Floats) -> Iterator[tuple[int, str]]:
-    fleet, path, legs = paths.fleet, paths.path_of[paths.legs], np.diff(paths.offsets)[paths.legs]
-    who, binding = paths.who[path], paths.time_s[paths.legs + 1] <= until_s[path] + 1e-6
+    fleet = paths.fleet
+    path = paths.path_of[paths.legs]
+    legs = np.diff(paths.offsets)[paths.legs]
+    who = paths.who[path]
+    binding = paths.time_s[paths.legs + 1] <= until_s[path] + 1e-6
     if fleet.scenario.dynamics:
         # It may have been in a turn of its route when it was told, so only the last leg counts.
         binds_on = np.append(binding[1:] & (path[1:] == path[:-1]), False)

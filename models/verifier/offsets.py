@@ -54,7 +54,9 @@ def bounded(
 
     The truth may be nearer or farther by the first, and farther by each one's spread.
     """
-    arrays, scratch, its_row = meeting.arrays, meeting.scratch, WAITING + MOST_VARIANTS + 1
+    arrays = meeting.arrays
+    scratch = meeting.scratch
+    its_row = WAITING + MOST_VARIANTS + 1
     own, its = arrays.spans[meeting.own], arrays.spans[meeting.its]
     own_bulge, own_sag, own_spread = _lay_chords(
         arrays, own, stretch.own_from, stretch.own_to, scratch, WAITING
@@ -62,7 +64,8 @@ def bounded(
     its_bulge, its_sag, its_spread = _lay_chords(
         arrays, its, stretch.its_from, stretch.its_to, scratch, its_row
     )
-    stray_nm, size_nm = own_bulge + its_bulge, 0.0
+    stray_nm = own_bulge + its_bulge
+    size_nm = 0.0
     if arrays.geographic:
         size_nm, reach_nm = _onto_tangent_plane(
             scratch, (WAITING, its_row), (own.variants, its.variants)
@@ -85,22 +88,19 @@ def _lay_chords(
     Returns how far they bulge sideways, how far they sag with the earth, and how far their chords
     are from being the same.
     """
-    legs, first, last, squared = (
-        arrays.legs,
-        span.first_leg,
-        span.last_leg,
-        (to_s - from_s) ** 2 / 8,
-    )
+    legs = arrays.legs
+    first = span.first_leg
+    last = span.last_leg
+    squared = (to_s - from_s) ** 2 / 8
     bulge_nm = sag_nm = spread_nm = 0.0
     own_move = (0.0, 0.0, 0.0)
     for variant in range(span.variants + 1):
         if variant:
             first, last = next_variant(legs, last)
-        leg, ends = legs[index_at(legs, first, last, (from_s + to_s) / 2)], scratch[row + variant]
-        start, end = (
-            point_on(leg, from_s, arrays.geographic),
-            point_on(leg, to_s, arrays.geographic),
-        )
+        leg = legs[index_at(legs, first, last, (from_s + to_s) / 2)]
+        ends = scratch[row + variant]
+        start = point_on(leg, from_s, arrays.geographic)
+        end = point_on(leg, to_s, arrays.geographic)
         ends[0], ends[1], ends[2] = start
         ends[3], ends[4], ends[5] = end
         own_move = own_move if variant else minus(end, start)
@@ -120,24 +120,21 @@ def _onto_tangent_plane(
     scratch: Floats, rows: tuple[int, int], variants: tuple[int, int]
 ) -> tuple[float, float]:
     """Flatten the chords, which lengthens no distance. Returns their length, and their reach."""
-    a, b, c, d = (
-        _point(scratch, rows[0], 0),
-        _point(scratch, rows[0], 3),
-        _point(scratch, rows[1], 0),
-        _point(scratch, rows[1], 3),
-    )
+    a = _point(scratch, rows[0], 0)
+    b = _point(scratch, rows[0], 3)
+    c = _point(scratch, rows[1], 0)
+    d = _point(scratch, rows[1], 3)
     middle = scaled(0.25, plus(plus(plus(a, 1.0, b), 1.0, c), 1.0 + 1e-12, d))
     axis = (0.0, 0.0, 1.0) if abs(middle[2]) < abs(middle[0]) else (1.0, 0.0, 0.0)
     across = left_of(middle, axis, True)
-    along, reach_nm = left_of(middle, across, True), 0.0
+    along = left_of(middle, across, True)
+    reach_nm = 0.0
     for party in range(2):
         for row in range(rows[party], rows[party] + variants[party] + 1):
             for column in (0, 3):
                 offset = minus(_point(scratch, row, column), middle)
-                scratch[row, column], scratch[row, column + 1] = (
-                    inner(offset, across),
-                    inner(offset, along),
-                )
+                scratch[row, column] = inner(offset, across)
+                scratch[row, column + 1] = inner(offset, along)
                 reach_nm = max(reach_nm, norm(offset))
     return norm(minus(b, a)) + norm(minus(d, c)), reach_nm
 
@@ -171,18 +168,17 @@ def _support(
     meeting: Meeting, stretch: Stretch, first_s: float, last_s: float, way: complex
 ) -> tuple[complex, float]:
     """The offset that reaches least far one way, and its time."""
-    scratch, its_row = meeting.scratch, WAITING + MOST_VARIANTS + 1
+    scratch = meeting.scratch
+    its_row = WAITING + MOST_VARIANTS + 1
     own, its = meeting.arrays.spans[meeting.own], meeting.arrays.spans[meeting.its]
-    a, b = (
-        _farthest(scratch, WAITING, own.variants, 0, way),
-        _farthest(scratch, WAITING, own.variants, 3, way),
-    )
-    c, d = (
-        _farthest(scratch, its_row, its.variants, 0, -way),
-        _farthest(scratch, its_row, its.variants, 3, -way),
-    )
+    a = _farthest(scratch, WAITING, own.variants, 0, way)
+    b = _farthest(scratch, WAITING, own.variants, 3, way)
+    c = _farthest(scratch, its_row, its.variants, 0, -way)
+    d = _farthest(scratch, its_row, its.variants, 3, -way)
     own_s, its_s = (stretch.own_from, stretch.own_to), (stretch.its_from, stretch.its_to)
-    best, best_s, least = 0j, first_s, math.inf
+    best = 0j
+    best_s = first_s
+    least = math.inf
     # The set's corners are where one of the two can just reach an end of its stretch.
     for corner_s in (
         first_s,
@@ -197,7 +193,9 @@ def _support(
             a, b, way, own_s, own.pace_error, time_s
         )
         if dot(way, offset) < least:
-            best, best_s, least = offset, time_s, dot(way, offset)
+            best = offset
+            best_s = time_s
+            least = dot(way, offset)
     return best, best_s
 
 
@@ -208,7 +206,8 @@ def _on_segment(p: complex, q: complex) -> tuple[float, float, complex]:
     if not 0 < share < 1:
         end = p if share <= 0 else q
         return 0.0 if share <= 0 else 1.0, length(end), unit(end)
-    normal, nearer = leftward(unit(q - p)), p if share < 0.5 else q
+    normal = leftward(unit(q - p))
+    nearer = p if share < 0.5 else q
     return share, abs(dot(normal, nearer)), times(math.copysign(1.0, dot(normal, nearer)), normal)
 
 
@@ -218,7 +217,12 @@ def _nearest(
 ) -> tuple[float, float]:
     """The time and distance of the nearest offset. Each supporting line gives a certain bound."""
     p, p_s = _support(meeting, stretch, first_s, last_s, 1 + 0j)
-    q, q_s, time_s, nm, way, least_nm = p, p_s, p_s, length(p), unit(p), 0.0
+    q = p
+    q_s = p_s
+    time_s = p_s
+    nm = length(p)
+    way = unit(p)
+    least_nm = 0.0
     for _ in range(40):
         new, new_s = _support(meeting, stretch, first_s, last_s, way)
         rounding_nm = 4e-16 * max(length(p), length(q), length(new))
@@ -229,8 +233,10 @@ def _nearest(
         if (min(a, b, c) >= 0 or max(a, b, c) <= 0) and abs(a + b + c) > 1e-9 * nm * length(q - p):
             return (a * new_s + b * p_s + c * q_s) / (a + b + c), 0.0
         if _on_segment(q, new)[1] < _on_segment(p, new)[1]:
-            p, p_s = q, q_s
-        q, q_s = new, new_s
+            p = q
+            p_s = q_s
+        q = new
+        q_s = new_s
         share, nm, way = _on_segment(p, q)
         time_s = p_s + share * (q_s - p_s)
     return time_s, least_nm

@@ -30,7 +30,8 @@ def begin_pass(found: PassRecord, first: int, second: int) -> None:
     found.second = second
     found.is_zone = found.at_once = found.is_nominal_loss = False
     found.distance_nm = found.closest_s = found.start_s = found.nominal_nm = math.inf
-    found.end_s, found.credit_nm = -math.inf, 0.0
+    found.end_s = -math.inf
+    found.credit_nm = 0.0
 
 
 @inlined
@@ -45,7 +46,9 @@ def _apart_nm(distances_nm: Distances, found: PassRecord) -> tuple[float, float]
 def _note_closest(found: PassRecord, time_s: float, nm: float, distances_nm: Distances) -> None:
     nm = max(nm - distances_nm[2], 0.0) + distances_nm[3]
     if nm < found.distance_nm:
-        found.closest_s, found.distance_nm, found.credit_nm = time_s, nm, distances_nm[3]
+        found.closest_s = time_s
+        found.distance_nm = nm
+        found.credit_nm = distances_nm[3]
 
 
 @kernel
@@ -58,7 +61,9 @@ def note_legs(
     stack: Floats,
 ) -> None:
     """Add two legs' part to a pass."""
-    (a, b), (start_s, end_s), (needed_nm, within_nm) = legs, window, _apart_nm(distances_nm, found)
+    a, b = legs
+    start_s, end_s = window
+    needed_nm, within_nm = _apart_nm(distances_nm, found)
     time_s, nm = closest_on_legs(a, b, start_s, end_s, geographic, within_nm, stack)
     _note_closest(found, time_s, nm, distances_nm)
     if nm < needed_nm - ROUNDING_NM:
@@ -90,7 +95,9 @@ def _note_stretch(
     time_s, nm = worst_case.least_on(meeting, stretch, limits_nm, gaps_nm)
     _note_closest(found, time_s, nm, distances_nm)
     if nm < needed_nm - ROUNDING_NM:
-        (first_s, last_s), from_s, to_s = worst_case.clock_times(meeting, stretch), time_s, time_s
+        first_s, last_s = worst_case.clock_times(meeting, stretch)
+        from_s = time_s
+        to_s = time_s
         if describes and first_s < found.start_s:
             from_s = worst_case.edge_s(meeting, stretch, time_s, first_s, needed_nm - ROUNDING_NM)
         if describes and last_s > found.end_s:
@@ -140,8 +147,12 @@ def _note_window(
     errs: bool,
     stack: Floats,
 ) -> None:
-    legs, own, its = arrays.legs, arrays.spans[found.first], arrays.spans[found.second]
-    (from_s, to_s), lagging, late_nm = window, 0.0, 0.0
+    legs = arrays.legs
+    own = arrays.spans[found.first]
+    its = arrays.spans[found.second]
+    from_s, to_s = window
+    lagging = 0.0
+    late_nm = 0.0
     if errs:
         late_nm = 1.5 * (own.gap_nm * own.variants + its.gap_nm * its.variants)
     if errs and own.pace_error + its.pace_error > 0:
@@ -180,7 +191,9 @@ def _while_near(
     stack: Floats,
 ) -> Window:
     """The part of a window in which errors of this size might make a loss, or the closest pass."""
-    (a, b), (from_s, to_s), (needed_nm, within_nm) = legs, window, apart_nm
+    a, b = legs
+    from_s, to_s = window
+    needed_nm, within_nm = apart_nm
     time_s, nm = closest_on_legs(a, b, from_s, to_s, geographic, within_nm + errors_nm, stack)
     if nm > within_nm + errors_nm:
         return from_s, from_s
@@ -267,7 +280,9 @@ def _measure(
     errs: bool,
     stack: Floats,
 ) -> None:
-    climbs, own, its = arrays.climbs, arrays.spans[found.first], arrays.spans[found.second]
+    climbs = arrays.climbs
+    own = arrays.spans[found.first]
+    its = arrays.spans[found.second]
     end_s = (
         min(latest_end_s(arrays, own), latest_end_s(arrays, its))
         if errs

@@ -92,6 +92,7 @@ class Paths:
         return np.bincount(self.path_of[points], minlength=len(self.who)) > 0
 
     def flown(self) -> Trajectories:
-        frame, heights = self.fleet.frame, np.nan_to_num(self.altitude_ft)
+        frame = self.fleet.frame
+        heights = np.nan_to_num(self.altitude_ft)
         points = np.column_stack([self.time_s, frame.cartesian(self.points), heights])
         return Trajectories.through(self.starts, points, frame.geographic)

@@ -66,7 +66,8 @@ def read_plan(fleet: Fleet, maneuvers: Sequence[AnyManeuver]) -> ReadPlan:
     paths = _given_paths(fleet, who[rows], given)
     on_paths = _paths_flown(paths, given)
     violations += broken_on_paths(paths, _binding_s(paths, given, turn[rows]))
-    end_s, has_figures = flown.end_s.copy(), np.array(list(map(_has_figures, given)))
+    end_s = flown.end_s.copy()
+    has_figures = np.array(list(map(_has_figures, given)))
     for row, maneuver in zip(rows, given, strict=True):
         if _is_flown_late(fleet, who[row], maneuver):
             continue
@@ -85,7 +86,8 @@ def refusal(kind: str, name: str, field: str, message: str) -> InputError:
 
 
 def indices_of(fleet: Fleet, names: Sequence[str], kind: str) -> Ints:
-    index_of, seen = {name: index for index, name in enumerate(fleet.ids)}, set()
+    index_of = {name: index for index, name in enumerate(fleet.ids)}
+    seen = set()
     for name in names:
         if name not in index_of:
             hint = did_you_mean(name, fleet.ids)
@@ -112,8 +114,10 @@ def _has_figures(maneuver: AnyManeuver) -> bool:
 
 def _changes(fleet: Fleet, index: int, maneuver: AnyManeuver) -> tuple[float, float]:
     """Of heading and airspeed. A new track and speed win over those, and those over the changes."""
-    turn, change = maneuver.turn_deg or 0.0, maneuver.speed_change_kt or 0.0
-    heading_deg, airspeed_kt = maneuver.true_heading_deg, maneuver.true_airspeed_kt
+    turn = maneuver.turn_deg or 0.0
+    change = maneuver.speed_change_kt or 0.0
+    heading_deg = maneuver.true_heading_deg
+    airspeed_kt = maneuver.true_airspeed_kt
     if maneuver.track_deg is not None or maneuver.speed_kt is not None:
         heading_deg, airspeed_kt = _through_air(fleet, index, maneuver)
     if heading_deg is not None:
@@ -132,8 +136,11 @@ def _through_air(
     fleet: Fleet, index: int, maneuver: AnyManeuver
 ) -> tuple[float | None, float | None]:
     """The heading and airspeed of a new track, a new ground speed, or both."""
-    track_deg, speed_kt, wind_kt = maneuver.track_deg, maneuver.speed_kt, fleet.wind_kt[index]
-    heading_deg, airspeed_kt = maneuver.true_heading_deg, maneuver.true_airspeed_kt
+    track_deg = maneuver.track_deg
+    speed_kt = maneuver.speed_kt
+    wind_kt = fleet.wind_kt[index]
+    heading_deg = maneuver.true_heading_deg
+    airspeed_kt = maneuver.true_airspeed_kt
     if not wind_kt:
         return heading_deg if track_deg is None else track_deg, speed_kt or airspeed_kt
     if track_deg is None:
@@ -162,12 +169,15 @@ def _disagreements(fleet: Fleet, index: int, maneuver: AnyManeuver) -> list[str]
 
 def _by_figures(fleet: Fleet, plan: Plan, maneuvers: Sequence[AnyManeuver]) -> Trajectories:
     """Held or, with no path, turning back at `resume_s` or at the control circle."""
-    held, circle = fly(fleet.intents, plan, fleet.agility), fleet.scenario.control_circle
+    held = fly(fleet.intents, plan, fleet.agility)
+    circle = fleet.scenario.control_circle
     exits_s = circle_exit_s(circle, held) if circle else np.full(len(plan), math.inf)
-    plan, changed_s = plan.copy(), held.spans.changed_s
+    plan = plan.copy()
+    changed_s = held.spans.changed_s
     plan.resume_speed = ResumeSpeed.ON_TIME
     for told, maneuver, exit_s, earliest_s in zip(plan, maneuvers, exits_s, changed_s, strict=True):
-        index, waypoint = told.aircraft, maneuver.resume_waypoint
+        index = told.aircraft
+        waypoint = maneuver.resume_waypoint
         if waypoint is not None and waypoint >= fleet.intents.waypoint_counts[index]:
             raise _refusal(maneuver, "resume_waypoint", "the route has no such waypoint")
         if maneuver.path is not None and not (
@@ -221,8 +231,10 @@ def _paths_flown(paths: Paths, given: Sequence[AnyManeuver]) -> Trajectories:
 
     Only on a route do altitudes depend on the path, so only there are its own altitudes flown.
     """
-    fleet, who = paths.fleet, paths.who
-    planned, lines = fleet.unchanged.take(who), paths.flown()
+    fleet = paths.fleet
+    who = paths.who
+    planned = fleet.unchanged.take(who)
+    lines = paths.flown()
     arrives = fleet.has_goal[who] & (paths.from_goal_nm < SAME_PLACE_NM)
     has_altitudes = ~np.isnan(paths.altitude_ft[paths.first])
     is_own = arrives & has_altitudes & (fleet.last_altitude_due_s[who] > -math.inf)
@@ -240,7 +252,8 @@ def _paths_flown(paths: Paths, given: Sequence[AnyManeuver]) -> Trajectories:
 
 def _binding_s(paths: Paths, given: Sequence[AnyManeuver], turn_deg: Floats) -> Floats:
     """The turn limits bind until the aircraft turns back, which one that is fixed cannot."""
-    fleet, who = paths.fleet, paths.who
+    fleet = paths.fleet
+    who = paths.who
     resume_s = np.array([maneuver.resume_s for maneuver in given], float)
     until_s = np.where(paths.from_goal_nm < SAME_PLACE_NM, paths.time_s[paths.last - 1], math.inf)
     until_s = np.where(np.isnan(resume_s), until_s, resume_s)

@@ -50,15 +50,20 @@ class Traffic:
         """Separation is judged up to `horizon_s`, and for followed pairs up to `followed_s`."""
         self._everyone = np.arange(len(trajectories))
         self.trajectories = judgeable(trajectories).take(self._everyone)
-        self.rule, self.zones, self.horizon_s, self.followed_s = rule, zones, horizon_s, followed_s
+        self.rule = rule
+        self.zones = zones
+        self.horizon_s = horizon_s
+        self.followed_s = followed_s
         self._used = len(trajectories.arrays.legs), len(trajectories.arrays.climbs)
         starts = trajectories.arrays.legs.take(trajectories.spans.first_leg)
         keys = np.array([starts.x, starts.y, starts.z])
         self._axis = int(keys.var(axis=1).argmax()) if len(starts) > 100 else 0
         order = keys[self._axis].argsort(kind="stable")
-        self._row_of, self._is_listed = order.argsort(), np.zeros(len(order), bool)
+        self._row_of = order.argsort()
+        self._is_listed = np.zeros(len(order), bool)
         self._envelopes = Envelopes.empty(len(order))
-        self._envelopes.aircraft, self._envelopes.key = order, keys[self._axis, order]
+        self._envelopes.aircraft = order
+        self._envelopes.key = keys[self._axis, order]
         self._reach_nm = 0.0
         self._enclose(self._everyone)
 
@@ -74,15 +79,18 @@ class Traffic:
 
     def replace(self, who: Ints, trajectories: Trajectories) -> None:
         """Give some aircraft new trajectories."""
-        new, spans = trajectories.arrays, self._laid_out(trajectories)
+        new = trajectories.arrays
+        spans = self._laid_out(trajectories)
         self.trajectories.spans.put(who, spans)
         self._used = self._used[0] + len(new.legs), self._used[1] + len(new.climbs)
         self._enclose(self._row_of[who])
 
     def _laid_out(self, trajectories: Trajectories) -> Spans:
         """Their spans, once their legs and climbs are written after those that are in use."""
-        new, held = judgeable(trajectories).arrays, self.trajectories.arrays
-        (legs, climbs), spans = self._used, Spans.empty(len(new.spans))
+        new = judgeable(trajectories).arrays
+        held = self.trajectories.arrays
+        legs, climbs = self._used
+        spans = Spans.empty(len(new.spans))
         held = Arrays(
             _with_room(held.legs, legs, len(new.legs)),
             _with_room(held.climbs, climbs, len(new.climbs)),
@@ -97,7 +105,8 @@ class Traffic:
         """Put trajectories on trial. They can be asked about until the traffic is next used."""
         spans = Spans.joined([self.trajectories.spans, self._laid_out(trajectories)])
         both = Trajectories(self.trajectories.arrays._replace(spans=spans))
-        envelopes, rows = self._envelopes.take(self._row_of[owners]), np.arange(len(owners))
+        envelopes = self._envelopes.take(self._row_of[owners])
+        rows = np.arange(len(owners))
         envelopes.aircraft = len(self._everyone) + rows
         kernels.enclose(both.arrays, envelopes, rows, self.horizon_s, self._axis)
         others = (self._envelopes, self._reach_nm)
@@ -108,15 +117,18 @@ class Traffic:
     def trying(self, who: Ints, trajectories: Trajectories) -> Iterator[None]:
         """Replace the trajectories of some aircraft for a while."""
         rows = self._row_of[who]
-        spans, envelopes = self.trajectories.spans.take(who), self._envelopes.take(rows)
-        used, reach_nm = self._used, self._reach_nm
+        spans = self.trajectories.spans.take(who)
+        envelopes = self._envelopes.take(rows)
+        used = self._used
+        reach_nm = self._reach_nm
         self.replace(who, trajectories)
         try:
             yield
         finally:
             self.trajectories.spans.put(who, spans)
             self._envelopes.put(rows, envelopes)
-            self._used, self._reach_nm = used, reach_nm
+            self._used = used
+            self._reach_nm = reach_nm
 
     def report(
         self,
@@ -167,14 +179,16 @@ class Traffic:
         return later
 
     def _enclose(self, rows: Ints) -> None:
-        arrays, until_s = self.trajectories.arrays, self.horizon_s
+        arrays = self.trajectories.arrays
+        until_s = self.horizon_s
         reach_nm = kernels.enclose(arrays, self._envelopes, rows, until_s, self._axis)
         self._reach_nm = max(self._reach_nm, reach_nm)
 
     def _sweep(
         self, rows: Ints, minima: float, find_least: bool, most: float, deadline: float
     ) -> tuple[Passes, float]:
-        within_nm, least_nm = minima * self.rule.horizontal_nm, math.inf
+        within_nm = minima * self.rule.horizontal_nm
+        least_nm = math.inf
         limits = (self.horizon_s, self._reach_nm, within_nm, math.inf if find_least else 0.0)
         given = (
             self.trajectories.arrays,

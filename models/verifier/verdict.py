@@ -60,7 +60,8 @@ def _paths(fleet: Fleet, plan: ReadPlan) -> list[JudgedPath]:
     if not len(plan.who):
         return []
     flown = plan.readings[-1]
-    spans, arrays = flown.spans, flown.arrays
+    spans = flown.spans
+    arrays = flown.arrays
     steady_s = np.maximum(
         arrays.legs.start_s[spans.last_leg], arrays.climbs.start_s[spans.last_climb]
     )
@@ -91,7 +92,8 @@ def report_unchanged(
 
 def judge(fleet: Fleet, plan: ReadPlan) -> SeparationReport:
     """The worst of its readings. With `in_full`, today's conflicts are followed for good."""
-    traffic, reports = traffic_of(fleet), []
+    traffic = traffic_of(fleet)
+    reports = []
     followed = traffic.report(find_least=False).losses if fleet.scenario.in_full else {}
     for trajectories in plan.readings:
         traffic.replace(plan.who, trajectories)
@@ -102,7 +104,8 @@ def judge(fleet: Fleet, plan: ReadPlan) -> SeparationReport:
 def _nominal_separation_nm(fleet: Fleet, plan: ReadPlan) -> float | None:
     if not fleet.scenario.has_uncertainty:
         return None
-    traffic, least_nm = traffic_of(fleet), math.inf
+    traffic = traffic_of(fleet)
+    least_nm = math.inf
     for trajectories in plan.readings:
         traffic.replace(plan.who, trajectories)
         least_nm = min(least_nm, traffic.least_nm(errs=False))

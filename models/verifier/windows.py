@@ -15,7 +15,8 @@ from models.verifier.scratch import is_late
 Window = tuple[float, float]
 
 # The edge of an exempt volume is found to within this time, which is judged.
-LEAST_STEP_S, MOST_STEPS = 0.02, 20_000
+LEAST_STEP_S = 0.02
+MOST_STEPS = 20_000
 
 
 @inlined
@@ -65,7 +66,8 @@ def judged_part(
     stack: Floats,
 ) -> Window:
     """The first part of a window in which the two are not both certain to be in exempt volumes."""
-    (time_s, until_s), start_s = window, math.inf
+    time_s, until_s = window
+    start_s = math.inf
     speeds = top_speed(arrays.legs, spans[0]), top_speed(arrays.legs, spans[1])
     for _ in range(MOST_STEPS):
         if time_s >= min(until_s, 1e14) or is_late(stack):
@@ -94,7 +96,8 @@ def _inside_for_s(
 ) -> float:
     """For how long it is certain to stay in some volume or, if negative, to stay out of all."""
     leg = arrays.legs[index_at(arrays.legs, span.first_leg, span.last_leg, time_s)]
-    point, best_s = point_on(leg, time_s, arrays.geographic), -math.inf
+    point = point_on(leg, time_s, arrays.geographic)
+    best_s = -math.inf
     doubt_nm = errs * (
         span.position_nm + span.gap_nm * span.variants + span.pace_error * speed * time_s
     )

@@ -14,9 +14,11 @@ from models.flight.variants import next_variant, path_end_s
 from models.verifier.offsets import Meeting, Stretch, bounded
 from models.verifier.scratch import WAITING, is_late
 
-ACCURACY_NM, VARIANTS_ACCURACY_NM = 5e-8, 2e-3
+ACCURACY_NM = 5e-8
+VARIANTS_ACCURACY_NM = 2e-3
 # Where two fly side by side every stretch might hold the least. After so many, this will do.
-MOST_STRETCHES, ROUGH_ACCURACY_NM = 400, 4e-3
+MOST_STRETCHES = 400
+ROUGH_ACCURACY_NM = 4e-3
 # After each so many stretches, half the accuracy will do. The distance only errs on the safe side.
 PATIENCE = 2000
 # Stands in for "for ever": thirty years.
@@ -32,7 +34,10 @@ def path_times(arrays: Arrays, span: Span, from_s: float, to_s: float) -> tuple[
 @kernel
 def next_corner_s(arrays: Arrays, span: Span, time_s: float) -> float:
     """The next start of a leg, in any variant."""
-    legs, first, last, corner_s = arrays.legs, span.first_leg, span.last_leg, math.inf
+    legs = arrays.legs
+    first = span.first_leg
+    last = span.last_leg
+    corner_s = math.inf
     for variant in range(span.variants + 1):
         if variant:
             first, last = next_variant(legs, last)
@@ -43,10 +48,8 @@ def next_corner_s(arrays: Arrays, span: Span, time_s: float) -> float:
 @inlined
 def clock_times(meeting: Meeting, stretch: Stretch) -> tuple[float, float]:
     """When both can be on their stretches. Empty if the first is after the second."""
-    own, its = (
-        meeting.arrays.spans[meeting.own].pace_error,
-        meeting.arrays.spans[meeting.its].pace_error,
-    )
+    own = meeting.arrays.spans[meeting.own].pace_error
+    its = meeting.arrays.spans[meeting.its].pace_error
     first_s = max(meeting.from_s, stretch.own_from / (1 + own), stretch.its_from / (1 + its))
     return first_s, min(meeting.to_s, stretch.own_to / (1 - own), stretch.its_to / (1 - its))
 
@@ -60,13 +63,21 @@ def least_on(
     The limits are the distance that is needed, the one beyond which infinity will do, and the least
     that the pass has so far.
     """
-    (needed_nm, within_nm, known_nm), lost_s, lost_nm = limits_nm, 0.0, math.inf
-    scratch, best_s, best_nm, ceiling_nm = meeting.scratch, meeting.from_s, math.inf, within_nm
+    needed_nm, within_nm, known_nm = limits_nm
+    lost_s = 0.0
+    lost_nm = math.inf
+    scratch = meeting.scratch
+    best_s = meeting.from_s
+    best_nm = math.inf
+    ceiling_nm = within_nm
     scratch[0, 0], scratch[0, 1], scratch[0, 2], scratch[0, 3] = whole
     # What lies between variants is known only to their gap, so far more accuracy is of no use.
-    row, count, rough_nm = 1, 0, max(ROUGH_ACCURACY_NM, gaps_nm / 20)
+    row = 1
+    count = 0
+    rough_nm = max(ROUGH_ACCURACY_NM, gaps_nm / 20)
     while row and best_nm > 0 and not is_late(scratch):
-        row, count = row - 1, count + 1
+        row = row - 1
+        count = count + 1
         stretch = Stretch(scratch[row, 0], scratch[row, 1], scratch[row, 2], scratch[row, 3])
         first_s, last_s = clock_times(meeting, stretch)
         if first_s > last_s * (1 + 1e-15):
@@ -86,12 +97,14 @@ def least_on(
         if not is_long:
             ceiling_nm = min(ceiling_nm, nm + stray_nm + spread_nm + ACCURACY_NM)
             if nm + stray_nm + spread_nm < min(lost_nm, needed_nm):
-                lost_s, lost_nm = time_s, nm + stray_nm + spread_nm
+                lost_s = time_s
+                lost_nm = nm + stray_nm + spread_nm
         if lost_nm < math.inf and nm - stray_nm > known_nm:
             continue  # there is a loss for certain, and this is not its closest
         if (is_fine and not is_long) or row + 2 > WAITING:
             if nm - stray_nm < best_nm:
-                best_s, best_nm = time_s, nm - stray_nm
+                best_s = time_s
+                best_nm = nm - stray_nm
             continue
         own_s, its_s = stretch.own_to - stretch.own_from, stretch.its_to - stretch.its_from
         # Where variants that fan out make most of the doubt, halving the other's path is no help.
@@ -111,10 +124,8 @@ def least_on(
 
 @inlined
 def narrowed(meeting: Meeting, stretch: Stretch, first_s: float, last_s: float) -> Stretch:
-    own, its = (
-        meeting.arrays.spans[meeting.own].pace_error,
-        meeting.arrays.spans[meeting.its].pace_error,
-    )
+    own = meeting.arrays.spans[meeting.own].pace_error
+    its = meeting.arrays.spans[meeting.its].pace_error
     own_from = min(max(stretch.own_from, (1 - own) * first_s), stretch.own_to)
     its_from = min(max(stretch.its_from, (1 - its) * first_s), stretch.its_to)
     own_to = max(min(stretch.own_to, (1 + own) * last_s), own_from)
@@ -131,16 +142,23 @@ def edge_s(
     spare_nm = _spare_at(meeting, stretch, outside_s, needed_nm)
     if spare_nm < 0:
         return outside_s
-    short_nm, moved = min(_spare_at(meeting, stretch, inside_s, needed_nm), -1e-9), 0
+    short_nm = min(_spare_at(meeting, stretch, inside_s, needed_nm), -1e-9)
+    moved = 0
     for _ in range(30):  # false position, Illinois's way
         time_s = inside_s + (outside_s - inside_s) * short_nm / (short_nm - spare_nm)
         nm = _spare_at(meeting, stretch, time_s, needed_nm)
         if -1e-5 < nm <= 1e-11:
             return time_s
         if nm < 0:
-            inside_s, short_nm, spare_nm, moved = time_s, nm, spare_nm / (1 + (moved < 0)), -1
+            inside_s = time_s
+            short_nm = nm
+            spare_nm = spare_nm / (1 + (moved < 0))
+            moved = -1
         else:
-            outside_s, spare_nm, short_nm, moved = time_s, nm, short_nm / (1 + (moved > 0)), 1
+            outside_s = time_s
+            spare_nm = nm
+            short_nm = short_nm / (1 + (moved > 0))
+            moved = 1
     return inside_s
 
 

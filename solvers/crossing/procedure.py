@@ -97,7 +97,8 @@ def _closest(
 ) -> Approach | None:
     """Pairs with the same lanes and the same lag fly alike, so one stands for them all."""
     taken = np.sort(np.array(slots, np.int64))
-    flights, meetings = list(lanes), []
+    flights = list(lanes)
+    meetings = []
     for lag in range(1, math.floor(paths[0].end_s / half_interval_s) + 1):
         for leader in np.unique(taken[np.isin(taken + lag, taken)] % SLOTS_IN_CYCLE).tolist():
             meetings.append(Meeting(leader, len(flights)))

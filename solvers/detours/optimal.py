@@ -29,7 +29,8 @@ MOST_DESCENTS = 3
 # For each solve, the gap between watched moments in a turn, as a share of the separation.
 WATCH_SPACINGS = (0.02, 0.01, 0.005, 0.005, 0.005, 0.005, 0.005, 0.002)
 # The watches hold only near the present path, so one solve changes it by at most these factors.
-RADIUS_REACH, FIRST_REACH = 1.25, 2.0
+RADIUS_REACH = 1.25
+FIRST_REACH = 2.0
 # Room for the printed chords, and as much again for the solver's tolerance.
 MARGIN_NM = 2 * FINE_TOLERANCE_NM
 RETREATS = np.geomspace(1e-4, 0.9, 24)
@@ -76,7 +77,8 @@ class OptimalSearch:
         """Solve, and watch more closely wherever the verifier still finds the path too near."""
         assert start.choice is not None
         choice = safe = start.choice
-        best, bounds = start, self._bounds(choice.shape)
+        best = start
+        bounds = self._bounds(choice.shape)
         moments: set[Moment] = set()
         for spacing in WATCH_SPACINGS:
             if time.monotonic() >= self.deadline:
@@ -85,7 +87,8 @@ class OptimalSearch:
             choice = self._solve(choice, reach, moments, spacing)
             if choice.fits and (trial := Trial.of(self.judge, choice)).verdict.separated:
                 if trial.length_nm < best.length_nm:
-                    best, safe = trial, choice
+                    best = trial
+                    safe = choice
                 if not _held_back(choice, reach, bounds):
                     return best
         what = "ran out of time" if time.monotonic() >= self.deadline else "did not settle"
@@ -97,9 +100,11 @@ class OptimalSearch:
 
     def _solve(self, start: Choice, bounds: Bounds, moments: set[Moment], spacing: float) -> Choice:
         """Adds the moments that it watches to `moments`."""
-        encounter, shape = self.judge.encounter, start.shape
+        encounter = self.judge.encounter
+        shape = start.shape
         separation_nm = encounter.separation_nm
-        threats, onward = Threats.of(encounter, shape), afterwards(encounter)
+        threats = Threats.of(encounter, shape)
+        onward = afterwards(encounter)
         watcher = Watcher((*start.outline.pieces, onward), threats, separation_nm)
         moments |= watcher.moments(spacing * separation_nm)
         keep_nm = separation_nm + MARGIN_NM

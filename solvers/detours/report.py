@@ -49,7 +49,8 @@ def answer(judge: Judge, results: Sequence[Result]) -> DetourAnswer:
 
 def why_not(encounter: Encounter, trial: Trial, shapes: Sequence[Shape]) -> str | None:
     """Why the trial that is reported is not separated. `shapes` are those that were tried."""
-    verdict, request = trial.verdict, encounter.request
+    verdict = trial.verdict
+    request = encounter.request
     if verdict.separated:
         return None
     if lost := encounter.already_lost:
@@ -66,7 +67,8 @@ def why_not(encounter: Encounter, trial: Trial, shapes: Sequence[Shape]) -> str 
         return f"max_bank_deg needs a radius of at least {shapes[0].narrowest_nm:.2f} NM"
     radius_nm = request.radius_nm or max(encounter.separation_nm, shapes[0].narrowest_nm)
     choices = [Choice(shape, radius_nm, float(shape.papers_first(radius_nm))) for shape in shapes]
-    ahead_nm, onward_nm = shapes[0].centre_nm, shapes[0].onward_nm
+    ahead_nm = shapes[0].centre_nm
+    onward_nm = shapes[0].onward_nm
     room = f"{ahead_nm:.1f} NM ahead and {onward_nm:.1f} NM before the destination"
     if radius_nm > max(shape.max_radius_nm for shape in shapes):
         return f"max_bank_deg needs a radius of {radius_nm:.0f} NM, which is past the limit"

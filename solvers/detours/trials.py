@@ -14,10 +14,12 @@ from models.detours.verdict import Judge, Verdict
 from models.schema.detour import Side
 
 # Chords in each turn, for the first look and for the second.
-COARSE, FINE = 12, 128
+COARSE = 12
+FINE = 128
 # The answer is usually among the shortest, so those are screened first.
 BATCH_ENDS = (96, 384, 768, 1536)
-UNSCREENED, FINE_BATCH = 2, 16
+UNSCREENED = 2
+FINE_BATCH = 16
 
 
 class Trial(NamedTuple):
@@ -47,8 +49,10 @@ class Candidates:
     """Many detours of one shape. They are drawn once, and serve for either side."""
 
     def __init__(self, judge: Judge, shape: Shape, radius_nm: Floats, first_nm: Floats) -> None:
-        self._judge, self._shape = judge, shape
-        self._radius_nm, self._first_nm = radius_nm, first_nm
+        self._judge = judge
+        self._shape = shape
+        self._radius_nm = radius_nm
+        self._first_nm = first_nm
         self._fitting, self._chords = chords_of(judge.encounter, shape, radius_nm, first_nm, COARSE)
 
     def shortest(self, side: Side, within_nm: float = np.inf) -> Trial | None:
@@ -62,7 +66,8 @@ class Candidates:
 
     def _worth_verifying(self, threats: Threats, within_nm: float) -> Iterator[int]:
         """Those that fit and that the screen cannot rule out, shortest first."""
-        separation_nm, length_nm = self._judge.encounter.separation_nm, self._chords.length_nm
+        separation_nm = self._judge.encounter.separation_nm
+        length_nm = self._chords.length_nm
         order = np.argsort(length_nm, kind="stable")
         order = order[length_nm[order] <= within_nm]
         for batch in np.split(order, [end for end in BATCH_ENDS if end < len(order)]):
@@ -75,7 +80,9 @@ class Candidates:
                 yield from self._second_look(kept[begin : begin + FINE_BATCH], threats).tolist()
 
     def _second_look(self, chosen: Ints, threats: Threats) -> Ints:
-        encounter, radius_nm, first_nm = self._judge.encounter, self._radius_nm, self._first_nm
+        encounter = self._judge.encounter
+        radius_nm = self._radius_nm
+        first_nm = self._first_nm
         fitting, chords = chords_of(
             encounter, self._shape, radius_nm[chosen], first_nm[chosen], FINE
         )

@@ -30,7 +30,8 @@ SOLVE_AHEAD = 1.5
 HANDOVER_S = 120.0
 HANDOVER_MINIMA = 1.5
 # What a solve has left is tried again after this share of the time to it, and within this long.
-RETRY_SHARE, RETRY_S = 0.25, 60.0
+RETRY_SHARE = 0.25
+RETRY_S = 60.0
 OUT_OF_TIME = "step_limit_s stopped some solves while conflicts were left"
 
 
@@ -47,13 +48,12 @@ def solve_settings(request: SimulationRequest) -> Scenario:
 
 class Controller:
     def __init__(self, request: SimulationRequest, everyone: Fleet, world: World) -> None:
-        self.world, self.sees_errors = world, bool(everyone.errs.any())
+        self.world = world
+        self.sees_errors = bool(everyone.errs.any())
         self.settings = solve_settings(request)
         self.lookahead_s = request.lookahead_s or DEFAULT_LOOKAHEAD_S
-        self.planner, self.rule = (
-            planner_for(request, everyone),
-            SeparationRule.of(request.separation),
-        )
+        self.planner = planner_for(request, everyone)
+        self.rule = SeparationRule.of(request.separation)
         self.everyone = self.planner.allowing_for(everyone, request.interval_s)
         self.sides = {frozenset(passing.aircraft): passing for passing in request.passing}
         self.side_changes = self.solves = 0
@@ -74,7 +74,9 @@ class Controller:
     def step(self, flights: list[Flight], now_s: float, deadline: float) -> None:
         if now_s < self.due_s:
             return
-        everyone, horizon_s, flying = self.everyone, self.everyone.horizon_s, as_of(flights, now_s)
+        everyone = self.everyone
+        horizon_s = self.everyone.horizon_s
+        flying = as_of(flights, now_s)
         who = np.array([flight.index for flight in flights])
         if self.sees_errors:
             flying = Intents.on(
@@ -118,7 +120,8 @@ class Controller:
         )
 
     def _instruct(self, fleet: Fleet, loop: Loop[Aim], flights: list[Flight], now_s: float) -> None:
-        plan, who = loop.verified.instructed, np.array([flight.index for flight in flights])
+        plan = loop.verified.instructed
+        who = np.array([flight.index for flight in flights])
         planned = loop.verified.flown.take(plan.aircraft)
         flown = self.world.flown(fleet, who, plan, planned)
         avoids = avoided(fleet, close_passes(loop.verified), plan.aircraft.tolist())

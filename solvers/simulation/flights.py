@@ -37,7 +37,8 @@ class Flight:
         return own_s if self.pace == 1 else self.entry_s + (own_s - self.entry_s) / self.pace
 
     def follow(self, trajectory: Trajectories, acting_s: float, advice: list[Advice]) -> None:
-        self.trajectory, self.end_s = trajectory, self.run_time_s(float(trajectory.end_s[0]))
+        self.trajectory = trajectory
+        self.end_s = self.run_time_s(float(trajectory.end_s[0]))
         self.advice = [earlier for earlier in self.advice if earlier.t_s <= acting_s] + advice
 
     @property
@@ -56,7 +57,8 @@ def fleet_at(
 ) -> Fleet:
     """The flights as they stand, on a clock that starts now. `flying` is on that clock already."""
     who: Ints = np.array([flight.index for flight in flights], np.int64)
-    now, states = flying.at(np.arange(len(who)), 0.0), everyone.intents.aircraft[who]
+    now = flying.at(np.arange(len(who)), 0.0)
+    states = everyone.intents.aircraft[who]
     states.x, states.y, states.z = now.cartesian.T
     states.hx, states.hy, states.hz = now.heading.T
     states.speed = now.columns[:, 6]

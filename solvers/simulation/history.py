@@ -17,12 +17,14 @@ def least_distances_nm(request: SimulationRequest, run: Simulation, time_s: Floa
         present = (time_s >= flight.entry_s) & (time_s <= flight.path[-1].t_s)
         path = Polyline.from_wire(flight.path, frame_for(request.geographic))
         states = path.trajectory.at(0, time_s[present])
-        points[row, present], heights[row, present] = states.cartesian, states.altitude_ft
+        points[row, present] = states.cartesian
+        heights[row, present] = states.altitude_ft
     rule = SeparationRule.of(request.separation)
     least_nm = np.full(len(time_s), np.nan)
     for column in range(len(time_s)):
         present = ~np.isnan(points[:, column, 0])
-        here, height = points[present, column], heights[present, column]
+        here = points[present, column]
+        height = heights[present, column]
         minimum_ft = rule.vertical_between(height[:, None], height)
         level = np.triu(np.abs(height[:, None] - height) < minimum_ft, 1)
         if level.any():

@@ -137,7 +137,8 @@ class ByClearances:
         name = fleet.ids[clearance.aircraft]
         wind_kt = fleet.wind_kt[clearance.aircraft]
         changed = flown.at(0, flown.spans[0].changed_s)
-        track_deg, speed_kt = float(changed.track_deg), float(changed.speed_kt)
+        track_deg = float(changed.track_deg)
+        speed_kt = float(changed.speed_kt)
         if kind == "direct":
             track_deg, speed_kt = _resumed(flown, wind_kt)
         yield Advice(
@@ -152,7 +153,8 @@ class ByClearances:
         for resume_s, words in phraseology.resumptions(fleet, clearance).items():
             if kind == "level":
                 then = flown.at(0, resume_s)
-                track_deg, speed_kt = float(then.track_deg), float(then.speed_kt)
+                track_deg = float(then.track_deg)
+                speed_kt = float(then.speed_kt)
             else:
                 track_deg, speed_kt = _resumed(flown, wind_kt)
             yield _resumption(resume_s, track_deg, speed_kt, f"{name} {words}")

@@ -51,20 +51,21 @@ def flight_reports(
     """One that is under way is counted as it is set to fly on or, with no way home, direct."""
     if not flights:
         return []
-    who, frame = np.array([flight.index for flight in flights]), everyone.frame
+    who = np.array([flight.index for flight in flights])
+    frame = everyone.frame
     flying = Trajectories.joined([flight.trajectory for flight in flights])
     planned_s = np.nan_to_num(everyone.planned_arrival_s[who], nan=end_s)
     routes = Polyline.along(
         everyone.unchanged.take(who), planned_s, with_altitudes=everyone.has_altitudes
     )
-    flown_nm, whole_nm = (
-        flying.lengths_nm(np.array([flight.own_time_s(end_s) for flight in flights])),
-        flying.lengths_nm(np.inf),
-    )
+    flown_nm = flying.lengths_nm(np.array([flight.own_time_s(end_s) for flight in flights]))
+    whole_nm = flying.lengths_nm(np.inf)
     found = []
     for row, (flight, path, route) in enumerate(zip(flights, paths, routes, strict=True)):
-        index, arrival_s = flight.index, flight.run_time_s(float(flying.spans.arrival_s[row]))
-        speed_kt, has_goal = max(everyone.speed_kt[index], 1e-9), everyone.has_goal[index]
+        index = flight.index
+        arrival_s = flight.run_time_s(float(flying.spans.arrival_s[row]))
+        speed_kt = max(everyone.speed_kt[index], 1e-9)
+        has_goal = everyone.has_goal[index]
         direct_nm = float(everyone.unchanged.extracted(index).lengths_nm(planned_s[row])[0])
         if (
             has_goal and everyone.unchanged.spans.arrival_s[index] == np.inf
@@ -79,10 +80,8 @@ def flight_reports(
                 if has_goal
                 else 0
             )
-            length_nm, arrival_s = (
-                flown_nm[row] + to_go_nm,
-                end_s + to_go_nm / speed_kt * SECONDS_PER_HOUR,
-            )
+            length_nm = flown_nm[row] + to_go_nm
+            arrival_s = end_s + to_go_nm / speed_kt * SECONDS_PER_HOUR
         found.append(
             SimulatedFlight(
                 id=everyone.ids[index],

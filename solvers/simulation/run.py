@@ -22,7 +22,8 @@ from solvers.simulation.world import World
 DELAY_OBJECTIVE = "each solve minimises deviation; delay is made up on the way back"
 NO_ERRORS = "`errors` has no bounds, so all fly as planned: give it `within`, or give `uncertainty`"
 # What has been flown is reported this often, and no more than takes this share of the time.
-INTERIM_S, INTERIM_SHARE = 0.5, 0.1
+INTERIM_S = 0.5
+INTERIM_SHARE = 0.1
 # The time that is kept back for reporting each flight. It is several times what is needed.
 REPORT_S = 5e-4
 
@@ -33,7 +34,8 @@ def simulate(
     """`on_flown` is given the run so far now and then, for whoever may have to stop it."""
     (advising if request.mode == "advise" else resolving).load_solvers(request)
     run = Run(request)
-    deadline, report_at = run.started + request.time_limit_s, run.started + INTERIM_S
+    deadline = run.started + request.time_limit_s
+    report_at = run.started + INTERIM_S
     for now_s in run.steps(deadline):
         if time.monotonic() > deadline - REPORT_S * len(run.entered):
             stopped = f"time_limit_s stopped the run at {now_s:g} of {run.duration_s:g} s"
@@ -46,13 +48,12 @@ def simulate(
 
 class Run:
     def __init__(self, request: SimulationRequest) -> None:
-        self.request, self.started = request, time.monotonic()
+        self.request = request
+        self.started = time.monotonic()
         self.everyone, entries, self.duration_s = schedule(request, solve_settings(request))
         self.world = World.drawn(self.everyone, request.errors)
-        self.controller, self.end_s = (
-            Controller(request, self.everyone, self.world),
-            self.duration_s,
-        )
+        self.controller = Controller(request, self.everyone, self.world)
+        self.end_s = self.duration_s
         self.left_alone = self.world.left_alone(self.everyone)
         self.warnings = input_warnings(Fleet.of(request))
         self.warnings += [NO_ERRORS] * bool(request.errors and not self.world.errs)
@@ -75,11 +76,14 @@ class Run:
         self._admit(self.duration_s)
 
     def report(self, end_s: float, completed: bool, *more_warnings: str) -> Simulation:
-        request, everyone, controller = self.request, self.everyone, self.controller
+        request = self.request
+        everyone = self.everyone
+        controller = self.controller
         paths = flown_paths(everyone, self.world, self.entered, end_s)
         found = separation(everyone, paths, end_s)
         flights = flight_reports(everyone, self.entered, paths, end_s, request.fuel_kg_h)
-        ids, losses = [flight.id for flight in flights], found.losses
+        ids = [flight.id for flight in flights]
+        losses = found.losses
         warnings = [*self.warnings, *controller.warnings]
         warnings += [DELAY_OBJECTIVE] * (request.objective == "delay" and request.mode == "resolve")
         warnings += more_warnings

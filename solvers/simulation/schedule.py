@@ -81,10 +81,8 @@ def run_length_s(request: SimulationRequest) -> float:
 def _with_goals(request: SimulationRequest, duration_s: float) -> list[EnteringAircraft]:
     """An aircraft with no goal is bound for where it would be when the run ends."""
     fleet = Fleet.of(request)
-    frame, flying_s = (
-        fleet.frame,
-        np.array([duration_s - plane.entry_s for plane in request.aircraft]),
-    )
+    frame = fleet.frame
+    flying_s = np.array([duration_s - plane.entry_s for plane in request.aircraft])
     # A geodesic is the shortest way for only half the globe.
     to_go_nm = np.minimum(
         flying_s * fleet.speed_kt / SECONDS_PER_HOUR, 10_000 if frame.geographic else np.inf
@@ -111,7 +109,8 @@ def _with_goals(request: SimulationRequest, duration_s: float) -> list[EnteringA
 
 def _on_routes(fleet: Fleet) -> Fleet:
     """Every flight ends at its goal. One that is off course flies on until it is told to turn."""
-    states, everyone = fleet.intents.aircraft.copy(), np.arange(len(fleet))
+    states = fleet.intents.aircraft.copy()
+    everyone = np.arange(len(fleet))
     states.has_route = fleet.has_goal
     routed = Intents.of(states, fleet.intents.waypoints, fleet.agility, fleet.frame)
     either = Trajectories.joined([routed.unchanged, fleet.unchanged])
@@ -123,7 +122,8 @@ def _on_routes(fleet: Fleet) -> Fleet:
 
 def _random_aircraft(entries: RandomEntries, duration_s: float) -> list[EnteringAircraft]:
     """Poisson entries. They begin before time 0, so that the sector starts out full."""
-    chance, radius_nm = random.Random(entries.seed), entries.radius_nm
+    chance = random.Random(entries.seed)
+    radius_nm = entries.radius_nm
     mean_chord_nm = 2 * radius_nm * math.sin(SPREAD_RAD) / SPREAD_RAD
     rate_per_s = entries.mean_aircraft * (sum(SPEEDS_KT) / 2 / SECONDS_PER_HOUR) / mean_chord_nm
     time_s = -2 * radius_nm / min(SPEEDS_KT) * SECONDS_PER_HOUR

@@ -72,7 +72,8 @@ class World:
         """`who` names the fleet's aircraft among everyone. `planned` is what was verified."""
         if not self.errs:
             return planned.certain()
-        late_s, spans = self.late_s[who[plan.aircraft]], planned.spans
+        late_s = self.late_s[who[plan.aircraft]]
+        spans = planned.spans
         late = plan.copy()
         for times_s in (late.start_s, late.rejoin_s, late.speed_resume_s, late.level_resume_s):
             times_s += late_s

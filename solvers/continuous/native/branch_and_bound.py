@@ -21,7 +21,9 @@ from solvers.continuous.native.relaxation import NEARLY, relax
 from solvers.continuous.native.simd import LANES, load, store
 
 # Excess over the top speed that is let pass: in the tree, before a polish, and after it.
-LOOSE_SPEED, NEAR_SPEED, TIGHT_SPEED = 1e-4, 1e-6, 1e-11
+LOOSE_SPEED = 1e-4
+NEAR_SPEED = 1e-6
+TIGHT_SPEED = 1e-11
 SNAPSHOT_BYTES = 32_000_000
 
 LEVEL = np.dtype(
@@ -81,7 +83,10 @@ def work_done(search: TreeSearch) -> int:
 def begin(model: PackedModel, search: TreeSearch, target: float) -> None:
     """Start on the node's members and watched obstacles."""
     progress = search.progress
-    progress.depth, progress.at_root, progress.target, progress.floor = 0, True, target, math.inf
+    progress.depth = 0
+    progress.at_root = True
+    progress.target = target
+    progress.floor = math.inf
     clear(model, search.node)
     if search.node.tally.terms:
         open_cells(model, search.node, search.pieces[0])
@@ -89,7 +94,8 @@ def begin(model: PackedModel, search: TreeSearch, target: float) -> None:
 
 def advance(model: PackedModel, search: TreeSearch, best: Incumbent, allowance: int) -> int:
     """Search on until the tree is exhausted or the allowance is spent. Returns the work done."""
-    progress, before = search.progress, work_done(search)
+    progress = search.progress
+    before = work_done(search)
     progress.open_leaf = math.inf
     while (progress.at_root or progress.depth > 0) and work_done(search) - before < allowance:
         bound = 0.0
@@ -116,7 +122,8 @@ def is_exhausted(search: TreeSearch) -> bool:
 
 def proven_bound(search: TreeSearch) -> float:
     """The least bound of the closed nodes and of those still to be visited."""
-    floor, depth = float(search.progress["floor"]), search.progress["depth"]
+    floor = float(search.progress["floor"])
+    depth = search.progress["depth"]
     if not depth:
         return 0.0 if search.progress["at_root"] else floor
     levels = search.levels[:depth]
@@ -129,14 +136,17 @@ def hand_over(busy: TreeSearch, idle: TreeSearch) -> None:
     untried = np.flatnonzero((levels["next"] > 0) & (levels["next"] < levels["count"]))
     if not len(untried):
         return
-    depth, choices = untried[0] + 1, busy.node.tally["choices"]
+    depth = untried[0] + 1
+    choices = busy.node.tally["choices"]
     _copy(levels[:depth], idle.levels)
     _copy(busy.node.qp.rows[: levels["rows"][depth - 1]], idle.node.qp.rows)
     _copy(busy.node.undo[:choices], idle.node.undo)
     _copy(busy.node.chosen, idle.node.chosen)
     idle.node.watched[:] = busy.node.watched
-    idle.node.tally["choices"], idle.snapshot_depth[:] = choices, -1
-    idle.progress["depth"], idle.progress["at_root"] = depth, False
+    idle.node.tally["choices"] = choices
+    idle.snapshot_depth[:] = -1
+    idle.progress["depth"] = depth
+    idle.progress["at_root"] = False
     levels["count"][depth - 1] = levels["next"][depth - 1]
 
 
@@ -157,14 +167,17 @@ def _cutoff(progress: AnyRecord, best: Incumbent) -> float:
 
 @inlined
 def _enter_child(model: PackedModel, search: TreeSearch, best: Incumbent, level: AnyRecord) -> bool:
-    progress, node, piece = search.progress, search.node, level.pieces[level.next]
+    progress = search.progress
+    node = search.node
+    piece = level.pieces[level.next]
     level.next += 1
     progress.given_up = level.given_up + (piece.kind == GIVEN_UP)
     if level.bound >= _cutoff(progress, best):
         return False
     if level.next > 1 or node.tally.choices != level.choices:
         undo_to(node, level.choices)
-        node.qp.tally.rows, node.tally.near = level.rows, level.near
+        node.qp.tally.rows = level.rows
+        node.tally.near = level.near
         _restore(search, progress.depth - 1)
     choose(model, node, level.obstacle, piece)
     return True
@@ -173,7 +186,8 @@ def _enter_child(model: PackedModel, search: TreeSearch, best: Incumbent, level:
 @inlined
 def _visit(model: PackedModel, search: TreeSearch, best: Incumbent, inherited: float) -> None:
     """Close the node, lowering the floor to its bound, or open a level for its children."""
-    progress, node = search.progress, search.node
+    progress = search.progress
+    node = search.node
     node.tally.speed_tolerance = LOOSE_SPEED
     for k in range(node.tally.members):
         node.is_rigid[node.members[k]] = False
@@ -187,14 +201,16 @@ def _visit(model: PackedModel, search: TreeSearch, best: Incumbent, inherited: f
         status, bound = relax(model, node, cutoff)
         if status == CUT_OFF:
             break
-        tolerance, is_near = node.tally.speed_tolerance, node.tally.deepest < NEARLY
+        tolerance = node.tally.speed_tolerance
+        is_near = node.tally.deepest < NEARLY
         if is_near and tolerance == LOOSE_SPEED:
             node.tally.speed_tolerance = NEAR_SPEED
             continue
         # With terms a polish only finds the nearest plan, so the node's last one gets its own.
         if is_near and (tolerance == NEAR_SPEED or (node.tally.terms and not node.tally.breached)):
             polish(model, node, search.spare, best)
-            node.tally.speed_tolerance, bound = TIGHT_SPEED, proven_cost(node.qp)
+            node.tally.speed_tolerance = TIGHT_SPEED
+            bound = proven_cost(node.qp)
             if bound >= _cutoff(progress, best):
                 break
             if tolerance == NEAR_SPEED:
@@ -212,9 +228,13 @@ def _visit(model: PackedModel, search: TreeSearch, best: Incumbent, inherited: f
             break
         progress.floor = min(progress.floor, max(bound, inherited))
         if verdict == BRANCH:
-            level.next, level.rows, level.choices = 0, node.qp.tally.rows, node.tally.choices
-            level.given_up, level.bound = progress.given_up, max(level.bound, inherited)
-            level.listed, level.near = level.count, node.tally.near
+            level.next = 0
+            level.rows = node.qp.tally.rows
+            level.choices = node.tally.choices
+            level.given_up = progress.given_up
+            level.bound = max(level.bound, inherited)
+            level.listed = level.count
+            level.near = node.tally.near
             level.is_pair = is_pair(model, node, level.obstacle)
             _save(search, progress.depth)
             progress.depth += 1
@@ -224,7 +244,8 @@ def _visit(model: PackedModel, search: TreeSearch, best: Incumbent, inherited: f
 
 @inlined
 def _save(search: TreeSearch, depth: int) -> None:
-    state, place = search.node.qp.state, depth % len(search.snapshot_depth)
+    state = search.node.qp.state
+    place = depth % len(search.snapshot_depth)
     search.snapshot_depth[place] = depth
     for k in range(0, len(state), LANES):
         store(search.snapshots, place * len(state) + k, load(state, k))
@@ -233,7 +254,8 @@ def _save(search: TreeSearch, depth: int) -> None:
 
 @inlined
 def _restore(search: TreeSearch, depth: int) -> None:
-    state, place = search.node.qp.state, depth % len(search.snapshot_depth)
+    state = search.node.qp.state
+    place = depth % len(search.snapshot_depth)
     if search.snapshot_depth[place] != depth:
         restart(search.node.qp)
         return

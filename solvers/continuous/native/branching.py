@@ -31,7 +31,12 @@ class Standing(NamedTuple):
 
 @kernel
 def examine(
-    model: PackedModel, node: Node, cutoff: float, may_give_up: bool, level: AnyRecord, pieces: AnyRecords
+    model: PackedModel,
+    node: Node,
+    cutoff: float,
+    may_give_up: bool,
+    level: AnyRecord,
+    pieces: AnyRecords,
 ) -> tuple[int, float]:
     """Choose each piece that is its obstacle's last, or else put the best branching in `level`.
 
@@ -44,7 +49,10 @@ def examine(
     if level.bound >= cutoff:
         return DEAD_END, level.bound
     prepare_weighing(node.qp)
-    verdict, floor, best_score, level_floor = BRANCH, math.inf, -math.inf, math.inf
+    verdict = BRANCH
+    floor = math.inf
+    best_score = -math.inf
+    level_floor = math.inf
     for breach in node.breached[: node.tally.breached]:
         if not has_room(node):
             return NARROWED, floor
@@ -57,11 +65,14 @@ def examine(
             return DEAD_END, min(floor, bound)
         elif count == 1:
             choose(model, node, breach.obstacle, pieces[0])
-            verdict, floor = NARROWED, min(floor, bound)
+            verdict = NARROWED
+            floor = min(floor, bound)
         score = _score(pieces, count, cutoff - cost) * (1 + AWAITED * node.awaited[breach.obstacle])
         if verdict == BRANCH and not score <= best_score:  # some branching is taken, even at NaN
-            best_score, level_floor = score, bound
-            level.obstacle, level.count = breach.obstacle, count
+            best_score = score
+            level_floor = bound
+            level.obstacle = breach.obstacle
+            level.count = count
             for number in range(count):
                 level.pieces[number] = pieces[number]
     return verdict, min(floor, level_floor) if verdict == BRANCH else floor
@@ -72,14 +83,19 @@ def _viable_pieces(
     model: PackedModel, node: Node, breach: AnyRecord, standing: Standing, pieces: AnyRecords
 ) -> tuple[int, float]:
     """List the pieces that may beat the cut-off, cheapest first, and bound the others."""
-    obstacle, viable, floor = model.obstacles[breach.obstacle], 0, math.inf
+    obstacle = model.obstacles[breach.obstacle]
+    viable = 0
+    floor = math.inf
     point = point_of(obstacle, node.plan)
     for number in range(split(model, obstacle, node.chosen[breach.obstacle], point, pieces)):
-        kind, first, last = pieces[number].kind, pieces[number].first, pieces[number].last
+        kind = pieces[number].kind
+        first = pieces[number].first
+        last = pieces[number].last
         normal, least = farthest_edge(obstacle, pieces[number], point)
         # A wide arc's chord hides how far there is to go.
         depth = max(least + node.tally.margin - dot(normal, point), breach.depth)
-        bound, rank = 0.0, 0.0
+        bound = 0.0
+        rank = 0.0
         if standing.breach_bound >= 0:
             breach_bound = with_piece(standing.breach_bound, breach, depth)
             bound = added_to(standing.cost, standing.drift, breach_bound)
@@ -107,13 +123,15 @@ def _viable_pieces(
 @inlined
 def _probe(node: Node, row: AnyRecord, standing: Standing) -> tuple[float, float]:
     """A proven bound if the row takes the cost past the cut-off, and a guess at what it adds."""
-    qp, bound = node.qp, 0.0
+    qp = node.qp
+    bound = 0.0
     missing = shortfall(row, qp.point)
     if missing <= row.slack:
         return 0.0, 0.0
     freedom, pressure = weigh(qp, row)
     step = min(missing / (freedom + 1e-100), 1 / pressure)
-    gain, rest = step * (2 * missing - step * freedom), missing - step * freedom
+    gain = step * (2 * missing - step * freedom)
+    rest = missing - step * freedom
     # Once the step is blocked, raising the row's own multiplier still gains rest².
     if standing.cost + gain + rest * rest >= standing.cutoff:
         express(qp, row)
@@ -124,7 +142,9 @@ def _probe(node: Node, row: AnyRecord, standing: Standing) -> tuple[float, float
 
 
 @inlined
-def _term_guess(model: PackedModel, node: Node, obstacle: AnyRecord, depth: float, kind: int) -> float:
+def _term_guess(
+    model: PackedModel, node: Node, obstacle: AnyRecord, depth: float, kind: int
+) -> float:
     """Terms are linear, so one dual step says little of what a piece adds to them."""
     first, second = model.terms[obstacle.first], model.terms[obstacle.second]
     added = depth * (first.steepest + second.steepest) * TERM_GUESS
@@ -136,5 +156,6 @@ def _term_guess(model: PackedModel, node: Node, obstacle: AnyRecord, depth: floa
 @inlined
 def _score(pieces: AnyRecords, count: int, room: float) -> float:
     """High where even the cheapest piece is dear."""
-    cheapest, next_cheapest = min(pieces[0].rank, room), min(pieces[min(1, count - 1)].rank, room)
+    cheapest = min(pieces[0].rank, room)
+    next_cheapest = min(pieces[min(1, count - 1)].rank, room)
     return float((cheapest + 1e-3 * room) * next_cheapest)

@@ -41,14 +41,21 @@ def _counted(model: PackedModel, node: Node, k: int) -> float:
 @kernel
 def _push_plane(model: PackedModel, node: Node, k: int, slope: complex, height: float) -> None:
     """The row for: member k's third variable ≥ offset + height + dot(slope, its plan)."""
-    who, row = node.members[k], node.qp.rows[node.qp.tally.rows]
-    aircraft, offset = model.aircraft[who], model.terms[who].offset
+    who = node.members[k]
+    row = node.qp.rows[node.qp.tally.rows]
+    aircraft = model.aircraft[who]
+    offset = model.terms[who].offset
     a, b = -slope.real * aircraft.along_scale, -slope.imag * aircraft.across_scale
     scale = 1 / math.sqrt(a * a + b * b + 1)
-    row.i, row.a, row.b = 2 * k, a * scale, b * scale
-    row.j, row.c, row.d = 2 * node.tally.members + k - k % 2, (1 - k % 2) * scale, k % 2 * scale
+    row.i = 2 * k
+    row.a = a * scale
+    row.b = b * scale
+    row.j = 2 * node.tally.members + k - k % 2
+    row.c = (1 - k % 2) * scale
+    row.d = k % 2 * scale
     row.least = (offset + height + dot(slope, node.origin[who])) * scale
-    row.slack, row.bend = node.tally.tolerance, 0.0
+    row.slack = node.tally.tolerance
+    row.bend = 0.0
     node.qp.tally.rows += 1
 
 
@@ -57,7 +64,9 @@ def add_planes(model: PackedModel, node: Node, is_tired: bool) -> None:
     """Where one lifts a variable. Notes what is then uncounted, for `note_cells`."""
     for k in range(node.tally.members):
         who = node.members[k]
-        term, plan, counted = model.terms[who], node.plan[who], _counted(model, node, k)
+        term = model.terms[who]
+        plan = node.plan[who]
+        counted = _counted(model, node, k)
         value, is_late = term_at(term, plan)
         node.uncounted[who] = value - counted
         is_slow = length(plan) < node.chosen[who].first.imag - NEARLY_FAST_ENOUGH
@@ -82,6 +91,7 @@ def note_cells(model: PackedModel, node: Node) -> None:
         is_wide = length(node.chosen[who].last - node.chosen[who].first) > LEAST_CELL
         if is_wide and (depth > NEARLY_FAST_ENOUGH or node.uncounted[who] > UNCOUNTED):
             breach = node.breached[tally.breached]
-            breach.obstacle, breach.depth = who, max(depth, 0.0)
+            breach.obstacle = who
+            breach.depth = max(depth, 0.0)
             tally.breached += 1
             tally.deepest = max(tally.deepest, depth, node.uncounted[who] / 100)

@@ -26,12 +26,14 @@ def certified(qp: Quadratic, row: AnyRecord, own: float, step: float) -> float:
     for k in range(0, qp.tally.width, LANES):
         store(pull, k, spread(0.0))
     promised = _pull(row, own, pull)
-    magnitude, is_bent = abs(promised), False
+    magnitude = abs(promised)
+    is_bent = False
     for k in range(qp.tally.size):
         multiplier = qp.multiplier[k] - (step * qp.held_part[k] if step else 0.0)
         if multiplier > 0 and qp.is_held[k]:
             term = _pull(qp.rows[qp.held_row[k]], multiplier, pull)
-            promised, magnitude = promised + term, magnitude + abs(term)
+            promised = promised + term
+            magnitude = magnitude + abs(term)
             is_bent |= qp.rows[qp.held_row[k]].bend != 0
     square = spread(0.0)
     for k in range(0, qp.tally.width, LANES):
@@ -62,7 +64,8 @@ def _overstated(row: AnyRecord, multiplier: float, pull: Floats) -> float:
     touches. That takes a share λ = multiplier × bend from the cost's curvature, and moves the least
     point away from there. Below 1 the cost stays convex. No two tangents in use share a variable.
     """
-    share, apart = multiplier * row.bend, off_touch(row, pull)
+    share = multiplier * row.bend
+    apart = off_touch(row, pull)
     if share > 0.999:
         return math.inf
     shift = times(share / (1 - share), apart)

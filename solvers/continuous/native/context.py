@@ -28,7 +28,8 @@ class SolveState:
         deadline: float = math.inf,
     ) -> None:
         """A `partial` solve may break only the rows that `start` does. `deadline` is for `pack`."""
-        self.problem, self.gap = problem, max(gap, LEAST_GAP)
+        self.problem = problem
+        self.gap = max(gap, LEAST_GAP)
         reference = start if partial else problem.holding_course()
         self.model, ceiling = kernels.pack(problem, reference, deadline)
         self.best = new_incumbent(start, ceiling)

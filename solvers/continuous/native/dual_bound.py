@@ -48,7 +48,8 @@ def _stretch(node: Node, who: int) -> float:
 
 @inlined
 def _cover(node: Node) -> None:
-    breaches, load = node.breached[: node.tally.breached], node.load
+    breaches = node.breached[: node.tally.breached]
+    load = node.load
     for breach in breaches:
         load[breach.first] = load[breach.second] = 0.0
     for breach in breaches:

@@ -55,19 +55,22 @@ def _list_unmet(qp: Quadratic, fresh: int) -> int:
 
 @inlined
 def _worst_unmet(qp: Quadratic, count: int) -> tuple[int, float]:
-    worst, most = -1, 0.0
+    worst = -1
+    most = 0.0
     for k in range(count):
         row = qp.rows[qp.unmet[k]]
         missing = shortfall(row, qp.point)
         if missing > most and missing > row.slack:
-            worst, most = qp.unmet[k], missing
+            worst = qp.unmet[k]
+            most = missing
     return worst, most
 
 
 @inlined
 def _meet(qp: Quadratic, index: int, missing: float, cutoff: float) -> tuple[int, float]:
     """Raise one row's multiplier until the row is met, releasing held rows that go slack."""
-    row, own = qp.rows[index], 0.0
+    row = qp.rows[index]
+    own = 0.0
     while True:
         freedom, pressure = express(qp, row)
         full = missing / freedom if freedom else math.inf
@@ -107,7 +110,8 @@ def _bound_on_the_way(
     cutoff: float,
 ) -> float:
     """The bound part of the way along a step. It goes further where tangents overstate."""
-    aim, bound = cutoff, 0.0
+    aim = cutoff
+    bound = 0.0
     for _ in range(3):
         step = min(most, step_past(qp, missing, aim))
         bound = certified(qp, row, own + step, step)
@@ -140,10 +144,13 @@ def replace(qp: Quadratic, column: int, index: int) -> None:
                 qp.cost[0] += step * step * freedom
                 hold(qp, index, freedom, step)
         # Rows that now pull the wrong way go too.
-        column, index, least = -1, -1, 0.0
+        column = -1
+        index = -1
+        least = 0.0
         for k in range(qp.tally.size):
             if qp.multiplier[k] < least:
-                column, least = k, qp.multiplier[k]
+                column = k
+                least = qp.multiplier[k]
 
 
 @inlined
@@ -161,9 +168,11 @@ def step_past(qp: Quadratic, missing: float, cutoff: float) -> float:
 @inlined
 def _first_slack(qp: Quadratic) -> int:
     """The column that blocked the step. `scratch` holds the multipliers from before it."""
-    column, most = 0, 0.0
+    column = 0
+    most = 0.0
     for k in range(qp.tally.size):
         pressure = qp.held_part[k] / (qp.scratch[k] + 1e-200)
         if pressure > most:
-            column, most = k, pressure
+            column = k
+            most = pressure
     return column

@@ -35,7 +35,8 @@ RAMP = 1000 * MILLISECOND
 # A quick look that has a plan ends after this share of its work.
 CONTENT = 0.2
 # Work limits for up to 40 aircraft: of a quick look, and of a partial plan.
-QUICK, PARTIAL = 40 * MILLISECOND, 60 * MILLISECOND
+QUICK = 40 * MILLISECOND
+PARTIAL = 60 * MILLISECOND
 MOST_EXACT_PARTIAL = 16
 # The least work, for each aircraft, that a quick look for a partial plan spends without a gain.
 PATIENCE = MILLISECOND // 2
@@ -90,9 +91,13 @@ def _scaled(work: int, context: SolveState, budget: Budget) -> float:
 
 def _interleaved(context: SolveState) -> Activity:
     """Alternate steps of the proof with a proportional amount of heuristic work."""
-    improving, proving, credit = _improving(context), 0, 0.0
+    improving = _improving(context)
+    proving = 0
+    credit = 0.0
     ramp = RAMP if len(context.movable) < MANY else 0
-    searched, last_gain, (broken, cost) = 0, 0, context.best.rank
+    searched = 0
+    last_gain = 0
+    broken, cost = context.best.rank
     with closing(_bounding(context)) as bounding:
         for spent in bounding:
             yield spent
@@ -105,9 +110,11 @@ def _interleaved(context: SolveState) -> Activity:
             while credit > 0:
                 used = next(improving)
                 yield used
-                credit, searched = credit - used, searched + used
+                credit = credit - used
+                searched = searched + used
                 if context.best.rank < (broken, 0.999 * cost):
-                    last_gain, (broken, cost) = searched, context.best.rank
+                    last_gain = searched
+                    broken, cost = context.best.rank
 
 
 def until_settled(context: SolveState) -> Activity:
@@ -130,7 +137,8 @@ def _until_planned(context: SolveState, least_work: float) -> Activity:
 
 def _heuristic_share(context: SolveState, fruitless: int) -> float:
     """Heuristic work per unit of proof: more where the gap is wide, a tenth once gains stop."""
-    size, cost = len(context.movable), context.best.full_cost
+    size = len(context.movable)
+    cost = context.best.full_cost
     # Without a plan, the size has to stand for the ratio of cost to bound.
     distance = size / 18 if cost is None else cost / max(context.bound, 1e-3 * cost)
     share = min(max(distance**2 / 2, 1), 10)
@@ -171,12 +179,15 @@ def _bounding(context: SolveState) -> Activity:
 
 def _while_gaining(context: SolveState, activity: Activity) -> Activity:
     """Ends once no further row has been satisfied for as long as it took to satisfy the last."""
-    work, last_gain, broken = 0, 0, context.best.rank[0]
+    work = 0
+    last_gain = 0
+    broken = context.best.rank[0]
     with closing(activity):
         for spent in activity:
             work += spent
             if context.best.rank[0] < broken:
-                last_gain, broken = work, context.best.rank[0]
+                last_gain = work
+                broken = context.best.rank[0]
             if work > 2 * last_gain + PATIENCE * len(context.movable):
                 return
             yield spent

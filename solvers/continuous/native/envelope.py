@@ -14,7 +14,8 @@ from solvers.continuous.native.model import TURN
 from solvers.continuous.native.terms import route
 
 # Steps of turn on each side of the plan's, or of a kink. Each ends this many times as far out.
-STEPS, WIDENING = 7, 4.0
+STEPS = 7
+WIDENING = 4.0
 FINEST = WIDENING ** (1 - STEPS)
 SAMPLES = 2 * (2 * STEPS + 1)
 # The share of the way to the hull's middle at which the facet is looked for.
@@ -65,7 +66,10 @@ def _sample(
 
     That holds of earliness. Lateness is convex, so its tangent at the ratio `late_at` is taken.
     """
-    turn, heading, offset, leg = 0.0, 0j, cell.first.real - middle, 0j
+    turn = 0.0
+    heading = 0j
+    offset = cell.first.real - middle
+    leg = 0j
     for number in range(SAMPLES):
         if number % 2 == 0:
             turn = middle + offset * (number != 2 * STEPS)
@@ -73,7 +77,8 @@ def _sample(
             offset *= 1 / WIDENING if number < 2 * STEPS else WIDENING
         if number == 2 * STEPS:
             offset = (cell.last.real - middle) * FINEST
-        ratio, value = cell.last.imag if number % 2 else cell.first.imag, abs(turn)
+        ratio = cell.last.imag if number % 2 else cell.first.imag
+        value = abs(turn)
         if term.kind != TURN:
             held, leg = route(term, heading, late_at or ratio)
             value = term.planned - held - length(leg) / term.slowest
@@ -86,10 +91,8 @@ def _sample(
 @inlined
 def _within_fast_edge(samples: Floats, plan: complex) -> complex:
     for number in range(1, SAMPLES - 2, 2):
-        start, chord = (
-            _place(samples, number),
-            _place(samples, number + 2) - _place(samples, number),
-        )
+        start = _place(samples, number)
+        chord = _place(samples, number + 2) - _place(samples, number)
         if cross(plan, chord) > cross(start, chord) > 1e-12:
             plan = times(cross(start, chord) / cross(plan, chord), plan)
     return plan
@@ -97,7 +100,8 @@ def _within_fast_edge(samples: Floats, plan: complex) -> complex:
 
 @inlined
 def _put(samples: Floats, number: int, place: complex, value: float) -> None:
-    samples[3 * number], samples[3 * number + 1] = place.real, place.imag
+    samples[3 * number] = place.real
+    samples[3 * number + 1] = place.imag
     samples[3 * number + 2] = value
 
 
@@ -118,7 +122,10 @@ def _facet(samples: Floats, plan: complex, steepest: float) -> complex:
     for number in range(SAMPLES, SAMPLES + 3):
         _put(samples, number, plan + corner, samples[2] + steepest)
         corner *= complex(-0.5, math.sqrt(0.75))
-    first, second, third, slope = SAMPLES, SAMPLES + 1, SAMPLES + 2, 0j
+    first = SAMPLES
+    second = SAMPLES + 1
+    third = SAMPLES + 2
+    slope = 0j
     for _ in range(20):
         a, b, c = _place(samples, first), _place(samples, second), _place(samples, third)
         area = cross(b - a, c - a)
@@ -128,10 +135,12 @@ def _facet(samples: Floats, plan: complex, steepest: float) -> complex:
         rise = times(samples[3 * second + 2] - base, c - a)
         rise -= times(samples[3 * third + 2] - base, b - a)
         slope = times(1 / area, complex(rise.imag, -rise.real))
-        entering, lowest = -1, _above(samples, first, slope) - 1e-9
+        entering = -1
+        lowest = _above(samples, first, slope) - 1e-9
         for number in range(SAMPLES):
             if _above(samples, number, slope) < lowest:
-                entering, lowest = number, _above(samples, number, slope)
+                entering = number
+                lowest = _above(samples, number, slope)
         if entering < 0:
             break
         new = _place(samples, entering)
@@ -166,7 +175,8 @@ def _lowest(term: AnyRecord, is_late: bool, samples: Floats, slope: complex) -> 
         if is_late:
             # The last leg's length has no bound on its curvature, but its part along one line has.
             # The line is that of the lower end, which must lose nothing.
-            leg, other_leg = _place(samples, LEGS + one), _place(samples, LEGS + other)
+            leg = _place(samples, LEGS + one)
+            other_leg = _place(samples, LEGS + other)
             line = unit(leg + times(1e-3 if first < second else 1e3, other_leg))
             worth = term.scale / term.fastest
             first -= worth * (length(leg) - dot(line, leg))

@@ -22,7 +22,9 @@ MOST_MEMBERS = 40
 class Heuristics:
     def __init__(self, context: SolveState, origin: Ratios) -> None:
         """Every fresh plan starts from `origin`."""
-        self.context, self.model, self.origin = context, context.model, origin
+        self.context = context
+        self.model = context.model
+        self.origin = origin
         # Each member brings a row for every other aircraft.
         members = min(len(context.movable), MOST_MEMBERS, max(6000 // len(context.problem), 8))
         self.near = new_neighbourhood(context.model, members)
@@ -35,7 +37,8 @@ class Heuristics:
         """Never ends."""
         best = self.context.best
         for episode in count():
-            fresh, work = self.context.scored(self._start_of(episode)), 0
+            fresh = self.context.scored(self._start_of(episode))
+            work = 0
             for spent in self._search_locally(fresh, episode):
                 work += spent
                 best.consider(fresh)
@@ -58,7 +61,9 @@ class Heuristics:
     def _search_locally(self, best: Incumbent, episode: int) -> Activity:
         cycle, place = divmod(episode, len(PACES))
         tally = self.state.tally
-        self.state.plan[:], tally["pace"], tally["moves"] = best.plan, PACES[place], 0
+        self.state.plan[:] = best.plan
+        tally["pace"] = PACES[place]
+        tally["moves"] = 0
         # Give up after enough sweeps for the penalties to have risen, and later each time round.
         most_moves = len(best.plan) * 150 / PACES[place] * math.sqrt(1 + cycle)
         while True:
@@ -76,7 +81,8 @@ class Heuristics:
             yield spent
 
     def _search_neighbourhood(self, best: Incumbent) -> int:
-        near, search = self.near, self.search
+        near = self.near
+        search = self.search
         kernels.pick(self.model, best, near, self.free)
         kernels.aim(self.model, search, best, near.members, near.free, best.ceiling)
         spent = kernels.advance(self.model, search, best, 1000 * (len(near.members) + 10) ** 2)

@@ -37,7 +37,8 @@ def comes_first(
         for level in path:
             if not level.is_pair:
                 break
-            index, is_mirror = images.obstacle[number, level.obstacle], images.is_mirror[number]
+            index = images.obstacle[number, level.obstacle]
+            is_mirror = images.is_mirror[number]
             own = _seen(level.pieces[level.next - 1].kind, is_mirror)
             node.qp.tally.work += 5
             if node.chosen[index].kind == OPEN and level.next == level.listed and has_room(node):

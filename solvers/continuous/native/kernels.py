@@ -22,18 +22,22 @@ from solvers.continuous.native.packing import fill
 CLAIMED_AT_ONCE = 20_000
 
 
-def pack(problem: Problem, reference: Ratios, deadline: float = math.inf) -> tuple[PackedModel, float]:
+def pack(
+    problem: Problem, reference: Ratios, deadline: float = math.inf
+) -> tuple[PackedModel, float]:
     """The model, and a cost that no plan reaches. `reference` may breach rows by rounding.
 
     Raises TimeoutError if a large model's memory cannot be had by the deadline.
     """
-    rows, barriers = problem.encounters, problem.barriers
+    rows = problem.encounters
+    barriers = problem.barriers
     model = empty_model(len(problem), len(rows), len(barriers))
     for first in range(CLAIMED_AT_ONCE, len(model.obstacles), CLAIMED_AT_ONCE):
         if time.monotonic() > deadline:
             raise TimeoutError
         model.obstacles[first : first + CLAIMED_AT_ONCE : 16]["side"] = 0  # a write to each page
-    model.wall_normal[:], model.wall_least[:] = barriers.normal.ravel(), barriers.least.ravel()
+    model.wall_normal[:] = barriers.normal.ravel()
+    model.wall_least[:] = barriers.least.ravel()
     limits = (problem.min_ratio, problem.max_ratio, problem.max_left_rad, problem.max_right_rad)
     second = np.where(rows.second == NOBODY, rows.first, rows.second)
     # Compiled code takes the arrays' types and layout on trust.
@@ -53,12 +57,12 @@ def pack(problem: Problem, reference: Ratios, deadline: float = math.inf) -> tup
     return model, ceiling
 
 
-_model, _ints, _plan = empty_model(1, 0, 0), np.zeros(1, np.int64), np.ones(1, complex)
+_model = empty_model(1, 0, 0)
+_ints = np.zeros(1, np.int64)
+_plan = np.ones(1, complex)
 _floats, _int_table, _pairs = (np.zeros((2, 2), kind) for kind in (float, np.int64, complex))
-_search, _best = (
-    branch_and_bound.new_search(_model, 1, 0.0, False),
-    polish.new_incumbent(_plan, 0.0),
-)
+_search = branch_and_bound.new_search(_model, 1, 0.0, False)
+_best = polish.new_incumbent(_plan, 0.0)
 
 _fill = entry(
     LIBRARY,

@@ -27,7 +27,9 @@ def add_tangents(model: PackedModel, node: Node) -> None:
     """For those that are too slow and have none. This comes after `move_tangent`."""
     for k in range(node.tally.members):
         who = node.members[k]
-        aircraft, plan, kind = model.aircraft[who], node.plan[who], node.chosen[who].kind
+        aircraft = model.aircraft[who]
+        plan = node.plan[who]
+        kind = node.chosen[who].kind
         if dot(plan, plan) >= (aircraft.min_ratio - 4 * TOLERANCE) ** 2:
             continue
         fits = aircraft.across_scale > 0 and aircraft.max_ratio - aircraft.min_ratio > LEAST_RANGE
@@ -38,10 +40,15 @@ def add_tangents(model: PackedModel, node: Node) -> None:
 
 @kernel
 def _push_tangent(model: PackedModel, node: Node, who: int) -> None:
-    aircraft, normal = model.aircraft[who], unit(node.plan[who])
+    aircraft = model.aircraft[who]
+    normal = unit(node.plan[who])
     push_row(model, node, model.obstacles[who], normal, aircraft.min_ratio)
     row = node.qp.rows[node.qp.tally.rows - 1]
-    row.i, row.a, row.b, row.c, row.d = row.j, row.c, row.d, 0.0, 0.0
+    row.i = row.j
+    row.a = row.c
+    row.b = row.d
+    row.c = 0.0
+    row.d = 0.0
     row.bend = aircraft.along_scale / aircraft.min_ratio
     row.touch = aircraft.centre * normal.imag / aircraft.along_scale
 
@@ -49,22 +56,28 @@ def _push_tangent(model: PackedModel, node: Node, who: int) -> None:
 @inlined
 def move_tangent(model: PackedModel, node: Node, cutoff: float, is_tired: bool) -> bool:
     """Move the tangent that weakens the bound most, or drop it. Returns whether one needed that."""
-    qp, worst, most, overstated = node.qp, -1, 0.0, 0.0
+    qp = node.qp
+    worst = -1
+    most = 0.0
+    overstated = 0.0
     for k in range(node.tally.members):
         node.softening[node.members[k]] = 0.0
     for column in range(qp.tally.size):
         if held_tangent(qp, column):
             row = qp.rows[qp.held_row[column]]
-            share, apart = qp.multiplier[column] * row.bend, off_touch(row, qp.point)
+            share = qp.multiplier[column] * row.bend
+            apart = off_touch(row, qp.point)
             node.softening[node.members[row.i // 2]] = share + 1e-300
             excess = share / (1 - min(share, MOST_SOFTENING)) * dot(apart, apart)
             loss = share * excess if share <= MOST_SOFTENING else 1e100 * share
             overstated += excess
             if loss > most:
-                worst, most = column, loss
+                worst = column
+                most = loss
     if most <= LOSS * abs(cutoff + overstated - qp.cost[0]):
         return False
-    who, index = node.members[qp.rows[qp.held_row[worst]].i // 2], -1
+    who = node.members[qp.rows[qp.held_row[worst]].i // 2]
+    index = -1
     if is_tired or node.softening[who] > MOST_SOFTENING or not has_room(node):
         node.is_rigid[who] = True
     else:
@@ -77,10 +90,13 @@ def move_tangent(model: PackedModel, node: Node, cutoff: float, is_tired: bool) 
 @kernel
 def give_up_tangent(node: Node, fresh: int) -> None:
     """Start again, with one more aircraft rigid: that of a `fresh` row, or the hardest pressed."""
-    qp, variable, most = node.qp, -1, -1e300
+    qp = node.qp
+    variable = -1
+    most = -1e300
     for column in range(qp.tally.size):
         if held_tangent(qp, column) and -qp.held_part[column] > most:
-            variable, most = qp.rows[qp.held_row[column]].i, -qp.held_part[column]
+            variable = qp.rows[qp.held_row[column]].i
+            most = -qp.held_part[column]
     for index in range(fresh, qp.tally.rows):
         if qp.rows[index].bend:
             variable = qp.rows[index].i

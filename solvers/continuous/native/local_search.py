@@ -30,7 +30,9 @@ from solvers.continuous.native.terms import plan_cost
 
 TRIALS = 32
 # Where the trials' real parts, imaginary parts and charges start in `State.trials`.
-REAL, IMAGINARY, CHARGE = 0, TRIALS, 2 * TRIALS
+REAL = 0
+IMAGINARY = TRIALS
+CHARGE = 2 * TRIALS
 FIRST_PENALTY = 1e-3
 FORBIDDEN = 1e30
 
@@ -69,7 +71,8 @@ def search_locally(model: PackedModel, state: State, best: Incumbent, allowance:
 
     The best plan on the way becomes the incumbent.
     """
-    tally, work = state.tally, 0
+    tally = state.tally
+    work = 0
     if tally.moves == 0:
         _reset_penalties(model, state)
     while work < allowance and tally.broken:
@@ -113,7 +116,9 @@ def _mean_deviation(plan: Ratios) -> float:
 
 @inlined
 def _best_trial(model: PackedModel, state: State, who: int) -> complex:
-    trials, first, last = state.trials, model.involved_from[who], model.involved_from[who + 1]
+    trials = state.trials
+    first = model.involved_from[who]
+    last = model.involved_from[who + 1]
     _draw_trials(model.aircraft[who], state.plan[who], state.rng, trials)
     # The first obstacle is the least speed, which every trial keeps.
     for k in range(first + 1, last):
@@ -144,7 +149,8 @@ def _draw_trials(aircraft: AnyRecord, plan: complex, rng: AnyRecord, trials: Flo
     # The tangent of half the turn gives the heading without trigonometry.
     left = aircraft.leftmost.imag / (1 + aircraft.leftmost.real)
     right = aircraft.rightmost.imag / (1 + aircraft.rightmost.real)
-    present_ratio, speeds = length(plan), aircraft.max_ratio - aircraft.min_ratio
+    present_ratio = length(plan)
+    speeds = aircraft.max_ratio - aircraft.min_ratio
     present_turn = plan.imag / (present_ratio + plan.real)
     for number in range(TRIALS):
         share = number / TRIALS
@@ -155,7 +161,8 @@ def _draw_trials(aircraft: AnyRecord, plan: complex, rng: AnyRecord, trials: Flo
         trial = complex(ratio * (1 - turn * turn), ratio * 2 * turn)
         if number < 2:
             trial = 1 + 0j if number else plan
-        trials[REAL + number], trials[IMAGINARY + number] = trial.real, trial.imag
+        trials[REAL + number] = trial.real
+        trials[IMAGINARY + number] = trial.imag
         trials[CHARGE + number] = aircraft.weight * dot(trial - 1, trial - 1)
 
 
@@ -169,7 +176,9 @@ def _charge_encounter(
     else:
         rest = placed(obstacle, plan[obstacle.first], 0j)
         along, across = obstacle.second_along, obstacle.second_across
-    east, north, zero = spread(obstacle.offset.real), spread(obstacle.offset.imag), spread(0.0)
+    east = spread(obstacle.offset.real)
+    north = spread(obstacle.offset.imag)
+    zero = spread(0.0)
     squared = obstacle.distance * obstacle.distance
     for k in range(0, TRIALS, LANES):
         real, imaginary = load(trials, REAL + k), load(trials, IMAGINARY + k)
@@ -193,11 +202,13 @@ def _charge_encounter(
 def _move(model: PackedModel, state: State, who: int, plan: complex) -> None:
     """Move, unless that breaks a required obstacle. Raise the penalties of those still broken."""
     involved = model.involved[model.involved_from[who] : model.involved_from[who + 1]]
-    before, tally = state.plan[who], state.tally
+    before = state.plan[who]
+    tally = state.tally
     for trial in (plan, before):
         if trial == state.plan[who]:
             break
-        state.plan[who], is_allowed = trial, True
+        state.plan[who] = trial
+        is_allowed = True
         for index in involved:
             obstacle = model.obstacles[index]
             broken = not is_satisfied(model, obstacle, point_of(obstacle, state.plan))
@@ -216,6 +227,7 @@ def _move(model: PackedModel, state: State, who: int, plan: complex) -> None:
 def _offer(model: PackedModel, state: State, best: Incumbent) -> None:
     cost = plan_cost(model, state.plan)
     if state.tally.broken < best.score.broken or cost < best.score.cost:
-        best.score.broken, best.score.cost = state.tally.broken, cost
+        best.score.broken = state.tally.broken
+        best.score.cost = cost
         for who in range(len(state.plan)):
             best.plan[who] = state.plan[who]

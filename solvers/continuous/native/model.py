@@ -92,13 +92,15 @@ def stiffen(model: PackedModel, typical_cost: float) -> None:
     Adding a multiple of 1 − |plan|² changes nothing on their circle, and keeps the cost convex.
     It costs digits, so it is not for an aircraft whose weight dwarfs the cost.
     """
-    aircraft, obstacles = model.aircraft, model.obstacles
+    aircraft = model.aircraft
+    obstacles = model.obstacles
     chosen = aircraft["movable"] & (aircraft["min_ratio"] == aircraft["max_ratio"])
     chosen &= 1e-5 * aircraft["weight"] < typical_cost
     if not chosen.any():
         return
     kept = np.where(chosen, 1 - STIFFNESS, 1.0)
-    aircraft["centre"], aircraft["surplus"] = 1 / kept, aircraft["weight"] * (1 - kept) ** 2 / kept
+    aircraft["centre"] = 1 / kept
+    aircraft["surplus"] = aircraft["weight"] * (1 - kept) ** 2 / kept
     stretch = 1 / np.sqrt(kept)
     aircraft["along_scale"] *= stretch
     aircraft["across_scale"] *= stretch
@@ -144,7 +146,8 @@ def clamped(aircraft: AnyRecord, plan: complex) -> complex:
     """The nearest turn and speed within the limits. What is left of no change is rounding."""
     if dot(plan - 1, plan - 1) < 1e-26:
         return 1 + 0j
-    ratio, heading = length(plan), unit(plan)
+    ratio = length(plan)
+    heading = unit(plan)
     if heading.imag >= 0 and (cross(heading, aircraft.leftmost) < 0 or heading.real < 0):
         heading = aircraft.leftmost
     elif heading.imag < 0 and cross(aircraft.rightmost, heading) < 0:

@@ -32,16 +32,20 @@ def pick(model: PackedModel, best: Incumbent, near: Neighbourhood, about_free: f
     """Grow a group from a costly or conflicting aircraft, along nearly active obstacles."""
     free = int(about_free + uniform(near.rng))
     for who in range(len(near.free)):
-        near.free[who], near.remoteness[who] = False, 1e9 if model.aircraft[who].movable else -1.0
+        near.free[who] = False
+        near.remoteness[who] = 1e9 if model.aircraft[who].movable else -1.0
     who = _troubled(model, best, near.rng)
     for count in range(len(near.members)):
-        near.members[count], near.free[who], near.remoteness[who] = who, count < free, -1.0
+        near.members[count] = who
+        near.free[who] = count < free
+        near.remoteness[who] = -1.0
         if count < max(free, 1):
             _approach(model, best, near, who)
         least = math.inf
         for other in range(len(near.free)):
             if 0 <= near.remoteness[other] < least:
-                who, least = other, near.remoteness[other]
+                who = other
+                least = near.remoteness[other]
 
 
 @inlined
@@ -58,7 +62,9 @@ def _approach(model: PackedModel, best: Incumbent, near: Neighbourhood, who: int
 @inlined
 def _troubled(model: PackedModel, best: Incumbent, rng: AnyRecord) -> int:
     """Of a few movable aircraft picked at random, one in conflict, or else the costliest."""
-    chosen, worst, picks = 0, -1.0, 6 if best.score.broken else 2
+    chosen = 0
+    worst = -1.0
+    picks = 6 if best.score.broken else 2
     while picks:
         who = below(rng, len(model.aircraft))
         if not model.aircraft[who].movable:
@@ -68,7 +74,8 @@ def _troubled(model: PackedModel, best: Incumbent, rng: AnyRecord) -> int:
         if best.score.broken and _in_breach(model, best, who):
             trouble = best.score.ceiling
         if trouble > worst:
-            chosen, worst = who, trouble
+            chosen = who
+            worst = trouble
     return chosen
 
 

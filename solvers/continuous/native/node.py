@@ -56,10 +56,12 @@ class Node(NamedTuple):
 
 
 def new_node(model: PackedModel, most_members: int, with_terms: bool) -> Node:
-    aircraft, obstacles = len(model.aircraft), len(model.obstacles)
+    aircraft = len(model.aircraft)
+    obstacles = len(model.obstacles)
     tally = np.zeros(1, NODE_TALLY)[0]
     terms = most_members + most_members % 2 if with_terms else 0
-    tally["terms"], tally["tolerance"] = terms, TOLERANCE
+    tally["terms"] = terms
+    tally["tolerance"] = TOLERANCE
     if with_terms:
         tally["tolerance"] += 2e-15 * model.terms["offset"].max()
     most_choices = min(obstacles, 20_000) + 60 * most_members + 200 * (1 + terms)
@@ -88,7 +90,9 @@ def new_node(model: PackedModel, most_members: int, with_terms: bool) -> Node:
 def clear(model: PackedModel, node: Node) -> None:
     """Forget all rows and choices. The caller sets each watched obstacle's piece."""
     tally = node.qp.tally
-    tally.rows, tally.size, node.tally.choices = 0, 2 * node.tally.members + node.tally.terms, 0
+    tally.rows = 0
+    tally.size = 2 * node.tally.members + node.tally.terms
+    node.tally.choices = 0
     node.tally.near = node.tally.watched
     tally.width = (tally.size + LANES - 1) // LANES * LANES
     tally.surplus = 0.0
@@ -101,7 +105,12 @@ def clear(model: PackedModel, node: Node) -> None:
 
 @inlined
 def write_row(
-    model: PackedModel, node: Node, obstacle: AnyRecord, normal: complex, least: float, row: AnyRecord
+    model: PackedModel,
+    node: Node,
+    obstacle: AnyRecord,
+    normal: complex,
+    least: float,
+    row: AnyRecord,
 ) -> None:
     """The row for dot(normal, the obstacle's point) ≥ least, in the node's variables."""
     pull = -complex(dot(normal, obstacle.first_along), dot(normal, obstacle.first_across))
@@ -114,11 +123,15 @@ def write_row(
     if square > 1e-36 and obstacle.shape != TOO_SLOW:
         least += node.tally.margin
     row.a, row.b, row.c, row.d = row.a * scale, row.b * scale, row.c * scale, row.d * scale
-    row.least, row.slack, row.bend = least * scale, node.tally.tolerance * scale, 0.0
+    row.least = least * scale
+    row.slack = node.tally.tolerance * scale
+    row.bend = 0.0
 
 
 @inlined
-def _terms(model: PackedModel, node: Node, who: int, pull: complex) -> tuple[int, float, float, float]:
+def _terms(
+    model: PackedModel, node: Node, who: int, pull: complex
+) -> tuple[int, float, float, float]:
     """dot(pull, an aircraft's plan) as its first variable, two coefficients and a constant."""
     if node.variable[who] == FROZEN:
         return 0, 0.0, 0.0, dot(pull, node.plan[who])
@@ -128,7 +141,9 @@ def _terms(model: PackedModel, node: Node, who: int, pull: complex) -> tuple[int
 
 
 @kernel
-def push_row(model: PackedModel, node: Node, obstacle: AnyRecord, normal: complex, least: float) -> None:
+def push_row(
+    model: PackedModel, node: Node, obstacle: AnyRecord, normal: complex, least: float
+) -> None:
     write_row(model, node, obstacle, normal, least, node.qp.rows[node.qp.tally.rows])
     node.qp.tally.rows += 1
 
@@ -141,9 +156,13 @@ def has_room(node: Node) -> bool:
 
 @kernel
 def choose(model: PackedModel, node: Node, index: int, piece: AnyRecord) -> None:
-    obstacle, chosen = model.obstacles[index], node.chosen[index]
+    obstacle = model.obstacles[index]
+    chosen = node.chosen[index]
     undo = node.undo[node.tally.choices]
-    undo.obstacle, undo.kind, undo.first, undo.last = index, chosen.kind, chosen.first, chosen.last
+    undo.obstacle = index
+    undo.kind = chosen.kind
+    undo.first = chosen.first
+    undo.last = chosen.last
     node.tally.choices += 1
     set_piece(chosen, piece.kind, piece.first, piece.last)
     for number in range(edge_count(obstacle, piece)):

@@ -6,7 +6,15 @@ from models.arrays import Complexes, Floats, Ints
 from models.compiled.jit import AnyRecord, inlined
 from models.compiled.plane import dot, leftward, length, times, unit
 from models.continuous.problem import Ratios
-from solvers.continuous.native.model import BARRIER, CONE, DISC, TOO_SLOW, PackedModel, closest, point_of
+from solvers.continuous.native.model import (
+    BARRIER,
+    CONE,
+    DISC,
+    TOO_SLOW,
+    PackedModel,
+    closest,
+    point_of,
+)
 
 
 def fill(
@@ -23,19 +31,27 @@ def fill(
     rounding: float,
 ) -> float:
     """Fill in a model from a problem's arrays. Returns a cost that no plan reaches."""
-    count, greatest = len(model.aircraft), 0.0
+    count = len(model.aircraft)
+    greatest = 0.0
     for k in range(count):
-        aircraft, obstacle = model.aircraft[k], model.obstacles[k]
-        aircraft.weight, aircraft.min_ratio = limits[0, k], limits[1, k]
-        aircraft.max_ratio, aircraft.left_rad = limits[2, k], limits[3, k]
+        aircraft = model.aircraft[k]
+        obstacle = model.obstacles[k]
+        aircraft.weight = limits[0, k]
+        aircraft.min_ratio = limits[1, k]
+        aircraft.max_ratio = limits[2, k]
+        aircraft.left_rad = limits[3, k]
         aircraft.right_rad = limits[4, k]
         greatest += _fill_aircraft(aircraft)
         _fill_lone(obstacle, k, TOO_SLOW)
-        obstacle.distance, obstacle.start, obstacle.end = aircraft.min_ratio, 1.0, 1.0
+        obstacle.distance = aircraft.min_ratio
+        obstacle.start = 1.0
+        obstacle.end = 1.0
         obstacle.left, obstacle.right = aircraft.leftmost, aircraft.rightmost
     for k in range(len(offset)):
         obstacle = model.obstacles[count + k]
-        obstacle.first, obstacle.second, obstacle.side = parties[0, k], parties[1, k], parties[2, k]
+        obstacle.first = parties[0, k]
+        obstacle.second = parties[1, k]
+        obstacle.side = parties[2, k]
         speed = max(length(along[k, 0]), length(along[k, 1]), 1e-12)
         obstacle.first_along = times(1 / speed, along[k, 0])
         obstacle.first_across = times(1 / speed, across[k, 0])
@@ -43,12 +59,15 @@ def fill(
         obstacle.second_across = times(1 / speed, across[k, 1])
         obstacle.drift = times(1 / speed, drift[k])
         obstacle.start, obstacle.end = windows[0, k] * speed, max(windows[1, k] * speed, 1e-12)
-        obstacle.offset, obstacle.distance, obstacle.optional = offset[k], windows[2, k], True
+        obstacle.offset = offset[k]
+        obstacle.distance = windows[2, k]
+        obstacle.optional = True
         _fill_cone(obstacle, reference, rounding)
     for k in range(len(barrier_aircraft)):
         obstacle = model.obstacles[count + len(offset) + k]
         _fill_lone(obstacle, barrier_aircraft[k], BARRIER)
-        obstacle.barrier, obstacle.optional = k, True
+        obstacle.barrier = k
+        obstacle.optional = True
     for obstacle in model.obstacles:
         first, second = model.aircraft[obstacle.first], model.aircraft[obstacle.second]
         obstacle.first_reach = _reach(first, obstacle.first_along, obstacle.first_across)
@@ -64,7 +83,8 @@ def _fill_aircraft(aircraft: AnyRecord) -> float:
     aircraft.leftmost = complex(math.cos(left), math.sin(left))
     aircraft.rightmost = complex(math.cos(right), -math.sin(right))
     aircraft.movable = left + right > 0 or aircraft.max_ratio > aircraft.min_ratio
-    aircraft.centre, aircraft.along_scale = 1.0, 1 / math.sqrt(aircraft.weight)
+    aircraft.centre = 1.0
+    aircraft.along_scale = 1 / math.sqrt(aircraft.weight)
     aircraft.across_scale = aircraft.along_scale if left + right > 0 else 0.0
     widest = aircraft.leftmost if left > right else aircraft.rightmost
     slow, fast = times(aircraft.min_ratio, widest) - 1, times(aircraft.max_ratio, widest) - 1
@@ -73,7 +93,9 @@ def _fill_aircraft(aircraft: AnyRecord) -> float:
 
 @inlined
 def _fill_lone(obstacle: AnyRecord, aircraft: int, shape: int) -> None:
-    obstacle.first, obstacle.second, obstacle.shape = aircraft, aircraft, shape
+    obstacle.first = aircraft
+    obstacle.second = aircraft
+    obstacle.shape = shape
     obstacle.second_along, obstacle.second_across = 1 + 0j, 1j
 
 
@@ -84,7 +106,8 @@ def _fill_cone(obstacle: AnyRecord, reference: Ratios, rounding: float) -> None:
     if obstacle.distance - rounding <= passing < obstacle.distance:
         obstacle.distance = passing
     obstacle.in_conflict = passing < obstacle.distance
-    apart, sight = length(obstacle.offset), unit(obstacle.offset)
+    apart = length(obstacle.offset)
+    sight = unit(obstacle.offset)
     if apart == 0:  # one above the other, they have no line of sight to swing either way
         obstacle.side = 0
     obstacle.shape = DISC if apart <= obstacle.distance and obstacle.start > 0 else CONE
@@ -96,10 +119,8 @@ def _fill_cone(obstacle: AnyRecord, reference: Ratios, rounding: float) -> None:
 @inlined
 def _reach(aircraft: AnyRecord, along: complex, across: complex) -> float:
     """The larger singular value of the map from the aircraft's variables."""
-    along, turned = (
-        times(aircraft.along_scale, along),
-        leftward(times(aircraft.across_scale, across)),
-    )
+    along = times(aircraft.along_scale, along)
+    turned = leftward(times(aircraft.across_scale, across))
     return (length(along + turned) + length(along - turned)) / 2
 
 

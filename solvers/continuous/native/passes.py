@@ -9,7 +9,12 @@ from functools import partial
 import numpy as np
 
 from solvers.continuous.native import kernels
-from solvers.continuous.native.branch_and_bound import TreeSearch, hand_over, is_exhausted, proven_bound
+from solvers.continuous.native.branch_and_bound import (
+    TreeSearch,
+    hand_over,
+    is_exhausted,
+    proven_bound,
+)
 from solvers.continuous.native.context import MILLISECOND, Activity, SolveState
 from solvers.continuous.native.images import new_images
 from solvers.continuous.native.symmetry import NONE, Symmetries, flanks_among
@@ -25,7 +30,9 @@ STEP = 30_000
 class TargetPasses:
     def __init__(self, context: SolveState, plain: TreeSearch, symmetries: Symmetries) -> None:
         """`plain` is a search of the whole that knows of no symmetry."""
-        self.context, self.plain, self.symmetries = context, plain, symmetries
+        self.context = context
+        self.plain = plain
+        self.symmetries = symmetries
         self.search = self._new_search() if len(symmetries.is_mirror) else plain
         self.other: TreeSearch | None = None
         # By their flanks: the least bound of the leaves that only the easing keeps open.
@@ -39,13 +46,18 @@ class TargetPasses:
                     break
             else:
                 return
-        self.symmetries, self.search, self.other = NONE, self.plain, None
+        self.symmetries = NONE
+        self.search = self.plain
+        self.other = None
         yield from self._below(target)
 
     def _below(self, target: float) -> Activity:
-        context, search, work = self.context, self.search, 0
+        context = self.context
+        search = self.search
+        work = 0
         context.aim_at_whole(search, target)
-        self.leaves, searches = {}, [search]
+        self.leaves = {}
+        searches = [search]
         while not is_exhausted(search) and work < WORTH_SHARING:
             spent = kernels.advance(context.model, search, context.best, 2 * MILLISECOND)
             work += spent
@@ -73,8 +85,10 @@ class TargetPasses:
 
     def _shared(self, other: TreeSearch, target: float) -> Activity:
         """Two searches that meet after fixed amounts of work, so timing cannot change a result."""
-        context, search = self.context, self.search
-        others_best, work = context.best.copy(), 2 * WORTH_SHARING
+        context = self.context
+        search = self.search
+        others_best = context.best.copy()
+        work = 2 * WORTH_SHARING
         context.aim_at_whole(other, target)
         other.progress["at_root"] = False
         with ThreadPoolExecutor(1, "engine") as thread:
@@ -97,7 +111,8 @@ class TargetPasses:
 
     def _close_leaves(self, target: float, floor: float) -> Activity:
         """Search each image of each open leaf, with the rows as they really are."""
-        context, search = self.context, self.plain
+        context = self.context
+        search = self.plain
         for leaf, bound in sorted(self.leaves.items(), key=lambda item: item[1]):
             if bound >= context.best.upper_bound * (1 - search.progress["gap"]):
                 floor = min(floor, bound)

@@ -30,7 +30,9 @@ PIECE = np.dtype([("first", "c16"), ("last", "c16"), ("kind", "i8"), ("rank", "f
 
 @inlined
 def set_piece(piece: AnyRecord, kind: int, first: complex, last: complex) -> None:
-    piece.kind, piece.first, piece.last = kind, first, last
+    piece.kind = kind
+    piece.first = first
+    piece.last = last
 
 
 @inlined
@@ -47,16 +49,21 @@ def past_flank(obstacle: AnyRecord, point: complex) -> float:
 
 
 @kernel
-def nearest_tangent(model: PackedModel, obstacle: AnyRecord, point: complex) -> tuple[complex, float]:
+def nearest_tangent(
+    model: PackedModel, obstacle: AnyRecord, point: complex
+) -> tuple[complex, float]:
     """The half-plane clear of the obstacle that the point is deepest in, or least short of."""
-    normal, least = 1 + 0j, math.inf
+    normal = 1 + 0j
+    least = math.inf
     if obstacle.shape == BARRIER:
         for wall in range(4 * obstacle.barrier, 4 * obstacle.barrier + 4):
             if dot(model.wall_normal[wall] - normal, point) > model.wall_least[wall] - least:
-                normal, least = model.wall_normal[wall], model.wall_least[wall]
+                normal = model.wall_normal[wall]
+                least = model.wall_least[wall]
         return normal, least
     if obstacle.shape == CONE:
-        normal, least = obstacle.left if cross(obstacle.offset, point) >= 0 else obstacle.right, 0.0
+        normal = obstacle.left if cross(obstacle.offset, point) >= 0 else obstacle.right
+        least = 0.0
         if obstacle.end < math.inf:
             centre, radius = _disc(obstacle, END_ARC)
             outward = unit(point - centre)
@@ -99,7 +106,8 @@ def split(
     count = 0
     if obstacle.shape == BARRIER:
         for wall in range(4 * obstacle.barrier, 4 * obstacle.barrier + 4):
-            normal, least = model.wall_normal[wall], complex(model.wall_least[wall])
+            normal = model.wall_normal[wall]
+            least = complex(model.wall_least[wall])
             if count == 0 or normal != out[count - 1].first or least != out[count - 1].last:
                 count = _add(out, count, HALF_PLANE, normal, least)
         return count
@@ -136,23 +144,29 @@ def _split_arc(
     if length(last - first) < 1e-7:
         return _add(out, 0, kind, first, last)
     cut = unit(point - _disc(obstacle, kind)[0])
-    middle, count = midway(first, last), 0
+    middle = midway(first, last)
+    count = 0
     before, after = length(cut - first), length(last - cut)
     if min(cross(first, cut), cross(cut, last)) < 1e-9:
         cut = middle
     elif before > 3 * after:
-        count, first = _add(out, count, kind, first, middle), middle
+        count = _add(out, count, kind, first, middle)
+        first = middle
     elif after > 3 * before:
-        count, last = _add(out, count, kind, middle, last), middle
+        count = _add(out, count, kind, middle, last)
+        last = middle
     return _add(out, _add(out, count, kind, first, cut), kind, cut, last)
 
 
 @kernel
 def _split_cell(first: complex, last: complex, point: complex, out: AnyRecords) -> int:
     """Near the point, and across the side along which that lies farther in."""
-    size, turn, ratio = last - first, math.atan2(point.imag, point.real), length(point)
+    size = last - first
+    turn = math.atan2(point.imag, point.real)
+    ratio = length(point)
     low, high = first + times(LEAST_SHARE, size), last - times(LEAST_SHARE, size)
-    turn, ratio = min(max(turn, low.real), high.real), min(max(ratio, low.imag), high.imag)
+    turn = min(max(turn, low.real), high.real)
+    ratio = min(max(ratio, low.imag), high.imag)
     if min(turn - first.real, last.real - turn) >= min(ratio - first.imag, last.imag - ratio):
         before, after = complex(turn, last.imag), complex(turn, first.imag)
     else:
@@ -215,5 +229,6 @@ def farthest_edge(obstacle: AnyRecord, piece: AnyRecord, point: complex) -> tupl
         for number in range(1, edge_count(obstacle, piece)):
             other, its_least = edge(obstacle, piece, number)
             if dot(normal - other, point) > least - its_least:
-                normal, least = other, its_least
+                normal = other
+                least = its_least
     return normal, least

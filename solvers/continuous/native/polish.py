@@ -68,7 +68,9 @@ def assess(model: PackedModel, best: Incumbent, protect: bool) -> bool:
     """
     for who in range(len(best.plan)):
         best.plan[who] = clamped(model.aircraft[who], best.plan[who])
-    best.score.cost, best.score.broken, stuck = plan_cost(model, best.plan), 0, False
+    best.score.cost = plan_cost(model, best.plan)
+    best.score.broken = 0
+    stuck = False
     for obstacle in model.obstacles:
         if not is_satisfied(model, obstacle, point_of(obstacle, best.plan)):
             best.score.broken += 1
@@ -85,16 +87,19 @@ def polish(model: PackedModel, source: Node, node: Node, best: Incumbent) -> Non
 
     Where the objective has terms, it takes the nearest such plan instead.
     """
-    node.tally.members, node.tally.watched = source.tally.members, source.tally.watched
+    node.tally.members = source.tally.members
+    node.tally.watched = source.tally.watched
     for k in range(node.tally.watched):
         node.watched[k] = source.watched[k]
     most_work = node.qp.tally.work + model.polish_limit.work
     for who in range(len(node.plan)):
-        change, node.origin[who] = source.plan[who] - 1, source.origin[who]
+        change = source.plan[who] - 1
+        node.origin[who] = source.origin[who]
         if source.tally.terms:
             node.origin[who] = source.plan[who] if dot(change, change) > 1e-14 else 1
     for margin in MARGINS:
-        node.tally.margin, node.tally.speed_tolerance = margin, max(margin / 8, 4e-12)
+        node.tally.margin = margin
+        node.tally.speed_tolerance = max(margin / 8, 4e-12)
         for who in range(len(node.plan)):
             node.plan[who] = source.plan[who]
         if _follow_tangents(model, source, node, best, most_work):
@@ -106,7 +111,8 @@ def _follow_tangents(
     model: PackedModel, source: Node, node: Node, best: Incumbent, most_work: float
 ) -> bool:
     """Curved edges are replaced by their tangents at the last plan, until that stops paying."""
-    found, last_cost = False, math.inf
+    found = False
+    last_cost = math.inf
     for _ in range(MOST_ROUNDS):
         if node.qp.tally.work > most_work:
             model.polish_limit.reached = True
@@ -151,7 +157,8 @@ def _offer(model: PackedModel, node: Node, best: Incumbent) -> bool:
     node.qp.tally.work += 12 * node.tally.watched
     cost = plan_cost(model, node.plan)
     if broken < best.score.broken or (broken == best.score.broken and cost < best.score.cost):
-        best.score.broken, best.score.cost = broken, cost
+        best.score.broken = broken
+        best.score.cost = cost
         for who in range(len(node.plan)):
             if node.variable[who] != FROZEN:
                 best.plan[who] = node.plan[who]

@@ -18,9 +18,11 @@ from solvers.continuous.native.symmetry import symmetries_of
 # Many problems are done after one plain search of this length.
 FIRST_LOOK = 3 * MILLISECOND // 2
 # Each pass should cost this many times the last, and the final one at most that many times.
-GROWTH, FINAL_GROWTH = 4.0, 40.0
+GROWTH = 4.0
+FINAL_GROWTH = 40.0
 # A pass longer than this may well be cut short and prove nothing, so it is approached with care.
-RISKY, RISKY_GROWTH = 3000 * MILLISECOND, 10.0
+RISKY = 3000 * MILLISECOND
+RISKY_GROWTH = 10.0
 # A long pass is given up at this many times the work that was expected.
 OVERRUN = 10
 LONG = 8 * MILLISECOND
@@ -33,7 +35,8 @@ class FinishedPass(NamedTuple):
 
 def prove(context: SolveState) -> Activity:
     """Ends once the tree is exhausted up to the incumbent's cost, or up to the ceiling."""
-    search, best = context.whole_search(), context.best
+    search = context.whole_search()
+    best = context.best
     context.aim_at_whole(search, best.ceiling)
     spent = kernels.advance(context.model, search, best, FIRST_LOOK)
     context.bound = max(context.bound, proven_bound(search))
@@ -51,7 +54,8 @@ def prove(context: SolveState) -> Activity:
     passes = TargetPasses(context, search, symmetries_of(context.model))
     expected = 1.0
     while True:
-        work, allowed = 1, max(OVERRUN * expected, RISKY / 8)
+        work = 1
+        allowed = max(OVERRUN * expected, RISKY / 8)
         with closing(passes.below(target)) as activity:
             for spent in activity:
                 yield spent
@@ -59,11 +63,13 @@ def prove(context: SolveState) -> Activity:
                     break
         if work > allowed:
             # Its incumbent is kept, and a lower target shows better how the work grows.
-            target, expected = (last.target + min(target, best.upper_bound)) / 2, work
+            target = (last.target + min(target, best.upper_bound)) / 2
+            expected = work
         elif target >= best.upper_bound:
             return
         else:
-            before, last = last, FinishedPass(target, work)
+            before = last
+            last = FinishedPass(target, work)
             target = _next_target(root, before, last, best.upper_bound)
             expected = work * math.exp(min(_slope(before, last) * (target - last.target), 10))
 
@@ -74,7 +80,8 @@ def _slope(before: FinishedPass, last: FinishedPass) -> float:
 
 
 def _next_target(root: float, before: FinishedPass, last: FinishedPass, final: float) -> float:
-    slope, is_long = _slope(before, last), last.work > LONG
+    slope = _slope(before, last)
+    is_long = last.work > LONG
     # Short passes say little about longer ones.
     boldest = root + (last.target - root) * (4 if is_long else 1.6)
     if before.work == 1:

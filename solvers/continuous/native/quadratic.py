@@ -102,7 +102,9 @@ def restart(qp: Quadratic) -> None:
 
 @inlined
 def shortfall(row: AnyRecord, point: Floats) -> float:
-    i, j, one = row.i, row.j, np.uint32(1)
+    i = row.i
+    j = row.j
+    one = np.uint32(1)
     reached = row.a * point[i] + row.b * point[i + one] + row.c * point[j] + row.d * point[j + one]
     return float(row.least - reached)
 
@@ -133,8 +135,10 @@ def express(qp: Quadratic, row: AnyRecord) -> tuple[float, float]:
 
     Returns the free part's square, and 1 / the step at which a held row's multiplier reaches 0.
     """
-    width, entries = qp.tally.width, _entries(row)
-    freedom, pressure = spread(0.0), spread(0.0)
+    width = qp.tally.width
+    entries = _entries(row)
+    freedom = spread(0.0)
+    pressure = spread(0.0)
     for k in range(0, width, LANES):
         parts = _parts(qp.basis, width, entries, k)
         held = parts * load(qp.is_held, k)
@@ -157,8 +161,10 @@ def prepare_weighing(qp: Quadratic) -> None:
 @inlined
 def weigh(qp: Quadratic, row: AnyRecord) -> tuple[float, float]:
     """What `express` returns, for less work, while nothing has changed since `prepare_weighing`."""
-    width, entries = qp.tally.width, _entries(row)
-    freedom, pressure = spread(0.0), spread(0.0)
+    width = qp.tally.width
+    entries = _entries(row)
+    freedom = spread(0.0)
+    pressure = spread(0.0)
     for k in range(0, width, LANES):
         parts = _parts(qp.basis, width, entries, k)
         free = parts - parts * load(qp.is_held, k)
@@ -171,16 +177,22 @@ def weigh(qp: Quadratic, row: AnyRecord) -> tuple[float, float]:
 @inlined
 def hold(qp: Quadratic, index: int, freedom: float, multiplier: float) -> None:
     """Reflect the free columns so that one carries the row's free part, and give it to the row."""
-    size, width, free = qp.tally.size, qp.tally.width, qp.free_part
-    column, most = 0, 0.0
+    size = qp.tally.size
+    width = qp.tally.width
+    free = qp.free_part
+    column = 0
+    most = 0.0
     for k in range(size):
         if abs(free[k]) > most:
-            column, most = k, abs(free[k])
+            column = k
+            most = abs(free[k])
     length = math.copysign(math.sqrt(freedom), free[column])
     mirror = 1 / (freedom + length * free[column])
-    missing, inverse = shortfall(qp.rows[index], qp.point), 1 / freedom
+    missing = shortfall(qp.rows[index], qp.point)
+    inverse = 1 / freedom
     for variable in range(size):
-        line, along = variable * width, spread(0.0)
+        line = variable * width
+        along = spread(0.0)
         for k in range(0, width, LANES):
             along = along + load(qp.basis, line + k) * load(free, k)
         direction = total(along)
@@ -193,7 +205,9 @@ def hold(qp: Quadratic, index: int, freedom: float, multiplier: float) -> None:
             store(qp.basis, line + k, rest - spread(dual) * load(qp.held_part, k))
         qp.basis[line + column] = dual
         qp.point[variable] += missing * dual
-    qp.is_held[column], qp.held_row[column], qp.multiplier[column] = 1.0, index, multiplier
+    qp.is_held[column] = 1.0
+    qp.held_row[column] = index
+    qp.multiplier[column] = multiplier
     qp.tally.work += 60 + size * (16 + width) // 6
 
 
@@ -203,22 +217,29 @@ def release(qp: Quadratic, column: int) -> float:
 
     Returns the column's square, and leaves its overlap with those others in `held_part`.
     """
-    size, width, overlap, own = qp.tally.size, qp.tally.width, qp.held_part, qp.scratch
-    square, reach = 0.0, 0.0
+    size = qp.tally.size
+    width = qp.tally.width
+    overlap = qp.held_part
+    own = qp.scratch
+    square = 0.0
+    reach = 0.0
     for variable in range(size):
         own[variable] = qp.basis[variable * width + column]
         square += own[variable] * own[variable]
         reach += own[variable] * qp.point[variable]
-    qp.is_held[column], qp.multiplier[column] = 0.0, 0.0
+    qp.is_held[column] = 0.0
+    qp.multiplier[column] = 0.0
     for k in range(0, width, LANES):
         even, odd = spread(0.0), spread(0.0)
         for variable in range(0, size, 2):
             even = even + spread(own[variable]) * load(qp.basis, variable * width + k)
             odd = odd + spread(own[variable + 1]) * load(qp.basis, (variable + 1) * width + k)
         store(overlap, k, (even + odd) * load(qp.is_held, k) * spread(1 / square))
-    shrink, reach = 1 / math.sqrt(square), reach / square
+    shrink = 1 / math.sqrt(square)
+    reach = reach / square
     for variable in range(size):
-        line, share = variable * width, own[variable]
+        line = variable * width
+        share = own[variable]
         if share == 0:
             continue
         for k in range(0, width, LANES):

@@ -8,7 +8,14 @@ from solvers.continuous.native.cells import add_planes, note_cells
 from solvers.continuous.native.certificate import proven_cost
 from solvers.continuous.native.dual_method import CUT_OFF, SOLVED, STUCK, solve
 from solvers.continuous.native.least_speed import add_tangents, give_up_tangent, move_tangent
-from solvers.continuous.native.model import CONE, NARROW, TOO_SLOW, PackedModel, is_satisfied, point_of
+from solvers.continuous.native.model import (
+    CONE,
+    NARROW,
+    TOO_SLOW,
+    PackedModel,
+    is_satisfied,
+    point_of,
+)
 from solvers.continuous.native.node import TOLERANCE, Node, choose, has_room, push_row
 from solvers.continuous.native.pieces import (
     GUIDED,
@@ -31,7 +38,8 @@ NEARLY = 1e-5
 @kernel
 def relax(model: PackedModel, node: Node, cutoff: float) -> tuple[int, float]:
     """Find the node's cheapest plan and what it breaches, or a bound that closes it."""
-    fresh, moves = node.qp.tally.rows, 0
+    fresh = node.qp.tally.rows
+    moves = 0
     while True:
         status, bound = solve(node.qp, cutoff, fresh)
         if status == CUT_OFF:
@@ -47,7 +55,8 @@ def relax(model: PackedModel, node: Node, cutoff: float) -> tuple[int, float]:
             moves += 1
         elif node.qp.tally.rows == fresh:
             if move_tangent(model, node, cutoff, moves > MOST_MOVES):
-                fresh, moves = node.qp.tally.rows, moves + 1
+                fresh = node.qp.tally.rows
+                moves = moves + 1
                 continue
             add_tangents(model, node)
         if node.qp.tally.rows == fresh:
@@ -69,7 +78,9 @@ def _read_plan(model: PackedModel, node: Node) -> None:
             along * aircraft.along_scale, across * aircraft.across_scale
         )
         node.plan[who] = plan
-        normal, least, tolerance = leftward(aircraft.rightmost), 0.0, 2 * node.tally.tolerance
+        normal = leftward(aircraft.rightmost)
+        least = 0.0
+        tolerance = 2 * node.tally.tolerance
         if plan.imag > 0:
             normal = -leftward(aircraft.leftmost)
         if plan.real < -tolerance:
@@ -81,7 +92,8 @@ def _read_plan(model: PackedModel, node: Node) -> None:
             narrow = aircraft.max_ratio - aircraft.min_ratio < NARROW
             guided = node.chosen[who].kind == HALF_PLANE
             normal = -unit(node.guide[who] if narrow and guided else plan)
-            least, tolerance = -aircraft.max_ratio, max(node.tally.speed_tolerance, tolerance)
+            least = -aircraft.max_ratio
+            tolerance = max(node.tally.speed_tolerance, tolerance)
         if least - dot(normal, plan) > tolerance and has_room(node):
             push_row(model, node, model.obstacles[who], normal, least)
     node.qp.tally.work += 5 * node.tally.members
@@ -94,14 +106,18 @@ def _find_breaches(model: PackedModel, node: Node, distance: float) -> None:
     Those that are settled, or more than `distance` away, are not looked at below this node until
     the plan is clear of all the rest.
     """
-    tally, rows, k = node.tally, node.qp.tally.rows, 0
-    tally.breached, tally.deepest = 0, 0.0
+    tally = node.tally
+    rows = node.qp.tally.rows
+    k = 0
+    tally.breached = 0
+    tally.deepest = 0.0
     wanted = tally.margin / 2 if tally.margin > 0 else tally.margin - 4 * tally.tolerance
     end = tally.near or tally.watched
     while k < end:
         index = node.watched[k]
         obstacle = model.obstacles[index]
-        point, room = point_of(obstacle, node.plan), -math.inf
+        point = point_of(obstacle, node.plan)
+        room = -math.inf
         if obstacle.shape == CONE and not obstacle.side:
             room = past_flank(obstacle, point) - wanted
         elif obstacle.shape == TOO_SLOW:
@@ -112,7 +128,8 @@ def _find_breaches(model: PackedModel, node: Node, distance: float) -> None:
         reach = obstacle.first_reach + obstacle.second_reach
         if k < tally.near and (room > distance * reach or not is_open):
             end = tally.near = end - 1
-            node.watched[k], node.watched[end] = node.watched[end], index
+            node.watched[k] = node.watched[end]
+            node.watched[end] = index
         else:
             k += 1
         if k == end and tally.deepest < NEARLY and node.qp.tally.rows == rows:
@@ -124,7 +141,8 @@ def _find_breaches(model: PackedModel, node: Node, distance: float) -> None:
 
 @inlined
 def _note_breach(model: PackedModel, node: Node, index: int, point: complex, wanted: float) -> None:
-    obstacle, tally = model.obstacles[index], node.tally
+    obstacle = model.obstacles[index]
+    tally = node.tally
     depth = depth_inside(model, obstacle, point)
     eased = 0.0 if obstacle.shape == TOO_SLOW else min(tally.margin, 0.0)
     if depth + eased <= min(tally.margin, 0.0) - wanted:
@@ -133,7 +151,8 @@ def _note_breach(model: PackedModel, node: Node, index: int, point: complex, wan
         return
     if node.chosen[index].kind != GUIDED:
         breach = node.breached[tally.breached]
-        breach.obstacle, breach.depth = index, depth + eased
+        breach.obstacle = index
+        breach.depth = depth + eased
         tally.breached += 1
         tally.deepest = max(tally.deepest, depth)
     elif has_room(node):
@@ -148,7 +167,8 @@ def _is_still(node: Node, obstacle: AnyRecord) -> bool:
 
 @kernel
 def _follow_guide(model: PackedModel, node: Node, index: int) -> None:
-    obstacle, chosen = model.obstacles[index], node.chosen[index]
+    obstacle = model.obstacles[index]
+    chosen = node.chosen[index]
     undo = node.undo[node.tally.choices]
     normal, least = nearest_tangent(model, obstacle, point_of(obstacle, node.guide))
     node.tally.curved |= least != 0

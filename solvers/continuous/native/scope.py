@@ -11,7 +11,12 @@ from solvers.continuous.native.polish import Incumbent
 
 
 def aim(
-    model: PackedModel, search: TreeSearch, best: Incumbent, members: Ints, free: Bools, target: float
+    model: PackedModel,
+    search: TreeSearch,
+    best: Incumbent,
+    members: Ints,
+    free: Bools,
+    target: float,
 ) -> None:
     """Only `members` move. Obstacles with no `free` party are passed as the incumbent does."""
     node = search.node
@@ -19,9 +24,11 @@ def aim(
         node.variable[who] = FROZEN
         node.origin[who] = model.aircraft[who].centre
         node.plan[who] = node.guide[who] = best.plan[who]
-    node.tally.members, node.tally.watched = len(members), 0
+    node.tally.members = len(members)
+    node.tally.watched = 0
     for k in range(len(members)):
-        node.members[k], node.variable[members[k]] = members[k], 2 * k
+        node.members[k] = members[k]
+        node.variable[members[k]] = 2 * k
     search.progress.given_up = best.score.broken if search.progress.partial else 0
     for who in members:
         for k in range(model.involved_from[who], model.involved_from[who + 1]):
@@ -40,8 +47,11 @@ def take_flanks(model: PackedModel, search: TreeSearch, kinds: Ints) -> None:
 
 
 @inlined
-def _watch(model: PackedModel, search: TreeSearch, best: Incumbent, index: int, free: Bools) -> None:
-    node, obstacle = search.node, model.obstacles[index]
+def _watch(
+    model: PackedModel, search: TreeSearch, best: Incumbent, index: int, free: Bools
+) -> None:
+    node = search.node
+    obstacle = model.obstacles[index]
     node.watched[node.tally.watched] = index
     node.tally.watched += 1
     is_open = free[obstacle.first] or free[obstacle.second]

@@ -24,7 +24,8 @@ def bound_by_subgroups(context: SolveState) -> Activity:
     for members in _groups(context):
         rows = np.unique(np.concatenate([_rows_of(context, who) for who in members]))
         problem = _restricted(context.problem, members, rows)
-        part, work = SolveState(problem, context.gap, problem.holding_course()), MILLISECOND
+        part = SolveState(problem, context.gap, problem.holding_course())
+        work = MILLISECOND
         if not part.is_settled:
             with closing(prove(part)) as proof:
                 for spent in proof:
@@ -39,12 +40,14 @@ def bound_by_subgroups(context: SolveState) -> Activity:
 
 def _groups(context: SolveState) -> Iterator[Ints]:
     """Disjoint groups, each grown by the aircraft that has most conflicts with its members."""
-    rows, count = context.problem.encounters, len(context.problem)
+    rows = context.problem.encounters
+    count = len(context.problem)
     in_conflict = context.model.obstacles["in_conflict"][count : count + len(rows)].copy()
     # Among equals, take the aircraft with most conflicts of all.
     appeal = _conflicts(context.problem, np.flatnonzero(in_conflict)) / (len(rows) + 1)
     for first in range(0, count, GROUP_SIZE):
-        members, links = np.empty(min(GROUP_SIZE, count - first), np.int64), appeal.copy()
+        members = np.empty(min(GROUP_SIZE, count - first), np.int64)
+        links = appeal.copy()
         for k in range(len(members)):
             members[k] = who = int(links.argmax())
             theirs = _rows_of(context, who)

@@ -20,7 +20,8 @@ from solvers.planning.trace import Effort
 
 MOST_MOVABLE = 30
 # Shares of the gap: for the search, and for the deviation and the squares that its cost includes.
-SEARCHED, IMPURE = 0.7, 0.25
+SEARCHED = 0.7
+IMPURE = 0.25
 # A larger offset would leave too few digits.
 MOST_OFFSET = 1e6
 # The terms are scaled anew once the best plan costs this share of what they were scaled for.
@@ -65,7 +66,9 @@ class Scaled:
     def __init__(self, problem: Problem, gap: float, start: Ratios) -> None:
         # Below this cost it is the absolute gap that counts.
         self.least_unit = ABSOLUTE_GAP[problem.objective] / max(gap, LEAST_GAP)
-        self.problem, self.gap, self.unit = problem, gap, max(cost(problem, start), self.least_unit)
+        self.problem = problem
+        self.gap = gap
+        self.unit = max(cost(problem, start), self.least_unit)
         even = replace(problem, weight=problem.weight / problem.weight.max())
         self.context = context = SolveState(even, SEARCHED * gap, start)
         # The cost is the deviation + 2 × offset × Σ t + Σ t², and the last is at most 1.
@@ -107,29 +110,39 @@ class Scaled:
 
 def _terms(problem: Problem) -> AnyRecords:
     """Unweighted, in degrees or seconds."""
-    terms, movable = np.zeros(len(problem), TERM), problem.movable
-    terms["kind"], terms["fastest"] = TURN, problem.max_ratio
+    terms = np.zeros(len(problem), TERM)
+    movable = problem.movable
+    terms["kind"] = TURN
+    terms["fastest"] = problem.max_ratio
     if problem.objective == "total_turn":
-        terms["scale"], terms["steepest"] = np.degrees(1), STEEPEST * np.degrees(1)
+        terms["scale"] = np.degrees(1)
+        terms["steepest"] = STEEPEST * np.degrees(1)
     else:
         terms[movable] = _delay_terms(problem)[movable]
     return terms
 
 
 def _delay_terms(problem: Problem) -> AnyRecords:
-    recovery, terms = problem.recovery, np.zeros(len(problem), TERM)
+    recovery = problem.recovery
+    terms = np.zeros(len(problem), TERM)
     assert recovery is not None
     speed = np.where(problem.movable, problem.speed_kt, 1) / SECONDS_PER_HOUR
-    terms["kind"], terms["scale"], terms["fastest"] = DELAY, 1, problem.max_ratio
+    terms["kind"] = DELAY
+    terms["scale"] = 1
+    terms["fastest"] = problem.max_ratio
     terms["slowest"] = problem.max_ratio if recovery.at_top_speed else problem.min_ratio
-    terms["goal"], terms["planned"] = recovery.goal / speed, recovery.planned_s
+    terms["goal"] = recovery.goal / speed
+    terms["planned"] = recovery.planned_s
     if recovery.radius_nm is None:
         terms["resume"] = way = recovery.resume_s
         terms["early_curvature"] = way * problem.max_ratio / terms["slowest"]
     else:
-        terms["resume"], terms["centre"] = -1, recovery.centre / speed
-        radius, off_centre = recovery.radius_nm / speed, np.abs(terms["centre"])
-        terms["inside"], way = radius**2 - off_centre**2, radius + off_centre
+        terms["resume"] = -1
+        terms["centre"] = recovery.centre / speed
+        radius = recovery.radius_nm / speed
+        off_centre = np.abs(terms["centre"])
+        terms["inside"] = radius**2 - off_centre**2
+        way = radius + off_centre
         _bound_curvatures(problem, terms, radius)
     terms["steepest"] = STEEPEST * (way + 1)
     return terms
@@ -142,7 +155,9 @@ def _bound_curvatures(problem: Problem, terms: AnyRecords, radius: Floats) -> No
     and its second derivative by turn is −a − a² / s + b² × inside / s³. Its end goes round the
     circle at the rate 1 + a / s, whose own derivative is b × inside / s³.
     """
-    centre, inside, far = terms["centre"], terms["inside"], np.abs(terms["centre"])
+    centre = terms["centre"]
+    inside = terms["inside"]
+    far = np.abs(terms["centre"])
     left, right = problem.max_left_rad, problem.max_right_rad
     ends = dot(centre, np.exp(1j * np.array([left, -right])))
     is_behind = (-right <= np.angle(-centre)) & (np.angle(-centre) <= left)
@@ -150,7 +165,8 @@ def _bound_curvatures(problem: Problem, terms: AnyRecords, radius: Floats) -> No
     nearest = np.where(ends[0] * ends[1] > 0, np.abs(ends).min(axis=0), 0)
     is_smooth = (inside + nearest**2 > (GRAZING * far) ** 2) & ((inside >= 0) | (least_ahead > 0))
     root = np.sqrt(np.where(is_smooth, inside + nearest**2, np.nan))
-    share, skew = np.maximum(far / radius, nearest / root), far * inside / root**3
+    share = np.maximum(far / radius, nearest / root)
+    skew = far * inside / root**3
     most = -least_ahead - nearest**2 / radius + far * np.maximum(skew, 0)
     least = -far * (1 + share) + far * np.minimum(skew, 0)
     slow, fast = problem.min_ratio, problem.max_ratio

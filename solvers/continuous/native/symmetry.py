@@ -77,13 +77,16 @@ def _views(model: PackedModel, pairs: AnyRecords) -> Complexes:
     Each is scaled by the most that a change in it can move the point or the edge of a piece. A
     mirror takes every figure to its conjugate.
     """
-    count, apart = len(model.aircraft), np.abs(pairs["offset"])
+    count = len(model.aircraft)
+    apart = np.abs(pairs["offset"])
     along = model.aircraft["max_ratio"].max()
     widest = max(model.aircraft["left_rad"].max(), model.aircraft["right_rad"].max())
-    across, back = 1j * along * np.sin(min(widest, np.pi / 2)), pairs["offset"].conj() / apart
+    across = 1j * along * np.sin(min(widest, np.pi / 2))
+    back = pairs["offset"].conj() / apart
     names = ("first_along", "first_across", "second_along", "second_across")
     maps = np.array([pairs[name] * back for name in names]) * np.c_[[along, across] * 2]
-    centre, radius = apart / pairs["end"], pairs["distance"] / pairs["end"]
+    centre = apart / pairs["end"]
+    radius = pairs["distance"] / pairs["end"]
     farthest = (np.abs(maps).sum(axis=0) + np.abs(pairs["drift"]) + centre).max()
     flank = farthest * np.arcsin(pairs["distance"] / apart)
     shared = [pairs["drift"] * back, centre, radius, flank]
@@ -95,7 +98,8 @@ def _views(model: PackedModel, pairs: AnyRecords) -> Complexes:
 
 def _renumberings(model: PackedModel, views: Complexes) -> list[Renumbering]:
     """Each follows from the image of aircraft 0, and whether it is a mirror."""
-    count, found = len(views), []
+    count = len(views)
+    found = []
     totals = views.real.sum(axis=1)
     alike = np.flatnonzero(_apart(totals, totals[0]) <= count * EASINGS[0])
     for is_mirror in (False, True):
@@ -114,7 +118,8 @@ def _apart(one: Complexes | Floats, other: Complexes | Floats) -> Floats:
 
 def _have_same_terms(model: PackedModel, image: Ints, is_mirror: bool) -> bool:
     """Whether each aircraft has exactly the limits and the cost of its image."""
-    aircraft, terms = model.aircraft, model.terms
+    aircraft = model.aircraft
+    terms = model.terms
     left, right = ("right_rad", "left_rad") if is_mirror else ("left_rad", "right_rad")
     same = {name: name for name in ("weight", "min_ratio", "max_ratio")}
     same |= {"left_rad": left, "right_rad": right}

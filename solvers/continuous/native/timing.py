@@ -30,7 +30,9 @@ def has_time_to_start(problem: Problem, budget: Budget) -> bool:
 
 def _packing_s(problem: Problem, share: float) -> float:
     """How long all rows would take, from this share of them."""
-    rows, barriers, began = problem.encounters, problem.barriers, time.monotonic()
+    rows = problem.encounters
+    barriers = problem.barriers
+    began = time.monotonic()
     sample = replace(
         problem,
         encounters=rows.take(np.arange(int(share * len(rows)))),
@@ -55,13 +57,16 @@ def context_in_time(
 
 def drive(context: SolveState, activity: Activity, budget: Budget, most_work: float) -> Stop:
     """Take steps while there is time for another. It is `EXHAUSTED` if the activity ends."""
-    work, longest_s, limit = 0, 0.0, context.model.polish_limit
+    work = 0
+    longest_s = 0.0
+    limit = context.model.polish_limit
     began = told = before = time.monotonic()
     # A polish can take 50 ms in one step, so it is told how much work there is time for.
     limit["work"] = MILLISECOND * (1 + 1000 * budget.remaining_s)
     with closing(activity):
         for spent in activity:
-            work, now = work + spent, time.monotonic()
+            work = work + spent
+            now = time.monotonic()
             # The record fades, or one stall of a busy machine would be kept back for good.
             longest_s = max(now - before, 0.98 * longest_s)
             if work >= most_work:
@@ -72,5 +77,6 @@ def drive(context: SolveState, activity: Activity, budget: Budget, most_work: fl
                 told = now
                 budget.on_progress(context.best.full_cost, context.bound)
             pace = (work + MILLISECOND) / (now - began + 0.001)
-            before, limit["work"] = now, pace * (budget.deadline - now)
+            before = now
+            limit["work"] = pace * (budget.deadline - now)
     return Stop.TIME_LIMIT if limit["reached"] else Stop.EXHAUSTED
