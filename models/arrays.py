@@ -10,9 +10,10 @@ Bools = NDArray[np.bool_]
 
 
 def dot(a: Complexes, b: Complexes) -> Floats:
+    """The dot product of plane vectors, element by element."""
     return a.real * b.real + a.imag * b.imag
 
 
 def cross(a: Complexes, b: Complexes) -> Floats:
-    """Positive where `b` points to the left of `a`."""
+    """The cross product of plane vectors. It is positive where `b` points to the left of `a`."""
     return a.real * b.imag - a.imag * b.real

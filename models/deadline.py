@@ -1,4 +1,4 @@
-"""Long steps look at the clock as they go."""
+"""Helpers with which long steps watch a deadline as they go."""
 
 import gc
 import time
@@ -13,14 +13,17 @@ class OutOfTimeError(Exception):
 
 
 def check_time(deadline: float) -> None:
-    """The deadline is on the clock of `time.monotonic`."""
+    """Raise `OutOfTimeError` if the deadline, a time of `time.monotonic`, has passed."""
     if time.monotonic() > deadline:
         raise OutOfTimeError
 
 
 @contextmanager
 def collector_paused() -> Iterator[None]:
-    """For work that makes many objects and no garbage, where a collection can take 0.1 s."""
+    """Pause the garbage collector for the length of a `with` block.
+
+    This is for work that makes many objects and no garbage, where a collection can take 0.1 s.
+    """
     was_enabled = gc.isenabled()
     gc.disable()
     try:
@@ -31,7 +34,11 @@ def collector_paused() -> Iterator[None]:
 
 
 def paced(count: int, first: int, most: int = 10**9) -> Iterator[slice]:
-    """Pieces of some work, sized by how long the last took, so that the clock is seen often."""
+    """Cut `count` items of work into slices that each take about `PIECE_S`.
+
+    The first slice has `first` items. Each later one is sized by how long the last took, so that
+    the caller can look at the clock often.
+    """
     start = 0
     size = min(first, most)
     while start < count:

@@ -19,6 +19,7 @@ def direction(track_deg: Floats | float) -> Complexes:
 
 
 def track_of(vector: Complexes | complex) -> Floats:
+    """The compass track of a vector, in degrees."""
     return compass(90 - np.degrees(np.angle(vector)))
 
 
@@ -34,4 +35,5 @@ def turn_between(before_deg: Floats | float, after_deg: Floats | float) -> Float
 
 
 def turn_radius_nm(speed_kt: float, bank_deg: float) -> float:
+    """The radius of a level turn at a true airspeed and a bank angle."""
     return (speed_kt / SECONDS_PER_HOUR) ** 2 / (GRAVITY_NM_S2 * math.tan(math.radians(bank_deg)))

@@ -1,4 +1,4 @@
-"""A clearance is an instruction with one part. This says which, and how that part is resumed."""
+"""The kind of a clearance, and how it is resumed. A clearance is an instruction with one part."""
 
 import math
 

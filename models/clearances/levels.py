@@ -13,7 +13,7 @@ THOUSAND_FT = 1000
 
 
 def grid_ft(changes_ft: Sequence[float]) -> float:
-    """The round altitudes that level changes count from are multiples of this.
+    """The step between the round altitudes that level changes count from.
 
     It is the largest step that divides a thousand feet and every change, to a hundredth of a foot.
     """
@@ -54,11 +54,15 @@ class Profile(NamedTuple):
         return round(math.floor(self.now_ft / step_ft + 0.5) * step_ft, 2)
 
     def is_on_the_way(self, level_ft: float) -> bool:
-        """Whether its climb or descent will pass a level."""
+        """Whether the aircraft's climb or descent will pass a level."""
         return self.now_ft <= level_ft < self.bound_ft or self.bound_ft < level_ft <= self.now_ft
 
     def size_ft(self, level_ft: float, step_ft: float) -> float:
-        """How far a level is from where it would have levelled off, or else from a round one."""
+        """The size of a level change, as it is priced.
+
+        It counts from where the aircraft would have levelled off, or else from the nearest round
+        altitude.
+        """
         levels_off = math.isfinite(self.bound_ft) and self.bound_ft != self.now_ft
         return abs(level_ft - (self.bound_ft if levels_off else self.nearest_ft(step_ft)))
 

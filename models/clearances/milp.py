@@ -1,4 +1,4 @@
-"""A selection as a Pyomo MILP: one binary for each clearance, and one for each conflict left."""
+"""A selection as a Pyomo MILP: a binary for each clearance and for each unresolved conflict."""
 
 from collections.abc import Iterator
 from typing import Any, NamedTuple
@@ -16,7 +16,7 @@ MAX_TERMS = 1_500_000
 
 
 class Clashes(NamedTuple):
-    """One constraint, by the candidates of its two parties."""
+    """Which candidates of two parties clash, as a matrix with a row for each of the source's."""
 
     source: int
     target: int
@@ -25,7 +25,10 @@ class Clashes(NamedTuple):
 
 
 def selection_model(table: ConflictTable, count: Floats, cost: Floats, deadline: float) -> Any:
-    """It has the expressions `left`, `count` and `cost`, and no objective. `terms` is its size.
+    """Build the MILP that chooses one candidate for each aircraft.
+
+    The model has the expressions `left` (the number of unresolved conflicts), `count` and `cost`,
+    and no objective. `terms` is its size.
 
     `chosen` is indexed by the candidates that no cheaper one of the same aircraft can stand in for.
     """
@@ -39,7 +42,10 @@ def selection_model(table: ConflictTable, count: Floats, cost: Floats, deadline:
     chosen = [[model.chosen[number] for number in own] for own in numbers]
 
     def any_of(party: int, some: Bools) -> Any:
-        """The shorter way: by those that are among them, or by the others."""
+        """An expression that is 1 if a party takes one of `some` candidates.
+
+        It sums those candidates, or subtracts the others from 1 if that is shorter.
+        """
         if party >= movers or some.all():
             return 1
         is_most = 2 * some.sum() > len(some)
@@ -71,6 +77,7 @@ def _too_large(why: str) -> TooLargeError:
 
 
 def all_clashes(table: ConflictTable, deadline: float) -> Iterator[Clashes]:
+    """Yield the clash matrix of each two parties that have any clash."""
     arcs = table.arrays.arcs
     sizes = table.sizes
     once = np.flatnonzero(arcs.source > arcs.target)
@@ -88,7 +95,10 @@ def all_clashes(table: ConflictTable, deadline: float) -> Iterator[Clashes]:
 def undominated(
     table: ConflictTable, constraints: list[Clashes], deadline: float
 ) -> tuple[list[Ints], list[Clashes]]:
-    """Without the candidates that clash with all that a cheaper one clashes with."""
+    """Drop each candidate that clashes with everything that a cheaper one clashes with.
+
+    Returns the candidates that each party keeps, and the constraints on those alone.
+    """
     kept = [np.arange(size) for size in table.sizes.tolist()]
     for mover in [*range(table.arrays.movers)] * 2:
         check_time(deadline)

@@ -77,7 +77,10 @@ def offers(
 
 
 def _changes(fleet: Fleet, menu: Menu, who: Ints) -> Iterator[Plan]:
-    """Every change, held. Of equals the first is taken: right, slower and up come first."""
+    """Yield every change that the menu offers, with no resumption yet.
+
+    The order breaks ties of cost: right, slower and up come first.
+    """
     who = who[fleet.is_free[who]]
     for start_s in sorted(set(menu.starts_s)):
         last_s = np.fmin(
@@ -144,7 +147,7 @@ def _directs(fleet: Fleet, given: Plan) -> Plan:
 
 
 def _runs(counts: Ints) -> tuple[Ints, Ints]:
-    """Each place repeated so many times, and 0, 1, 2... along each run."""
+    """Each index repeated `counts[index]` times, and a count of 0, 1, 2... along each run."""
     rows = np.repeat(np.arange(len(counts)), counts)
     return rows, np.arange(len(rows)) - (np.cumsum(counts) - counts)[rows]
 

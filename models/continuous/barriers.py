@@ -21,7 +21,11 @@ GRAZE_NM = 1e-10
 
 
 class _Edges(NamedTuple):
-    """In the outline's order, with the zone on their left. One that faces runs left to right."""
+    """A polygon's edges as the aircraft sees them.
+
+    They are in the outline's order, with the zone on their left. An edge that faces the aircraft
+    runs from left to right.
+    """
 
     left: Complexes
     right: Complexes
@@ -60,7 +64,10 @@ def polygon_barriers(
 
 
 def in_wind(barriers: Barriers, wind: complex) -> Barriers:
-    """From rows on the ground velocity to rows on the plan. `wind` is over the ground velocity."""
+    """Convert rows on the ground velocity to rows on the plan.
+
+    `wind` is the wind divided by the ground velocity.
+    """
     if not wind:
         return barriers
     air = 1 - wind
@@ -82,7 +89,10 @@ def _surrounds_origin(ring: Complexes) -> bool:
 
 
 def _widened(ring: Complexes, margin_nm: float) -> list[Complexes]:
-    """A margin can close the mouth of a bay, which then becomes a ring of its own."""
+    """The rings of a polygon that is grown by a margin.
+
+    A margin can close the mouth of a bay, which then becomes a ring of its own.
+    """
     if margin_nm <= 0:
         return [ring]
     shape = shapely.Polygon(np.c_[ring.real, ring.imag])
@@ -94,7 +104,10 @@ def _widened(ring: Complexes, margin_nm: float) -> list[Complexes]:
 
 
 def _edges(left: Complexes, right: Complexes) -> _Edges:
-    """Without those that are seen end on: they cast no shadow, and their neighbours' ones meet."""
+    """The edges between these corners, except those that the aircraft sees end on.
+
+    Such an edge casts no shadow, and the shadows of its neighbours meet.
+    """
     width_nm = cross(right, left) / np.maximum(np.abs(left), np.abs(right))
     seen = np.abs(width_nm) > TOUCHING_NM / 2
     left, right = left[seen], right[seen]
@@ -103,7 +116,9 @@ def _edges(left: Complexes, right: Complexes) -> _Edges:
 
 
 def _edges_from_outline(ring: Complexes) -> _Edges:
-    """For an aircraft on the edge from the last corner to the first, or at one end of it.
+    """The edges for an aircraft that stands on the outline.
+
+    The aircraft is on the edge from the last corner to the first, or at one end of it.
 
     The angle that the zone fills round the aircraft is shadowed from no distance at all. It stands
     as two edges, so that each spans less than a half turn.

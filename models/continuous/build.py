@@ -25,7 +25,7 @@ DEFAULT_RESUME_FRACTION = 2 / 3
 
 
 def whole_problem(scenario: Scenario) -> Problem:
-    """All aircraft at once, less the pairs and zones that nothing can put right."""
+    """The problem for all aircraft at once, less the pairs and zones that nothing can put right."""
     from models.verifier.verdict import traffic_of
 
     fleet = Fleet.of(scenario)
@@ -38,7 +38,10 @@ def whole_problem(scenario: Scenario) -> Problem:
 
 
 def sides_to_keep(fleet: Fleet, conflicts: Collection[AnyPair]) -> dict[Pair, int]:
-    """From `passing`: 1 for left. A pair that is separated on the other side is not sent across."""
+    """The side on which each pair in the scenario's `passing` must pass: 1 for left, -1 for right.
+
+    A pair that is already separated on the other side is not sent across.
+    """
     if not fleet.scenario.passing:
         return {}
     index_of = {name: index for index, name in enumerate(fleet.ids)}
@@ -61,7 +64,7 @@ class GroupModel(Group):
 
     @property
     def is_relaxation(self) -> bool:
-        """Whether it allows every plan that is safe. Only then does it prove anything."""
+        """Whether the model allows every plan that is safe. Only then does it prove anything."""
         if self.insists or (self.exemptions and self.exemptions.may_enter.sum() > 1):
             return False
         # The rim that a position error puts round a polygon is modelled with square corners.
@@ -88,7 +91,10 @@ class GroupModel(Group):
         return set(map(ZonePair, who[row].tolist(), zone.tolist()))
 
     def problem(self, centre: Ratios, deadline: float = np.inf) -> Problem:
-        """On the ellipsoid it is exact at the plan `centre`, and close near it."""
+        """Build the group's problem.
+
+        On the ellipsoid it is exact at the plan `centre`, and close near that plan.
+        """
         is_plain = self._have_one_side()
         cases = self.cases(self.windows if is_plain is None else self.windows.take(~is_plain))
         cases = cases.joined(self.more_cases) if self.more_cases else cases
@@ -118,7 +124,7 @@ class GroupModel(Group):
         return as_one(one, other, 2 * (lag[first] + lag[second]))
 
     def _have_one_side(self) -> Bools | None:
-        """The windows whose pace errors fit in one encounter. None if there are none."""
+        """Which windows can hold their pace errors in one encounter, or None if no window can."""
         errors = self.states.pace_error
         windows = self.windows
         if (
@@ -137,6 +143,7 @@ class GroupModel(Group):
         return is_plain if is_plain.any() else None
 
     def limits_with(self, encounters: Encounters, barriers: Barriers) -> Problem:
+        """The problem that has these rows, and the members' limits and objective."""
         fleet = self.fleet
         members = self.members
         speed_kt = fleet.airspeed_kt[members]
@@ -156,6 +163,7 @@ class GroupModel(Group):
         )
 
     def zone_rows(self, centre: Ratios, deadline: float) -> tuple[Encounters | None, Barriers]:
+        """The rows that keep members out of zones: encounters (circles) and barriers (polygons)."""
         fleet = self.fleet
         circles = []
         barriers = Barriers()
@@ -217,7 +225,10 @@ class GroupModel(Group):
 
 
 def problem_without_rows(fleet: Fleet) -> Problem:
-    """The controls and the objective of a few aircraft: enough to tell which solvers are unfit."""
+    """A problem with the controls and objective of two aircraft, and no constraints.
+
+    That is enough to tell which solvers are unfit for the fleet.
+    """
     controls = fleet.can_turn.astype(int) + fleet.can_change_speed
     group = GroupModel(fleet, np.sort(np.argsort(-controls, kind="stable")[:2]))
     nobody = np.zeros(0, np.int64)
@@ -228,7 +239,7 @@ def problem_without_rows(fleet: Fleet) -> Problem:
 
 
 def renumbered(encounters: Encounters, members: Ints) -> Encounters:
-    """From a problem's numbering to that of some of its aircraft."""
+    """The same encounters, with each aircraft numbered by its place in `members`."""
     second = np.searchsorted(members, encounters.second)
     return replace(
         encounters,

@@ -23,6 +23,7 @@ LEAST_GAP = 1e-6
 
 
 def cost(problem: Problem, plan: Ratios) -> float:
+    """The value of the problem's objective for a plan."""
     if problem.objective == "delay":
         terms = np.abs(delays_s(problem, plan))
     else:
@@ -50,11 +51,15 @@ def total(objective: ObjectiveName, costs: Iterable[float]) -> float:
 
 
 def within_gap(objective: ObjectiveName, value: float, bound: float, gap: float) -> bool:
+    """Whether a value is near enough to its lower bound to count as optimal."""
     return value - bound <= max(max(gap, LEAST_GAP) * abs(value), ABSOLUTE_GAP[objective])
 
 
 def delays_s(problem: Problem, plan: Ratios) -> Floats:
-    """Arrival minus planned arrival, with the last leg flown as near to plan as is allowed."""
+    """Each aircraft's arrival minus its planned arrival.
+
+    The last leg is flown at the allowed speed that arrives nearest to plan.
+    """
     recovery = problem.recovery
     assert recovery is not None
     speed = problem.speed_kt / SECONDS_PER_HOUR

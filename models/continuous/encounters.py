@@ -16,7 +16,10 @@ PROJECTION_MARGIN_NM = 1e-7
 def pair_encounters(
     lines: Straight, windows: Windows, plan: Ratios, minimum_nm: Floats | float
 ) -> Encounters:
-    """Rows for these windows. On the ellipsoid they are exact at `plan`, and close near it."""
+    """The rows that keep pairs of aircraft apart in these windows.
+
+    On the ellipsoid they are exact at `plan`, and close near it.
+    """
     own, its = lines.take(windows.first), lines.take(windows.second)
     if windows.late_s.any() or ((windows.first_pace != 1) | (windows.second_pace != 1)).any():
         own = own.erring(windows.first_pace, windows.late_s)
@@ -29,7 +32,10 @@ def pair_encounters(
 def circle_encounters(
     lines: Straight, windows: Windows, plan: Ratios, centre: Complexes, radius_nm: Floats
 ) -> Encounters:
-    """A circular zone is an aircraft that stands still, with the radius as its separation."""
+    """The rows that keep aircraft out of circular zones.
+
+    A zone is modelled as an aircraft that stands still, with the radius as its separation.
+    """
     standing = Straight(lines.frame, centre, 0 * radius_nm, 0 * radius_nm, 0 * centre)
     return _between(lines.take(windows.first), standing, windows, plan, radius_nm)
 
@@ -54,7 +60,7 @@ def widened(encounters: Encounters, margin_nm: Floats | float) -> Encounters:
 def _projected(
     own: Straight, its: Straight, windows: Windows, plan: Ratios, distance_nm: Floats
 ) -> Encounters:
-    """Each pair in the plane that touches the earth where the two come closest."""
+    """The rows of geographic pairs, each in the tangent plane at its closest approach."""
     ratio = plan[np.array([windows.first, windows.second]).T]
     flying = own.changed(ratio[:, 0]), its.changed(ratio[:, 1])
     closest = closest_on_geodesics(*flying, windows.start_s, windows.end_s)

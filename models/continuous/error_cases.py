@@ -13,7 +13,7 @@ from models.continuous.levels import Windows
 from models.continuous.problem import ROUNDING, Encounters
 from models.geometry.straight import Straight, closest_on_geodesics, relative_at
 
-# Round the square of two aircraft's pace errors.
+# The corners, in order, of the square of two aircraft's pace errors.
 CORNERS = np.array([1 + 1j, -1 + 1j, -1 - 1j, 1 - 1j])
 SAMPLES = 33
 ZOOMS = 4
@@ -21,7 +21,10 @@ WIDE = 0.025
 
 
 def extremes(windows: Windows, pace_error: Floats, lateness_s: Floats) -> Windows:
-    """Each as slow and as fast as it may be; and both on time, and both late."""
+    """Repeat each window for the extreme cases of its pair's errors.
+
+    Each aircraft is as slow and as fast as it may be. Both are on time, or both are late.
+    """
     own, its = pace_error[windows.first], pace_error[windows.second]
     if own.any() or its.any():
         first, *rest = (
@@ -43,7 +46,11 @@ def extremes(windows: Windows, pace_error: Floats, lateness_s: Floats) -> Window
 
 
 def _is_needed(corner: complex, own: Floats, its: Floats, windows: Windows) -> Bools:
-    """With no window only the ratio of the paces counts, and two corners are its extremes."""
+    """Which windows need this corner of the square of pace errors.
+
+    In a window that is open at both ends only the ratio of the paces counts, and two corners are
+    its extremes.
+    """
     is_distinct = ((own > 0) | (corner.real > 0)) & ((its > 0) | (corner.imag > 0))
     is_between = (own > 0) & (its > 0) & (corner.real == corner.imag)
     is_between &= (windows.start_s == 0) & (windows.end_s == np.inf)
@@ -52,7 +59,7 @@ def _is_needed(corner: complex, own: Floats, its: Floats, windows: Windows) -> B
 
 
 def as_one(one: Encounters, other: Encounters, spread: Floats) -> Encounters:
-    """The two extremes of pairs that have no window, as one encounter each.
+    """Merge the two extreme cases of pairs that must always be apart into one encounter each.
 
     The new velocity is as far outside each tangent of the cone as the extreme that is nearer to
     it on the present courses, so the pair must pass on one side in every case. A pair that flies
@@ -85,7 +92,7 @@ def as_one(one: Encounters, other: Encounters, spread: Floats) -> Encounters:
 def worst_paces(
     flying: Straight, windows: Windows, pace_error: Floats, needed_nm: Floats
 ) -> Windows:
-    """For the pairs that come closest at paces between the extremes."""
+    """The windows whose pairs may come closest between the extreme paces, at their worst paces."""
     own, its = flying.take(windows.first), flying.take(windows.second)
     if flying.frame.geographic:
         now = closest_on_geodesics(own, its, windows.start_s, windows.end_s)

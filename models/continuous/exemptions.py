@@ -1,4 +1,7 @@
-"""Exempt volumes in a model. When aircraft are in them depends on the plan, so it is a guess."""
+"""Exempt volumes in a model.
+
+When aircraft are in a volume depends on the plan, so the model can only guess it.
+"""
 
 import numpy as np
 
@@ -42,6 +45,7 @@ class Exemptions:
         self._from_s[who[order]], self._to_s[who[order]] = from_s[order], to_s[order]
 
     def outside(self, windows: Windows) -> Windows:
+        """The parts of these windows in which the two aircraft are not both in exempt volumes."""
         both: Ints = np.array([windows.first, windows.second])
         from_s, to_s = self._from_s[both].max(axis=0), self._to_s[both].min(axis=0)
         from_s, to_s = (np.where(from_s < to_s, each, np.inf) for each in (from_s, to_s))

@@ -28,6 +28,7 @@ FAR_FUTURE_S = 7200.0
 
 
 def lines_of(fleet: Fleet, who: Ints) -> Straight:
+    """Some of a fleet's aircraft, flying straight on from their present states."""
     speed = fleet.speed_kt[who] / SECONDS_PER_HOUR
     wind = fleet.wind_kt[who] / SECONDS_PER_HOUR
     return Straight(fleet.frame, fleet.position[who], fleet.track_deg[who], speed, wind)
@@ -35,39 +36,46 @@ def lines_of(fleet: Fleet, who: Ints) -> Straight:
 
 @dataclass(frozen=True)
 class Group:
-    """The problem and its plans count aircraft by their places in `members`, which is sorted."""
+    """Some of a fleet's aircraft that are solved together, and the pairs to keep apart.
+
+    The problem and its plans count aircraft by their places in `members`, which is sorted.
+    """
 
     fleet: Fleet
     members: Ints
-    # Those that are kept apart beyond the look-ahead.
+    # The pairs that are kept apart beyond the look-ahead.
     followed: Collection[AnyPair] = ()
     # The zones that are in the model for each aircraft, and by how much each is widened.
     zone_margins_nm: Mapping[ZonePair, float] = field(default_factory=dict)
     sides: Mapping[Pair, int] = field(default_factory=dict)
     # When each member is expected to turn back, for the `delay` objective. NaN if unknown.
     resume_s: Floats | None = None
-    # Those that lose separation if nobody moves.
+    # The pairs that lose separation if nobody moves.
     conflicts: Collection[AnyPair] = ()
     # Cases of pace errors between the extremes, which some plan has been found to need.
     more_cases: Windows | None = None
-    insists: bool = False  # some of them ask for more than is needed
+    insists: bool = False  # whether some of those cases ask for more than is needed
 
     @cached_property
     def lines(self) -> Straight:
+        """The members, flying straight on from their present states."""
         return lines_of(self.fleet, self.members)
 
     @cached_property
     def levels(self) -> Levels:
+        """The members' vertical profiles."""
         flying = self.fleet.unchanged.take(self.members)
         separation = self.fleet.scenario.separation
         return Levels.of(flying, separation, self.states.rate_error)
 
     @cached_property
     def states(self) -> IntentRecords:
+        """The members' intent records, which hold their errors."""
         return self.fleet.intents.aircraft.take(self.members)
 
     @cached_property
     def exemptions(self) -> Exemptions | None:
+        """The members' stays in exempt volumes, or None if the scenario has no such volume."""
         fleet = self.fleet
         if not fleet.scenario.separation.exempt:
             return None
@@ -75,7 +83,10 @@ class Group:
         return Exemptions(self.lines, self.levels, fleet.top_speed_nm_s[self.members] * until_s)
 
     def needed_nm(self, windows: Windows, minimum_nm: Floats | float | None = None) -> Floats:
-        """Between the paths, to keep a distance as the verifier counts it."""
+        """The distance that each window needs between the two paths, given errors and bands.
+
+        It keeps the minimum as the verifier counts it.
+        """
         error_nm = self.states.position_nm
         minimum_nm = self.fleet.separation_nm if minimum_nm is None else minimum_nm
         return np.asarray(
@@ -83,6 +94,7 @@ class Group:
         )
 
     def cases(self, windows: Windows) -> Windows:
+        """These windows, repeated for each extreme case of their pairs' errors."""
         if not self.fleet.errs.any():
             return windows
         # One that cannot manoeuvre flies the same however late it is.
@@ -93,9 +105,12 @@ class Group:
     def with_cases_for(
         self, plan: Ratios, unresolved: Collection[AnyPair], insists: bool
     ) -> "Self | None":
-        """None if the plan needs no more, apart from pairs that it is known to leave.
+        """The group with the further cases of pace errors that a plan fails in.
 
-        If it `insists`, pairs that meet only in the far future must come no closer at all. Cases
+        Returns None if the plan needs no more cases, apart from pairs that are known to be
+        `unresolved`.
+
+        With `insists`, pairs that meet only in the far future must come no closer at all. Cases
         alone would take very many rounds to rule out such a meeting.
         """
         if not self.states.pace_error.any():
@@ -126,7 +141,7 @@ class Group:
 
     @cached_property
     def windows(self) -> Windows:
-        """Of the pairs that can meet, that can be steered, and that are separated now."""
+        """The windows of the pairs that can meet, can be steered, and are separated now."""
         fleet = self.fleet
         members = self.members
         places = np.arange(len(members))
@@ -156,9 +171,11 @@ class Group:
         return self._on_routes(windows.take(wanted))
 
     def _on_routes(self, windows: Windows) -> Windows:
-        """A turn takes an aircraft off its route, so the model flies everyone straight on.
+        """Cut windows short at the corners of routes.
 
-        But it ends at a corner that is sure to be turned, or that keeps a pair out of conflict.
+        A turn takes an aircraft off its route, so the model flies everyone straight on.
+
+        But a window ends at a corner that is sure to be turned, or that keeps its pair apart.
         """
         corner_s = self.levels.straight_until_s
         if not self.fleet.has_route[self.members].any():
@@ -175,6 +192,7 @@ class Group:
         return windows._replace(end_s=end_s).take(windows.start_s < end_s)
 
     def windows_of(self, first: Ints, second: Ints) -> Windows:
+        """The windows of these pairs within the look-ahead, or beyond it for a followed pair."""
         until_s: Floats | float = self.fleet.horizon_s
         if self.followed and until_s < self.fleet.followed_s:
             is_followed = self._are_among(self.followed, first, second)
@@ -182,10 +200,12 @@ class Group:
         return self.windows_until(first, second, until_s)
 
     def windows_until(self, first: Ints, second: Ints, until_s: Floats | float) -> Windows:
+        """The windows up to a time in which these pairs are at one level and not exempt."""
         windows = self.levels.windows(first, second, until_s)
         return self.exemptions.outside(windows) if self.exemptions else windows
 
     def encounters(self, windows: Windows, centre: Ratios, deadline: float = np.inf) -> Encounters:
+        """The rows for these windows. On the ellipsoid they are exact at the plan `centre`."""
         step = BLOCK if self.fleet.frame.geographic else max(len(windows.first), 1)
         blocks = []
         for start in range(0, max(len(windows.first), 1), step):

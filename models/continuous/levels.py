@@ -31,14 +31,17 @@ class Windows(NamedTuple):
 
     @classmethod
     def of(cls, first: Ints, second: Ints, start_s: Floats, end_s: Floats) -> "Windows":
+        """Windows with no errors, and no credit for an altitude band."""
         zeros = np.zeros(len(first))
         ones = np.ones(len(first))
         return cls(first, second, start_s, end_s, zeros, ones, ones, zeros)
 
     def take(self, chosen: Bools | Ints | slice) -> "Windows":
+        """The chosen windows."""
         return Windows._make(column[chosen] for column in self)
 
     def joined(self, *others: "Windows") -> "Windows":
+        """These windows followed by the others."""
         return Windows._make(map(np.concatenate, zip(self, *others, strict=True)))
 
 
@@ -69,6 +72,7 @@ class Levels:
 
     @classmethod
     def of(cls, trajectories: Trajectories, separation: Separation, rate_error: Floats) -> "Levels":
+        """Read the vertical profiles off some trajectories."""
         rows = np.empty((5, len(trajectories)))
         kernels.steady_flight(trajectories.arrays, rows)
         return cls(
@@ -76,6 +80,7 @@ class Levels:
         )
 
     def windows(self, first: Ints, second: Ints, horizon_s: Floats | float) -> Windows:
+        """The times up to `horizon_s` in which each pair may not be vertically separated."""
         end_s = np.minimum(
             np.minimum(self.simple_until_s[first], self.simple_until_s[second]), horizon_s
         )
@@ -88,7 +93,10 @@ class Levels:
         return found.joined(self._sampled(Windows.of(first, second, end_s, last_s).take(goes_on)))
 
     def _at_one_level(self, first: Ints, second: Ints, end_s: Floats) -> Windows:
-        """The larger minimum counts for as long as either aircraft may be high."""
+        """The times until `end_s` in which each pair may be within its vertical minimum.
+
+        The larger minimum counts for as long as either aircraft may be high.
+        """
         usual_ft, high_ft = vertical_minima_ft(self.separation)
         altitude_ft = high_from_ft(self.separation)
         if self.altitude_ft.max(initial=0) < altitude_ft and self.rate_ft_s.max(initial=0) <= 0:
@@ -117,7 +125,7 @@ class Levels:
         return Windows.of(first[near], second[near], np.zeros(near.sum()), end_s[near])
 
     def _sampled(self, spans: Windows) -> Windows:
-        """From the first to the last sample at which each pair may be at one level."""
+        """Windows from the first to the last sample at which each pair may be at one level."""
         time_s = np.linspace(0, min(spans.end_s.max(), LONGEST_SAMPLED_S), SAMPLES)
         feet = self.trajectories.at(np.arange(len(self.trajectories))[:, None], time_s).altitude_ft
         steps_ft = np.abs(np.diff(feet, prepend=feet[:, :1]))
@@ -135,7 +143,10 @@ class Levels:
         return Windows.of(first, second, start_s, end_s).take(near.any(axis=1) & (start_s < end_s))
 
     def while_as_high(self, who: Ints, altitude_ft: Floats | float) -> tuple[Floats, Floats]:
-        """When each may be at or above an altitude. Empty unless the start is before the end."""
+        """The start and end of the time in which each aircraft may be at or above an altitude.
+
+        The time is empty unless its start is before its end.
+        """
         pace = self._pace(who, 1)
         to_go_ft = altitude_ft - self.altitude_ft[who]
         rate = self.rate_ft_s[who] * pace
@@ -149,11 +160,14 @@ class Levels:
         return start_s, np.where(rate < 0, there_s, np.inf)
 
     def _pace(self, who: Ints, sign: int) -> Floats:
-        """Of the climb that keeps each highest (1) or lowest (−1)."""
+        """The factor on each aircraft's vertical rate that keeps it highest (1) or lowest (−1)."""
         return np.asarray(1 + sign * np.sign(self.rate_ft_s[who]) * self.rate_error[who])
 
     def _in_climbs(self, first: Ints, second: Ints, end_s: Floats, minimum_ft: float) -> Windows:
-        """The gaps between two aircraft are linear in time but where one of them may level off."""
+        """Do the work of `_within` for pairs that climb or descend.
+
+        The gap between two aircraft is linear in time, except where one of them may level off.
+        """
         signs = (1, -1) if self.rate_error.any() else (1,)
         level_offs = [
             self.level_off_s[who] / self._pace(who, sign)
@@ -191,7 +205,10 @@ class Levels:
         return self.altitude_ft[who] + rate * np.minimum(time_s, level_s), rate * (level_s > time_s)
 
     def _by_band(self, windows: Windows) -> Windows:
-        """Each minimum counts for as long as either aircraft may be above the next band down."""
+        """Split windows by altitude band, and credit each part with its band's smaller minimum.
+
+        Each minimum counts for as long as either aircraft may be above the next band down.
+        """
         parts = []
         for band in sorted(self.separation.bands, key=lambda band: -band.below_ft):
             is_whole = np.zeros(len(windows.first), bool)

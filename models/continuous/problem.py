@@ -26,9 +26,11 @@ class Rows:
     """Arrays of equal length, one row for each thing."""
 
     def take(self, chosen: Bools | Ints) -> Self:
+        """The chosen rows."""
         return replace(self, **{f.name: getattr(self, f.name)[chosen] for f in fields(self)})
 
     def joined(self, other: Self) -> Self:
+        """These rows followed by the other's."""
         names = [f.name for f in fields(self)]
         return replace(
             self, **{n: np.concatenate([getattr(self, n), getattr(other, n)]) for n in names}
@@ -60,6 +62,7 @@ class Encounters(Rows):
     drift: Complexes  # NM/s: the part of w that is wind
 
     def relative_velocity(self, plan: Ratios) -> Complexes:
+        """The second party's velocity less the first's in each row, under a plan, in NM/s."""
         ratio = np.stack([plan[self.first], plan[self.second]], axis=1)
         velocity = self.along * ratio.real + self.across * ratio.imag
         return np.asarray(velocity[:, 1] - velocity[:, 0] + self.drift)
@@ -72,6 +75,7 @@ class Encounters(Rows):
         return time, np.abs(self.offset + w * time)
 
     def satisfied(self, plan: Ratios) -> Bools:
+        """Which rows a plan keeps, both in distance and in side."""
         swing = self.side * cross(self.offset, self.relative_velocity(plan))
         return (self.closest(plan)[1] >= self.distance_nm - ROUNDING) & (swing >= -ROUNDING)
 
@@ -89,6 +93,7 @@ class Barriers(Rows):
     least: Floats = field(default_factory=lambda: np.zeros((0, 4)))
 
     def satisfied(self, plan: Ratios) -> Bools:
+        """Which rows a plan keeps, by at least one of their choices."""
         slack = dot(self.normal, plan[self.aircraft, None]) - self.least
         return np.asarray((slack >= -1e-13).any(axis=1))
 
@@ -113,7 +118,7 @@ class Recovery:
 
 @dataclass(frozen=True)
 class Problem:
-    """Find the plan of least cost that keeps every encounter and barrier."""
+    """The task of finding the plan of least cost that keeps every encounter and barrier."""
 
     speed_kt: Floats
     weight: Floats
@@ -132,21 +137,25 @@ class Problem:
 
     @property
     def can_turn(self) -> Bools:
+        """Which aircraft may turn."""
         return self.max_left_rad + self.max_right_rad > 0
 
     @property
     def can_change_speed(self) -> Bools:
+        """Which aircraft may change speed."""
         return self.max_ratio > self.min_ratio
 
     @property
     def movable(self) -> Bools:
+        """Which aircraft may turn or change speed."""
         return self.can_turn | self.can_change_speed
 
     def holding_course(self) -> Ratios:
+        """The plan that changes nothing."""
         return np.ones(len(self), complex)
 
     def clamped(self, plan: Ratios) -> Ratios:
-        """The nearest turn and speed within the limits."""
+        """The plan with each turn and speed moved to the nearest that is within the limits."""
         turn = np.clip(np.angle(plan), -self.max_right_rad, self.max_left_rad)
         return np.asarray(np.clip(np.abs(plan), self.min_ratio, self.max_ratio) * np.exp(1j * turn))
 

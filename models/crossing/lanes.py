@@ -28,6 +28,8 @@ class Stretch(NamedTuple):
 
 @dataclass(frozen=True)
 class Layout:
+    """The geometry of the lanes for one speed, turn radius, spacing and crossing angle."""
+
     speed: float  # NM/s
     radius_nm: float
     spacing_nm: float
@@ -35,18 +37,19 @@ class Layout:
     angle_rad: float
 
     def path(self, route: int, lane: int) -> Path:
-        """From the entry point at time 0 to the exit point."""
+        """The path of one lane, from its entry point at time 0 to its exit point."""
         heading = cmath.rect(1, self.angle_rad if route == 2 else 0)
         skew_rad = (math.pi / 2 - self.angle_rad) / 2 * (1 if route == 2 else -1)
         stretches = self._squared(self._split(route, lane), skew_rad)
         return self._fly(stretches, -heading * self._reach(stretches).real / 2, heading)
 
     def offset_nm(self, route: int, lane: int) -> float:
-        """Left of the middle lane."""
+        """How far a lane lies to the left of its route's middle lane."""
         return _lane_place(route, lane) * self.spacing_nm
 
     @cached_property
     def largest_turn_rad(self) -> float:
+        """The largest single turn on an outer lane."""
         shared = self._squared(self._to_outer_lane, (math.pi / 2 - self.angle_rad) / 2)
         return max(abs(stretch.turn_rad) for stretch in shared)
 
@@ -92,7 +95,7 @@ class Layout:
 
     @cached_property
     def _bulge(self) -> list[Stretch]:
-        """Out to the left and back, losing as much ground as an outer lane does."""
+        """The middle lane's swerve to the left and back, which loses as much as an outer lane."""
 
         def by_turns_nm(turn_rad: float) -> float:
             return 4 * self.radius_nm * (turn_rad - math.sin(turn_rad))
@@ -116,7 +119,7 @@ class Layout:
 
 
 def _lane_place(route: int, lane: int) -> int:
-    """1 for the left lane, 0 for the middle, -1 for the right.
+    """Where a lane lies: 1 for the left, 0 for the middle, -1 for the right.
 
     The n-th aircraft of route 1 reaches x at n D + x, and the m-th of route 2 reaches y at
     (m + 1/2) D + y. With y = (n - 1) D and x = (m + 1) D, both modulo 3 D, they differ by 3 D / 2.

@@ -12,10 +12,12 @@ ON_TIME_S = 1e-3
 
 
 def route_of(slot: int) -> int:
+    """The route that a slot belongs to: 1 or 2."""
     return slot % 2 + 1
 
 
 def lane_of(slot: int) -> int:
+    """The lane that a slot's aircraft flies, from 1. A route's slots take its lanes in turn."""
     return slot // 2 % LANES + 1
 
 

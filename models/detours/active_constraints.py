@@ -22,11 +22,15 @@ CLUSTER = np.array([-3, -1, 0, 1, 3])
 
 
 class Moment(NamedTuple):
+    """One threat at one instant, which is given as the distance flown since the start."""
+
     threat: int
     flown_nm: float
 
 
 class LegWatch(NamedTuple):
+    """A constraint that keeps one threat clear along the whole of a straight leg."""
+
     threat: int
     piece: int
     opens: bool  # the threat's window opens on this leg
@@ -35,6 +39,8 @@ class LegWatch(NamedTuple):
 
 
 class TurnWatch(NamedTuple):
+    """A constraint that keeps one threat clear at one moment of a turn."""
+
     moment: Moment
     piece: int
     share: float  # of the way through the turn, on the present path
@@ -50,7 +56,10 @@ class ThreatApproach(NamedTuple):
 
 
 class Watcher:
-    """The last of the pieces is the flight past the destination."""
+    """Finds where threats come near a detour, and so which constraints its model needs.
+
+    The last of the pieces is the flight past the destination.
+    """
 
     def __init__(self, pieces: tuple[Piece, ...], threats: Threats, separation_nm: float) -> None:
         self._pieces = pieces
@@ -62,6 +71,7 @@ class Watcher:
         self._near = sorted(passes)[:MOST_WATCHED]
 
     def legs(self) -> list[LegWatch]:
+        """The constraints for the threats that come near on straight legs."""
         watches = []
         for _, bearing, piece, (threat, _) in self._near:
             if isinstance(self._pieces[piece], Line):
@@ -72,7 +82,10 @@ class Watcher:
         return watches
 
     def moments(self, spacing_nm: float) -> set[Moment]:
-        """A cluster round each threat's closest pass in a turn, within the threat's window."""
+        """The moments to watch: a cluster round each threat's closest approach in a turn.
+
+        Each moment is within its threat's window.
+        """
         in_turns = [
             found for found in self._near if not isinstance(self._pieces[found.piece], Line)
         ]
@@ -85,7 +98,7 @@ class Watcher:
         }
 
     def turns(self, moments: Iterable[Moment]) -> list[TurnWatch]:
-        """Those of the moments that fall in a turn."""
+        """The constraints for those of the moments that fall in a turn."""
         watches = []
         for number, piece in enumerate(self._pieces):
             if not isinstance(piece, Line):
@@ -119,7 +132,7 @@ class Watcher:
             )
 
     def _closest_shares(self, number: int, leg: Line) -> Floats:
-        """A column: where on the leg each threat is closest within its window."""
+        """The share of the leg at which each threat is closest within its window, as a column."""
         threats = self._threats
         before_nm = self._before_nm[number]
         offset = threats.position + threats.velocity * before_nm - complex(leg.x, leg.y)

@@ -2,7 +2,7 @@
 
 An aircraft that reaches its destination flies on along its route's track. Separation is required
 until the turning aircraft arrives. From those that it conflicts with on the direct route it is
-required for `AFTERWARDS_S` longer, so that putting a conflict off never counts as solving it.
+required for `AFTERWARDS_S` longer, so that postponing a conflict never counts as solving it.
 """
 
 import math
@@ -32,18 +32,21 @@ REJOIN_SEPARATIONS = 6
 
 
 class Intervals(NamedTuple):
-    """Stretches of time, each about one aircraft."""
+    """Intervals of time, each about one aircraft."""
 
     who: Ints
     start_s: Floats
     end_s: Floats
 
     def take(self, chosen: Bools | Ints) -> "Intervals":
+        """The chosen intervals."""
         return Intervals(self.who[chosen], self.start_s[chosen], self.end_s[chosen])
 
 
 @dataclass(frozen=True)
 class Encounter:
+    """A detour request's traffic as arrays. `own` is the index of the turning aircraft."""
+
     request: DetourRequest
     own: int
     position: Complexes
@@ -52,6 +55,7 @@ class Encounter:
 
     @classmethod
     def of(cls, request: DetourRequest) -> Self:
+        """Read the traffic of a request."""
         return cls(
             request,
             request.turning_index,
@@ -62,33 +66,41 @@ class Encounter:
 
     @cached_property
     def levels(self) -> Levels:
+        """The vertical profiles of all aircraft."""
         return Levels.of(self.unchanged, self.request.separation, np.zeros(len(self.unchanged)))
 
     @property
     def separation_nm(self) -> float:
+        """The horizontal minimum."""
         return self.request.separation.horizontal_nm
 
     @property
     def origin(self) -> complex:
+        """The turning aircraft's position at time 0."""
         return complex(self.position[self.own])
 
     @property
     def speed(self) -> float:
+        """The turning aircraft's speed, in NM/s."""
         return self.request.aircraft[self.own].speed_kt / SECONDS_PER_HOUR
 
     @property
     def heading(self) -> complex:
+        """The direction of the turning aircraft's route, as a unit vector."""
         return complex(self.velocity[self.own]) / self.speed
 
     @property
     def destination(self) -> complex:
+        """The end of the turning aircraft's route, whether given or assumed."""
         given = self.request.aircraft[self.own].destination
         return given.point if given else self.origin + self.heading * self.route_nm
 
     def id_of(self, who: int) -> str:
+        """The id of the aircraft with this index."""
         return self.request.aircraft[who].id
 
     def held(self, who: int, end_s: float) -> Path:
+        """The path of an aircraft that holds its velocity until a time."""
         velocity = complex(self.velocity[who])
         return Path.starting(complex(self.position[who]), velocity or 1, abs(velocity)).until(end_s)
 
@@ -108,7 +120,11 @@ class Encounter:
 
     @cached_property
     def route_nm(self) -> float:
-        """With only a track: as far past the first conflict as it is before it, and well clear."""
+        """The length of the turning aircraft's direct route.
+
+        With no destination, the route runs as far past the first conflict as it starts before it,
+        and ends well clear of every conflict.
+        """
         if given := self.request.aircraft[self.own].destination:
             return abs(given.point - self.origin)
         route_nm = 0.0
@@ -132,6 +148,7 @@ class Encounter:
 
     @property
     def already_lost(self) -> list[int]:
+        """The aircraft that have already lost separation from the turning one at time 0."""
         now = self.windows.who[self.windows.start_s == 0]
         near = np.abs(self.position[now] - self.origin) < self.separation_nm - ROUNDING_NM
         return [int(who) for who in now[near]]
@@ -147,6 +164,7 @@ class Encounter:
         )
 
     def other_conflicts(self, end_s: float) -> list[tuple[int, int]]:
+        """The pairs of other aircraft that conflict with each other before a time."""
         first, second = np.triu_indices(len(self.position), 1)
         others = (first != self.own) & (second != self.own)
         found = self.levels.windows(first[others], second[others], end_s)
@@ -155,7 +173,11 @@ class Encounter:
         return sorted(set(pairs))
 
     def _centre_nm(self, conflict: int) -> float:
-        """Where the routes cross, if that is at the conflict. Otherwise the closest approach."""
+        """The distance along the route at which to go round a conflict.
+
+        It is where the routes cross, if that is at the conflict, and otherwise the closest
+        approach.
+        """
         who, start_s, end_s = (column[conflict] for column in self.conflicts)
         offset = self.position[who] - self.origin
         other = self.velocity[who]

@@ -19,31 +19,39 @@ ARCS_IN_CURVE = 32
 
 
 class Flown(NamedTuple):
+    """A detour's path, and the segments that an answer lists for it."""
+
     path: Path
     segments: list[tuple[SegmentKind, float]]  # with their lengths, NM
 
 
 @dataclass(frozen=True)
 class Choice:
+    """One detour: a shape with its radius and its first turn chosen."""
+
     shape: Shape
     radius_nm: float
     first_nm: float
 
     @cached_property
     def outline(self) -> Outline:
+        """The detour's pieces, in the route's frame."""
         return self.shape.outline(np.float64(self.radius_nm), np.float64(self.first_nm))
 
     @property
     def fits(self) -> bool:
+        """Whether there is room for the turns between the aircraft and its destination."""
         return bool(self.shape.fits(self.radius_nm, self.outline))
 
     @property
     def first_turn_radius_nm(self) -> float | None:
+        """The radius of the first turn, or None if that turn is a corner."""
         if self.shape.method != "3hc":
             return self.first_nm
         return None if self.shape.has_corners else self.shape.turn_radius_nm
 
     def fly(self, encounter: Encounter) -> Flown:
+        """Draw the detour as a path from the turning aircraft to its destination."""
         left = 1 if self.shape.side == "left" else -1
         path = Path.starting(encounter.origin, encounter.heading, encounter.speed)
         segments: list[tuple[SegmentKind, float]] = []
@@ -72,12 +80,16 @@ class Choice:
 
 
 def fly_direct(encounter: Encounter) -> Flown:
+    """Draw the turning aircraft's direct route, with no detour."""
     path = Path.starting(encounter.origin, encounter.heading, encounter.speed)
     return Flown(path.straight(encounter.route_nm), [("straight", encounter.route_nm)])
 
 
 def _along_quartic(path: Path, quartic: Quartic, encounter: Encounter, left: int) -> Path:
-    """Each arc joins two points of the curve, and turns as much as the curve does between them."""
+    """Extend a path along the quartic, by arcs.
+
+    Each arc joins two points of the curve, and turns as much as the curve does between them.
+    """
     shares = np.linspace(0, 1, ARCS_IN_CURVE + 1)
     place = quartic.at(shares, NUMBERS)
     chords = np.diff(place.x + 1j * left * place.y) * encounter.heading

@@ -14,6 +14,8 @@ Range = tuple[float, float]
 
 
 class Bounds(NamedTuple):
+    """The ranges allowed for a detour's two numbers."""
+
     radius_nm: Range
     first_nm: Range
 
@@ -39,6 +41,7 @@ class Symbols:
         self._roots_now = iter(roots_now)
 
     def root(self, function: Callable[[Value], Value], low: float, high: float) -> Value:
+        """Add a variable between `low` and `high` at which the function must be zero."""
         point = self._model.tangent_point.add()
         point.bounds = (low, high)
         point.value = next(self._roots_now)
@@ -49,7 +52,10 @@ class Symbols:
 def detour_model(
     start: Choice, bounds: Bounds, onward: Line, clearance: Clearance
 ) -> pyo.ConcreteModel:
-    """`onward` is the flight past the destination. The variables start at `start`."""
+    """Build the model of the shortest detour of one shape.
+
+    `onward` is the flight past the destination. The variables start at `start`.
+    """
     model = pyo.ConcreteModel("detour")
     model.radius = pyo.Var(bounds=bounds.radius_nm, initialize=start.radius_nm)
     model.first = pyo.Var(bounds=bounds.first_nm, initialize=start.first_nm)
@@ -65,7 +71,7 @@ def detour_model(
 
 
 def _measure_pieces(model: pyo.ConcreteModel, pieces: Sequence[Piece], maths: Symbols) -> None:
-    """`before[k]` is the distance flown when piece k starts."""
+    """Add the variables `before`: `before[k]` is the distance flown when piece k starts."""
     model.before = pyo.Var(range(len(pieces) + 1))
     model.before[0].fix(0)
     model.chained = pyo.ConstraintList()
@@ -83,7 +89,10 @@ def _leave_room_for_turns(model: pyo.ConcreteModel, pieces: Sequence[Piece]) -> 
 def _keep_clear_on_legs(
     model: pyo.ConcreteModel, pieces: Sequence[Piece], clearance: Clearance, maths: Symbols
 ) -> None:
-    """A straight relative motion misses the disc if both its ends are beyond one tangent to it."""
+    """Add the constraints that keep threats clear of straight legs.
+
+    A straight relative motion misses the disc if both its ends are beyond one tangent to it.
+    """
     threats = clearance.threats
     watches = clearance.legs
     model.legs = pyo.Set(initialize=range(len(watches)))
@@ -107,7 +116,10 @@ def _keep_clear_on_legs(
 def _keep_clear_in_turns(
     model: pyo.ConcreteModel, pieces: Sequence[Piece], clearance: Clearance, maths: Symbols
 ) -> None:
-    """`share` is how far through its turn the aircraft is at each watched moment."""
+    """Add the constraints that keep threats clear at the watched moments of turns.
+
+    `share` is how far through its turn the aircraft is at each watched moment.
+    """
     watches = clearance.turns
     model.moments = pyo.Set(initialize=range(len(watches)))
     model.share = pyo.Var(model.moments, initialize=lambda _, k: watches[k].share)

@@ -23,19 +23,27 @@ GAUSS_RULE = list(zip(((_NODES + 1) / 2).tolist(), (_WEIGHTS / 2).tolist(), stri
 
 
 class Maths(Protocol):
-    def sin(self, angle: Value) -> Value: ...
+    """The functions that the formulas need, whether on numbers or on Pyomo expressions."""
 
-    def cos(self, angle: Value) -> Value: ...
+    def sin(self, angle: Value) -> Value:
+        """The sine of an angle in radians."""
 
-    def atan(self, slope: Value) -> Value: ...
+    def cos(self, angle: Value) -> Value:
+        """The cosine of an angle in radians."""
 
-    def sqrt(self, square: Value) -> Value: ...
+    def atan(self, slope: Value) -> Value:
+        """The angle of a slope, in radians."""
+
+    def sqrt(self, square: Value) -> Value:
+        """The square root."""
 
     def root(self, function: Callable[[Value], Value], low: float, high: float) -> Value:
         """Where a function that rises from `low` to `high` is zero."""
 
 
 class Place(NamedTuple):
+    """A point on a piece, and the distance flown to reach it."""
+
     x: Value
     y: Value
     flown: Value  # NM since the start of the piece
@@ -43,21 +51,27 @@ class Place(NamedTuple):
 
 @dataclass(frozen=True)
 class Line:
+    """A straight piece, from a point along a heading."""
+
     x: Value
     y: Value
     heading: Value  # radians from x towards y
     length: Value
 
     def at(self, share: Value, maths: Maths) -> Place:
+        """The place at a share of the line's length, from 0 to 1."""
         return self.after(share * self.length, maths)
 
     def after(self, flown: Value, maths: Maths) -> Place:
+        """The place at a distance along the line."""
         x, y = flown * maths.cos(self.heading), flown * maths.sin(self.heading)
         return Place(self.x + x, self.y + y, flown)
 
 
 @dataclass(frozen=True)
 class Arc:
+    """A circular turn, from a point and a heading."""
+
     x: Value
     y: Value
     heading: Value
@@ -66,6 +80,7 @@ class Arc:
     outwards: int  # 1 for a turn towards y, -1 for one back
 
     def at(self, share: Value, maths: Maths) -> Place:
+        """The place at a share of the turn, from 0 to 1."""
         heading = self.heading + self.outwards * share * self.turn
         arm = self.outwards * self.radius
         return Place(
@@ -77,7 +92,10 @@ class Arc:
 
 @dataclass(frozen=True)
 class Quartic:
-    """The points (centre + ratio · radius · u, radius · height(u)), from one u to another."""
+    """The curved piece of the five-point method.
+
+    Its points are (centre + ratio · radius · u, radius · height(u)), from one u to another.
+    """
 
     centre: float
     radius: Value
@@ -86,6 +104,7 @@ class Quartic:
     last_u: Value
 
     def at(self, share: Value, maths: Maths) -> Place:
+        """The place at a share of the way from `first_u` to `last_u`."""
         span = share * (self.last_u - self.first_u)
         u = self.first_u + span
         mean_rate = sum(
@@ -96,6 +115,7 @@ class Quartic:
         return Place(x, self.radius * height(u), self.radius * span * mean_rate)
 
     def heading_at(self, share: Value, maths: Maths) -> Value:
+        """The heading in radians at a share of the way from `first_u` to `last_u`."""
         return maths.atan(rise(self.first_u + share * (self.last_u - self.first_u)) / self.ratio)
 
 
@@ -103,6 +123,7 @@ Piece = Line | Arc | Quartic
 
 
 def height(u: Value) -> Value:
+    """The height of the unit quartic: 1 at u = 0, and 0 at u = ±1."""
     square = u**2
     return 1 + square * (SQUARE + FOURTH * square)
 
@@ -114,7 +135,7 @@ def rise(u: Value) -> Value:
 
 @lru_cache(maxsize=8)
 def tightest_turn_of_quartic(ratio: float) -> float:
-    """Its least radius of curvature, as a multiple of its `radius`."""
+    """The quartic's least radius of curvature, as a multiple of its `radius`."""
     u = np.linspace(0, 1, 2001)
     bend = -2 * SQUARE - 12 * FOURTH * u**2
     return float(((ratio**2 + rise(u) ** 2) ** 1.5 / (ratio * bend)).min())
@@ -127,19 +148,26 @@ class Numbers:
     ROOT_TOLERANCE = 1e-13
 
     def sin(self, angle: Value) -> Value:
+        """The sine of an angle in radians."""
         return np.sin(angle)
 
     def cos(self, angle: Value) -> Value:
+        """The cosine of an angle in radians."""
         return np.cos(angle)
 
     def atan(self, slope: Value) -> Value:
+        """The angle of a slope, in radians."""
         return np.arctan(slope)
 
     def sqrt(self, square: Value) -> Value:
+        """The square root."""
         return np.sqrt(square)
 
     def root(self, function: Callable[[Value], Value], low: Value, high: Value) -> Value:
-        """Newton's method, halving the bracket whenever a step would leave it."""
+        """Find where a rising function is zero, by Newton's method.
+
+        The bracket is halved whenever a step would leave it.
+        """
         guess: Value = (low + high) / 2
         for _ in range(self.ROOT_STEPS):
             # A tiny imaginary step gives the value and the derivative in one call.

@@ -28,6 +28,7 @@ class Threats(NamedTuple):
 
     @classmethod
     def of(cls, encounter: Encounter, shape: Shape) -> "Threats":
+        """An encounter's other aircraft in the route's frame, mirrored for a right detour."""
         windows = encounter.windows
         position = (encounter.position[windows.who] - encounter.origin) / encounter.heading
         velocity = encounter.velocity[windows.who] / encounter.velocity[encounter.own]
@@ -38,11 +39,15 @@ class Threats(NamedTuple):
         return cls(position, velocity, start_nm, end_nm, encounter.avoided)
 
     def take(self, chosen: Bools | Ints) -> "Threats":
+        """The chosen threats."""
         return Threats._make(column[chosen] for column in self)
 
 
 class Chords(NamedTuple):
-    """A row of points for each detour. The last chord is the flight past the destination."""
+    """Many detours as chords, with a row of points for each detour.
+
+    The last chord is the flight past the destination.
+    """
 
     points: Complexes
     flown_nm: Floats
@@ -50,13 +55,16 @@ class Chords(NamedTuple):
 
     @property
     def length_nm(self) -> Floats:
+        """Each detour's length as far as the destination."""
         return self.flown_nm[:, -2]
 
     def take(self, chosen: Bools | Ints) -> "Chords":
+        """The chosen detours."""
         return Chords(self.points[chosen], self.flown_nm[chosen], self.error_nm[chosen])
 
 
 def afterwards(encounter: Encounter) -> Line:
+    """The straight flight past the destination, on which the avoided aircraft are still checked."""
     return Line(encounter.route_nm, 0, 0, AFTERWARDS_S * encounter.speed)
 
 

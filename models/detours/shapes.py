@@ -28,13 +28,15 @@ NO_LENGTH_NM = 1e-6
 
 
 class Outline(NamedTuple):
+    """The pieces of one detour, in the order in which they are flown."""
+
     pieces: tuple[Piece, ...]
     start_distance: Value  # of the first turn before the centre
 
 
 @dataclass(frozen=True)
 class Shape:
-    """One method on one side of one centre."""
+    """A family of detours: one method, on one side of one centre."""
 
     method: Method
     side: Side
@@ -49,10 +51,12 @@ class Shape:
 
     @property
     def onward_nm(self) -> float:
+        """The distance along the route from the centre to the destination."""
         return self.route_nm - self.centre_nm
 
     @property
     def has_corners(self) -> bool:
+        """Whether turns are instant, as they are for 3HC with no bank limit."""
         return self.method == "3hc" and self.least_turn_radius_nm == 0
 
     @property
@@ -62,7 +66,10 @@ class Shape:
 
     @property
     def widest_nm(self) -> float:
-        """No tangent reaches a destination that is inside the circle or the curve."""
+        """The largest radius that is allowed.
+
+        No tangent reaches a destination that is inside the circle or the curve.
+        """
         if self.method == "3hc":
             return self.max_radius_nm
         return min((self.onward_nm - NO_LENGTH_NM) / self.length_per_radius, self.max_radius_nm)
@@ -78,7 +85,7 @@ class Shape:
         return 0 if self.method == "3hc" else self.least_turn_radius_nm / self.turn_per_radius
 
     def papers_first(self, radius: Value) -> Value:
-        """The paper's 3HC turns where its Dubins path would."""
+        """The paper's value of `first` for a radius. Its 3HC turns where its Dubins path would."""
         if self.method != "3hc":
             return np.full(np.shape(radius), self.turn_radius_nm)
         if self.start_distance_nm is not None:
@@ -93,6 +100,7 @@ class Shape:
         return sum(piece.at(1, NUMBERS).flown for piece in pieces)
 
     def outline(self, radius: Value, first: Value, maths: Maths = NUMBERS) -> Outline:
+        """The pieces of the detour that has these two numbers."""
         build = {"dubins": self._dubins, "3hc": self._three_changes, "curve": self._curve}
         with np.errstate(all="ignore"):
             return build[self.method](radius, first, maths)

@@ -16,12 +16,14 @@ from models.verifier.rule import SeparationRule
 
 # Chords cut inside the arcs. Where that alone would lose separation, they are made this fine.
 FINE_TOLERANCE_NM = 0.0001
-# Later than any detour arrives: the plane is crossed at 10 kt in about 1e8 s.
+# A time later than any detour arrives: the plane is crossed at 10 kt in about 1e8 s.
 FOR_EVER_S = 1e9
 CHART_SAMPLES = 1000
 
 
 class Verdict(NamedTuple):
+    """The verifier's finding on one path, with the chords that are printed for it."""
+
     separated: bool
     chords: Polyline
     # None if every other aircraft is vertically separated throughout.
@@ -30,14 +32,18 @@ class Verdict(NamedTuple):
 
     @property
     def distance_nm(self) -> float:
+        """The least distance to another aircraft, or infinity if all are at other levels."""
         return self.closest.distance_nm if self.closest else math.inf
 
 
 class Judge:
+    """Checks paths of the turning aircraft against an encounter's other aircraft."""
+
     def __init__(self, encounter: Encounter) -> None:
         self.encounter = encounter
 
     def verdict(self, path: Path) -> Verdict:
+        """Judge a path and its chords. The chords are made finer if they alone may be too close."""
         verdict = self._verdict(path, CHORD_TOLERANCE_NM)
         near_miss = verdict.distance_nm >= self.encounter.separation_nm - CHORD_TOLERANCE_NM
         if near_miss and not verdict.separated and path.bends.any():

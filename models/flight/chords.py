@@ -9,7 +9,7 @@ from models.geometry.surface import minus, norm
 
 # Shorter chords than this lose their direction in rounding error.
 SHORTEST_S = 1e-3
-# Half a degree. Rounded waypoints on one line make smaller corners than that.
+# A turn of up to half a degree is no corner: rounded waypoints on one line make smaller ones.
 NO_CORNER_RAD = 0.009
 SAME_SPEED = 1e-3
 
@@ -57,8 +57,10 @@ def chord_times(
 
 
 def steady_flight(arrays: Arrays, out: Floats) -> None:
-    """Rows: the altitude and rate at time 0, when it levels off, when its
-    climb changes otherwise, and when its velocity does.
+    """Write how long each trajectory stays steady, in one column of `out` for each.
+
+    The rows are: the altitude at time 0, the vertical rate then, when it levels off, when its climb
+    changes otherwise, and when its velocity changes.
     """
     legs = arrays.legs
     climbs = arrays.climbs

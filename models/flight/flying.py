@@ -24,7 +24,7 @@ from models.geometry.surface import left_of, offset_to, turned
 
 # The most legs that one waypoint takes: a wait, a turn, a change of speed and a straight.
 LEGS_A_WAYPOINT = 4
-# The same for a change and its two resumptions.
+# The most legs that a change and its two resumptions take.
 LEGS_AN_INSTRUCTION = 16
 
 

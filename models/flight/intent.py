@@ -1,4 +1,4 @@
-"""What aircraft do if they are left alone, and `fly`, which alone makes trajectories of it."""
+"""What aircraft do if they are left alone, and `fly`, which makes trajectories of instructions."""
 
 import math
 from collections.abc import Iterator
@@ -71,7 +71,10 @@ class Intents:
 
     @cached_property
     def most_variants(self) -> int:
-        """The most variants that any flight needs. Two part no faster than head to tail."""
+        """The most variants that any flight needs.
+
+        Two variants part no faster than two aircraft that fly in opposite directions.
+        """
         late_nm = (self.aircraft.speed * self.aircraft.lateness_s).max(initial=0)
         return min(math.ceil(2 * late_nm / WIDEST_GAP_NM), MOST_VARIANTS)
 
@@ -89,7 +92,7 @@ class Intents:
 
 
 def spans_of(intents: Intents, plan: Plan, agility: Agility, deadline: float) -> Spans:
-    """How instructions come out, without keeping their legs. It stops at the deadline."""
+    """Fly instructions and keep only their spans, not their legs. It raises at the deadline."""
     parts = []
     for block in blocks_of(intents, plan):
         check_time(deadline)

@@ -1,4 +1,4 @@
-"""Fly an instruction again and again, each time later."""
+"""Lay the variants of a flight: the same instruction, carried out later and later."""
 
 import math
 

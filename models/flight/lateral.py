@@ -48,12 +48,14 @@ class HeldSpeed(NamedTuple):
 
 @inlined
 def place(record: Leg, point: Vector, heading: Vector) -> None:
+    """Set the point and the heading at which a leg starts."""
     record.x, record.y, record.z = point
     record.hx, record.hy, record.hz = heading
 
 
 @inlined
 def make_steady(leg: Leg) -> None:
+    """Make a leg straight and of constant speed."""
     leg.turn_rate = leg.acceleration = leg.wind_ahead = leg.wind_left = 0.0
     leg.run = 0
 
@@ -118,6 +120,7 @@ def _turn_rate(speed: float, agility: Agility, geographic: bool) -> float:
 
 @inlined
 def offset_of(leg: Leg, waypoint: RoutePoint, geographic: bool) -> complex:
+    """Where a waypoint is from the start of a leg: ahead + i left, in NM."""
     return offset_to(point_of(leg), heading_of(leg), point_of(waypoint), geographic)
 
 
@@ -186,7 +189,7 @@ def _way_round(
 
 @inlined
 def _way_to(offset: complex, radius: float) -> tuple[float, float]:
-    """In still air: the distance to fly before the turn, and the turn to the left."""
+    """The distance to fly before turning for a waypoint in still air, and that turn to the left."""
     ahead = offset.real
     aside = abs(offset.imag) - radius
     wait_nm = 0.0
@@ -203,7 +206,10 @@ def _way_to(offset: complex, radius: float) -> tuple[float, float]:
 def _way_in_wind(
     offset: complex, speed: float, wind: complex, radius: float
 ) -> tuple[float, float]:
-    """The same, through the air. The turn is searched for, after longer and longer waits."""
+    """Do the work of `_way_to` in a wind, with the distance measured through the air.
+
+    The turn is searched for, after longer and longer waits.
+    """
     side = math.copysign(1.0, offset.imag)
     air_speed = length(speed - wind)
     wait_nm = 0.0
@@ -374,7 +380,7 @@ def _cover(
 
 @inlined
 def _without_rounding_error(time_s: float) -> float:
-    """A time that is all but a whole second, as that second.
+    """Round a time to a whole second if it is all but that already.
 
     Clearances come at whole seconds. Rounding must not decide on which side of a corner one falls.
     """

@@ -112,7 +112,10 @@ class SpanFields:
 
 
 class Span(SpanFields, Record):
-    """One trajectory. Each of its legs and climbs lasts until the next, and the last to `end_s`."""
+    """The record of one trajectory: where its legs and climbs are, its times and its errors.
+
+    Each of its legs and climbs lasts until the next, and the last until `end_s`.
+    """
 
 
 class Spans(SpanFields, Records[Span], of=Span):
@@ -186,7 +189,7 @@ EXAMPLE = Arrays(Legs.zeros(1), Climbs.zeros(1), Spans.zeros(1), False)
 
 
 class Agility(NamedTuple):
-    """A scenario's dynamics. Infinite accelerations make changes instant."""
+    """A scenario's `dynamics`, as kernels read them. Infinite rates make changes instant."""
 
     delay_s: float
     turning: float  # NM/s², sideways

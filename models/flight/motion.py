@@ -27,26 +27,31 @@ class Placed(Protocol):
 
 @inlined
 def point_of(record: Placed) -> Vector:
+    """A record's three coordinates as a vector."""
     return record.x, record.y, record.z
 
 
 @inlined
 def heading_of(record: Leg | Intent) -> Vector:
+    """A record's direction of flight as a unit vector."""
     return record.hx, record.hy, record.hz
 
 
 @inlined
 def is_steady(leg: Leg) -> bool:
+    """Whether a leg neither turns nor changes speed."""
     return bool(leg.turn_rate == 0 and leg.acceleration == 0)
 
 
 @inlined
 def drifts(leg: Leg) -> bool:
+    """Whether a leg turns or changes speed in a wind, which then carries it along."""
     return bool(leg.wind_ahead != 0 or leg.wind_left != 0)
 
 
 @inlined
 def is_straight(leg: Leg) -> bool:
+    """Whether a leg follows a straight line or a geodesic, at whatever speed."""
     return bool(leg.turn_rate == 0 and not drifts(leg))
 
 
@@ -61,6 +66,7 @@ def _velocity_in_wind(leg: Leg, elapsed_s: float) -> complex:
 
 @inlined
 def speed_on(leg: Leg, time_s: float) -> float:
+    """The ground speed on a leg at a time, in NM/s."""
     if drifts(leg):
         return length(_velocity_in_wind(leg, time_s - leg.start_s))
     if leg.acceleration == 0:  # the time may be infinite
@@ -70,13 +76,16 @@ def speed_on(leg: Leg, time_s: float) -> float:
 
 @inlined
 def flown_on(leg: Leg, time_s: float) -> float:
-    """NM since the start of a leg that does not drift."""
+    """The NM flown since the start of a leg that does not drift."""
     return float((leg.speed + speed_on(leg, time_s)) / 2 * (time_s - leg.start_s))
 
 
 @kernel
 def distance_on(leg: Leg, from_s: float, to_s: float) -> float:
-    """NM over the ground between two times. A turn in a wind is summed by Simpson's rule."""
+    """The NM flown over the ground on a leg between two times.
+
+    A turn in a wind is summed by Simpson's rule.
+    """
     if not drifts(leg):
         return flown_on(leg, to_s) - flown_on(leg, from_s)
     parts = 1 + int(abs(leg.turn_rate) * (to_s - from_s) / SIMPSON_RAD)
@@ -122,7 +131,7 @@ def displacement(speed: float, turn_rate: float, acceleration: float, time_s: fl
 
 @inlined
 def state_on(leg: Leg, time_s: float, geographic: bool) -> tuple[Vector, Vector]:
-    """The point and the heading."""
+    """The point and the heading on a leg at a time."""
     if is_straight(leg):
         return advance(point_of(leg), heading_of(leg), flown_on(leg, time_s), geographic)
     return _state_in_turn(leg, time_s - leg.start_s, geographic)
@@ -145,6 +154,7 @@ def _state_in_turn(leg: Leg, elapsed_s: float, geographic: bool) -> tuple[Vector
 
 @inlined
 def point_on(leg: Leg, time_s: float, geographic: bool) -> Vector:
+    """The point on a leg at a time."""
     if is_straight(leg) and not geographic:
         return plus(point_of(leg), flown_on(leg, time_s), heading_of(leg))
     return _point_on_curve(leg, time_s, geographic)
@@ -157,6 +167,7 @@ def _point_on_curve(leg: Leg, time_s: float, geographic: bool) -> Vector:
 
 @inlined
 def altitude_on(climb: Climb, time_s: float) -> float:
+    """The altitude on a climb at a time, in feet."""
     if climb.rate_ft_s == 0:  # the time may be infinite
         return float(climb.altitude_ft)
     return float(climb.altitude_ft + climb.rate_ft_s * (time_s - climb.start_s))
@@ -164,7 +175,7 @@ def altitude_on(climb: Climb, time_s: float) -> float:
 
 @inlined
 def index_at(pieces: Legs | Climbs, first: int, last: int, time_s: float) -> int:
-    """Of legs or climbs: the last that has started by a time, or else the first."""
+    """The index of the last leg or climb that has started by a time, or else of the first."""
     while first < last:
         middle = (first + last + 1) // 2
         if pieces[middle].start_s <= time_s:
@@ -181,8 +192,10 @@ def end_of(pieces: Legs | Climbs, index: int, last: int) -> float:
 
 
 def sample(arrays: Arrays, who: Ints, time_s: Floats, out: Floats) -> None:
-    """Rows of `out`: the point, the heading, the speed, the altitude, the next waypoint,
-    and 1 if the aircraft is on its way there.
+    """Write the state of each trajectory in `who`, at its time, to a row of `out`.
+
+    The columns are the point, the heading, the speed, the altitude, the next waypoint, and 1 if the
+    aircraft is on its way there.
     """
     for row in range(len(who)):
         span = arrays.spans[who[row]]

@@ -26,10 +26,12 @@ class DrawnLeg:
 
     @property
     def length_nm(self) -> float:
+        """The distance flown on the leg."""
         return (self.speed + self.end_speed) / 2 * self.duration_s
 
     @cached_property
     def end(self) -> complex:
+        """The point at which the leg ends."""
         if self.turn_rate == 0:
             return self.start + self.heading * self.length_nm
         rates = (self.speed, self.turn_rate, self.acceleration)
@@ -37,15 +39,18 @@ class DrawnLeg:
 
     @property
     def end_heading(self) -> complex:
+        """The heading at the leg's end, as a unit vector."""
         turn = self.turn_rate * self.duration_s
         return self.heading * complex(math.cos(turn), math.sin(turn))
 
     @property
     def end_speed(self) -> float:
+        """The speed at the leg's end, in NM/s."""
         return self.speed + self.acceleration * self.duration_s
 
     @property
     def bend(self) -> float:
+        """The greatest acceleration on the leg, sideways and along it together, in NM/s²."""
         return math.hypot(max(self.speed, self.end_speed) * self.turn_rate, self.acceleration)
 
 
@@ -63,30 +68,37 @@ class Path:
 
     @property
     def end(self) -> complex:
+        """The point at which the path ends."""
         return self.legs[-1].end
 
     @property
     def end_heading(self) -> complex:
+        """The heading at the path's end, as a unit vector."""
         return self.legs[-1].end_heading
 
     @property
     def end_speed(self) -> float:
+        """The speed at the path's end, in NM/s."""
         return self.legs[-1].end_speed
 
     @property
     def end_s(self) -> float:
+        """The time at which the path ends."""
         return float(self.times_s[-1])
 
     @property
     def length_nm(self) -> float:
+        """The distance flown on the whole path."""
         return sum(leg.length_nm for leg in self.legs)
 
     @cached_property
     def times_s(self) -> Floats:
+        """The time at which each leg starts, and then the time at which the last ends."""
         return np.cumsum([self.start_s, *(leg.duration_s for leg in self.legs)])
 
     @cached_property
     def bends(self) -> Floats:
+        """The greatest acceleration on each leg, in NM/s²."""
         return np.array([leg.bend for leg in self.legs])
 
     def then(self, leg: DrawnLeg) -> Self:
@@ -95,12 +107,14 @@ class Path:
         return replace(self, legs=(*earlier, leg))
 
     def onward(self, duration_s: float, turn_rate: float = 0, acceleration: float = 0) -> Self:
+        """Fly on for a time, at a rate of turn and of speed change."""
         if duration_s <= 0:
             return self
         state = (self.end, self.end_heading, self.end_speed)
         return self.then(DrawnLeg(*state, duration_s, turn_rate, acceleration))
 
     def straight(self, length_nm: float) -> Self:
+        """Fly straight on for a distance."""
         return self.onward(length_nm / self.end_speed)
 
     def arc(self, radius_nm: float, left_rad: float) -> Self:
@@ -109,11 +123,11 @@ class Path:
         return self.onward(left_rad / turn_rate, turn_rate)
 
     def redirected(self, heading: complex, speed: float) -> Self:
-        """An instant change of velocity."""
+        """Change the heading and the speed instantly."""
         return self.then(DrawnLeg(self.end, heading / abs(heading), speed, 0.0))
 
     def direct_to(self, point: complex, speed: float | None = None) -> Self:
-        """An instant turn towards a point, and the straight leg to it."""
+        """Turn instantly towards a point, and fly straight to it."""
         way = point - self.end
         if way == 0:
             return self
@@ -128,11 +142,12 @@ class Path:
         return replace(self, legs=(*self.legs[:last], cut))
 
     def at(self, time_s: Floats) -> Complexes:
+        """The positions at some times."""
         return self.trajectory.at(0, time_s).position
 
     @cached_property
     def trajectory(self) -> Trajectories:
-        """Level at 0 ft."""
+        """The path as a trajectory that is level at 0 ft."""
         legs = Legs.zeros(len(self.legs))
         span = Spans.zeros(1)
         start, heading = np.array([(leg.start, leg.heading) for leg in self.legs], complex).T

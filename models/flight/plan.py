@@ -75,7 +75,7 @@ class Plan(InstructionFields, Records[Instruction], of=Instruction):
 
     @classmethod
     def unchanged(cls, aircraft: Ints | Sequence[int]) -> "Plan":
-        """For each aircraft, an instruction that changes nothing."""
+        """A plan with an instruction for each aircraft that changes nothing."""
         plan = _NO_CHANGE.repeat(len(aircraft))
         plan.aircraft = aircraft
         return plan
@@ -84,7 +84,7 @@ class Plan(InstructionFields, Records[Instruction], of=Instruction):
     def steering(
         cls, aircraft: Ints | Sequence[int], turn_deg: Floats | float, change_kt: Floats | float
     ) -> "Plan":
-        """Turns and speed changes that are made now, and held."""
+        """A plan of turns and speed changes that are made now, and held."""
         plan = cls.unchanged(aircraft)
         plan.turn_deg = turn_deg
         plan.speed_change_kt = change_kt
@@ -102,7 +102,7 @@ class Plan(InstructionFields, Records[Instruction], of=Instruction):
 
     @property
     def resume_s(self) -> Floats:
-        """When each first resumes any part. Infinite if all of it is held."""
+        """When each instruction first resumes any part. It is infinite if all parts are held."""
         return np.minimum(np.minimum(self.rejoin_s, self.speed_resume_s), self.level_resume_s)
 
     @property

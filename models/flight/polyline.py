@@ -14,6 +14,8 @@ from models.schema.base import PathPoint, coordinates
 
 @dataclass(frozen=True)
 class Polyline:
+    """One path as timed points, with or without altitudes."""
+
     time_s: Floats
     points: Complexes
     frame: Frame = PLANE
@@ -27,7 +29,7 @@ class Polyline:
         tolerance_nm: float = CHORD_TOLERANCE_NM,
         with_altitudes: bool = False,
     ) -> "list[Polyline]":
-        """Each trajectory's arcs as chords."""
+        """One polyline for each trajectory, with its arcs cut into chords."""
         starts, time_s, states = trajectories.chords(until_s, tolerance_nm)
         points = states.position
         heights = states.altitude_ft
@@ -38,13 +40,14 @@ class Polyline:
 
     @classmethod
     def from_wire(cls, path: Sequence[PathPoint], frame: Frame) -> "Polyline":
-        """It has altitudes if every point has one."""
+        """Read a path from a request or an answer. It has altitudes if every point has one."""
         times = np.array([point.t_s for point in path], float)
         heights = np.array([point.altitude_ft for point in path], float)
         points = np.array([point.point for point in path])
         return cls(times, points, frame, None if np.isnan(heights).any() else heights)
 
     def to_wire(self) -> list[PathPoint]:
+        """The points as an answer gives them."""
         heights = (
             [None] * len(self.points) if self.altitude_ft is None else self.altitude_ft.tolist()
         )
@@ -60,14 +63,16 @@ class Polyline:
 
     @cached_property
     def courses(self) -> Course:
+        """The tracks and the length of each chord."""
         return self.frame.course(self.points[:-1], self.points[1:])
 
     @cached_property
     def trajectory(self) -> Trajectories:
+        """The path as a trajectory. With no altitudes it is level at 0 ft."""
         heights = 0 * self.time_s if self.altitude_ft is None else self.altitude_ft
         points = np.column_stack([self.time_s, self.frame.cartesian(self.points), heights])
         return Trajectories.through(np.array([0, len(points)]), points, self.frame.geographic)
 
     def at(self, time_s: Floats) -> Complexes:
-        """Outside its times, its ends."""
+        """The positions at some times. A time outside the path's own gives the nearer end."""
         return self.trajectory.at(0, np.clip(time_s, self.time_s[0], self.time_s[-1])).position

@@ -16,6 +16,11 @@ NEVER = 1e18
 
 
 class Slab(NamedTuple):
+    """The altitudes that a flight may be at between two times.
+
+    They lie between a low line and a high line, and between a floor and a ceiling.
+    """
+
     first_s: float
     last_s: float
     # The two lines, by their values at time 0 and their rates.
@@ -28,8 +33,10 @@ class Slab(NamedTuple):
 
 
 class Leeway(NamedTuple):
+    """The errors by which slabs are widened: in the vertical rate, and in when climbs begin."""
+
     rate_error: float
-    # Of the times at which a route's gradients begin: a share either way, and seconds either way.
+    # The error in when a route's gradients begin: a share either way, and seconds either way.
     pace_error: float
     shift_s: float
 
@@ -52,12 +59,14 @@ def slab_of(climbs: Climbs, index: int, span: Span, errs: bool) -> Slab:
 
 @inlined
 def lowest_in(slab: Slab, from_s: float, to_s: float) -> float:
+    """The lowest altitude in a slab between two times."""
     time_s = from_s if slab.low_rate >= 0 else min(to_s, NEVER)
     return max(slab.low_ft + slab.low_rate * time_s, slab.floor_ft)
 
 
 @inlined
 def highest_in(slab: Slab, from_s: float, to_s: float) -> float:
+    """The highest altitude in a slab between two times."""
     time_s = from_s if slab.high_rate <= 0 else min(to_s, NEVER)
     return min(slab.high_ft + slab.high_rate * time_s, slab.ceiling_ft)
 
@@ -99,11 +108,13 @@ def _box(first_s: float, last_s: float, floor_ft: float, ceiling_ft: float) -> S
 
 @inlined
 def clear(climb: Climb) -> None:
+    """Give a climb an empty slab."""
     _write(climb, _box(0.0, -1.0, 0.0, 0.0))
 
 
 @kernel
 def widen_from_now(climbs: Climbs, span: Span, leeway: Leeway, geographic: bool) -> None:
+    """Give slabs to a flight's climbs from time 0 on, when its altitude is known exactly."""
     first = index_at(climbs, span.first_climb, span.last_climb, 0.0)
     for index in range(span.first_climb, first):
         clear(climbs[index])

@@ -1,4 +1,4 @@
-"""Take a trajectory off its way and back: the lateral and speed parts of an instruction."""
+"""Take a trajectory off its route and back: the lateral and speed parts of an instruction."""
 
 import math
 from typing import NamedTuple
@@ -119,7 +119,10 @@ def steer(out: Arrays, span: Span, flight: Instructed, late_s: float) -> float:
 
 @inlined
 def resumptions_s(span: Span, flight: Instructed, late_s: float) -> tuple[float, float]:
-    """When it heads for its route, and when it resumes its speed. Neither cuts its change short."""
+    """When the aircraft heads for its route, and when it resumes its speed.
+
+    Neither comes before its change is complete.
+    """
     told = flight.told
     if not len(flight.route):
         return math.inf, math.inf

@@ -13,9 +13,10 @@ from models.flight.motion import SAMPLE_COLUMNS
 from models.geometry.frames import Frame, frame_for
 from models.units import SECONDS_PER_HOUR
 
-# The contract promises 0.005 NM.
+# How far a printed chord may be from its arc. The contract promises 0.005 NM.
 CHORD_TOLERANCE_NM = 0.002
-# Well short of half the earth, beyond which a chord would be flown the other way round.
+# The longest chord. It is well short of half the earth, beyond which a chord would be flown the
+# other way round.
 LONGEST_GEODESIC_NM = 5000.0
 # Room for more legs than this is worth giving back.
 LARGE_ROOM = 4000
@@ -30,40 +31,47 @@ class States:
 
     @property
     def cartesian(self) -> Floats:
+        """Each point in three coordinates, in NM."""
         return self.columns[..., :3]
 
     @property
     def heading(self) -> Floats:
+        """Each direction of flight, as a unit vector in three coordinates."""
         return self.columns[..., 3:6]
 
     @property
     def position(self) -> Complexes:
+        """Each position: x + i y, or longitude + i latitude."""
         return self.frame.from_cartesian(self.cartesian)
 
     @property
     def track_deg(self) -> Floats:
+        """Each compass track."""
         return self.frame.track_of(self.position, self.heading)
 
     @property
     def speed_kt(self) -> Floats:
+        """Each ground speed."""
         return self.columns[..., 6] * SECONDS_PER_HOUR
 
     @property
     def altitude_ft(self) -> Floats:
+        """Each altitude."""
         return self.columns[..., 7]
 
     @property
     def next_waypoint(self) -> Ints:
+        """The number of each aircraft's next waypoint in its route."""
         return self.columns[..., 8].astype(np.int64)
 
     @property
     def is_on_route(self) -> Bools:
-        """Whether each is on its way to its next waypoint."""
+        """Whether each aircraft is on its way to its next waypoint."""
         return self.columns[..., 9] > 0
 
     @property
     def velocity(self) -> Floats:
-        """NM/s, in three coordinates."""
+        """Each ground velocity in three coordinates, in NM/s."""
         return self.heading * self.columns[..., 6:7]
 
 
@@ -75,6 +83,7 @@ class Chords(NamedTuple):
     states: States
 
     def flown(self) -> "Trajectories":
+        """The trajectories that fly straight from each point to the next."""
         points = np.column_stack([self.time_s, self.states.cartesian, self.states.altitude_ft])
         return Trajectories.through(self.starts, points, self.states.frame.geographic)
 
@@ -87,18 +96,22 @@ class Trajectories:
 
     @classmethod
     def with_room(cls, count: int, legs: int, climbs: int, geographic: bool) -> "Trajectories":
-        """For a kernel to fill."""
+        """Empty trajectories with room for so many legs and climbs, for a kernel to fill."""
         return cls(Arrays(Legs.empty(legs), Climbs.empty(climbs), Spans.empty(count), geographic))
 
     @classmethod
     def through(cls, starts: Ints, points: Floats, geographic: bool) -> "Trajectories":
-        """Straight flight between points. Their columns: time, three coordinates, altitude."""
+        """Trajectories that fly straight between timed points.
+
+        The columns of `points` are the time, three coordinates and the altitude.
+        """
         made = cls.with_room(len(starts) - 1, len(points), len(points), geographic)
         kernels.join_points(starts, np.ascontiguousarray(points), made.arrays)
         return made.trimmed()
 
     @classmethod
     def joined(cls, parts: "Sequence[Trajectories]") -> "Trajectories":
+        """The trajectories of all the parts, in order."""
         if len(parts) == 1:
             return parts[0]
         legs = [part.arrays.legs for part in parts]
@@ -118,23 +131,26 @@ class Trajectories:
 
     @property
     def frame(self) -> Frame:
+        """The surface that they are flown on."""
         return frame_for(self.arrays.geographic)
 
     @property
     def spans(self) -> Spans:
+        """The record of each trajectory."""
         return self.arrays.spans
 
     @property
     def end_s(self) -> Floats:
+        """When each flight ends, which may be never."""
         return np.asarray(self.spans.end_s)
 
     @property
     def errs(self) -> bool:
-        """Whether any of them may err."""
+        """Whether any of the flights has an error to allow for."""
         return any(map(np.count_nonzero, _errors_of(self.spans)))
 
     def trimmed(self) -> "Trajectories":
-        """The same, without the room that a kernel left unused."""
+        """The same trajectories, without the room that a kernel left unused."""
         legs, climbs, spans, geographic = self.arrays
         if not len(spans):
             return Trajectories(Arrays(legs[:0], climbs[:0], spans, geographic))
@@ -148,6 +164,7 @@ class Trajectories:
         return Trajectories(Arrays(used_legs, used_climbs, spans, geographic))
 
     def take(self, chosen: Ints | Bools) -> "Trajectories":
+        """The chosen trajectories. They share their legs and climbs with these."""
         legs, climbs, spans, geographic = self.arrays
         spans = spans.take(
             np.flatnonzero(chosen) if chosen.dtype == bool else chosen.astype(np.int64, copy=False)
@@ -155,7 +172,7 @@ class Trajectories:
         return Trajectories(Arrays(legs, climbs, spans, geographic))
 
     def replaced(self, rows: Ints, others: "Trajectories") -> "Trajectories":
-        """With the others in the place of these rows."""
+        """These trajectories, with `others` in the place of some rows."""
         if not len(rows):
             return self
         chosen = np.arange(len(self))
@@ -229,7 +246,10 @@ class Trajectories:
         return Trajectories(Arrays(legs, climbs, spans, self.arrays.geographic))
 
     def at(self, who: Ints | int, time_s: Floats | float) -> States:
-        """The arguments broadcast. Before its start and after its end, a flight is extended."""
+        """The states of the trajectories `who` at the times `time_s`.
+
+        The arguments broadcast. Before its start and after its end, a flight is extended.
+        """
         shape = np.broadcast(who, time_s).shape
         each = np.empty(shape, np.int64)
         when = np.empty(shape)
@@ -240,13 +260,13 @@ class Trajectories:
         return States(self.frame, columns.reshape(*shape, SAMPLE_COLUMNS))
 
     def steepest_ft_s(self) -> Floats:
-        """Each one's greatest rate of climb or descent."""
+        """Each flight's greatest rate of climb or descent."""
         edges = np.column_stack([self.spans.first_climb, self.spans.last_climb + 1]).ravel()
         rates = np.append(np.abs(self.arrays.climbs.rate_ft_s[: edges.max()]), 0)
         return np.asarray(np.maximum.reduceat(rates, edges)[::2])
 
     def lengths_nm(self, until_s: Floats | float) -> Floats:
-        """Flown from the start to the arrival, or to an earlier time."""
+        """The distance that each flight covers until it arrives, or until an earlier time."""
         legs = self.arrays.legs
         spans = self.spans
         counts = spans.last_leg - spans.first_leg + 1
@@ -266,7 +286,11 @@ class Trajectories:
         tolerance_nm: float = CHORD_TOLERANCE_NM,
         longest_nm: float = LONGEST_GEODESIC_NM,
     ) -> Chords:
-        """From time 0 or a later start, to the flight's end or to a time. One must be finite."""
+        """Cut each trajectory into chords that stay within a tolerance of it.
+
+        They run from time 0 or a later start, to the flight's end or to `until_s`. One of those two
+        ends must be finite.
+        """
         starts = np.empty(len(self) + 1, np.int64)
         ends_s = np.full(len(self), until_s, float)
         time_s = np.empty(16 * len(self))

@@ -22,13 +22,17 @@ def next_variant(legs: Legs, last: int) -> tuple[int, int]:
 
 @inlined
 def path_end_s(arrays: Arrays, span: Span) -> float:
-    """Where the path ends. A landing ends a flight by its altitude, wherever it then is."""
+    """The time at which a flight's horizontal path ends.
+
+    A landing with errors ends the flight by its altitude, wherever it then is, so the path goes on.
+    """
     lands = span.has_slabs and arrays.geographic and arrays.climbs[span.last_climb].rate_ft_s < 0
     return float(span.arrival_s if lands else span.end_s)
 
 
 @inlined
 def latest_end_s(arrays: Arrays, span: Span) -> float:
+    """The latest time at which a flight can end, given its errors."""
     if span.has_slabs and path_end_s(arrays, span) != span.end_s:
         return float(
             min(arrays.climbs[span.last_climb].last_s, span.arrival_s / (1 - span.pace_error))
@@ -38,6 +42,7 @@ def latest_end_s(arrays: Arrays, span: Span) -> float:
 
 @kernel
 def top_speed(legs: Legs, span: Span) -> float:
+    """A bound on the speed of a flight and of all its variants, in NM/s."""
     speed = 0.0
     for index in range(span.first_leg, span.last_leg + span.late_legs + 1):
         is_last = index == span.last_leg + span.late_legs

@@ -11,13 +11,17 @@ from models.schema.airspace import Zone
 
 @dataclass(frozen=True)
 class Chart:
-    """NM on the plane. On the ellipsoid, degrees, with longitudes continuous round the traffic."""
+    """A flat map's coordinates: NM on the plane, and degrees on the ellipsoid.
+
+    Longitudes are continuous round the traffic.
+    """
 
     frame: Frame
     middle: complex
 
     @classmethod
     def around(cls, frame: Frame, position: Complexes) -> "Chart":
+        """The chart that is centred on these positions."""
         if not frame.geographic or not len(position):
             return cls(frame, 0j)
         longitude = np.degrees(np.angle(np.exp(1j * np.radians(position.real)).mean()))
@@ -29,6 +33,7 @@ class Chart:
         return 1 / max(float(np.cos(np.radians(self.middle.imag))), 0.1)
 
     def place(self, position: Complexes) -> Complexes:
+        """Where positions lie on the chart."""
         if not self.frame.geographic:
             return position
         east = (position.real - self.middle.real + 180) % 360 - 180
@@ -37,9 +42,11 @@ class Chart:
         return np.asarray(self.middle.real + east + 1j * position.imag)
 
     def circle(self, centre: complex, radius_nm: float) -> Complexes:
+        """The points of a circle's outline on the chart."""
         return self.place(self.frame.advance(centre, np.linspace(0, 360, 73), radius_nm)[0])
 
     def zone(self, zone: Zone) -> Complexes:
+        """The points of a zone's outline on the chart."""
         if zone.radius_nm is not None:
             return self.circle(zone.point, zone.radius_nm)
         return self.place(np.array([corner.point for corner in zone.points or []]))

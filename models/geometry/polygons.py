@@ -32,7 +32,7 @@ class Outline:
         self._cores: dict[float, shapely.Geometry] = {}
 
     def chart(self, point: Floats) -> Floats:
-        """From three coordinates to two, in NM."""
+        """Project points from three coordinates to the chart's two, in NM."""
         if not self.frame.geographic:
             return point[..., :2]
         height = np.maximum(point @ self.centre / (self.centre @ self.centre), CHART_EDGE)
@@ -46,6 +46,7 @@ class Outline:
         return self._cores[inset_nm]
 
     def inner_point(self) -> Complexes:
+        """Some position that is inside the polygon."""
         east, north = shapely.get_coordinates(self.shape.representative_point())[0]
         origin = self.centre if self.frame.geographic else np.zeros(3)
         return self.frame.from_cartesian(origin + east * self.east + north * self.north)

@@ -25,6 +25,7 @@ class Straight(NamedTuple):
     wind: Complexes  # NM/s
 
     def take(self, chosen: Ints | Bools) -> "Straight":
+        """The chosen aircraft."""
         return Straight(
             self.frame,
             self.position[chosen],
@@ -35,10 +36,14 @@ class Straight(NamedTuple):
 
     @property
     def velocity(self) -> Complexes:
+        """Each ground velocity: east + i north, in NM/s."""
         return direction(self.track_deg) * self.speed_nm_s
 
     def changed(self, ratio: Complexes) -> "Straight":
-        """Each velocity through the air times a complex number, whose angle is a left turn."""
+        """The same aircraft after a plan.
+
+        Each velocity through the air is multiplied by a complex ratio, whose angle is a left turn.
+        """
         if self.wind.any():
             ratio = ratio + (1 - ratio) * self.wind / np.where(
                 self.speed_nm_s > 0, self.velocity, 1
@@ -47,7 +52,7 @@ class Straight(NamedTuple):
         return self._replace(track_deg=track_deg, speed_nm_s=self.speed_nm_s * np.abs(ratio))
 
     def erring(self, pace: Floats, late_s: Floats) -> "Straight":
-        """At a pace, from where each is after waiting."""
+        """The same aircraft with their speeds times `pace`, from where they are after `late_s`."""
         paced = self._replace(speed_nm_s=self.speed_nm_s * pace, wind=self.wind * pace)
         if not late_s.any():
             return paced
@@ -55,12 +60,12 @@ class Straight(NamedTuple):
         return paced._replace(position=position, track_deg=track_deg)
 
     def swings(self, pairs: Ints) -> Floats:
-        """For each row of two: positive if the line between them swings anticlockwise."""
+        """How the line between each pair of aircraft swings: positive for anticlockwise."""
         now = relative_at(self.take(pairs[:, 0]), self.take(pairs[:, 1]), np.zeros(len(pairs)))
         return cross(now.offset, now.velocity)
 
     def at(self, time_s: Floats | float) -> tuple[Complexes, Floats]:
-        """Positions and tracks."""
+        """The positions and the tracks at a time."""
         return self.frame.advance(self.position, self.track_deg, self.speed_nm_s * time_s)
 
 
@@ -74,22 +79,26 @@ class Relative(NamedTuple):
 
     @property
     def velocity(self) -> Complexes:
+        """The second aircraft's velocity less the first's, in NM/s."""
         return self.second_velocity - self.first_velocity
 
     @property
     def both_velocities(self) -> Complexes:
-        """Columns: first, second."""
+        """The velocities of the first and the second aircraft, as two columns."""
         return np.stack([self.first_velocity, self.second_velocity], axis=1)
 
     @property
     def distance_nm(self) -> Floats:
+        """The distance between the two aircraft of each pair."""
         return np.abs(self.offset)
 
     def take(self, chosen: Ints | Bools) -> "Relative":
+        """The chosen pairs."""
         return Relative._make(column[chosen] for column in self)
 
 
 def relative_at(first: Straight, second: Straight, time_s: Floats) -> Relative:
+    """The state of each second aircraft relative to its first, at a time."""
     if not first.frame.geographic:
         own, other = first.velocity, second.velocity
         offset = second.position - first.position + (other - own) * time_s
@@ -110,7 +119,10 @@ def relative_at(first: Straight, second: Straight, time_s: Floats) -> Relative:
 def closest_on_geodesics(
     first: Straight, second: Straight, start_s: Floats, end_s: Floats
 ) -> Relative:
-    """Within a look-ahead the distance turns at most once, and its rate is all but linear."""
+    """The relative state of each pair at its closest approach between two times.
+
+    Within a look-ahead the distance turns at most once, and its rate is all but linear.
+    """
     early, late = relative_at(first, second, start_s), relative_at(first, second, end_s)
     nearer_late = late.distance_nm < early.distance_nm - ROUNDING_NM / 10
     best = Relative._make(np.where(nearer_late, b, a) for a, b in zip(early, late, strict=True))

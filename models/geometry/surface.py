@@ -14,44 +14,49 @@ EQUATORIAL_NM = 6378137 / 1852
 FLATTENING = 1 / 298.257223563
 POLAR_NM = EQUATORIAL_NM * (1 - FLATTENING)
 ECCENTRICITY_SQUARED = FLATTENING * (2 - FLATTENING)
-# That of the meridian at the equator, per NM.
+# The curvature of the meridian at the equator, per NM.
 GREATEST_CURVATURE = EQUATORIAL_NM / POLAR_NM**2
 
 
 @inlined
 def plus(a: Vector, factor: float, b: Vector) -> Vector:
-    """a + factor × b."""
+    """The vector a + factor × b."""
     return a[0] + factor * b[0], a[1] + factor * b[1], a[2] + factor * b[2]
 
 
 @inlined
 def minus(a: Vector, b: Vector) -> Vector:
+    """The vector a − b."""
     return a[0] - b[0], a[1] - b[1], a[2] - b[2]
 
 
 @inlined
 def scaled(factor: float, a: Vector) -> Vector:
+    """The vector factor × a."""
     return factor * a[0], factor * a[1], factor * a[2]
 
 
 @inlined
 def inner(a: Vector, b: Vector) -> float:
+    """The dot product of two vectors."""
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 
 
 @inlined
 def norm(a: Vector) -> float:
+    """The length of a vector."""
     return math.sqrt(inner(a, a))
 
 
 @inlined
 def gradient(point: Vector) -> Vector:
-    """Of the ellipsoid's equation: it points straight up."""
+    """The gradient of the ellipsoid's equation at a point. It points straight up."""
     return point[0], point[1], point[2] / (1 - ECCENTRICITY_SQUARED)
 
 
 @inlined
 def left_of(point: Vector, heading: Vector, geographic: bool) -> Vector:
+    """The unit vector along the surface that points to the left of a heading."""
     if not geographic:
         return -heading[1], heading[0], 0.0
     x, y, z = gradient(point)
@@ -79,7 +84,10 @@ def advance(point: Vector, heading: Vector, nm: float, geographic: bool) -> tupl
 
 @kernel
 def _along_geodesic(point: Vector, heading: Vector, nm: float) -> tuple[Vector, Vector]:
-    """Vincenty's (1975) series on Bessel's auxiliary sphere, written with vectors."""
+    """The point and heading after flying a distance along a geodesic.
+
+    This is Vincenty's (1975) series on Bessel's auxiliary sphere, written with vectors.
+    """
     e2 = ECCENTRICITY_SQUARED
     ratio = 1 - FLATTENING
     u = (point[0] / EQUATORIAL_NM, point[1] / EQUATORIAL_NM, point[2] / POLAR_NM)
@@ -128,7 +136,7 @@ def _small_angle(angle: float) -> tuple[float, float]:
 
 @kernel
 def offset_to(point: Vector, heading: Vector, target: Vector, geographic: bool) -> complex:
-    """Ahead + i left, in NM: the direction and length of the shortest way to a target."""
+    """The direction and length of the shortest way to a target: ahead + i left, in NM."""
     chord = minus(target, point)
     left = left_of(point, heading, geographic)
     offset = complex(inner(chord, heading), inner(chord, left))

@@ -16,17 +16,19 @@ TROPOPAUSE_M = 11_000.0
 
 
 def tas_from_mach(mach: float, altitude_ft: float) -> float:
-    """True airspeed, knots."""
+    """The true airspeed in knots of a Mach number at an altitude."""
     sound_m_s = math.sqrt(1.4 * GAS_CONSTANT_J_KG_K * _temperature_k(altitude_ft))
     return mach * sound_m_s * SECONDS_PER_HOUR / METRES_PER_NM
 
 
 def tas_from_cas(cas_kt: float, altitude_ft: float) -> float:
+    """The true airspeed of a calibrated airspeed at an altitude, in knots."""
     impact = _impact_ratio(cas_kt / tas_from_mach(1, 0)) / _pressure_ratio(altitude_ft)
     return tas_from_mach(_mach(impact), altitude_ft)
 
 
 def cas_from_tas(tas_kt: float, altitude_ft: float) -> float:
+    """The calibrated airspeed of a true airspeed at an altitude, in knots."""
     impact = _impact_ratio(tas_kt / tas_from_mach(1, altitude_ft)) * _pressure_ratio(altitude_ft)
     return tas_from_mach(_mach(impact), 0)
 

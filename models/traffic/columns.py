@@ -17,12 +17,14 @@ from models.units import SECONDS_PER_HOUR
 def place(
     states: IntentRecords, frame: Frame, position: Complexes, track_deg: Floats, speed_kt: Floats
 ) -> None:
+    """Write each aircraft's point, direction and ground speed into its intent record."""
     states.x, states.y, states.z = frame.cartesian(position).T
     states.hx, states.hy, states.hz = frame.heading(position, track_deg).T
     states.speed = speed_kt / SECONDS_PER_HOUR
 
 
 def winds_kt(scenario: Scenario) -> Complexes:
+    """Each aircraft's wind as east + i north: its own, or else the scenario's."""
     shared = scenario.wind.velocity_kt if scenario.wind else 0j
     return np.array(
         [each.wind.velocity_kt if each.wind else shared for each in scenario.aircraft], complex
@@ -43,6 +45,7 @@ def write_errors(scenario: Scenario, states: IntentRecords) -> None:
 
 
 def goal_of(plane: Aircraft) -> complex:
+    """The end of an aircraft's route, or else its destination. It is NaN with neither."""
     end = plane.route[-1] if plane.route else plane.destination
     return end.point if end else math.nan
 
@@ -96,7 +99,11 @@ def waypoints_of(scenario: Scenario, frame: Frame, goal: Complexes, states: Inte
 
 
 def limits_of(scenario: Scenario, speed_kt: Floats) -> Floats:
-    """Rows: left, right, least and top speed, vertical rate, and lowest and highest level."""
+    """Each aircraft's limits, with defaults and overrides applied, as one column each.
+
+    The rows are the left and right turn, the least and top speed, the vertical rate, and the lowest
+    and highest level.
+    """
     shared = DEFAULT_LIMITS.overridden_by(scenario.limits)
     rows = np.empty((7, len(speed_kt)))
 
@@ -114,7 +121,10 @@ def limits_of(scenario: Scenario, speed_kt: Floats) -> Floats:
 
 
 def level_range(floor_ft: Floats, ceiling_ft: Floats, now_ft: Floats) -> tuple[Floats, Floats]:
-    """An end that is not given makes room for the present altitude, and for the other end."""
+    """Each aircraft's lowest and highest level, with defaults for the ends that are NaN.
+
+    A default makes room for the present altitude, and for the other end.
+    """
     low = np.fmin(np.minimum(now_ft, DEFAULT_LEVELS_FT[0]), ceiling_ft)
     high = np.fmax(np.maximum(now_ft, DEFAULT_LEVELS_FT[1]), floor_ft)
     return np.where(np.isnan(floor_ft), low, floor_ft), np.where(

@@ -58,6 +58,7 @@ class Fleet:
 
     @classmethod
     def of(cls, scenario: Scenario) -> "Fleet":
+        """Read a scenario's aircraft, and fly each as it intends."""
         aircraft = scenario.aircraft
         frame = frame_for(scenario.geographic)
         position = np.array([plane.point for plane in aircraft], complex)
@@ -120,43 +121,52 @@ class Fleet:
 
     @property
     def separation_nm(self) -> float:
+        """The horizontal minimum."""
         return self.scenario.separation.horizontal_nm
 
     @property
     def horizon_s(self) -> float:
+        """The look-ahead, which may be infinite."""
         return float(self.scenario.horizon_s)
 
     @property
     def followed_s(self) -> float:
-        """How long a conflict is followed that starts within the look-ahead."""
+        """The time until which a conflict that starts within the look-ahead is followed."""
         return self.horizon_s + FOLLOWED_S if self.frame.geographic else math.inf
 
     @cached_property
     def agility(self) -> Agility:
+        """The scenario's dynamics, as kernels read them."""
         return agility_of(self.scenario.dynamics)
 
     @property
     def unchanged(self) -> Trajectories:
+        """Each aircraft's trajectory if it is left alone."""
         return self.intents.unchanged
 
     @cached_property
     def can_turn(self) -> Bools:
+        """Which aircraft may turn."""
         return self.max_left_deg + self.max_right_deg > 0
 
     @cached_property
     def can_change_speed(self) -> Bools:
+        """Which aircraft may change speed."""
         return self.max_speed_kt > self.min_speed_kt
 
     @cached_property
     def movable(self) -> Bools:
+        """Which aircraft may turn or change speed."""
         return self.can_turn | self.can_change_speed
 
     @cached_property
     def has_goal(self) -> Bools:
+        """Which aircraft have a route or a destination to return to."""
         return self.intents.waypoint_counts > 0
 
     @cached_property
     def has_route(self) -> Bools:
+        """Which aircraft follow a route. A destination alone is not one."""
         return self.intents.aircraft.has_route.copy()
 
     @cached_property
@@ -188,11 +198,13 @@ class Fleet:
 
     @property
     def returns_at_top_speed(self) -> bool:
+        """Whether the control circle asks for recoveries at top speed."""
         circle = self.scenario.control_circle
         return circle is not None and circle.recovery_speed == "max"
 
     @property
     def has_altitudes(self) -> bool:
+        """Whether the scenario gives altitudes. It gives them for all aircraft or for none."""
         return bool(self.ids) and self.scenario.aircraft[0].altitude_ft is not None
 
     @cached_property
@@ -207,17 +219,18 @@ class Fleet:
 
     @cached_property
     def errs(self) -> Bools:
+        """Which aircraft have any error to allow for."""
         return errs(self.intents.aircraft)
 
     def with_errors_times(self, factor: float) -> "Fleet":
-        """The same fleet with smaller errors."""
+        """The same fleet with every error multiplied by a factor."""
         states = self.intents.aircraft.copy()
         for column in errors_of(states):
             column *= factor
         return replace(self, intents=Intents.on(states, self.intents.waypoints, self.unchanged))
 
     def after(self, plan: Plan) -> tuple[Floats, Floats, Floats, Floats]:
-        """The track, ground speed, heading and airspeed that each instruction of now asks for."""
+        """The track, ground speed, heading and airspeed after each instruction, if given now."""
         who = plan.aircraft
         wind_kt = self.wind_kt[plan.aircraft]
         heading_deg = compass(self.heading_deg[who] + plan.turn_deg)
@@ -242,7 +255,7 @@ class Fleet:
         return self.intents.waypoints[intent.first_waypoint : intent.end_waypoint]
 
     def paces(self, plan: Plan) -> Floats:
-        """The planned airspeed when each instruction is given, over the speed of now."""
+        """Each aircraft's planned airspeed when it is instructed, divided by its present one."""
         if not plan.start_s.any():
             return np.ones(len(plan))
         who = plan.aircraft

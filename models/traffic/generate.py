@@ -23,7 +23,10 @@ MAX_AIRCRAFT = 10_000
 def generate(
     kind: Kind, count: int, seed: int = 0, radius_nm: float | None = None
 ) -> dict[str, Any]:
-    """A scenario document. The seed turns a circle, and shifts the streams of a flow or a grid."""
+    """Make a scenario document of one family.
+
+    The seed turns a circle, and shifts the streams of a flow or a grid.
+    """
     if not 0 <= count <= MAX_AIRCRAFT:
         raise InputError(f"the number of aircraft must be 0 to {MAX_AIRCRAFT}, not {count}")
     if radius_nm is not None and not 0 < radius_nm <= 10_000:

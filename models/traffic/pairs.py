@@ -12,7 +12,7 @@ class Pair(NamedTuple):
 
     @property
     def aircraft(self) -> tuple[int, ...]:
-        """Both of them."""
+        """The indices of both aircraft."""
         return self
 
 
@@ -26,7 +26,7 @@ class ZonePair(NamedTuple):
 
     @property
     def aircraft(self) -> tuple[int, ...]:
-        """The one aircraft."""
+        """The index of the one aircraft, as a tuple."""
         return (self.first,)
 
 

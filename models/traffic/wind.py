@@ -7,7 +7,10 @@ from models.units import direction, track_of
 
 
 def through_air(track_deg: Floats, speed_kt: Floats, wind_kt: Complexes) -> tuple[Floats, Floats]:
-    """The heading and the airspeed. In still air they are the figures given, to the last digit."""
+    """The heading and the airspeed that go with a track and a ground speed.
+
+    In still air they are the figures given, to the last digit.
+    """
     if not np.count_nonzero(wind_kt):
         return track_deg, speed_kt
     air = direction(track_deg) * speed_kt - wind_kt
@@ -18,7 +21,7 @@ def through_air(track_deg: Floats, speed_kt: Floats, wind_kt: Complexes) -> tupl
 def over_ground(
     heading_deg: Floats, airspeed_kt: Floats, wind_kt: Complexes
 ) -> tuple[Floats, Floats]:
-    """The track and the ground speed."""
+    """The track and the ground speed that go with a heading and an airspeed."""
     return through_air(heading_deg, airspeed_kt, -wind_kt)
 
 

@@ -36,6 +36,7 @@ SHORT_CHORD_NM = 30.0
 
 @inlined
 def offset_at(a: Leg, b: Leg, time_s: float, geographic: bool) -> Vector:
+    """The vector from the aircraft on leg `a` to the one on leg `b`, at a time."""
     return minus(point_on(b, time_s, geographic), point_on(a, time_s, geographic))
 
 
@@ -61,7 +62,10 @@ def closest_on_legs(
     within_nm: float,
     stack: Floats,
 ) -> tuple[float, float]:
-    """The time, and a distance that is never too large. Beyond `within_nm` it may be infinite."""
+    """The time and distance of the closest approach on two legs, between two times.
+
+    The distance is never too large, except that beyond `within_nm` it may be infinite.
+    """
     if geographic or not (is_steady(a) and is_steady(b)):
         return _closest_on_curves(a, b, start_s, end_s, geographic, within_nm, stack)
     offset = offset_at(a, b, start_s, False)
@@ -156,7 +160,10 @@ def loss_on_legs(
     geographic: bool,
     needed_nm: float,
 ) -> tuple[float, float]:
-    """When a loss starts and ends. The verdict is already certain: these times only describe it."""
+    """When the loss of separation round `closest_s` starts and ends on two legs.
+
+    The verdict is already certain: these times only describe it.
+    """
     if geographic:
         needed_nm *= 1 - (needed_nm * GREATEST_CURVATURE) ** 2 / 24  # as a chord
     elif is_steady(a) and is_steady(b):
@@ -178,7 +185,10 @@ def loss_on_legs(
 def _edge_s(
     a: Leg, b: Leg, inside_s: float, outside_s: float, geographic: bool, needed_nm: float
 ) -> float:
-    """Where the chord between a time inside and one outside leaves the minimum, repeatedly."""
+    """The time at which the distance crosses the minimum, between a time inside and one outside.
+
+    It repeatedly takes the point at which the chord between the two leaves the minimum.
+    """
     inside = offset_at(a, b, inside_s, geographic)
     outside = offset_at(a, b, outside_s, geographic)
     if norm(outside) <= needed_nm:

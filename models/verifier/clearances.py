@@ -82,7 +82,7 @@ def _read(fleet: Fleet, clearance: AnyClearance, told: Instruction) -> None:
 
 
 def _waypoint_called(fleet: Fleet, index: int, clearance: AnyClearance, next_one: int) -> int:
-    """Of several with the name, the first that is still to come."""
+    """The number of the waypoint that a direct names. Of several, it is the first still to come."""
     route = fleet.scenario.aircraft[index].route or []
     wanted = clearance.direct_to or ""
     names = [(each.name, f"waypoint {number + 1}") for number, each in enumerate(route)]

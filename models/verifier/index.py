@@ -145,7 +145,9 @@ def sweep(
     out: PassRecords,
     stack: Floats,
 ) -> tuple[int, float]:
-    """Write the passes of the listed rows with anyone. Returns their number and the least distance.
+    """Write the passes of the listed rows with anyone.
+
+    Returns their number and the least distance.
 
     The limits: the look-ahead, the greatest reach, the distance within which passes are wanted,
     and that within which the least is. It stops when `out` is full.

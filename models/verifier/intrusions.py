@@ -296,7 +296,10 @@ def _describe_stay(
     zone: int,
     found: PassRecord,
 ) -> None:
-    """Read off samples: the entry is already certain, and its depth and end only describe it."""
+    """Fill in the depth and the end of a stay in a polygon, from samples.
+
+    The entry is already certain, and these figures only describe it.
+    """
     time_s = found.start_s
     step_s = 0.01
     depth_nm = _depth_at(arrays, span, time_s, zones, zone) + error_nm

@@ -20,6 +20,7 @@ SHORTEST_JUDGED_LEG_NM = 0.05
 
 
 def broken_limits(fleet: Fleet, plan: Plan) -> list[str]:
+    """A message for each turn and each speed in a plan that is beyond its aircraft's limits."""
     who = plan.aircraft
     turn = plan.turn_deg
     paces = fleet.paces(plan)
@@ -39,6 +40,7 @@ def broken_limits(fleet: Fleet, plan: Plan) -> list[str]:
 
 
 def broken_by_clearances(fleet: Fleet, plan: Plan) -> list[str]:
+    """A message for each limit that clearances break, those on directs and levels included."""
     who = plan.aircraft
     level_ft = plan.level_ft
     turning = plan.copy()
@@ -61,7 +63,7 @@ def broken_by_clearances(fleet: Fleet, plan: Plan) -> list[str]:
 
 
 def broken_on_paths(paths: Paths, turns_bind_s: Floats) -> list[str]:
-    """For each path, its first speed and its first turn beyond a limit."""
+    """A message for each path's first speed, and its first turn, that is beyond a limit."""
     found = [*_broken_speeds(paths), *_broken_turns(paths, turns_bind_s)]
     return [words for _, words in sorted(found, key=lambda each: each[0])]
 
@@ -72,7 +74,10 @@ def _first_on_each(path: Ints, is_broken: Bools) -> Ints:
 
 
 def _broken_speeds(paths: Paths) -> Iterator[tuple[int, str]]:
-    """On a route the limits scale with each waypoint's speed."""
+    """Yield each path that breaks a speed limit, with a message.
+
+    On a route the limits scale with each waypoint's speed.
+    """
     fleet = paths.fleet
     path = paths.path_of[paths.legs]
     who = paths.who[path]

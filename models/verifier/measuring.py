@@ -25,7 +25,7 @@ def measure(
     within_nm: float = math.inf,
     deadline: float = math.inf,
 ) -> PassRecords:
-    """The pass of each pair. Beyond `within_nm` its distance may be given as infinite."""
+    """Measure the pass of each pair. Beyond `within_nm` its distance may be given as infinite."""
     out = PassRecords.empty(len(pairs))
     listed = pairs if isinstance(pairs, np.ndarray) else list(pairs)
     out.first, out.second = np.array(listed, np.int64).reshape(-1, 2).T

@@ -23,6 +23,7 @@ class Approach(NamedTuple):
     distance_nm: float
 
     def keeps(self, separation_nm: float) -> bool:
+        """Whether the distance is at least the minimum, rounding aside."""
         return self.distance_nm >= separation_nm - ROUNDING_NM
 
 
@@ -34,9 +35,11 @@ class Printed(NamedTuple):
 
     @classmethod
     def of(cls, exact: Trajectories, tolerance_nm: float = CHORD_TOLERANCE_NM) -> "Printed":
+        """One flight, with chords that stay within a tolerance of it."""
         return cls(exact, *Polyline.along(exact, tolerance_nm=tolerance_nm))
 
     def later(self, seconds: float) -> "Printed":
+        """The same flight and chords, so many seconds later."""
         chords = Polyline(self.chords.time_s + seconds, self.chords.points)
         return Printed(self.exact.later(seconds), chords)
 
@@ -53,7 +56,10 @@ class Meeting(NamedTuple):
 def closest_approaches(
     flights: Sequence[Printed], meetings: Sequence[Meeting], rule: SeparationRule = ONE_LEVEL
 ) -> list[Approach]:
-    """Each meeting's approach, on the arcs or the chords if worse. Infinite if two never meet."""
+    """The closest approach of each meeting, on the arcs or on the chords, whichever is nearer.
+
+    Its distance is infinite if the two flights never meet.
+    """
     pairs = [meeting[:2] for meeting in meetings]
     rule = rule._replace(horizontal_nm=0.0)
     start_s, end_s = np.array([meeting[2:] for meeting in meetings], float).reshape(-1, 2).T

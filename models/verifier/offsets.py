@@ -50,7 +50,10 @@ class Meeting(NamedTuple):
 def bounded(
     meeting: Meeting, stretch: Stretch, first_s: float, last_s: float, enough_nm: float
 ) -> tuple[float, float, float, float, float]:
-    """The time and distance of the convex set's nearest point, and three doubts about it.
+    """The time and distance of the convex set's nearest point, and three error bounds on it.
+
+    The true distance may be nearer or farther by the first bound, and farther by the other two,
+    which are the spreads of each aircraft's variants.
 
     The truth may be nearer or farther by the first, and farther by each one's spread.
     """
@@ -201,7 +204,7 @@ def _support(
 
 @inlined
 def _on_segment(p: complex, q: complex) -> tuple[float, float, complex]:
-    """The share at which it is nearest to the origin, that distance, and the direction."""
+    """The share at which a segment is nearest to the origin, that distance, and the direction."""
     share = -dot(p, q - p) / max(dot(q - p, q - p), 1e-300)
     if not 0 < share < 1:
         end = p if share <= 0 else q

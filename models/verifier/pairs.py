@@ -36,7 +36,7 @@ def begin_pass(found: PassRecord, first: int, second: int) -> None:
 
 @inlined
 def _apart_nm(distances_nm: Distances, found: PassRecord) -> tuple[float, float]:
-    """What is needed and what is of interest, between the paths themselves."""
+    """The needed distance and the distance of interest, between the paths themselves."""
     needed_nm, within_nm, error_nm, credit_nm = distances_nm
     within_nm = max(needed_nm, min(within_nm, found.distance_nm))
     return needed_nm + error_nm - credit_nm, within_nm + error_nm - credit_nm

@@ -16,7 +16,10 @@ from models.units import SECONDS_PER_HOUR
 
 @dataclass(frozen=True)
 class Paths:
-    """Path k is that of aircraft `who[k]`, through the points `starts[k] : starts[k + 1]`."""
+    """The paths that come with a plan, as flat arrays.
+
+    Path k is that of aircraft `who[k]`, through the points `starts[k] : starts[k + 1]`.
+    """
 
     fleet: Fleet
     who: Ints
@@ -27,6 +30,7 @@ class Paths:
 
     @classmethod
     def of(cls, fleet: Fleet, who: Ints, paths: Sequence[Sequence[PathPoint]]) -> "Paths":
+        """Read the paths of the aircraft `who`."""
         given = [point for path in paths for point in path]
         return cls(
             fleet,
@@ -39,42 +43,47 @@ class Paths:
 
     @property
     def first(self) -> Ints:
+        """The index of each path's first point."""
         return self.starts[:-1]
 
     @property
     def last(self) -> Ints:
+        """The index of each path's last point."""
         return self.starts[1:] - 1
 
     @cached_property
     def path_of(self) -> Ints:
-        """For each point."""
+        """The number of the path that each point is on."""
         return np.repeat(np.arange(len(self.who)), np.diff(self.starts))
 
     @cached_property
     def legs(self) -> Ints:
-        """The point at which each starts."""
+        """The index of the point at which each leg starts."""
         return np.flatnonzero(self.path_of[:-1] == self.path_of[1:])
 
     @cached_property
     def lasting_s(self) -> Floats:
+        """The duration of each leg."""
         return np.diff(self.time_s)[self.legs]
 
     @cached_property
     def courses(self) -> Course:
+        """The tracks and the length of each leg."""
         return self.fleet.frame.course(self.points[self.legs], self.points[self.legs + 1])
 
     @cached_property
     def speeds_kt(self) -> Floats:
+        """The ground speed on each leg."""
         return self.courses.distance_nm / self.lasting_s * SECONDS_PER_HOUR
 
     @cached_property
     def offsets(self) -> Complexes:
-        """Of each point from where its aircraft is: east + i north, NM."""
+        """The offset of each point from where its aircraft is now: east + i north, in NM."""
         return to_local(self.fleet.frame, self.fleet.position[self.who[self.path_of]], self.points)
 
     @cached_property
     def from_goal_nm(self) -> Floats:
-        """Of each path's end. NaN without a goal."""
+        """The distance from each path's end to its aircraft's goal. It is NaN without a goal."""
         return self.fleet.frame.course(self.points[self.last], self.fleet.goal[self.who])[2]
 
     @cached_property
@@ -92,6 +101,7 @@ class Paths:
         return np.bincount(self.path_of[points], minlength=len(self.who)) > 0
 
     def flown(self) -> Trajectories:
+        """The paths as trajectories. One with no altitudes is level at 0 ft."""
         frame = self.fleet.frame
         heights = np.nan_to_num(self.altitude_ft)
         points = np.column_stack([self.time_s, frame.cartesian(self.points), heights])

@@ -43,7 +43,11 @@ NOT_LATE = "a path cannot be flown late: give its figures too, with resume_speed
 
 @dataclass(frozen=True)
 class ReadPlan:
-    """The plan by its figures and, if it has paths, by those. Both must hold."""
+    """A plan as the verifier has read it, with the limits that it breaks.
+
+    A reading is one way to fly the plan: by its figures or, if it has paths, by those. Every
+    reading must be separated.
+    """
 
     who: Ints
     readings: list[Trajectories]
@@ -52,6 +56,7 @@ class ReadPlan:
 
 
 def read_plan(fleet: Fleet, maneuvers: Sequence[AnyManeuver]) -> ReadPlan:
+    """Fly manoeuvres by their figures and by their paths, and list the limits that they break."""
     who = indices_of(fleet, [maneuver.id for maneuver in maneuvers], "manoeuvre")
     both = list(zip(who.tolist(), maneuvers, strict=True))
     turn, change = np.array([_changes(fleet, *each) for each in both]).reshape(-1, 2).T
@@ -80,12 +85,14 @@ def read_plan(fleet: Fleet, maneuvers: Sequence[AnyManeuver]) -> ReadPlan:
 
 
 def refusal(kind: str, name: str, field: str, message: str) -> InputError:
+    """The input error for one field of the manoeuvre or clearance of the aircraft `name`."""
     detail = f"{kind} of {name!r}, {field}: {message}"
     pointer = "/maneuvers" if kind == "manoeuvre" else f"/{kind}s"
     return InputError(detail, [Fault(detail, pointer, name, field)])
 
 
 def indices_of(fleet: Fleet, names: Sequence[str], kind: str) -> Ints:
+    """The fleet's index of each named aircraft. An unknown or repeated name is refused."""
     index_of = {name: index for index, name in enumerate(fleet.ids)}
     seen = set()
     for name in names:
@@ -103,7 +110,7 @@ def _refusal(maneuver: AnyManeuver, field: str, message: str) -> InputError:
 
 
 def _is_flown_late(fleet: Fleet, index: int, maneuver: AnyManeuver) -> bool:
-    """Whether it may be carried out late, and its figures say enough to fly all of it so."""
+    """Whether a manoeuvre may be carried out late, and its figures are enough to fly it so."""
     is_whole = maneuver.resume_s is None or maneuver.resume_speed_kt is not None
     return bool(fleet.intents.aircraft.lateness_s[index] and _has_figures(maneuver) and is_whole)
 
@@ -113,7 +120,11 @@ def _has_figures(maneuver: AnyManeuver) -> bool:
 
 
 def _changes(fleet: Fleet, index: int, maneuver: AnyManeuver) -> tuple[float, float]:
-    """Of heading and airspeed. A new track and speed win over those, and those over the changes."""
+    """A manoeuvre's change of heading and of airspeed.
+
+    A new track and ground speed win over a new heading and airspeed, and those win over given
+    changes.
+    """
     turn = maneuver.turn_deg or 0.0
     change = maneuver.speed_change_kt or 0.0
     heading_deg = maneuver.true_heading_deg
@@ -157,7 +168,7 @@ def _through_air(
 
 
 def _disagreements(fleet: Fleet, index: int, maneuver: AnyManeuver) -> list[str]:
-    """Where the changes do not lead to the track and speed that are judged."""
+    """Warnings for given changes that do not lead to the track and speed that are judged."""
     turn, change = _changes(fleet, index, maneuver)
     found = []
     if maneuver.turn_deg is not None and abs(turn_between(maneuver.turn_deg, turn)) > AGREEMENT:
@@ -168,7 +179,10 @@ def _disagreements(fleet: Fleet, index: int, maneuver: AnyManeuver) -> list[str]
 
 
 def _by_figures(fleet: Fleet, plan: Plan, maneuvers: Sequence[AnyManeuver]) -> Trajectories:
-    """Held or, with no path, turning back at `resume_s` or at the control circle."""
+    """Fly manoeuvres by their figures.
+
+    Each is held or, if it has no path, turns back at `resume_s` or at the control circle.
+    """
     held = fly(fleet.intents, plan, fleet.agility)
     circle = fleet.scenario.control_circle
     exits_s = circle_exit_s(circle, held) if circle else np.full(len(plan), math.inf)
@@ -227,9 +241,10 @@ def _given_paths(fleet: Fleet, who: Ints, given: Sequence[AnyManeuver]) -> Paths
 
 
 def _paths_flown(paths: Paths, given: Sequence[AnyManeuver]) -> Trajectories:
-    """A path that ends at the aircraft's goal ends its flight. Any other is flown on, straight.
+    """The given paths as trajectories.
 
-    Only on a route do altitudes depend on the path, so only there are its own altitudes flown.
+    A path that ends at the aircraft's goal ends its flight. Any other is flown on, straight. Only
+    on a route do altitudes depend on the path, so only there are its own altitudes flown.
     """
     fleet = paths.fleet
     who = paths.who
@@ -251,7 +266,10 @@ def _paths_flown(paths: Paths, given: Sequence[AnyManeuver]) -> Trajectories:
 
 
 def _binding_s(paths: Paths, given: Sequence[AnyManeuver], turn_deg: Floats) -> Floats:
-    """The turn limits bind until the aircraft turns back, which one that is fixed cannot."""
+    """The time until which the turn limits bind on each path.
+
+    They bind until the aircraft turns back, which one that is fixed cannot do.
+    """
     fleet = paths.fleet
     who = paths.who
     resume_s = np.array([maneuver.resume_s for maneuver in given], float)

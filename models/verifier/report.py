@@ -16,13 +16,14 @@ class Pass(NamedTuple):
 
     distance_nm: float  # from a zone, negative inside it
     closest_s: float
-    # Of the loss of separation, or the stay in the zone. With none, the start is infinite.
+    # When the loss of separation, or the stay in the zone, starts and ends. With none, `start_s`
+    # is infinite.
     start_s: float
     end_s: float
     at_once: bool  # the loss is there at time 0
     # What a band takes off the minimum. Distances include it, so all compare with one minimum.
     credit_nm: float
-    # Of a loss: the distance if nobody errs, and whether that is a loss too.
+    # For a loss: the distance if nobody errs, and whether that is a loss too.
     nominal_nm: float
     is_nominal_loss: bool
 
@@ -87,7 +88,7 @@ class SeparationReport:
 
     # Within the look-ahead: the losses and zone entries, and the pairs that come near the minimum.
     passes: Passes
-    # Beyond it: the losses and entries of the pairs that were followed.
+    # Beyond the look-ahead: the losses and entries of the pairs that were followed.
     later: Passes
     least_nm: float = math.inf
 
@@ -107,7 +108,7 @@ class SeparationReport:
 
     @staticmethod
     def worst(reports: "Sequence[SeparationReport]") -> "SeparationReport":
-        """What goes wrong in any of several reports."""
+        """Merge several reports into one that has the worst of each."""
         if len(reports) == 1:
             return reports[0]
         return SeparationReport(
@@ -118,7 +119,7 @@ class SeparationReport:
 
 
 def in_input_order(passes: Passes) -> list[tuple[AnyPair, Pass]]:
-    """Pairs of aircraft, and then zone entries, each in the order of the scenario."""
+    """The passes as a list: pairs of aircraft and then zone entries, in the scenario's order."""
     pairs = sorted(sorted(passes), key=lambda pair: isinstance(pair, ZonePair))
     return [(pair, passes[pair]) for pair in pairs]
 

@@ -28,7 +28,8 @@ class SeparationRule(NamedTuple):
     errs: bool = True
     # Whether losses are described, or only found.
     describes: bool = True
-    # From the highest. Columns: the altitude that both are below, and how much less they need.
+    # The altitude bands, from the highest. Columns: the altitude that both aircraft are below, and
+    # how much less distance they need.
     bands: Floats = np.zeros((0, 2))
     exempt: Cylinders = NO_CYLINDERS
 

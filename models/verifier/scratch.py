@@ -13,8 +13,8 @@ from models.schema.airspace import MAX_BANDS
 
 Found = TypeVar("Found")
 
-# Its rows: stretches of time that wait their turn, each aircraft's chords, the window that waits
-# for each minimum, and the watch.
+# The rows of the scratch array: stretches of time that wait their turn, each aircraft's chords,
+# the window that waits for each minimum, and the watch.
 WAITING = 160
 STACK_ROWS = WAITING + 2 * (MOST_VARIANTS + 1)
 FIRST_WINDOW_ROW = STACK_ROWS

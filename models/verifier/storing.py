@@ -24,7 +24,7 @@ def are_whole(legs: Floats, climbs: Floats, spans: Spans) -> bool:
 
 
 def append(new: Arrays, held: Arrays, legs: int, climbs: int, spans: Spans) -> None:
-    """Write `new` after so many legs and climbs of `held`. `spans` then say where they are."""
+    """Write `new` after so many legs and climbs of `held`, and their new places to `spans`."""
     for row in range(len(new.legs)):
         held.legs[legs + row] = new.legs[row]
     for row in range(len(new.climbs)):

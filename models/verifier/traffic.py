@@ -1,4 +1,4 @@
-"""Everyone's trajectories before the verifier. Some can be replaced, and checked again alone."""
+"""The index of everyone's trajectories. Some can be replaced, and checked again alone."""
 
 import copy
 import math
@@ -86,7 +86,7 @@ class Traffic:
         self._enclose(self._row_of[who])
 
     def _laid_out(self, trajectories: Trajectories) -> Spans:
-        """Their spans, once their legs and climbs are written after those that are in use."""
+        """Write trajectories' legs and climbs after those in use, and return their new spans."""
         new = judgeable(trajectories).arrays
         held = self.trajectories.arrays
         legs, climbs = self._used
@@ -102,7 +102,10 @@ class Traffic:
         return spans
 
     def with_trials(self, owners: Ints, trajectories: Trajectories, deadline: float) -> Trials:
-        """Put trajectories on trial. They can be asked about until the traffic is next used."""
+        """Set up trial trajectories, each to be judged in the place of its owner's.
+
+        The result is valid only until the traffic is next used.
+        """
         spans = Spans.joined([self.trajectories.spans, self._laid_out(trajectories)])
         both = Trajectories(self.trajectories.arrays._replace(spans=spans))
         envelopes = self._envelopes.take(self._row_of[owners])
@@ -115,7 +118,7 @@ class Traffic:
 
     @contextmanager
     def trying(self, who: Ints, trajectories: Trajectories) -> Iterator[None]:
-        """Replace the trajectories of some aircraft for a while."""
+        """Replace the trajectories of some aircraft for the length of a `with` block."""
         rows = self._row_of[who]
         spans = self.trajectories.spans.take(who)
         envelopes = self._envelopes.take(rows)

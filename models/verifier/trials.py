@@ -1,4 +1,4 @@
-"""Trajectories on trial. Each takes the place of its owner's, and nobody else changes."""
+"""Trial trajectories. Each is judged in the place of its owner's, and nobody else changes."""
 
 import math
 from collections.abc import Collection, Mapping
@@ -46,7 +46,7 @@ class Trials:
         return found
 
     def first_clear(self, groups: Ints, followed: Mapping[int, Collection[AnyPair]]) -> Ints:
-        """Of each run of trials with one group number, the first that loses no separation.
+        """The first trial that loses no separation, in each run of trials with one group number.
 
         `followed` gives each owner's pairs that must also be clear beyond the look-ahead.
         """

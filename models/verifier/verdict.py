@@ -22,7 +22,7 @@ RUN_ON_S = 60.0
 
 
 def detect(scenario: Scenario) -> Detection:
-    """The conflicts and zone entries if nobody is instructed."""
+    """Find the conflicts and zone entries if nobody is instructed."""
     fleet = Fleet.of(scenario)
     found = report_unchanged(fleet, traffic_of(fleet))
     losses = found.unresolved(scenario.in_full)
@@ -34,7 +34,7 @@ def detect(scenario: Scenario) -> Detection:
 
 
 def verify(request: VerifyRequest) -> Verification:
-    """The verdict on anyone's plan."""
+    """Judge a plan of manoeuvres or clearances, whoever made it."""
     fleet = Fleet.of(request.scenario)
     plan = (
         read_clearances(fleet, request.clearances)
@@ -74,7 +74,7 @@ def _paths(fleet: Fleet, plan: ReadPlan) -> list[JudgedPath]:
 
 
 def traffic_of(fleet: Fleet, trajectories: Trajectories | None = None) -> Traffic:
-    """A fleet before the verifier: on these trajectories, or with nobody instructed."""
+    """A fleet's `Traffic`: on these trajectories, or with nobody instructed."""
     rule = SeparationRule.of(fleet.scenario.separation)
     flown = fleet.unchanged if trajectories is None else trajectories
     return Traffic(flown, rule, fleet.zones, fleet.horizon_s, fleet.followed_s)
@@ -83,7 +83,7 @@ def traffic_of(fleet: Fleet, trajectories: Trajectories | None = None) -> Traffi
 def report_unchanged(
     fleet: Fleet, traffic: Traffic, deadline: float = math.inf
 ) -> SeparationReport:
-    """Detect: the report on a fleet's traffic with nobody instructed."""
+    """The report on a fleet's traffic with nobody instructed."""
     found = traffic.report(find_least=False, deadline=deadline)
     if not fleet.scenario.in_full:
         return found
@@ -91,7 +91,10 @@ def report_unchanged(
 
 
 def judge(fleet: Fleet, plan: ReadPlan) -> SeparationReport:
-    """The worst of its readings. With `in_full`, today's conflicts are followed for good."""
+    """Judge each reading of a plan, and report the worst.
+
+    With `in_full`, the conflicts that exist without the plan are followed beyond the look-ahead.
+    """
     traffic = traffic_of(fleet)
     reports = []
     followed = traffic.report(find_least=False).losses if fleet.scenario.in_full else {}
@@ -113,7 +116,7 @@ def _nominal_separation_nm(fleet: Fleet, plan: ReadPlan) -> float | None:
 
 
 def input_warnings(fleet: Fleet) -> list[str]:
-    """What every job should tell of its input."""
+    """The warnings about a scenario that every job gives."""
     scenario = fleet.scenario
     warnings = list(scenario.source.notes) if scenario.source else []
     outside = [fleet.ids[index] for index in np.flatnonzero(fleet.outside_circle)]

@@ -42,7 +42,10 @@ def _while_not_above(window: Window, upper: Slab, lower: Slab, needed_ft: float)
 
 @inlined
 def vertical_window(a: Slab, b: Slab, window: Window, needed_ft: float) -> Window:
-    """When two slabs may be less than a minimum apart. It is empty unless it starts first."""
+    """The part of a window in which two slabs may be less than a minimum apart.
+
+    The part is empty unless its start is before its end.
+    """
     window = max(window[0], a.first_s, b.first_s), min(window[1], a.last_s, b.last_s)
     return _while_not_above(_while_not_above(window, a, b, needed_ft), b, a, needed_ft)
 
@@ -94,7 +97,7 @@ def _inside_for_s(
     volumes: Cylinders,
     errs: bool,
 ) -> float:
-    """For how long it is certain to stay in some volume or, if negative, to stay out of all."""
+    """How long an aircraft is certain to stay in some volume or, if negative, out of all."""
     leg = arrays.legs[index_at(arrays.legs, span.first_leg, span.last_leg, time_s)]
     point = point_on(leg, time_s, arrays.geographic)
     best_s = -math.inf

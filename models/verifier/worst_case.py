@@ -16,7 +16,8 @@ from models.verifier.scratch import WAITING, is_late
 
 ACCURACY_NM = 5e-8
 VARIANTS_ACCURACY_NM = 2e-3
-# Where two fly side by side every stretch might hold the least. After so many, this will do.
+# Where two aircraft fly side by side, every stretch might hold the least distance. After so many
+# stretches, the rough accuracy will do.
 MOST_STRETCHES = 400
 ROUGH_ACCURACY_NM = 4e-3
 # After each so many stretches, half the accuracy will do. The distance only errs on the safe side.
@@ -27,6 +28,7 @@ FOR_EVER_S = 1e9
 
 @inlined
 def path_times(arrays: Arrays, span: Span, from_s: float, to_s: float) -> tuple[float, float]:
+    """The first and last time of its path that an erring flight can be at between two times."""
     last_s = min((1 + span.pace_error) * to_s, path_end_s(arrays, span), FOR_EVER_S)
     return (1 - span.pace_error) * from_s, last_s
 
@@ -47,7 +49,10 @@ def next_corner_s(arrays: Arrays, span: Span, time_s: float) -> float:
 
 @inlined
 def clock_times(meeting: Meeting, stretch: Stretch) -> tuple[float, float]:
-    """When both can be on their stretches. Empty if the first is after the second."""
+    """The first and last time at which both aircraft can be on their stretches.
+
+    There is no such time if the first is after the last.
+    """
     own = meeting.arrays.spans[meeting.own].pace_error
     its = meeting.arrays.spans[meeting.its].pace_error
     first_s = max(meeting.from_s, stretch.own_from / (1 + own), stretch.its_from / (1 + its))
@@ -58,7 +63,9 @@ def clock_times(meeting: Meeting, stretch: Stretch) -> tuple[float, float]:
 def least_on(
     meeting: Meeting, whole: Stretch, limits_nm: tuple[float, float, float], gaps_nm: float
 ) -> tuple[float, float]:
-    """The time, and a distance that is never too large if it is the least of the pass.
+    """The time and distance of the closest approach on a stretch, in the worst case of errors.
+
+    The distance is never too large if it is the least of the pass.
 
     The limits are the distance that is needed, the one beyond which infinity will do, and the least
     that the pass has so far.
@@ -124,6 +131,7 @@ def least_on(
 
 @inlined
 def narrowed(meeting: Meeting, stretch: Stretch, first_s: float, last_s: float) -> Stretch:
+    """The part of a stretch that the two aircraft can be on between two times."""
     own = meeting.arrays.spans[meeting.own].pace_error
     its = meeting.arrays.spans[meeting.its].pace_error
     own_from = min(max(stretch.own_from, (1 - own) * first_s), stretch.own_to)

@@ -29,6 +29,7 @@ MAX_PATH_POINTS = 500_000
 
 
 def plan_crossing(request: CrossingRequest) -> CrossingAnswer:
+    """Answer a crossing request with its lanes, each arrival's slot, and the verifier's verdict."""
     layout = Layout(
         speed=request.speed_kt / SECONDS_PER_HOUR,
         radius_nm=turn_radius_nm(request.speed_kt, request.bank_deg),
@@ -60,7 +61,10 @@ def plan_crossing(request: CrossingRequest) -> CrossingAnswer:
 
 
 def _checked_min_spacing_nm(layout: Layout) -> float:
-    """Rounded up, so that the figure in the message works as it is printed."""
+    """The least spacing that works. A request with less is refused.
+
+    The figure is rounded up, so that it works as the message prints it.
+    """
     gap_nm = layout.separation_nm + CHORD_ALLOWANCE_NM
     scale: int = 10**SPACING_DECIMALS
     least_nm = math.ceil(least_spacing_nm(gap_nm, layout.radius_nm, TURN_RAD) * scale) / scale
@@ -74,7 +78,10 @@ def _checked_min_spacing_nm(layout: Layout) -> float:
 
 
 def _chord_tolerance_nm(layout: Layout) -> float:
-    """Near the least spacing the chords get finer: two aircraft share what room there is."""
+    """How far the printed chords may be from the arcs.
+
+    Near the least spacing the chords get finer: two aircraft share what room there is.
+    """
     room_nm = gap_in_turn_nm(layout.spacing_nm, layout.radius_nm, TURN_RAD) - layout.separation_nm
     return min(CHORD_TOLERANCE_NM, 0.49 * room_nm)
 
@@ -95,7 +102,10 @@ def _check_size(layout: Layout, lane: Path, path_points: int) -> None:
 def _closest(
     paths: Sequence[Path], lanes: Sequence[Printed], slots: Sequence[int], half_interval_s: float
 ) -> Approach | None:
-    """Pairs with the same lanes and the same lag fly alike, so one stands for them all."""
+    """The closest approach of any two flights, or None if no two are present together.
+
+    Pairs with the same lanes and the same lag fly alike, so one stands for them all.
+    """
     taken = np.sort(np.array(slots, np.int64))
     flights = list(lanes)
     meetings = []

@@ -37,13 +37,15 @@ RETREATS = np.geomspace(1e-4, 0.9, 24)
 
 
 class OptimalSearch:
+    """Shortens detours with Ipopt within a time limit, and warns where it falls short."""
+
     def __init__(self, judge: Judge, time_limit_s: float) -> None:
         self.judge = judge
         self.deadline = time.monotonic() + time_limit_s
         self.warnings: list[str] = []
 
     def run(self, shapes: Sequence[Shape], stepped: Trial | None) -> Trial | None:
-        """Never longer than `stepped`."""
+        """The shortest separated detour found among these shapes, never longer than `stepped`."""
         starts = [start for shape in shapes if (start := self._start(shape, stepped))]
         starts.sort(key=lambda start: round(start.length_nm, 9))
         best = shortest([stepped, *starts])

@@ -19,6 +19,8 @@ IDS_LISTED = 5
 
 
 class Result(NamedTuple):
+    """One method's detour, and why it is not separated if it is not."""
+
     method: Method
     trial: Trial
     reason: str | None
@@ -26,6 +28,7 @@ class Result(NamedTuple):
 
 
 def answer(judge: Judge, results: Sequence[Result]) -> DetourAnswer:
+    """Build the answer to a detour request from each method's result."""
     encounter = judge.encounter
     best = shortest(result.trial for result in results)
     end_s = max(result.trial.flown.path.end_s for result in results)

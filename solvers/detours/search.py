@@ -19,12 +19,14 @@ TIME_LIMIT_S = 3.0
 
 
 def plan_detours(request: DetourRequest) -> DetourAnswer:
+    """Answer a detour request with each method's shortest separated path."""
     judge = Judge(Encounter.of(request))
     direct = Trial.of(judge, None)
     return answer(judge, [_result(judge, method, direct) for method in request.methods])
 
 
 def shapes_for(encounter: Encounter, method: Method, sides: Sequence[Side]) -> list[Shape]:
+    """The shapes of one method: one for each side, and each centre that lies within the route."""
     request = encounter.request
     least_nm = 0.0
     if request.max_bank_deg is not None:
@@ -74,7 +76,10 @@ def _options(encounter: Encounter, method: Method) -> list[list[Shape]]:
 
 
 def _evaluate(judge: Judge, options: list[list[Shape]], radius_nm: float) -> Trial | None:
-    """The given radius where it is separated, or else where it comes nearest to that."""
+    """Try the given radius on each shape.
+
+    Returns the shortest separated trial, or else the one that comes nearest to being separated.
+    """
     tried: list[Trial] = []
     for shapes in options:
         choices = [Choice(s, radius_nm, float(s.papers_first(radius_nm))) for s in shapes]

@@ -15,7 +15,10 @@ FIRST_STEPS = 101
 
 
 def stepped_search(judge: Judge, shapes: Sequence[Shape]) -> Trial | None:
-    """`shapes` are of one method, and differ in their side and centre."""
+    """Find the shortest separated detour among radii that are `STEP_NM` apart.
+
+    `shapes` are of one method, and differ in their side and centre.
+    """
     sides = list(dict.fromkeys(shape.side for shape in shapes))
     best: Trial | None = None
     for steps in (slice(FIRST_STEPS), slice(FIRST_STEPS, None)):
@@ -32,6 +35,7 @@ def stepped_search(judge: Judge, shapes: Sequence[Shape]) -> Trial | None:
 
 
 def stepped_radii(shape: Shape, separation_nm: float) -> Floats:
+    """The radii to try for a shape: steps up from the separation minimum, within its limits."""
     steps = np.arange((shape.widest_nm - separation_nm) / STEP_NM + 1)
     radii = np.round(separation_nm + STEP_NM * steps, 9)
     return radii[(radii >= shape.narrowest_nm) & (radii <= shape.widest_nm)]

@@ -31,16 +31,21 @@ class Trial(NamedTuple):
 
     @classmethod
     def of(cls, judge: Judge, choice: Choice | None) -> "Trial":
+        """Fly a detour, or the direct route for None, and judge it."""
         flown = choice.fly(judge.encounter) if choice else fly_direct(judge.encounter)
         return cls(choice, flown, judge.verdict(flown.path))
 
     @property
     def length_nm(self) -> float:
+        """The length of the path."""
         return self.flown.path.length_nm
 
 
 def shortest(trials: Iterable[Trial | None]) -> Trial | None:
-    """Of those that are separated. The earlier wins a tie, so rounding never picks the side."""
+    """The shortest of the trials that are separated, or None.
+
+    The earlier wins a tie, so rounding never picks the side.
+    """
     separated = [trial for trial in trials if trial and trial.verdict.separated]
     return min(separated, key=lambda trial: round(trial.length_nm, 9), default=None)
 
@@ -56,7 +61,7 @@ class Candidates:
         self._fitting, self._chords = chords_of(judge.encounter, shape, radius_nm, first_nm, COARSE)
 
     def shortest(self, side: Side, within_nm: float = np.inf) -> Trial | None:
-        """The shortest that is separated, if it is no longer than `within_nm`."""
+        """The shortest separated detour on one side, if it is no longer than `within_nm`."""
         shape = replace(self._shape, side=side)
         for k in self._worth_verifying(Threats.of(self._judge.encounter, shape), within_nm):
             choice = Choice(shape, float(self._radius_nm[k]), float(self._first_nm[k]))
@@ -65,7 +70,7 @@ class Candidates:
         return None
 
     def _worth_verifying(self, threats: Threats, within_nm: float) -> Iterator[int]:
-        """Those that fit and that the screen cannot rule out, shortest first."""
+        """Yield the detours that fit and that the screen cannot rule out, shortest first."""
         separation_nm = self._judge.encounter.separation_nm
         length_nm = self._chords.length_nm
         order = np.argsort(length_nm, kind="stable")
@@ -92,4 +97,5 @@ class Candidates:
 def first_separated(
     judge: Judge, shape: Shape, radius_nm: Floats, first_nm: Floats, within_nm: float = np.inf
 ) -> Trial | None:
+    """The shortest separated detour among these pairs of numbers, if it is within `within_nm`."""
     return Candidates(judge, shape, radius_nm, first_nm).shortest(shape.side, within_nm)

@@ -29,14 +29,14 @@ SOLVE_AHEAD = 1.5
 # A random flight enters only when it is clear for this long, as if handed over by a neighbour.
 HANDOVER_S = 120.0
 HANDOVER_MINIMA = 1.5
-# What a solve has left is tried again after this share of the time to it, and within this long.
+# An unresolved conflict is tried again after this share of the time to it, and within this long.
 RETRY_SHARE = 0.25
 RETRY_S = 60.0
 OUT_OF_TIME = "step_limit_s stopped some solves while conflicts were left"
 
 
 def solve_settings(request: SimulationRequest) -> Scenario:
-    """Those of each solve, with no aircraft."""
+    """The settings of each solve in a run, as a scenario with no aircraft."""
     horizon_s = SOLVE_AHEAD * (request.lookahead_s or DEFAULT_LOOKAHEAD_S)
     settings = {name: getattr(request, name) for name in Settings.model_fields}
     settings |= {"lookahead_s": min(horizon_s, MAX_GEOGRAPHIC_LOOKAHEAD_S), "in_full": True}
@@ -47,6 +47,11 @@ def solve_settings(request: SimulationRequest) -> Scenario:
 
 
 class Controller:
+    """The simulated controller, which watches the traffic and instructs flights.
+
+    It remembers the side on which each pair passes, so that later solves keep to it.
+    """
+
     def __init__(self, request: SimulationRequest, everyone: Fleet, world: World) -> None:
         self.world = world
         self.sees_errors = bool(everyone.errs.any())
@@ -62,6 +67,7 @@ class Controller:
         self.due_s = 0.0
 
     def has_room_for(self, flight: Flight, others: list[Flight], now_s: float) -> bool:
+        """Whether a flight that enters now stays well clear of the others for `HANDOVER_S`."""
         flying = as_of([flight, *others], now_s)
         errors_nm = self.everyone.intents.aircraft.position_nm[
             [each.index for each in (flight, *others)]
@@ -72,6 +78,11 @@ class Controller:
         return bool((found.distance_nm >= needed_nm).all())
 
     def step(self, flights: list[Flight], now_s: float, deadline: float) -> None:
+        """Look at the traffic, if a look is due, and solve and instruct if that is needed.
+
+        It is needed when a conflict is within the look-ahead, or a flight that can manoeuvre is
+        without a recovery.
+        """
         if now_s < self.due_s:
             return
         everyone = self.everyone
@@ -82,7 +93,7 @@ class Controller:
             flying = Intents.on(
                 everyone.intents.aircraft[who], everyone.intents.waypoints, flying
             ).unchanged
-        # Until then nothing can come that is not foreseen now.
+        # How far ahead the trajectories can be trusted: for ever, unless aircraft err.
         foreseen_s = 0 if self.world.errs else math.inf
         traffic = Traffic(flying, self.rule, everyone.zones, horizon_s, everyone.followed_s)
         report = report_unchanged(everyone, traffic)

@@ -20,6 +20,11 @@ Times = TypeVar("Times", float, Floats)
 
 @dataclass(eq=False)
 class Flight:
+    """One aircraft in a run: the trajectory that it has flown and will fly, and its advice.
+
+    A speed error is modelled as a clock of its own, which runs `pace` times as fast as the run's.
+    """
+
     index: int  # in the fleet of all flights, where each starts at time 0
     entry_s: float
     # On its own clock, which agrees with the run's at its entry and runs at its pace.
@@ -31,23 +36,30 @@ class Flight:
         self.end_s = self.run_time_s(float(self.trajectory.end_s[0]))
 
     def own_time_s(self, time_s: float) -> float:
+        """Convert a time from the run's clock to the flight's own."""
         return time_s + (self.pace - 1) * (time_s - self.entry_s)
 
     def run_time_s(self, own_s: Times) -> Times:
+        """Convert times from the flight's own clock to the run's."""
         return own_s if self.pace == 1 else self.entry_s + (own_s - self.entry_s) / self.pace
 
     def follow(self, trajectory: Trajectories, acting_s: float, advice: list[Advice]) -> None:
+        """Put the flight on a new trajectory, and record its advice.
+
+        Earlier advice that is due after `acting_s` is dropped.
+        """
         self.trajectory = trajectory
         self.end_s = self.run_time_s(float(trajectory.end_s[0]))
         self.advice = [earlier for earlier in self.advice if earlier.t_s <= acting_s] + advice
 
     @property
     def has_recovery(self) -> bool:
+        """Whether the flight's trajectory reaches its goal."""
         return bool(self.trajectory.spans.arrival_s[0] < math.inf)
 
 
 def as_of(flights: list[Flight], now_s: float) -> Trajectories:
-    """On a clock that starts now."""
+    """The flights' trajectories, shifted in time so that `now_s` is time 0."""
     flying = Trajectories.joined([flight.trajectory for flight in flights])
     return flying.later(np.array([-flight.own_time_s(now_s) for flight in flights]))
 
@@ -55,7 +67,10 @@ def as_of(flights: list[Flight], now_s: float) -> Trajectories:
 def fleet_at(
     everyone: Fleet, flights: list[Flight], flying: Trajectories, now_s: float, settings: Scenario
 ) -> Fleet:
-    """The flights as they stand, on a clock that starts now. `flying` is on that clock already."""
+    """A fleet of the flights as they stand at `now_s`, which becomes its time 0.
+
+    `flying` holds their trajectories, as `as_of` gives them.
+    """
     who: Ints = np.array([flight.index for flight in flights], np.int64)
     now = flying.at(np.arange(len(who)), 0.0)
     states = everyone.intents.aircraft[who]

@@ -10,7 +10,10 @@ from models.verifier.rule import SeparationRule
 
 
 def least_distances_nm(request: SimulationRequest, run: Simulation, time_s: Floats) -> Floats:
-    """Among aircraft that are present and not vertically separated. NaN where there are none."""
+    """The least distance between two aircraft at each of some times in a run.
+
+    Only pairs that are present and not vertically separated count. It is NaN where there are none.
+    """
     points = np.full((len(run.flights), len(time_s), 3), np.nan)
     heights = np.zeros(points.shape[:2])
     for row, flight in enumerate(run.flights):

@@ -24,7 +24,7 @@ from solvers.planning.loop import Aim, Loop
 from solvers.resolve import job as resolving
 from solvers.resolve.wording import Digits, Steering, digits_for
 
-# The time that a correction takes to tell.
+# The time that a correction needs to take effect.
 CORRECTING_S = 20.0
 
 
@@ -37,12 +37,15 @@ class Planner(Protocol):
     def solved(
         self, fleet: Fleet, report: SeparationReport, traffic: Traffic, budget: Budget
     ) -> Loop[Aim]:
-        """The loop that has planned for the traffic as it stands."""
+        """Plan for the traffic as it stands, and return the finished planning loop."""
 
     def advice(
         self, fleet: Fleet, told: Plan, flown: Trajectories, avoids: list[str]
     ) -> Iterator[Advice]:
-        """What one aircraft is told, on the fleet's clock. `told` and `flown` are its alone."""
+        """Yield what one aircraft is told, on the fleet's clock.
+
+        `told` and `flown` hold that aircraft's instruction and trajectory alone.
+        """
 
 
 def planner_for(request: SimulationRequest, everyone: Fleet) -> Planner:
@@ -57,7 +60,11 @@ class ByManoeuvres:
         self.backend = resolving.first_choice(everyone)
 
     def allowing_for(self, everyone: Fleet, interval_s: float) -> Fleet:
-        """Each look corrects for pace and lateness, so they count only until the next can tell."""
+        """The fleet with its pace errors and lateness cut down to what feedback leaves of them.
+
+        Each look at the traffic corrects for both, so they count only until the next look can take
+        effect.
+        """
         states = everyone.intents.aircraft.copy()
         blind_s = interval_s + everyone.agility.delay_s + states.lateness_s + CORRECTING_S
         is_corrected = blind_s < everyone.horizon_s / 4
@@ -69,6 +76,7 @@ class ByManoeuvres:
     def solved(
         self, fleet: Fleet, report: SeparationReport, traffic: Traffic, budget: Budget
     ) -> Loop[Aim]:
+        """Plan manoeuvres for the traffic as it stands, and return the finished planning loop."""
         loop = Loop(resolving.job_for(fleet, report, self.backend, in_closed_loop=True), traffic)
         loop.run(budget)
         return loop
@@ -76,6 +84,7 @@ class ByManoeuvres:
     def advice(
         self, fleet: Fleet, told: Plan, flown: Trajectories, avoids: list[str]
     ) -> Iterator[Advice]:
+        """Yield one aircraft's manoeuvre and its recovery, as far as it has them."""
         index = told[0].aircraft
         digits = Digits(*digits_for(fleet.max_speed_kt[index], fleet.horizon_s).tolist())
         wind_kt = fleet.wind_kt[index]
@@ -109,12 +118,13 @@ class ByClearances:
     """The planner of `advise` mode."""
 
     def allowing_for(self, everyone: Fleet, interval_s: float) -> Fleet:
-        """All of the errors count, so that one clearance is enough."""
+        """The fleet as it is: all of its errors count, so that one clearance is enough."""
         return everyone
 
     def solved(
         self, fleet: Fleet, report: SeparationReport, traffic: Traffic, budget: Budget
     ) -> Loop[Aim]:
+        """Plan clearances for the traffic as it stands, and return the finished planning loop."""
         loop = Loop(advising.job_for(fleet, report), traffic)
         loop.run(budget)
         verified = loop.verified
@@ -132,6 +142,7 @@ class ByClearances:
     def advice(
         self, fleet: Fleet, told: Plan, flown: Trajectories, avoids: list[str]
     ) -> Iterator[Advice]:
+        """Yield one aircraft's clearance, and then each of its resumptions."""
         (kind,) = kinds_of(told)
         clearance = told[0]
         name = fleet.ids[clearance.aircraft]
@@ -172,7 +183,7 @@ def _resumption(time_s: float, track_deg: float, speed_kt: float, words: str) ->
 
 
 def _resumed(flown: Trajectories, wind_kt: Complexes) -> tuple[float, float]:
-    """The track and the ground speed of one flight's way back to its route."""
+    """The track and the ground speed of one flight's recovery."""
     span = flown.spans[0]
     legs = flown.arrays.legs
     facing = legs.start_s[(legs.start_s >= span.resume_s) & (legs.turn_rate == 0)]

@@ -20,7 +20,7 @@ from solvers.simulation.world import World
 def flown_paths(
     everyone: Fleet, world: World, flights: list[Flight], end_s: float
 ) -> list[Polyline]:
-    """On the run's clock, and where the aircraft really were."""
+    """The path that each flight really flew until `end_s`, on the run's clock."""
     if not flights:
         return []
     flying = Trajectories.joined([flight.trajectory for flight in flights])
@@ -38,6 +38,7 @@ def flown_paths(
 
 
 def separation(everyone: Fleet, paths: list[Polyline], end_s: float) -> SeparationReport:
+    """The verifier's report on the paths that were flown."""
     if not paths:
         return SeparationReport({}, {}, np.inf)
     printed = Trajectories.joined([path.trajectory for path in paths])
@@ -48,7 +49,11 @@ def separation(everyone: Fleet, paths: list[Polyline], end_s: float) -> Separati
 def flight_reports(
     everyone: Fleet, flights: list[Flight], paths: list[Polyline], end_s: float, fuel_kg_h: float
 ) -> list[SimulatedFlight]:
-    """One that is under way is counted as it is set to fly on or, with no way home, direct."""
+    """Each flight's part of the answer: its path, its instructions, and what they cost.
+
+    A flight that is still under way is counted as it is set to fly on or, without a recovery, as if
+    it flew direct to its goal.
+    """
     if not flights:
         return []
     who = np.array([flight.index for flight in flights])

@@ -31,7 +31,10 @@ REPORT_S = 5e-4
 def simulate(
     request: SimulationRequest, on_flown: Callable[[Simulation], None] | None = None
 ) -> Simulation:
-    """`on_flown` is given the run so far now and then, for whoever may have to stop it."""
+    """Fly the traffic in closed loop with a controller, and report what happened.
+
+    `on_flown` is given the run so far now and then, for a caller that may have to stop it.
+    """
     (advising if request.mode == "advise" else resolving).load_solvers(request)
     run = Run(request)
     deadline = run.started + request.time_limit_s
@@ -47,6 +50,8 @@ def simulate(
 
 
 class Run:
+    """One simulation in progress: its controller, and its flights before and after they enter."""
+
     def __init__(self, request: SimulationRequest) -> None:
         self.request = request
         self.started = time.monotonic()
@@ -63,7 +68,7 @@ class Run:
         self.present: list[Flight] = []
 
     def steps(self, deadline: float) -> Iterator[float]:
-        """Gives each time before the controller acts at it."""
+        """Advance the run step by step. It yields each time before the controller acts at it."""
         for step in range(math.ceil(self.duration_s / self.request.interval_s)):
             now_s = step * self.request.interval_s
             self._admit(now_s)
@@ -76,6 +81,7 @@ class Run:
         self._admit(self.duration_s)
 
     def report(self, end_s: float, completed: bool, *more_warnings: str) -> Simulation:
+        """Measure the run up to `end_s`, and build its answer."""
         request = self.request
         everyone = self.everyone
         controller = self.controller

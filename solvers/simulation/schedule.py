@@ -34,6 +34,8 @@ SPREAD_RAD = math.radians(45)
 
 
 class Entry(NamedTuple):
+    """When one aircraft is due to enter. A random flight also waits until there is room for it."""
+
     time_s: float
     aircraft: int
     waits_for_room: bool
@@ -62,6 +64,7 @@ def schedule(request: SimulationRequest, settings: Scenario) -> tuple[Fleet, lis
 
 
 def run_length_s(request: SimulationRequest) -> float:
+    """The run's length: `duration_s` if given, or else long enough for every flight to arrive."""
     if request.duration_s is not None:
         return request.duration_s
     fleet = Fleet.of(request)
@@ -79,7 +82,10 @@ def run_length_s(request: SimulationRequest) -> float:
 
 
 def _with_goals(request: SimulationRequest, duration_s: float) -> list[EnteringAircraft]:
-    """An aircraft with no goal is bound for where it would be when the run ends."""
+    """The request's aircraft, each with a goal.
+
+    An aircraft that has none is bound for where it would be when the run ends.
+    """
     fleet = Fleet.of(request)
     frame = fleet.frame
     flying_s = np.array([duration_s - plane.entry_s for plane in request.aircraft])
@@ -108,7 +114,10 @@ def _with_goals(request: SimulationRequest, duration_s: float) -> list[EnteringA
 
 
 def _on_routes(fleet: Fleet) -> Fleet:
-    """Every flight ends at its goal. One that is off course flies on until it is told to turn."""
+    """The fleet with each destination made a route, so that every flight ends at its goal.
+
+    A flight that is off course flies on until it is told to turn.
+    """
     states = fleet.intents.aircraft.copy()
     everyone = np.arange(len(fleet))
     states.has_route = fleet.has_goal
@@ -121,7 +130,10 @@ def _on_routes(fleet: Fleet) -> Fleet:
 
 
 def _random_aircraft(entries: RandomEntries, duration_s: float) -> list[EnteringAircraft]:
-    """Poisson entries. They begin before time 0, so that the sector starts out full."""
+    """Draw random flights that enter as a Poisson process.
+
+    The entries begin before time 0, so that the sector starts out full.
+    """
     chance = random.Random(entries.seed)
     radius_nm = entries.radius_nm
     mean_chord_nm = 2 * radius_nm * math.sin(SPREAD_RAD) / SPREAD_RAD

@@ -17,7 +17,10 @@ from models.units import SECONDS_PER_HOUR
 
 @dataclass(frozen=True)
 class World:
-    """By aircraft. The planner sees the paths that they are on, but not how they keep to them."""
+    """The errors that each aircraft really makes in a run, and the wind that nobody knows of.
+
+    The planner sees the paths that aircraft are on, but not how they keep to them.
+    """
 
     pace: Floats
     climb: Floats
@@ -27,6 +30,7 @@ class World:
 
     @classmethod
     def drawn(cls, everyone: Fleet, errors: FlownErrors | None) -> "World":
+        """Draw each aircraft's errors at random within their bounds. Without `errors` all are 0."""
         bounds = np.array(errors_of(everyone.intents.aircraft)) * bool(errors)
         if errors and errors.within:
             bounds[:] = np.array(list(errors.within.model_dump().values()))[:, None]
@@ -45,11 +49,15 @@ class World:
 
     @property
     def errs(self) -> bool:
+        """Whether anything flies otherwise than the planner expects."""
         departures = (self.pace - 1, self.climb - 1, self.late_s, self.offset_nm, self.unknown_wind)
         return any(np.any(each) for each in departures)
 
     def true_intents(self, believed: Intents, who: Ints) -> Intents:
-        """Their trajectories run on each one's own clock, which its pace sets."""
+        """The intents of the aircraft `who`, with the true wind and their true vertical rates.
+
+        Their trajectories run on each aircraft's own clock, which its pace sets.
+        """
         states = believed.aircraft.copy()
         for column in errors_of(states):
             column[:] = 0
@@ -60,6 +68,7 @@ class World:
         return replace(believed, aircraft=states, unchanged=believed.unchanged.certain())
 
     def left_alone(self, everyone: Fleet) -> Trajectories:
+        """The trajectory that each aircraft really flies if it is told nothing."""
         if not self.errs:
             return everyone.unchanged.certain()
         true = self.true_intents(everyone.intents, np.arange(len(everyone)))
@@ -69,7 +78,11 @@ class World:
         ).unchanged
 
     def flown(self, fleet: Fleet, who: Ints, plan: Plan, planned: Trajectories) -> Trajectories:
-        """`who` names the fleet's aircraft among everyone. `planned` is what was verified."""
+        """The trajectories that aircraft really fly when they are given a plan.
+
+        `who` gives the index among all flights of each of the fleet's aircraft. `planned` is what
+        was verified.
+        """
         if not self.errs:
             return planned.certain()
         late_s = self.late_s[who[plan.aircraft]]

@@ -37,7 +37,8 @@ PROGRESS = np.dtype(
     [(name, "i8") for name in ("depth", "given_up", "nodes")]
     # Nothing dearer than the target is looked for. The floor is the least bound of a closed node.
     + [(name, "f8") for name in ("target", "gap", "floor")]
-    # The bound of a leaf that only eased rows keep open, or infinity. The search pauses at it.
+    # The bound of a leaf that only eased rows (see `symmetry.py`) keep open, or infinity. The
+    # search pauses at such a leaf.
     + [("open_leaf", "f8")]
     + [("partial", "?"), ("at_root", "?")],
     align=True,
@@ -45,6 +46,11 @@ PROGRESS = np.dtype(
 
 
 class TreeSearch(NamedTuple):
+    """The whole state of one depth-first search, which kernels advance in place.
+
+    `levels` has one record for each branching from the root to the present node.
+    """
+
     progress: AnyRecord
     node: Node
     spare: Node  # for polishing
@@ -56,7 +62,10 @@ class TreeSearch(NamedTuple):
 
 
 def new_search(model: PackedModel, most_members: int, gap: float, partial: bool) -> TreeSearch:
-    """A `partial` search may give up optional obstacles, but no more than the incumbent does."""
+    """Allocate a search in which up to `most_members` aircraft move.
+
+    A `partial` search may give up optional obstacles, but no more than the incumbent does.
+    """
     node = new_node(model, most_members, len(model.terms) > 0)
     spare = new_node(model, most_members, False)
     spare = spare._replace(members=node.members, variable=node.variable)
@@ -75,13 +84,16 @@ def new_search(model: PackedModel, most_members: int, gap: float, partial: bool)
 
 @inlined
 def work_done(search: TreeSearch) -> int:
-    """Counted, not timed, so that runs repeat. A unit takes about a nanosecond."""
+    """The work that a search has done, in units of about a nanosecond.
+
+    Work is counted, not timed, so that runs repeat.
+    """
     return int(search.node.qp.tally.work + search.spare.qp.tally.work)
 
 
 @inlined
 def begin(model: PackedModel, search: TreeSearch, target: float) -> None:
-    """Start on the node's members and watched obstacles."""
+    """Start the search at the root, with the node's members and watched obstacles."""
     progress = search.progress
     progress.depth = 0
     progress.at_root = True
@@ -117,6 +129,7 @@ def advance(model: PackedModel, search: TreeSearch, best: Incumbent, allowance: 
 
 
 def is_exhausted(search: TreeSearch) -> bool:
+    """Whether the search has no node left to visit."""
     return not (search.progress["at_root"] or search.progress["depth"])
 
 
@@ -151,7 +164,7 @@ def hand_over(busy: TreeSearch, idle: TreeSearch) -> None:
 
 
 def _copy(source: AnyRecords, target: AnyRecords) -> None:
-    """As bytes: numpy copies records field by field."""
+    """Copy records as bytes, since numpy would copy them field by field."""
     target[: len(source)].view(np.uint8)[:] = source.view(np.uint8)
 
 

@@ -38,7 +38,10 @@ def examine(
     level: AnyRecord,
     pieces: AnyRecords,
 ) -> tuple[int, float]:
-    """Choose each piece that is its obstacle's last, or else put the best branching in `level`.
+    """Decide whether a node is a dead end, can be narrowed, or must be branched on.
+
+    It chooses each piece that is the last one viable for its obstacle, or else puts the best
+    branching in `level`.
 
     Also returns the least bound of what was ruled out.
     """
@@ -145,7 +148,10 @@ def _probe(node: Node, row: AnyRecord, standing: Standing) -> tuple[float, float
 def _term_guess(
     model: PackedModel, node: Node, obstacle: AnyRecord, depth: float, kind: int
 ) -> float:
-    """Terms are linear, so one dual step says little of what a piece adds to them."""
+    """A guess at what a piece adds to the terms.
+
+    Terms are linear, so one dual step says little of what a piece adds to them.
+    """
     first, second = model.terms[obstacle.first], model.terms[obstacle.second]
     added = depth * (first.steepest + second.steepest) * TERM_GUESS
     if kind == CELL:
@@ -155,7 +161,7 @@ def _term_guess(
 
 @inlined
 def _score(pieces: AnyRecords, count: int, room: float) -> float:
-    """High where even the cheapest piece is dear."""
+    """The merit of a branching, which is high where even its cheapest piece is dear."""
     cheapest = min(pieces[0].rank, room)
     next_cheapest = min(pieces[min(1, count - 1)].rank, room)
     return float((cheapest + 1e-3 * room) * next_cheapest)

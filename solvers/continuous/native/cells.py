@@ -22,7 +22,7 @@ LEAST_CELL = 1e-5
 
 @kernel
 def open_cells(model: PackedModel, node: Node, cell: AnyRecord) -> None:
-    """Each aircraft starts in the cell of its limits, above the planes that need no search."""
+    """Start each aircraft in the cell of its limits, above the planes that need no search."""
     for k in range(node.tally.members):
         who = node.members[k]
         aircraft = model.aircraft[who]
@@ -40,7 +40,7 @@ def _counted(model: PackedModel, node: Node, k: int) -> float:
 
 @kernel
 def _push_plane(model: PackedModel, node: Node, k: int, slope: complex, height: float) -> None:
-    """The row for: member k's third variable ≥ offset + height + dot(slope, its plan)."""
+    """Add the row: member k's third variable ≥ offset + height + dot(slope, its plan)."""
     who = node.members[k]
     row = node.qp.rows[node.qp.tally.rows]
     aircraft = model.aircraft[who]
@@ -61,7 +61,10 @@ def _push_plane(model: PackedModel, node: Node, k: int, slope: complex, height: 
 
 @kernel
 def add_planes(model: PackedModel, node: Node, is_tired: bool) -> None:
-    """Where one lifts a variable. Notes what is then uncounted, for `note_cells`."""
+    """Add a plane under each member's term, where that would lift its third variable.
+
+    It also notes how much of each term is uncounted, for `note_cells`.
+    """
     for k in range(node.tally.members):
         who = node.members[k]
         term = model.terms[who]

@@ -16,11 +16,14 @@ MISPLACED = 0.1
 
 @kernel
 def certified(qp: Quadratic, row: AnyRecord, own: float, step: float) -> float:
-    """The dual function, with `own` on the row last expressed and the others `step` further on.
+    """The lower bound on the cost that the present multipliers prove.
+
+    It is the dual function, with the multiplier `own` on the row last expressed and the others
+    `step` further on.
 
     Any multipliers y ≥ 0 prove that the cost is at least 2 y·least − |Aᵀy|². This reads only the
     rows themselves, so an inaccurate basis can weaken the bound but cannot make it wrong. Each row
-    is eased by its rounding error, so that rows which only just meet never prove a contradiction.
+    is relaxed by its rounding error, so that rows which only just meet never prove a contradiction.
     """
     pull = qp.scratch
     for k in range(0, qp.tally.width, LANES):
@@ -51,7 +54,7 @@ def certified(qp: Quadratic, row: AnyRecord, own: float, step: float) -> float:
 
 @inlined
 def off_touch(row: AnyRecord, point: Floats) -> complex:
-    """From where a tangent touches its disc to the point."""
+    """The vector from where a tangent touches its disc to the point."""
     touch = complex(row.least, row.touch) * complex(row.a, row.b)
     return complex(point[row.i], point[row.i + np.uint32(1)]) - touch
 
@@ -76,6 +79,7 @@ def _overstated(row: AnyRecord, multiplier: float, pull: Floats) -> float:
 
 @inlined
 def proven_cost(qp: Quadratic) -> float:
+    """The lower bound on the cost that the held rows prove."""
     return certified(qp, qp.no_row, 0.0, 0.0)
 
 

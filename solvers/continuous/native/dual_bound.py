@@ -18,7 +18,10 @@ ROUNDS = 2
 
 @kernel
 def price_breaches(model: PackedModel, node: Node) -> float:
-    """Sets each breach's price and the distance that the loads cover. Returns the bound."""
+    """Price a node's breaches, and return the bound on what they must still cost.
+
+    It sets each breach's price, and the distance that the loads cover.
+    """
     breaches = node.breached[: node.tally.breached]
     for breach in breaches:
         obstacle = model.obstacles[breach.obstacle]
@@ -71,5 +74,8 @@ def with_piece(bound: float, breach: AnyRecord, depth: float) -> float:
 
 @inlined
 def added_to(cost: float, drift: float, bound: float) -> float:
-    """`drift` is how far rounding has put the plan from the point for which `cost` is proven."""
+    """Add a bound on the breaches to a node's proven cost.
+
+    `drift` is how far rounding has put the plan from the point for which `cost` is proven.
+    """
     return cost + max(math.sqrt(max(bound, 0.0)) * (1 - 1e-9) - drift, 0.0) ** 2

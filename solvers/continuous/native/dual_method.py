@@ -42,7 +42,10 @@ def solve(qp: Quadratic, cutoff: float, fresh: int) -> tuple[int, float]:
 
 @inlined
 def _list_unmet(qp: Quadratic, fresh: int) -> int:
-    """These few are seen to before all rows are looked at again. Returns their number."""
+    """List the unmet rows, and return their number.
+
+    These few are met before all rows are looked at again.
+    """
     count = 0
     for index in range(qp.tally.rows):
         row = qp.rows[index]

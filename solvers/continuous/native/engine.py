@@ -24,7 +24,7 @@ from solvers.planning.trace import Effort
 
 # The most aircraft that are searched together. The work of one node grows with their square.
 MOST_SEARCHED = 150
-# From this many on, bounds from sub-groups come sooner than one from the whole.
+# From this many aircraft on, bounds from sub-groups come sooner than one from the whole.
 MANY = 60
 # Weights this far apart hide a light aircraft's dead ends from the branching.
 LOPSIDED = 1e4
@@ -65,6 +65,7 @@ def solve(problem: Problem, budget: Budget, start: Ratios | None) -> Outcome:
 
 
 def solve_partly(problem: Problem, budget: Budget, start: Ratios | None) -> Ratios:
+    """Search for the plan that breaks the fewest rows, and of those has the least deviation."""
     start = _start_or_holding(problem, start)
     context = context_in_time(problem, budget, start, partial=True)
     if context is None:
@@ -85,7 +86,7 @@ def _start_or_holding(problem: Problem, start: Ratios | None) -> Ratios:
 
 
 def _scaled(work: int, context: SolveState, budget: Budget) -> float:
-    """A work limit grows with the number of pairs, up to a point."""
+    """A work limit, scaled up with the number of pairs as far as a cap."""
     return work * min(max((len(context.movable) / 40) ** 2, 1), 6 if budget.quick else 50)
 
 
@@ -118,6 +119,7 @@ def _interleaved(context: SolveState) -> Activity:
 
 
 def until_settled(context: SolveState) -> Activity:
+    """Alternate proof and heuristics until the problem is settled."""
     with closing(_interleaved(context)) as activity:
         for spent in activity:
             if context.is_settled:
@@ -126,7 +128,7 @@ def until_settled(context: SolveState) -> Activity:
 
 
 def _until_planned(context: SolveState, least_work: float) -> Activity:
-    """Ends once there is a plan and this much work is done, or sooner if all is settled."""
+    """Search until there is a plan and this much work is done, or until the problem is settled."""
     with closing(until_settled(context)) as activity:
         for spent in activity:
             least_work -= spent
@@ -148,12 +150,15 @@ def _heuristic_share(context: SolveState, fruitless: int) -> float:
 
 
 def _improving(context: SolveState) -> Activity:
-    """Allocates nothing until it is first asked for work."""
+    """Run the heuristics. They allocate nothing until they are first asked for work."""
     yield from Heuristics(context, context.problem.holding_course()).run()
 
 
 def _feasibility(context: SolveState) -> Activity:
-    """Whether there is any plan does not depend on the weights, so ask without them."""
+    """Search for any plan at all, with equal weights.
+
+    Whether there is a plan does not depend on the weights.
+    """
     even = replace(context.problem, weight=np.ones(len(context.problem)))
     plain = SolveState(even, context.gap, even.holding_course())
     with closing(prove(plain)) as proof:
@@ -178,7 +183,10 @@ def _bounding(context: SolveState) -> Activity:
 
 
 def _while_gaining(context: SolveState, activity: Activity) -> Activity:
-    """Ends once no further row has been satisfied for as long as it took to satisfy the last."""
+    """Run an activity while it keeps satisfying more rows.
+
+    It ends once no further row has been satisfied for as long as it took to satisfy the last.
+    """
     work = 0
     last_gain = 0
     broken = context.best.rank[0]
@@ -194,7 +202,7 @@ def _while_gaining(context: SolveState, activity: Activity) -> Activity:
 
 
 def _partial_search(context: SolveState) -> Activity:
-    """Heuristics, and on a small problem, in turn with them, an exact search."""
+    """Run the heuristics for a partial plan, in turn with an exact search on a small problem."""
     improving = Heuristics(context, context.best.plan.copy()).run()
     if len(context.movable) > MOST_EXACT_PARTIAL:
         yield from improving

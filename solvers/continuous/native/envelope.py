@@ -30,7 +30,10 @@ SAMPLE_FLOATS = 3 * (LEGS + SAMPLES)
 def plane_under(
     term: AnyRecord, cell: AnyRecord, plan: complex, is_late: bool, samples: Floats
 ) -> tuple[complex, float]:
-    """(slope, height): the term is at least height + dot(slope, p) for each p in the cell."""
+    """The slope and height of a plane that lies under a term on a cell.
+
+    The term is at least height + dot(slope, p) for each plan p in the cell.
+    """
     if is_late and term.resume >= 0:  # then lateness is convex, and its tangent plane holds
         to_goal = times(term.scale / term.fastest, unit(term.goal - times(term.resume, plan)))
         height = term.scale * (term.resume - term.planned) + dot(to_goal, term.goal)
@@ -54,7 +57,10 @@ def plane_under(
 
 @inlined
 def sideways_slope(term: AnyRecord, cell: AnyRecord, side: float) -> complex:
-    """Of a plane through no turn: a turn is at least its sine, and any term at least 0."""
+    """The slope of a plane under a term that is 0 with no turn.
+
+    It holds because a turn is at least its sine, and any term is at least 0.
+    """
     return complex(0.0, math.copysign(term.scale / cell.last.imag, side) * (term.kind == TURN))
 
 
@@ -62,7 +68,9 @@ def sideways_slope(term: AnyRecord, cell: AnyRecord, side: float) -> complex:
 def _sample(
     term: AnyRecord, cell: AnyRecord, middle: float, late_at: float, samples: Floats
 ) -> None:
-    """The two edges suffice, because what is sampled is linear or concave in the speed ratio.
+    """Sample the term along the cell's slow and fast edges.
+
+    The two edges suffice, because what is sampled is linear or concave in the speed ratio.
 
     That holds of earliness. Lateness is convex, so its tangent at the ratio `late_at` is taken.
     """
@@ -117,7 +125,10 @@ def _above(samples: Floats, number: int, slope: complex) -> float:
 
 @inlined
 def _facet(samples: Floats, plan: complex, steepest: float) -> complex:
-    """The slope, by the simplex method. It starts from a high triangle round the plan."""
+    """The slope of the lower hull's facet under the plan, by the simplex method.
+
+    The method starts from a high triangle round the plan.
+    """
     corner = 0.6 + 0.8j
     for number in range(SAMPLES, SAMPLES + 3):
         _put(samples, number, plan + corner, samples[2] + steepest)
@@ -163,7 +174,10 @@ def _room(start: complex, end: complex, plan: complex, new: complex) -> float:
 
 @inlined
 def _lowest(term: AnyRecord, is_late: bool, samples: Floats, slope: complex) -> float:
-    """Between two turns, a function sags by at most its second derivative × step² / 8."""
+    """The height at which a plane of this slope is certain to lie under the term.
+
+    Between two turns, a function sags by at most its second derivative × step² / 8.
+    """
     lowest = math.inf
     for one in range(SAMPLES - 2):
         other = one + 2

@@ -20,8 +20,10 @@ MOST_MEMBERS = 40
 
 
 class Heuristics:
+    """Improves a solve's best plan by episodes of local search and neighbourhood search."""
+
     def __init__(self, context: SolveState, origin: Ratios) -> None:
-        """Every fresh plan starts from `origin`."""
+        """Allocate the searches. Every fresh plan starts from `origin`."""
         self.context = context
         self.model = context.model
         self.origin = origin
@@ -34,7 +36,7 @@ class Heuristics:
         self.free = 1.0  # how many aircraft to free, on average
 
     def run(self) -> Activity:
-        """Never ends."""
+        """Run one episode after another, for as long as the caller asks for more work."""
         best = self.context.best
         for episode in count():
             fresh = self.context.scored(self._start_of(episode))

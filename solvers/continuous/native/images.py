@@ -17,12 +17,15 @@ from solvers.continuous.native.pieces import LEFT_FLANK, OPEN, RIGHT_FLANK, spli
 
 
 class Images(NamedTuple):
+    """A problem's symmetries, as the kernels read them."""
+
     obstacle: Ints  # by symmetry and obstacle
     is_mirror: Bools
     waits_for: Ints  # by symmetry: the obstacle whose piece would decide
 
 
 def new_images(obstacle: Ints, is_mirror: Bools) -> Images:
+    """The record of these symmetries, for one search."""
     return Images(obstacle, is_mirror, np.zeros(len(is_mirror), np.int64))
 
 
@@ -30,7 +33,10 @@ def new_images(obstacle: Ints, is_mirror: Bools) -> Images:
 def comes_first(
     model: PackedModel, node: Node, images: Images, path: AnyRecords, pieces: AnyRecords
 ) -> bool:
-    """False if some image comes earlier. Makes each choice that is the only way to come first."""
+    """Whether no image of the node comes earlier in the search.
+
+    It also makes each choice that is the only way for the node to come first.
+    """
     for number in range(len(images.is_mirror)):
         node.awaited[images.waits_for[number]] = 0
     for number in range(len(images.is_mirror)):
@@ -77,6 +83,7 @@ def _comes_later(level: AnyRecord, kind: int) -> bool:
 
 @kernel
 def choose_kind(model: PackedModel, node: Node, index: int, kind: int, pieces: AnyRecords) -> None:
+    """Choose the piece of a given kind for obstacle `index`, if it has one."""
     for number in range(split(model, model.obstacles[index], node.chosen[index], 0j, pieces)):
         if pieces[number].kind == kind:
             choose(model, node, index, pieces[number])

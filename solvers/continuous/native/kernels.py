@@ -25,7 +25,9 @@ CLAIMED_AT_ONCE = 20_000
 def pack(
     problem: Problem, reference: Ratios, deadline: float = math.inf
 ) -> tuple[PackedModel, float]:
-    """The model, and a cost that no plan reaches. `reference` may breach rows by rounding.
+    """Pack a problem for the kernels. Returns the model, and a cost that no plan reaches.
+
+    `reference` may breach rows by rounding.
 
     Raises TimeoutError if a large model's memory cannot be had by the deadline.
     """

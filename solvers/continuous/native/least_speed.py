@@ -24,7 +24,10 @@ LOSS = 1e-3
 
 @inlined
 def add_tangents(model: PackedModel, node: Node) -> None:
-    """For those that are too slow and have none. This comes after `move_tangent`."""
+    """Add a least-speed tangent for each aircraft that is too slow and has no tangent yet.
+
+    Call this after `move_tangent`, which notes the aircraft that have one.
+    """
     for k in range(node.tally.members):
         who = node.members[k]
         aircraft = model.aircraft[who]
@@ -89,7 +92,10 @@ def move_tangent(model: PackedModel, node: Node, cutoff: float, is_tired: bool) 
 
 @kernel
 def give_up_tangent(node: Node, fresh: int) -> None:
-    """Start again, with one more aircraft rigid: that of a `fresh` row, or the hardest pressed."""
+    """Restart the node's solve with one more aircraft rigid.
+
+    That aircraft is the one of a `fresh` row, or else the one pressed hardest against its tangent.
+    """
     qp = node.qp
     variable = -1
     most = -1e300

@@ -55,6 +55,7 @@ class State(NamedTuple):
 
 
 def new_state(model: PackedModel) -> State:
+    """Allocate the state of a local search on a model."""
     obstacles = len(model.obstacles)
     return State(
         np.zeros(1, TALLY)[0],
@@ -67,7 +68,7 @@ def new_state(model: PackedModel) -> State:
 
 
 def search_locally(model: PackedModel, state: State, best: Incumbent, allowance: int) -> int:
-    """Move on until nothing is broken or the allowance is spent. Returns the work done.
+    """Move aircraft until nothing is broken or the allowance is spent. Returns the work done.
 
     The best plan on the way becomes the incumbent.
     """
@@ -145,7 +146,7 @@ def _trial(trials: Floats, number: int) -> complex:
 
 @inlined
 def _draw_trials(aircraft: AnyRecord, plan: complex, rng: AnyRecord, trials: Floats) -> None:
-    """The present plan, no change, and steps from tiny to the whole range."""
+    """Draw an aircraft's trials: its present plan, no change, and steps of every size."""
     # The tangent of half the turn gives the heading without trigonometry.
     left = aircraft.leftmost.imag / (1 + aircraft.leftmost.real)
     right = aircraft.rightmost.imag / (1 + aircraft.rightmost.real)

@@ -62,6 +62,8 @@ TERM = np.dtype(
 
 
 class PackedModel(NamedTuple):
+    """A problem as the records that the kernels read. `kernels.pack` makes it."""
+
     aircraft: AnyRecords
     obstacles: AnyRecords  # each aircraft's least speed, then the encounters, then the barriers
     wall_normal: Complexes  # four for each barrier
@@ -74,6 +76,7 @@ class PackedModel(NamedTuple):
 
 
 def empty_model(aircraft: int, encounters: int, barriers: int) -> PackedModel:
+    """Allocate a model for so many aircraft, encounters and barriers."""
     return PackedModel(
         np.zeros(aircraft, AIRCRAFT),
         np.zeros(aircraft + encounters + barriers, OBSTACLE),
@@ -118,18 +121,23 @@ def placed(obstacle: AnyRecord, first: complex, second: complex) -> complex:
 
 @inlined
 def point_of(obstacle: AnyRecord, plan: Ratios) -> complex:
+    """Where a plan for all aircraft puts the obstacle's point."""
     return placed(obstacle, plan[obstacle.first], plan[obstacle.second])
 
 
 @inlined
 def closest(obstacle: AnyRecord, point: complex) -> float:
+    """The least distance in an encounter's window, if its relative velocity is `point`."""
     time = -dot(obstacle.offset, point) / max(dot(point, point), 1e-30)
     return length(obstacle.offset + times(min(max(time, obstacle.start), obstacle.end), point))
 
 
 @kernel
 def is_satisfied(model: PackedModel, obstacle: AnyRecord, point: complex) -> bool:
-    """The problem's own test, with less allowance for rounding."""
+    """Whether a point is clear of an obstacle.
+
+    This is the problem's own test, with less allowance for rounding.
+    """
     if obstacle.shape == TOO_SLOW:
         return True  # Plans are clamped to the limits.
     if obstacle.shape == BARRIER:
@@ -143,7 +151,10 @@ def is_satisfied(model: PackedModel, obstacle: AnyRecord, point: complex) -> boo
 
 @kernel
 def clamped(aircraft: AnyRecord, plan: complex) -> complex:
-    """The nearest turn and speed within the limits. What is left of no change is rounding."""
+    """One aircraft's plan, moved to the nearest turn and speed within its limits.
+
+    A change that is only rounding error becomes no change.
+    """
     if dot(plan - 1, plan - 1) < 1e-26:
         return 1 + 0j
     ratio = length(plan)

@@ -15,6 +15,8 @@ from solvers.continuous.native.polish import Incumbent
 
 
 class Neighbourhood(NamedTuple):
+    """The aircraft that one neighbourhood search may move. `pick` fills it in."""
+
     rng: AnyRecord
     members: Ints  # those who may move
     free: Bools  # by aircraft: whether its sides are open to choice
@@ -22,6 +24,7 @@ class Neighbourhood(NamedTuple):
 
 
 def new_neighbourhood(model: PackedModel, members: int) -> Neighbourhood:
+    """Allocate a neighbourhood of so many members."""
     count = len(model.aircraft)
     return Neighbourhood(
         new_rng(), np.empty(members, np.int64), np.empty(count, bool), np.empty(count)

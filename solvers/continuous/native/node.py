@@ -35,6 +35,11 @@ NODE_TALLY = np.dtype(
 
 
 class Node(NamedTuple):
+    """The working state of the node that a search is at: its choices, its rows and its plan.
+
+    A search has one, which it changes as it goes down the tree and undoes as it comes back.
+    """
+
     tally: AnyRecord
     qp: Quadratic
     members: Ints  # the aircraft that may move
@@ -56,6 +61,7 @@ class Node(NamedTuple):
 
 
 def new_node(model: PackedModel, most_members: int, with_terms: bool) -> Node:
+    """Allocate a node in which up to `most_members` aircraft move."""
     aircraft = len(model.aircraft)
     obstacles = len(model.obstacles)
     tally = np.zeros(1, NODE_TALLY)[0]
@@ -112,7 +118,7 @@ def write_row(
     least: float,
     row: AnyRecord,
 ) -> None:
-    """The row for dot(normal, the obstacle's point) ≥ least, in the node's variables."""
+    """Write the constraint dot(normal, obstacle's point) ≥ least in the node's variables."""
     pull = -complex(dot(normal, obstacle.first_along), dot(normal, obstacle.first_across))
     row.i, row.a, row.b, first_part = _terms(model, node, obstacle.first, pull)
     pull = complex(dot(normal, obstacle.second_along), dot(normal, obstacle.second_across))
@@ -144,18 +150,20 @@ def _terms(
 def push_row(
     model: PackedModel, node: Node, obstacle: AnyRecord, normal: complex, least: float
 ) -> None:
+    """Add the constraint dot(normal, obstacle's point) ≥ least to the node's rows."""
     write_row(model, node, obstacle, normal, least, node.qp.rows[node.qp.tally.rows])
     node.qp.tally.rows += 1
 
 
 @inlined
 def has_room(node: Node) -> bool:
-    """For one more choice, with a spare row to try others in."""
+    """Whether the node has room for one more choice, and a spare row to try others in."""
     return bool(node.tally.choices < len(node.undo) and node.qp.tally.rows + 5 < len(node.qp.rows))
 
 
 @kernel
 def choose(model: PackedModel, node: Node, index: int, piece: AnyRecord) -> None:
+    """Confine obstacle `index` to a piece: add its edges as rows, and note how to undo that."""
     obstacle = model.obstacles[index]
     chosen = node.chosen[index]
     undo = node.undo[node.tally.choices]
@@ -173,6 +181,7 @@ def choose(model: PackedModel, node: Node, index: int, piece: AnyRecord) -> None
 
 @inlined
 def undo_to(node: Node, choices: int) -> None:
+    """Undo the latest choices until only so many remain. The caller drops their rows."""
     for k in range(node.tally.choices - 1, choices - 1, -1):
         undo = node.undo[k]
         set_piece(node.chosen[undo.obstacle], undo.kind, undo.first, undo.last)

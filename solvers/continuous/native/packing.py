@@ -78,7 +78,7 @@ def fill(
 
 @inlined
 def _fill_aircraft(aircraft: AnyRecord) -> float:
-    """Returns the most that the aircraft can cost."""
+    """Work out an aircraft's other fields from its limits. Returns the most that it can cost."""
     left, right = aircraft.left_rad, aircraft.right_rad
     aircraft.leftmost = complex(math.cos(left), math.sin(left))
     aircraft.rightmost = complex(math.cos(right), -math.sin(right))

@@ -5,7 +5,10 @@ from solvers.planning.budget import Budget
 
 
 def best_partial(problem: Problem, budget: Budget, start: Ratios | None = None) -> Ratios:
-    """Satisfies every row that `start` does and as many others as it can, at least deviation."""
+    """Find a plan that satisfies as many rows as it can, at least deviation.
+
+    It satisfies every row that `start` does.
+    """
     from solvers.continuous.native import engine
 
     return engine.solve_partly(problem, budget, start)

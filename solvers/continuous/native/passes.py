@@ -28,8 +28,13 @@ STEP = 30_000
 
 
 class TargetPasses:
+    """Runs the passes of a proof. A pass searches the whole tree for plans below a target cost.
+
+    It uses the problem's symmetries for as long as they pay. `symmetry.py` defines their easing.
+    """
+
     def __init__(self, context: SolveState, plain: TreeSearch, symmetries: Symmetries) -> None:
-        """`plain` is a search of the whole that knows of no symmetry."""
+        """Set up the passes. `plain` is a search of the whole problem that knows of no symmetry."""
         self.context = context
         self.plain = plain
         self.symmetries = symmetries
@@ -39,6 +44,10 @@ class TargetPasses:
         self.leaves: dict[tuple[int, ...], float] = {}
 
     def below(self, target: float) -> Activity:
+        """Run one pass, and raise the solve's bound as it goes.
+
+        If too many leaves stay open, it drops the symmetries and starts again.
+        """
         with closing(self._below(target)) as activity:
             for spent in activity:
                 yield spent
@@ -84,7 +93,10 @@ class TargetPasses:
         self.context.bound = max(self.context.bound, bound)
 
     def _shared(self, other: TreeSearch, target: float) -> Activity:
-        """Two searches that meet after fixed amounts of work, so timing cannot change a result."""
+        """Share the rest of a pass between two searches.
+
+        They meet after fixed amounts of work, so timing cannot change a result.
+        """
         context = self.context
         search = self.search
         others_best = context.best.copy()

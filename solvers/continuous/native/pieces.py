@@ -12,15 +12,16 @@ from models.compiled.jit import AnyRecord, AnyRecords, inlined, kernel
 from models.compiled.plane import cross, dot, leftward, length, midway, times, unit
 from solvers.continuous.native.model import BARRIER, CONE, TOO_SLOW, PackedModel
 
-# Of these an obstacle is still watched: nothing is chosen; it will be passed as the guide plan
-# passes it; an arc of the disc at the window's end (not there yet) or at its start (already past).
+# The kinds of piece with which an obstacle is still watched: nothing is chosen; it will be passed
+# as the guide plan passes it; an arc of the disc at the window's end (not there yet) or at its
+# start (already past).
 OPEN, GUIDED, END_ARC, START_ARC = range(4)
-# These settle it: a flank; any half-plane; it is given up, in a partial plan.
+# The kinds that settle an obstacle: a flank; any half-plane; it is given up, in a partial plan.
 LEFT_FLANK, RIGHT_FLANK, HALF_PLANE, GIVEN_UP = range(4, 8)
 # A range of one aircraft's turns and speed ratios, where the objective has terms.
 CELL = 8
 MOST_PIECES = 6
-# Of a cell's side, the least that a split cuts off.
+# The least share of a cell's side that a split cuts off.
 LEAST_SHARE = 0.05
 
 # An arc runs anticlockwise from `first` to `last`. A half-plane is dot(first, point) ≥ last.real.
@@ -30,6 +31,7 @@ PIECE = np.dtype([("first", "c16"), ("last", "c16"), ("kind", "i8"), ("rank", "f
 
 @inlined
 def set_piece(piece: AnyRecord, kind: int, first: complex, last: complex) -> None:
+    """Write a piece's kind and its two ends."""
     piece.kind = kind
     piece.first = first
     piece.last = last
@@ -96,7 +98,10 @@ def _side_normal(obstacle: AnyRecord, side: int) -> complex:
 def split(
     model: PackedModel, obstacle: AnyRecord, within: AnyRecord, point: complex, out: AnyRecords
 ) -> int:
-    """Pieces that cover all that is allowed `within` the present piece. Returns their number."""
+    """Write to `out` the pieces that cover all that is allowed `within` the present piece.
+
+    Returns their number.
+    """
     if within.kind == CELL:
         return _split_cell(within.first, within.last, point, out)
     if within.kind != OPEN:
@@ -140,7 +145,7 @@ def _add(out: AnyRecords, count: int, kind: int, first: complex, last: complex) 
 def _split_arc(
     obstacle: AnyRecord, kind: int, first: complex, last: complex, point: complex, out: AnyRecords
 ) -> int:
-    """Cut at the point, so that every new chord excludes it, and leave no part nearly whole."""
+    """Split an arc at the point, so that each new chord excludes it and no part is near whole."""
     if length(last - first) < 1e-7:
         return _add(out, 0, kind, first, last)
     cut = unit(point - _disc(obstacle, kind)[0])
@@ -160,7 +165,7 @@ def _split_arc(
 
 @kernel
 def _split_cell(first: complex, last: complex, point: complex, out: AnyRecords) -> int:
-    """Near the point, and across the side along which that lies farther in."""
+    """Split a cell in two near the point, across the side along which the point lies farther in."""
     size = last - first
     turn = math.atan2(point.imag, point.real)
     ratio = length(point)
@@ -176,7 +181,7 @@ def _split_cell(first: complex, last: complex, point: complex, out: AnyRecords) 
 
 @kernel
 def _cell_edge(first: complex, last: complex, number: int) -> tuple[complex, float]:
-    """The chord at its least speed, its two sides, and a tangent at its top speed."""
+    """One of a cell's edges: the chord at least speed, a side, or a tangent at top speed."""
     half = (last.real - first.real) / 2
     turn = first.real + half * (0 if number == 1 else 2 if number == 2 else 1)
     heading = complex(math.cos(turn), math.sin(turn))
@@ -189,6 +194,7 @@ def _cell_edge(first: complex, last: complex, number: int) -> tuple[complex, flo
 
 @inlined
 def edge_count(obstacle: AnyRecord, piece: AnyRecord) -> int:
+    """The number of half-planes that bound a piece."""
     if piece.kind == CELL:
         return 4
     if piece.kind == HALF_PLANE:

@@ -32,10 +32,12 @@ class Incumbent(NamedTuple):
 
     @property
     def rank(self) -> tuple[int, float]:
+        """The number of broken obstacles and the cost. The lower rank is the better plan."""
         return int(self.score["broken"]), float(self.score["cost"])
 
     @property
     def ceiling(self) -> float:
+        """A cost that no plan reaches."""
         return float(self.score["ceiling"])
 
     @property
@@ -45,19 +47,22 @@ class Incumbent(NamedTuple):
 
     @property
     def upper_bound(self) -> float:
+        """The cost if the plan breaks nothing, and otherwise the ceiling."""
         return self.ceiling if self.score["broken"] else float(self.score["cost"])
 
     def copy(self) -> "Incumbent":
+        """An incumbent that can be changed without changing this one."""
         return Incumbent(np.array([self.score], SCORE)[0], self.plan.copy())
 
     def consider(self, other: "Incumbent") -> None:
+        """Take the other's plan and score if they are better."""
         if other.rank < self.rank:
             self.score["broken"], self.score["cost"] = other.rank
             self.plan[:] = other.plan
 
 
 def new_incumbent(plan: Ratios, ceiling: float) -> Incumbent:
-    """Not yet assessed."""
+    """An incumbent with a copy of a plan. Its score means nothing until `assess` has set it."""
     return Incumbent(np.array([(0, 0.0, ceiling)], SCORE)[0], np.array(plan, complex))
 
 
@@ -110,7 +115,10 @@ def polish(model: PackedModel, source: Node, node: Node, best: Incumbent) -> Non
 def _follow_tangents(
     model: PackedModel, source: Node, node: Node, best: Incumbent, most_work: float
 ) -> bool:
-    """Curved edges are replaced by their tangents at the last plan, until that stops paying."""
+    """Solve again and again, with curved edges replaced by their tangents at the last plan.
+
+    It ends when that stops paying, and returns whether it found a plan that is clear.
+    """
     found = False
     last_cost = math.inf
     for _ in range(MOST_ROUNDS):

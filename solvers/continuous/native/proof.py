@@ -29,12 +29,17 @@ LONG = 8 * MILLISECOND
 
 
 class FinishedPass(NamedTuple):
+    """The target that one pass has proven, and the work that this took."""
+
     target: float
     work: int
 
 
 def prove(context: SolveState) -> Activity:
-    """Ends once the tree is exhausted up to the incumbent's cost, or up to the ceiling."""
+    """Raise the solve's bound by passes with ever higher targets.
+
+    It ends once the tree is exhausted up to the incumbent's cost, or up to the ceiling.
+    """
     search = context.whole_search()
     best = context.best
     context.aim_at_whole(search, best.ceiling)
@@ -75,7 +80,7 @@ def prove(context: SolveState) -> Activity:
 
 
 def _slope(before: FinishedPass, last: FinishedPass) -> float:
-    """The logarithm of the work is taken to be linear in the target."""
+    """The rate at which the logarithm of the work grows with the target, taken to be constant."""
     return math.log(max(last.work / before.work, 1.05)) / (last.target - before.target)
 
 

@@ -43,6 +43,8 @@ Entries = tuple[int, int, float, float, float, float]
 
 
 class Quadratic(NamedTuple):
+    """The quadratic programme of a node: its rows, its point and their factorisation."""
+
     tally: AnyRecord
     rows: AnyRecords
     no_row: AnyRecord
@@ -61,6 +63,7 @@ class Quadratic(NamedTuple):
 
 
 def new_quadratic(variables: int, most_rows: int) -> Quadratic:
+    """Allocate a programme with so many variables, and room for so many rows."""
     width = padded(variables)
     state = aligned(LANES + (4 + variables + 4) * width)
     lines = state[LANES:].reshape(-1, width)
@@ -84,7 +87,7 @@ def new_quadratic(variables: int, most_rows: int) -> Quadratic:
 
 
 def aligned(count: int) -> Floats:
-    """Uninitialised numbers that start on a cache line."""
+    """An uninitialised array that starts on a cache line."""
     buffer = np.empty(count + LANES)
     skip = -buffer.__array_interface__["data"][0] // 8 % LANES
     return buffer[skip : skip + count]
@@ -92,7 +95,7 @@ def aligned(count: int) -> Floats:
 
 @kernel
 def restart(qp: Quadratic) -> None:
-    """Back to the origin, holding no row. The stack of rows stays."""
+    """Move the point back to the origin, and release every row. The stack of rows stays."""
     for k in range(0, len(qp.state), LANES):
         store(qp.state, k, spread(0.0))
     qp.cost[0] = -qp.tally.surplus
@@ -102,6 +105,7 @@ def restart(qp: Quadratic) -> None:
 
 @inlined
 def shortfall(row: AnyRecord, point: Floats) -> float:
+    """How far a point is from meeting a row. It is negative if there is room to spare."""
     i = row.i
     j = row.j
     one = np.uint32(1)
@@ -111,6 +115,7 @@ def shortfall(row: AnyRecord, point: Floats) -> float:
 
 @inlined
 def held_tangent(qp: Quadratic, column: int) -> bool:
+    """Whether a column belongs to a held row that is a tangent to a disc."""
     return bool(qp.is_held[column] and qp.rows[qp.held_row[column]].bend)
 
 
@@ -154,13 +159,17 @@ def express(qp: Quadratic, row: AnyRecord) -> tuple[float, float]:
 
 @inlined
 def prepare_weighing(qp: Quadratic) -> None:
+    """Work out each held row's resistance, which `weigh` reads."""
     for k in range(0, qp.tally.width, LANES):
         store(qp.resistance, k, load(qp.is_held, k) / (load(qp.multiplier, k) + spread(1e-200)))
 
 
 @inlined
 def weigh(qp: Quadratic, row: AnyRecord) -> tuple[float, float]:
-    """What `express` returns, for less work, while nothing has changed since `prepare_weighing`."""
+    """Return what `express` would, for less work.
+
+    Nothing may have changed since `prepare_weighing`.
+    """
     width = qp.tally.width
     entries = _entries(row)
     freedom = spread(0.0)
@@ -176,7 +185,11 @@ def weigh(qp: Quadratic, row: AnyRecord) -> tuple[float, float]:
 
 @inlined
 def hold(qp: Quadratic, index: int, freedom: float, multiplier: float) -> None:
-    """Reflect the free columns so that one carries the row's free part, and give it to the row."""
+    """Make row `index`, which was expressed last, a held row, and move the point onto it.
+
+    The free columns are reflected so that one carries the row's free part, and the row takes that
+    column.
+    """
     size = qp.tally.size
     width = qp.tally.width
     free = qp.free_part

@@ -69,7 +69,10 @@ def relax(model: PackedModel, node: Node, cutoff: float) -> tuple[int, float]:
 
 @inlined
 def _read_plan(model: PackedModel, node: Node) -> None:
-    """Also adds a row for each turn limit or top speed that the plan exceeds."""
+    """Read the node's plan off its point, and add a row for each limit of turn or top speed.
+
+    Only the limits that the plan exceeds get a row.
+    """
     for k in range(node.tally.members):
         who = node.members[k]
         aircraft = model.aircraft[who]
@@ -101,10 +104,10 @@ def _read_plan(model: PackedModel, node: Node) -> None:
 
 @inlined
 def _find_breaches(model: PackedModel, node: Node, distance: float) -> None:
-    """Guided obstacles get their tangent at once. The others are listed.
+    """List the obstacles that the node's plan is in. A guided one gets its tangent at once instead.
 
-    Those that are settled, or more than `distance` away, are not looked at below this node until
-    the plan is clear of all the rest.
+    Obstacles that are settled, or more than `distance` away, are not looked at below this node
+    until the plan is clear of all the rest.
     """
     tally = node.tally
     rows = node.qp.tally.rows

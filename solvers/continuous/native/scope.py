@@ -18,7 +18,10 @@ def aim(
     free: Bools,
     target: float,
 ) -> None:
-    """Only `members` move. Obstacles with no `free` party are passed as the incumbent does."""
+    """Start a search in which only `members` move, for plans that cost less than `target`.
+
+    Obstacles with no `free` party are passed as the incumbent passes them.
+    """
     node = search.node
     for who in range(len(model.aircraft)):
         node.variable[who] = FROZEN

@@ -19,7 +19,7 @@ _INDICES = ir.VectorType(ir.IntType(32), LANES)
 
 
 class _Lanes(types.Type):  # type: ignore[misc]
-    pass
+    """Numba's type for a vector of `LANES` doubles."""
 
 
 _lanes = _Lanes("lanes")
@@ -27,6 +27,7 @@ register_model(_Lanes)(lambda manager, kind: models.PrimitiveModel(manager, kind
 
 
 def padded(count: int) -> int:
+    """A count, rounded up to a whole number of vectors."""
     return -(-count // LANES) * LANES
 
 

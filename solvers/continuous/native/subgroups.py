@@ -20,6 +20,7 @@ GROUP_WORK = 6 * MILLISECOND
 
 
 def bound_by_subgroups(context: SolveState) -> Activity:
+    """Raise the solve's bound to the sum of the bounds of small, disjoint groups of aircraft."""
     total = 0.0
     for members in _groups(context):
         rows = np.unique(np.concatenate([_rows_of(context, who) for who in members]))

@@ -33,6 +33,7 @@ GRAZING = 0.1
 
 
 def fits(problem: Problem) -> bool:
+    """Whether this search can take a problem: its objective, its size and its geometry."""
     if problem.objective not in ("total_turn", "delay") or problem.movable.sum() > MOST_MOVABLE:
         return False
     return bool(np.isfinite(_terms(problem)["late_curvature"]).all())
@@ -81,7 +82,7 @@ class Scaled:
         context.add_terms(terms)
 
     def bound(self) -> float:
-        """Of the objective, for plans that are no dearer than the start."""
+        """The lower bound on the objective, for plans that are no dearer than the start."""
         return max(self.context.bound - self.impurity, 0.0) / (2 * self.offset) * self.unit
 
     def value(self) -> float:
@@ -89,9 +90,11 @@ class Scaled:
         return self.context.best.upper_bound / (2 * self.offset) * self.unit
 
     def is_outdated(self) -> bool:
+        """Whether the best plan has become so cheap that the terms should be scaled anew."""
         return self.unit > self.least_unit and self.value() < RESCALED_AT * self.unit
 
     def run(self) -> Activity:
+        """Search until the gap is closed or the scale is outdated."""
         with closing(until_settled(self.context)) as activity:
             for spent in activity:
                 is_close = within_gap(
@@ -102,14 +105,14 @@ class Scaled:
                 yield spent
 
     def reporting(self, budget: Budget) -> Budget:
-        """It tells of progress in the objective's own unit."""
+        """The same budget, with progress reported in the objective's own unit."""
         if (tell := budget.on_progress) is None:
             return budget
         return replace(budget, on_progress=lambda *_: tell(self.value(), self.bound()))
 
 
 def _terms(problem: Problem) -> AnyRecords:
-    """Unweighted, in degrees or seconds."""
+    """Each aircraft's term, unweighted, in degrees or seconds."""
     terms = np.zeros(len(problem), TERM)
     movable = problem.movable
     terms["kind"] = TURN
@@ -149,7 +152,7 @@ def _delay_terms(problem: Problem) -> AnyRecords:
 
 
 def _bound_curvatures(problem: Problem, terms: AnyRecords, radius: Floats) -> None:
-    """They are NaN if a track can graze or miss the circle.
+    """Write the delay terms' curvature bounds: NaN if a track can graze or miss the circle.
 
     The centre lies a ahead and b abeam. The way to the edge is a + s, where s = √(inside + a²),
     and its second derivative by turn is −a − a² / s + b² × inside / s³. Its end goes round the

@@ -1,7 +1,8 @@
 """Find the renumberings and mirrorings of the aircraft that leave a problem all but the same.
 
-Files round their figures, so few symmetries are exact. Each comes with an easing: if a plan is in
-some pieces, its image is within that distance of their images.
+Files round their figures, so few symmetries are exact. The *easing* of a symmetry is its tolerance:
+if a plan is in some pieces, its image is within that distance of their images. A search that uses
+symmetries loosens, or *eases*, every row by that much, so that it loses no plan.
 """
 
 from typing import NamedTuple
@@ -13,20 +14,21 @@ from models.compiled.jit import AnyRecords
 from solvers.continuous.native.model import CONE, TURN, PackedModel
 from solvers.continuous.native.pieces import LEFT_FLANK, OPEN, RIGHT_FLANK
 
-# As shares of an aircraft's speed. With more easing, too many plans are nearly as good as the best.
+# The limits on the easing that are tried, as shares of an aircraft's speed. With more easing, too
+# many plans are nearly as good as the best.
 EASINGS = (3e-4, 1e-5, 1e-9)
 MOST_AIRCRAFT = 32
 
 
 class Symmetries(NamedTuple):
-    """With the identity, which is not listed, they are a group."""
+    """A problem's symmetries. With the identity, which is not listed, they are a group."""
 
     obstacle: Ints  # by symmetry and obstacle: its image
     is_mirror: Bools
     easing: float
 
     def images_of(self, flanks: Ints) -> Ints:
-        """These pieces, by obstacle, and each of their images."""
+        """A choice of flanks, by obstacle, and each of its distinct images, as rows."""
         mirrored = np.where(flanks == OPEN, OPEN, LEFT_FLANK + RIGHT_FLANK - flanks)
         images = np.where(self.is_mirror[:, None], mirrored[self.obstacle], flanks[self.obstacle])
         return np.unique(np.vstack([flanks, images]), axis=0)
@@ -36,17 +38,24 @@ NONE = Symmetries(np.zeros((0, 0), np.int64), np.zeros(0, bool), 0.0)
 
 
 class Renumbering(NamedTuple):
+    """One symmetry, as the image of each aircraft."""
+
     aircraft: Ints
     is_mirror: bool
     easing: float
 
 
 def flanks_among(kinds: Ints) -> Ints:
+    """The same kinds of piece, with `OPEN` for every one that is not a flank."""
     return np.where((kinds == LEFT_FLANK) | (kinds == RIGHT_FLANK), kinds, OPEN)
 
 
 def symmetries_of(model: PackedModel) -> Symmetries:
-    """Only where each pair has one obstacle, from now on, and there is nothing else."""
+    """Find a model's symmetries.
+
+    It finds some only where each pair has one obstacle, which starts now, and there is no other
+    obstacle.
+    """
     count = len(model.aircraft)
     pairs = model.obstacles[count:]
     if not 3 < count <= MOST_AIRCRAFT or len(pairs) != count * (count - 1) // 2:
@@ -97,7 +106,10 @@ def _views(model: PackedModel, pairs: AnyRecords) -> Complexes:
 
 
 def _renumberings(model: PackedModel, views: Complexes) -> list[Renumbering]:
-    """Each follows from the image of aircraft 0, and whether it is a mirror."""
+    """Find the candidate symmetries.
+
+    Each follows from the image of aircraft 0, and from whether it is a mirror.
+    """
     count = len(views)
     found = []
     totals = views.real.sum(axis=1)

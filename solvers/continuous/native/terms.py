@@ -15,6 +15,7 @@ from solvers.continuous.native.model import TURN, PackedModel
 
 @kernel
 def plan_cost(model: PackedModel, plan: Ratios) -> float:
+    """The cost that the search minimises: a plan's weighted deviation, plus what any terms add."""
     cost = 0.0
     for who in range(len(plan)):
         cost += model.aircraft[who].weight * dot(plan[who] - 1, plan[who] - 1)

@@ -19,7 +19,10 @@ PROGRESS_EVERY_S = 0.25
 
 
 def has_time_to_start(problem: Problem, budget: Budget) -> bool:
-    """Judged by packing a sample of the rows, so it holds on a machine of any speed."""
+    """Whether the budget leaves time to pack the problem and take a first step.
+
+    This is judged by packing a sample of the rows, so it holds on a machine of any speed.
+    """
     count = len(problem.encounters) + len(problem.barriers)
     if count <= 4 * SAMPLE_ROWS:
         return True
@@ -45,7 +48,7 @@ def _packing_s(problem: Problem, share: float) -> float:
 def context_in_time(
     problem: Problem, budget: Budget, start: Ratios, partial: bool
 ) -> SolveState | None:
-    """None if the problem cannot be packed with time left to work on it."""
+    """The state for a solve, or None if packing the problem would leave no time to solve it."""
     if not has_time_to_start(problem, budget):
         return None
     # Fresh memory can be several times slower than the sample's, so packing watches the clock too.
@@ -56,7 +59,10 @@ def context_in_time(
 
 
 def drive(context: SolveState, activity: Activity, budget: Budget, most_work: float) -> Stop:
-    """Take steps while there is time for another. It is `EXHAUSTED` if the activity ends."""
+    """Run an activity while there is time for another step, and return why it stopped.
+
+    That is `EXHAUSTED` if the activity itself ends.
+    """
     work = 0
     longest_s = 0.0
     limit = context.model.polish_limit
