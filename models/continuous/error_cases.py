@@ -15,8 +15,10 @@ from models.geometry.straight import Straight, closest_on_geodesics, relative_at
 
 # The corners, in order, of the square of two aircraft's pace errors.
 CORNERS = np.array([1 + 1j, -1 + 1j, -1 - 1j, 1 - 1j])
+# The search for the worst paces samples each side of that square, and zooms in so many times.
 SAMPLES = 33
 ZOOMS = 4
+# A pair's pace errors are wide if they add up to more than this.
 WIDE = 0.025
 
 

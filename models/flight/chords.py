@@ -11,6 +11,7 @@ from models.geometry.surface import minus, norm
 SHORTEST_S = 1e-3
 # A turn of up to half a degree is no corner: rounded waypoints on one line make smaller ones.
 NO_CORNER_RAD = 0.009
+# Speeds that differ by no more than this share are the same.
 SAME_SPEED = 1e-3
 
 

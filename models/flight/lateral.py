@@ -25,6 +25,7 @@ DEAD_AHEAD_RAD = 1e-7
 SAME_TIME_S = 1e-7
 # An arc that is wider than this cannot be drawn from one point of the ellipsoid.
 WIDEST_RADIUS_NM = 170.0
+# The search for a turn in a wind goes in steps of this angle, and tries so many waits.
 TURN_STEP_RAD = 0.05
 MOST_WAITS = 200
 

@@ -28,9 +28,9 @@ from models.verifier.scratch import is_late
 EDGE_NM = 1e-7
 # Only so much flight is put on a polygon's chart at once, since the chart has an edge.
 LONGEST_CHARTED_NM = 200.0
-# Within that range the chart stretches by less than this, and a geodesic's curvature on it is less
-# than that share of the earth's.
+# Within that range the chart stretches by less than this factor.
 CHART_STRETCH = 1.5
+# A geodesic's curvature on the chart is less than this share of the earth's.
 CHART_CURVATURE = 0.03
 
 # An entry into the rim that errors put round a polygon is timed this closely.

@@ -18,6 +18,7 @@ COARSE = 12
 FINE = 128
 # The answer is usually among the shortest, so those are screened first.
 BATCH_ENDS = (96, 384, 768, 1536)
+# So many detours are verified without a second look. The rest get one, in batches of this size.
 UNSCREENED = 2
 FINE_BATCH = 16
 

@@ -7,7 +7,7 @@ import pytest
 
 from solvers.continuous.native import kernels, subgroups
 from solvers.continuous.native.branch_and_bound import hand_over, is_exhausted, proven_bound
-from solvers.continuous.native.context import SolveState
+from solvers.continuous.native.context import SolveContext
 from solvers.continuous.native.model import stiffen
 from tests.native import cases
 
@@ -30,7 +30,7 @@ def aimed(context, search=None, target=None):
 
 
 def new_context(problem):
-    return SolveState(problem, 1e-6, problem.holding_course())
+    return SolveContext(problem, 1e-6, problem.holding_course())
 
 
 @pytest.mark.parametrize("seed", SEEDS)

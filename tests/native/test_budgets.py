@@ -9,7 +9,7 @@ import pytest
 from models.continuous.costs import cost
 from solvers.continuous.native import kernels, passes, proof
 from solvers.continuous.native.backend import NativeBackend
-from solvers.continuous.native.context import SolveState
+from solvers.continuous.native.context import SolveContext
 from tests.native.cases import circle, is_within_limits, kept_by, solve
 
 
@@ -45,7 +45,7 @@ def test_no_time_at_all_claims_nothing():
 
 
 def test_a_problem_too_large_for_its_time_is_not_started(monkeypatch):
-    monkeypatch.setattr("solvers.continuous.native.timing.SolveState", None)
+    monkeypatch.setattr("solvers.continuous.native.timing.SolveContext", None)
     outcome = solve(circle(300, 900), 0)
     assert (outcome.plan, outcome.stop.is_final, outcome.infeasible) == (None, False, False)
 
@@ -58,7 +58,7 @@ def test_packing_a_large_problem_stops_at_the_deadline():
 
 def test_a_polish_stops_at_its_limit_and_no_false_bound_follows():
     problem = circle(6, ratios=(1, 1))
-    context = SolveState(problem, 1e-4, problem.holding_course())
+    context = SolveContext(problem, 1e-4, problem.holding_course())
     context.model.polish_limit["work"] = 0
     list(proof.prove(context))
     assert context.model.polish_limit["reached"]

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from solvers.continuous.native import symmetry
-from solvers.continuous.native.context import SolveState
+from solvers.continuous.native.context import SolveContext
 from solvers.continuous.native.passes import TargetPasses
 from tests.native import cases
 
@@ -19,7 +19,7 @@ def ring(count, jitter_nm=0.0, seed=0, aside=0.0, radius=60.0, **options):
 
 
 def new_context(problem):
-    return SolveState(problem, 1e-6, problem.holding_course())
+    return SolveContext(problem, 1e-6, problem.holding_course())
 
 
 def searched(problem, with_symmetries, target=None):

@@ -18,7 +18,7 @@ Activity = Generator[int, None, None]
 MILLISECOND = 1_000_000
 
 
-class SolveState:
+class SolveContext:
     """What the parts of one solve share: the packed model, the best plan and the proven bound.
 
     Heuristics and searches improve `best` in place, and only ever raise `bound`.

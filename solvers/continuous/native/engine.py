@@ -13,7 +13,7 @@ import numpy as np
 from models.continuous.problem import Problem, Ratios
 from solvers.continuous.native import kernels
 from solvers.continuous.native.branch_and_bound import is_exhausted
-from solvers.continuous.native.context import MILLISECOND, Activity, SolveState
+from solvers.continuous.native.context import MILLISECOND, Activity, SolveContext
 from solvers.continuous.native.heuristics import Heuristics
 from solvers.continuous.native.proof import prove
 from solvers.continuous.native.subgroups import bound_by_subgroups
@@ -85,12 +85,12 @@ def _start_or_holding(problem: Problem, start: Ratios | None) -> Ratios:
     return np.where(np.isfinite(start), start, 1)
 
 
-def _scaled(work: int, context: SolveState, budget: Budget) -> float:
+def _scaled(work: int, context: SolveContext, budget: Budget) -> float:
     """A work limit, scaled up with the number of pairs as far as a cap."""
     return work * min(max((len(context.movable) / 40) ** 2, 1), 6 if budget.quick else 50)
 
 
-def _interleaved(context: SolveState) -> Activity:
+def _interleaved(context: SolveContext) -> Activity:
     """Alternate steps of the proof with a proportional amount of heuristic work."""
     improving = _improving(context)
     proving = 0
@@ -118,7 +118,7 @@ def _interleaved(context: SolveState) -> Activity:
                     broken, cost = context.best.rank
 
 
-def until_settled(context: SolveState) -> Activity:
+def until_settled(context: SolveContext) -> Activity:
     """Alternate proof and heuristics until the problem is settled."""
     with closing(_interleaved(context)) as activity:
         for spent in activity:
@@ -127,7 +127,7 @@ def until_settled(context: SolveState) -> Activity:
             yield spent
 
 
-def _until_planned(context: SolveState, least_work: float) -> Activity:
+def _until_planned(context: SolveContext, least_work: float) -> Activity:
     """Search until there is a plan and this much work is done, or until the problem is settled."""
     with closing(until_settled(context)) as activity:
         for spent in activity:
@@ -137,7 +137,7 @@ def _until_planned(context: SolveState, least_work: float) -> Activity:
             yield spent
 
 
-def _heuristic_share(context: SolveState, fruitless: int) -> float:
+def _heuristic_share(context: SolveContext, fruitless: int) -> float:
     """Heuristic work per unit of proof: more where the gap is wide, a tenth once gains stop."""
     size = len(context.movable)
     cost = context.best.full_cost
@@ -149,18 +149,18 @@ def _heuristic_share(context: SolveState, fruitless: int) -> float:
     return share if cost is None else share * min(5 * (distance - 1), 1)
 
 
-def _improving(context: SolveState) -> Activity:
+def _improving(context: SolveContext) -> Activity:
     """Run the heuristics. They allocate nothing until they are first asked for work."""
     yield from Heuristics(context, context.problem.holding_course()).run()
 
 
-def _feasibility(context: SolveState) -> Activity:
+def _feasibility(context: SolveContext) -> Activity:
     """Search for any plan at all, with equal weights.
 
     Whether there is a plan does not depend on the weights.
     """
     even = replace(context.problem, weight=np.ones(len(context.problem)))
-    plain = SolveState(even, context.gap, even.holding_course())
+    plain = SolveContext(even, context.gap, even.holding_course())
     with closing(prove(plain)) as proof:
         for spent in proof:
             if plain.best.full_cost is not None or context.best.full_cost is not None:
@@ -172,7 +172,7 @@ def _feasibility(context: SolveState) -> Activity:
     yield 1
 
 
-def _bounding(context: SolveState) -> Activity:
+def _bounding(context: SolveContext) -> Activity:
     weight = context.problem.weight
     if len(context.movable) < MANY and weight.max() > LOPSIDED * weight.min():
         yield from _feasibility(context)
@@ -182,7 +182,7 @@ def _bounding(context: SolveState) -> Activity:
     yield from prove(context) if len(context.movable) <= MOST_SEARCHED else repeat(MILLISECOND)
 
 
-def _while_gaining(context: SolveState, activity: Activity) -> Activity:
+def _while_gaining(context: SolveContext, activity: Activity) -> Activity:
     """Run an activity while it keeps satisfying more rows.
 
     It ends once no further row has been satisfied for as long as it took to satisfy the last.
@@ -201,7 +201,7 @@ def _while_gaining(context: SolveState, activity: Activity) -> Activity:
             yield spent
 
 
-def _partial_search(context: SolveState) -> Activity:
+def _partial_search(context: SolveContext) -> Activity:
     """Run the heuristics for a partial plan, in turn with an exact search on a small problem."""
     improving = Heuristics(context, context.best.plan.copy()).run()
     if len(context.movable) > MOST_EXACT_PARTIAL:

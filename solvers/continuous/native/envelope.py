@@ -13,8 +13,9 @@ from models.compiled.plane import cross, dot, length, times, unit
 from solvers.continuous.native.model import TURN
 from solvers.continuous.native.terms import route
 
-# Steps of turn on each side of the plan's, or of a kink. Each ends this many times as far out.
+# The number of steps of turn on each side of the plan's turn, or of a kink.
 STEPS = 7
+# Each step ends this many times as far out as the one before.
 WIDENING = 4.0
 FINEST = WIDENING ** (1 - STEPS)
 SAMPLES = 2 * (2 * STEPS + 1)

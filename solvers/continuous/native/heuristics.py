@@ -7,7 +7,7 @@ from itertools import count
 from models.continuous.problem import Ratios
 from solvers.continuous.native import kernels
 from solvers.continuous.native.branch_and_bound import is_exhausted, new_search
-from solvers.continuous.native.context import MILLISECOND, Activity, SolveState
+from solvers.continuous.native.context import MILLISECOND, Activity, SolveContext
 from solvers.continuous.native.local_search import new_state
 from solvers.continuous.native.neighbourhoods import new_neighbourhood
 from solvers.continuous.native.polish import Incumbent
@@ -22,7 +22,7 @@ MOST_MEMBERS = 40
 class Heuristics:
     """Improves a solve's best plan by episodes of local search and neighbourhood search."""
 
-    def __init__(self, context: SolveState, origin: Ratios) -> None:
+    def __init__(self, context: SolveContext, origin: Ratios) -> None:
         """Allocate the searches. Every fresh plan starts from `origin`."""
         self.context = context
         self.model = context.model

@@ -15,7 +15,7 @@ from solvers.continuous.native.branch_and_bound import (
     is_exhausted,
     proven_bound,
 )
-from solvers.continuous.native.context import MILLISECOND, Activity, SolveState
+from solvers.continuous.native.context import MILLISECOND, Activity, SolveContext
 from solvers.continuous.native.images import new_images
 from solvers.continuous.native.symmetry import NONE, Symmetries, flanks_among
 
@@ -33,7 +33,7 @@ class TargetPasses:
     It uses the problem's symmetries for as long as they pay. `symmetry.py` defines their easing.
     """
 
-    def __init__(self, context: SolveState, plain: TreeSearch, symmetries: Symmetries) -> None:
+    def __init__(self, context: SolveContext, plain: TreeSearch, symmetries: Symmetries) -> None:
         """Set up the passes. `plain` is a search of the whole problem that knows of no symmetry."""
         self.context = context
         self.plain = plain

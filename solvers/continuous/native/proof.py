@@ -10,15 +10,16 @@ from typing import NamedTuple
 
 from solvers.continuous.native import kernels
 from solvers.continuous.native.branch_and_bound import is_exhausted, proven_bound
-from solvers.continuous.native.context import MILLISECOND, Activity, SolveState
+from solvers.continuous.native.context import MILLISECOND, Activity, SolveContext
 from solvers.continuous.native.model import stiffen
 from solvers.continuous.native.passes import TargetPasses
 from solvers.continuous.native.symmetry import symmetries_of
 
 # Many problems are done after one plain search of this length.
 FIRST_LOOK = 3 * MILLISECOND // 2
-# Each pass should cost this many times the last, and the final one at most that many times.
+# Each pass should cost this many times the last.
 GROWTH = 4.0
+# The final pass should cost at most this many times the one before.
 FINAL_GROWTH = 40.0
 # A pass longer than this may well be cut short and prove nothing, so it is approached with care.
 RISKY = 3000 * MILLISECOND
@@ -35,7 +36,7 @@ class FinishedPass(NamedTuple):
     work: int
 
 
-def prove(context: SolveState) -> Activity:
+def prove(context: SolveContext) -> Activity:
     """Raise the solve's bound by passes with ever higher targets.
 
     It ends once the tree is exhausted up to the incumbent's cost, or up to the ceiling.

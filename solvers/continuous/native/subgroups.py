@@ -12,20 +12,20 @@ import numpy as np
 
 from models.arrays import Ints
 from models.continuous.problem import NOBODY, Problem
-from solvers.continuous.native.context import MILLISECOND, Activity, SolveState
+from solvers.continuous.native.context import MILLISECOND, Activity, SolveContext
 from solvers.continuous.native.proof import prove
 
 GROUP_SIZE = 20
 GROUP_WORK = 6 * MILLISECOND
 
 
-def bound_by_subgroups(context: SolveState) -> Activity:
+def bound_by_subgroups(context: SolveContext) -> Activity:
     """Raise the solve's bound to the sum of the bounds of small, disjoint groups of aircraft."""
     total = 0.0
     for members in _groups(context):
         rows = np.unique(np.concatenate([_rows_of(context, who) for who in members]))
         problem = _restricted(context.problem, members, rows)
-        part = SolveState(problem, context.gap, problem.holding_course())
+        part = SolveContext(problem, context.gap, problem.holding_course())
         work = MILLISECOND
         if not part.is_settled:
             with closing(prove(part)) as proof:
@@ -39,7 +39,7 @@ def bound_by_subgroups(context: SolveState) -> Activity:
         yield work
 
 
-def _groups(context: SolveState) -> Iterator[Ints]:
+def _groups(context: SolveContext) -> Iterator[Ints]:
     """Disjoint groups, each grown by the aircraft that has most conflicts with its members."""
     rows = context.problem.encounters
     count = len(context.problem)
@@ -57,7 +57,7 @@ def _groups(context: SolveState) -> Iterator[Ints]:
         yield np.sort(members)
 
 
-def _rows_of(context: SolveState, who: int) -> Ints:
+def _rows_of(context: SolveContext, who: int) -> Ints:
     """The encounters that an aircraft is party to."""
     model = context.model
     rows = model.involved[model.involved_from[who] : model.involved_from[who + 1]] - len(

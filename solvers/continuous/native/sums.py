@@ -10,7 +10,7 @@ from models.compiled.jit import AnyRecords
 from models.continuous.costs import ABSOLUTE_GAP, LEAST_GAP, cost, within_gap
 from models.continuous.problem import Problem, Ratios
 from models.units import SECONDS_PER_HOUR
-from solvers.continuous.native.context import Activity, SolveState
+from solvers.continuous.native.context import Activity, SolveContext
 from solvers.continuous.native.engine import until_settled
 from solvers.continuous.native.model import DELAY, TERM, TURN
 from solvers.continuous.native.timing import drive
@@ -71,7 +71,7 @@ class Scaled:
         self.gap = gap
         self.unit = max(cost(problem, start), self.least_unit)
         even = replace(problem, weight=problem.weight / problem.weight.max())
-        self.context = context = SolveState(even, SEARCHED * gap, start)
+        self.context = context = SolveContext(even, SEARCHED * gap, start)
         # The cost is the deviation + 2 × offset × Σ t + Σ t², and the last is at most 1.
         self.impurity = context.best.ceiling + 1
         self.offset = min(self.impurity / (2 * IMPURE * RESCALED_AT * context.gap), MOST_OFFSET)

@@ -8,7 +8,7 @@ import numpy as np
 
 from models.continuous.problem import Problem, Ratios
 from solvers.continuous.native import kernels
-from solvers.continuous.native.context import MILLISECOND, Activity, SolveState
+from solvers.continuous.native.context import MILLISECOND, Activity, SolveContext
 from solvers.planning.budget import Budget, Stop
 
 # Packing this many rows takes about a millisecond. Up to four times as many are not timed.
@@ -47,18 +47,18 @@ def _packing_s(problem: Problem, share: float) -> float:
 
 def context_in_time(
     problem: Problem, budget: Budget, start: Ratios, partial: bool
-) -> SolveState | None:
-    """The state for a solve, or None if packing the problem would leave no time to solve it."""
+) -> SolveContext | None:
+    """The context of a solve, or None if packing the problem would leave no time to solve it."""
     if not has_time_to_start(problem, budget):
         return None
     # Fresh memory can be several times slower than the sample's, so packing watches the clock too.
     try:
-        return SolveState(problem, budget.gap, start, partial, budget.share(1 / SET_UP).deadline)
+        return SolveContext(problem, budget.gap, start, partial, budget.share(1 / SET_UP).deadline)
     except TimeoutError:
         return None
 
 
-def drive(context: SolveState, activity: Activity, budget: Budget, most_work: float) -> Stop:
+def drive(context: SolveContext, activity: Activity, budget: Budget, most_work: float) -> Stop:
     """Run an activity while there is time for another step, and return why it stopped.
 
     That is `EXHAUSTED` if the activity itself ends.
