@@ -173,9 +173,8 @@ class Group:
     def _on_routes(self, windows: Windows) -> Windows:
         """Cut windows short at the corners of routes.
 
-        A turn takes an aircraft off its route, so the model flies everyone straight on.
-
-        But a window ends at a corner that is sure to be turned, or that keeps its pair apart.
+        A turn takes an aircraft off its route, so the model flies everyone straight on. But a
+        window ends at a corner that is sure to be turned, or that keeps its pair out of conflict.
         """
         corner_s = self.levels.straight_until_s
         if not self.fleet.has_route[self.members].any():

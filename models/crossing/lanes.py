@@ -49,7 +49,7 @@ class Layout:
 
     @cached_property
     def largest_turn_rad(self) -> float:
-        """The largest single turn on an outer lane."""
+        """The largest turn that successive aircraft share. A bulge's turn may be larger."""
         shared = self._squared(self._to_outer_lane, (math.pi / 2 - self.angle_rad) / 2)
         return max(abs(stretch.turn_rad) for stretch in shared)
 
