@@ -13,14 +13,20 @@ from models.continuous.levels import Windows
 from models.continuous.problem import ROUNDING, Encounters
 from models.geometry.straight import Straight, closest_on_geodesics, relative_at
 
-# Round the square of two aircraft's pace errors.
+# The corners, in order, of the square of two aircraft's pace errors.
 CORNERS = np.array([1 + 1j, -1 + 1j, -1 - 1j, 1 - 1j])
-SAMPLES, ZOOMS = 33, 4
+# The search for the worst paces samples each side of that square, and zooms in so many times.
+SAMPLES = 33
+ZOOMS = 4
+# A pair's pace errors are wide if they add up to more than this.
 WIDE = 0.025
 
 
 def extremes(windows: Windows, pace_error: Floats, lateness_s: Floats) -> Windows:
-    """Each as slow and as fast as it may be; and both on time, and both late."""
+    """Repeat each window for the extreme cases of its pair's errors.
+
+    Each aircraft is as slow and as fast as it may be. Both are on time, or both are late.
+    """
     own, its = pace_error[windows.first], pace_error[windows.second]
     if own.any() or its.any():
         first, *rest = (
@@ -42,7 +48,11 @@ def extremes(windows: Windows, pace_error: Floats, lateness_s: Floats) -> Window
 
 
 def _is_needed(corner: complex, own: Floats, its: Floats, windows: Windows) -> Bools:
-    """With no window only the ratio of the paces counts, and two corners are its extremes."""
+    """Which windows need this corner of the square of pace errors.
+
+    In a window that is open at both ends only the ratio of the paces counts, and two corners are
+    its extremes.
+    """
     is_distinct = ((own > 0) | (corner.real > 0)) & ((its > 0) | (corner.imag > 0))
     is_between = (own > 0) & (its > 0) & (corner.real == corner.imag)
     is_between &= (windows.start_s == 0) & (windows.end_s == np.inf)
@@ -51,18 +61,17 @@ def _is_needed(corner: complex, own: Floats, its: Floats, windows: Windows) -> B
 
 
 def as_one(one: Encounters, other: Encounters, spread: Floats) -> Encounters:
-    """The two extremes of pairs that have no window, as one encounter each.
+    """Merge the two extreme cases of pairs that must always be apart into one encounter each.
 
     The new velocity is as far outside each tangent of the cone as the extreme that is nearer to
     it on the present courses, so the pair must pass on one side in every case. A pair that flies
     apart need not. Its extremes differ by at most `spread`, in NM/s, which puts the new velocity
     near the cone's tip, and a window cuts that tip off.
     """
-    sight, half = np.exp(1j * np.angle(one.offset)), np.arccos(one.distance_nm / np.abs(one.offset))
-    normals, holding = (
-        (sight * np.exp(1j * half), sight * np.exp(-1j * half)),
-        np.ones(one.second.max() + 1, complex),
-    )
+    sight = np.exp(1j * np.angle(one.offset))
+    half = np.arccos(one.distance_nm / np.abs(one.offset))
+    normals = (sight * np.exp(1j * half), sight * np.exp(-1j * half))
+    holding = np.ones(one.second.max() + 1, complex)
     gap = one.relative_velocity(holding) - other.relative_velocity(holding)
 
     def merged(own: Complexes, its: Complexes) -> Complexes:
@@ -85,7 +94,7 @@ def as_one(one: Encounters, other: Encounters, spread: Floats) -> Encounters:
 def worst_paces(
     flying: Straight, windows: Windows, pace_error: Floats, needed_nm: Floats
 ) -> Windows:
-    """For the pairs that come closest at paces between the extremes."""
+    """The windows whose pairs may come closest between the extreme paces, at their worst paces."""
     own, its = flying.take(windows.first), flying.take(windows.second)
     if flying.frame.geographic:
         now = closest_on_geodesics(own, its, windows.start_s, windows.end_s)
@@ -100,8 +109,11 @@ def worst_paces(
     is_open = is_cut.any(axis=1) | (swing.min(axis=1) * swing.max(axis=1) < 0)
     is_open &= (nm < np.abs(given[0, :, None]) - ROUNDING).any(axis=1) | (windows.start_s > 0)
     rows = np.flatnonzero(is_open | (nm.min(axis=1) < needed_nm - ROUNDING))
-    given, windows = given[:, rows], windows.take(rows)
-    edges, low, width = np.roll(CORNERS, -1) - CORNERS, np.zeros((len(rows), 4, 1)), 1.0
+    given = given[:, rows]
+    windows = windows.take(rows)
+    edges = np.roll(CORNERS, -1) - CORNERS
+    low = np.zeros((len(rows), 4, 1))
+    width = 1.0
     for _ in range(ZOOMS if len(rows) else 1):
         shares = (low + np.linspace(0, width, SAMPLES)).clip(0, 1)
         errors = CORNERS[:, None] + edges[:, None] * shares

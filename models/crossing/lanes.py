@@ -28,6 +28,8 @@ class Stretch(NamedTuple):
 
 @dataclass(frozen=True)
 class Layout:
+    """The geometry of the lanes for one speed, turn radius, spacing and crossing angle."""
+
     speed: float  # NM/s
     radius_nm: float
     spacing_nm: float
@@ -35,24 +37,26 @@ class Layout:
     angle_rad: float
 
     def path(self, route: int, lane: int) -> Path:
-        """From the entry point at time 0 to the exit point."""
+        """The path of one lane, from its entry point at time 0 to its exit point."""
         heading = cmath.rect(1, self.angle_rad if route == 2 else 0)
         skew_rad = (math.pi / 2 - self.angle_rad) / 2 * (1 if route == 2 else -1)
         stretches = self._squared(self._split(route, lane), skew_rad)
         return self._fly(stretches, -heading * self._reach(stretches).real / 2, heading)
 
     def offset_nm(self, route: int, lane: int) -> float:
-        """Left of the middle lane."""
+        """How far a lane lies to the left of its route's middle lane."""
         return _lane_place(route, lane) * self.spacing_nm
 
     @cached_property
     def largest_turn_rad(self) -> float:
+        """The largest turn that successive aircraft share. A bulge's turn may be larger."""
         shared = self._squared(self._to_outer_lane, (math.pi / 2 - self.angle_rad) / 2)
         return max(abs(stretch.turn_rad) for stretch in shared)
 
     def _split(self, route: int, lane: int) -> list[Stretch]:
         """Diverge, cross the other route's lanes, and merge."""
-        outer, spacing = self._to_outer_lane, self.spacing_nm
+        outer = self._to_outer_lane
+        spacing = self.spacing_nm
         # Every lane is straight while it is within the minimum of the other route's lanes.
         across = Stretch(0, 2 * (spacing + self.separation_nm))
         if place := _lane_place(route, lane):
@@ -60,7 +64,8 @@ class Layout:
             return [*_towards(place, outer), level, across, level, *_towards(-place, outer)]
         # The bulge waits a spacing, so that the aircraft behind never gains on this one, and
         # leans away from the aircraft ahead. The merge is the same backwards in time.
-        behind, wait = _lane_place(route, lane + 1), Stretch(0, spacing)
+        behind = _lane_place(route, lane + 1)
+        wait = Stretch(0, spacing)
         return [wait, *_towards(behind, self._bulge), across, *_towards(-behind, self._bulge), wait]
 
     def _squared(self, split: list[Stretch], skew_rad: float) -> list[Stretch]:
@@ -90,7 +95,7 @@ class Layout:
 
     @cached_property
     def _bulge(self) -> list[Stretch]:
-        """Out to the left and back, losing as much ground as an outer lane does."""
+        """The middle lane's swerve to the left and back, which loses as much as an outer lane."""
 
         def by_turns_nm(turn_rad: float) -> float:
             return 4 * self.radius_nm * (turn_rad - math.sin(turn_rad))
@@ -114,7 +119,7 @@ class Layout:
 
 
 def _lane_place(route: int, lane: int) -> int:
-    """1 for the left lane, 0 for the middle, -1 for the right.
+    """Where a lane lies: 1 for the left, 0 for the middle, -1 for the right.
 
     The n-th aircraft of route 1 reaches x at n D + x, and the m-th of route 2 reaches y at
     (m + 1/2) D + y. With y = (n - 1) D and x = (m + 1) D, both modulo 3 D, they differ by 3 D / 2.

@@ -22,11 +22,15 @@ CLUSTER = np.array([-3, -1, 0, 1, 3])
 
 
 class Moment(NamedTuple):
+    """One threat at one instant, which is given as the distance flown since the start."""
+
     threat: int
     flown_nm: float
 
 
 class LegWatch(NamedTuple):
+    """A constraint that keeps one threat clear along the whole of a straight leg."""
+
     threat: int
     piece: int
     opens: bool  # the threat's window opens on this leg
@@ -35,12 +39,14 @@ class LegWatch(NamedTuple):
 
 
 class TurnWatch(NamedTuple):
+    """A constraint that keeps one threat clear at one moment of a turn."""
+
     moment: Moment
     piece: int
     share: float  # of the way through the turn, on the present path
 
 
-class Pass(NamedTuple):
+class ThreatApproach(NamedTuple):
     """The closest that one threat comes on one piece."""
 
     distance_nm: float
@@ -50,10 +56,14 @@ class Pass(NamedTuple):
 
 
 class Watcher:
-    """The last of the pieces is the flight past the destination."""
+    """Finds where threats come near a detour, and so which constraints its model needs.
+
+    The last of the pieces is the flight past the destination.
+    """
 
     def __init__(self, pieces: tuple[Piece, ...], threats: Threats, separation_nm: float) -> None:
-        self._pieces, self._threats = pieces, threats
+        self._pieces = pieces
+        self._threats = threats
         lengths_nm = (float(piece.at(1.0, NUMBERS).flown) for piece in pieces)
         self._before_nm = list(accumulate(lengths_nm, initial=0.0))
         near_nm = NEAR * separation_nm
@@ -61,6 +71,7 @@ class Watcher:
         self._near = sorted(passes)[:MOST_WATCHED]
 
     def legs(self) -> list[LegWatch]:
+        """The constraints for the threats that come near on straight legs."""
         watches = []
         for _, bearing, piece, (threat, _) in self._near:
             if isinstance(self._pieces[piece], Line):
@@ -71,7 +82,10 @@ class Watcher:
         return watches
 
     def moments(self, spacing_nm: float) -> set[Moment]:
-        """A cluster round each threat's closest pass in a turn, within the threat's window."""
+        """The moments to watch: a cluster round each threat's closest approach in a turn.
+
+        Each moment is within its threat's window.
+        """
         in_turns = [
             found for found in self._near if not isinstance(self._pieces[found.piece], Line)
         ]
@@ -84,7 +98,7 @@ class Watcher:
         }
 
     def turns(self, moments: Iterable[Moment]) -> list[TurnWatch]:
-        """Those of the moments that fall in a turn."""
+        """The constraints for those of the moments that fall in a turn."""
         watches = []
         for number, piece in enumerate(self._pieces):
             if not isinstance(piece, Line):
@@ -98,8 +112,9 @@ class Watcher:
                 ]
         return watches
 
-    def _passes(self, number: int, within_nm: float) -> Iterator[Pass]:
-        piece, threats = self._pieces[number], self._threats
+    def _passes(self, number: int, within_nm: float) -> Iterator[ThreatApproach]:
+        piece = self._pieces[number]
+        threats = self._threats
         shares = self._closest_shares(number, piece) if isinstance(piece, Line) else TURN_SHARES
         place = piece.at(shares, NUMBERS)
         flown_nm = self._before_nm[number] + place.flown
@@ -112,11 +127,14 @@ class Watcher:
         for threat in np.flatnonzero(distance_nm.min(axis=1) < within_nm).tolist():
             closest = threat, int(distance_nm[threat].argmin())
             moment = Moment(threat, float(np.broadcast_to(flown_nm, offset.shape)[closest]))
-            yield Pass(distance_nm[closest], float(np.angle(offset[closest])), number, moment)
+            yield ThreatApproach(
+                distance_nm[closest], float(np.angle(offset[closest])), number, moment
+            )
 
     def _closest_shares(self, number: int, leg: Line) -> Floats:
-        """A column: where on the leg each threat is closest within its window."""
-        threats, before_nm = self._threats, self._before_nm[number]
+        """The share of the leg at which each threat is closest within its window, as a column."""
+        threats = self._threats
+        before_nm = self._before_nm[number]
         offset = threats.position + threats.velocity * before_nm - complex(leg.x, leg.y)
         velocity = threats.velocity - np.exp(1j * leg.heading)
         closest_nm = -dot(offset, velocity) / np.maximum(dot(velocity, velocity), 1e-30)

@@ -58,18 +58,22 @@ class Fleet:
 
     @classmethod
     def of(cls, scenario: Scenario) -> "Fleet":
-        aircraft, frame = scenario.aircraft, frame_for(scenario.geographic)
+        """Read a scenario's aircraft, and fly each as it intends."""
+        aircraft = scenario.aircraft
+        frame = frame_for(scenario.geographic)
         position = np.array([plane.point for plane in aircraft], complex)
         figures = [
             (plane.track_deg, plane.speed_kt, plane.weight, plane.fixed) for plane in aircraft
         ]
         track, speed, weight, fixed = np.array(figures, float).reshape(-1, 4).T.copy()
-        goal, free = np.array([columns.goal_of(plane) for plane in aircraft], complex), fixed == 0
+        goal = np.array([columns.goal_of(plane) for plane in aircraft], complex)
+        free = fixed == 0
         outside = np.zeros(len(aircraft), bool)
         if scenario.control_circle:
             circle_goal = circle_goals(scenario.control_circle, position, track)
             outside = np.isnan(circle_goal) & free
-            goal, free = np.where(np.isnan(goal), circle_goal, goal), free & ~outside
+            goal = np.where(np.isnan(goal), circle_goal, goal)
+            free = free & ~outside
         wind = columns.winds_kt(scenario)
         heading, airspeed = through_air(track, speed, wind)
         left, right, slowest, fastest, rate_fpm, floor, ceiling = columns.limits_of(
@@ -83,10 +87,8 @@ class Fleet:
         states.least_pace, states.most_pace = np.array([slowest, fastest]) / np.maximum(
             airspeed, 1e-300
         )
-        states.wind_east, states.wind_north = (
-            wind.real / SECONDS_PER_HOUR,
-            wind.imag / SECONDS_PER_HOUR,
-        )
+        states.wind_east = wind.real / SECONDS_PER_HOUR
+        states.wind_north = wind.imag / SECONDS_PER_HOUR
         columns.write_errors(scenario, states)
         floor, ceiling = columns.level_range(floor, ceiling, states.altitude_ft)
         waypoints = columns.waypoints_of(scenario, frame, goal, states)
@@ -119,43 +121,52 @@ class Fleet:
 
     @property
     def separation_nm(self) -> float:
+        """The horizontal minimum."""
         return self.scenario.separation.horizontal_nm
 
     @property
     def horizon_s(self) -> float:
+        """The look-ahead, which may be infinite."""
         return float(self.scenario.horizon_s)
 
     @property
     def followed_s(self) -> float:
-        """How long a conflict is followed that starts within the look-ahead."""
+        """The time until which a conflict that starts within the look-ahead is followed."""
         return self.horizon_s + FOLLOWED_S if self.frame.geographic else math.inf
 
     @cached_property
     def agility(self) -> Agility:
+        """The scenario's dynamics, as kernels read them."""
         return agility_of(self.scenario.dynamics)
 
     @property
     def unchanged(self) -> Trajectories:
+        """Each aircraft's trajectory if it is left alone."""
         return self.intents.unchanged
 
     @cached_property
     def can_turn(self) -> Bools:
+        """Which aircraft may turn."""
         return self.max_left_deg + self.max_right_deg > 0
 
     @cached_property
     def can_change_speed(self) -> Bools:
+        """Which aircraft may change speed."""
         return self.max_speed_kt > self.min_speed_kt
 
     @cached_property
     def movable(self) -> Bools:
+        """Which aircraft may turn or change speed."""
         return self.can_turn | self.can_change_speed
 
     @cached_property
     def has_goal(self) -> Bools:
+        """Which aircraft have a route or a destination to return to."""
         return self.intents.waypoint_counts > 0
 
     @cached_property
     def has_route(self) -> Bools:
+        """Which aircraft follow a route. A destination alone is not one."""
         return self.intents.aircraft.has_route.copy()
 
     @cached_property
@@ -168,7 +179,8 @@ class Fleet:
     @cached_property
     def last_altitude_due_s(self) -> Floats:
         """When each route's last altitude is due. Minus infinity if none is to be flown."""
-        waypoints, due_s = self.intents.waypoints, np.full(len(self), -np.inf)
+        waypoints = self.intents.waypoints
+        due_s = np.full(len(self), -np.inf)
         owners = np.repeat(np.arange(len(self)), self.intents.waypoint_counts)
         is_given = waypoints.has_altitude & (
             self.unchanged.spans.level_held_until_s[owners] < np.inf
@@ -186,17 +198,20 @@ class Fleet:
 
     @property
     def returns_at_top_speed(self) -> bool:
+        """Whether the control circle asks for recoveries at top speed."""
         circle = self.scenario.control_circle
         return circle is not None and circle.recovery_speed == "max"
 
     @property
     def has_altitudes(self) -> bool:
+        """Whether the scenario gives altitudes. It gives them for all aircraft or for none."""
         return bool(self.ids) and self.scenario.aircraft[0].altitude_ft is not None
 
     @cached_property
     def top_speed_nm_s(self) -> Floats:
         """A bound on each aircraft's ground speed, whatever it is told."""
-        planned, states = self.airspeed_kt / SECONDS_PER_HOUR, self.intents.aircraft
+        planned = self.airspeed_kt / SECONDS_PER_HOUR
+        states = self.intents.aircraft
         owners = np.repeat(np.arange(len(self)), self.intents.waypoint_counts)
         np.maximum.at(planned, owners, self.intents.waypoints.speed)
         fastest = planned * states.most_pace + np.abs(self.wind_kt) / SECONDS_PER_HOUR
@@ -204,18 +219,20 @@ class Fleet:
 
     @cached_property
     def errs(self) -> Bools:
+        """Which aircraft have any error to allow for."""
         return errs(self.intents.aircraft)
 
     def with_errors_times(self, factor: float) -> "Fleet":
-        """The same fleet with smaller errors."""
+        """The same fleet with every error multiplied by a factor."""
         states = self.intents.aircraft.copy()
         for column in errors_of(states):
             column *= factor
         return replace(self, intents=Intents.on(states, self.intents.waypoints, self.unchanged))
 
     def after(self, plan: Plan) -> tuple[Floats, Floats, Floats, Floats]:
-        """The track, ground speed, heading and airspeed that each instruction of now asks for."""
-        who, wind_kt = plan.aircraft, self.wind_kt[plan.aircraft]
+        """The track, ground speed, heading and airspeed after each instruction, if given now."""
+        who = plan.aircraft
+        wind_kt = self.wind_kt[plan.aircraft]
         heading_deg = compass(self.heading_deg[who] + plan.turn_deg)
         airspeed_kt = self.airspeed_kt[who] + plan.speed_change_kt
         track_deg, speed_kt = over_ground(heading_deg, airspeed_kt, wind_kt)
@@ -238,11 +255,12 @@ class Fleet:
         return self.intents.waypoints[intent.first_waypoint : intent.end_waypoint]
 
     def paces(self, plan: Plan) -> Floats:
-        """The planned airspeed when each instruction is given, over the speed of now."""
+        """Each aircraft's planned airspeed when it is instructed, divided by its present one."""
         if not plan.start_s.any():
             return np.ones(len(plan))
         who = plan.aircraft
-        then, now_kt = self.unchanged.at(who, plan.start_s), self.airspeed_kt[who]
+        then = self.unchanged.at(who, plan.start_s)
+        now_kt = self.airspeed_kt[who]
         then_kt = (
             through_air(then.track_deg, then.speed_kt, self.wind_kt[who])[1]
             if self.wind_kt.any()

@@ -36,6 +36,7 @@ SHORT_CHORD_NM = 30.0
 
 @inlined
 def offset_at(a: Leg, b: Leg, time_s: float, geographic: bool) -> Vector:
+    """The vector from the aircraft on leg `a` to the one on leg `b`, at a time."""
     return minus(point_on(b, time_s, geographic), point_on(a, time_s, geographic))
 
 
@@ -61,10 +62,14 @@ def closest_on_legs(
     within_nm: float,
     stack: Floats,
 ) -> tuple[float, float]:
-    """The time, and a distance that is never too large. Beyond `within_nm` it may be infinite."""
+    """The time and distance of the closest approach on two legs, between two times.
+
+    The distance is never too large, except that beyond `within_nm` it may be infinite.
+    """
     if geographic or not (is_steady(a) and is_steady(b)):
         return _closest_on_curves(a, b, start_s, end_s, geographic, within_nm, stack)
-    offset, velocity = offset_at(a, b, start_s, False), _relative_velocity(a, b)
+    offset = offset_at(a, b, start_s, False)
+    velocity = _relative_velocity(a, b)
     elapsed_s = nearest_share(offset, velocity, end_s - start_s)
     return start_s + elapsed_s, norm(plus(offset, elapsed_s, velocity))
 
@@ -73,7 +78,8 @@ def closest_on_legs(
 def _push(
     stack: Floats, row: int, start_s: float, end_s: float, start: Vector, end: Vector
 ) -> None:
-    stack[row, 0], stack[row, 1] = start_s, end_s
+    stack[row, 0] = start_s
+    stack[row, 1] = end_s
     stack[row, 2], stack[row, 3], stack[row, 4] = start
     stack[row, 5], stack[row, 6], stack[row, 7] = end
 
@@ -93,7 +99,10 @@ def _closest_on_curves(
     accuracy_nm = GEODESIC_ACCURACY_NM if geodesics else ARC_ACCURACY_NM
     start, end = offset_at(a, b, start_s, geographic), offset_at(a, b, end_s, geographic)
     _push(stack, 0, start_s, end_s, start, end)
-    best_s, best_nm, ceiling_nm, row = start_s, math.inf, within_nm, 1
+    best_s = start_s
+    best_nm = math.inf
+    ceiling_nm = within_nm
+    row = 1
     while row and not is_late(stack):
         row -= 1
         from_s, to_s = stack[row, 0], stack[row, 1]
@@ -101,7 +110,8 @@ def _closest_on_curves(
         end = (stack[row, 5], stack[row, 6], stack[row, 7])
         move = minus(end, start)
         share = nearest_share(start, move, 1.0)
-        chord_nm, stray_nm = norm(plus(start, share, move)), acceleration * (to_s - from_s) ** 2 / 8
+        chord_nm = norm(plus(start, share, move))
+        stray_nm = acceleration * (to_s - from_s) ** 2 / 8
         if geodesics:
             farthest_nm = max(norm(start), norm(end)) + stray_nm
             # Geodesics bend downwards, which hardly changes the distance between two of them.
@@ -112,7 +122,8 @@ def _closest_on_curves(
             continue
         if stray_nm <= accuracy_nm or row + 2 >= STACK_ROWS:
             if chord_nm - stray_nm < best_nm:
-                best_s, best_nm = from_s + share * (to_s - from_s), chord_nm - stray_nm
+                best_s = from_s + share * (to_s - from_s)
+                best_nm = chord_nm - stray_nm
             continue
         middle_s = (from_s + to_s) / 2
         middle = offset_at(a, b, middle_s, geographic)
@@ -128,7 +139,8 @@ def _closest_on_curves(
 @kernel
 def _surface_excess(a: Leg, b: Leg, time_s: float) -> float:
     """How much longer the geodesic between two aircraft is than the chord."""
-    (here, heading), there = state_on(a, time_s, True), point_on(b, time_s, True)
+    here, heading = state_on(a, time_s, True)
+    there = point_on(b, time_s, True)
     chord = minus(there, here)
     nm = norm(chord)
     if nm > SHORT_CHORD_NM:
@@ -148,11 +160,15 @@ def loss_on_legs(
     geographic: bool,
     needed_nm: float,
 ) -> tuple[float, float]:
-    """When a loss starts and ends. The verdict is already certain: these times only describe it."""
+    """When the loss of separation round `closest_s` starts and ends on two legs.
+
+    The verdict is already certain: these times only describe it.
+    """
     if geographic:
         needed_nm *= 1 - (needed_nm * GREATEST_CURVATURE) ** 2 / 24  # as a chord
     elif is_steady(a) and is_steady(b):
-        offset, velocity = offset_at(a, b, closest_s, False), _relative_velocity(a, b)
+        offset = offset_at(a, b, closest_s, False)
+        velocity = _relative_velocity(a, b)
         squared = inner(velocity, velocity)
         if squared == 0:
             return start_s, end_s
@@ -169,14 +185,19 @@ def loss_on_legs(
 def _edge_s(
     a: Leg, b: Leg, inside_s: float, outside_s: float, geographic: bool, needed_nm: float
 ) -> float:
-    """Where the chord between a time inside and one outside leaves the minimum, repeatedly."""
-    inside, outside = offset_at(a, b, inside_s, geographic), offset_at(a, b, outside_s, geographic)
+    """The time at which the distance crosses the minimum, between a time inside and one outside.
+
+    It repeatedly takes the point at which the chord between the two leaves the minimum.
+    """
+    inside = offset_at(a, b, inside_s, geographic)
+    outside = offset_at(a, b, outside_s, geographic)
     if norm(outside) <= needed_nm:
         return outside_s
     time_s = inside_s
     for _ in range(30):
         move = minus(outside, inside)
-        squared, closing = max(inner(move, move), 1e-300), inner(inside, move)
+        squared = max(inner(move, move), 1e-300)
+        closing = inner(inside, move)
         spare = max(needed_nm**2 - inner(inside, inside), 0.0)
         share = (math.sqrt(closing**2 + squared * spare) - closing) / squared
         time_s = inside_s + share * (outside_s - inside_s)
@@ -184,7 +205,9 @@ def _edge_s(
         if abs(norm(offset) - needed_nm) < 1e-8:
             break
         if norm(offset) < needed_nm:
-            inside_s, inside = time_s, offset
+            inside_s = time_s
+            inside = offset
         else:
-            outside_s, outside = time_s, offset
+            outside_s = time_s
+            outside = offset
     return time_s

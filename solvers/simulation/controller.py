@@ -29,13 +29,14 @@ SOLVE_AHEAD = 1.5
 # A random flight enters only when it is clear for this long, as if handed over by a neighbour.
 HANDOVER_S = 120.0
 HANDOVER_MINIMA = 1.5
-# What a solve has left is tried again after this share of the time to it, and within this long.
-RETRY_SHARE, RETRY_S = 0.25, 60.0
+# An unresolved conflict is tried again after this share of the time to it, and within this long.
+RETRY_SHARE = 0.25
+RETRY_S = 60.0
 OUT_OF_TIME = "step_limit_s stopped some solves while conflicts were left"
 
 
 def solve_settings(request: SimulationRequest) -> Scenario:
-    """Those of each solve, with no aircraft."""
+    """The settings of each solve in a run, as a scenario with no aircraft."""
     horizon_s = SOLVE_AHEAD * (request.lookahead_s or DEFAULT_LOOKAHEAD_S)
     settings = {name: getattr(request, name) for name in Settings.model_fields}
     settings |= {"lookahead_s": min(horizon_s, MAX_GEOGRAPHIC_LOOKAHEAD_S), "in_full": True}
@@ -46,14 +47,18 @@ def solve_settings(request: SimulationRequest) -> Scenario:
 
 
 class Controller:
+    """The simulated controller, which watches the traffic and instructs flights.
+
+    It remembers the side on which each pair passes, so that later solves keep to it.
+    """
+
     def __init__(self, request: SimulationRequest, everyone: Fleet, world: World) -> None:
-        self.world, self.sees_errors = world, bool(everyone.errs.any())
+        self.world = world
+        self.sees_errors = bool(everyone.errs.any())
         self.settings = solve_settings(request)
         self.lookahead_s = request.lookahead_s or DEFAULT_LOOKAHEAD_S
-        self.planner, self.rule = (
-            planner_for(request, everyone),
-            SeparationRule.of(request.separation),
-        )
+        self.planner = planner_for(request, everyone)
+        self.rule = SeparationRule.of(request.separation)
         self.everyone = self.planner.allowing_for(everyone, request.interval_s)
         self.sides = {frozenset(passing.aircraft): passing for passing in request.passing}
         self.side_changes = self.solves = 0
@@ -62,6 +67,7 @@ class Controller:
         self.due_s = 0.0
 
     def has_room_for(self, flight: Flight, others: list[Flight], now_s: float) -> bool:
+        """Whether a flight that enters now stays well clear of the others for `HANDOVER_S`."""
         flying = as_of([flight, *others], now_s)
         errors_nm = self.everyone.intents.aircraft.position_nm[
             [each.index for each in (flight, *others)]
@@ -72,23 +78,30 @@ class Controller:
         return bool((found.distance_nm >= needed_nm).all())
 
     def step(self, flights: list[Flight], now_s: float, deadline: float) -> None:
+        """Look at the traffic, if a look is due, and solve and instruct if that is needed.
+
+        It is needed when a conflict is within the look-ahead, or a flight that can manoeuvre is
+        without a recovery.
+        """
         if now_s < self.due_s:
             return
-        everyone, horizon_s, flying = self.everyone, self.everyone.horizon_s, as_of(flights, now_s)
+        everyone = self.everyone
+        horizon_s = self.everyone.horizon_s
+        flying = as_of(flights, now_s)
         who = np.array([flight.index for flight in flights])
         if self.sees_errors:
             flying = Intents.on(
                 everyone.intents.aircraft[who], everyone.intents.waypoints, flying
             ).unchanged
-        # Until then nothing can come that is not foreseen now.
+        # How far ahead the trajectories can be trusted: for ever, unless aircraft err.
         foreseen_s = 0 if self.world.errs else math.inf
         traffic = Traffic(flying, self.rule, everyone.zones, horizon_s, everyone.followed_s)
         report = report_unchanged(everyone, traffic)
         soonest_s = min((loss.start_s for loss in report.losses.values()), default=horizon_s)
-        adrift = [flight.index for flight in flights if not flight.has_way_home]
+        off_route = [flight.index for flight in flights if not flight.has_recovery]
         if (
             soonest_s >= self.lookahead_s
-            and not (everyone.has_goal & everyone.movable)[adrift].any()
+            and not (everyone.has_goal & everyone.movable)[off_route].any()
         ):
             self.due_s = now_s + min(soonest_s - self.lookahead_s, foreseen_s)
             return
@@ -105,20 +118,21 @@ class Controller:
         self.warnings |= dict.fromkeys(loop.warnings())
         self._instruct(fleet, loop, flights, now_s)
         self._note_sides(fleet, loop)
-        left_s = [loss.start_s for loss in losses_in(loop.verified.passes.all).values()]
-        if left_s and loop.agenda:
+        unresolved_s = [loss.start_s for loss in losses_in(loop.verified.passes.all).values()]
+        if unresolved_s and loop.agenda:
             self.warnings[OUT_OF_TIME] = None
-        is_adrift = not all(
-            flights[k].has_way_home for k in np.flatnonzero(fleet.has_goal & fleet.movable)
+        is_any_off_route = not all(
+            flights[k].has_recovery for k in np.flatnonzero(fleet.has_goal & fleet.movable)
         )
         self.due_s = now_s + min(
             foreseen_s,
-            0 if is_adrift else horizon_s - self.lookahead_s,
-            min(RETRY_SHARE * min(left_s), RETRY_S) if left_s else math.inf,
+            0 if is_any_off_route else horizon_s - self.lookahead_s,
+            min(RETRY_SHARE * min(unresolved_s), RETRY_S) if unresolved_s else math.inf,
         )
 
     def _instruct(self, fleet: Fleet, loop: Loop[Aim], flights: list[Flight], now_s: float) -> None:
-        plan, who = loop.verified.instructed, np.array([flight.index for flight in flights])
+        plan = loop.verified.instructed
+        who = np.array([flight.index for flight in flights])
         planned = loop.verified.flown.take(plan.aircraft)
         flown = self.world.flown(fleet, who, plan, planned)
         avoids = avoided(fleet, close_passes(loop.verified), plan.aircraft.tolist())

@@ -12,7 +12,7 @@ from solvers.continuous.native.cells import open_cells
 from solvers.continuous.native.certificate import proven_cost
 from solvers.continuous.native.dual_method import CUT_OFF
 from solvers.continuous.native.images import Images, comes_first, is_pair, new_images
-from solvers.continuous.native.model import Model
+from solvers.continuous.native.model import PackedModel
 from solvers.continuous.native.node import Node, choose, clear, new_node, undo_to
 from solvers.continuous.native.pieces import GIVEN_UP, MOST_PIECES, PIECE
 from solvers.continuous.native.polish import Incumbent, polish
@@ -21,7 +21,9 @@ from solvers.continuous.native.relaxation import NEARLY, relax
 from solvers.continuous.native.simd import LANES, load, store
 
 # Excess over the top speed that is let pass: in the tree, before a polish, and after it.
-LOOSE_SPEED, NEAR_SPEED, TIGHT_SPEED = 1e-4, 1e-6, 1e-11
+LOOSE_SPEED = 1e-4
+NEAR_SPEED = 1e-6
+TIGHT_SPEED = 1e-11
 SNAPSHOT_BYTES = 32_000_000
 
 LEVEL = np.dtype(
@@ -35,14 +37,20 @@ PROGRESS = np.dtype(
     [(name, "i8") for name in ("depth", "given_up", "nodes")]
     # Nothing dearer than the target is looked for. The floor is the least bound of a closed node.
     + [(name, "f8") for name in ("target", "gap", "floor")]
-    # The bound of a leaf that only eased rows keep open, or infinity. The search pauses at it.
+    # The bound of a leaf that only eased rows (see `symmetry.py`) keep open, or infinity. The
+    # search pauses at such a leaf.
     + [("open_leaf", "f8")]
     + [("partial", "?"), ("at_root", "?")],
     align=True,
 )
 
 
-class Search(NamedTuple):
+class TreeSearch(NamedTuple):
+    """The whole state of one depth-first search, which kernels advance in place.
+
+    `levels` has one record for each branching from the root to the present node.
+    """
+
     progress: AnyRecord
     node: Node
     spare: Node  # for polishing
@@ -53,13 +61,16 @@ class Search(NamedTuple):
     images: Images
 
 
-def new_search(model: Model, most_members: int, gap: float, partial: bool) -> Search:
-    """A `partial` search may give up optional obstacles, but no more than the incumbent does."""
+def new_search(model: PackedModel, most_members: int, gap: float, partial: bool) -> TreeSearch:
+    """Allocate a search in which up to `most_members` aircraft move.
+
+    A `partial` search may give up optional obstacles, but no more than the incumbent does.
+    """
     node = new_node(model, most_members, len(model.terms) > 0)
     spare = new_node(model, most_members, False)
     spare = spare._replace(members=node.members, variable=node.variable)
     ring = min(4 * most_members + 8, SNAPSHOT_BYTES // node.qp.state.nbytes)
-    return Search(
+    return TreeSearch(
         np.array([(0, 0, 0, 0.0, gap, 0.0, math.inf, partial, False)], PROGRESS)[0],
         node,
         spare,
@@ -72,24 +83,31 @@ def new_search(model: Model, most_members: int, gap: float, partial: bool) -> Se
 
 
 @inlined
-def work_done(search: Search) -> int:
-    """Counted, not timed, so that runs repeat. A unit takes about a nanosecond."""
+def work_done(search: TreeSearch) -> int:
+    """The work that a search has done, in units of about a nanosecond.
+
+    Work is counted, not timed, so that runs repeat.
+    """
     return int(search.node.qp.tally.work + search.spare.qp.tally.work)
 
 
 @inlined
-def begin(model: Model, search: Search, target: float) -> None:
-    """Start on the node's members and watched obstacles."""
+def begin(model: PackedModel, search: TreeSearch, target: float) -> None:
+    """Start the search at the root, with the node's members and watched obstacles."""
     progress = search.progress
-    progress.depth, progress.at_root, progress.target, progress.floor = 0, True, target, math.inf
+    progress.depth = 0
+    progress.at_root = True
+    progress.target = target
+    progress.floor = math.inf
     clear(model, search.node)
     if search.node.tally.terms:
         open_cells(model, search.node, search.pieces[0])
 
 
-def advance(model: Model, search: Search, best: Incumbent, allowance: int) -> int:
+def advance(model: PackedModel, search: TreeSearch, best: Incumbent, allowance: int) -> int:
     """Search on until the tree is exhausted or the allowance is spent. Returns the work done."""
-    progress, before = search.progress, work_done(search)
+    progress = search.progress
+    before = work_done(search)
     progress.open_leaf = math.inf
     while (progress.at_root or progress.depth > 0) and work_done(search) - before < allowance:
         bound = 0.0
@@ -110,38 +128,43 @@ def advance(model: Model, search: Search, best: Incumbent, allowance: int) -> in
     return work_done(search) - before
 
 
-def is_exhausted(search: Search) -> bool:
+def is_exhausted(search: TreeSearch) -> bool:
+    """Whether the search has no node left to visit."""
     return not (search.progress["at_root"] or search.progress["depth"])
 
 
-def proven_bound(search: Search) -> float:
+def proven_bound(search: TreeSearch) -> float:
     """The least bound of the closed nodes and of those still to be visited."""
-    floor, depth = float(search.progress["floor"]), search.progress["depth"]
+    floor = float(search.progress["floor"])
+    depth = search.progress["depth"]
     if not depth:
         return 0.0 if search.progress["at_root"] else floor
     levels = search.levels[:depth]
     return float(levels["bound"].min(where=levels["next"] < levels["count"], initial=floor))
 
 
-def hand_over(busy: Search, idle: Search) -> None:
+def hand_over(busy: TreeSearch, idle: TreeSearch) -> None:
     """Move the untried children nearest the root to a search that is aimed at the same problem."""
     levels = busy.levels[: busy.progress["depth"]]
     untried = np.flatnonzero((levels["next"] > 0) & (levels["next"] < levels["count"]))
     if not len(untried):
         return
-    depth, choices = untried[0] + 1, busy.node.tally["choices"]
+    depth = untried[0] + 1
+    choices = busy.node.tally["choices"]
     _copy(levels[:depth], idle.levels)
     _copy(busy.node.qp.rows[: levels["rows"][depth - 1]], idle.node.qp.rows)
     _copy(busy.node.undo[:choices], idle.node.undo)
     _copy(busy.node.chosen, idle.node.chosen)
     idle.node.watched[:] = busy.node.watched
-    idle.node.tally["choices"], idle.snapshot_depth[:] = choices, -1
-    idle.progress["depth"], idle.progress["at_root"] = depth, False
+    idle.node.tally["choices"] = choices
+    idle.snapshot_depth[:] = -1
+    idle.progress["depth"] = depth
+    idle.progress["at_root"] = False
     levels["count"][depth - 1] = levels["next"][depth - 1]
 
 
 def _copy(source: AnyRecords, target: AnyRecords) -> None:
-    """As bytes: numpy copies records field by field."""
+    """Copy records as bytes, since numpy would copy them field by field."""
     target[: len(source)].view(np.uint8)[:] = source.view(np.uint8)
 
 
@@ -156,24 +179,28 @@ def _cutoff(progress: AnyRecord, best: Incumbent) -> float:
 
 
 @inlined
-def _enter_child(model: Model, search: Search, best: Incumbent, level: AnyRecord) -> bool:
-    progress, node, piece = search.progress, search.node, level.pieces[level.next]
+def _enter_child(model: PackedModel, search: TreeSearch, best: Incumbent, level: AnyRecord) -> bool:
+    progress = search.progress
+    node = search.node
+    piece = level.pieces[level.next]
     level.next += 1
     progress.given_up = level.given_up + (piece.kind == GIVEN_UP)
     if level.bound >= _cutoff(progress, best):
         return False
     if level.next > 1 or node.tally.choices != level.choices:
         undo_to(node, level.choices)
-        node.qp.tally.rows, node.tally.near = level.rows, level.near
+        node.qp.tally.rows = level.rows
+        node.tally.near = level.near
         _restore(search, progress.depth - 1)
     choose(model, node, level.obstacle, piece)
     return True
 
 
 @inlined
-def _visit(model: Model, search: Search, best: Incumbent, inherited: float) -> None:
+def _visit(model: PackedModel, search: TreeSearch, best: Incumbent, inherited: float) -> None:
     """Close the node, lowering the floor to its bound, or open a level for its children."""
-    progress, node = search.progress, search.node
+    progress = search.progress
+    node = search.node
     node.tally.speed_tolerance = LOOSE_SPEED
     for k in range(node.tally.members):
         node.is_rigid[node.members[k]] = False
@@ -187,14 +214,16 @@ def _visit(model: Model, search: Search, best: Incumbent, inherited: float) -> N
         status, bound = relax(model, node, cutoff)
         if status == CUT_OFF:
             break
-        tolerance, is_near = node.tally.speed_tolerance, node.tally.deepest < NEARLY
+        tolerance = node.tally.speed_tolerance
+        is_near = node.tally.deepest < NEARLY
         if is_near and tolerance == LOOSE_SPEED:
             node.tally.speed_tolerance = NEAR_SPEED
             continue
         # With terms a polish only finds the nearest plan, so the node's last one gets its own.
         if is_near and (tolerance == NEAR_SPEED or (node.tally.terms and not node.tally.breached)):
             polish(model, node, search.spare, best)
-            node.tally.speed_tolerance, bound = TIGHT_SPEED, proven_cost(node.qp)
+            node.tally.speed_tolerance = TIGHT_SPEED
+            bound = proven_cost(node.qp)
             if bound >= _cutoff(progress, best):
                 break
             if tolerance == NEAR_SPEED:
@@ -212,9 +241,13 @@ def _visit(model: Model, search: Search, best: Incumbent, inherited: float) -> N
             break
         progress.floor = min(progress.floor, max(bound, inherited))
         if verdict == BRANCH:
-            level.next, level.rows, level.choices = 0, node.qp.tally.rows, node.tally.choices
-            level.given_up, level.bound = progress.given_up, max(level.bound, inherited)
-            level.listed, level.near = level.count, node.tally.near
+            level.next = 0
+            level.rows = node.qp.tally.rows
+            level.choices = node.tally.choices
+            level.given_up = progress.given_up
+            level.bound = max(level.bound, inherited)
+            level.listed = level.count
+            level.near = node.tally.near
             level.is_pair = is_pair(model, node, level.obstacle)
             _save(search, progress.depth)
             progress.depth += 1
@@ -223,8 +256,9 @@ def _visit(model: Model, search: Search, best: Incumbent, inherited: float) -> N
 
 
 @inlined
-def _save(search: Search, depth: int) -> None:
-    state, place = search.node.qp.state, depth % len(search.snapshot_depth)
+def _save(search: TreeSearch, depth: int) -> None:
+    state = search.node.qp.state
+    place = depth % len(search.snapshot_depth)
     search.snapshot_depth[place] = depth
     for k in range(0, len(state), LANES):
         store(search.snapshots, place * len(state) + k, load(state, k))
@@ -232,8 +266,9 @@ def _save(search: Search, depth: int) -> None:
 
 
 @inlined
-def _restore(search: Search, depth: int) -> None:
-    state, place = search.node.qp.state, depth % len(search.snapshot_depth)
+def _restore(search: TreeSearch, depth: int) -> None:
+    state = search.node.qp.state
+    place = depth % len(search.snapshot_depth)
     if search.snapshot_depth[place] != depth:
         restart(search.node.qp)
         return

@@ -10,15 +10,18 @@ where load_i = Σ y reach_i.
 import math
 
 from models.compiled.jit import AnyRecord, inlined, kernel
-from solvers.continuous.native.model import Model
+from solvers.continuous.native.model import PackedModel
 from solvers.continuous.native.node import FROZEN, Node
 
 ROUNDS = 2
 
 
 @kernel
-def price_breaches(model: Model, node: Node) -> float:
-    """Sets each breach's price and the distance that the loads cover. Returns the bound."""
+def price_breaches(model: PackedModel, node: Node) -> float:
+    """Price a node's breaches, and return the bound on what they must still cost.
+
+    It sets each breach's price, and the distance that the loads cover.
+    """
     breaches = node.breached[: node.tally.breached]
     for breach in breaches:
         obstacle = model.obstacles[breach.obstacle]
@@ -48,7 +51,8 @@ def _stretch(node: Node, who: int) -> float:
 
 @inlined
 def _cover(node: Node) -> None:
-    breaches, load = node.breached[: node.tally.breached], node.load
+    breaches = node.breached[: node.tally.breached]
+    load = node.load
     for breach in breaches:
         load[breach.first] = load[breach.second] = 0.0
     for breach in breaches:
@@ -70,5 +74,8 @@ def with_piece(bound: float, breach: AnyRecord, depth: float) -> float:
 
 @inlined
 def added_to(cost: float, drift: float, bound: float) -> float:
-    """`drift` is how far rounding has put the plan from the point for which `cost` is proven."""
+    """Add a bound on the breaches to a node's proven cost.
+
+    `drift` is how far rounding has put the plan from the point for which `cost` is proven.
+    """
     return cost + max(math.sqrt(max(bound, 0.0)) * (1 - 1e-9) - drift, 0.0) ** 2

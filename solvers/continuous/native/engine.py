@@ -13,7 +13,7 @@ import numpy as np
 from models.continuous.problem import Problem, Ratios
 from solvers.continuous.native import kernels
 from solvers.continuous.native.branch_and_bound import is_exhausted
-from solvers.continuous.native.context import MILLISECOND, Activity, Context
+from solvers.continuous.native.context import MILLISECOND, Activity, SolveContext
 from solvers.continuous.native.heuristics import Heuristics
 from solvers.continuous.native.proof import prove
 from solvers.continuous.native.subgroups import bound_by_subgroups
@@ -24,7 +24,7 @@ from solvers.planning.trace import Effort
 
 # The most aircraft that are searched together. The work of one node grows with their square.
 MOST_SEARCHED = 150
-# From this many on, bounds from sub-groups come sooner than one from the whole.
+# From this many aircraft on, bounds from sub-groups come sooner than one from the whole.
 MANY = 60
 # Weights this far apart hide a light aircraft's dead ends from the branching.
 LOPSIDED = 1e4
@@ -35,7 +35,8 @@ RAMP = 1000 * MILLISECOND
 # A quick look that has a plan ends after this share of its work.
 CONTENT = 0.2
 # Work limits for up to 40 aircraft: of a quick look, and of a partial plan.
-QUICK, PARTIAL = 40 * MILLISECOND, 60 * MILLISECOND
+QUICK = 40 * MILLISECOND
+PARTIAL = 60 * MILLISECOND
 MOST_EXACT_PARTIAL = 16
 # The least work, for each aircraft, that a quick look for a partial plan spends without a gain.
 PATIENCE = MILLISECOND // 2
@@ -64,6 +65,7 @@ def solve(problem: Problem, budget: Budget, start: Ratios | None) -> Outcome:
 
 
 def solve_partly(problem: Problem, budget: Budget, start: Ratios | None) -> Ratios:
+    """Search for the plan that breaks the fewest rows, and of those has the least deviation."""
     start = _start_or_holding(problem, start)
     context = context_in_time(problem, budget, start, partial=True)
     if context is None:
@@ -83,16 +85,20 @@ def _start_or_holding(problem: Problem, start: Ratios | None) -> Ratios:
     return np.where(np.isfinite(start), start, 1)
 
 
-def _scaled(work: int, context: Context, budget: Budget) -> float:
-    """A work limit grows with the number of pairs, up to a point."""
+def _scaled(work: int, context: SolveContext, budget: Budget) -> float:
+    """A work limit, scaled up with the number of pairs as far as a cap."""
     return work * min(max((len(context.movable) / 40) ** 2, 1), 6 if budget.quick else 50)
 
 
-def _interleaved(context: Context) -> Activity:
+def _interleaved(context: SolveContext) -> Activity:
     """Alternate steps of the proof with a proportional amount of heuristic work."""
-    improving, proving, credit = _improving(context), 0, 0.0
+    improving = _improving(context)
+    proving = 0
+    credit = 0.0
     ramp = RAMP if len(context.movable) < MANY else 0
-    searched, last_gain, (broken, cost) = 0, 0, context.best.rank
+    searched = 0
+    last_gain = 0
+    broken, cost = context.best.rank
     with closing(_bounding(context)) as bounding:
         for spent in bounding:
             yield spent
@@ -105,12 +111,15 @@ def _interleaved(context: Context) -> Activity:
             while credit > 0:
                 used = next(improving)
                 yield used
-                credit, searched = credit - used, searched + used
+                credit = credit - used
+                searched = searched + used
                 if context.best.rank < (broken, 0.999 * cost):
-                    last_gain, (broken, cost) = searched, context.best.rank
+                    last_gain = searched
+                    broken, cost = context.best.rank
 
 
-def until_settled(context: Context) -> Activity:
+def until_settled(context: SolveContext) -> Activity:
+    """Alternate proof and heuristics until the problem is settled."""
     with closing(_interleaved(context)) as activity:
         for spent in activity:
             if context.is_settled:
@@ -118,8 +127,8 @@ def until_settled(context: Context) -> Activity:
             yield spent
 
 
-def _until_planned(context: Context, least_work: float) -> Activity:
-    """Ends once there is a plan and this much work is done, or sooner if all is settled."""
+def _until_planned(context: SolveContext, least_work: float) -> Activity:
+    """Search until there is a plan and this much work is done, or until the problem is settled."""
     with closing(until_settled(context)) as activity:
         for spent in activity:
             least_work -= spent
@@ -128,9 +137,10 @@ def _until_planned(context: Context, least_work: float) -> Activity:
             yield spent
 
 
-def _heuristic_share(context: Context, fruitless: int) -> float:
+def _heuristic_share(context: SolveContext, fruitless: int) -> float:
     """Heuristic work per unit of proof: more where the gap is wide, a tenth once gains stop."""
-    size, cost = len(context.movable), context.best.full_cost
+    size = len(context.movable)
+    cost = context.best.full_cost
     # Without a plan, the size has to stand for the ratio of cost to bound.
     distance = size / 18 if cost is None else cost / max(context.bound, 1e-3 * cost)
     share = min(max(distance**2 / 2, 1), 10)
@@ -139,15 +149,18 @@ def _heuristic_share(context: Context, fruitless: int) -> float:
     return share if cost is None else share * min(5 * (distance - 1), 1)
 
 
-def _improving(context: Context) -> Activity:
-    """Allocates nothing until it is first asked for work."""
+def _improving(context: SolveContext) -> Activity:
+    """Run the heuristics. They allocate nothing until they are first asked for work."""
     yield from Heuristics(context, context.problem.holding_course()).run()
 
 
-def _feasibility(context: Context) -> Activity:
-    """Whether there is any plan does not depend on the weights, so ask without them."""
+def _feasibility(context: SolveContext) -> Activity:
+    """Search for any plan at all, with equal weights.
+
+    Whether there is a plan does not depend on the weights.
+    """
     even = replace(context.problem, weight=np.ones(len(context.problem)))
-    plain = Context(even, context.gap, even.holding_course())
+    plain = SolveContext(even, context.gap, even.holding_course())
     with closing(prove(plain)) as proof:
         for spent in proof:
             if plain.best.full_cost is not None or context.best.full_cost is not None:
@@ -159,7 +172,7 @@ def _feasibility(context: Context) -> Activity:
     yield 1
 
 
-def _bounding(context: Context) -> Activity:
+def _bounding(context: SolveContext) -> Activity:
     weight = context.problem.weight
     if len(context.movable) < MANY and weight.max() > LOPSIDED * weight.min():
         yield from _feasibility(context)
@@ -169,21 +182,27 @@ def _bounding(context: Context) -> Activity:
     yield from prove(context) if len(context.movable) <= MOST_SEARCHED else repeat(MILLISECOND)
 
 
-def _while_gaining(context: Context, activity: Activity) -> Activity:
-    """Ends once no further row has been satisfied for as long as it took to satisfy the last."""
-    work, last_gain, broken = 0, 0, context.best.rank[0]
+def _while_gaining(context: SolveContext, activity: Activity) -> Activity:
+    """Run an activity while it keeps satisfying more rows.
+
+    It ends once no further row has been satisfied for as long as it took to satisfy the last.
+    """
+    work = 0
+    last_gain = 0
+    broken = context.best.rank[0]
     with closing(activity):
         for spent in activity:
             work += spent
             if context.best.rank[0] < broken:
-                last_gain, broken = work, context.best.rank[0]
+                last_gain = work
+                broken = context.best.rank[0]
             if work > 2 * last_gain + PATIENCE * len(context.movable):
                 return
             yield spent
 
 
-def _partial_search(context: Context) -> Activity:
-    """Heuristics, and on a small problem, in turn with them, an exact search."""
+def _partial_search(context: SolveContext) -> Activity:
+    """Run the heuristics for a partial plan, in turn with an exact search on a small problem."""
     improving = Heuristics(context, context.best.plan.copy()).run()
     if len(context.movable) > MOST_EXACT_PARTIAL:
         yield from improving

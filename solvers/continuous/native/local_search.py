@@ -14,7 +14,7 @@ from models.compiled.jit import AnyRecord, inlined
 from models.compiled.plane import dot, length
 from models.compiled.rng import new_rng, uniform
 from models.continuous.problem import Ratios
-from solvers.continuous.native.model import BARRIER, Model, is_satisfied, placed, point_of
+from solvers.continuous.native.model import BARRIER, PackedModel, is_satisfied, placed, point_of
 from solvers.continuous.native.polish import Incumbent
 from solvers.continuous.native.quadratic import aligned
 from solvers.continuous.native.simd import (
@@ -30,7 +30,9 @@ from solvers.continuous.native.terms import plan_cost
 
 TRIALS = 32
 # Where the trials' real parts, imaginary parts and charges start in `State.trials`.
-REAL, IMAGINARY, CHARGE = 0, TRIALS, 2 * TRIALS
+REAL = 0
+IMAGINARY = TRIALS
+CHARGE = 2 * TRIALS
 FIRST_PENALTY = 1e-3
 FORBIDDEN = 1e30
 
@@ -52,7 +54,8 @@ class State(NamedTuple):
     trials: Floats
 
 
-def new_state(model: Model) -> State:
+def new_state(model: PackedModel) -> State:
+    """Allocate the state of a local search on a model."""
     obstacles = len(model.obstacles)
     return State(
         np.zeros(1, TALLY)[0],
@@ -64,12 +67,13 @@ def new_state(model: Model) -> State:
     )
 
 
-def search_locally(model: Model, state: State, best: Incumbent, allowance: int) -> int:
-    """Move on until nothing is broken or the allowance is spent. Returns the work done.
+def search_locally(model: PackedModel, state: State, best: Incumbent, allowance: int) -> int:
+    """Move aircraft until nothing is broken or the allowance is spent. Returns the work done.
 
     The best plan on the way becomes the incumbent.
     """
-    tally, work = state.tally, 0
+    tally = state.tally
+    work = 0
     if tally.moves == 0:
         _reset_penalties(model, state)
     while work < allowance and tally.broken:
@@ -87,7 +91,7 @@ def search_locally(model: Model, state: State, best: Incumbent, allowance: int) 
 
 
 @inlined
-def _reset_penalties(model: Model, state: State) -> None:
+def _reset_penalties(model: PackedModel, state: State) -> None:
     state.tally.broken = 0
     for index, obstacle in enumerate(model.obstacles):
         state.is_broken[index] = not is_satisfied(model, obstacle, point_of(obstacle, state.plan))
@@ -96,7 +100,7 @@ def _reset_penalties(model: Model, state: State) -> None:
 
 
 @inlined
-def _lighter_weight(model: Model, obstacle: AnyRecord) -> float:
+def _lighter_weight(model: PackedModel, obstacle: AnyRecord) -> float:
     first, second = model.aircraft[obstacle.first], model.aircraft[obstacle.second]
     if first.movable and second.movable:
         return float(min(first.weight, second.weight))
@@ -112,8 +116,10 @@ def _mean_deviation(plan: Ratios) -> float:
 
 
 @inlined
-def _best_trial(model: Model, state: State, who: int) -> complex:
-    trials, first, last = state.trials, model.involved_from[who], model.involved_from[who + 1]
+def _best_trial(model: PackedModel, state: State, who: int) -> complex:
+    trials = state.trials
+    first = model.involved_from[who]
+    last = model.involved_from[who + 1]
     _draw_trials(model.aircraft[who], state.plan[who], state.rng, trials)
     # The first obstacle is the least speed, which every trial keeps.
     for k in range(first + 1, last):
@@ -140,11 +146,12 @@ def _trial(trials: Floats, number: int) -> complex:
 
 @inlined
 def _draw_trials(aircraft: AnyRecord, plan: complex, rng: AnyRecord, trials: Floats) -> None:
-    """The present plan, no change, and steps from tiny to the whole range."""
+    """Draw an aircraft's trials: its present plan, no change, and steps of every size."""
     # The tangent of half the turn gives the heading without trigonometry.
     left = aircraft.leftmost.imag / (1 + aircraft.leftmost.real)
     right = aircraft.rightmost.imag / (1 + aircraft.rightmost.real)
-    present_ratio, speeds = length(plan), aircraft.max_ratio - aircraft.min_ratio
+    present_ratio = length(plan)
+    speeds = aircraft.max_ratio - aircraft.min_ratio
     present_turn = plan.imag / (present_ratio + plan.real)
     for number in range(TRIALS):
         share = number / TRIALS
@@ -155,7 +162,8 @@ def _draw_trials(aircraft: AnyRecord, plan: complex, rng: AnyRecord, trials: Flo
         trial = complex(ratio * (1 - turn * turn), ratio * 2 * turn)
         if number < 2:
             trial = 1 + 0j if number else plan
-        trials[REAL + number], trials[IMAGINARY + number] = trial.real, trial.imag
+        trials[REAL + number] = trial.real
+        trials[IMAGINARY + number] = trial.imag
         trials[CHARGE + number] = aircraft.weight * dot(trial - 1, trial - 1)
 
 
@@ -169,7 +177,9 @@ def _charge_encounter(
     else:
         rest = placed(obstacle, plan[obstacle.first], 0j)
         along, across = obstacle.second_along, obstacle.second_across
-    east, north, zero = spread(obstacle.offset.real), spread(obstacle.offset.imag), spread(0.0)
+    east = spread(obstacle.offset.real)
+    north = spread(obstacle.offset.imag)
+    zero = spread(0.0)
     squared = obstacle.distance * obstacle.distance
     for k in range(0, TRIALS, LANES):
         real, imaginary = load(trials, REAL + k), load(trials, IMAGINARY + k)
@@ -190,14 +200,16 @@ def _charge_encounter(
 
 
 @inlined
-def _move(model: Model, state: State, who: int, plan: complex) -> None:
+def _move(model: PackedModel, state: State, who: int, plan: complex) -> None:
     """Move, unless that breaks a required obstacle. Raise the penalties of those still broken."""
     involved = model.involved[model.involved_from[who] : model.involved_from[who + 1]]
-    before, tally = state.plan[who], state.tally
+    before = state.plan[who]
+    tally = state.tally
     for trial in (plan, before):
         if trial == state.plan[who]:
             break
-        state.plan[who], is_allowed = trial, True
+        state.plan[who] = trial
+        is_allowed = True
         for index in involved:
             obstacle = model.obstacles[index]
             broken = not is_satisfied(model, obstacle, point_of(obstacle, state.plan))
@@ -213,9 +225,10 @@ def _move(model: Model, state: State, who: int, plan: complex) -> None:
 
 
 @inlined
-def _offer(model: Model, state: State, best: Incumbent) -> None:
+def _offer(model: PackedModel, state: State, best: Incumbent) -> None:
     cost = plan_cost(model, state.plan)
     if state.tally.broken < best.score.broken or cost < best.score.cost:
-        best.score.broken, best.score.cost = state.tally.broken, cost
+        best.score.broken = state.tally.broken
+        best.score.cost = cost
         for who in range(len(state.plan)):
             best.plan[who] = state.plan[who]

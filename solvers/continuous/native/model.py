@@ -61,7 +61,9 @@ TERM = np.dtype(
 )
 
 
-class Model(NamedTuple):
+class PackedModel(NamedTuple):
+    """A problem as the records that the kernels read. `kernels.pack` makes it."""
+
     aircraft: AnyRecords
     obstacles: AnyRecords  # each aircraft's least speed, then the encounters, then the barriers
     wall_normal: Complexes  # four for each barrier
@@ -73,8 +75,9 @@ class Model(NamedTuple):
     terms: AnyRecords  # by aircraft, or none where the objective is deviation
 
 
-def empty_model(aircraft: int, encounters: int, barriers: int) -> Model:
-    return Model(
+def empty_model(aircraft: int, encounters: int, barriers: int) -> PackedModel:
+    """Allocate a model for so many aircraft, encounters and barriers."""
+    return PackedModel(
         np.zeros(aircraft, AIRCRAFT),
         np.zeros(aircraft + encounters + barriers, OBSTACLE),
         np.empty(4 * barriers, complex),
@@ -86,19 +89,21 @@ def empty_model(aircraft: int, encounters: int, barriers: int) -> Model:
     )
 
 
-def stiffen(model: Model, typical_cost: float) -> None:
+def stiffen(model: PackedModel, typical_cost: float) -> None:
     """Charge aircraft of one fixed speed for the slowing down that chords let them do.
 
     Adding a multiple of 1 − |plan|² changes nothing on their circle, and keeps the cost convex.
     It costs digits, so it is not for an aircraft whose weight dwarfs the cost.
     """
-    aircraft, obstacles = model.aircraft, model.obstacles
+    aircraft = model.aircraft
+    obstacles = model.obstacles
     chosen = aircraft["movable"] & (aircraft["min_ratio"] == aircraft["max_ratio"])
     chosen &= 1e-5 * aircraft["weight"] < typical_cost
     if not chosen.any():
         return
     kept = np.where(chosen, 1 - STIFFNESS, 1.0)
-    aircraft["centre"], aircraft["surplus"] = 1 / kept, aircraft["weight"] * (1 - kept) ** 2 / kept
+    aircraft["centre"] = 1 / kept
+    aircraft["surplus"] = aircraft["weight"] * (1 - kept) ** 2 / kept
     stretch = 1 / np.sqrt(kept)
     aircraft["along_scale"] *= stretch
     aircraft["across_scale"] *= stretch
@@ -116,18 +121,23 @@ def placed(obstacle: AnyRecord, first: complex, second: complex) -> complex:
 
 @inlined
 def point_of(obstacle: AnyRecord, plan: Ratios) -> complex:
+    """Where a plan for all aircraft puts the obstacle's point."""
     return placed(obstacle, plan[obstacle.first], plan[obstacle.second])
 
 
 @inlined
 def closest(obstacle: AnyRecord, point: complex) -> float:
+    """The least distance in an encounter's window, if its relative velocity is `point`."""
     time = -dot(obstacle.offset, point) / max(dot(point, point), 1e-30)
     return length(obstacle.offset + times(min(max(time, obstacle.start), obstacle.end), point))
 
 
 @kernel
-def is_satisfied(model: Model, obstacle: AnyRecord, point: complex) -> bool:
-    """The problem's own test, with less allowance for rounding."""
+def is_satisfied(model: PackedModel, obstacle: AnyRecord, point: complex) -> bool:
+    """Whether a point is clear of an obstacle.
+
+    This is the problem's own test, with less allowance for rounding.
+    """
     if obstacle.shape == TOO_SLOW:
         return True  # Plans are clamped to the limits.
     if obstacle.shape == BARRIER:
@@ -141,10 +151,14 @@ def is_satisfied(model: Model, obstacle: AnyRecord, point: complex) -> bool:
 
 @kernel
 def clamped(aircraft: AnyRecord, plan: complex) -> complex:
-    """The nearest turn and speed within the limits. What is left of no change is rounding."""
+    """One aircraft's plan, moved to the nearest turn and speed within its limits.
+
+    A change that is only rounding error becomes no change.
+    """
     if dot(plan - 1, plan - 1) < 1e-26:
         return 1 + 0j
-    ratio, heading = length(plan), unit(plan)
+    ratio = length(plan)
+    heading = unit(plan)
     if heading.imag >= 0 and (cross(heading, aircraft.leftmost) < 0 or heading.real < 0):
         heading = aircraft.leftmost
     elif heading.imag < 0 and cross(aircraft.rightmost, heading) < 0:

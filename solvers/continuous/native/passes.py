@@ -9,8 +9,13 @@ from functools import partial
 import numpy as np
 
 from solvers.continuous.native import kernels
-from solvers.continuous.native.branch_and_bound import Search, hand_over, is_exhausted, proven_bound
-from solvers.continuous.native.context import MILLISECOND, Activity, Context
+from solvers.continuous.native.branch_and_bound import (
+    TreeSearch,
+    hand_over,
+    is_exhausted,
+    proven_bound,
+)
+from solvers.continuous.native.context import MILLISECOND, Activity, SolveContext
 from solvers.continuous.native.images import new_images
 from solvers.continuous.native.symmetry import NONE, Symmetries, flanks_among
 
@@ -22,16 +27,27 @@ MOST_LEAVES = 24
 STEP = 30_000
 
 
-class Passes:
-    def __init__(self, context: Context, plain: Search, symmetries: Symmetries) -> None:
-        """`plain` is a search of the whole that knows of no symmetry."""
-        self.context, self.plain, self.symmetries = context, plain, symmetries
+class TargetPasses:
+    """Runs the passes of a proof. A pass searches the whole tree for plans below a target cost.
+
+    It uses the problem's symmetries for as long as they pay. `symmetry.py` defines their easing.
+    """
+
+    def __init__(self, context: SolveContext, plain: TreeSearch, symmetries: Symmetries) -> None:
+        """Set up the passes. `plain` is a search of the whole problem that knows of no symmetry."""
+        self.context = context
+        self.plain = plain
+        self.symmetries = symmetries
         self.search = self._new_search() if len(symmetries.is_mirror) else plain
-        self.other: Search | None = None
+        self.other: TreeSearch | None = None
         # By their flanks: the least bound of the leaves that only the easing keeps open.
         self.leaves: dict[tuple[int, ...], float] = {}
 
     def below(self, target: float) -> Activity:
+        """Run one pass, and raise the solve's bound as it goes.
+
+        If too many leaves stay open, it drops the symmetries and starts again.
+        """
         with closing(self._below(target)) as activity:
             for spent in activity:
                 yield spent
@@ -39,13 +55,18 @@ class Passes:
                     break
             else:
                 return
-        self.symmetries, self.search, self.other = NONE, self.plain, None
+        self.symmetries = NONE
+        self.search = self.plain
+        self.other = None
         yield from self._below(target)
 
     def _below(self, target: float) -> Activity:
-        context, search, work = self.context, self.search, 0
+        context = self.context
+        search = self.search
+        work = 0
         context.aim_at_whole(search, target)
-        self.leaves, searches = {}, [search]
+        self.leaves = {}
+        searches = [search]
         while not is_exhausted(search) and work < WORTH_SHARING:
             spent = kernels.advance(context.model, search, context.best, 2 * MILLISECOND)
             work += spent
@@ -58,12 +79,12 @@ class Passes:
         if self.leaves:
             yield from self._close_leaves(target, min(map(proven_bound, searches)))
 
-    def _new_search(self) -> Search:
+    def _new_search(self) -> TreeSearch:
         search = self.context.whole_search()
         search.node.tally["margin"] = -self.symmetries.easing
         return search._replace(images=new_images(*self.symmetries[:2]))
 
-    def _take_stock(self, searches: list[Search]) -> None:
+    def _take_stock(self, searches: list[TreeSearch]) -> None:
         for search in searches:
             if (bound := float(search.progress["open_leaf"])) < math.inf:
                 flanks = tuple(flanks_among(search.node.chosen["kind"]).tolist())
@@ -71,10 +92,15 @@ class Passes:
         bound = min([*self.leaves.values(), *map(proven_bound, searches)])
         self.context.bound = max(self.context.bound, bound)
 
-    def _shared(self, other: Search, target: float) -> Activity:
-        """Two searches that meet after fixed amounts of work, so timing cannot change a result."""
-        context, search = self.context, self.search
-        others_best, work = context.best.copy(), 2 * WORTH_SHARING
+    def _shared(self, other: TreeSearch, target: float) -> Activity:
+        """Share the rest of a pass between two searches.
+
+        They meet after fixed amounts of work, so timing cannot change a result.
+        """
+        context = self.context
+        search = self.search
+        others_best = context.best.copy()
+        work = 2 * WORTH_SHARING
         context.aim_at_whole(other, target)
         other.progress["at_root"] = False
         with ThreadPoolExecutor(1, "engine") as thread:
@@ -97,7 +123,8 @@ class Passes:
 
     def _close_leaves(self, target: float, floor: float) -> Activity:
         """Search each image of each open leaf, with the rows as they really are."""
-        context, search = self.context, self.plain
+        context = self.context
+        search = self.plain
         for leaf, bound in sorted(self.leaves.items(), key=lambda item: item[1]):
             if bound >= context.best.upper_bound * (1 - search.progress["gap"]):
                 floor = min(floor, bound)

@@ -10,17 +10,18 @@ import numpy as np
 
 from models.compiled.jit import AnyRecord, AnyRecords, inlined, kernel
 from models.compiled.plane import cross, dot, leftward, length, midway, times, unit
-from solvers.continuous.native.model import BARRIER, CONE, TOO_SLOW, Model
+from solvers.continuous.native.model import BARRIER, CONE, TOO_SLOW, PackedModel
 
-# Of these an obstacle is still watched: nothing is chosen; it will be passed as the guide plan
-# passes it; an arc of the disc at the window's end (not there yet) or at its start (already past).
+# The kinds of piece with which an obstacle is still watched: nothing is chosen; it will be passed
+# as the guide plan passes it; an arc of the disc at the window's end (not there yet) or at its
+# start (already past).
 OPEN, GUIDED, END_ARC, START_ARC = range(4)
-# These settle it: a flank; any half-plane; it is given up, in a partial plan.
+# The kinds that settle an obstacle: a flank; any half-plane; it is given up, in a partial plan.
 LEFT_FLANK, RIGHT_FLANK, HALF_PLANE, GIVEN_UP = range(4, 8)
 # A range of one aircraft's turns and speed ratios, where the objective has terms.
 CELL = 8
 MOST_PIECES = 6
-# Of a cell's side, the least that a split cuts off.
+# The least share of a cell's side that a split cuts off.
 LEAST_SHARE = 0.05
 
 # An arc runs anticlockwise from `first` to `last`. A half-plane is dot(first, point) ≥ last.real.
@@ -30,7 +31,10 @@ PIECE = np.dtype([("first", "c16"), ("last", "c16"), ("kind", "i8"), ("rank", "f
 
 @inlined
 def set_piece(piece: AnyRecord, kind: int, first: complex, last: complex) -> None:
-    piece.kind, piece.first, piece.last = kind, first, last
+    """Write a piece's kind and its two ends."""
+    piece.kind = kind
+    piece.first = first
+    piece.last = last
 
 
 @inlined
@@ -47,16 +51,21 @@ def past_flank(obstacle: AnyRecord, point: complex) -> float:
 
 
 @kernel
-def nearest_tangent(model: Model, obstacle: AnyRecord, point: complex) -> tuple[complex, float]:
+def nearest_tangent(
+    model: PackedModel, obstacle: AnyRecord, point: complex
+) -> tuple[complex, float]:
     """The half-plane clear of the obstacle that the point is deepest in, or least short of."""
-    normal, least = 1 + 0j, math.inf
+    normal = 1 + 0j
+    least = math.inf
     if obstacle.shape == BARRIER:
         for wall in range(4 * obstacle.barrier, 4 * obstacle.barrier + 4):
             if dot(model.wall_normal[wall] - normal, point) > model.wall_least[wall] - least:
-                normal, least = model.wall_normal[wall], model.wall_least[wall]
+                normal = model.wall_normal[wall]
+                least = model.wall_least[wall]
         return normal, least
     if obstacle.shape == CONE:
-        normal, least = obstacle.left if cross(obstacle.offset, point) >= 0 else obstacle.right, 0.0
+        normal = obstacle.left if cross(obstacle.offset, point) >= 0 else obstacle.right
+        least = 0.0
         if obstacle.end < math.inf:
             centre, radius = _disc(obstacle, END_ARC)
             outward = unit(point - centre)
@@ -71,7 +80,7 @@ def nearest_tangent(model: Model, obstacle: AnyRecord, point: complex) -> tuple[
 
 
 @inlined
-def depth_inside(model: Model, obstacle: AnyRecord, point: complex) -> float:
+def depth_inside(model: PackedModel, obstacle: AnyRecord, point: complex) -> float:
     """The point is at least this far from being allowed. Negative if it has room to spare."""
     normal, least = nearest_tangent(model, obstacle, point)
     depth = least - dot(normal, point)
@@ -87,9 +96,12 @@ def _side_normal(obstacle: AnyRecord, side: int) -> complex:
 
 @kernel
 def split(
-    model: Model, obstacle: AnyRecord, within: AnyRecord, point: complex, out: AnyRecords
+    model: PackedModel, obstacle: AnyRecord, within: AnyRecord, point: complex, out: AnyRecords
 ) -> int:
-    """Pieces that cover all that is allowed `within` the present piece. Returns their number."""
+    """Write to `out` the pieces that cover all that is allowed `within` the present piece.
+
+    Returns their number.
+    """
     if within.kind == CELL:
         return _split_cell(within.first, within.last, point, out)
     if within.kind != OPEN:
@@ -99,7 +111,8 @@ def split(
     count = 0
     if obstacle.shape == BARRIER:
         for wall in range(4 * obstacle.barrier, 4 * obstacle.barrier + 4):
-            normal, least = model.wall_normal[wall], complex(model.wall_least[wall])
+            normal = model.wall_normal[wall]
+            least = complex(model.wall_least[wall])
             if count == 0 or normal != out[count - 1].first or least != out[count - 1].last:
                 count = _add(out, count, HALF_PLANE, normal, least)
         return count
@@ -132,27 +145,33 @@ def _add(out: AnyRecords, count: int, kind: int, first: complex, last: complex) 
 def _split_arc(
     obstacle: AnyRecord, kind: int, first: complex, last: complex, point: complex, out: AnyRecords
 ) -> int:
-    """Cut at the point, so that every new chord excludes it, and leave no part nearly whole."""
+    """Split an arc at the point, so that each new chord excludes it and no part is near whole."""
     if length(last - first) < 1e-7:
         return _add(out, 0, kind, first, last)
     cut = unit(point - _disc(obstacle, kind)[0])
-    middle, count = midway(first, last), 0
+    middle = midway(first, last)
+    count = 0
     before, after = length(cut - first), length(last - cut)
     if min(cross(first, cut), cross(cut, last)) < 1e-9:
         cut = middle
     elif before > 3 * after:
-        count, first = _add(out, count, kind, first, middle), middle
+        count = _add(out, count, kind, first, middle)
+        first = middle
     elif after > 3 * before:
-        count, last = _add(out, count, kind, middle, last), middle
+        count = _add(out, count, kind, middle, last)
+        last = middle
     return _add(out, _add(out, count, kind, first, cut), kind, cut, last)
 
 
 @kernel
 def _split_cell(first: complex, last: complex, point: complex, out: AnyRecords) -> int:
-    """Near the point, and across the side along which that lies farther in."""
-    size, turn, ratio = last - first, math.atan2(point.imag, point.real), length(point)
+    """Split a cell in two near the point, across the side along which the point lies farther in."""
+    size = last - first
+    turn = math.atan2(point.imag, point.real)
+    ratio = length(point)
     low, high = first + times(LEAST_SHARE, size), last - times(LEAST_SHARE, size)
-    turn, ratio = min(max(turn, low.real), high.real), min(max(ratio, low.imag), high.imag)
+    turn = min(max(turn, low.real), high.real)
+    ratio = min(max(ratio, low.imag), high.imag)
     if min(turn - first.real, last.real - turn) >= min(ratio - first.imag, last.imag - ratio):
         before, after = complex(turn, last.imag), complex(turn, first.imag)
     else:
@@ -162,7 +181,7 @@ def _split_cell(first: complex, last: complex, point: complex, out: AnyRecords) 
 
 @kernel
 def _cell_edge(first: complex, last: complex, number: int) -> tuple[complex, float]:
-    """The chord at its least speed, its two sides, and a tangent at its top speed."""
+    """One of a cell's edges: the chord at least speed, a side, or a tangent at top speed."""
     half = (last.real - first.real) / 2
     turn = first.real + half * (0 if number == 1 else 2 if number == 2 else 1)
     heading = complex(math.cos(turn), math.sin(turn))
@@ -175,6 +194,7 @@ def _cell_edge(first: complex, last: complex, number: int) -> tuple[complex, flo
 
 @inlined
 def edge_count(obstacle: AnyRecord, piece: AnyRecord) -> int:
+    """The number of half-planes that bound a piece."""
     if piece.kind == CELL:
         return 4
     if piece.kind == HALF_PLANE:
@@ -215,5 +235,6 @@ def farthest_edge(obstacle: AnyRecord, piece: AnyRecord, point: complex) -> tupl
         for number in range(1, edge_count(obstacle, piece)):
             other, its_least = edge(obstacle, piece, number)
             if dot(normal - other, point) > least - its_least:
-                normal, least = other, its_least
+                normal = other
+                least = its_least
     return normal, least

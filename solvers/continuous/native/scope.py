@@ -2,26 +2,36 @@
 
 from models.arrays import Bools, Ints
 from models.compiled.jit import inlined
-from solvers.continuous.native.branch_and_bound import Search, begin
+from solvers.continuous.native.branch_and_bound import TreeSearch, begin
 from solvers.continuous.native.images import choose_kind
-from solvers.continuous.native.model import Model, is_satisfied, point_of
+from solvers.continuous.native.model import PackedModel, is_satisfied, point_of
 from solvers.continuous.native.node import FROZEN
 from solvers.continuous.native.pieces import GIVEN_UP, GUIDED, OPEN
 from solvers.continuous.native.polish import Incumbent
 
 
 def aim(
-    model: Model, search: Search, best: Incumbent, members: Ints, free: Bools, target: float
+    model: PackedModel,
+    search: TreeSearch,
+    best: Incumbent,
+    members: Ints,
+    free: Bools,
+    target: float,
 ) -> None:
-    """Only `members` move. Obstacles with no `free` party are passed as the incumbent does."""
+    """Start a search in which only `members` move, for plans that cost less than `target`.
+
+    Obstacles with no `free` party are passed as the incumbent passes them.
+    """
     node = search.node
     for who in range(len(model.aircraft)):
         node.variable[who] = FROZEN
         node.origin[who] = model.aircraft[who].centre
         node.plan[who] = node.guide[who] = best.plan[who]
-    node.tally.members, node.tally.watched = len(members), 0
+    node.tally.members = len(members)
+    node.tally.watched = 0
     for k in range(len(members)):
-        node.members[k], node.variable[members[k]] = members[k], 2 * k
+        node.members[k] = members[k]
+        node.variable[members[k]] = 2 * k
     search.progress.given_up = best.score.broken if search.progress.partial else 0
     for who in members:
         for k in range(model.involved_from[who], model.involved_from[who + 1]):
@@ -32,7 +42,7 @@ def aim(
     begin(model, search, target)
 
 
-def take_flanks(model: Model, search: Search, kinds: Ints) -> None:
+def take_flanks(model: PackedModel, search: TreeSearch, kinds: Ints) -> None:
     """Narrow a search that has just been aimed to these pieces, by obstacle."""
     for index in range(len(kinds)):
         if kinds[index] != OPEN:
@@ -40,8 +50,11 @@ def take_flanks(model: Model, search: Search, kinds: Ints) -> None:
 
 
 @inlined
-def _watch(model: Model, search: Search, best: Incumbent, index: int, free: Bools) -> None:
-    node, obstacle = search.node, model.obstacles[index]
+def _watch(
+    model: PackedModel, search: TreeSearch, best: Incumbent, index: int, free: Bools
+) -> None:
+    node = search.node
+    obstacle = model.obstacles[index]
     node.watched[node.tally.watched] = index
     node.tally.watched += 1
     is_open = free[obstacle.first] or free[obstacle.second]

@@ -19,7 +19,7 @@ _INDICES = ir.VectorType(ir.IntType(32), LANES)
 
 
 class _Lanes(types.Type):  # type: ignore[misc]
-    pass
+    """Numba's type for a vector of `LANES` doubles."""
 
 
 _lanes = _Lanes("lanes")
@@ -27,6 +27,7 @@ register_model(_Lanes)(lambda manager, kind: models.PrimitiveModel(manager, kind
 
 
 def padded(count: int) -> int:
+    """A count, rounded up to a whole number of vectors."""
     return -(-count // LANES) * LANES
 
 
@@ -110,7 +111,10 @@ _define(operator.add, "fadd")
 _define(operator.sub, "fsub")
 _define(operator.mul, "fmul")
 _define(operator.truediv, "fdiv")
-load, store, spread = intrinsic(_load), intrinsic(_store), intrinsic(_spread)
+load = intrinsic(_load)
+store = intrinsic(_store)
+spread = intrinsic(_spread)
 where_positive = intrinsic(_where_positive)
 larger, smaller = _lanewise(_whichever(">")), _lanewise(_whichever("<"))
-total, largest = _across(_arithmetic("fadd")), _across(_whichever(">"))
+total = _across(_arithmetic("fadd"))
+largest = _across(_whichever(">"))

@@ -10,7 +10,7 @@ from models.compiled.jit import AnyRecords
 from models.continuous.costs import ABSOLUTE_GAP, LEAST_GAP, cost, within_gap
 from models.continuous.problem import Problem, Ratios
 from models.units import SECONDS_PER_HOUR
-from solvers.continuous.native.context import Activity, Context
+from solvers.continuous.native.context import Activity, SolveContext
 from solvers.continuous.native.engine import until_settled
 from solvers.continuous.native.model import DELAY, TERM, TURN
 from solvers.continuous.native.timing import drive
@@ -20,7 +20,8 @@ from solvers.planning.trace import Effort
 
 MOST_MOVABLE = 30
 # Shares of the gap: for the search, and for the deviation and the squares that its cost includes.
-SEARCHED, IMPURE = 0.7, 0.25
+SEARCHED = 0.7
+IMPURE = 0.25
 # A larger offset would leave too few digits.
 MOST_OFFSET = 1e6
 # The terms are scaled anew once the best plan costs this share of what they were scaled for.
@@ -32,6 +33,7 @@ GRAZING = 0.1
 
 
 def fits(problem: Problem) -> bool:
+    """Whether this search can take a problem: its objective, its size and its geometry."""
     if problem.objective not in ("total_turn", "delay") or problem.movable.sum() > MOST_MOVABLE:
         return False
     return bool(np.isfinite(_terms(problem)["late_curvature"]).all())
@@ -65,9 +67,11 @@ class Scaled:
     def __init__(self, problem: Problem, gap: float, start: Ratios) -> None:
         # Below this cost it is the absolute gap that counts.
         self.least_unit = ABSOLUTE_GAP[problem.objective] / max(gap, LEAST_GAP)
-        self.problem, self.gap, self.unit = problem, gap, max(cost(problem, start), self.least_unit)
+        self.problem = problem
+        self.gap = gap
+        self.unit = max(cost(problem, start), self.least_unit)
         even = replace(problem, weight=problem.weight / problem.weight.max())
-        self.context = context = Context(even, SEARCHED * gap, start)
+        self.context = context = SolveContext(even, SEARCHED * gap, start)
         # The cost is the deviation + 2 × offset × Σ t + Σ t², and the last is at most 1.
         self.impurity = context.best.ceiling + 1
         self.offset = min(self.impurity / (2 * IMPURE * RESCALED_AT * context.gap), MOST_OFFSET)
@@ -78,7 +82,7 @@ class Scaled:
         context.add_terms(terms)
 
     def bound(self) -> float:
-        """Of the objective, for plans that are no dearer than the start."""
+        """The lower bound on the objective, for plans that are no dearer than the start."""
         return max(self.context.bound - self.impurity, 0.0) / (2 * self.offset) * self.unit
 
     def value(self) -> float:
@@ -86,9 +90,11 @@ class Scaled:
         return self.context.best.upper_bound / (2 * self.offset) * self.unit
 
     def is_outdated(self) -> bool:
+        """Whether the best plan has become so cheap that the terms should be scaled anew."""
         return self.unit > self.least_unit and self.value() < RESCALED_AT * self.unit
 
     def run(self) -> Activity:
+        """Search until the gap is closed or the scale is outdated."""
         with closing(until_settled(self.context)) as activity:
             for spent in activity:
                 is_close = within_gap(
@@ -99,50 +105,62 @@ class Scaled:
                 yield spent
 
     def reporting(self, budget: Budget) -> Budget:
-        """It tells of progress in the objective's own unit."""
+        """The same budget, with progress reported in the objective's own unit."""
         if (tell := budget.on_progress) is None:
             return budget
         return replace(budget, on_progress=lambda *_: tell(self.value(), self.bound()))
 
 
 def _terms(problem: Problem) -> AnyRecords:
-    """Unweighted, in degrees or seconds."""
-    terms, movable = np.zeros(len(problem), TERM), problem.movable
-    terms["kind"], terms["fastest"] = TURN, problem.max_ratio
+    """Each aircraft's term, unweighted, in degrees or seconds."""
+    terms = np.zeros(len(problem), TERM)
+    movable = problem.movable
+    terms["kind"] = TURN
+    terms["fastest"] = problem.max_ratio
     if problem.objective == "total_turn":
-        terms["scale"], terms["steepest"] = np.degrees(1), STEEPEST * np.degrees(1)
+        terms["scale"] = np.degrees(1)
+        terms["steepest"] = STEEPEST * np.degrees(1)
     else:
         terms[movable] = _delay_terms(problem)[movable]
     return terms
 
 
 def _delay_terms(problem: Problem) -> AnyRecords:
-    recovery, terms = problem.recovery, np.zeros(len(problem), TERM)
+    recovery = problem.recovery
+    terms = np.zeros(len(problem), TERM)
     assert recovery is not None
     speed = np.where(problem.movable, problem.speed_kt, 1) / SECONDS_PER_HOUR
-    terms["kind"], terms["scale"], terms["fastest"] = DELAY, 1, problem.max_ratio
+    terms["kind"] = DELAY
+    terms["scale"] = 1
+    terms["fastest"] = problem.max_ratio
     terms["slowest"] = problem.max_ratio if recovery.at_top_speed else problem.min_ratio
-    terms["goal"], terms["planned"] = recovery.goal / speed, recovery.planned_s
+    terms["goal"] = recovery.goal / speed
+    terms["planned"] = recovery.planned_s
     if recovery.radius_nm is None:
         terms["resume"] = way = recovery.resume_s
         terms["early_curvature"] = way * problem.max_ratio / terms["slowest"]
     else:
-        terms["resume"], terms["centre"] = -1, recovery.centre / speed
-        radius, off_centre = recovery.radius_nm / speed, np.abs(terms["centre"])
-        terms["inside"], way = radius**2 - off_centre**2, radius + off_centre
+        terms["resume"] = -1
+        terms["centre"] = recovery.centre / speed
+        radius = recovery.radius_nm / speed
+        off_centre = np.abs(terms["centre"])
+        terms["inside"] = radius**2 - off_centre**2
+        way = radius + off_centre
         _bound_curvatures(problem, terms, radius)
     terms["steepest"] = STEEPEST * (way + 1)
     return terms
 
 
 def _bound_curvatures(problem: Problem, terms: AnyRecords, radius: Floats) -> None:
-    """They are NaN if a track can graze or miss the circle.
+    """Write the delay terms' curvature bounds: NaN if a track can graze or miss the circle.
 
     The centre lies a ahead and b abeam. The way to the edge is a + s, where s = √(inside + a²),
     and its second derivative by turn is −a − a² / s + b² × inside / s³. Its end goes round the
     circle at the rate 1 + a / s, whose own derivative is b × inside / s³.
     """
-    centre, inside, far = terms["centre"], terms["inside"], np.abs(terms["centre"])
+    centre = terms["centre"]
+    inside = terms["inside"]
+    far = np.abs(terms["centre"])
     left, right = problem.max_left_rad, problem.max_right_rad
     ends = dot(centre, np.exp(1j * np.array([left, -right])))
     is_behind = (-right <= np.angle(-centre)) & (np.angle(-centre) <= left)
@@ -150,7 +168,8 @@ def _bound_curvatures(problem: Problem, terms: AnyRecords, radius: Floats) -> No
     nearest = np.where(ends[0] * ends[1] > 0, np.abs(ends).min(axis=0), 0)
     is_smooth = (inside + nearest**2 > (GRAZING * far) ** 2) & ((inside >= 0) | (least_ahead > 0))
     root = np.sqrt(np.where(is_smooth, inside + nearest**2, np.nan))
-    share, skew = np.maximum(far / radius, nearest / root), far * inside / root**3
+    share = np.maximum(far / radius, nearest / root)
+    skew = far * inside / root**3
     most = -least_ahead - nearest**2 / radius + far * np.maximum(skew, 0)
     least = -far * (1 + share) + far * np.minimum(skew, 0)
     slow, fast = problem.min_ratio, problem.max_ratio

@@ -1,7 +1,8 @@
 """Find the renumberings and mirrorings of the aircraft that leave a problem all but the same.
 
-Files round their figures, so few symmetries are exact. Each comes with an easing: if a plan is in
-some pieces, its image is within that distance of their images.
+Files round their figures, so few symmetries are exact. The *easing* of a symmetry is its tolerance:
+if a plan is in some pieces, its image is within that distance of their images. A search that uses
+symmetries loosens, or *eases*, every row by that much, so that it loses no plan.
 """
 
 from typing import NamedTuple
@@ -10,23 +11,24 @@ import numpy as np
 
 from models.arrays import Bools, Complexes, Floats, Ints
 from models.compiled.jit import AnyRecords
-from solvers.continuous.native.model import CONE, TURN, Model
+from solvers.continuous.native.model import CONE, TURN, PackedModel
 from solvers.continuous.native.pieces import LEFT_FLANK, OPEN, RIGHT_FLANK
 
-# As shares of an aircraft's speed. With more easing, too many plans are nearly as good as the best.
+# The limits on the easing that are tried, as shares of an aircraft's speed. With more easing, too
+# many plans are nearly as good as the best.
 EASINGS = (3e-4, 1e-5, 1e-9)
 MOST_AIRCRAFT = 32
 
 
 class Symmetries(NamedTuple):
-    """With the identity, which is not listed, they are a group."""
+    """A problem's symmetries. With the identity, which is not listed, they are a group."""
 
     obstacle: Ints  # by symmetry and obstacle: its image
     is_mirror: Bools
     easing: float
 
     def images_of(self, flanks: Ints) -> Ints:
-        """These pieces, by obstacle, and each of their images."""
+        """A choice of flanks, by obstacle, and each of its distinct images, as rows."""
         mirrored = np.where(flanks == OPEN, OPEN, LEFT_FLANK + RIGHT_FLANK - flanks)
         images = np.where(self.is_mirror[:, None], mirrored[self.obstacle], flanks[self.obstacle])
         return np.unique(np.vstack([flanks, images]), axis=0)
@@ -36,17 +38,24 @@ NONE = Symmetries(np.zeros((0, 0), np.int64), np.zeros(0, bool), 0.0)
 
 
 class Renumbering(NamedTuple):
+    """One symmetry, as the image of each aircraft."""
+
     aircraft: Ints
     is_mirror: bool
     easing: float
 
 
 def flanks_among(kinds: Ints) -> Ints:
+    """The same kinds of piece, with `OPEN` for every one that is not a flank."""
     return np.where((kinds == LEFT_FLANK) | (kinds == RIGHT_FLANK), kinds, OPEN)
 
 
-def symmetries_of(model: Model) -> Symmetries:
-    """Only where each pair has one obstacle, from now on, and there is nothing else."""
+def symmetries_of(model: PackedModel) -> Symmetries:
+    """Find a model's symmetries.
+
+    It finds some only where each pair has one obstacle, which starts now, and there is no other
+    obstacle.
+    """
     count = len(model.aircraft)
     pairs = model.obstacles[count:]
     if not 3 < count <= MOST_AIRCRAFT or len(pairs) != count * (count - 1) // 2:
@@ -71,19 +80,22 @@ def symmetries_of(model: Model) -> Symmetries:
     return NONE
 
 
-def _views(model: Model, pairs: AnyRecords) -> Complexes:
+def _views(model: PackedModel, pairs: AnyRecords) -> Complexes:
     """By aircraft and other aircraft: the figures of their obstacle, along their line of sight.
 
     Each is scaled by the most that a change in it can move the point or the edge of a piece. A
     mirror takes every figure to its conjugate.
     """
-    count, apart = len(model.aircraft), np.abs(pairs["offset"])
+    count = len(model.aircraft)
+    apart = np.abs(pairs["offset"])
     along = model.aircraft["max_ratio"].max()
     widest = max(model.aircraft["left_rad"].max(), model.aircraft["right_rad"].max())
-    across, back = 1j * along * np.sin(min(widest, np.pi / 2)), pairs["offset"].conj() / apart
+    across = 1j * along * np.sin(min(widest, np.pi / 2))
+    back = pairs["offset"].conj() / apart
     names = ("first_along", "first_across", "second_along", "second_across")
     maps = np.array([pairs[name] * back for name in names]) * np.c_[[along, across] * 2]
-    centre, radius = apart / pairs["end"], pairs["distance"] / pairs["end"]
+    centre = apart / pairs["end"]
+    radius = pairs["distance"] / pairs["end"]
     farthest = (np.abs(maps).sum(axis=0) + np.abs(pairs["drift"]) + centre).max()
     flank = farthest * np.arcsin(pairs["distance"] / apart)
     shared = [pairs["drift"] * back, centre, radius, flank]
@@ -93,9 +105,13 @@ def _views(model: Model, pairs: AnyRecords) -> Complexes:
     return views
 
 
-def _renumberings(model: Model, views: Complexes) -> list[Renumbering]:
-    """Each follows from the image of aircraft 0, and whether it is a mirror."""
-    count, found = len(views), []
+def _renumberings(model: PackedModel, views: Complexes) -> list[Renumbering]:
+    """Find the candidate symmetries.
+
+    Each follows from the image of aircraft 0, and from whether it is a mirror.
+    """
+    count = len(views)
+    found = []
     totals = views.real.sum(axis=1)
     alike = np.flatnonzero(_apart(totals, totals[0]) <= count * EASINGS[0])
     for is_mirror in (False, True):
@@ -112,9 +128,10 @@ def _apart(one: Complexes | Floats, other: Complexes | Floats) -> Floats:
     return np.asarray(np.abs(one - other).sum(axis=-1))
 
 
-def _have_same_terms(model: Model, image: Ints, is_mirror: bool) -> bool:
+def _have_same_terms(model: PackedModel, image: Ints, is_mirror: bool) -> bool:
     """Whether each aircraft has exactly the limits and the cost of its image."""
-    aircraft, terms = model.aircraft, model.terms
+    aircraft = model.aircraft
+    terms = model.terms
     left, right = ("right_rad", "left_rad") if is_mirror else ("left_rad", "right_rad")
     same = {name: name for name in ("weight", "min_ratio", "max_ratio")}
     same |= {"left_rad": left, "right_rad": right}
