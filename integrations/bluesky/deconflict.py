@@ -459,7 +459,7 @@ class Flight:
         number = told.get("resume_waypoint")
         if told.get("turn_deg"):
             place, velocity = _on_path(told["path"], resume_s)
-            if number is None:  # no way home was found: the next look judges this one
+            if number is None:  # no recovery was found: the next look judges this one
                 ahead = ((place.offset_nm(p.place) / velocity).real > 0 for p in self.points)
                 number = next((k for k, is_so in enumerate(ahead) if is_so), len(self.points) - 1)
             onward, corner = self.points[number].place, place
@@ -614,16 +614,16 @@ class Picture:
             scenario["menu"] = menu
         answer = self.ask(f"/v1/{mode}", scenario)
         with _reading_answer():
-            plan, stranded = {}, 0
+            plan, unrecovered = {}, 0
             for told in answer["clearances" if mode == "advise" else "maneuvers"]:
                 name = told["id"]
                 ends_s = [c["end_s"] for c in answer["conflicts"] if name in c["aircraft"]]
                 over_s = max(ends_s, default=self.rules.lookahead_s) + RETRY_S
                 order = self.flights[name].ordered(told, over_s)
                 plan[name] = Told(order, told["instruction"])
-                stranded += bool(told.get("turn_deg")) and "resume_s" not in told
+                unrecovered += bool(told.get("turn_deg")) and "resume_s" not in told
             pairs = sum(left["reason"] == "time_limit" for left in answer["unresolved"])
-            return plan, pairs and pairs + stranded
+            return plan, pairs and pairs + unrecovered
 
 
 def is_lost(pair: list[Plane], rules: Rules) -> bool:

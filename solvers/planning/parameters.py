@@ -44,7 +44,7 @@ GRID_TURNS_DEG: tuple[float, ...] = (1, 2, 3.5, 6, 9, 13, 18, 24, 30, 45, 90)
 
 @dataclass(frozen=True)
 class Parameters:
-    """The tuning values. Work is counted in the engines' units of about a millisecond."""
+    """The tuning values. Work is counted in the engines' units, of about a nanosecond."""
 
     # --- Time ---
     # An answer may take the limit plus 10% and 50 ms. Searches end at the limit, and reviews may
@@ -66,7 +66,7 @@ class Parameters:
     most_bystanders: int = 300
     # The candidates of one table have at most this many legs, which keeps it to about 200 MB.
     most_legs: int = 700_000
-    # A selection gets at least this much work for each leg in its table, in millionths of a unit.
+    # A selection gets at least this much work for each leg in its table.
     work_a_leg: int = 3000
     # How often a selection is solved again when the verifier faults its plan.
     most_retries: int = 12
@@ -169,12 +169,7 @@ class Parameters:
         is_local=True,
     )
     refinements: int = 3
-    # The relative gap of these selections.
-    selection_gap: float = 0.02
-    # While conflicts are left, a selection gets this many times its usual work.
-    persistence: float = 8.0
-    # In seconds of delay: the price of any instruction, and of each second away from the route.
-    instructed_s: float = 20.0
+    # In seconds of delay: the price of each second away from the route.
     away_s: float = 0.02
 
     # --- Advise ---

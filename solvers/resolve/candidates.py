@@ -153,7 +153,7 @@ class Manoeuvres:
         is_kept[:2] = True
         delay_s = np.abs(fleet.delays_s(plan, spans))
         away_s = np.where(spans.resume_s < math.inf, spans.resume_s, 0)
-        ties_s = TUNING.instructed_s * plan.is_change + TUNING.away_s * away_s
+        ties_s = TUNING.away_s * away_s
         objective = fleet.scenario.objective
         if objective == "delay":
             deviation_s = np.abs(job.ratios_of(plan) - 1) ** 2 / A_SECOND["deviation"]
@@ -203,7 +203,7 @@ class Manoeuvres:
 
     def searcher(self, selection: Selection) -> Searcher:
         """The selection engine."""
-        return Search(selection, TUNING.selection_gap)
+        return Search(selection, self.job.fleet.scenario.gap)
 
 
 def table_sizes(fleet: Fleet, stage: Stage) -> Floats:

@@ -343,16 +343,13 @@ def _selection(
     group: ResolveGroup, stage: Stage, movers: Ints, priority: Priority
 ) -> SelectionStep:
     usual = (1 + len(movers) ** 2 / 4) * MILLISECOND
-    persistent = usual * TUNING.persistence * TUNING.work_growth ** min(group.round, 10)
-    # A coarse grid is searched far enough for the best of it to be worth refining.
-    settled = usual * (TUNING.persistence if stage is TUNING.grid and group.job.polishes else 1)
     return SelectionStep(
         group=group,
         priority=priority,
         source=Manoeuvres(group.job, stage),
         movers=movers,
-        work=max(usual if stage is TUNING.widening else persistent, 2 * settled),
-        settled_work=settled,
+        work=2 * usual * TUNING.work_growth ** min(group.round, 10),
+        settled_work=usual,
     )
 
 
