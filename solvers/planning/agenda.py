@@ -3,11 +3,11 @@
 import heapq
 import math
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from itertools import count
 from typing import NamedTuple
 
-from solvers.planning.steps import Group, Priority, Step
+from solvers.planning.steps import Group, Phase, Priority, Step
 
 # For a step that has run out of time once. It comes after all others, with all the time left.
 LAST = Priority(math.inf)
@@ -16,7 +16,10 @@ LAST = Priority(math.inf)
 class Entry(NamedTuple):
     """A group's place on the agenda. Entries compare in the order in which they are taken."""
 
-    priority: Priority
+    round: float
+    # Within a round, the groups that lack only a margin for errors wait for all the others.
+    can_wait: bool
+    phase: Phase
     size: int
     # Among equals the newest comes first, so that a group is seen through once it is begun.
     age: int
@@ -27,7 +30,8 @@ class Entry(NamedTuple):
 class Agenda:
     """What each group does next. An aircraft is in one group, and a group has one entry at most."""
 
-    def __init__(self) -> None:
+    def __init__(self, can_wait: Callable[[Group], bool] = lambda group: False) -> None:
+        self._can_wait = can_wait
         self._heap: list[Entry] = []
         self._entry_of: dict[Group, Entry] = {}
         self._group_of: dict[int, Group] = {}
@@ -50,7 +54,8 @@ class Agenda:
         self._add(priority, step.group, step)
 
     def _add(self, priority: Priority, group: Group, step: Step | None) -> None:
-        entry = Entry(priority, len(group.members), next(self._ages), group, step)
+        order = (priority.round, self._can_wait(group), priority.phase)
+        entry = Entry(*order, len(group.members), next(self._ages), group, step)
         self._entry_of[group] = entry
         self._aircraft_in_round[priority.round] += entry.size
         heapq.heappush(self._heap, entry)
@@ -58,7 +63,7 @@ class Agenda:
     def remove(self, group: Group) -> None:
         """Take a group's entry off the agenda, if it has one."""
         if entry := self._entry_of.pop(group, None):
-            self._aircraft_in_round[entry.priority.round] -= entry.size
+            self._aircraft_in_round[entry.round] -= entry.size
 
     def first(self) -> Entry:
         """The entry that is to be taken next. There must be one."""
@@ -79,4 +84,4 @@ class Agenda:
 
     def share_of(self, entry: Entry) -> float:
         """An entry's share of the time that is left: by size, among the entries of its round."""
-        return entry.size / self._aircraft_in_round[entry.priority.round]
+        return entry.size / self._aircraft_in_round[entry.round]

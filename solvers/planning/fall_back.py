@@ -72,10 +72,10 @@ class FallBackStep:
         """Take the other loop's steps for some aircraft, as far as this group's round."""
         while entries := other.agenda.entries_of(aircraft):
             entry = min(entries)
-            if self.group.round < entry.priority.round < np.inf:
+            if self.group.round < entry.round < np.inf:
                 return Stop.WORK_LIMIT
             check_time(budget.deadline)
-            own = replace(budget.share(TUNING.search_share), quick=entry.priority.round < 1)
+            own = replace(budget.share(TUNING.search_share), quick=entry.round < 1)
             other.take(entry, own, budget.deadline, prefix=f"{self.name}: ")
         return Stop.EXHAUSTED
 

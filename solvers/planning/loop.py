@@ -103,7 +103,8 @@ class Loop(Generic[AnAim]):
         self.baseline = job.aim.baseline
         self.trace = trace or Trace()
         self.verified = VerifiedPlan(self.baseline, traffic, job.aim.readings)
-        self.agenda = Agenda()
+        errs = bool(self.baseline.fleet.errs.any())
+        self.agenda = Agenda(self._lacks_only_margin) if errs else Agenda()
         for group in reversed(job.groups):
             self.agenda.add_group(group)
         self.proofs: list[Proof] = []
@@ -112,11 +113,17 @@ class Loop(Generic[AnAim]):
         # What the last review took for each aircraft. It foretells what the next will need.
         self._review_each_s = 0.0
         # Whether there are errors to give up. A loop that stands in for another gives up none.
-        self.may_fall_back = bool(self.baseline.fleet.errs.any())
+        self.may_fall_back = errs
         self._with_errors_times: dict[float, Loop[AnAim]] = {}
         # The time that is kept back for writing the present instructions into an answer.
         self.writing_s = 0.0
         self._kept_for_writing_s = np.zeros(len(self.baseline.fleet))
+
+    def _lacks_only_margin(self, group: Group) -> bool:
+        """Whether a group has no nominal conflict left that could be resolved."""
+        left = self.verified.left_of(group.members)
+        nominal = (pair for pair, loss in left.items() if loss.is_nominal_loss)
+        return all(map(self.baseline.is_hopeless, nominal))
 
     def run(
         self, budget: Budget, grace_s: float = 0.0, on_plan: Callable[[], None] | None = None
@@ -129,11 +136,11 @@ class Loop(Generic[AnAim]):
         told = 0
         while self.agenda and time.monotonic() < (deadline := budget.deadline - self.writing_s):
             entry = self.agenda.first()
-            if on_plan and entry.priority.round >= 1 and told < self.verified.adoptions:
+            if on_plan and entry.round >= 1 and told < self.verified.adoptions:
                 told = self.verified.adoptions
                 on_plan()
                 continue
-            is_quick = entry.priority.round < 1
+            is_quick = entry.round < 1
             own = self._share_for(entry, Budget(deadline, budget.gap, is_quick, budget.on_progress))
             self.take(entry, own, deadline + grace_s)
 
@@ -142,7 +149,7 @@ class Loop(Generic[AnAim]):
         after_s = entry.size * TUNING.reviews_kept_back * self._review_each_s
         after_s += self._writing_each_s[entry.group.members].sum()
         share = max(1 - after_s / max(budget.remaining_s, 1e-9), 0.5)
-        if entry.priority.round < 1:
+        if entry.round < 1:
             # A group that runs out of time must still have some to fall back in.
             return budget.share(share / 2 if self.may_fall_back else share)
         own = budget.share(share * self.agenda.share_of(entry))

@@ -91,3 +91,14 @@ def test_a_conflict_that_a_clearance_only_puts_off_is_resolved_for_good(behind_n
     assert len(answer["stats"]) > len(followed_at_once["stats"])
     assert answer["status"] == followed_at_once["status"] == "optimal"
     assert answer["cost"] == pytest.approx(followed_at_once["cost"], rel=1e-3)
+
+
+@JOBS
+def test_a_nominal_conflict_is_taken_before_a_smaller_group_that_lacks_only_its_margin(job):
+    near_miss = [routed("A", (0, 0), (200, 0)), routed("B", (100, 6), (-100, 6))]
+    meeting = [routed("C", (0, 500), (200, 500)), routed("D", (100, 500), (-100, 500))]
+    meeting.append(routed("E", (50, 450), (50, 650)))
+    scenario = {"aircraft": near_miss + meeting, "uncertainty": {"position_nm": 1}}
+    answer = job(scenario | {"stats": True})
+    assert answer["stats"][0]["aircraft"] == 3
+    assert not answer["unresolved"]
