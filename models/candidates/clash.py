@@ -83,8 +83,8 @@ def clashes(
     b = arrays.spans[pair[1]]
     until_s = min(times_s[1], latest_end_s(arrays, a), latest_end_s(arrays, b), FOR_EVER_S)
     # Windows that touch are tried as one, unless the altitudes in each are needed too.
-    is_low = minima.low_top_ft > -math.inf and needed[1] < math.inf
     waiting_s = (0.0, 0.0)
+    was_low = False
     slabs = slab_of(climbs, a.first_climb, a, True), slab_of(climbs, b.first_climb, b, True)
     for i in range(a.first_climb, a.last_climb + 1):
         own = slab_of(climbs, i, a, True)
@@ -110,14 +110,27 @@ def clashes(
                 from_s, to_s = _within(its, own, _within(own, its, window, needed_ft), needed_ft)
                 if from_s >= to_s:
                     continue
-                if not is_low and from_s <= waiting_s[1] and to_s >= waiting_s[0]:
+                is_low = needed[1] < math.inf and _may_be_low(own, its, (from_s, to_s), minima)
+                if not (is_low or was_low) and from_s <= waiting_s[1] and to_s >= waiting_s[0]:
                     waiting_s = min(waiting_s[0], from_s), max(waiting_s[1], to_s)
                     continue
-                if _clash_in(arrays, (a, b), slabs, waiting_s, needed[0], minima, is_low, effort):
+                if _clash_in(arrays, (a, b), slabs, waiting_s, needed[0], minima, was_low, effort):
                     return True
+                was_low = is_low
                 slabs = (own, its)
                 waiting_s = (from_s, to_s)
-    return _clash_in(arrays, (a, b), slabs, waiting_s, needed[0], minima, is_low, effort)
+    return _clash_in(arrays, (a, b), slabs, waiting_s, needed[0], minima, was_low, effort)
+
+
+@inlined
+def _may_be_low(own: Slab, its: Slab, times_s: Times, minima: Minima) -> bool:
+    """Whether a band or an exempt volume may apply: neither slab stays above them all."""
+    if minima.low_top_ft == -math.inf:
+        return False
+    return (
+        _while_high(own, times_s, minima.low_top_ft) != times_s
+        and _while_high(its, times_s, minima.low_top_ft) != times_s
+    )
 
 
 @inlined
@@ -263,10 +276,10 @@ def _flights_clash(
         to_s = min(own_s, its_s, until_s)
         both = (legs[own], legs[its])
         if from_s < to_s and _legs_clash(
-            both, (a.pace, b.pace), from_s, to_s, needed_nm, arrays.geographic, effort.watch
+            both, (a.pace, b.pace), from_s, to_s, needed_nm, arrays.geographic, effort
         ):
             return True
-        effort.work[0] += 1200 if arrays.geographic else 50
+        effort.work[0] += 800 if arrays.geographic else 50
         from_s = to_s
         own = own + (own_s <= to_s)
         its = its + (its_s <= to_s)
@@ -287,7 +300,7 @@ def _legs_clash(
     end_s: float,
     needed_nm: float,
     geographic: bool,
-    watch: Floats,
+    effort: Effort,
 ) -> bool:
     """Whether two legs clash. It steps along chords, shorter where the answer would be open."""
     a, b = legs
@@ -309,11 +322,12 @@ def _legs_clash(
     while time_s < end_s:
         to_s = min(time_s + step_s, end_s)
         onward = _offset(legs, paces, to_s, geographic)
+        effort.work[0] += 400 if geographic else 60
         move = minus(onward, offset)
         share = min(max(-inner(offset, move) / max(inner(move, move), 1e-300), 0.0), 1.0)
         spare_nm = norm(plus(offset, share, move)) - needed_nm
         doubt_nm = acceleration * (to_s - time_s) ** 2 / 8
-        if spare_nm < -doubt_nm or is_late(watch):
+        if spare_nm < -doubt_nm or is_late(effort.watch):
             return True
         if spare_nm >= doubt_nm or not doubt_nm > RESOLUTION_NM:
             step_s = 3 * (to_s - time_s)

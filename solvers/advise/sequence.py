@@ -156,9 +156,15 @@ def sweep_nominal(attempt: AfterAny) -> Following:
 
 
 def _in_need(group: AdviseGroup, verified: VerifiedPlan) -> list[int]:
-    """The aircraft in conflict, the soonest first, and after the first look all the instructed."""
+    """The aircraft in conflict, and after the first look all the instructed.
+
+    Nominal conflicts come first, and then the soonest.
+    """
     left = verified.left_of(group.members)
-    pairs = sorted(left.keys() & group.job.resolvable.keys(), key=lambda p: (left[p].start_s, p))
+    pairs = sorted(
+        left.keys() & group.job.resolvable.keys(),
+        key=lambda pair: (not left[pair].is_nominal_loss, left[pair].start_s, pair),
+    )
     instructed = group.members[verified.plan.take(group.members).is_change]
     # Another order each round, so that other aircraft are freed together.
     shuffled = np.random.default_rng(group.round).permutation(instructed).tolist()
