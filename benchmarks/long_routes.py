@@ -16,6 +16,8 @@ JOBS: tuple[JobName, ...] = ("resolve", "advise")
 # Aircraft, the lesser number of waypoints, and the square NM that each aircraft has.
 SIZES = ((10, 20, 300), (40, 20, 1000), (300, 10, 3000))
 MOST_MB = 600
+# With the typical errors this gives 750 routes about 100 conflicts, as real ones over Europe have.
+ROOM_NM2 = 3000
 
 
 def waypoints() -> Iterator[Target]:
@@ -65,10 +67,12 @@ def errors(scenario: Json) -> Iterator[Target]:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--scenario", type=Path, help="real routes, in place of the generated 750")
+    parser.add_argument("--room", type=float, default=ROOM_NM2, help="square NM for each of those")
     given = parser.parse_args()
     if given.scenario:
         return targets(list(errors(json.loads(given.scenario.read_text()))))
-    return targets([*waypoints(), *errors(on_routes(750, 20, 1500, climbing=0.5))])
+    generated = on_routes(750, 20, given.room, climbing=0.5)
+    return targets([*waypoints(), *errors(generated)])
 
 
 if __name__ == "__main__":

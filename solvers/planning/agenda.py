@@ -17,7 +17,9 @@ class Entry(NamedTuple):
     """A group's place on the agenda. Entries compare in the order in which they are taken."""
 
     round: float
-    # Within a round, the groups that lack only a margin for errors wait for all the others.
+    # Every group has its own search and its recoveries before any has the costlier steps.
+    is_costly: bool
+    # Among those of each kind, the groups that lack only a margin for errors wait for the others.
     can_wait: bool
     phase: Phase
     size: int
@@ -54,7 +56,8 @@ class Agenda:
         self._add(priority, step.group, step)
 
     def _add(self, priority: Priority, group: Group, step: Step | None) -> None:
-        order = (priority.round, self._can_wait(group), priority.phase)
+        is_costly = priority.phase > Phase.RECOVERY
+        order = (priority.round, is_costly, self._can_wait(group), priority.phase)
         entry = Entry(*order, len(group.members), next(self._ages), group, step)
         self._entry_of[group] = entry
         self._aircraft_in_round[priority.round] += entry.size
