@@ -39,6 +39,12 @@ class StepStatistics(Wire):
     bound: float | None = Field(
         None, description="A proven lower bound in the same unit.", exclude_if=is_absent
     )
+    bounds: list[tuple[float, float]] | None = Field(
+        None,
+        max_length=MAX_ENTRIES,
+        description="A general solver's bound as it rose: seconds into the step, and the bound.",
+        exclude_if=is_absent,
+    )
     stopped: Literal["proven", "exhausted", "work_limit", "time_limit"] = Field(
         description="Why it ended. `work_limit`: it did the counted work that it was given."
     )

@@ -1,6 +1,6 @@
 """What a solve did, step by step. `stats` and `--verbose` show it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -15,6 +15,15 @@ class Effort(NamedTuple):
     variables: int | None = None
     binaries: int | None = None
     nodes: int | None = None
+    # The bound each time that it rose, with the seconds since the search began.
+    bounds: tuple[tuple[float, float], ...] | None = None
+
+    @classmethod
+    def of_all(cls, runs: Sequence["Effort"]) -> "Effort":
+        """Several runs of one solver as one: the largest model, and all the nodes."""
+        largest = max(runs, key=lambda run: run.variables or 0, default=cls())
+        nodes = [run.nodes for run in runs if run.nodes is not None]
+        return largest._replace(nodes=sum(nodes) if nodes else None)
 
 
 class StepRecord(NamedTuple):

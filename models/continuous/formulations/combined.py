@@ -14,6 +14,7 @@ from models.continuous.formulations.big_m import add_disjunctions
 from models.continuous.formulations.conditions import Motion, Term
 from models.continuous.formulations.disjunctions import Disjunction, open_disjunctions
 from models.continuous.formulations.objectives import add_objective
+from models.continuous.formulations.ring import turns_at_least_speed, turns_at_top_speed
 from models.continuous.formulations.spec import Formulation, ModelSpec
 from models.continuous.formulations.variables import (
     add_speeds,
@@ -120,14 +121,19 @@ def _limit_turn(model: pyo.Model, spec: ModelSpec, k: int, motion: Motion) -> No
 
 
 def _limit_speed(model: pyo.Model, spec: ModelSpec, k: int, motion: Motion) -> None:
-    """Inside one circle and outside another. The second is what makes the model nonconvex."""
+    """Inside one circle and outside another. The second is what makes the model nonconvex.
+
+    A relaxation leaves each out until a plan that it has seen reaches it.
+    """
     gain = _square_gain(spec, motion.along, motion.across)
     least, most = (
         _square_gain(spec, float(ratio[k] - 1) / spec.unit, 0)
         for ratio in (spec.ranges.least_ratio, spec.ranges.most_ratio)
     )
-    model.limits.add(gain <= most)
-    model.limits.add(gain >= least)
+    if spec.seen is None or turns_at_top_speed(spec.ranges, k, spec.seen):
+        model.limits.add(gain <= most)
+    if spec.seen is None or turns_at_least_speed(spec.ranges, k, spec.seen):
+        model.limits.add(gain >= least)
 
 
 def _square_gain(spec: ModelSpec, along: Term, across: Term) -> Term:

@@ -116,10 +116,11 @@ def _in_speeds(condition: Condition, ranges: Ranges, seen: Sequence[Ratios] | No
         return [(condition.beyond(sign * tracks[0], half_chord),) for sign in (1, -1)]
     if seen is None:
         raise NotLinearError("a look-ahead or a level change cuts an encounter along a curve")
-    return _outside_polygon(condition, seen)
+    return outside_polygon(condition, seen)
 
 
-def _outside_polygon(disc: OutsideDisc, seen: Sequence[Ratios]) -> Disjunction:
+def outside_polygon(disc: OutsideDisc, seen: Sequence[Ratios]) -> Disjunction:
+    """Outside a polygon that lies within the disc, and is finest near the plans `seen`."""
     first, last = disc.arc
     corners = set(np.linspace(first, last, 2 + int((last - first) / WIDEST_CHORD)).tolist())
     for position in map(disc.position, seen):

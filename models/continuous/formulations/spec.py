@@ -25,7 +25,7 @@ class ModelSpec:
     start: Ratios
     # Set for the tie-break: minimise deviation among the plans that cost no more than this.
     ceiling: float | None = None
-    # Where the MILPs put their tangents and chords. None asks for a model that needs neither.
+    # The plans that say where a relaxation must be tight. None asks for the exact model.
     seen: tuple[Ratios, ...] | None = None
     # Slack that every separation row must keep.
     margin: float = 0.0
@@ -90,3 +90,5 @@ class Formulation:
     read_plan: Callable[[], Ratios]
     # Some disjunction has no disjunct, so no solver need be asked.
     impossible: bool
+    # Only its binaries are nonconvex, so a search over local solves finds its optimum.
+    is_convex: bool = False

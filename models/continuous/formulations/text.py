@@ -18,6 +18,11 @@ class Written:
     # Pyomo's variables: in the file's order for NL, and by the names in the file for LP.
     variables: dict[Any, Any]
 
+    @property
+    def size(self) -> tuple[int, int]:
+        """The number of its variables, and of the integer ones among them."""
+        return len(self.variables), sum(each.is_integer() for each in self.variables.values())
+
     def load(self, values: dict[Any, float]) -> None:
         for key, variable in self.variables.items():
             if key in values:

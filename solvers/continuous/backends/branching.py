@@ -14,6 +14,8 @@ class GeneralBackend(PyomoBackend):
 
     # Whether it honours `RunLimits.scouting`.
     scouts = False
+    # Whether its nodes are so slow that it should better a plan with small models first.
+    reopens_sides = False
 
     def formulate(self, spec: ModelSpec) -> Formulation:
         from models.continuous.formulations.combined import combined_model

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from models.errors import SolverError
+from solvers.continuous.backends.quiet import show_log
 
 # A solver is interrupted this long before the deadline, to give it time to write its best plan.
 WIND_UP_S, WIND_UP_SHARE = 1.0, 0.15
@@ -50,6 +51,7 @@ def run_child(
             code, interrupted = _wait(watchdog, deadline - KILLING_S)
             log = _read(folder / "log.txt") or ""
             answer = _read(folder / answer_file) if code == "0" else None
+    show_log(log)
     if answer is None and not interrupted:
         ending = f"exit code {code}" if code else "it could not be started"
         last_words = " ".join(log.strip().splitlines()[-2:])[-300:]

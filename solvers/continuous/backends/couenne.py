@@ -9,10 +9,11 @@ import time
 from pathlib import Path
 
 from models.continuous.formulations.spec import Formulation
-from models.errors import SolverError
+from models.errors import InputError, SolverError
 from solvers.continuous.backends.branching import GeneralBackend
 from solvers.continuous.backends.child import run_child
 from solvers.continuous.backends.general import Run, RunLimits
+from solvers.planning.trace import Effort
 
 SETTING = "DECONFLICT_COUENNE"
 HOW_TO_GET = (
@@ -56,8 +57,9 @@ class CouenneBackend(GeneralBackend):
         files = {"model.nl": written.text, "couenne.opt": _options(limits)}
         command = [program, "model.nl", "-AMPL"]
         remains = run_child(self.name, command, files, "model.sol", limits.deadline)
+        effort = _effort(remains.log, *written.size)
         if remains.answer is None:
-            return Run(solved=False, finished=False)
+            return Run(solved=False, finished=False, effort=effort)
         answer = parse_asl_sol_file(io.StringIO(remains.answer))
         verdict = answer.solve_code // 100
         finished = verdict != LIMIT and not remains.interrupted
@@ -66,13 +68,20 @@ class CouenneBackend(GeneralBackend):
         # It also says "infeasible" when nothing beats a solution that it found before branching.
         solved = verdict == SOLVED or _logged("Upper bound", remains.log) is not None
         if verdict == INFEASIBLE and finished and not solved:
-            return Run(solved=False, finished=True, bound=math.inf)
+            return Run(solved=False, finished=True, bound=math.inf, effort=effort)
         if solved:
             written.load(dict(enumerate(answer.primals or ())))
-        bound = _logged("Lower bound", remains.log)
-        return Run(
-            solved, finished, -math.inf if bound is None else bound - PRINTED_ERROR * abs(bound)
-        )
+        logged = _logged("Lower bound", remains.log)
+        bound = -math.inf if logged is None else logged - PRINTED_ERROR * abs(logged)
+        return Run(solved, finished, bound, effort)
+
+
+def _effort(log: str, variables: int, binaries: int) -> Effort:
+    version = re.search(r"^Couenne (\S+)", log, re.MULTILINE)
+    nodes = _logged("Branch-and-bound nodes", log)
+    return Effort(
+        version[1] if version else None, variables, binaries, None if nodes is None else int(nodes)
+    )
 
 
 def _options(limits: RunLimits) -> str:
@@ -82,8 +91,13 @@ def _options(limits: RunLimits) -> str:
         "allowable_fraction_gap": limits.gap,
         "allowable_gap": limits.absolute_gap,
         "use_semiaux": "no",  # with them it crashes on a look-ahead's rows
+        **limits.options,
     }
-    return "".join(f"{name} {value}\n" for name, value in options.items())
+    lines = [f"{name} {value}" for name, value in options.items()]
+    for line in lines:
+        if not re.fullmatch(r"[\w.]+ [\w.+/-]+", line, re.ASCII):
+            raise InputError(f"options: couenne takes one word for a name or a value, not {line!r}")
+    return "".join(f"{line}\n" for line in lines)
 
 
 def _logged(label: str, log: str) -> float | None:

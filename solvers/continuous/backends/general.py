@@ -3,19 +3,22 @@
 import math
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from importlib.util import find_spec
-from typing import Protocol
+from typing import Any, Protocol
 
+from models.continuous.costs import ABSOLUTE_GAP, LEAST_GAP
 from models.continuous.formulations.spec import Formulation, ModelSpec
 from models.continuous.problem import Problem, Ratios
 from models.deadline import OutOfTimeError
 from models.errors import InputError, SolverError, TooLargeError
+from models.schema.scenario import ObjectiveName
 from solvers.continuous.backends.quiet import PYOMO_LOCK, silenced
 from solvers.continuous.protocol import Outcome
 from solvers.planning.budget import Budget, Stop
+from solvers.planning.trace import Effort
 
 MAX_AIRCRAFT = 200
 MAX_ROWS = 5000
@@ -33,6 +36,21 @@ class RunLimits:
     # A first plan is all that is wanted: it will shrink the model for the real search.
     scouting: bool = False
     on_progress: Callable[[float, float], None] | None = None
+    # The solver's own options, which win over ours. Only a caller in Python can give any.
+    options: Mapping[str, Any] = field(default_factory=dict)
+
+    @classmethod
+    def to_better(
+        cls, value: float, objective: ObjectiveName, scale: float, gap: float, deadline: float
+    ) -> "RunLimits":
+        """For a run that must beat a cost, which is infinite if there is no plan yet.
+
+        Half the gap goes to the solver, and the rest covers its tolerances.
+        """
+        gap = max(gap, LEAST_GAP) / 2
+        absolute_gap = ABSOLUTE_GAP[objective] / 2
+        cutoff = value - max(gap * abs(value), absolute_gap) if value < math.inf else math.inf
+        return cls(deadline, gap, absolute_gap * scale, cutoff * scale)
 
 
 @dataclass(frozen=True)
@@ -43,6 +61,7 @@ class Run:
     finished: bool
     # Infinite if the model is proven infeasible.
     bound: float = -math.inf
+    effort: Effort = field(default_factory=Effort)
 
 
 class Runner(Protocol):
@@ -51,6 +70,7 @@ class Runner(Protocol):
     name: str
     proves_optimality: bool
     scouts: bool
+    reopens_sides: bool
 
     def formulate(self, spec: ModelSpec) -> Formulation: ...
 

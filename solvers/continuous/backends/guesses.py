@@ -1,16 +1,31 @@
 """First plans: guess who passes on which side, and let Ipopt do the rest."""
 
+import time
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
+from models.continuous.formulations.disjunctions import open_disjunctions
 from models.continuous.formulations.spec import ModelSpec
 from models.continuous.problem import Problem, Ratios
+from models.deadline import OutOfTimeError
+from solvers.continuous.backends.penalty import PenaltySearch
 from solvers.continuous.backends.plans import at_least_cost
 from solvers.continuous.backends.polish import Polished, polished
+from solvers.continuous.backends.timing import build_deadline
 
 RANDOM_GUESSES = 20
+# The penalty's first weight: from holding course, and from a plan that has been shaken.
+FIRST_WEIGHT = 1.0
+SHAKEN_WEIGHT = 5.0
+# The number of shakes is this times the conflicts squared, as the solver's own work grows as fast.
+SHAKES = 0.025
+MOST_SHAKES = 40
+# A shake gives this share of the aircraft a random change, of this multiple of the usual size.
+SHAKEN_SHARE = 0.4
+SHAKE_SIZE = 1.2
 
 
 def plain_guesses(problem: Problem, start: Ratios | None) -> Iterator[Ratios]:
@@ -44,12 +59,50 @@ def local_plans(problem: Problem, guesses: Iterator[Ratios], deadline: float) ->
 
 
 def first_plan(problem: Problem, start: Ratios | None, deadline: float) -> Ratios | None:
-    """The cheapest plan from the plain guesses."""
-    plans = []
-    for plan, _ in local_plans(problem, plain_guesses(problem, start), deadline):
-        if plan is None:
-            continue
-        if at_least_cost(problem, plan):
-            return plan
-        plans.append(plan)
+    """The cheapest of `first_plans`."""
+    plans = [plan for plan, _ in first_plans(problem, start, deadline) if plan is not None]
     return min(plans, key=ModelSpec.of(problem).value, default=None)
+
+
+def first_plans(problem: Problem, start: Ratios | None, deadline: float) -> Iterator[Polished]:
+    """Plans for a search to start from, up to one that nothing could better.
+
+    For `deviation` the penalty's guess is far the best, so the plain ones are only for its failure.
+    """
+    if problem.objective == "deviation":
+        guesses = [] if start is None else [start]
+        guesses += penalty_guesses(problem, deadline)
+        results = list(local_plans(problem, iter(guesses), deadline))
+        yield from results
+        if any(result.plan is not None for result in results):
+            return
+    for result in local_plans(problem, plain_guesses(problem, start), deadline):
+        yield result
+        if result.plan is not None and at_least_cost(problem, result.plan):
+            return
+
+
+def penalty_guesses(problem: Problem, deadline: float) -> list[Ratios]:
+    """The best guess of several penalty searches, or none if there is no time for one.
+
+    Each but the first starts from the best so far with some aircraft shaken, which is an iterated
+    local search. It leaves half the time for the polish.
+    """
+    spec = replace(ModelSpec.of(problem), deadline=(time.monotonic() + deadline) / 2)
+    holding = problem.holding_course()
+    conflicts = np.count_nonzero(~problem.encounters.satisfied(holding))
+    random = np.random.default_rng(0)
+    best = None
+    with suppress(OutOfTimeError):
+        disjunctions = list(open_disjunctions(problem, spec.ranges, build_deadline(spec.deadline)))
+        if not all(disjunctions):
+            return []
+        search = PenaltySearch(spec, disjunctions)
+        best = search.guess(holding, FIRST_WEIGHT)
+        for _ in range(min(int(SHAKES * conflicts**2), MOST_SHAKES)):
+            size = SHAKE_SIZE * np.sqrt(np.mean(np.abs(best.plan - 1) ** 2))
+            shake = size * (random.normal(size=len(problem)) + 1j * random.normal(size=len(problem)))
+            is_shaken = random.random(len(problem)) < SHAKEN_SHARE
+            guess = search.guess(np.where(is_shaken, 1 + shake, best.plan), SHAKEN_WEIGHT)
+            best = min(best, guess, key=lambda each: each.penalised)
+    return [] if best is None else [best.plan]

@@ -1,19 +1,20 @@
-"""HiGHS: the speed-only and heading-only MILPs."""
+"""HiGHS: the speed-only and heading-only MILPs, and an outer approximation of `deviation`."""
 
 import math
 import time
+from collections.abc import Mapping
 from typing import Any
 
 from models.continuous.formulations.linear import why_not_linear
 from models.continuous.formulations.spec import Formulation, ModelSpec
 from models.continuous.problem import Problem
-from models.errors import SolverError
+from models.errors import InputError, SolverError
 from solvers.continuous.backends.branching import GeneralBackend
 from solvers.continuous.backends.general import Run, RunLimits, check_size
-from solvers.continuous.backends.quiet import as_file
+from solvers.continuous.backends.quiet import as_file, shows_logs
+from solvers.planning.trace import Effort
 
 OPTIONS = {
-    "output_flag": False,
     "threads": 1,
     # An error in a binary is multiplied by M.
     "mip_feasibility_tolerance": 1e-8,
@@ -32,7 +33,8 @@ OPTIONS = {
 class HighsBackend(GeneralBackend):
     name = "highs"
     description = (
-        "HiGHS on the Pyomo MILPs: speed alone, or heading alone at equal speeds, with proof."
+        "HiGHS on the Pyomo MILPs, with proof: deviation with any controls, and the linear "
+        "objectives with speed alone, or heading alone at equal speeds."
     )
     proves_optimality = True
     library = ("highspy", "highspy")
@@ -40,12 +42,13 @@ class HighsBackend(GeneralBackend):
     def unfit(self, problem: Problem) -> str | None:
         if len(problem.encounters):
             check_size(problem, self.name)
-        return why_not_linear(problem)
+        return None if problem.objective == "deviation" else why_not_linear(problem)
 
     def formulate(self, spec: ModelSpec) -> Formulation:
         from models.continuous.formulations.milp import linear_model
+        from models.continuous.formulations.relaxed import outer_model
 
-        return linear_model(spec)
+        return outer_model(spec) if why_not_linear(spec.problem) else linear_model(spec)
 
     def run(self, formulation: Formulation, limits: RunLimits) -> Run:
         return run_model(formulation.model, limits)
@@ -59,8 +62,7 @@ def run_model(model: Any, limits: RunLimits) -> Run:
     written = write_lp(model)
     highspy.Highs.resetGlobalScheduler(True)  # or it refuses another number of threads
     highs = highspy.Highs()
-    for option, value in OPTIONS.items():
-        highs.setOptionValue(option, value)
+    _set_options(highs, {"output_flag": shows_logs(), **OPTIONS})
     with as_file(written.text, ".lp") as path:
         if highs.readModel(path) == highspy.HighsStatus.kError:
             raise SolverError("highs could not read the model")
@@ -70,28 +72,40 @@ def run_model(model: Any, limits: RunLimits) -> Run:
     if solved:
         names = highs.allVariableNames()
         written.load(dict(zip(names, highs.getSolution().col_value, strict=True)))
-    has_binaries = any(variable.is_binary() for variable in written.variables.values())
-    return _verdict(highs, solved, has_binaries)
+    variables, binaries = written.size
+    finished, bound = _verdict(highs, binaries > 0)
+    effort = Effort(highs.version(), variables, binaries, max(highs.getInfo().mip_node_count, 0))
+    # It has not looked at what costs more than the cutoff.
+    return Run(solved, finished, min(bound, limits.cutoff), effort)
+
+
+def _set_options(highs: Any, options: Mapping[str, Any]) -> None:
+    for option, value in options.items():
+        if highs.setOptionValue(option, value).name == "kError":
+            raise InputError(f"options: highs has no option {option!r} that takes {value!r}")
 
 
 def _configure(highs: Any, limits: RunLimits) -> None:
     highs.setOptionValue("time_limit", max(limits.deadline - time.monotonic(), 1e-3))
     highs.setOptionValue("mip_rel_gap", limits.gap)
     highs.setOptionValue("mip_abs_gap", limits.absolute_gap)
+    highs.setOptionValue("objective_bound", limits.cutoff)
+    _set_options(highs, limits.options)
     if report := limits.on_progress:
         highs.cbMipInterrupt.subscribe(
             lambda event: report(math.inf, event.data_out.mip_dual_bound)
         )
 
 
-def _verdict(highs: Any, solved: bool, has_binaries: bool) -> Run:
+def _verdict(highs: Any, has_binaries: bool) -> tuple[bool, float]:
+    """Whether it finished, and its bound."""
     status, info = highs.getModelStatus().name, highs.getInfo()
     # Every variable that the cost rewards is bounded.
-    if status in ("kInfeasible", "kUnboundedOrInfeasible"):
-        return Run(solved=False, finished=True, bound=math.inf)
-    if status not in ("kOptimal", "kTimeLimit"):
+    if status in ("kInfeasible", "kUnboundedOrInfeasible", "kObjectiveBound"):
+        return True, math.inf
+    if status not in ("kOptimal", "kTimeLimit", "kSolutionLimit"):
         raise SolverError(f"highs stopped with status {status[1:]}")
-    finished = status == "kOptimal"
+    finished = status != "kTimeLimit"
     if has_binaries:
-        return Run(solved, finished, info.mip_dual_bound)
-    return Run(solved, finished, info.objective_function_value if finished else -math.inf)
+        return finished, info.mip_dual_bound
+    return finished, info.objective_function_value if status == "kOptimal" else -math.inf

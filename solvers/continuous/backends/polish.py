@@ -2,10 +2,12 @@
 
 import time
 from dataclasses import replace
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
 
+from models.arrays import Floats
 from models.continuous.costs import cost, within_gap
 from models.continuous.formulations.combined import combined_model
 from models.continuous.formulations.disjunctions import (
@@ -25,6 +27,9 @@ MARGIN = 3e-10
 # Ipopt stays inside its bounds, so changes below this part of the largest are taken for none.
 NEGLIGIBLE = 1e-4
 SIDE_CHANGES = 3
+# Of more sides than this, Ipopt first gets those whose slack is below a share of the largest change.
+FEW_SIDES = 40
+NEAR = 0.4
 
 
 class Polished(NamedTuple):
@@ -122,12 +127,31 @@ def _solve(
 ) -> Ratios:
     """Ipopt's plan. It is added to `found` if it is safe, even if time then turns out to be up."""
     posed = replace(spec, start=start, margin=margin)
-    plan, finished = in_time(lambda: _run_ipopt(posed, sides)) or (start, False)
+    plan, finished = in_time(lambda: _run_on_near_sides(posed, sides)) or (start, False)
     if _admits(spec, plan):
         found.append(plan)
     if not finished:
         raise OutOfTimeError
     return plan
+
+
+def _run_on_near_sides(spec: ModelSpec, sides: list[Disjunction]) -> tuple[Ratios, bool]:
+    """Solve with only the sides that the plan is near to breaking, until it breaks no other."""
+    if len(sides) <= FEW_SIDES or spec.problem.objective != "deviation":
+        return _run_ipopt(spec, sides)
+    plan = spec.start
+    slacks = _slacks(sides, plan)
+    is_used = np.zeros(len(sides), bool)
+    while True:
+        is_used |= slacks < NEAR * np.abs(plan - 1).max() + 2 * spec.margin
+        plan, finished = _run_ipopt(spec, list(compress(sides, is_used)))
+        slacks = _slacks(sides, plan)
+        if not finished or not (slacks[~is_used] < spec.margin).any():
+            return plan, finished
+
+
+def _slacks(sides: list[Disjunction], plan: Ratios) -> Floats:
+    return np.array([min(condition.slack(plan) for condition in side) for (side,) in sides])
 
 
 def _run_ipopt(spec: ModelSpec, sides: list[Disjunction]) -> tuple[Ratios, bool]:

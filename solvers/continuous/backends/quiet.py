@@ -8,16 +8,46 @@ import tempfile
 import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 
 # Pyomo keeps global state while it builds and writes a model.
 PYOMO_LOCK = threading.RLock()
 
+_shows_logs = ContextVar("shows_logs", default=False)
+
+
+@contextmanager
+def showing_logs(shown: bool = True) -> Iterator[None]:
+    """Inside the block, the general solvers write their own logs to standard error."""
+    token = _shows_logs.set(shown)
+    try:
+        yield
+    finally:
+        _shows_logs.reset(token)
+
+
+def shows_logs() -> bool:
+    """Whether solvers should write their logs."""
+    return _shows_logs.get()
+
+
+def show_log(text: str) -> None:
+    """Pass on a log that a solver wrote to a file, if logs are wanted."""
+    if shows_logs():
+        sys.stderr.write(text)
+        sys.stderr.flush()
+
 
 @contextmanager
 def silenced() -> Iterator[None]:
-    """Discard what C code prints. Python's own streams, such as a progress bar, keep working."""
+    """Discard what C code prints, or send it to standard error if logs are wanted.
+
+    Python's own streams, such as a progress bar, keep working.
+    """
     with PYOMO_LOCK, ExitStack() as undo, Path(os.devnull).open("wb") as nowhere:
+        target = os.dup(2 if shows_logs() else nowhere.fileno())
+        undo.callback(os.close, target)
         _flush_c_streams()
         for descriptor, stream in ((1, sys.__stdout__), (2, sys.__stderr__)):
             if stream is None:
@@ -28,7 +58,7 @@ def silenced() -> Iterator[None]:
             if isinstance(raw, io.FileIO) and not raw.closed and raw.fileno() == descriptor:
                 _point(raw, saved)
                 undo.callback(_point, raw, descriptor)
-            os.dup2(nowhere.fileno(), descriptor)
+            os.dup2(target, descriptor)
             undo.callback(os.dup2, saved, descriptor)
         undo.callback(_flush_c_streams)
         yield

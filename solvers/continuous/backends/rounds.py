@@ -1,7 +1,8 @@
 """Drive a general solver to a safe plan and a bound that meet, then break ties.
 
-Each round solves the exact model, which gives the bound, and polishes its plan. The ranges shrink
-to what the best plan's cost allows, so the Ms are smaller and the scaling better.
+Each round solves a relaxation, which gives the bound, and polishes its plan. The rows that the plan
+broke join the next round's model. The ranges shrink to what the best plan's cost allows, so the Ms
+are smaller and the scaling better.
 """
 
 import math
@@ -9,58 +10,66 @@ import time
 from collections.abc import Callable
 from dataclasses import replace
 
-from models.continuous.costs import ABSOLUTE_GAP, LEAST_GAP, within_gap
+from models.continuous.formulations.combined import combined_model
+from models.continuous.formulations.disjunctions import Disjunction, open_disjunctions
 from models.continuous.formulations.ranges import least_cost
 from models.continuous.formulations.spec import Formulation, ModelSpec
 from models.continuous.formulations.text import has_freedom
 from models.continuous.problem import Problem, Ratios
 from models.deadline import check_time
 from solvers.continuous.backends.general import Run, RunLimits, Runner
-from solvers.continuous.backends.guesses import first_plan, plain_guesses
+from solvers.continuous.backends.guesses import first_plans, plain_guesses
 from solvers.continuous.backends.plans import at_least_cost, is_safe, settled
 from solvers.continuous.backends.polish import polished
-from solvers.continuous.backends.timing import CLEARING_UP, build_deadline, in_time
+from solvers.continuous.backends.progress import Progress
+from solvers.continuous.backends.reopening import REOPENED, centres, reopened
+from solvers.continuous.backends.rows_in_use import RowsInUse
+from solvers.continuous.backends.timing import build_deadline, in_time, solver_deadline
+from solvers.continuous.backends.versions import bundled_version
 from solvers.continuous.protocol import Outcome
 from solvers.planning.budget import Budget, Stop
+from solvers.planning.trace import Effort
 
-MOST_ROUNDS = 30
+MOST_ROUNDS = 60
 FIRST_PLAN_SHARE = 0.5
 TIE_BREAK_S = 0.5
 TIE_BREAK_GAP = 1e-3
-# A solver stops in time for its plan to be polished: this long, plus a multiple of the model's
-# build time, but no more than a share of what is left.
-POLISH_S, POLISH_BUILDS, POLISH_SHARE = 0.05, 5, 0.3
 # Writing a model and a solver's reading it, as a multiple of its build time.
 HANDING_OVER = 0.8
+
+Formulate = Callable[[ModelSpec], Formulation]
 
 
 def solve_in_rounds(
     backend: Runner, problem: Problem, budget: Budget, start: Ratios | None
 ) -> Outcome:
-    main = _Rounds(backend, ModelSpec.of(problem), budget)
+    """Find a first plan with Ipopt, and let the solver better it and prove what it can."""
+    rounds = _Rounds(backend, ModelSpec.of(problem), budget)
+    progress = rounds.progress
     holding = problem.holding_course()
     if is_safe(problem, holding):
-        main.offer(holding)
-    if not main.closed:
-        first = first_plan(problem, start, budget.share(FIRST_PLAN_SHARE).deadline)
-        if first is not None:
-            main.offer(first)
-    main.run()
-    plan = main.best
+        rounds.offer(holding)
+    if not progress.closed:
+        rounds.find_first_plan(start)
+    if backend.reopens_sides:
+        rounds.reopen_sides()
+    rounds.run()
+    plan = rounds.best
     if plan is not None and problem.objective != "deviation":
-        plan = ties_broken(problem, plan, budget, backend)
-    proves = backend.proves_optimality
-    infeasible = proves and main.bound == math.inf
-    stop = Stop.EXHAUSTED if main.finished else Stop.TIME_LIMIT
-    if infeasible or (proves and main.closed):
-        stop = Stop.PROVEN
+        with progress.stage("tie-break", backend.name):
+            plan = ties_broken(problem, plan, budget, backend)
+    infeasible = backend.proves_optimality and progress.bound == math.inf
+    has_bound = progress.bound < math.inf and (backend.proves_optimality or progress.is_bounded)
+    stop = Stop.EXHAUSTED if rounds.finished else Stop.TIME_LIMIT
     return Outcome(
         backend.name,
         plan,
-        bound=main.bound if proves and not infeasible else None,
+        bound=progress.bound if has_bound else None,
         infeasible=infeasible,
-        stop=stop,
-        warnings=tuple(main.warnings),
+        stop=Stop.PROVEN if infeasible or (has_bound and progress.closed) else stop,
+        warnings=tuple(progress.warnings),
+        effort=progress.effort(),
+        stages=tuple(progress.stages),
     )
 
 
@@ -86,75 +95,123 @@ def ties_broken(problem: Problem, plan: Ratios, budget: Budget, backend: Runner 
 
 
 class _Rounds:
-    def __init__(self, backend: Runner, spec: ModelSpec, budget: Budget) -> None:
-        self.backend, self.spec, self.budget = backend, spec, budget
-        self.best: Ratios | None = None
-        self.value = math.inf
-        self.bound = self.floor = least_cost(spec.problem, spec.minimised)
-        self.seen: list[Ratios] = []
-        self.finished = True
-        self.warnings: list[str] = []
+    """One solver's search for one spec's best plan. `best` is always safe."""
 
-    @property
-    def closed(self) -> bool:
-        if self.best is None:
-            return self.bound == math.inf
-        return within_gap(self.spec.minimised, self.value, self.bound, self.budget.gap)
+    def __init__(self, backend: Runner, spec: ModelSpec, budget: Budget) -> None:
+        self.backend = backend
+        self.spec = spec
+        self.budget = budget
+        floor = least_cost(spec.problem, spec.minimised)
+        self.progress = Progress(backend.name, spec.minimised, floor, len(spec.problem), budget)
+        self.best: Ratios | None = None
+        self.rows = RowsInUse(spec.problem)
+        # Every plan so far, safe or not. A relaxation is made tight at them.
+        self.seen: list[Ratios] = []
+        # False once time has run out.
+        self.finished = True
 
     def offer(self, plan: Ratios) -> None:
+        """Keep a safe plan if it is the best so far."""
         self.seen.append(plan)
+        self.rows.add_binding(plan)
         value = self.spec.value(plan)
-        if value < self.value:
-            self.best, self.value = settled(self.spec.problem, plan, self.budget.deadline), value
+        if value < self.progress.value:
+            self.best = settled(self.spec.problem, plan, self.budget.deadline)
+            self.progress.value = value
 
     def polish(self, plan: Ratios) -> bool:
-        """Returns False if time ran out."""
+        """Offer the best safe plan on this one's sides. Returns False if time ran out."""
         safe, finished = polished(replace(self.spec, deadline=self.budget.deadline), plan)
         if safe is not None:
             self.offer(safe)
         return finished
 
+    def find_first_plan(self, start: Ratios | None) -> None:
+        """Offer Ipopt's plans."""
+        deadline = self.budget.share(FIRST_PLAN_SHARE).deadline
+        with self.progress.stage("first plan", "ipopt") as stage:
+            stage.effort = Effort(bundled_version("ipopt"))
+            for plan, finished in first_plans(self.spec.problem, start, deadline):
+                stage.finished = finished
+                if plan is not None:
+                    self.offer(plan)
+
+    def reopen_sides(self) -> None:
+        """Solve small models round the best plan, until each of its aircraft has had one in vain."""
+        tried: set[int] = set()
+        while self.best is not None and self.finished and not self.progress.closed:
+            waiting = [k for k in centres(self.best) if k not in tried]
+            spec = self._narrowed()
+            disjunctions = list(open_disjunctions(spec.problem, spec.ranges))
+            if not waiting or sum(len(each) > 1 for each in disjunctions) <= REOPENED:
+                return
+            reduced, freed = reopened(disjunctions, self.best, waiting[0])
+            rows = len(self.rows)
+            self._stage("reopened sides", spec, _with_disjunctions(reduced), is_relaxation=False)
+            if self.progress.stages[-1].adopted:
+                tried.clear()
+            if len(self.rows) == rows:
+                tried |= freed
+
     def run(self) -> None:
+        """Solve relaxations until the gap closes, the time is up, or a round teaches nothing."""
         for number in range(MOST_ROUNDS):
-            if self.closed:
+            if self.progress.closed or self.progress.warnings or not self.finished:
                 break
-            self._report(self.value, self.bound)
+            self.progress.report(self.progress.value, self.progress.bound)
             before = self._knowledge()
             scouting = self.backend.scouts and self.best is None and number == 0
-            self.finished = self._round(scouting)
-            if not (self.finished and self.backend.proves_optimality) or self.warnings:
-                break
+            self._stage("relaxation", self._narrowed(), self.backend.formulate, scouting=scouting)
             if not scouting and self._knowledge() == before:
                 break
-        self.finished |= self.closed
+        self.finished |= self.progress.closed
 
-    def _knowledge(self) -> tuple[float, float, set[bytes]]:
+    def _knowledge(self) -> tuple[object, ...]:
         """A round that adds nothing to this would be followed by the same round again."""
-        return self.value, self.bound, {plan.round(8).tobytes() for plan in self.seen}
+        if not (self.backend.proves_optimality or self.progress.is_bounded):
+            return len(self.rows), self.best is None
+        plans = {plan.round(8).tobytes() for plan in self.seen}
+        return len(self.rows), self.progress.value, self.progress.bound, plans
 
-    def _round(self, scouting: bool) -> bool:
-        """Returns False if time ran out."""
-        spec = self._narrowed()
-        answer = in_time(lambda: self._build_and_run(spec, scouting))
-        if answer is None:
-            return False
-        run, plan = answer
-        finished = run.finished
-        if plan is not None:
-            self.seen.append(plan)
-            finished &= self.polish(plan)
-        if self.backend.proves_optimality:
-            self._accept_bound(run.bound / spec.cost_scale)
-        return finished
+    def _stage(
+        self,
+        step: str,
+        spec: ModelSpec,
+        formulate: Formulate,
+        is_relaxation: bool = True,
+        scouting: bool = False,
+    ) -> None:
+        """Run the solver once, and learn from its plan. Only a relaxation's bound counts."""
+        with self.progress.stage(step, self.backend.name) as stage:
+            answer = in_time(lambda: self._build_and_run(spec, formulate, is_relaxation, scouting))
+            run, plan = answer or (Run(solved=False, finished=False), None)
+            self.finished = run.finished
+            if plan is not None:
+                self.seen.append(plan)
+                self.rows.add_broken_by(plan)
+                self.finished &= self.polish(plan)
+            if is_relaxation:
+                self.progress.accept_bound(run.bound / spec.cost_scale)
+            stage.effort = run.effort
+            stage.finished = self.finished
 
-    def _build_and_run(self, spec: ModelSpec, scouting: bool) -> tuple[Run, Ratios | None]:
+    def _build_and_run(
+        self, spec: ModelSpec, formulate: Formulate, is_relaxation: bool, scouting: bool
+    ) -> tuple[Run, Ratios | None]:
         began = time.monotonic()
         spec.check_time()
-        formulation = self.backend.formulate(spec)
+        formulation = formulate(spec)
         build_s = time.monotonic() - began
-        limits = self._limits(spec, build_s, scouting)
+        limits = RunLimits.to_better(
+            self.progress.value,
+            spec.minimised,
+            spec.cost_scale,
+            self.budget.gap,
+            solver_deadline(self.budget, build_s),
+        )
+        reporter = self.progress.reporter(spec.cost_scale) if is_relaxation else None
         check_time(limits.deadline - HANDING_OVER * build_s)
-        run = self._run(formulation, limits)
+        run = self._run(formulation, replace(limits, scouting=scouting, on_progress=reporter))
         return run, formulation.read_plan() if run.solved else None
 
     def _run(self, formulation: Formulation, limits: RunLimits) -> Run:
@@ -165,46 +222,15 @@ class _Rounds:
         return self.backend.run(formulation, limits)
 
     def _narrowed(self) -> ModelSpec:
-        deadline = build_deadline(self.budget.deadline)
-        spec = replace(self.spec, seen=tuple(self.seen), deadline=deadline)
+        """The spec of the next model: the rows in use, within what the best plan's cost allows."""
+        spec = replace(
+            self.spec,
+            problem=self.rows.problem(),
+            seen=tuple(self.seen),
+            deadline=build_deadline(self.budget.deadline),
+        )
         return spec if self.best is None else spec.narrowed_by(self.best)
 
-    def _limits(self, spec: ModelSpec, build_s: float, scouting: bool) -> RunLimits:
-        """Half the gap goes to the solver, and the rest covers its tolerances."""
-        scale = spec.cost_scale
-        gap = max(self.budget.gap, LEAST_GAP) / 2
-        absolute_gap = ABSOLUTE_GAP[spec.minimised] / 2
-        cutoff = math.inf
-        if self.best is not None:
-            cutoff = self.value - max(gap * abs(self.value), absolute_gap)
-        polish_s = min(POLISH_S + POLISH_BUILDS * build_s, POLISH_SHARE * self.budget.remaining_s)
-        return RunLimits(
-            deadline=self.budget.deadline - max(polish_s, CLEARING_UP * build_s),
-            gap=gap,
-            absolute_gap=absolute_gap * scale,
-            cutoff=cutoff * scale,
-            scouting=scouting,
-            on_progress=self._reporter(scale),
-        )
 
-    def _accept_bound(self, bound: float) -> None:
-        """A bound above a safe plan's cost is false, and so may any other of that solver's be."""
-        self.bound = max(self.bound, bound)
-        if self.best is None:
-            return
-        if within_gap(self.spec.minimised, self.bound, self.value, 2e-5) and bound < math.inf:
-            self.bound = min(self.bound, self.value)
-            return
-        self.bound = self.floor
-        self.warnings.append(f"{self.backend.name} gave a bound that a plan disproves: ignored.")
-
-    def _reporter(self, scale: float) -> Callable[[float, float], None] | None:
-        if self.budget.on_progress is None:
-            return None
-        return lambda value, bound: self._report(
-            min(self.value, value / scale), max(self.bound, bound / scale)
-        )
-
-    def _report(self, value: float, bound: float) -> None:
-        if self.budget.on_progress and bound < math.inf:
-            self.budget.on_progress(value if value < math.inf else None, min(bound, value))
+def _with_disjunctions(disjunctions: list[Disjunction]) -> Formulate:
+    return lambda spec: combined_model(spec, disjunctions)

@@ -5,13 +5,16 @@ import re
 import signal
 import threading
 import time
+from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from models.continuous.formulations.spec import Formulation
-from models.errors import SolverError
+from models.errors import InputError, SolverError
 from solvers.continuous.backends.branching import GeneralBackend
 from solvers.continuous.backends.general import Run, RunLimits
-from solvers.continuous.backends.quiet import as_file
+from solvers.continuous.backends.quiet import as_file, shows_logs
+from solvers.planning.trace import Effort
 
 # Big-M rows leave little for cuts, restarts and conflict analysis to find, and nodes are cheap.
 # Without them SCIP is several times as fast on these models.
@@ -26,7 +29,7 @@ SETTINGS = {
     "presolving/maxrestarts": 0,
     "conflict/enable": False,
 }
-FINISHED = ("optimal", "gaplimit", "infeasible", "sollimit")
+FINISHED = ("optimal", "gaplimit", "infeasible", "sollimit", "nodelimit", "totalnodelimit")
 
 
 class ScipBackend(GeneralBackend):
@@ -47,17 +50,20 @@ def run_model(model: Any, limits: RunLimits) -> Run:
 
     written = write_nl(model)
     scip = Model()
-    scip.hideOutput()
+    scip.hideOutput(not shows_logs())
     try:
         with as_file(written.text, ".nl") as path:
             scip.readProblem(path)
         _configure(scip, limits)
         if len(getattr(model, "polar", ())):
             scip.setParam("heuristics/subnlp/freq", 1)  # little else satisfies such equations
+        _set_options(scip, limits.options)
         scip.optimizeNogil()
         if scip.getNSols():
             written.load(_solution(scip))
-        return _verdict(scip, limits)
+        version = f"{scip.getMajorVersion()}.{scip.getMinorVersion()}.{scip.getTechVersion()}"
+        effort = Effort(version, *written.size, scip.getNTotalNodes())
+        return replace(_verdict(scip, limits), effort=effort)
     finally:
         scip.free()
 
@@ -82,6 +88,16 @@ def _configure(scip: Any, limits: RunLimits) -> None:
             lambda *_: report(_number(scip, scip.getPrimalbound()), scip.getDualbound()),
             [SCIP_EVENTTYPE.GAPUPDATED],
         )
+
+
+def _set_options(scip: Any, options: Mapping[str, Any]) -> None:
+    for option, value in options.items():
+        try:
+            scip.setParam(option, value)
+        except (LookupError, TypeError, ValueError):
+            raise InputError(
+                f"options: scip has no option {option!r} that takes {value!r}"
+            ) from None
 
 
 def _ctrl_c_interrupts() -> bool:

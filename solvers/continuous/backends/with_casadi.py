@@ -2,6 +2,7 @@
 
 import time
 from functools import cache
+from typing import Any
 
 import casadi
 
@@ -43,7 +44,12 @@ def run_ipopt(problem: SmoothProblem, deadline: float) -> LastPoint:
     functions = {"x": problem.x, "f": problem.cost, "g": problem.rows}
     ipopt = casadi.nlpsol("ipopt", "ipopt", functions, options)
     found = ipopt(x0=nl.x_init, lbx=nl.x_lb, ubx=nl.x_ub, lbg=nl.g_lb, ubg=nl.g_ub)
+    return LastPoint(found["x"].elements(), was_finished(ipopt))
+
+
+def was_finished(ipopt: Any) -> bool:
+    """Whether a solver's last run ended before its time was up."""
     status = ipopt.stats()["return_status"]
     if status == "NonIpopt_Exception_Thrown":  # CasADi catches a Ctrl-C while Ipopt runs
         raise KeyboardInterrupt
-    return LastPoint(found["x"].elements(), finished=status != "Maximum_WallTime_Exceeded")
+    return bool(status != "Maximum_WallTime_Exceeded")
