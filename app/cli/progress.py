@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from app.cli.reports.steps import step_in_words
 from models.schema.statistics import StepStatistics
+from solvers.continuous.backends.quiet import showing_logs
 
 QUIET_S = 1.0
 TERMINAL_INTERVAL_S = 0.2
@@ -39,7 +40,7 @@ class Progress(NamedTuple):
 
 @contextmanager
 def solve_progress(limit_s: float, verbose: bool = False) -> Iterator[Progress]:
-    """Show a line of progress while a solve runs, and with `verbose` a line for each step."""
+    """Show a line of progress while a solve runs, and with `verbose` its steps and solvers' logs."""
     started, done, figures = time.monotonic(), threading.Event(), [""]
     # A descriptor of its own, because back ends silence the process's standard error.
     stream = os.dup(2)
@@ -64,7 +65,8 @@ def solve_progress(limit_s: float, verbose: bool = False) -> Iterator[Progress]:
     shower = threading.Thread(target=show, daemon=True)
     shower.start()
     try:
-        yield Progress(note, show_step if verbose else None)
+        with showing_logs(verbose):
+            yield Progress(note, show_step if verbose else None)
     finally:
         done.set()
         shower.join()

@@ -17,7 +17,7 @@ from solvers.advise.job import fleet_of, job_for
 from solvers.advise.offering import Advising
 from solvers.advise.sequence import AdviseGroup, alone
 from solvers.compile import warm_up
-from solvers.continuous.backends.general import MAX_AIRCRAFT
+from models.continuous.formulations.scope import MAX_AIRCRAFT
 from solvers.continuous.backends.quiet import PYOMO_LOCK
 from solvers.continuous.export import as_text
 from solvers.planning.draft import Draft

@@ -30,9 +30,12 @@ class GeneralSearch:
         self.model: Any = None
         self.choice, self.bounds, self.solved = problem.start, [0.0, 0.0, 0.0], 0
         self.left = problem.table.softs_broken(problem.start)
+        # What the solver said of each of its runs since `run` was last called.
+        self.efforts: list[Effort] = []
 
     def run(self, deadline: float, most_work: float, most_once_settled: float) -> Selected:
         """Solve until the deadline. A general solver counts no work."""
+        self.efforts.clear()
         with alone(self.solver, deadline):
             if self.model is None:
                 problem = self.problem
@@ -53,7 +56,7 @@ class GeneralSearch:
             count_bound=count if self.solved > 1 else min(count_bound, count),
             cost_bound=min(cost_bound, cost),
             stop=Stop.PROVEN if self.solved == 3 else Stop.TIME_LIMIT,
-            effort=Effort(),
+            effort=Effort.of_all(self.efforts),
         )
 
     def _has_time(self, deadline: float) -> bool:
@@ -66,6 +69,7 @@ class GeneralSearch:
             model.aim.set_value(aim)
             last_moment = deadline - model.terms / TERMS_A_SECOND / 4
             run = RUNS[self.solver](model, RunLimits(last_moment, self.gap * (place == 2), 1e-9))
+            self.efforts.append(run.effort)
             if run.solved:
                 self._keep_if_better()
             self.bounds[place] = max(self.bounds[place], run.bound)

@@ -11,9 +11,10 @@ import numpy as np
 from models.continuous.costs import cost
 from models.continuous.formulations.linear import has_curved_turns, why_not_linear
 from models.continuous.formulations.ranges import least_cost
+from models.continuous.formulations.scope import too_large
 from models.continuous.problem import Problem, Ratios
 from solvers.continuous.backends.branching import GeneralBackend
-from solvers.continuous.backends.general import guarded, too_large
+from solvers.continuous.backends.general import guarded
 from solvers.continuous.backends.plans import at_least_cost
 from solvers.continuous.backends.timing import in_time
 from solvers.continuous.engine_steps import engine_outcome

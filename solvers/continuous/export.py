@@ -3,13 +3,12 @@
 import json
 from typing import TYPE_CHECKING, Any
 
-from models.continuous.build import whole_problem
+from models.continuous.formulations.scope import problem_in_scope
 from models.continuous.formulations.linear import NotLinearError, why_not_linear
 from models.continuous.formulations.spec import Formulation, ModelSpec
-from models.errors import Fault, InputError, TooLargeError
+from models.errors import Fault, InputError
 from models.schema.export import ModelFormat
 from models.schema.scenario import Scenario
-from solvers.continuous.backends.general import MAX_AIRCRAFT, check_size
 from solvers.continuous.backends.quiet import PYOMO_LOCK
 
 if TYPE_CHECKING:
@@ -18,26 +17,7 @@ if TYPE_CHECKING:
 
 def export_model(scenario: Scenario, format: ModelFormat) -> str:
     """The exact model of all aircraft at once. Its objective is the cost, in the cost's unit."""
-    if len(scenario.aircraft) > MAX_AIRCRAFT:
-        count = len(scenario.aircraft)
-        raise TooLargeError(
-            f"Too large for export: {count} aircraft, and the most is {MAX_AIRCRAFT}."
-        )
-    if routed := next((plane for plane in scenario.aircraft if plane.route), None):
-        detail = f"aircraft {routed.id!r}, route: the exported model knows only straight flight"
-        raise InputError(detail, [Fault(detail, "/aircraft", routed.id, "route")])
-    uncertainties = (scenario.uncertainty, *(plane.uncertainty for plane in scenario.aircraft))
-    if any(each and each.delay_s for each in uncertainties):
-        detail = "uncertainty.delay_s: the exported model cannot hold every way of being late"
-        raise InputError(detail, [Fault(detail, "/uncertainty", field="uncertainty.delay_s")])
-    if scenario.separation.exempt:
-        detail = "separation.exempt: the exported model cannot know who is in a volume"
-        raise InputError(detail, [Fault(detail, "/separation/exempt", field="separation.exempt")])
-    problem = whole_problem(scenario)
-    if not problem.movable.any():
-        raise InputError("There is no model to export: no aircraft may manoeuvre.")
-    check_size(problem, "export")
-    spec = ModelSpec.of(problem)
+    spec = ModelSpec.of(problem_in_scope(scenario, "export"))
     with PYOMO_LOCK:
         model = _formulate(spec, format).model
         model.cost.set_value(model.cost.expr / spec.cost_scale)

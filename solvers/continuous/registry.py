@@ -31,6 +31,7 @@ def warm_up() -> None:
     for module in (
         "solvers.continuous.backends.rounds",
         "models.continuous.formulations.milp",
+        "models.continuous.formulations.relaxed",
         "highspy",
         "pyscipopt",
     ):

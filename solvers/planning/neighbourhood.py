@@ -134,7 +134,10 @@ class SelectionStep:
             proof = Proof(
                 self.group.members, selected.least_left > 0, least_rank=selected.least_rank
             )
-        choices = len(shortlist.candidates)
+        effort = selected.effort
+        if effort.variables is None:  # the selection engine has a binary for each candidate
+            choices = len(shortlist.candidates)
+            effort = effort._replace(variables=choices, binaries=choices)
         return SelectionResult(
             stop=selected.stop,
             plan=plan,
@@ -142,7 +145,7 @@ class SelectionStep:
             solver=self.source.solver,
             value=selected.cost if self.source.solver else None,
             bound=selected.least_rank[2] if self.proves else None,
-            effort=selected.effort._replace(variables=choices, binaries=choices),
+            effort=effort,
             step=self,
             shortlist=shortlist,
             searcher=searcher,

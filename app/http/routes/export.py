@@ -9,7 +9,7 @@ from app.http.strict_query import strict_query
 from app.jobs import read_request
 from app.modes import agreed_mode, exported_model
 from models.schema.export import ExportOptions, ExportRequest
-from solvers.continuous.backends.general import MAX_AIRCRAFT
+from models.continuous.formulations.scope import MAX_AIRCRAFT
 
 SHOWN = ("crossing-pair", "thesis-3", "advise-menu")
 EXAMPLES = examples_for("/v1/resolve") | examples_for("/v1/advise")

@@ -8,6 +8,7 @@ from pyomo.contrib.fbbt.fbbt import compute_bounds_on_expr
 from models.continuous.formulations.conditions import Condition, Motion, OutsideDisc, Term
 from models.continuous.formulations.disjunctions import Disjunction, nearest_disjunct
 from models.continuous.formulations.spec import ModelSpec
+from models.continuous.problem import Ratios
 
 
 def add_disjunctions(
@@ -17,11 +18,15 @@ def add_disjunctions(
     disjunctions: Iterable[Disjunction],
 ) -> bool:
     """Returns False if some disjunction has no disjunct."""
-    model.disjunct = pyo.VarList(domain=pyo.Binary)
-    model.one_disjunct = pyo.ConstraintList()
-    model.separation = pyo.ConstraintList()
-    model.position = pyo.VarList()
-    model.position_is = pyo.ConstraintList()
+    model.disjunct = pyo.VarList(
+        domain=pyo.Binary, doc="1 if this way to be safe is taken. Two ways share one binary."
+    )
+    model.one_disjunct = pyo.ConstraintList(doc="Of three or more ways, exactly one is taken.")
+    model.separation = pyo.ConstraintList(doc="The big-M rows: each holds if its way is taken.")
+    model.position = pyo.VarList(
+        doc="A coordinate of the relative position at an end of a time window, in minima."
+    )
+    model.position_is = pyo.ConstraintList(doc="Defines each `position`.")
     possible = True
     for disjunction in disjunctions:
         spec.check_time()
@@ -37,13 +42,31 @@ def add_disjunctions(
     return possible
 
 
+def choose_disjuncts(model: pyo.Model, disjunctions: Iterable[Disjunction], plan: Ratios) -> None:
+    """Set the free binaries that `add_disjunctions` made to the disjuncts nearest a plan."""
+    binaries = iter(model.disjunct.values())
+    for disjunction in disjunctions:
+        if not disjunction:
+            next(binaries)
+            continue
+        nearest = nearest_disjunct(disjunction, plan)
+        for disjunct in _with_binaries(disjunction):
+            if not (binary := next(binaries)).fixed:
+                binary.value = int(disjunct is nearest)
+
+
+def _with_binaries(disjunction: Disjunction) -> Disjunction:
+    """The disjuncts that have a binary of their own."""
+    return disjunction if len(disjunction) > 2 else disjunction[:-1]
+
+
 def _switches(model: pyo.Model, spec: ModelSpec, disjunction: Disjunction) -> list[Term]:
     """For each disjunct, 1 if it is taken. Two disjuncts share one binary."""
     if len(disjunction) == 1:
         return [1]
     first_guess = nearest_disjunct(disjunction, spec.start)
     binaries = []
-    for disjunct in disjunction[:1] if len(disjunction) == 2 else disjunction:
+    for disjunct in _with_binaries(disjunction):
         binaries.append(model.disjunct.add())
         binaries[-1].value = int(disjunct is first_guess)
     if len(disjunction) == 2:

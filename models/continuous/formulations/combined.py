@@ -44,7 +44,7 @@ def combined_model(
 
 def _add_motions(model: pyo.Model, spec: ModelSpec) -> list[Motion]:
     who = turning(spec)
-    with_turns, with_speeds = _cost_needs(spec)
+    with_turns, with_speeds = cost_needs(spec)
     along = _add_component(model, "along", spec, 1)
     across = _add_component(model, "across", spec, 1j)
     turn = add_turns(model, spec, who if with_turns else [])
@@ -71,7 +71,7 @@ def _add_motions(model: pyo.Model, spec: ModelSpec) -> list[Motion]:
     return motions
 
 
-def _cost_needs(spec: ModelSpec) -> tuple[bool, bool]:
+def cost_needs(spec: ModelSpec) -> tuple[bool, bool]:
     """Whether the cost, or the ceiling on it, is written in turns, and in speeds."""
     objective, recovery = spec.problem.objective, spec.problem.recovery
     by_circle = objective == "delay" and recovery is not None and recovery.radius_nm is not None

@@ -21,8 +21,10 @@ def add_delays(
     model: pyo.Model, spec: ModelSpec, motions: Sequence[Motion]
 ) -> dict[int, list[Term]]:
     """Each aircraft's seconds late at the earliest and seconds early at the latest."""
-    model.route = pyo.VarList(domain=pyo.NonNegativeReals)
-    model.route_shape = pyo.ConstraintList()
+    model.route = pyo.VarList(
+        domain=pyo.NonNegativeReals, doc="A length in NM or a time in seconds on the way to a goal."
+    )
+    model.route_shape = pyo.ConstraintList(doc="Defines each `route`.")
     held_s = np.abs(delays_s(spec.problem, spec.ranges.nearest(spec.start))).tolist()
     return {
         k: _Route(model, spec, k, motions[k]).misses() if spec.ranges.moves(k) else [held_s[k]]

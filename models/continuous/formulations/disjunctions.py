@@ -54,6 +54,12 @@ def nearest_disjunct(disjunction: Disjunction, plan: Ratios) -> Disjunct:
     )
 
 
+def slack_of(disjunction: Disjunction, plan: Ratios) -> float:
+    """What a plan has to spare in its nearest disjunct. It is negative if it keeps none."""
+    slacks = (min(condition.slack(plan) for condition in disjunct) for disjunct in disjunction)
+    return max(slacks, default=-math.inf)
+
+
 def _undecided(disjunct: Disjunct, ranges: Ranges) -> Disjunct | None:
     """The conditions that may hold or fail, or None if one of them cannot hold."""
     left = []

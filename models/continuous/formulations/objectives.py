@@ -25,7 +25,7 @@ def add_objective(
         scaled = sum(weight * deviation(k) for k, weight in enumerate(weights))
     else:
         scaled = spec.cost_scale * _cost(model, spec, motions)
-    model.cost = pyo.Objective(expr=scaled)
+    model.cost = pyo.Objective(expr=scaled, doc=f"The plan's {spec.minimised}.")
 
 
 def _add_ceiling(
@@ -48,8 +48,10 @@ def _cost(model: pyo.Model, spec: ModelSpec, motions: Sequence[Motion]) -> Term:
     problem = spec.problem
     per_turn = (problem.weight * math.degrees(spec.unit)).tolist()
     per_speed = (problem.weight * problem.speed_kt * spec.unit).tolist()
-    model.size = pyo.VarList(domain=pyo.NonNegativeReals)
-    model.size_covers = pyo.ConstraintList()
+    model.size = pyo.VarList(
+        domain=pyo.NonNegativeReals, doc="An absolute value or a maximum in the cost."
+    )
+    model.size_covers = pyo.ConstraintList(doc="Each `size` is no less than any of its terms.")
     match problem.objective:
         case "delay":
             delays = add_delays(model, spec, motions)

@@ -53,6 +53,18 @@ def outer_model(spec: ModelSpec) -> Formulation:
     return _relaxed_model(spec, with_tangents=True)
 
 
+def square_tangents(model: pyo.Model, spec: ModelSpec) -> Tangents:
+    """The tangents that `under_deviation` adds to a model."""
+    return Tangents(model, spec.unit, square, FIRST_TANGENTS, NEAR_TANGENTS)
+
+
+def under_deviation(tangents: Tangents, spec: ModelSpec, k: int, motion: Motion) -> Term:
+    """A linear term that is at most aircraft k's deviation, and equals it in the plans seen."""
+    seen = [complex(plan[k]) - 1 for plan in spec.seen or ()]
+    along = tangents.under(motion.along, [change.real for change in seen])
+    return along + tangents.under(motion.across, [change.imag for change in seen])
+
+
 def _relaxed_model(spec: ModelSpec, with_tangents: bool) -> Formulation:
     model = pyo.ConcreteModel(name="relaxed")
     disjunctions = relaxed_disjunctions(spec)
@@ -64,15 +76,13 @@ def _relaxed_model(spec: ModelSpec, with_tangents: bool) -> Formulation:
     motions = list(map(Motion, along, across))
     limits = [disjunction for k in turning for disjunction in _limits(spec, k)]
     possible = add_disjunctions(model, spec, motions, disjunctions + limits)
-    tangents = Tangents(model, spec.unit, square, FIRST_TANGENTS, NEAR_TANGENTS)
+    tangents = square_tangents(model, spec)
 
     def deviation(k: int) -> Term:
         spec.check_time()
-        if not with_tangents:
-            return along[k] ** 2 + across[k] ** 2
-        seen = [complex(plan[k]) - 1 for plan in spec.seen or ()]
-        ahead = tangents.under(along[k], [change.real for change in seen])
-        return ahead + tangents.under(across[k], [change.imag for change in seen])
+        if with_tangents:
+            return under_deviation(tangents, spec, k, motions[k])
+        return along[k] ** 2 + across[k] ** 2
 
     def read_plan() -> Ratios:
         return 1 + values(along, spec) + 1j * values(across, spec)

@@ -30,14 +30,21 @@ class Written:
 
 
 def has_freedom(model: pyo.Model) -> bool:
-    """Whether any variable appears in a row or in the cost. Solvers fail on a file with none."""
-    return any(True for _ in get_vars_from_components(model, (pyo.Objective, pyo.Constraint)))
+    """Whether any free variable appears in a row or in the cost. Solvers fail on a file with none."""
+    rows = (pyo.Objective, pyo.Constraint)
+    used = get_vars_from_components(model, rows, include_fixed=False, active=True)
+    return any(True for _ in used)
 
 
 def write_nl(model: pyo.Model) -> Written:
     stream = io.StringIO()
     info = NLWriter().write(
-        model, stream, linear_presolve=False, scale_model=False, skip_trivial_constraints=True
+        model,
+        stream,
+        linear_presolve=False,
+        scale_model=False,
+        skip_trivial_constraints=True,
+        export_defined_variables=False,  # CasADi reads none
     )
     return Written(stream.getvalue(), dict(enumerate(info.variables)))
 

@@ -19,17 +19,13 @@ NO_SOLUTION = 1e49
 SETTINGS = {
     "algorithm": "B-BB",
     "bb_log_level": 1,  # for the nodes and the bound, which CasADi does not pass on
-    "nlp_log_level": 0,
+    "nlp_log_level": 1,
     "print_level": 0,
     "sb": "yes",
     "nlp_failure_behavior": "fathom",
 }
-CONVEX_SETTINGS = {
-    # To drop a node that Ipopt fails on would make the bound false.
-    "nlp_failure_behavior": "stop",
-    "variable_selection": "most-fractional",
-    "hessian_constant": "yes",
-}
+# It drops a node that Ipopt fails on, and its bound then proves nothing. The log says so.
+FAILED_NODE = re.compile(r"FAILED|Optimization failed on an NLP")
 # Bonmin drops a node that cannot gain this much, and its log gives the bound to about this.
 BOUND_ERROR = 1e-5
 
@@ -46,7 +42,10 @@ class BonminBackend(GeneralBackend):
     def formulate(self, spec: ModelSpec) -> Formulation:
         from models.continuous.formulations.relaxed import quadratic_model
 
-        if spec.problem.objective == "deviation":
+        problem = spec.problem
+        # An aircraft that turns at one speed would need more chords than Bonmin can branch on.
+        is_on_a_circle = (problem.can_turn & ~problem.can_change_speed).any()
+        if problem.objective == "deviation" and not is_on_a_circle:
             return quadratic_model(spec)
         return super().formulate(spec)
 
@@ -61,7 +60,6 @@ class BonminBackend(GeneralBackend):
             "calc_multipliers": False,
             "bonmin": {
                 **SETTINGS,
-                **(CONVEX_SETTINGS if formulation.is_convex else {}),
                 "allowable_fraction_gap": limits.gap,
                 "allowable_gap": limits.absolute_gap,
                 "cutoff": min(limits.cutoff, NO_SOLUTION),
@@ -85,7 +83,7 @@ class BonminBackend(GeneralBackend):
         finished = not remains.interrupted and answer["status"] != "LIMIT_EXCEEDED"
         bound = -math.inf
         # The caller's options can make it a heuristic.
-        if formulation.is_convex and not limits.options:
+        if formulation.is_convex and not limits.options and not FAILED_NODE.search(remains.log):
             is_complete = finished and answer["status"] in ("SUCCESS", "INFEASIBLE")
             cost = answer["cost"] if solved else math.inf
             bound = _bound(cost, limits) if is_complete else _logged_bound(remains.log, limits)

@@ -9,19 +9,16 @@ from dataclasses import dataclass, field
 from importlib.util import find_spec
 from typing import Any, Protocol
 
-from models.continuous.costs import ABSOLUTE_GAP, LEAST_GAP
+from models.continuous.costs import LEAST_GAP
+from models.continuous.formulations.scope import check_size
 from models.continuous.formulations.spec import Formulation, ModelSpec
 from models.continuous.problem import Problem, Ratios
 from models.deadline import OutOfTimeError
-from models.errors import InputError, SolverError, TooLargeError
-from models.schema.scenario import ObjectiveName
+from models.errors import InputError, SolverError
 from solvers.continuous.backends.quiet import PYOMO_LOCK, silenced
 from solvers.continuous.protocol import Outcome
 from solvers.planning.budget import Budget, Stop
 from solvers.planning.trace import Effort
-
-MAX_AIRCRAFT = 200
-MAX_ROWS = 5000
 
 
 @dataclass(frozen=True)
@@ -35,20 +32,21 @@ class RunLimits:
     cutoff: float = math.inf
     # A first plan is all that is wanted: it will shrink the model for the real search.
     scouting: bool = False
-    on_progress: Callable[[float, float], None] | None = None
+    # It is told the bound now and then.
+    on_progress: Callable[[float], None] | None = None
     # The solver's own options, which win over ours. Only a caller in Python can give any.
     options: Mapping[str, Any] = field(default_factory=dict)
 
     @classmethod
     def to_better(
-        cls, value: float, objective: ObjectiveName, scale: float, gap: float, deadline: float
+        cls, value: float, absolute_gap: float, scale: float, gap: float, deadline: float
     ) -> "RunLimits":
         """For a run that must beat a cost, which is infinite if there is no plan yet.
 
         Half the gap goes to the solver, and the rest covers its tolerances.
         """
         gap = max(gap, LEAST_GAP) / 2
-        absolute_gap = ABSOLUTE_GAP[objective] / 2
+        absolute_gap /= 2
         cutoff = value - max(gap * abs(value), absolute_gap) if value < math.inf else math.inf
         return cls(deadline, gap, absolute_gap * scale, cutoff * scale)
 
@@ -122,18 +120,3 @@ def guarded(name: str, budget: Budget, solve: Callable[[], Outcome]) -> Outcome:
             return solve()
     except OutOfTimeError:
         return Outcome(name, stop=Stop.TIME_LIMIT)
-
-
-def too_large(problem: Problem) -> str | None:
-    rows = len(problem.encounters) + len(problem.barriers)
-    if len(problem) <= MAX_AIRCRAFT and rows <= MAX_ROWS:
-        return None
-    return (
-        f"at most {MAX_AIRCRAFT} aircraft and {MAX_ROWS} encounters (pairs and zone edges) go "
-        f"into one model, and this one has {len(problem)} and {rows}"
-    )
-
-
-def check_size(problem: Problem, user: str) -> None:
-    if reason := too_large(problem):
-        raise TooLargeError(f"Too large for {user}: {reason}.")

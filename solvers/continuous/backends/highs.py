@@ -5,12 +5,15 @@ import time
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
+
 from models.continuous.formulations.linear import why_not_linear
+from models.continuous.formulations.scope import check_size
 from models.continuous.formulations.spec import Formulation, ModelSpec
 from models.continuous.problem import Problem
 from models.errors import InputError, SolverError
 from solvers.continuous.backends.branching import GeneralBackend
-from solvers.continuous.backends.general import Run, RunLimits, check_size
+from solvers.continuous.backends.general import Run, RunLimits
 from solvers.continuous.backends.quiet import as_file, shows_logs
 from solvers.planning.trace import Effort
 
@@ -92,15 +95,21 @@ def _configure(highs: Any, limits: RunLimits) -> None:
     highs.setOptionValue("objective_bound", limits.cutoff)
     _set_options(highs, limits.options)
     if report := limits.on_progress:
-        highs.cbMipInterrupt.subscribe(
-            lambda event: report(math.inf, event.data_out.mip_dual_bound)
-        )
+        highs.cbMipInterrupt.subscribe(lambda event: report(event.data_out.mip_dual_bound))
+
+
+def _has_bounded_cost(model: Any) -> bool:
+    """Whether every variable is bounded on the side that the cost rewards."""
+    cost = np.array(model.col_cost_)
+    rewarded = np.where(cost > 0, model.col_lower_, model.col_upper_)
+    return bool(np.isfinite(rewarded[cost != 0]).all())
 
 
 def _verdict(highs: Any, has_binaries: bool) -> tuple[bool, float]:
     """Whether it finished, and its bound."""
     status, info = highs.getModelStatus().name, highs.getInfo()
-    # Every variable that the cost rewards is bounded.
+    if status == "kUnboundedOrInfeasible" and not _has_bounded_cost(highs.getLp()):
+        raise SolverError("highs found the model unbounded or infeasible")
     if status in ("kInfeasible", "kUnboundedOrInfeasible", "kObjectiveBound"):
         return True, math.inf
     if status not in ("kOptimal", "kTimeLimit", "kSolutionLimit"):

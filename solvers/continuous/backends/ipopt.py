@@ -1,5 +1,6 @@
 """Ipopt: guess who passes on which side, then solve that smooth problem locally."""
 
+from dataclasses import replace
 from importlib import import_module
 from importlib.util import find_spec
 from itertools import chain
@@ -13,6 +14,7 @@ from solvers.continuous.backends.general import PyomoBackend
 from solvers.continuous.backends.plans import is_best_unchanged, no_dearer
 from solvers.continuous.protocol import Outcome
 from solvers.planning.budget import Budget, Stop
+from solvers.planning.trace import Effort
 
 # Past these it goes on only until it has a plan.
 GUESSES_COMPARED = 5
@@ -43,8 +45,10 @@ class IpoptBackend(PyomoBackend):
     def _search(self, problem: Problem, budget: Budget, start: Ratios | None) -> Outcome:
         from solvers.continuous.backends.nlp import solving_with
 
-        with solving_with(installed_build().run_ipopt):
-            return self._best_guess(problem, budget, start)
+        build = installed_build()
+        with solving_with(build.run_ipopt):
+            outcome = self._best_guess(problem, budget, start)
+        return replace(outcome, effort=Effort(build.version()))
 
     def _best_guess(self, problem: Problem, budget: Budget, start: Ratios | None) -> Outcome:
         from solvers.continuous.backends.guesses import local_plans, plain_guesses, random_guesses

@@ -14,6 +14,7 @@ from models.continuous.formulations.disjunctions import (
     Disjunction,
     nearest_disjunct,
     open_disjunctions,
+    slack_of,
 )
 from models.continuous.formulations.spec import ModelSpec
 from models.continuous.problem import Ratios
@@ -151,7 +152,7 @@ def _run_on_near_sides(spec: ModelSpec, sides: list[Disjunction]) -> tuple[Ratio
 
 
 def _slacks(sides: list[Disjunction], plan: Ratios) -> Floats:
-    return np.array([min(condition.slack(plan) for condition in side) for (side,) in sides])
+    return np.array([slack_of(side, plan) for side in sides])
 
 
 def _run_ipopt(spec: ModelSpec, sides: list[Disjunction]) -> tuple[Ratios, bool]:

@@ -6,8 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
-from models.continuous.costs import within_gap
-from models.schema.scenario import ObjectiveName
+from models.continuous.costs import LEAST_GAP
 from solvers.planning.budget import Budget, Stop
 from solvers.planning.trace import Effort, StepRecord
 
@@ -29,9 +28,9 @@ class Progress:
     """The best safe plan's cost and the best bound, with a record of each stage that has ended."""
 
     def __init__(
-        self, solver: str, objective: ObjectiveName, floor: float, aircraft: int, budget: Budget
+        self, solver: str, absolute_gap: float, floor: float, aircraft: int, budget: Budget
     ) -> None:
-        """`objective` sets the absolute gap, and `floor` is a bound that needs no solver."""
+        """`floor` is a bound that needs no solver."""
         self.solver = solver
         self.value = math.inf
         self.bound = floor
@@ -39,7 +38,7 @@ class Progress:
         self.is_bounded = False
         self.warnings: list[str] = []
         self.stages: list[StepRecord] = []
-        self._objective = objective
+        self._absolute_gap = absolute_gap
         self._floor = floor
         self._aircraft = aircraft
         self._budget = budget
@@ -51,7 +50,10 @@ class Progress:
         """Whether the plan is proven best, or it is proven that there is none."""
         if self.value == math.inf:
             return self.bound == math.inf
-        return within_gap(self._objective, self.value, self.bound, self._budget.gap)
+        return self._is_within(self.value, self.bound, self._budget.gap)
+
+    def _is_within(self, upper: float, lower: float, gap: float) -> bool:
+        return upper - lower <= max(max(gap, LEAST_GAP) * abs(upper), self._absolute_gap)
 
     @contextmanager
     def stage(self, step: str, solver: str) -> Iterator[Stage]:
@@ -78,29 +80,28 @@ class Progress:
         self.is_bounded |= bound > -math.inf
         self.bound = max(self.bound, bound)
         is_sound = self.bound < math.inf and (
-            self.bound <= self.value
-            or within_gap(self._objective, self.bound, self.value, BOUND_ERROR)
+            self.bound <= self.value or self._is_within(self.bound, self.value, BOUND_ERROR)
         )
         if is_sound or self.value == math.inf:
             self.bound = min(self.bound, self.value)
-            self.report(self.value, self.bound, spacing=1)
+            self.report(self.bound, spacing=1)
             return
         self.bound = self._floor
+        self.is_bounded = False
         self._bounds.clear()
         self.warnings.append(f"{self.solver} gave a bound that a plan disproves: ignored.")
 
-    def reporter(self, scale: float) -> Callable[[float, float], None]:
-        """What a running solver tells its cost and bound to, each multiplied by `scale`."""
-        # A relaxation's own cost is not that of a safe plan.
-        return lambda _, bound: self.report(self.value, max(self.bound, bound / scale))
+    def reporter(self, scale: float) -> Callable[[float], None]:
+        """What a running solver tells its bound to, multiplied by `scale`."""
+        return lambda bound: self.report(max(self.bound, bound / scale))
 
-    def report(self, value: float, bound: float, spacing: float = NOTE_SPACING) -> None:
+    def report(self, bound: float, spacing: float = NOTE_SPACING) -> None:
         """Note a bound for the statistics, and tell whoever is watching."""
         if not math.isfinite(bound):
             return
-        bound = min(bound, value)
+        bound = min(bound, self.value)
         if self._budget.on_progress:
-            self._budget.on_progress(value if value < math.inf else None, bound)
+            self._budget.on_progress(self.value if self.value < math.inf else None, bound)
         last_s, last_bound = self._bounds[-1] if self._bounds else (0.0, self._floor)
         if bound > last_bound and (now_s := time.monotonic() - self._began) >= spacing * last_s:
             self._bounds.append((now_s, bound))

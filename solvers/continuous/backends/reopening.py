@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from models.continuous.formulations.disjunctions import Disjunction, nearest_disjunct
+from models.continuous.formulations.disjunctions import Disjunction, nearest_disjunct, slack_of
 from models.continuous.problem import Ratios
 
 # Bonmin solves an NLP at each node, so a model with this many free choices takes about a second.
@@ -25,7 +25,7 @@ def reopened(
     The few are those of the centre, then those of the aircraft that it passes most closely.
     """
     sides = [nearest_disjunct(disjunction, plan) for disjunction in disjunctions]
-    slacks = [min(condition.slack(plan) for condition in side) for side in sides]
+    slacks = [slack_of([side], plan) for side in sides]
     closest_first = sorted(range(len(sides)), key=slacks.__getitem__)
     choices = [number for number in closest_first if len(disjunctions[number]) > 1]
     opened: set[int] = set()

@@ -10,6 +10,7 @@ import time
 from collections.abc import Callable
 from dataclasses import replace
 
+from models.continuous.costs import ABSOLUTE_GAP
 from models.continuous.formulations.combined import combined_model
 from models.continuous.formulations.disjunctions import Disjunction, open_disjunctions
 from models.continuous.formulations.ranges import least_cost
@@ -102,7 +103,8 @@ class _Rounds:
         self.spec = spec
         self.budget = budget
         floor = least_cost(spec.problem, spec.minimised)
-        self.progress = Progress(backend.name, spec.minimised, floor, len(spec.problem), budget)
+        absolute_gap = ABSOLUTE_GAP[spec.minimised]
+        self.progress = Progress(backend.name, absolute_gap, floor, len(spec.problem), budget)
         self.best: Ratios | None = None
         self.rows = RowsInUse(spec.problem)
         # Every plan so far, safe or not. A relaxation is made tight at them.
@@ -158,7 +160,7 @@ class _Rounds:
         for number in range(MOST_ROUNDS):
             if self.progress.closed or self.progress.warnings or not self.finished:
                 break
-            self.progress.report(self.progress.value, self.progress.bound)
+            self.progress.report(self.progress.bound)
             before = self._knowledge()
             scouting = self.backend.scouts and self.best is None and number == 0
             self._stage("relaxation", self._narrowed(), self.backend.formulate, scouting=scouting)
@@ -204,7 +206,7 @@ class _Rounds:
         build_s = time.monotonic() - began
         limits = RunLimits.to_better(
             self.progress.value,
-            spec.minimised,
+            ABSOLUTE_GAP[spec.minimised],
             spec.cost_scale,
             self.budget.gap,
             solver_deadline(self.budget, build_s),

@@ -85,7 +85,7 @@ def _configure(scip: Any, limits: RunLimits) -> None:
         scip.setParam("limits/solutions", 1)
     if report := limits.on_progress:
         scip.attachEventHandlerCallback(
-            lambda *_: report(_number(scip, scip.getPrimalbound()), scip.getDualbound()),
+            lambda *_: report(_number(scip, scip.getDualbound())),
             [SCIP_EVENTTYPE.GAPUPDATED],
         )
 

@@ -1,6 +1,7 @@
 """A model with no binaries as Ipopt takes it: its functions, their derivatives and its bounds."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import casadi
@@ -45,6 +46,8 @@ class SmoothProblem:
     multipliers: Any
     # Of the Lagrangian, with both triangles.
     hessian: Any
+    # Ipopt's options for this problem, which win over `IPOPT_OPTIONS`.
+    options: Mapping[str, Any] = field(default_factory=dict)
 
     @classmethod
     def from_nl(cls, text: str) -> "SmoothProblem":

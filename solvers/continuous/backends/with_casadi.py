@@ -7,6 +7,7 @@ from typing import Any
 import casadi
 
 from solvers.continuous.backends.smooth_problem import IPOPT_OPTIONS, LastPoint, SmoothProblem
+from solvers.continuous.backends.versions import bundled_version
 
 CASADI_OPTIONS = {
     "print_time": False,
@@ -25,6 +26,11 @@ def load_ipopt() -> None:
     casadi.load_nlpsol("ipopt")
 
 
+def version() -> str:
+    """The version of CasADi's Ipopt."""
+    return bundled_version("ipopt")
+
+
 def run_ipopt(problem: SmoothProblem, deadline: float) -> LastPoint:
     nl = problem.nl
     parameters = casadi.SX.sym("parameters", 0)
@@ -39,7 +45,7 @@ def run_ipopt(problem: SmoothProblem, deadline: float) -> LastPoint:
             [problem.x, parameters, problem.cost_factor, problem.multipliers],
             [casadi.triu(problem.hessian)],
         ),
-        "ipopt": IPOPT_OPTIONS | {"max_wall_time": left_s},
+        "ipopt": {**IPOPT_OPTIONS, "max_wall_time": left_s, **problem.options},
     }
     functions = {"x": problem.x, "f": problem.cost, "g": problem.rows}
     ipopt = casadi.nlpsol("ipopt", "ipopt", functions, options)

@@ -25,6 +25,11 @@ INVALID_PROBLEM = -11
 INVALID_NUMBER = -13
 
 
+def version() -> str:
+    """The version of the system's Ipopt."""
+    return ".".join(map(str, cyipopt.IPOPT_VERSION))
+
+
 def run_ipopt(problem: SmoothProblem, deadline: float) -> LastPoint:
     nl = problem.nl
     ipopt = cyipopt.Problem(
@@ -36,7 +41,7 @@ def run_ipopt(problem: SmoothProblem, deadline: float) -> LastPoint:
         cl=nl.g_lb,
         cu=nl.g_ub,
     )
-    for name, value in IPOPT_OPTIONS.items():
+    for name, value in {**IPOPT_OPTIONS, **problem.options}.items():
         ipopt.add_option(name, value)
     point, report = ipopt.solve(np.array(nl.x_init))
     status = report["status"]

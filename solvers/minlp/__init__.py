@@ -1,0 +1,5 @@
+"""Solve a model from `models.minlp.build`, with whatever has been added to it. See docs/model.md."""
+
+from solvers.minlp.job import polish, solve
+
+__all__ = ["polish", "solve"]
