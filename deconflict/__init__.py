@@ -19,6 +19,9 @@ __all__ = [
     "crossing",
     "detect",
     "detour",
+    "example",
+    "examples",
+    "export",
     "read",
     "resolve",
     "results",
@@ -32,6 +35,9 @@ bands = _here.bands
 crossing = _here.crossing
 detect = _here.detect
 detour = _here.detour
+example = _here.example
+examples = _here.examples
+export = _here.export
 read = _here.read
 resolve = _here.resolve
 simulate = _here.simulate

@@ -121,6 +121,33 @@ class Calls:
         request = {"arrivals": content} if isinstance(content, list) else content
         return self._run("crossing", results.CrossingAnswer, with_options(request, options))
 
+    @explaining(ScenarioOptions, ReadOptions)
+    def export(
+        self,
+        scenario: Source,
+        format: str = "nl",
+        mode: str | None = None,
+        **options: Unpack[ScenarioOptions],
+    ) -> str:
+        """The optimisation model as text for a solver of your own: `nl`, `lp` or `gams`.
+
+        `mode` is `resolve` or `advise`. The default is `advise` if the scenario has a `menu`.
+        """
+        request = self._request(scenario, {**options, "mode": mode})
+        return self._transport.export(encoded(request), format)
+
+    def examples(self) -> list[dict[str, str]]:
+        """The built-in requests: each one's `name`, the `route` that takes it, and a `summary`."""
+        listed: list[dict[str, str]] = self._transport.examples(None)
+        return listed
+
+    def example(self, name: str) -> Json:
+        """One built-in request, as a dict to change or to pass to a call."""
+        if not (isinstance(name, str) and name):
+            raise InputError(f"name: should be the name of an example, not {name!r}")
+        request: Json = self._transport.examples(name)
+        return request
+
     def _request(self, source: object, options: Mapping[str, Any]) -> Json:
         reading = {name: options[name] for name in options.keys() & ReadOptions.__annotations__}
         content = request_or_file(source)

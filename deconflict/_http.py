@@ -43,39 +43,60 @@ class Http:
     def convert(self, data: bytes, options: Mapping[str, str], folder: Path | None) -> Any:
         return self._post(f"convert?{urlencode(options)}", data)
 
+    def export(self, request: bytes, format: str) -> str:
+        response, content = self._send(f"export?{urlencode({'format': format})}", request)
+        if response.status == 200 and response.headers.get_content_type() == "text/plain":
+            return content.decode()
+        raise self._failure(response, content)
+
+    def examples(self, name: str | None) -> Any:
+        if name is None:
+            return self._decoded(*self._send("examples", None), list)
+        response, content = self._send(f"examples/{quote(name, safe='')}", None)
+        try:
+            return self._decoded(response, content, dict)
+        except ServiceError as error:
+            if error.status == 404:
+                raise InputError(str(error)) from None
+            raise
+
     def close(self) -> None:
         while connection := self._take_idle():
             connection.close()
 
     def _post(self, route: str, body: bytes) -> Any:
-        if len(body) > ZIP_ABOVE_BYTES and not body.startswith(GZIP_MARK):
+        return self._decoded(*self._send(route, body), dict)
+
+    def _send(self, route: str, body: bytes | None) -> tuple[HTTPResponse, bytes]:
+        """Post a body, or with none get the route."""
+        if body and len(body) > ZIP_ABOVE_BYTES and not body.startswith(GZIP_MARK):
             body = gzip.compress(body, compresslevel=1)
         try:
-            response, content = self._exchange(f"{self._prefix}/v1/{route}", body)
+            return self._exchange(f"{self._prefix}/v1/{route}", body)
         except TimeoutError:
             late = f"within {self._timeout_s:g} s" if self._timeout_s else "in time"
             raise ServiceError(f"{self.url} gave no answer {late}") from None
         except (OSError, HTTPException) as error:
             raise ServiceError(f"the connection to {self.url} broke: {error!r}") from None
-        return self._decoded(response, content)
 
-    def _decoded(self, response: HTTPResponse, content: bytes) -> Any:
+    def _decoded(self, response: HTTPResponse, content: bytes, kind: type) -> Any:
+        if response.status == 200 and isinstance(document := _json_in(content), kind):
+            return document
+        raise self._failure(response, content)
+
+    def _failure(self, response: HTTPResponse, content: bytes) -> Exception:
         media_type = response.headers.get_content_type()
-        document = None
-        with suppress(ValueError):
-            document = json.loads(content)
-        if isinstance(document, dict):
-            if response.status == 200:
-                return document
-            if media_type == "application/problem+json" and "errors" in document:
-                raise error_for(document)
-        raise ServiceError(
+        document = _json_in(content)
+        is_problem = media_type == "application/problem+json" and isinstance(document, dict)
+        if is_problem and "errors" in document:
+            return error_for(document)
+        return ServiceError(
             f"{self.url} answered {response.status} {response.reason} with {media_type}, "
             f"which is not an answer of deconflict: {content[:200]!r}",
             response.status,
         )
 
-    def _exchange(self, path: str, body: bytes) -> tuple[HTTPResponse, bytes]:
+    def _exchange(self, path: str, body: bytes | None) -> tuple[HTTPResponse, bytes]:
         if self._owner != os.getpid():  # a forked process must not speak on its parent's sockets
             self._idle, self._owner = deque(), os.getpid()
         if connection := self._take_idle():
@@ -103,12 +124,12 @@ class Http:
         return connection
 
     def _ask(
-        self, connection: HTTPConnection, path: str, body: bytes
+        self, connection: HTTPConnection, path: str, body: bytes | None
     ) -> tuple[HTTPResponse, bytes]:
         try:
             # The service may refuse a body before all of it is sent. Its answer then says why.
             with suppress(*HUNG_UP):
-                connection.request("POST", path, body, self._headers)
+                connection.request("GET" if body is None else "POST", path, body, self._headers)
             response = connection.getresponse()
             content = response.read()
         except BaseException:
@@ -119,6 +140,14 @@ class Http:
         else:
             connection.close()
         return response, content
+
+
+def _json_in(content: bytes) -> Any:
+    """None if it is not JSON."""
+    try:
+        return json.loads(content)
+    except ValueError:
+        return None
 
 
 def _address(url: str) -> tuple[type[HTTPConnection], str, int, str]:

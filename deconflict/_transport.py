@@ -12,3 +12,9 @@ class Transport(Protocol):
 
     def convert(self, data: bytes, options: Mapping[str, str], folder: Path | None) -> Any:
         """`folder` is where the data came from, for a file that names others beside it."""
+
+    def export(self, request: bytes, format: str) -> str:
+        """The model's text."""
+
+    def examples(self, name: str | None) -> Any:
+        """The request of this name, or with None the list of them all."""

@@ -29,6 +29,12 @@ class Worker:
         head = {"job": "convert", "options": options, "folder": folder and str(folder)}
         return self._ask(head, data)
 
+    def export(self, request: bytes, format: str) -> str:
+        return str(self._ask({"job": "export", "format": format}, request))
+
+    def examples(self, name: str | None) -> Any:
+        return self._ask({"job": "examples", "name": name}, b"")
+
     def stop(self) -> None:
         process, self._process = self._process, None
         if process is not None:

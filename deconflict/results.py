@@ -191,6 +191,7 @@ class StepStatistics(Record):
         seconds: Wall-clock time, with the review of its plan, seconds.
         value: The cost of its plan, for its aircraft alone, in the objective's unit.
         bound: A proven lower bound in the same unit.
+        bounds: A general solver's bound as it rose: seconds into the step, and the bound.
         stopped: Why it ended. `work_limit`: it did the counted work that it was given.
         adopted: Whether its plan was kept at the time.
     """
@@ -205,6 +206,7 @@ class StepStatistics(Record):
     seconds: float
     value: float | None
     bound: float | None
+    bounds: list[list[float]] | None
     stopped: Literal["proven", "exhausted", "work_limit", "time_limit"]
     adopted: bool | None
 

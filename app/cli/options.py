@@ -17,7 +17,10 @@ ShowAll = Annotated[
     bool, typer.Option("--all", help="Show every row and note, not only the most urgent.")
 ]
 Verbose = Annotated[
-    bool, typer.Option("--verbose", "-v", help="Print each step, and a general solver's log, to standard error.")
+    bool,
+    typer.Option(
+        "--verbose", "-v", help="Print each step, and a general solver's log, to standard error."
+    ),
 ]
 Plot = Annotated[Path | None, typer.Option(help="Draw the answer in this PNG or SVG file.")]
 Output = Annotated[

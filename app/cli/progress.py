@@ -40,7 +40,7 @@ class Progress(NamedTuple):
 
 @contextmanager
 def solve_progress(limit_s: float, verbose: bool = False) -> Iterator[Progress]:
-    """Show a line of progress while a solve runs, and with `verbose` its steps and solvers' logs."""
+    """Show a line of progress while a solve runs, and with `verbose` its steps and logs."""
     started, done, figures = time.monotonic(), threading.Event(), [""]
     # A descriptor of its own, because back ends silence the process's standard error.
     stream = os.dup(2)

@@ -7,7 +7,9 @@ from typing import Any
 
 from pydantic import Field
 
+from models.errors import InputError
 from models.schema.base import Wire
+from models.schema.suggestions import did_you_mean
 
 FOLDER = Path(__file__).parent / "data"
 FIRST = "crossing-pair"
@@ -31,6 +33,13 @@ def examples() -> dict[str, Example]:
     return {
         file.stem: Example(name=file.stem, **json.loads(file.read_text("utf-8"))) for file in files
     }
+
+
+def example_request(name: str) -> dict[str, Any]:
+    """The request of this name. An unknown name is refused, with the nearest that is known."""
+    if name not in examples():
+        raise InputError(f"there is no example {name[:100]!r}{did_you_mean(name, [*examples()])}")
+    return examples()[name].request
 
 
 def example_infos() -> list[ExampleInfo]:

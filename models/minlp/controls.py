@@ -57,8 +57,8 @@ def add_complex_controls(model: Any, spec: ModelSpec) -> None:
             model.polar.add((model.along[name] - _along(model, name)) / spec.unit == 0)
             model.polar.add((model.across[name] - _across(model, name)) / spec.unit == 0)
         else:
-            square = (1 + model.speed[name]) ** 2
-            model.polar.add((_squared_ratio(model, name) - square) / spec.unit == 0)
+            gain = 2 * model.speed[name] + model.speed[name] ** 2
+            model.polar.add((_square_gain(model, name) - gain) / spec.unit == 0)
 
 
 def motions_of(model: Any, spec: ModelSpec) -> list[Motion]:
@@ -101,14 +101,15 @@ def _add_limits(model: Any, spec: ModelSpec, turning: dict[str, int]) -> None:
     model.left_limit = pyo.Constraint(model.aircraft, doc="It turns left no more than its limit.")
     model.right_limit = pyo.Constraint(model.aircraft, doc="It turns right no more than its limit.")
     model.speed_limit = pyo.Constraint(
-        model.aircraft, doc="Its speed ratio, squared and in hundredths, is within its limits."
+        model.aircraft,
+        doc="Its speed is within its limits: the ratio squared less 1, in hundredths.",
     )
     for name, k in turning.items():
         model.left_limit[name] = _left_of(model, name, ranges.most_turn[k]) / spec.unit <= 0
         model.right_limit[name] = _left_of(model, name, ranges.least_turn[k]) / spec.unit >= 0
-        least = float(ranges.least_ratio[k]) ** 2 / spec.unit
-        most = float(ranges.most_ratio[k]) ** 2 / spec.unit
-        model.speed_limit[name] = (least, _squared_ratio(model, name) / spec.unit, most)
+        least = (float(ranges.least_ratio[k]) ** 2 - 1) / spec.unit
+        most = (float(ranges.most_ratio[k]) ** 2 - 1) / spec.unit
+        model.speed_limit[name] = (least, _square_gain(model, name) / spec.unit, most)
 
 
 def _left_of(model: Any, name: str, turn: float) -> Term:
@@ -116,8 +117,9 @@ def _left_of(model: Any, name: str, turn: float) -> Term:
     return math.cos(turn) * model.across[name] - math.sin(turn) * (1 + model.along[name])
 
 
-def _squared_ratio(model: Any, name: str) -> Term:
-    return (1 + model.along[name]) ** 2 + model.across[name] ** 2
+def _square_gain(model: Any, name: str) -> Term:
+    """The speed ratio squared, less 1. Pyomo's `scip_direct` misreads a range with a constant."""
+    return 2 * model.along[name] + model.along[name] ** 2 + model.across[name] ** 2
 
 
 def _along(model: Any, name: str) -> Term:

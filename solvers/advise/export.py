@@ -7,6 +7,7 @@ import numpy as np
 
 from models.arrays import Floats
 from models.clearances.phraseology import in_words
+from models.continuous.formulations.scope import MAX_AIRCRAFT
 from models.errors import Fault, InputError, TooLargeError
 from models.schema.export import ModelFormat
 from models.schema.scenario import Scenario
@@ -17,7 +18,6 @@ from solvers.advise.job import fleet_of, job_for
 from solvers.advise.offering import Advising
 from solvers.advise.sequence import AdviseGroup, alone
 from solvers.compile import warm_up
-from models.continuous.formulations.scope import MAX_AIRCRAFT
 from solvers.continuous.backends.quiet import PYOMO_LOCK
 from solvers.continuous.export import as_text
 from solvers.planning.draft import Draft

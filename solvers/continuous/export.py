@@ -3,8 +3,8 @@
 import json
 from typing import TYPE_CHECKING, Any
 
-from models.continuous.formulations.scope import problem_in_scope
 from models.continuous.formulations.linear import NotLinearError, why_not_linear
+from models.continuous.formulations.scope import problem_in_scope
 from models.continuous.formulations.spec import Formulation, ModelSpec
 from models.errors import Fault, InputError
 from models.schema.export import ModelFormat

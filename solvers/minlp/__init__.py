@@ -1,4 +1,4 @@
-"""Solve a model from `models.minlp.build`, with whatever has been added to it. See docs/model.md."""
+"""Solve a model from `models.minlp.build`, with whatever was added to it. See docs/model.md."""
 
 from solvers.minlp.job import polish, solve
 

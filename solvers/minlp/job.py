@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Callable, Mapping
 from contextlib import suppress
+from functools import partial
 from itertools import chain
 from typing import Any
 
@@ -56,8 +57,8 @@ def solve(
     """
     given = dict(options or {})
     if solver == "ipopt":
-        return _answered(model, time_limit_s, tee, lambda *start: _by_ipopt(*start, given))
-    return _answered(model, time_limit_s, tee, lambda *start: _by_solver(*start, solver, given))
+        return _answered(model, time_limit_s, tee, partial(_by_ipopt, options=given))
+    return _answered(model, time_limit_s, tee, partial(_by_solver, named=solver, options=given))
 
 
 def polish(model: pyo.ConcreteModel, time_limit_s: float | None = None) -> Resolution:
@@ -126,7 +127,9 @@ def _by_ipopt(working: WorkingModel, budget: Budget, options: Mapping[str, Any])
     guessed = {id(block) for block, _ in working.blocks}
     for variable in working.variables:
         if variable.is_integer() and not (variable.fixed or id(variable.parent_block()) in guessed):
-            raise InputError(f"ipopt cannot choose the integer {variable.name}: fix it, or use scip")
+            raise InputError(
+                f"ipopt cannot choose the integer {variable.name}: fix it, or use scip"
+            )
     search = Search(working, Polisher(working, options), "ipopt", budget)
     problem = working.problem
     first = penalty_guesses(problem, budget.share(FIRST_PLAN_SHARE).deadline)

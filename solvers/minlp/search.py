@@ -38,7 +38,9 @@ class ModelSolver(Protocol):
 class Search:
     """The best solution of a working model so far. It keeps every row, with the margin."""
 
-    def __init__(self, working: WorkingModel, polisher: Polisher, name: str, budget: Budget) -> None:
+    def __init__(
+        self, working: WorkingModel, polisher: Polisher, name: str, budget: Budget
+    ) -> None:
         self.working = working
         self.polisher = polisher
         self.budget = budget
@@ -54,7 +56,9 @@ class Search:
         self._seen: list[Ratios] = []
         self._polish_s = 0.0
 
-    def try_guesses(self, step: str, guesses: Iterable[Ratios], effort: Effort | None = None) -> None:
+    def try_guesses(
+        self, step: str, guesses: Iterable[Ratios], effort: Effort | None = None
+    ) -> None:
         """Polish each guess on the sides that it is nearest to."""
         with self.progress.stage(step, "ipopt") as stage:
             stage.effort = effort or Effort(bundled_version("ipopt"))
@@ -99,6 +103,8 @@ class Search:
             if self._in_use == self._everyone or not (progress.is_bounded or self.best is None):
                 break
             self._in_use = set(self._everyone)
+        if self.best is None and self._seen and self.finished and not progress.closed:
+            progress.warnings.append(f"Ipopt could not polish any solution of {solver.name}'s")
 
     def _knowledge(self, shape: Shape) -> tuple[object, ...]:
         """A round that adds nothing to this would be followed by the same round again."""

@@ -53,7 +53,9 @@ class WorkingModel:
         self.motions = self._add_scaled_changes()
         self._add_margin()
         # What is minimised, unscaled.
-        self.cost: Term = self.deviation() if self.minimises_deviation else self.sign * objective.expr
+        self.cost: Term = (
+            self.deviation() if self.minimises_deviation else self.sign * objective.expr
+        )
         objective.deactivate()
         self.work.aim = pyo.Objective(expr=self.cost)
         self.variables = list(model.component_data_objects(pyo.Var))
@@ -136,7 +138,9 @@ class WorkingModel:
     def blocks_referred_to(self) -> set[int]:
         """The blocks whose binaries the user has fixed, or has used elsewhere."""
         with self.only_blocks(set()):
-            used = get_vars_from_components(self.model, (pyo.Constraint, pyo.Objective), active=True)
+            used = get_vars_from_components(
+                self.model, (pyo.Constraint, pyo.Objective), active=True
+            )
             owners = {id(variable.parent_block()) for variable in used}
         return {
             number
@@ -171,11 +175,13 @@ class WorkingModel:
                 change = self.model.component(component)[names[k]]
                 is_variable = change.is_variable_type()
                 least, most = change.bounds if is_variable else (-1, ranges.most_ratio[k])
-                scaled[k].bounds = tuple(None if end is None else end / UNIT for end in (least, most))
+                scaled[k].bounds = tuple(
+                    None if end is None else end / UNIT for end in (least, most)
+                )
                 work.scaled_is.add(scaled[k] == (change if is_variable else change.expr) / UNIT)
                 if not is_variable:
                     change.set_value(UNIT * scaled[k])
-            terms.append([scaled[k] if k in scaled else 0.0 for k in everyone])
+            terms.append([scaled[k] if has_it(k) else 0.0 for k in everyone])
         return list(map(Motion, *terms))
 
     def _add_margin(self) -> None:

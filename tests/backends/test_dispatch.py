@@ -18,6 +18,7 @@ from tests.support.processes import wait_for
 from tests.support.traffic import crossing_pair, head_on, plane, resolved
 
 ROOT = Path(__file__).parents[2]
+BY_TURN = {"objective": "total_turn"}
 
 
 def python(code, **options):
@@ -42,11 +43,11 @@ def no_couenne(monkeypatch, tmp_path):
 @pytest.mark.parametrize(
     ("document", "solver", "reason", "fits"),
     [
-        (crossing_pair(), "highs", "together", "native, scip"),
-        (scenario("plain", 0) | {"allow": ["heading"]}, "highs", "equal speeds", "native, scip"),
+        (crossing_pair(**BY_TURN), "highs", "together", "auto, scip"),
+        (scenario("plain", 0) | BY_TURN | {"allow": ["heading"]}, "highs", "equal", "auto, scip"),
         (scenario("plain", 0, 2, "speed", "delay"), "highs", "delay", "auto, scip"),
         (crossing_pair(objective="fastest", allow=["speed"]), "native", "only", "highs, scip"),
-        ({"aircraft": [plane("A", 0, 0, 0)]}, "highs", "together", "native, scip"),
+        ({"aircraft": [plane("A", 0, 0, 0)]} | BY_TURN, "highs", "together", "auto, scip"),
     ],
 )
 def test_an_unfit_solver_is_refused_with_the_ones_that_fit(document, solver, reason, fits):

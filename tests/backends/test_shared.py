@@ -30,7 +30,7 @@ def assert_optimum(name, problem, expected):
     assert outcome.solver == name and outcome.stop.is_final and not outcome.warnings
     assert_usable(problem, outcome.plan)
     assert cost(problem, outcome.plan) == pytest.approx(expected, rel=1e-4)
-    if backend(name).proves_optimality:
+    if backend(name).proves_optimality or (name == "bonmin" and not problem.can_turn.any()):
         assert outcome.bound <= expected * (1 + 1e-6) and is_proven(problem, outcome)
     else:
         assert outcome.bound is None

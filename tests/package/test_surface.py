@@ -105,12 +105,13 @@ def test_every_field_of_a_request_is_a_keyword(keywords, model):
 def test_the_surface_is_what_the_manual_says():
     public = {name for name in dir(deconflict) if not name.startswith("_")}
     assert public == set(deconflict.__all__)
-    assert public == {*JOBS, "read", "Client", "InputError", "ServiceError", "results"}
+    calls = {*JOBS, "read", "export", "example", "examples"}
+    assert public == {*calls, "Client", "InputError", "ServiceError", "results"}
     methods = {name for name in dir(deconflict.Client) if not name.startswith("_")}
-    assert methods == {*JOBS, "read", "close"}
+    assert methods == {*calls, "close"}
     page = (Path(__file__).parents[2] / "docs/python.md").read_text()
     kept = re.findall(r"`(solvers\.[\w.]+)\.(\w+)`", page)
-    assert len(kept) == 6
+    assert len(kept) == 8
     assert all(callable(getattr(importlib.import_module(module), name)) for module, name in kept)
 
 

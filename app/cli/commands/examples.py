@@ -6,9 +6,7 @@ import typer
 from app.cli.files import write_text
 from app.cli.options import AsJson, Output
 from app.cli.printing import print_table
-from app.examples.catalogue import example_infos, examples
-from models.errors import InputError
-from models.schema.suggestions import did_you_mean
+from app.examples.catalogue import example_infos, example_request
 
 
 def command(
@@ -18,9 +16,7 @@ def command(
 ) -> None:
     """List the built-in requests, or print one."""
     if name is not None:
-        if name not in examples():
-            raise InputError(f"there is no example {name!r}{did_you_mean(name, [*examples()])}")
-        write_text(json.dumps(examples()[name].request, indent=2), output)
+        write_text(json.dumps(example_request(name), indent=2), output)
     elif as_json or output:
         write_text(json.dumps([info.model_dump() for info in example_infos()]), output)
     else:

@@ -2,9 +2,9 @@ from typing import Annotated, Any
 
 from fastapi import APIRouter, HTTPException, Path
 
-from app.examples.catalogue import FIRST, ExampleInfo, example_infos, examples
+from app.examples.catalogue import FIRST, ExampleInfo, example_infos, example_request
 from app.http.problems import documented
-from models.schema.suggestions import did_you_mean
+from models.errors import InputError
 
 router = APIRouter()
 
@@ -23,7 +23,7 @@ async def list_examples() -> list[ExampleInfo]:
 async def get_example(
     name: Annotated[str, Path(description="Its name.", openapi_examples={FIRST: {"value": FIRST}})],
 ) -> dict[str, Any]:
-    if name not in examples():
-        hint = did_you_mean(name, [*examples()])
-        raise HTTPException(404, f"there is no example {name[:100]!r}{hint}")
-    return examples()[name].request
+    try:
+        return example_request(name)
+    except InputError as error:
+        raise HTTPException(404, error.detail) from None

@@ -2,7 +2,7 @@
 
 Every row is linear. The ring of speeds (`ring.py`) and the discs that a time window adds are
 replaced by polygons that cut off no plan, so the optimum is a lower bound. With its squares the
-model is a convex MIQP, which Bonmin solves exactly. With tangents under them it is a MILP for HiGHS.
+model is a convex MIQP, which Bonmin solves exactly. With tangents under them it is HiGHS's MILP.
 """
 
 from collections.abc import Iterator, Sequence

@@ -30,7 +30,7 @@ class Written:
 
 
 def has_freedom(model: pyo.Model) -> bool:
-    """Whether any free variable appears in a row or in the cost. Solvers fail on a file with none."""
+    """Whether any free variable is in a row or in the cost. Solvers fail on a file with none."""
     rows = (pyo.Objective, pyo.Constraint)
     used = get_vars_from_components(model, rows, include_fixed=False, active=True)
     return any(True for _ in used)

@@ -1,4 +1,4 @@
-"""Bonmin: branch and bound over local solves. Its search is exact only where the model is convex."""
+"""Bonmin: branch and bound over local solves. It is exact only where the model is convex."""
 
 import json
 import math

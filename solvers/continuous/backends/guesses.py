@@ -101,7 +101,9 @@ def penalty_guesses(problem: Problem, deadline: float) -> list[Ratios]:
         best = search.guess(holding, FIRST_WEIGHT)
         for _ in range(min(int(SHAKES * conflicts**2), MOST_SHAKES)):
             size = SHAKE_SIZE * np.sqrt(np.mean(np.abs(best.plan - 1) ** 2))
-            shake = size * (random.normal(size=len(problem)) + 1j * random.normal(size=len(problem)))
+            shake = size * (
+                random.normal(size=len(problem)) + 1j * random.normal(size=len(problem))
+            )
             is_shaken = random.random(len(problem)) < SHAKEN_SHARE
             guess = search.guess(np.where(is_shaken, 1 + shake, best.plan), SHAKEN_WEIGHT)
             best = min(best, guess, key=lambda each: each.penalised)

@@ -28,8 +28,9 @@ MARGIN = 3e-10
 # Ipopt stays inside its bounds, so changes below this part of the largest are taken for none.
 NEGLIGIBLE = 1e-4
 SIDE_CHANGES = 3
-# Of more sides than this, Ipopt first gets those whose slack is below a share of the largest change.
+# Of more sides than this, Ipopt first gets only those that are near.
 FEW_SIDES = 40
+# A side is near if its slack is below this share of the plan's largest change.
 NEAR = 0.4
 
 

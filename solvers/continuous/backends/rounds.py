@@ -139,7 +139,7 @@ class _Rounds:
                     self.offer(plan)
 
     def reopen_sides(self) -> None:
-        """Solve small models round the best plan, until each of its aircraft has had one in vain."""
+        """Solve small models round the best plan, until each aircraft has had one in vain."""
         tried: set[int] = set()
         while self.best is not None and self.finished and not self.progress.closed:
             waiting = [k for k in centres(self.best) if k not in tried]
