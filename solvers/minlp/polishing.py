@@ -81,9 +81,8 @@ class Polisher:
 
     def _solved(self, aim: Term, margin: float, deadline: float) -> Solution | None:
         working = self._working
-        work = working.work
-        work.aim.set_value(aim)
-        work.margin = margin
+        working.work.aim.set_value(aim)
+        working.set_margin(margin)
         for variable in working.variables:
             if variable.value is None:
                 variable.set_value(_nearest_to_zero(variable), skip_validation=True)
@@ -96,7 +95,7 @@ class Polisher:
         except InfeasibleConstraintException:  # a row of held variables alone is broken
             return None
         finally:
-            work.margin = 0.0
+            working.set_margin(0.0)
         if not finished:
             raise OutOfTimeError
         return None

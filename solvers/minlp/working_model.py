@@ -108,6 +108,13 @@ class WorkingModel:
             scaled = self.work.component(name)
             _set_free(list(scaled.values()), [float(figures[k]) / UNIT for k in scaled])
 
+    def set_margin(self, margin: float) -> None:
+        """Make the separation rows keep a margin, except between aircraft that cannot change."""
+        is_fixed = np.reshape([each.fixed for each in self.controls()], (2, -1)).all(axis=0)
+        for number, (_, disjunctions) in enumerate(self.blocks):
+            aircraft = [k for each in disjunctions for way in each for k in way[0].aircraft]
+            self.work.margin[number] = 0.0 if is_fixed[aircraft].all() else margin
+
     def point(self) -> Point:
         """The variables' values."""
         return [each.value for each in self.variables]
@@ -185,11 +192,11 @@ class WorkingModel:
         return list(map(Motion, *terms))
 
     def _add_margin(self) -> None:
-        self.work.margin = pyo.Param(initialize=0.0, mutable=True)
-        for block, _ in self.blocks:
+        self.work.margin = pyo.Param(range(len(self.blocks)), initialize=0.0, mutable=True)
+        for number, (block, _) in enumerate(self.blocks):
             for row in block.separation.values():
                 if row.active and row.has_lb() and not row.has_ub():
-                    row.set_value(row.body >= row.lb + self.work.margin / UNIT)
+                    row.set_value(row.body >= row.lb + self.work.margin[number] / UNIT)
 
 
 def _only_objective(model: Any) -> Any:

@@ -285,3 +285,20 @@ def test_an_empty_sky_is_shown():
     shown = deconflict.resolve({"aircraft": []})._repr_html_()
     assert "No maneuvers." in shown
     assert picture(shown).tag.endswith("svg")
+
+
+def test_export_gives_the_routes_text(calls, client):
+    document = pair() | {"allow": ["speed"], "limits": {"min_speed_ratio": 0.7}}
+    expected = client.post("/v1/export?format=lp", json=document).text
+    assert calls.export(pair(), "lp", allow=["speed"], limits={"min_speed_ratio": 0.7}) == expected
+    advising = client.post("/v1/export?mode=advise", json=pair()).text
+    assert calls.export(pair(), mode="advise") == advising != calls.export(pair())
+    with pytest.raises(deconflict.InputError, match="format"):
+        calls.export(pair(), "mps")
+
+
+def test_the_built_in_examples_are_listed_and_given(calls):
+    assert [one["name"] for one in calls.examples()] == list(examples())
+    assert calls.example("thesis-3") == example("thesis-3")
+    with pytest.raises(deconflict.InputError, match="did you mean 'thesis-3'"):
+        calls.example("thesis3")

@@ -1,7 +1,7 @@
 """First plans: guess who passes on which side, and let Ipopt do the rest."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 
@@ -19,13 +19,13 @@ from solvers.continuous.backends.timing import build_deadline
 RANDOM_GUESSES = 20
 # The penalty's first weight: from holding course, and from a plan that has been shaken.
 FIRST_WEIGHT = 1.0
-SHAKEN_WEIGHT = 5.0
+SHAKEN_WEIGHT = 3.0
 # The number of shakes is this times the conflicts squared, as the solver's own work grows as fast.
-SHAKES = 0.025
-MOST_SHAKES = 40
+SHAKES = 0.04
+MOST_SHAKES = 80
 # A shake gives this share of the aircraft a random change, of this multiple of the usual size.
-SHAKEN_SHARE = 0.4
-SHAKE_SIZE = 1.2
+SHAKEN_SHARE = 0.6
+SHAKE_SIZE = 1.5
 
 
 def plain_guesses(problem: Problem, start: Ratios | None) -> Iterator[Ratios]:
@@ -49,7 +49,7 @@ def random_guesses(problem: Problem) -> Iterator[Ratios]:
         yield (1 + spread * (ratio - 1)) * np.exp(1j * spread * turn)
 
 
-def local_plans(problem: Problem, guesses: Iterator[Ratios], deadline: float) -> Iterator[Polished]:
+def local_plans(problem: Problem, guesses: Iterable[Ratios], deadline: float) -> Iterator[Polished]:
     """What each guess leads to, up to the first that runs out of time."""
     spec = replace(ModelSpec.of(problem), deadline=deadline)
     for guess in guesses:
@@ -70,9 +70,8 @@ def first_plans(problem: Problem, start: Ratios | None, deadline: float) -> Iter
     For `deviation` the penalty's guess is far the best, so the plain ones are only for its failure.
     """
     if problem.objective == "deviation":
-        guesses = [] if start is None else [start]
-        guesses += penalty_guesses(problem, deadline)
-        results = list(local_plans(problem, iter(guesses), deadline))
+        results = list(local_plans(problem, [] if start is None else [start], deadline))
+        results += local_plans(problem, penalty_guesses(problem, deadline), deadline)
         yield from results
         if any(result.plan is not None for result in results):
             return

@@ -20,9 +20,9 @@ from models.continuous.problem import Ratios
 from models.deadline import OutOfTimeError, check_time
 from solvers.continuous.backends.with_casadi import CASADI_OPTIONS, was_finished
 
-# The penalty's weight grows by about this factor from one solve to the next, up to the last.
-GROWTH = 5.0
-LAST_WEIGHT = 3000.0
+# The penalty's weight grows by at most this factor from one solve to the next, up to the last.
+GROWTH = 11.0
+LAST_WEIGHT = 300.0
 # Keeps the smooth minimum finite where a disjunct holds. It is in the spec's units.
 TINY = 1e-6
 # Only the sides are wanted, so a rough solve is enough.
