@@ -136,13 +136,13 @@ def test_a_solver_object_solves_a_linear_model_and_gets_its_options(tmp_path):
     assert answer.objective.value == pytest.approx(resolved(document)["objective"]["value"], 2e-4)
 
 
-def test_a_solver_that_takes_its_settings_as_keywords_is_run():
-    model = build(head_on(80), "complex")
-    model.mine = pyo.Constraint(expr=model.across["A"] >= 0.1)
-    subsolvers = {"minlp_solver": "scip_direct", "nlp_solver": "scip_direct"}
-    answer = solved(model, "gdpopt.enumerate", options=subsolvers)
-    assert "gdpopt.enumerate" in [step.solver for step in answer.stats if step.step == "relaxation"]
-    assert answer.objective.value == pytest.approx(solved(model).objective.value, 1e-4)
+def test_a_solver_that_takes_its_settings_as_keywords_is_run_and_proves_nothing():
+    options = {"solver": "scip_direct", "iterations": 1, "suppress_unbounded_warning": True}
+    answer = solved(build(head_on(80), "complex"), "multistart", options=options)
+    assert "multistart" in [step.solver for step in answer.stats if step.step == "relaxation"]
+    assert answer.status == "feasible"
+    assert answer.warnings == ["Pyomo cannot give multistart a time limit"]
+    assert answer.objective.value == pytest.approx(2 * math.sin(HALF_TURN) ** 2, 1e-6)
 
 
 def test_options_reach_the_solver_and_tee_shows_its_log(capfd):

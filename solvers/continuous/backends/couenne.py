@@ -91,6 +91,9 @@ def _options(limits: RunLimits) -> str:
         "allowable_fraction_gap": limits.gap,
         "allowable_gap": limits.absolute_gap,
         "use_semiaux": "no",  # with them it crashes on a look-ahead's rows
+        # The ranges are narrowed already, and these two would take half of its time.
+        "optimality_bt": "no",
+        "aggressive_fbbt": "no",
         **limits.options,
     }
     lines = [f"{name} {value}" for name, value in options.items()]
