@@ -37,8 +37,12 @@ def combined_model(
     possible = add_disjunctions(model, spec, motions, disjunctions)
     add_objective(model, spec, motions, lambda k: motions[k].along ** 2 + motions[k].across ** 2)
     along, across = [m.along for m in motions], [m.across for m in motions]
+    nonconvex_rows = len(model.least_speed) + len(model.polar) + len(model.position)
     return Formulation(
-        model, lambda: 1 + values(along, spec) + 1j * values(across, spec), not possible
+        model,
+        lambda: 1 + values(along, spec) + 1j * values(across, spec),
+        impossible=not possible,
+        is_convex=spec.problem.objective == "deviation" and not nonconvex_rows,
     )
 
 
@@ -52,6 +56,7 @@ def _add_motions(model: pyo.Model, spec: ModelSpec) -> list[Motion]:
         model, spec, [k for k in changing_speed(spec) if with_speeds or k not in who]
     )
     model.limits = pyo.ConstraintList()
+    model.least_speed = pyo.ConstraintList()
     model.polar = pyo.ConstraintList()
     motions = []
     for k, motion in enumerate(map(Motion, along, across, turn, speed)):
@@ -133,7 +138,7 @@ def _limit_speed(model: pyo.Model, spec: ModelSpec, k: int, motion: Motion) -> N
     if spec.seen is None or turns_at_top_speed(spec.ranges, k, spec.seen):
         model.limits.add(gain <= most)
     if spec.seen is None or turns_at_least_speed(spec.ranges, k, spec.seen):
-        model.limits.add(gain >= least)
+        model.least_speed.add(gain >= least)
 
 
 def _square_gain(spec: ModelSpec, along: Term, across: Term) -> Term:

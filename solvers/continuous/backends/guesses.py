@@ -20,8 +20,8 @@ RANDOM_GUESSES = 20
 # The penalty's first weight: from holding course, and from a plan that has been shaken.
 FIRST_WEIGHT = 1.0
 SHAKEN_WEIGHT = 3.0
-# The number of shakes is this times the conflicts squared, as the solver's own work grows as fast.
-SHAKES = 0.04
+# The number of shakes is the cube of the conflicts over this. A solver's own work grows as fast.
+CONFLICTS_FOR_A_SHAKE = 10
 MOST_SHAKES = 80
 # A shake gives this share of the aircraft a random change, of this multiple of the usual size.
 SHAKEN_SHARE = 0.6
@@ -98,7 +98,7 @@ def penalty_guesses(problem: Problem, deadline: float) -> list[Ratios]:
             return []
         search = PenaltySearch(spec, disjunctions)
         best = search.guess(holding, FIRST_WEIGHT)
-        for _ in range(min(int(SHAKES * conflicts**2), MOST_SHAKES)):
+        for _ in range(min(int((conflicts / CONFLICTS_FOR_A_SHAKE) ** 3), MOST_SHAKES)):
             size = SHAKE_SIZE * np.sqrt(np.mean(np.abs(best.plan - 1) ** 2))
             shake = size * (
                 random.normal(size=len(problem)) + 1j * random.normal(size=len(problem))

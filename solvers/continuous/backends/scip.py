@@ -40,10 +40,12 @@ class ScipBackend(GeneralBackend):
     scouts = True
 
     def run(self, formulation: Formulation, limits: RunLimits) -> Run:
-        return run_model(formulation.model, limits)
+        is_proof = formulation.is_convex and limits.cutoff < math.inf
+        return run_model(formulation.model, limits, is_proof)
 
 
-def run_model(model: Any, limits: RunLimits) -> Run:
+def run_model(model: Any, limits: RunLimits, is_proof: bool = False) -> Run:
+    """`is_proof` says that the model is convex, and that a good plan is in hand."""
     from pyscipopt import Model
 
     from models.continuous.formulations.text import write_nl
@@ -55,6 +57,8 @@ def run_model(model: Any, limits: RunLimits) -> Run:
         with as_file(written.text, ".nl") as path:
             scip.readProblem(path)
         _configure(scip, limits)
+        if is_proof:
+            _branch_only(scip)
         if len(getattr(model, "polar", ())):
             scip.setParam("heuristics/subnlp/freq", 1)  # little else satisfies such equations
         _set_options(scip, limits.options)
@@ -88,6 +92,14 @@ def _configure(scip: Any, limits: RunLimits) -> None:
             lambda *_: report(_number(scip, scip.getDualbound())),
             [SCIP_EVENTTYPE.GAPUPDATED],
         )
+
+
+def _branch_only(scip: Any) -> None:
+    """Such a model's nodes find its plans, and heuristics and strong branching double the time."""
+    from pyscipopt import SCIP_PARAMSETTING
+
+    scip.setHeuristics(SCIP_PARAMSETTING.OFF)
+    scip.setParam("branching/relpscost/maxreliable", 1)
 
 
 def _set_options(scip: Any, options: Mapping[str, Any]) -> None:
