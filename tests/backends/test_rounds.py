@@ -14,7 +14,6 @@ from models.continuous.formulations.spec import ModelSpec
 from models.traffic.generate import generate
 from solvers.continuous.backends import bonmin, guesses
 from solvers.continuous.backends.polish import polished
-from solvers.continuous.backends.quiet import showing_logs
 from solvers.planning.budget import Stop
 from tests.backends.cases import (
     KINDS,
@@ -130,8 +129,25 @@ def test_the_statistics_say_what_a_solver_did(name, cli):
         ("ipopt", "EXIT: Optimal"),
     ],
 )
-def test_a_solvers_log_goes_to_standard_error_when_it_is_wanted(name, words, capfd):
-    with showing_logs():
-        solved(name, problem_of(crossing_pair()))
-    printed = capfd.readouterr()
-    assert words in printed.err and not printed.out
+def test_verbose_shows_a_solvers_own_log_and_leaves_the_answer_whole(name, words, cli):
+    document = crossing_pair(solver=name, time_limit_s=UNHURRIED_S)
+    run = cli("resolve", "-", "--json", "--verbose", stdin=document)
+    assert words in run.err and run.json["solver"] == name
+
+
+def test_a_solver_that_runs_out_of_time_says_so(cli):
+    document = generate("circle", 14, 0) | {"solver": "highs", "time_limit_s": 1}
+    answer = cli("resolve", "-", "--json", "--stats", stdin=document).json
+    assert answer["stopped"] == "time_limit"
+    assert {step["stopped"] for step in answer["stats"] if step["step"] == "model"} == {
+        "time_limit"
+    }
+
+
+@pytest.mark.parametrize("name", ["highs", "scip"])
+def test_advise_gives_a_general_solvers_figures(name, cli):
+    document = crossing_pair(solver=name, time_limit_s=UNHURRIED_S)
+    steps = cli("advise", "-", "--json", "--stats", stdin=document).json["stats"]
+    step = next(step for step in steps if step.get("solver") == name)
+    assert re.fullmatch(r"\d+\.\d+\.\d+", step["version"])
+    assert step["variables"] >= step["binaries"] > 1 and step["nodes"] >= 0

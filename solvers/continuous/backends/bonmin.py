@@ -84,7 +84,9 @@ class BonminBackend(GeneralBackend):
         bound = -math.inf
         # The caller's options can make it a heuristic.
         if formulation.is_convex and not limits.options and not FAILED_NODE.search(remains.log):
-            is_complete = finished and answer["status"] in ("SUCCESS", "INFEASIBLE")
+            # Only branching looks at the cutoff, so with no binaries "infeasible" is Ipopt's slip.
+            endings = ("SUCCESS", "INFEASIBLE") if effort.binaries else ("SUCCESS",)
+            is_complete = finished and answer["status"] in endings
             cost = answer["cost"] if solved else math.inf
             bound = _bound(cost, limits) if is_complete else _logged_bound(remains.log, limits)
         return Run(solved, finished, bound, effort)
