@@ -9,7 +9,7 @@ import pyomo.core as pyo
 from pyomo.common.errors import InfeasibleConstraintException
 
 from models.continuous.formulations.conditions import Term
-from models.deadline import OutOfTimeError
+from models.deadline import OutOfTimeError, check_time
 from solvers.continuous.backends.nlp import solve_nlp
 from solvers.continuous.backends.polish import MARGIN, NEGLIGIBLE
 from solvers.minlp.working_model import Point, WorkingModel
@@ -80,6 +80,7 @@ class Polisher:
         return [each for each, small in zip(controls, is_small, strict=True) if small]
 
     def _solved(self, aim: Term, margin: float, deadline: float) -> Solution | None:
+        check_time(deadline)
         working = self._working
         working.work.aim.set_value(aim)
         working.set_margin(margin)
