@@ -6,10 +6,12 @@ memory are measured by the benchmarks `time_limit` and `long_routes`.
 
 import argparse
 import math
+import re
 import sys
 import time
 from dataclasses import replace
 from typing import Any, NamedTuple
+from unittest.mock import patch
 
 from benchmarks.hard_traffic import banked_circle, on_routes
 from benchmarks.mixed import mixed, with_conditions
@@ -23,6 +25,8 @@ from solvers.planning.parameters import TUNING, tuned
 from solvers.resolve import resolve
 
 Json = dict[str, Any]
+
+CLOSEST = re.compile(r"closest ([\d.]+) NM")
 
 
 class Ablation(NamedTuple):
@@ -89,7 +93,8 @@ class Outcome(NamedTuple):
     instructed: int
     cost: float
     delay_s: float
-    least_nm: float
+    # The sum of the distances at which the pairs that are left pass.
+    passing_nm: float
     is_proven: bool
     cpu_s: float
 
@@ -100,17 +105,19 @@ def scenarios(seeds: int) -> list[tuple[str, Json]]:
     some = [with_conditions(seed, each) if seed % 2 else each for seed, each in enumerate(some)]
     circles = [with_destinations(each) for each in random_circles(None, 20, 2)]
     levels = [with_destinations(each) for each in on_levels(None, 100, 3, 1)]
-    erring = on_routes(200, 20, 700, climbing=0.5) | {"uncertainty": "typical", "time_limit_s": 4}
+    erring = on_routes(200, 20, 700, climbing=0.5) | {"uncertainty": "typical", "time_limit_s": 6}
     jobs = [("resolve", each) for each in (*some, *circles, banked_circle(12), erring)]
     jobs += [("advise", each) for each in (*some[: seeds // 2], *circles, *levels, erring)]
-    return [(job, {"time_limit_s": 1, "stats": True} | each) for job, each in jobs]
+    return [(job, {"time_limit_s": 0.7, "stats": True} | each) for job, each in jobs]
 
 
 def solve(job: str, document: Json) -> Outcome:
     """Run one job with the values in force."""
     request = parse(PlanRequest, document)
     started = time.process_time()
-    answer = advise(request) if job == "advise" else resolve(request)
+    # Limits count CPU time here, so that other work on the machine changes no outcome.
+    with patch("time.monotonic", time.process_time):
+        answer = advise(request) if job == "advise" else resolve(request)
     cpu_s = time.process_time() - started
     has_goal = {each.id for each in request.aircraft if each.destination or each.route}
     if isinstance(answer, Advisory):
@@ -129,7 +136,7 @@ def solve(job: str, document: Json) -> Outcome:
         len(delays_s),
         cost,
         sum(map(abs, delays_s)),
-        answer.min_separation_nm or 0.0,
+        sum(float(nm) for each in answer.unresolved for nm in CLOSEST.findall(each.detail)),
         answer.stopped == "proven",
         cpu_s,
     )
@@ -142,11 +149,11 @@ def row_of(name: str, pairs: list[tuple[Outcome, Outcome]]) -> tuple[object, ...
         return f"{sum(getattr(new, field) - getattr(old, field) for old, new in pairs):+.3g}"
 
     # A plan that leaves more is cheaper for that, so costs compare only between equals.
-    equals = [(old, new) for old, new in pairs if old[1:4] == new[1:4] and old.cost and new.cost]
-    logs = [math.log(new.cost / old.cost) for old, new in equals]
+    equals = [(old, new) for old, new in pairs if old[1:4] == new[1:4]]
+    logs = [math.log(new.cost / old.cost) for old, new in equals if min(old.cost, new.cost) > 0]
     cost = math.exp(sum(logs) / max(len(logs), 1)) - 1
     cpu = sum(new.cpu_s for _, new in pairs) / max(sum(old.cpu_s for old, _ in pairs), 1e-9)
-    counted = ("left", "nominal", "without_recovery", "instructed", "is_proven", "least_nm")
+    counted = ("left", "nominal", "without_recovery", "instructed", "is_proven", "passing_nm")
     return name, len(pairs), *map(more, (*counted, "delay_s")), f"{cost:+.1%}", f"{cpu:.2f}"
 
 
@@ -156,19 +163,19 @@ def main() -> int:
     parser.add_argument("--only", nargs="+", default=[""], help="rows whose names hold a text")
     given = parser.parse_args()
     jobs = scenarios(given.seeds)
-    solve(*jobs[0])  # loading is not solve time
-    before = [solve(*job) for job in jobs]
+    twice = [(solve(*job), solve(*job), job) for job in jobs]
+    # Where the limit falls just as a plan is found, two runs differ with nothing taken out.
+    steady = [(second, job) for first, second, job in twice if first[1:4] == second[1:4]]
+    print(f"{len(steady)} of {len(jobs)} scenarios come out the same twice", file=sys.stderr)
     rows = []
     for name, (changes, steps) in ABLATIONS.items():
         if not any(text in name for text in given.only):
             continue
-        affected = [
-            (old, job) for old, job in zip(before, jobs, strict=True) if old.steps & {*steps}
-        ]
+        affected = [(old, job) for old, job in steady if old.steps.intersection(steps)]
         with tuned(**changes):
             rows.append(row_of(name, [(old, solve(*job)) for old, job in affected]))
         print(*rows[-1], sep=" | ", file=sys.stderr)
-    counts = ("Left", "Nominal", "No recovery", "Instructed", "Proven", "Least NM", "Delay s")
+    counts = ("Left", "Nominal", "No recovery", "Instructed", "Proven", "Passing NM", "Delay s")
     table(("Taken out", "Scenarios", *counts, "Cost", "Time ×"), rows)
     return 0
 

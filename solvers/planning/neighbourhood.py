@@ -117,9 +117,11 @@ class SelectionStep:
 
     @property
     def name(self) -> str:
+        """What the trace calls it."""
         return self.source.name
 
     def solve(self, verified: VerifiedPlan, budget: Budget) -> SelectionResult:
+        """Make the table, unless an earlier step has, and search it."""
         draft = Draft(verified, self.group.draft)
         started = time.monotonic()
         latest = budget.deadline + budget.spare_s
@@ -127,8 +129,8 @@ class SelectionStep:
         searcher = self.searcher or self._new_searcher(shortlist, latest)
         deadline = min(budget.deadline + time.monotonic() - started, latest)
         # A search that stopped before it had read its table would waste the making of it.
-        work = max(self.work, TUNING.work_a_leg * shortlist.legs)
-        selected = searcher.run(deadline, work, self.settled_work)
+        least = TUNING.work_a_leg * shortlist.legs
+        selected = searcher.run(deadline, max(self.work, least), max(self.settled_work, least))
         # A draft stands or falls as a whole.
         who = np.union1d(self.movers, draft.review.members) if draft.review else self.movers
         plan = draft.plan_of(who)
@@ -217,7 +219,8 @@ def _report_alone(baseline: Baseline, members: Ints) -> SeparationReport:
 
 def retry(attempt: Attempt[Group, SelectionResult]) -> Following:
     """If the verifier finds losses that the table missed, add them to it and select again."""
-    result, review = attempt.result, attempt.review
+    result = attempt.result
+    review = attempt.review
     step = result.step
     assert review is not None
     most = TUNING.most_retries_for_a_proof if step.is_alone else TUNING.most_retries
