@@ -11,7 +11,6 @@ from app.examples.catalogue import examples
 from models.continuous.build import whole_problem
 from models.continuous.formulations.combined import combined_model
 from models.continuous.formulations.spec import ModelSpec
-from models.errors import InputError
 from models.schema.answers import Resolution
 from models.schema.scenario import Scenario
 from models.units import METRES_PER_NM
@@ -106,10 +105,7 @@ def controls_table(time_limit_s: float) -> None:
 
 
 def highs_time(request: Scenario, expected: Resolution) -> str:
-    try:
-        answer = resolve(request)
-    except InputError:
-        return "unfit"
+    answer = resolve(request)
     note = "" if answer.status == expected.status else f" ({answer.status})"
     return f"{answer.solve_time_s:.2f}{note}"
 

@@ -38,7 +38,7 @@ def test_the_echoed_settings_can_be_posted_back(client):
         (json.dumps(crossing_pair()).replace("-60", "9" * 400, 1), "aircraft 'A', x_nm"),
         (json.dumps(crossing_pair()).replace('"A"', r'"\ud800"'), "id"),
         (json.dumps(crossing_pair()).replace('"x_nm"', r'"\ud800"'), ""),
-        (json.dumps(crossing_pair(solver="highs")), "native"),
+        (json.dumps(crossing_pair(solver="highs", objective="max_turn")), "scip"),
     ],
 )
 def test_bad_input_is_a_problem_document(client, body, words):

@@ -47,9 +47,9 @@ def test_the_service_compiles_and_answers(folder, small_kernel, tmp_path):
         wait_until_ready(server)
         with httpx.Client(base_url=server.url, timeout=PATIENCE_S, trust_env=False) as client:
             # Bonmin adds two more processes: itself and its watchdog.
-            for solver, status in (("auto", "optimal"), ("bonmin", "feasible")):
+            for solver in ("auto", "bonmin"):
                 request = head_on(solver=solver, time_limit_s=PATIENCE_S)
-                assert client.post("/v1/resolve", json=request).json()["status"] == status
+                assert client.post("/v1/resolve", json=request).json()["status"] == "optimal"
     finally:
         process.terminate()
         assert process.wait(PATIENCE_S) == 0
