@@ -1,4 +1,4 @@
-"""A selection as a Pyomo MILP: one binary for each clearance, and one for each conflict left."""
+"""A selection as a Pyomo MILP: a binary for each clearance and for each unresolved conflict."""
 
 from collections.abc import Iterator
 from typing import Any, NamedTuple
@@ -11,11 +11,12 @@ from models.candidates.table import HARD, ConflictTable
 from models.deadline import check_time
 from models.errors import TooLargeError
 
-MAX_PAIRS, MAX_TERMS = 400_000_000, 1_500_000
+MAX_PAIRS = 400_000_000
+MAX_TERMS = 1_500_000
 
 
 class Clashes(NamedTuple):
-    """One constraint, by the candidates of its two parties."""
+    """Which candidates of two parties clash, as a matrix with a row for each of the source's."""
 
     source: int
     target: int
@@ -24,11 +25,15 @@ class Clashes(NamedTuple):
 
 
 def selection_model(table: ConflictTable, count: Floats, cost: Floats, deadline: float) -> Any:
-    """It has the expressions `left`, `count` and `cost`, and no objective. `terms` is its size.
+    """Build the MILP that chooses one candidate for each aircraft.
+
+    The model has the expressions `left` (the number of unresolved conflicts), `count` and `cost`,
+    and no objective. `terms` is its size.
 
     `chosen` is indexed by the candidates that no cheaper one of the same aircraft can stand in for.
     """
-    first, movers = table.arrays.first, table.arrays.movers
+    first = table.arrays.first
+    movers = table.arrays.movers
     kept, constraints = undominated(table, list(all_clashes(table, deadline)), deadline)
     numbers = [(first[mover] + kept[mover]).tolist() for mover in range(movers)]
     model = pyo.ConcreteModel("selection")
@@ -37,7 +42,10 @@ def selection_model(table: ConflictTable, count: Floats, cost: Floats, deadline:
     chosen = [[model.chosen[number] for number in own] for own in numbers]
 
     def any_of(party: int, some: Bools) -> Any:
-        """The shorter way: by those that are among them, or by the others."""
+        """An expression that is 1 if a party takes one of `some` candidates.
+
+        It sums those candidates, or subtracts the others from 1 if that is shorter.
+        """
         if party >= movers or some.all():
             return 1
         is_most = 2 * some.sum() > len(some)
@@ -45,7 +53,9 @@ def selection_model(table: ConflictTable, count: Floats, cost: Floats, deadline:
         model.terms += len(listed)
         return 1 - pyo.quicksum(listed) if is_most else pyo.quicksum(listed)
 
-    model.one_each, model.apart, model.terms = pyo.ConstraintList(), pyo.ConstraintList(), 0
+    model.one_each = pyo.ConstraintList()
+    model.apart = pyo.ConstraintList()
+    model.terms = 0
     for own in chosen:
         model.one_each.add(pyo.quicksum(own) == 1)
     for source, target, soft, matrix in constraints:
@@ -67,7 +77,9 @@ def _too_large(why: str) -> TooLargeError:
 
 
 def all_clashes(table: ConflictTable, deadline: float) -> Iterator[Clashes]:
-    arcs, sizes = table.arrays.arcs, table.sizes
+    """Yield the clash matrix of each two parties that have any clash."""
+    arcs = table.arrays.arcs
+    sizes = table.sizes
     once = np.flatnonzero(arcs.source > arcs.target)
     if sizes[arcs.source[once]] @ sizes[arcs.target[once]] > MAX_PAIRS:
         raise _too_large(f"over {MAX_PAIRS:,} pairs of clearances might conflict")
@@ -83,7 +95,10 @@ def all_clashes(table: ConflictTable, deadline: float) -> Iterator[Clashes]:
 def undominated(
     table: ConflictTable, constraints: list[Clashes], deadline: float
 ) -> tuple[list[Ints], list[Clashes]]:
-    """Without the candidates that clash with all that a cheaper one clashes with."""
+    """Drop each candidate that clashes with everything that a cheaper one clashes with.
+
+    Returns the candidates that each party keeps, and the constraints on those alone.
+    """
     kept = [np.arange(size) for size in table.sizes.tolist()]
     for mover in [*range(table.arrays.movers)] * 2:
         check_time(deadline)
@@ -92,11 +107,14 @@ def undominated(
             c.matrix[kept[mover]][:, kept[c.target]] for c in constraints if c.source == mover
         ]
         parts += [c.matrix[kept[c.source]].T[kept[mover]] for c in constraints if c.target == mover]
-        clashing, waiting, needed = np.packbits(np.hstack(parts), axis=1), kept[mover], []
+        clashing = np.packbits(np.hstack(parts), axis=1)
+        waiting = kept[mover]
+        needed = []
         while len(waiting):
             needed.append(waiting[0])
             is_better_somewhere = (clashing[0] & ~clashing).any(axis=1)
-            clashing, waiting = clashing[is_better_somewhere], waiting[is_better_somewhere]
+            clashing = clashing[is_better_somewhere]
+            waiting = waiting[is_better_somewhere]
         kept[mover] = np.array(needed)
     return kept, [
         c._replace(matrix=c.matrix[kept[c.source]][:, kept[c.target]]) for c in constraints

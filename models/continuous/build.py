@@ -25,7 +25,7 @@ DEFAULT_RESUME_FRACTION = 2 / 3
 
 
 def whole_problem(scenario: Scenario) -> Problem:
-    """All aircraft at once, less the pairs and zones that nothing can put right."""
+    """The problem for all aircraft at once, less the pairs and zones that nothing can put right."""
     from models.verifier.verdict import traffic_of
 
     fleet = Fleet.of(scenario)
@@ -38,7 +38,10 @@ def whole_problem(scenario: Scenario) -> Problem:
 
 
 def sides_to_keep(fleet: Fleet, conflicts: Collection[AnyPair]) -> dict[Pair, int]:
-    """From `passing`: 1 for left. A pair that is separated on the other side is not sent across."""
+    """The side on which each pair in the scenario's `passing` must pass: 1 for left, -1 for right.
+
+    A pair that is already separated on the other side is not sent across.
+    """
     if not fleet.scenario.passing:
         return {}
     index_of = {name: index for index, name in enumerate(fleet.ids)}
@@ -61,18 +64,20 @@ class GroupModel(Group):
 
     @property
     def is_relaxation(self) -> bool:
-        """Whether it allows every plan that is safe. Only then does it prove anything."""
+        """Whether the model allows every plan that is safe. Only then does it prove anything."""
         if self.insists or (self.exemptions and self.exemptions.may_enter.sum() > 1):
             return False
         # The rim that a position error puts round a polygon is modelled with square corners.
-        errors_nm, polygons = self.fleet.intents.aircraft.position_nm, self.fleet.zones.outlines
+        errors_nm = self.fleet.intents.aircraft.position_nm
+        polygons = self.fleet.zones.outlines
         return not any(
             errors_nm[pair.first] and pair.zone in polygons for pair in self.zone_margins_nm
         )
 
     def zones_in_reach(self) -> set[ZonePair]:
         """The zones that each member could enter within the look-ahead."""
-        fleet, who = self.fleet, self.members[self.fleet.movable[self.members]]
+        fleet = self.fleet
+        who = self.members[self.fleet.movable[self.members]]
         if not len(fleet.zones):
             return set()
         centres = fleet.zones.centres
@@ -86,7 +91,10 @@ class GroupModel(Group):
         return set(map(ZonePair, who[row].tolist(), zone.tolist()))
 
     def problem(self, centre: Ratios, deadline: float = np.inf) -> Problem:
-        """On the ellipsoid it is exact at the plan `centre`, and close near it."""
+        """Build the group's problem.
+
+        On the ellipsoid it is exact at the plan `centre`, and close near that plan.
+        """
         is_plain = self._have_one_side()
         cases = self.cases(self.windows if is_plain is None else self.windows.take(~is_plain))
         cases = cases.joined(self.more_cases) if self.more_cases else cases
@@ -100,7 +108,9 @@ class GroupModel(Group):
         return self.limits_with(encounters.joined(circles) if circles else encounters, barriers)
 
     def _on_one_side(self, windows: Windows, centre: Ratios) -> Encounters:
-        errors, first, second = self.states.pace_error, windows.first, windows.second
+        errors = self.states.pace_error
+        first = windows.first
+        second = windows.second
         one, other = (
             self.encounters(
                 windows._replace(
@@ -114,8 +124,9 @@ class GroupModel(Group):
         return as_one(one, other, 2 * (lag[first] + lag[second]))
 
     def _have_one_side(self) -> Bools | None:
-        """The windows whose pace errors fit in one encounter. None if there are none."""
-        errors, windows = self.states.pace_error, self.windows
+        """Which windows can hold their pace errors in one encounter, or None if no window can."""
+        errors = self.states.pace_error
+        windows = self.windows
         if (
             self.fleet.frame.geographic
             or self.sides
@@ -132,8 +143,11 @@ class GroupModel(Group):
         return is_plain if is_plain.any() else None
 
     def limits_with(self, encounters: Encounters, barriers: Barriers) -> Problem:
-        fleet, members = self.fleet, self.members
-        speed_kt, movable = fleet.airspeed_kt[members], fleet.movable[members]
+        """The problem that has these rows, and the members' limits and objective."""
+        fleet = self.fleet
+        members = self.members
+        speed_kt = fleet.airspeed_kt[members]
+        movable = fleet.movable[members]
         moving_kt = np.where(movable, speed_kt, 1)  # one that hovers has no ratio
         return Problem(
             speed_kt=np.where(speed_kt > 0, speed_kt, 1),
@@ -149,18 +163,18 @@ class GroupModel(Group):
         )
 
     def zone_rows(self, centre: Ratios, deadline: float) -> tuple[Encounters | None, Barriers]:
-        fleet, circles, barriers = self.fleet, [], Barriers()
+        """The rows that keep members out of zones: encounters (circles) and barriers (polygons)."""
+        fleet = self.fleet
+        circles = []
+        barriers = Barriers()
         for pair, margin_nm in self.zone_margins_nm.items():
-            index, place = pair.first, int(np.searchsorted(self.members, pair[0]))
+            index = pair.first
+            place = int(np.searchsorted(self.members, pair[0]))
             until_s = fleet.followed_s if pair in self.followed else fleet.horizon_s
-            until_s, zone = (
-                min(until_s, self.levels.straight_until_s[place]),
-                fleet.zones[pair.zone],
-            )
-            error_nm, until_s = (
-                self.states.position_nm[place],
-                until_s * (1 + self.states.pace_error[place]),
-            )
+            until_s = min(until_s, self.levels.straight_until_s[place])
+            zone = fleet.zones[pair.zone]
+            error_nm = self.states.position_nm[place]
+            until_s = until_s * (1 + self.states.pace_error[place])
             if until_s <= 0:
                 continue
             if zone.outline is None:
@@ -188,8 +202,10 @@ class GroupModel(Group):
         ), barriers
 
     def _recovery(self) -> Recovery:
-        fleet, members = self.fleet, self.members
-        position, ahead = fleet.position[members], direction(fleet.track_deg[members])
+        fleet = self.fleet
+        members = self.members
+        position = fleet.position[members]
+        ahead = direction(fleet.track_deg[members])
         has_goal: Bools = fleet.has_goal[members]
         goal = (
             to_local(fleet.frame, position, np.where(has_goal, fleet.goal[members], position))
@@ -209,17 +225,21 @@ class GroupModel(Group):
 
 
 def problem_without_rows(fleet: Fleet) -> Problem:
-    """The controls and the objective of a few aircraft: enough to tell which solvers are unfit."""
+    """A problem with the controls and objective of two aircraft, and no constraints.
+
+    That is enough to tell which solvers are unfit for the fleet.
+    """
     controls = fleet.can_turn.astype(int) + fleet.can_change_speed
     group = GroupModel(fleet, np.sort(np.argsort(-controls, kind="stable")[:2]))
-    nobody, holding = np.zeros(0, np.int64), np.ones(len(group.members), complex)
+    nobody = np.zeros(0, np.int64)
+    holding = np.ones(len(group.members), complex)
     return group.limits_with(
         group.encounters(group.windows_of(nobody, nobody), holding), Barriers()
     )
 
 
 def renumbered(encounters: Encounters, members: Ints) -> Encounters:
-    """From a problem's numbering to that of some of its aircraft."""
+    """The same encounters, with each aircraft numbered by its place in `members`."""
     second = np.searchsorted(members, encounters.second)
     return replace(
         encounters,

@@ -28,20 +28,26 @@ class Threats(NamedTuple):
 
     @classmethod
     def of(cls, encounter: Encounter, shape: Shape) -> "Threats":
+        """An encounter's other aircraft in the route's frame, mirrored for a right detour."""
         windows = encounter.windows
         position = (encounter.position[windows.who] - encounter.origin) / encounter.heading
         velocity = encounter.velocity[windows.who] / encounter.velocity[encounter.own]
         if shape.side == "right":
-            position, velocity = position.conj(), velocity.conj()
+            position = position.conj()
+            velocity = velocity.conj()
         start_nm, end_nm = windows.start_s * encounter.speed, windows.end_s * encounter.speed
         return cls(position, velocity, start_nm, end_nm, encounter.avoided)
 
     def take(self, chosen: Bools | Ints) -> "Threats":
+        """The chosen threats."""
         return Threats._make(column[chosen] for column in self)
 
 
 class Chords(NamedTuple):
-    """A row of points for each detour. The last chord is the flight past the destination."""
+    """Many detours as chords, with a row of points for each detour.
+
+    The last chord is the flight past the destination.
+    """
 
     points: Complexes
     flown_nm: Floats
@@ -49,13 +55,16 @@ class Chords(NamedTuple):
 
     @property
     def length_nm(self) -> Floats:
+        """Each detour's length as far as the destination."""
         return self.flown_nm[:, -2]
 
     def take(self, chosen: Bools | Ints) -> "Chords":
+        """The chosen detours."""
         return Chords(self.points[chosen], self.flown_nm[chosen], self.error_nm[chosen])
 
 
 def afterwards(encounter: Encounter) -> Line:
+    """The straight flight past the destination, on which the avoided aircraft are still checked."""
     return Line(encounter.route_nm, 0, 0, AFTERWARDS_S * encounter.speed)
 
 
@@ -66,7 +75,9 @@ def chords_of(
     radius = radius_nm[:, None]
     outline = shape.outline(radius, first_nm[:, None])
     zero = np.zeros(radius.shape)
-    points, flown, errors = [zero + 0j], [zero], []
+    points = [zero + 0j]
+    flown = [zero]
+    errors = []
     doubt_nm = zero + ROUNDING_NM
     with np.errstate(invalid="ignore"):
         for piece in (*outline.pieces, afterwards(encounter)):
@@ -86,8 +97,10 @@ def distances_nm(chords: Chords, threats: Threats) -> Floats:
     """The least distance by threat, detour and chord. Infinite where none is required."""
     position, velocity, start_nm, end_nm = (column[:, None, None] for column in threats[:4])
     offset = position + velocity * chords.flown_nm - chords.points
-    begin, move = offset[..., :-1], np.diff(offset)
-    from_nm, step_nm = chords.flown_nm[:, :-1], np.maximum(np.diff(chords.flown_nm), 1e-12)
+    begin = offset[..., :-1]
+    move = np.diff(offset)
+    from_nm = chords.flown_nm[:, :-1]
+    step_nm = np.maximum(np.diff(chords.flown_nm), 1e-12)
     earliest = np.maximum((start_nm - from_nm) / step_nm, 0)
     latest = np.minimum((end_nm - from_nm) / step_nm, 1)
     share = np.clip(-dot(begin, move) / np.maximum(dot(move, move), 1e-300), earliest, latest)
@@ -98,16 +111,16 @@ def distances_nm(chords: Chords, threats: Threats) -> Floats:
 
 def maybe_clear(chords: Chords, threats: Threats, separation_nm: float) -> Ints:
     """The detours that are not ruled out. The likeliest threats go first, to thin them early."""
-    left = np.arange(len(chords.points))
+    kept = np.arange(len(chords.points))
     order = np.argsort(~threats.avoided, kind="stable")
     done = 0
-    while done < len(order) and len(left):
+    while done < len(order) and len(kept):
         batch = order[done : done + min(2 * done + 1, 16)]
-        remaining = chords.take(left)
+        remaining = chords.take(kept)
         at_most_nm = distances_nm(remaining, threats.take(batch)) + remaining.error_nm
-        left = left[at_most_nm.min(axis=(0, 2)) >= separation_nm]
+        kept = kept[at_most_nm.min(axis=(0, 2)) >= separation_nm]
         done += len(batch)
-    return left
+    return kept
 
 
 def _tightest_turn_nm(piece: Piece, shape: Shape) -> Floats | float:

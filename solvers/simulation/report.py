@@ -20,7 +20,7 @@ from solvers.simulation.world import World
 def flown_paths(
     everyone: Fleet, world: World, flights: list[Flight], end_s: float
 ) -> list[Polyline]:
-    """On the run's clock, and where the aircraft really were."""
+    """The path that each flight really flew until `end_s`, on the run's clock."""
     if not flights:
         return []
     flying = Trajectories.joined([flight.trajectory for flight in flights])
@@ -38,6 +38,7 @@ def flown_paths(
 
 
 def separation(everyone: Fleet, paths: list[Polyline], end_s: float) -> SeparationReport:
+    """The verifier's report on the paths that were flown."""
     if not paths:
         return SeparationReport({}, {}, np.inf)
     printed = Trajectories.joined([path.trajectory for path in paths])
@@ -48,23 +49,28 @@ def separation(everyone: Fleet, paths: list[Polyline], end_s: float) -> Separati
 def flight_reports(
     everyone: Fleet, flights: list[Flight], paths: list[Polyline], end_s: float, fuel_kg_h: float
 ) -> list[SimulatedFlight]:
-    """One that is under way is counted as it is set to fly on or, with no way home, direct."""
+    """Each flight's part of the answer: its path, its instructions, and what they cost.
+
+    A flight that is still under way is counted as it is set to fly on or, without a recovery, as if
+    it flew direct to its goal.
+    """
     if not flights:
         return []
-    who, frame = np.array([flight.index for flight in flights]), everyone.frame
+    who = np.array([flight.index for flight in flights])
+    frame = everyone.frame
     flying = Trajectories.joined([flight.trajectory for flight in flights])
     planned_s = np.nan_to_num(everyone.planned_arrival_s[who], nan=end_s)
     routes = Polyline.along(
         everyone.unchanged.take(who), planned_s, with_altitudes=everyone.has_altitudes
     )
-    flown_nm, whole_nm = (
-        flying.lengths_nm(np.array([flight.own_time_s(end_s) for flight in flights])),
-        flying.lengths_nm(np.inf),
-    )
+    flown_nm = flying.lengths_nm(np.array([flight.own_time_s(end_s) for flight in flights]))
+    whole_nm = flying.lengths_nm(np.inf)
     found = []
     for row, (flight, path, route) in enumerate(zip(flights, paths, routes, strict=True)):
-        index, arrival_s = flight.index, flight.run_time_s(float(flying.spans.arrival_s[row]))
-        speed_kt, has_goal = max(everyone.speed_kt[index], 1e-9), everyone.has_goal[index]
+        index = flight.index
+        arrival_s = flight.run_time_s(float(flying.spans.arrival_s[row]))
+        speed_kt = max(everyone.speed_kt[index], 1e-9)
+        has_goal = everyone.has_goal[index]
         direct_nm = float(everyone.unchanged.extracted(index).lengths_nm(planned_s[row])[0])
         if (
             has_goal and everyone.unchanged.spans.arrival_s[index] == np.inf
@@ -79,10 +85,8 @@ def flight_reports(
                 if has_goal
                 else 0
             )
-            length_nm, arrival_s = (
-                flown_nm[row] + to_go_nm,
-                end_s + to_go_nm / speed_kt * SECONDS_PER_HOUR,
-            )
+            length_nm = flown_nm[row] + to_go_nm
+            arrival_s = end_s + to_go_nm / speed_kt * SECONDS_PER_HOUR
         found.append(
             SimulatedFlight(
                 id=everyone.ids[index],

@@ -16,22 +16,27 @@ MISPLACED = 0.1
 
 @kernel
 def certified(qp: Quadratic, row: AnyRecord, own: float, step: float) -> float:
-    """The dual function, with `own` on the row last expressed and the others `step` further on.
+    """The lower bound on the cost that the present multipliers prove.
+
+    It is the dual function, with the multiplier `own` on the row last expressed and the others
+    `step` further on.
 
     Any multipliers y ≥ 0 prove that the cost is at least 2 y·least − |Aᵀy|². This reads only the
     rows themselves, so an inaccurate basis can weaken the bound but cannot make it wrong. Each row
-    is eased by its rounding error, so that rows which only just meet never prove a contradiction.
+    is relaxed by its rounding error, so that rows which only just meet never prove a contradiction.
     """
     pull = qp.scratch
     for k in range(0, qp.tally.width, LANES):
         store(pull, k, spread(0.0))
     promised = _pull(row, own, pull)
-    magnitude, is_bent = abs(promised), False
+    magnitude = abs(promised)
+    is_bent = False
     for k in range(qp.tally.size):
         multiplier = qp.multiplier[k] - (step * qp.held_part[k] if step else 0.0)
         if multiplier > 0 and qp.is_held[k]:
             term = _pull(qp.rows[qp.held_row[k]], multiplier, pull)
-            promised, magnitude = promised + term, magnitude + abs(term)
+            promised = promised + term
+            magnitude = magnitude + abs(term)
             is_bent |= qp.rows[qp.held_row[k]].bend != 0
     square = spread(0.0)
     for k in range(0, qp.tally.width, LANES):
@@ -49,7 +54,7 @@ def certified(qp: Quadratic, row: AnyRecord, own: float, step: float) -> float:
 
 @inlined
 def off_touch(row: AnyRecord, point: Floats) -> complex:
-    """From where a tangent touches its disc to the point."""
+    """The vector from where a tangent touches its disc to the point."""
     touch = complex(row.least, row.touch) * complex(row.a, row.b)
     return complex(point[row.i], point[row.i + np.uint32(1)]) - touch
 
@@ -62,7 +67,8 @@ def _overstated(row: AnyRecord, multiplier: float, pull: Floats) -> float:
     touches. That takes a share λ = multiplier × bend from the cost's curvature, and moves the least
     point away from there. Below 1 the cost stays convex. No two tangents in use share a variable.
     """
-    share, apart = multiplier * row.bend, off_touch(row, pull)
+    share = multiplier * row.bend
+    apart = off_touch(row, pull)
     if share > 0.999:
         return math.inf
     shift = times(share / (1 - share), apart)
@@ -73,6 +79,7 @@ def _overstated(row: AnyRecord, multiplier: float, pull: Floats) -> float:
 
 @inlined
 def proven_cost(qp: Quadratic) -> float:
+    """The lower bound on the cost that the held rows prove."""
     return certified(qp, qp.no_row, 0.0, 0.0)
 
 

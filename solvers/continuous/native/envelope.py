@@ -13,8 +13,10 @@ from models.compiled.plane import cross, dot, length, times, unit
 from solvers.continuous.native.model import TURN
 from solvers.continuous.native.terms import route
 
-# Steps of turn on each side of the plan's, or of a kink. Each ends this many times as far out.
-STEPS, WIDENING = 7, 4.0
+# The number of steps of turn on each side of the plan's turn, or of a kink.
+STEPS = 7
+# Each step ends this many times as far out as the one before.
+WIDENING = 4.0
 FINEST = WIDENING ** (1 - STEPS)
 SAMPLES = 2 * (2 * STEPS + 1)
 # The share of the way to the hull's middle at which the facet is looked for.
@@ -29,11 +31,14 @@ SAMPLE_FLOATS = 3 * (LEGS + SAMPLES)
 def plane_under(
     term: AnyRecord, cell: AnyRecord, plan: complex, is_late: bool, samples: Floats
 ) -> tuple[complex, float]:
-    """(slope, height): the term is at least height + dot(slope, p) for each p in the cell."""
+    """The slope and height of a plane that lies under a term on a cell.
+
+    The term is at least height + dot(slope, p) for each plan p in the cell.
+    """
     if is_late and term.resume >= 0:  # then lateness is convex, and its tangent plane holds
-        homeward = times(term.scale / term.fastest, unit(term.goal - times(term.resume, plan)))
-        height = term.scale * (term.resume - term.planned) + dot(homeward, term.goal)
-        return times(-term.resume, homeward), height - 1e-14 * term.scale * term.planned
+        to_goal = times(term.scale / term.fastest, unit(term.goal - times(term.resume, plan)))
+        height = term.scale * (term.resume - term.planned) + dot(to_goal, term.goal)
+        return times(-term.resume, to_goal), height - 1e-14 * term.scale * term.planned
     least, most = cell.first.real, cell.last.real
     middle = min(max(math.atan2(plan.imag, plan.real), least), most)
     middle = 0.0 if term.kind == TURN and least < 0 < most else middle
@@ -53,7 +58,10 @@ def plane_under(
 
 @inlined
 def sideways_slope(term: AnyRecord, cell: AnyRecord, side: float) -> complex:
-    """Of a plane through no turn: a turn is at least its sine, and any term at least 0."""
+    """The slope of a plane under a term that is 0 with no turn.
+
+    It holds because a turn is at least its sine, and any term is at least 0.
+    """
     return complex(0.0, math.copysign(term.scale / cell.last.imag, side) * (term.kind == TURN))
 
 
@@ -61,11 +69,16 @@ def sideways_slope(term: AnyRecord, cell: AnyRecord, side: float) -> complex:
 def _sample(
     term: AnyRecord, cell: AnyRecord, middle: float, late_at: float, samples: Floats
 ) -> None:
-    """The two edges suffice, because what is sampled is linear or concave in the speed ratio.
+    """Sample the term along the cell's slow and fast edges.
+
+    The two edges suffice, because what is sampled is linear or concave in the speed ratio.
 
     That holds of earliness. Lateness is convex, so its tangent at the ratio `late_at` is taken.
     """
-    turn, heading, offset, leg = 0.0, 0j, cell.first.real - middle, 0j
+    turn = 0.0
+    heading = 0j
+    offset = cell.first.real - middle
+    leg = 0j
     for number in range(SAMPLES):
         if number % 2 == 0:
             turn = middle + offset * (number != 2 * STEPS)
@@ -73,7 +86,8 @@ def _sample(
             offset *= 1 / WIDENING if number < 2 * STEPS else WIDENING
         if number == 2 * STEPS:
             offset = (cell.last.real - middle) * FINEST
-        ratio, value = cell.last.imag if number % 2 else cell.first.imag, abs(turn)
+        ratio = cell.last.imag if number % 2 else cell.first.imag
+        value = abs(turn)
         if term.kind != TURN:
             held, leg = route(term, heading, late_at or ratio)
             value = term.planned - held - length(leg) / term.slowest
@@ -86,10 +100,8 @@ def _sample(
 @inlined
 def _within_fast_edge(samples: Floats, plan: complex) -> complex:
     for number in range(1, SAMPLES - 2, 2):
-        start, chord = (
-            _place(samples, number),
-            _place(samples, number + 2) - _place(samples, number),
-        )
+        start = _place(samples, number)
+        chord = _place(samples, number + 2) - _place(samples, number)
         if cross(plan, chord) > cross(start, chord) > 1e-12:
             plan = times(cross(start, chord) / cross(plan, chord), plan)
     return plan
@@ -97,7 +109,8 @@ def _within_fast_edge(samples: Floats, plan: complex) -> complex:
 
 @inlined
 def _put(samples: Floats, number: int, place: complex, value: float) -> None:
-    samples[3 * number], samples[3 * number + 1] = place.real, place.imag
+    samples[3 * number] = place.real
+    samples[3 * number + 1] = place.imag
     samples[3 * number + 2] = value
 
 
@@ -113,12 +126,18 @@ def _above(samples: Floats, number: int, slope: complex) -> float:
 
 @inlined
 def _facet(samples: Floats, plan: complex, steepest: float) -> complex:
-    """The slope, by the simplex method. It starts from a high triangle round the plan."""
+    """The slope of the lower hull's facet under the plan, by the simplex method.
+
+    The method starts from a high triangle round the plan.
+    """
     corner = 0.6 + 0.8j
     for number in range(SAMPLES, SAMPLES + 3):
         _put(samples, number, plan + corner, samples[2] + steepest)
         corner *= complex(-0.5, math.sqrt(0.75))
-    first, second, third, slope = SAMPLES, SAMPLES + 1, SAMPLES + 2, 0j
+    first = SAMPLES
+    second = SAMPLES + 1
+    third = SAMPLES + 2
+    slope = 0j
     for _ in range(20):
         a, b, c = _place(samples, first), _place(samples, second), _place(samples, third)
         area = cross(b - a, c - a)
@@ -128,10 +147,12 @@ def _facet(samples: Floats, plan: complex, steepest: float) -> complex:
         rise = times(samples[3 * second + 2] - base, c - a)
         rise -= times(samples[3 * third + 2] - base, b - a)
         slope = times(1 / area, complex(rise.imag, -rise.real))
-        entering, lowest = -1, _above(samples, first, slope) - 1e-9
+        entering = -1
+        lowest = _above(samples, first, slope) - 1e-9
         for number in range(SAMPLES):
             if _above(samples, number, slope) < lowest:
-                entering, lowest = number, _above(samples, number, slope)
+                entering = number
+                lowest = _above(samples, number, slope)
         if entering < 0:
             break
         new = _place(samples, entering)
@@ -154,7 +175,10 @@ def _room(start: complex, end: complex, plan: complex, new: complex) -> float:
 
 @inlined
 def _lowest(term: AnyRecord, is_late: bool, samples: Floats, slope: complex) -> float:
-    """Between two turns, a function sags by at most its second derivative × step² / 8."""
+    """The height at which a plane of this slope is certain to lie under the term.
+
+    Between two turns, a function sags by at most its second derivative × step² / 8.
+    """
     lowest = math.inf
     for one in range(SAMPLES - 2):
         other = one + 2
@@ -166,7 +190,8 @@ def _lowest(term: AnyRecord, is_late: bool, samples: Floats, slope: complex) -> 
         if is_late:
             # The last leg's length has no bound on its curvature, but its part along one line has.
             # The line is that of the lower end, which must lose nothing.
-            leg, other_leg = _place(samples, LEGS + one), _place(samples, LEGS + other)
+            leg = _place(samples, LEGS + one)
+            other_leg = _place(samples, LEGS + other)
             line = unit(leg + times(1e-3 if first < second else 1e3, other_leg))
             worth = term.scale / term.fastest
             first -= worth * (length(leg) - dot(line, leg))

@@ -11,33 +11,40 @@ import numpy as np
 
 from models.arrays import Bools, Ints
 from models.compiled.jit import AnyRecord, AnyRecords, inlined, kernel
-from solvers.continuous.native.model import CONE, Model
+from solvers.continuous.native.model import CONE, PackedModel
 from solvers.continuous.native.node import Node, choose, has_room
 from solvers.continuous.native.pieces import LEFT_FLANK, OPEN, RIGHT_FLANK, split
 
 
 class Images(NamedTuple):
+    """A problem's symmetries, as the kernels read them."""
+
     obstacle: Ints  # by symmetry and obstacle
     is_mirror: Bools
     waits_for: Ints  # by symmetry: the obstacle whose piece would decide
 
 
 def new_images(obstacle: Ints, is_mirror: Bools) -> Images:
+    """The record of these symmetries, for one search."""
     return Images(obstacle, is_mirror, np.zeros(len(is_mirror), np.int64))
 
 
 @kernel
 def comes_first(
-    model: Model, node: Node, images: Images, path: AnyRecords, pieces: AnyRecords
+    model: PackedModel, node: Node, images: Images, path: AnyRecords, pieces: AnyRecords
 ) -> bool:
-    """False if some image comes earlier. Makes each choice that is the only way to come first."""
+    """Whether no image of the node comes earlier in the search.
+
+    It also makes each choice that is the only way for the node to come first.
+    """
     for number in range(len(images.is_mirror)):
         node.awaited[images.waits_for[number]] = 0
     for number in range(len(images.is_mirror)):
         for level in path:
             if not level.is_pair:
                 break
-            index, is_mirror = images.obstacle[number, level.obstacle], images.is_mirror[number]
+            index = images.obstacle[number, level.obstacle]
+            is_mirror = images.is_mirror[number]
             own = _seen(level.pieces[level.next - 1].kind, is_mirror)
             node.qp.tally.work += 5
             if node.chosen[index].kind == OPEN and level.next == level.listed and has_room(node):
@@ -55,7 +62,7 @@ def comes_first(
 
 
 @inlined
-def is_pair(model: Model, node: Node, index: int) -> bool:
+def is_pair(model: PackedModel, node: Node, index: int) -> bool:
     """Whether a branching on this obstacle chooses among pieces that symmetries map."""
     return bool(model.obstacles[index].shape == CONE and node.chosen[index].kind == OPEN)
 
@@ -75,7 +82,8 @@ def _comes_later(level: AnyRecord, kind: int) -> bool:
 
 
 @kernel
-def choose_kind(model: Model, node: Node, index: int, kind: int, pieces: AnyRecords) -> None:
+def choose_kind(model: PackedModel, node: Node, index: int, kind: int, pieces: AnyRecords) -> None:
+    """Choose the piece of a given kind for obstacle `index`, if it has one."""
     for number in range(split(model, model.obstacles[index], node.chosen[index], 0j, pieces)):
         if pieces[number].kind == kind:
             choose(model, node, index, pieces[number])

@@ -10,7 +10,7 @@ from models.compiled.jit import AnyRecord, AnyRecords, inlined, kernel
 from models.compiled.plane import dot
 from models.continuous.problem import Ratios
 from solvers.continuous.native.envelope import SAMPLE_FLOATS
-from solvers.continuous.native.model import TOO_SLOW, Model
+from solvers.continuous.native.model import TOO_SLOW, PackedModel
 from solvers.continuous.native.pieces import PIECE, edge, edge_count, set_piece
 from solvers.continuous.native.quadratic import Quadratic, new_quadratic, restart
 from solvers.continuous.native.simd import LANES
@@ -35,6 +35,11 @@ NODE_TALLY = np.dtype(
 
 
 class Node(NamedTuple):
+    """The working state of the node that a search is at: its choices, its rows and its plan.
+
+    A search has one, which it changes as it goes down the tree and undoes as it comes back.
+    """
+
     tally: AnyRecord
     qp: Quadratic
     members: Ints  # the aircraft that may move
@@ -55,11 +60,14 @@ class Node(NamedTuple):
     awaited: Ints  # by obstacle: how many symmetries wait for its piece
 
 
-def new_node(model: Model, most_members: int, with_terms: bool) -> Node:
-    aircraft, obstacles = len(model.aircraft), len(model.obstacles)
+def new_node(model: PackedModel, most_members: int, with_terms: bool) -> Node:
+    """Allocate a node in which up to `most_members` aircraft move."""
+    aircraft = len(model.aircraft)
+    obstacles = len(model.obstacles)
     tally = np.zeros(1, NODE_TALLY)[0]
     terms = most_members + most_members % 2 if with_terms else 0
-    tally["terms"], tally["tolerance"] = terms, TOLERANCE
+    tally["terms"] = terms
+    tally["tolerance"] = TOLERANCE
     if with_terms:
         tally["tolerance"] += 2e-15 * model.terms["offset"].max()
     most_choices = min(obstacles, 20_000) + 60 * most_members + 200 * (1 + terms)
@@ -85,10 +93,12 @@ def new_node(model: Model, most_members: int, with_terms: bool) -> Node:
 
 
 @inlined
-def clear(model: Model, node: Node) -> None:
+def clear(model: PackedModel, node: Node) -> None:
     """Forget all rows and choices. The caller sets each watched obstacle's piece."""
     tally = node.qp.tally
-    tally.rows, tally.size, node.tally.choices = 0, 2 * node.tally.members + node.tally.terms, 0
+    tally.rows = 0
+    tally.size = 2 * node.tally.members + node.tally.terms
+    node.tally.choices = 0
     node.tally.near = node.tally.watched
     tally.width = (tally.size + LANES - 1) // LANES * LANES
     tally.surplus = 0.0
@@ -101,9 +111,14 @@ def clear(model: Model, node: Node) -> None:
 
 @inlined
 def write_row(
-    model: Model, node: Node, obstacle: AnyRecord, normal: complex, least: float, row: AnyRecord
+    model: PackedModel,
+    node: Node,
+    obstacle: AnyRecord,
+    normal: complex,
+    least: float,
+    row: AnyRecord,
 ) -> None:
-    """The row for dot(normal, the obstacle's point) ≥ least, in the node's variables."""
+    """Write the constraint dot(normal, obstacle's point) ≥ least in the node's variables."""
     pull = -complex(dot(normal, obstacle.first_along), dot(normal, obstacle.first_across))
     row.i, row.a, row.b, first_part = _terms(model, node, obstacle.first, pull)
     pull = complex(dot(normal, obstacle.second_along), dot(normal, obstacle.second_across))
@@ -114,11 +129,15 @@ def write_row(
     if square > 1e-36 and obstacle.shape != TOO_SLOW:
         least += node.tally.margin
     row.a, row.b, row.c, row.d = row.a * scale, row.b * scale, row.c * scale, row.d * scale
-    row.least, row.slack, row.bend = least * scale, node.tally.tolerance * scale, 0.0
+    row.least = least * scale
+    row.slack = node.tally.tolerance * scale
+    row.bend = 0.0
 
 
 @inlined
-def _terms(model: Model, node: Node, who: int, pull: complex) -> tuple[int, float, float, float]:
+def _terms(
+    model: PackedModel, node: Node, who: int, pull: complex
+) -> tuple[int, float, float, float]:
     """dot(pull, an aircraft's plan) as its first variable, two coefficients and a constant."""
     if node.variable[who] == FROZEN:
         return 0, 0.0, 0.0, dot(pull, node.plan[who])
@@ -128,22 +147,30 @@ def _terms(model: Model, node: Node, who: int, pull: complex) -> tuple[int, floa
 
 
 @kernel
-def push_row(model: Model, node: Node, obstacle: AnyRecord, normal: complex, least: float) -> None:
+def push_row(
+    model: PackedModel, node: Node, obstacle: AnyRecord, normal: complex, least: float
+) -> None:
+    """Add the constraint dot(normal, obstacle's point) ≥ least to the node's rows."""
     write_row(model, node, obstacle, normal, least, node.qp.rows[node.qp.tally.rows])
     node.qp.tally.rows += 1
 
 
 @inlined
 def has_room(node: Node) -> bool:
-    """For one more choice, with a spare row to try others in."""
+    """Whether the node has room for one more choice, and a spare row to try others in."""
     return bool(node.tally.choices < len(node.undo) and node.qp.tally.rows + 5 < len(node.qp.rows))
 
 
 @kernel
-def choose(model: Model, node: Node, index: int, piece: AnyRecord) -> None:
-    obstacle, chosen = model.obstacles[index], node.chosen[index]
+def choose(model: PackedModel, node: Node, index: int, piece: AnyRecord) -> None:
+    """Confine obstacle `index` to a piece: add its edges as rows, and note how to undo that."""
+    obstacle = model.obstacles[index]
+    chosen = node.chosen[index]
     undo = node.undo[node.tally.choices]
-    undo.obstacle, undo.kind, undo.first, undo.last = index, chosen.kind, chosen.first, chosen.last
+    undo.obstacle = index
+    undo.kind = chosen.kind
+    undo.first = chosen.first
+    undo.last = chosen.last
     node.tally.choices += 1
     set_piece(chosen, piece.kind, piece.first, piece.last)
     for number in range(edge_count(obstacle, piece)):
@@ -154,6 +181,7 @@ def choose(model: Model, node: Node, index: int, piece: AnyRecord) -> None:
 
 @inlined
 def undo_to(node: Node, choices: int) -> None:
+    """Undo the latest choices until only so many remain. The caller drops their rows."""
     for k in range(node.tally.choices - 1, choices - 1, -1):
         undo = node.undo[k]
         set_piece(node.chosen[undo.obstacle], undo.kind, undo.first, undo.last)

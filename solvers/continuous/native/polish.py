@@ -9,7 +9,7 @@ from models.compiled.jit import AnyRecord, inlined, kernel
 from models.compiled.plane import dot
 from models.continuous.problem import Ratios
 from solvers.continuous.native.dual_method import CUT_OFF
-from solvers.continuous.native.model import Model, clamped, is_satisfied, point_of
+from solvers.continuous.native.model import PackedModel, clamped, is_satisfied, point_of
 from solvers.continuous.native.node import FROZEN, Node, clear
 from solvers.continuous.native.pieces import GIVEN_UP, GUIDED
 from solvers.continuous.native.relaxation import relax
@@ -32,10 +32,12 @@ class Incumbent(NamedTuple):
 
     @property
     def rank(self) -> tuple[int, float]:
+        """The number of broken obstacles and the cost. The lower rank is the better plan."""
         return int(self.score["broken"]), float(self.score["cost"])
 
     @property
     def ceiling(self) -> float:
+        """A cost that no plan reaches."""
         return float(self.score["ceiling"])
 
     @property
@@ -45,30 +47,35 @@ class Incumbent(NamedTuple):
 
     @property
     def upper_bound(self) -> float:
+        """The cost if the plan breaks nothing, and otherwise the ceiling."""
         return self.ceiling if self.score["broken"] else float(self.score["cost"])
 
     def copy(self) -> "Incumbent":
+        """An incumbent that can be changed without changing this one."""
         return Incumbent(np.array([self.score], SCORE)[0], self.plan.copy())
 
     def consider(self, other: "Incumbent") -> None:
+        """Take the other's plan and score if they are better."""
         if other.rank < self.rank:
             self.score["broken"], self.score["cost"] = other.rank
             self.plan[:] = other.plan
 
 
 def new_incumbent(plan: Ratios, ceiling: float) -> Incumbent:
-    """Not yet assessed."""
+    """An incumbent with a copy of a plan. Its score means nothing until `assess` has set it."""
     return Incumbent(np.array([(0, 0.0, ceiling)], SCORE)[0], np.array(plan, complex))
 
 
-def assess(model: Model, best: Incumbent, protect: bool) -> bool:
+def assess(model: PackedModel, best: Incumbent, protect: bool) -> bool:
     """Clamp and score the incumbent's plan. Returns whether immovable aircraft break a row.
 
     With `protect`, the obstacles that it is clear of stop being optional.
     """
     for who in range(len(best.plan)):
         best.plan[who] = clamped(model.aircraft[who], best.plan[who])
-    best.score.cost, best.score.broken, stuck = plan_cost(model, best.plan), 0, False
+    best.score.cost = plan_cost(model, best.plan)
+    best.score.broken = 0
+    stuck = False
     for obstacle in model.obstacles:
         if not is_satisfied(model, obstacle, point_of(obstacle, best.plan)):
             best.score.broken += 1
@@ -80,21 +87,24 @@ def assess(model: Model, best: Incumbent, protect: bool) -> bool:
 
 
 @kernel
-def polish(model: Model, source: Node, node: Node, best: Incumbent) -> None:
+def polish(model: PackedModel, source: Node, node: Node, best: Incumbent) -> None:
     """Pass each obstacle as the source's plan does, at least cost, and offer the result.
 
     Where the objective has terms, it takes the nearest such plan instead.
     """
-    node.tally.members, node.tally.watched = source.tally.members, source.tally.watched
+    node.tally.members = source.tally.members
+    node.tally.watched = source.tally.watched
     for k in range(node.tally.watched):
         node.watched[k] = source.watched[k]
     most_work = node.qp.tally.work + model.polish_limit.work
     for who in range(len(node.plan)):
-        change, node.origin[who] = source.plan[who] - 1, source.origin[who]
+        change = source.plan[who] - 1
+        node.origin[who] = source.origin[who]
         if source.tally.terms:
             node.origin[who] = source.plan[who] if dot(change, change) > 1e-14 else 1
     for margin in MARGINS:
-        node.tally.margin, node.tally.speed_tolerance = margin, max(margin / 8, 4e-12)
+        node.tally.margin = margin
+        node.tally.speed_tolerance = max(margin / 8, 4e-12)
         for who in range(len(node.plan)):
             node.plan[who] = source.plan[who]
         if _follow_tangents(model, source, node, best, most_work):
@@ -103,10 +113,14 @@ def polish(model: Model, source: Node, node: Node, best: Incumbent) -> None:
 
 @inlined
 def _follow_tangents(
-    model: Model, source: Node, node: Node, best: Incumbent, most_work: float
+    model: PackedModel, source: Node, node: Node, best: Incumbent, most_work: float
 ) -> bool:
-    """Curved edges are replaced by their tangents at the last plan, until that stops paying."""
-    found, last_cost = False, math.inf
+    """Solve again and again, with curved edges replaced by their tangents at the last plan.
+
+    It ends when that stops paying, and returns whether it found a plan that is clear.
+    """
+    found = False
+    last_cost = math.inf
     for _ in range(MOST_ROUNDS):
         if node.qp.tally.work > most_work:
             model.polish_limit.reached = True
@@ -136,7 +150,7 @@ def _follow_tangents(
 
 
 @inlined
-def _offer(model: Model, node: Node, best: Incumbent) -> bool:
+def _offer(model: PackedModel, node: Node, best: Incumbent) -> bool:
     """Take the node's plan if it is better. Returns whether it clears all that is not given up."""
     broken = best.score.broken
     for k in range(node.tally.watched):
@@ -151,7 +165,8 @@ def _offer(model: Model, node: Node, best: Incumbent) -> bool:
     node.qp.tally.work += 12 * node.tally.watched
     cost = plan_cost(model, node.plan)
     if broken < best.score.broken or (broken == best.score.broken and cost < best.score.cost):
-        best.score.broken, best.score.cost = broken, cost
+        best.score.broken = broken
+        best.score.cost = cost
         for who in range(len(node.plan)):
             if node.variable[who] != FROZEN:
                 best.plan[who] = node.plan[who]

@@ -19,7 +19,7 @@ _INDICES = ir.VectorType(ir.IntType(32), LANES)
 
 
 class _Lanes(types.Type):  # type: ignore[misc]
-    pass
+    """Numba's type for a vector of `LANES` doubles."""
 
 
 _lanes = _Lanes("lanes")
@@ -27,12 +27,17 @@ register_model(_Lanes)(lambda manager, kind: models.PrimitiveModel(manager, kind
 
 
 def padded(count: int) -> int:
+    """A count, rounded up to a whole number of vectors."""
     return -(-count // LANES) * LANES
 
 
 def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
-    return builder.bitcast(builder.gep(data, [arguments[1]]), _VECTOR.as_pointer())
+    array = context.make_array(signature.args[0])(context, builder, arguments[0])
+    start = arguments[1]
+    if context.enable_boundscheck:  # numba checks only its own indexing
+        for index in (start, builder.add(start, start.type(LANES - 1))):
+            cgutils.do_boundscheck(context, builder, index, array.nitems)
+    return builder.bitcast(builder.gep(array.data, [start]), _VECTOR.as_pointer())
 
 
 def _load(typing: Any, array: Any, start: Any) -> Any:
@@ -106,7 +111,10 @@ _define(operator.add, "fadd")
 _define(operator.sub, "fsub")
 _define(operator.mul, "fmul")
 _define(operator.truediv, "fdiv")
-load, store, spread = intrinsic(_load), intrinsic(_store), intrinsic(_spread)
+load = intrinsic(_load)
+store = intrinsic(_store)
+spread = intrinsic(_spread)
 where_positive = intrinsic(_where_positive)
 larger, smaller = _lanewise(_whichever(">")), _lanewise(_whichever("<"))
-total, largest = _across(_arithmetic("fadd")), _across(_whichever(">"))
+total = _across(_arithmetic("fadd"))
+largest = _across(_whichever(">"))

@@ -12,19 +12,21 @@ import numpy as np
 
 from models.arrays import Ints
 from models.continuous.problem import NOBODY, Problem
-from solvers.continuous.native.context import MILLISECOND, Activity, Context
+from solvers.continuous.native.context import MILLISECOND, Activity, SolveContext
 from solvers.continuous.native.proof import prove
 
 GROUP_SIZE = 20
 GROUP_WORK = 6 * MILLISECOND
 
 
-def bound_by_subgroups(context: Context) -> Activity:
+def bound_by_subgroups(context: SolveContext) -> Activity:
+    """Raise the solve's bound to the sum of the bounds of small, disjoint groups of aircraft."""
     total = 0.0
     for members in _groups(context):
         rows = np.unique(np.concatenate([_rows_of(context, who) for who in members]))
         problem = _restricted(context.problem, members, rows)
-        part, work = Context(problem, context.gap, problem.holding_course()), MILLISECOND
+        part = SolveContext(problem, context.gap, problem.holding_course())
+        work = MILLISECOND
         if not part.is_settled:
             with closing(prove(part)) as proof:
                 for spent in proof:
@@ -37,14 +39,16 @@ def bound_by_subgroups(context: Context) -> Activity:
         yield work
 
 
-def _groups(context: Context) -> Iterator[Ints]:
+def _groups(context: SolveContext) -> Iterator[Ints]:
     """Disjoint groups, each grown by the aircraft that has most conflicts with its members."""
-    rows, count = context.problem.encounters, len(context.problem)
+    rows = context.problem.encounters
+    count = len(context.problem)
     in_conflict = context.model.obstacles["in_conflict"][count : count + len(rows)].copy()
     # Among equals, take the aircraft with most conflicts of all.
     appeal = _conflicts(context.problem, np.flatnonzero(in_conflict)) / (len(rows) + 1)
     for first in range(0, count, GROUP_SIZE):
-        members, links = np.empty(min(GROUP_SIZE, count - first), np.int64), appeal.copy()
+        members = np.empty(min(GROUP_SIZE, count - first), np.int64)
+        links = appeal.copy()
         for k in range(len(members)):
             members[k] = who = int(links.argmax())
             theirs = _rows_of(context, who)
@@ -53,7 +57,7 @@ def _groups(context: Context) -> Iterator[Ints]:
         yield np.sort(members)
 
 
-def _rows_of(context: Context, who: int) -> Ints:
+def _rows_of(context: SolveContext, who: int) -> Ints:
     """The encounters that an aircraft is party to."""
     model = context.model
     rows = model.involved[model.involved_from[who] : model.involved_from[who + 1]] - len(
