@@ -110,10 +110,10 @@ class WorkingModel:
 
     def set_margin(self, margin: float) -> None:
         """Make the separation rows keep a margin, except between aircraft that cannot change."""
-        is_fixed = np.reshape([each.fixed for each in self.controls()], (2, -1)).all(axis=0)
+        is_fixed = np.reshape([each.fixed for each in self.controls()], (2, -1))
         for number, (_, disjunctions) in enumerate(self.blocks):
             aircraft = [k for each in disjunctions for way in each for k in way[0].aircraft]
-            self.work.margin[number] = 0.0 if is_fixed[aircraft].all() else margin
+            self.work.margin[number] = 0.0 if is_fixed[:, aircraft].all() else margin
 
     def point(self) -> Point:
         """The variables' values."""
