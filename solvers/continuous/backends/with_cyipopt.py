@@ -42,7 +42,10 @@ def run_ipopt(problem: SmoothProblem, deadline: float) -> LastPoint:
         cu=nl.g_ub,
     )
     for name, value in {**IPOPT_OPTIONS, **problem.options}.items():
-        ipopt.add_option(name, value)
+        try:
+            ipopt.add_option(name, value)
+        except TypeError:
+            raise SolverError(f"ipopt has no option {name!r} that takes {value!r}") from None
     point, report = ipopt.solve(np.array(nl.x_init))
     status = report["status"]
     if status <= INVALID_PROBLEM and status != INVALID_NUMBER:
