@@ -8,7 +8,7 @@ import numpy as np
 
 from models.arrays import Floats
 from models.clearances.phraseology import in_words
-from models.continuous.formulations.scope import MAX_AIRCRAFT
+from models.continuous.formulations.size import MAX_AIRCRAFT
 from models.errors import Fault, InputError, TooLargeError
 from models.schema.export import ModelFormat
 from models.schema.scenario import Scenario

@@ -11,7 +11,7 @@ import numpy as np
 from models.continuous.costs import cost
 from models.continuous.formulations.linear import has_curved_turns, why_not_linear
 from models.continuous.formulations.ranges import least_cost
-from models.continuous.formulations.scope import too_large
+from models.continuous.formulations.size import too_large
 from models.continuous.problem import Problem, Ratios
 from solvers.continuous.backends.branching import GeneralBackend
 from solvers.continuous.backends.general import guarded

@@ -8,7 +8,7 @@ from app.http.job_routes import WORK_PROBLEMS, examples_for, json_body
 from app.http.strict_query import strict_query
 from app.jobs import read_request
 from app.modes import agreed_mode, exported_model
-from models.continuous.formulations.scope import MAX_AIRCRAFT
+from models.continuous.formulations.size import MAX_AIRCRAFT
 from models.schema.export import ExportOptions, ExportRequest
 
 SHOWN = ("crossing-pair", "thesis-3", "advise-menu")

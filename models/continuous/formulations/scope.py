@@ -1,29 +1,10 @@
-"""What one model of a whole scenario can hold. Importing this does not load Pyomo."""
+"""What one model of a whole scenario can hold."""
 
 from models.continuous.build import whole_problem
+from models.continuous.formulations.size import MAX_AIRCRAFT, check_size
 from models.continuous.problem import Problem
 from models.errors import Fault, InputError, TooLargeError
 from models.schema.scenario import Scenario
-
-MAX_AIRCRAFT = 200
-MAX_ROWS = 5000
-
-
-def too_large(problem: Problem) -> str | None:
-    """Why a problem is too large for one model, or None if it is not."""
-    rows = len(problem.encounters) + len(problem.barriers)
-    if len(problem) <= MAX_AIRCRAFT and rows <= MAX_ROWS:
-        return None
-    return (
-        f"at most {MAX_AIRCRAFT} aircraft and {MAX_ROWS} encounters (pairs and zone edges) go "
-        f"into one model, and this one has {len(problem)} and {rows}"
-    )
-
-
-def check_size(problem: Problem, user: str) -> None:
-    """Refuse a problem that is too large. `user` names what wanted the model."""
-    if reason := too_large(problem):
-        raise TooLargeError(f"Too large for {user}: {reason}.")
 
 
 def problem_in_scope(scenario: Scenario, user: str) -> Problem:

@@ -10,7 +10,7 @@ from importlib.util import find_spec
 from typing import Any, Protocol
 
 from models.continuous.costs import LEAST_GAP
-from models.continuous.formulations.scope import check_size
+from models.continuous.formulations.size import check_size
 from models.continuous.formulations.spec import Formulation, ModelSpec
 from models.continuous.problem import Problem, Ratios
 from models.deadline import OutOfTimeError

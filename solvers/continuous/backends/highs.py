@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from models.continuous.formulations.linear import why_not_linear
-from models.continuous.formulations.scope import check_size
+from models.continuous.formulations.size import check_size
 from models.continuous.formulations.spec import Formulation, ModelSpec
 from models.continuous.problem import Problem
 from models.errors import InputError, SolverError
