@@ -25,12 +25,12 @@ def chord_squared(turn_rad):
     return 2 - 2 * math.cos(turn_rad)
 
 
-def assert_optimum(name, problem, expected):
+def assert_optimum(name, problem, expected, is_convex=False):
     outcome = solved(name, problem)
     assert outcome.solver == name and outcome.stop.is_final and not outcome.warnings
     assert_usable(problem, outcome.plan)
     assert cost(problem, outcome.plan) == pytest.approx(expected, rel=1e-4)
-    if backend(name).proves_optimality or (name == "bonmin" and not problem.can_turn.any()):
+    if backend(name).proves_optimality or (name == "bonmin" and is_convex):
         assert outcome.bound <= expected * (1 + 1e-6) and is_proven(problem, outcome)
     else:
         assert outcome.bound is None
@@ -58,7 +58,7 @@ def test_a_fixed_aircraft_leaves_the_turn_to_the_other_on_the_side_given(name):
 def test_speed_alone_shares_an_overtaking_by_weight(name):
     aircraft = [plane("A", 0, 0, 90, 460, weight=3), plane("B", 20, 0, 90, 445)]
     problem = problem_of({"aircraft": aircraft}, allow=["speed"])
-    assert_optimum(name, problem, 15**2 / (460**2 / 3 + 445**2))
+    assert_optimum(name, problem, 15**2 / (460**2 / 3 + 445**2), is_convex=True)
 
 
 def test_a_look_ahead_asks_only_not_to_arrive_yet(name):

@@ -43,9 +43,11 @@ class BonminBackend(GeneralBackend):
         from models.continuous.formulations.relaxed import quadratic_model
 
         problem = spec.problem
-        # An aircraft that turns at one speed would need more chords than Bonmin can branch on.
-        is_on_a_circle = (problem.can_turn & ~problem.can_change_speed).any()
-        if problem.objective == "deviation" and not is_on_a_circle:
+        rows = problem.encounters
+        # Either of these would need more chords than Bonmin can branch on.
+        turns_at_one_speed = (problem.can_turn & ~problem.can_change_speed).any()
+        has_time_window = ((rows.start_s > 0) | (rows.end_s < math.inf)).any()
+        if problem.objective == "deviation" and not (turns_at_one_speed or has_time_window):
             return quadratic_model(spec)
         return super().formulate(spec)
 

@@ -14,6 +14,7 @@ from models.continuous.costs import ABSOLUTE_GAP
 from models.continuous.formulations.combined import combined_model
 from models.continuous.formulations.disjunctions import Disjunction, open_disjunctions
 from models.continuous.formulations.ranges import least_cost
+from models.continuous.formulations.ring import turns_at_least_speed, turns_at_top_speed
 from models.continuous.formulations.spec import Formulation, ModelSpec
 from models.continuous.formulations.text import has_freedom
 from models.continuous.problem import Problem, Ratios
@@ -171,7 +172,13 @@ class _Rounds:
     def _knowledge(self) -> tuple[object, ...]:
         """A round that adds nothing to this would be followed by the same round again."""
         if not (self.backend.proves_optimality or self.progress.is_bounded):
-            return len(self.rows), self.best is None
+            ranges = self.spec.ranges
+            limits_reached = sum(
+                bool(turns_at(ranges, k, self.seen))
+                for turns_at in (turns_at_least_speed, turns_at_top_speed)
+                for k in range(len(self.spec.problem))
+            )
+            return len(self.rows), limits_reached, self.best is None
         plans = {plan.round(8).tobytes() for plan in self.seen}
         return len(self.rows), self.progress.value, self.progress.bound, plans
 
