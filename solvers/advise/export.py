@@ -8,6 +8,7 @@ import numpy as np
 
 from models.arrays import Floats
 from models.clearances.phraseology import in_words
+from models.continuous.formulations.size import MAX_AIRCRAFT
 from models.errors import Fault, InputError, TooLargeError
 from models.schema.export import ModelFormat
 from models.schema.scenario import Scenario
@@ -18,7 +19,6 @@ from solvers.advise.job import fleet_of, job_for
 from solvers.advise.offering import Advising
 from solvers.advise.sequence import AdviseGroup, alone
 from solvers.compile import warm_up
-from solvers.continuous.backends.general import MAX_AIRCRAFT
 from solvers.continuous.backends.quiet import PYOMO_LOCK
 from solvers.continuous.export import as_text
 from solvers.planning.draft import Draft

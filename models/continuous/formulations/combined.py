@@ -14,6 +14,7 @@ from models.continuous.formulations.big_m import add_disjunctions
 from models.continuous.formulations.conditions import Motion, Term
 from models.continuous.formulations.disjunctions import Disjunction, open_disjunctions
 from models.continuous.formulations.objectives import add_objective
+from models.continuous.formulations.ring import turns_at_least_speed, turns_at_top_speed
 from models.continuous.formulations.spec import Formulation, ModelSpec
 from models.continuous.formulations.variables import (
     add_speeds,
@@ -36,14 +37,18 @@ def combined_model(
     possible = add_disjunctions(model, spec, motions, disjunctions)
     add_objective(model, spec, motions, lambda k: motions[k].along ** 2 + motions[k].across ** 2)
     along, across = [m.along for m in motions], [m.across for m in motions]
+    nonconvex_rows = len(model.least_speed) + len(model.polar) + len(model.position)
     return Formulation(
-        model, lambda: 1 + values(along, spec) + 1j * values(across, spec), not possible
+        model,
+        lambda: 1 + values(along, spec) + 1j * values(across, spec),
+        impossible=not possible,
+        is_convex=spec.problem.objective == "deviation" and not nonconvex_rows,
     )
 
 
 def _add_motions(model: pyo.Model, spec: ModelSpec) -> list[Motion]:
     who = turning(spec)
-    with_turns, with_speeds = _cost_needs(spec)
+    with_turns, with_speeds = cost_needs(spec)
     along = _add_component(model, "along", spec, 1)
     across = _add_component(model, "across", spec, 1j)
     turn = add_turns(model, spec, who if with_turns else [])
@@ -51,6 +56,7 @@ def _add_motions(model: pyo.Model, spec: ModelSpec) -> list[Motion]:
         model, spec, [k for k in changing_speed(spec) if with_speeds or k not in who]
     )
     model.limits = pyo.ConstraintList()
+    model.least_speed = pyo.ConstraintList()
     model.polar = pyo.ConstraintList()
     motions = []
     for k, motion in enumerate(map(Motion, along, across, turn, speed)):
@@ -70,7 +76,7 @@ def _add_motions(model: pyo.Model, spec: ModelSpec) -> list[Motion]:
     return motions
 
 
-def _cost_needs(spec: ModelSpec) -> tuple[bool, bool]:
+def cost_needs(spec: ModelSpec) -> tuple[bool, bool]:
     """Whether the cost, or the ceiling on it, is written in turns, and in speeds."""
     objective, recovery = spec.problem.objective, spec.problem.recovery
     by_circle = objective == "delay" and recovery is not None and recovery.radius_nm is not None
@@ -120,14 +126,19 @@ def _limit_turn(model: pyo.Model, spec: ModelSpec, k: int, motion: Motion) -> No
 
 
 def _limit_speed(model: pyo.Model, spec: ModelSpec, k: int, motion: Motion) -> None:
-    """Inside one circle and outside another. The second is what makes the model nonconvex."""
+    """Inside one circle and outside another. The second is what makes the model nonconvex.
+
+    A relaxation leaves each out until a plan that it has seen reaches it.
+    """
     gain = _square_gain(spec, motion.along, motion.across)
     least, most = (
         _square_gain(spec, float(ratio[k] - 1) / spec.unit, 0)
         for ratio in (spec.ranges.least_ratio, spec.ranges.most_ratio)
     )
-    model.limits.add(gain <= most)
-    model.limits.add(gain >= least)
+    if spec.seen is None or turns_at_top_speed(spec.ranges, k, spec.seen):
+        model.limits.add(gain <= most)
+    if spec.seen is None or turns_at_least_speed(spec.ranges, k, spec.seen):
+        model.least_speed.add(gain >= least)
 
 
 def _square_gain(spec: ModelSpec, along: Term, across: Term) -> Term:

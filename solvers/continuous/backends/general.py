@@ -3,22 +3,22 @@
 import math
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from importlib.util import find_spec
-from typing import Protocol
+from typing import Any, Protocol
 
+from models.continuous.costs import LEAST_GAP
+from models.continuous.formulations.size import check_size
 from models.continuous.formulations.spec import Formulation, ModelSpec
 from models.continuous.problem import Problem, Ratios
 from models.deadline import OutOfTimeError
-from models.errors import InputError, SolverError, TooLargeError
+from models.errors import InputError, SolverError
 from solvers.continuous.backends.quiet import PYOMO_LOCK, silenced
 from solvers.continuous.protocol import Outcome
 from solvers.planning.budget import Budget, Stop
-
-MAX_AIRCRAFT = 200
-MAX_ROWS = 5000
+from solvers.planning.trace import Effort
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,23 @@ class RunLimits:
     cutoff: float = math.inf
     # A first plan is all that is wanted: it will shrink the model for the real search.
     scouting: bool = False
-    on_progress: Callable[[float, float], None] | None = None
+    # It is told the bound now and then.
+    on_progress: Callable[[float], None] | None = None
+    # The solver's own options, which win over ours. Only a caller in Python can give any.
+    options: Mapping[str, Any] = field(default_factory=dict)
+
+    @classmethod
+    def to_better(
+        cls, value: float, absolute_gap: float, scale: float, gap: float, deadline: float
+    ) -> "RunLimits":
+        """For a run that must beat a cost, which is infinite if there is no plan yet.
+
+        Half the gap goes to the solver, and the rest covers its tolerances.
+        """
+        gap = max(gap, LEAST_GAP) / 2
+        absolute_gap /= 2
+        cutoff = value - max(gap * abs(value), absolute_gap) if value < math.inf else math.inf
+        return cls(deadline, gap, absolute_gap * scale, cutoff * scale)
 
 
 @dataclass(frozen=True)
@@ -43,6 +59,7 @@ class Run:
     finished: bool
     # Infinite if the model is proven infeasible.
     bound: float = -math.inf
+    effort: Effort = field(default_factory=Effort)
 
 
 class Runner(Protocol):
@@ -51,6 +68,7 @@ class Runner(Protocol):
     name: str
     proves_optimality: bool
     scouts: bool
+    reopens_sides: bool
 
     def formulate(self, spec: ModelSpec) -> Formulation: ...
 
@@ -102,18 +120,3 @@ def guarded(name: str, budget: Budget, solve: Callable[[], Outcome]) -> Outcome:
             return solve()
     except OutOfTimeError:
         return Outcome(name, stop=Stop.TIME_LIMIT)
-
-
-def too_large(problem: Problem) -> str | None:
-    rows = len(problem.encounters) + len(problem.barriers)
-    if len(problem) <= MAX_AIRCRAFT and rows <= MAX_ROWS:
-        return None
-    return (
-        f"at most {MAX_AIRCRAFT} aircraft and {MAX_ROWS} encounters (pairs and zone edges) go "
-        f"into one model, and this one has {len(problem)} and {rows}"
-    )
-
-
-def check_size(problem: Problem, user: str) -> None:
-    if reason := too_large(problem):
-        raise TooLargeError(f"Too large for {user}: {reason}.")

@@ -5,13 +5,16 @@ import re
 import signal
 import threading
 import time
+from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from models.continuous.formulations.spec import Formulation
-from models.errors import SolverError
+from models.errors import InputError, SolverError
 from solvers.continuous.backends.branching import GeneralBackend
 from solvers.continuous.backends.general import Run, RunLimits
-from solvers.continuous.backends.quiet import as_file
+from solvers.continuous.backends.quiet import as_file, shows_logs
+from solvers.planning.trace import Effort
 
 # Big-M rows leave little for cuts, restarts and conflict analysis to find, and nodes are cheap.
 # Without them SCIP is several times as fast on these models.
@@ -26,7 +29,7 @@ SETTINGS = {
     "presolving/maxrestarts": 0,
     "conflict/enable": False,
 }
-FINISHED = ("optimal", "gaplimit", "infeasible", "sollimit")
+FINISHED = ("optimal", "gaplimit", "infeasible", "sollimit", "nodelimit", "totalnodelimit")
 
 
 class ScipBackend(GeneralBackend):
@@ -37,27 +40,34 @@ class ScipBackend(GeneralBackend):
     scouts = True
 
     def run(self, formulation: Formulation, limits: RunLimits) -> Run:
-        return run_model(formulation.model, limits)
+        is_proof = formulation.is_convex and limits.cutoff < math.inf
+        return run_model(formulation.model, limits, is_proof)
 
 
-def run_model(model: Any, limits: RunLimits) -> Run:
+def run_model(model: Any, limits: RunLimits, is_proof: bool = False) -> Run:
+    """`is_proof` says that the model is convex, and that a good plan is in hand."""
     from pyscipopt import Model
 
     from models.continuous.formulations.text import write_nl
 
     written = write_nl(model)
     scip = Model()
-    scip.hideOutput()
+    scip.hideOutput(not shows_logs())
     try:
         with as_file(written.text, ".nl") as path:
             scip.readProblem(path)
         _configure(scip, limits)
+        if is_proof:
+            _branch_only(scip)
         if len(getattr(model, "polar", ())):
             scip.setParam("heuristics/subnlp/freq", 1)  # little else satisfies such equations
+        _set_options(scip, limits.options)
         scip.optimizeNogil()
         if scip.getNSols():
             written.load(_solution(scip))
-        return _verdict(scip, limits)
+        version = f"{scip.getMajorVersion()}.{scip.getMinorVersion()}.{scip.getTechVersion()}"
+        effort = Effort(version, *written.size, scip.getNTotalNodes())
+        return replace(_verdict(scip, limits), effort=effort)
     finally:
         scip.free()
 
@@ -79,9 +89,27 @@ def _configure(scip: Any, limits: RunLimits) -> None:
         scip.setParam("limits/solutions", 1)
     if report := limits.on_progress:
         scip.attachEventHandlerCallback(
-            lambda *_: report(_number(scip, scip.getPrimalbound()), scip.getDualbound()),
+            lambda *_: report(_number(scip, scip.getDualbound())),
             [SCIP_EVENTTYPE.GAPUPDATED],
         )
+
+
+def _branch_only(scip: Any) -> None:
+    """Such a model's nodes find its plans, and heuristics and strong branching double the time."""
+    from pyscipopt import SCIP_PARAMSETTING
+
+    scip.setHeuristics(SCIP_PARAMSETTING.OFF)
+    scip.setParam("branching/relpscost/maxreliable", 1)
+
+
+def _set_options(scip: Any, options: Mapping[str, Any]) -> None:
+    for option, value in options.items():
+        try:
+            scip.setParam(option, value)
+        except (LookupError, TypeError, ValueError):
+            raise InputError(
+                f"options: scip has no option {option!r} that takes {value!r}"
+            ) from None
 
 
 def _ctrl_c_interrupts() -> bool:

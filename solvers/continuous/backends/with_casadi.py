@@ -2,10 +2,12 @@
 
 import time
 from functools import cache
+from typing import Any
 
 import casadi
 
 from solvers.continuous.backends.smooth_problem import IPOPT_OPTIONS, LastPoint, SmoothProblem
+from solvers.continuous.backends.versions import bundled_version
 
 CASADI_OPTIONS = {
     "print_time": False,
@@ -24,6 +26,11 @@ def load_ipopt() -> None:
     casadi.load_nlpsol("ipopt")
 
 
+def version() -> str:
+    """The version of CasADi's Ipopt."""
+    return bundled_version("ipopt")
+
+
 def run_ipopt(problem: SmoothProblem, deadline: float) -> LastPoint:
     nl = problem.nl
     parameters = casadi.SX.sym("parameters", 0)
@@ -38,12 +45,17 @@ def run_ipopt(problem: SmoothProblem, deadline: float) -> LastPoint:
             [problem.x, parameters, problem.cost_factor, problem.multipliers],
             [casadi.triu(problem.hessian)],
         ),
-        "ipopt": IPOPT_OPTIONS | {"max_wall_time": left_s},
+        "ipopt": {**IPOPT_OPTIONS, "max_wall_time": left_s, **problem.options},
     }
     functions = {"x": problem.x, "f": problem.cost, "g": problem.rows}
     ipopt = casadi.nlpsol("ipopt", "ipopt", functions, options)
     found = ipopt(x0=nl.x_init, lbx=nl.x_lb, ubx=nl.x_ub, lbg=nl.g_lb, ubg=nl.g_ub)
+    return LastPoint(found["x"].elements(), was_finished(ipopt))
+
+
+def was_finished(ipopt: Any) -> bool:
+    """Whether a solver's last run ended before its time was up."""
     status = ipopt.stats()["return_status"]
     if status == "NonIpopt_Exception_Thrown":  # CasADi catches a Ctrl-C while Ipopt runs
         raise KeyboardInterrupt
-    return LastPoint(found["x"].elements(), finished=status != "Maximum_WallTime_Exceeded")
+    return bool(status != "Maximum_WallTime_Exceeded")

@@ -25,6 +25,11 @@ INVALID_PROBLEM = -11
 INVALID_NUMBER = -13
 
 
+def version() -> str:
+    """The version of the system's Ipopt."""
+    return ".".join(map(str, cyipopt.IPOPT_VERSION))
+
+
 def run_ipopt(problem: SmoothProblem, deadline: float) -> LastPoint:
     nl = problem.nl
     ipopt = cyipopt.Problem(
@@ -36,8 +41,11 @@ def run_ipopt(problem: SmoothProblem, deadline: float) -> LastPoint:
         cl=nl.g_lb,
         cu=nl.g_ub,
     )
-    for name, value in IPOPT_OPTIONS.items():
-        ipopt.add_option(name, value)
+    for name, value in {**IPOPT_OPTIONS, **problem.options}.items():
+        try:
+            ipopt.add_option(name, value)
+        except TypeError:
+            raise SolverError(f"ipopt has no option {name!r} that takes {value!r}") from None
     point, report = ipopt.solve(np.array(nl.x_init))
     status = report["status"]
     if status <= INVALID_PROBLEM and status != INVALID_NUMBER:
