@@ -104,12 +104,23 @@ def left_by(runs: list[Timed]) -> int:
     return sum(len(run.answer.get("unresolved", ())) for run in runs)
 
 
-def compare(name: str, release: Path) -> tuple[tuple[object, ...], bool]:
+def cpu_s_of(runs: list[Timed]) -> float:
+    """The CPU time that some answers took together."""
+    return sum(run.cpu_s for run in runs)
+
+
+def compare(name: str, release: Path, rounds: int) -> tuple[tuple[object, ...], bool]:
     """A case's row, and whether this tree is as good."""
     job, make, runs = CASES[name]
     requests = make()
-    old, new = (timed_each(tree, job, requests, runs) for tree in (release, THIS_TREE))
-    old_s, new_s = (sum(run.cpu_s for run in side) for side in (old, new))
+    # A machine's speed drifts, so the two take turns and each counts at its quickest.
+    turns = [
+        [timed_each(tree, job, requests, runs) for tree in (release, THIS_TREE)]
+        for _ in range(rounds)
+    ]
+    old, new = (min(side, key=cpu_s_of) for side in zip(*turns, strict=True))
+    old_s = cpu_s_of(old)
+    new_s = cpu_s_of(new)
     is_stopped = all(run.answer.get("stopped") == "time_limit" for run in new)
     is_timed_out = is_stopped and all(run.answer["status"] != "optimal" for run in old)
     is_as_fast = is_timed_out or new_s <= MOST_RATIO * old_s
@@ -121,11 +132,13 @@ def compare(name: str, release: Path) -> tuple[tuple[object, ...], bool]:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", default="", help="the cases whose names hold this text")
+    parser.add_argument("--only", nargs="+", default=[""], help="cases whose names hold a text")
+    parser.add_argument("--rounds", type=int, default=3, help="the turns that each tree has")
     parser.add_argument("--commit", default=RELEASE, help="the hash of the commit to compare with")
     given = parser.parse_args()
     release = unpacked(given.commit)
-    compared = [compare(name, release) for name in CASES if given.only in name]
+    names = [name for name in CASES if any(text in name for text in given.only)]
+    compared = [compare(name, release, given.rounds) for name in names]
     columns = ("Case", f"{given.commit}, s", "This tree, s", "Ratio", "It leaves", "This leaves")
     table(columns, [row for row, _ in compared])
     worse = ", ".join(str(row[0]) for row, is_as_good in compared if not is_as_good)

@@ -1,5 +1,5 @@
 import json
-from contextlib import closing
+from contextlib import closing, suppress
 from http.client import HTTPConnection
 
 import httpx
@@ -61,9 +61,11 @@ def test_a_worker_killed_with_no_plan_gives_a_clear_error_and_harms_no_other(ser
 
 def test_idle_workers_that_die_are_replaced(service):
     for process in service.processes():
-        if process.ppid() != service.server.process.pid:
-            process.kill()
-            service.wait_for(lambda: not process.is_running())  # noqa: B023
+        # A worker's own child ends with it, and so may have gone already.
+        with suppress(psutil.NoSuchProcess):
+            if process.ppid() != service.server.process.pid:
+                process.kill()
+                service.wait_for(lambda: not process.is_running())  # noqa: B023
     assert_still_serves(service)
 
 
