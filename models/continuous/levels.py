@@ -103,6 +103,8 @@ class Levels:
             return self._within(first, second, end_s, usual_ft)
         from_s, to_s = self.while_as_high(np.arange(len(self.altitude_ft)), altitude_ft)
         is_ever = from_s < to_s
+        if not is_ever.any():
+            return self._within(first, second, end_s, usual_ft)
         is_always = (from_s == 0) & (to_s == np.inf)
         is_usual = ~(is_always[first] | is_always[second])
         parts = [self._within(first[is_usual], second[is_usual], end_s[is_usual], usual_ft)]

@@ -37,7 +37,7 @@ class Rows:
         )
 
     def __len__(self) -> int:
-        return len(getattr(self, fields(self)[0].name))
+        return len(next(iter(vars(self).values())))
 
 
 @dataclass(frozen=True)

@@ -33,7 +33,13 @@ class Flight:
     advice: list[Advice] = field(default_factory=list)  # a resumption is listed before it is due
 
     def __post_init__(self) -> None:
-        self.end_s = self.run_time_s(float(self.trajectory.end_s[0]))
+        self._note_ends()
+
+    def _note_ends(self) -> None:
+        span = self.trajectory.spans[0]
+        self.end_s = self.run_time_s(float(span.end_s))
+        # Whether the flight's trajectory reaches its goal.
+        self.has_recovery = bool(span.arrival_s < math.inf)
 
     def own_time_s(self, time_s: float) -> float:
         """Convert a time from the run's clock to the flight's own."""
@@ -49,13 +55,8 @@ class Flight:
         Earlier advice that is due after `acting_s` is dropped.
         """
         self.trajectory = trajectory
-        self.end_s = self.run_time_s(float(trajectory.end_s[0]))
+        self._note_ends()
         self.advice = [earlier for earlier in self.advice if earlier.t_s <= acting_s] + advice
-
-    @property
-    def has_recovery(self) -> bool:
-        """Whether the flight's trajectory reaches its goal."""
-        return bool(self.trajectory.spans.arrival_s[0] < math.inf)
 
 
 def as_of(flights: list[Flight], now_s: float) -> Trajectories:
