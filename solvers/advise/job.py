@@ -17,6 +17,7 @@ from solvers.advise.sequence import RULES, AdviseGroup, first_step, fits
 from solvers.compile import warm_up
 from solvers.continuous import registry
 from solvers.planning.baseline import Baseline
+from solvers.planning.fall_back import nominal_conflicts
 from solvers.planning.loop import Job
 from solvers.planning.parameters import TUNING
 from solvers.planning.solve import Solve
@@ -60,7 +61,9 @@ def job_for(fleet: Fleet, report: SeparationReport) -> Job[Advising]:
     """Advise as the loop takes it."""
     menu = fleet.scenario.menu or Menu()
     job = Advising(Baseline(fleet, report, may_be_cleared(fleet, menu), True), menu)
-    parts = components(job.resolvable)
+    # A pair that is lost already in the worst case may yet be kept apart if nobody errs.
+    nominal = nominal_conflicts(job.baseline.conflicts) if fleet.errs.any() else set()
+    parts = components([*job.resolvable, *filter(job.baseline.is_steerable, sorted(nominal))])
     everyone = np.arange(len(fleet))
     is_most = parts and len(parts[0]) >= max(TUNING.nearly_all * len(fleet), SMALL_GROUP)
     first_look = TUNING.first_clearances[fleet.frame.geographic]

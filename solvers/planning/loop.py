@@ -120,10 +120,10 @@ class Loop(Generic[AnAim]):
         self._kept_for_writing_s = np.zeros(len(self.baseline.fleet))
 
     def _lacks_only_margin(self, group: Group) -> bool:
-        """Whether a group has no nominal conflict left that could be resolved."""
+        """Whether a group has no nominal conflict left in which anyone may be instructed."""
         left = self.verified.left_of(group.members)
         nominal = (pair for pair, loss in left.items() if loss.is_nominal_loss)
-        return all(map(self.baseline.is_hopeless, nominal))
+        return not any(map(self.baseline.is_steerable, nominal))
 
     def run(
         self, budget: Budget, grace_s: float = 0.0, on_plan: Callable[[], None] | None = None

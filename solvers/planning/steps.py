@@ -125,7 +125,7 @@ def components(pairs: Iterable[AnyPair], loners: Iterable[int] = ()) -> list[Int
         seen.add(start)
         component = [start]
         for index in component:
-            fresh = [other for other in neighbours[index] if other not in seen]
+            fresh = set(neighbours[index]) - seen
             seen.update(fresh)
             component += fresh
         found.append(np.array(sorted(component), np.int64))

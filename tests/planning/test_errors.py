@@ -102,3 +102,12 @@ def test_a_nominal_conflict_is_taken_before_a_smaller_group_that_lacks_only_its_
     answer = job(scenario | {"stats": True})
     assert answer["stats"][0]["aircraft"] == 3
     assert not answer["unresolved"]
+
+
+@JOBS
+def test_a_pair_that_is_lost_only_in_the_worst_case_is_kept_apart_if_nobody_errs(job):
+    pair = [plane("A", 0, 0, 90), plane("B", 0, 7, 100)]
+    answer = job({"aircraft": pair, "uncertainty": {"position_nm": 1.5}})
+    (left,) = answer["unresolved"]
+    assert (left["reason"], left["only_margin"]) == ("already_lost", True)
+    assert answer["nominal_separation_nm"] >= 5
